@@ -1,0 +1,38 @@
+// The signature of a soak, bit for bit that of rtl/mtrom_signature.v. It is 0 after reset.
+//
+// Every 32 bits of the control word have a lane of their own, so errors in different lanes cannot cancel. A lane is
+// stirred by xorshift32, which spreads one wrong bit over several, and the word is then added, not XORed, so that a
+// repeated error does not undo itself. Both steps are invertible: one wrong cycle always changes the signature.
+
+export const LANE_BITS = 32;
+
+export function signatureLanes(wordWidth: number): number {
+  return Math.max(1, Math.ceil(wordWidth / LANE_BITS));
+}
+
+function stir(lane: number): number {
+  lane ^= lane << 13;
+  lane ^= lane >>> 17;
+  return lane ^ (lane << 5);
+}
+
+function laneWise(a: bigint, b: bigint, combine: (a: number, b: number) => number): bigint {
+  if (a === 0n && b === 0n) return 0n;
+  const low = combine(Number(BigInt.asUintN(LANE_BITS, a)), Number(BigInt.asUintN(LANE_BITS, b))) >>> 0;
+  return (laneWise(a >> 32n, b >> 32n, combine) << 32n) | BigInt(low);
+}
+
+/** The signature after one more cycle, in which the controller gave `word`. */
+export function fold(signature: bigint, word: bigint): bigint {
+  return laneWise(signature, word, (lane, bits) => stir(lane) + bits);
+}
+
+/** The word that takes the signature from `before` to `after`. */
+export function unfold(before: bigint, after: bigint): bigint {
+  return laneWise(before, after, (earlier, later) => later - stir(earlier));
+}
+
+/** Eight hexadecimal digits for each lane. */
+export function formatSignature(signature: bigint, wordWidth: number): string {
+  return signature.toString(16).padStart(8 * signatureLanes(wordWidth), '0');
+}
