@@ -1,0 +1,37 @@
+import Papa from 'papaparse';
+
+/** A space stands for any run of white space. */
+export const DELIMITERS = [',', ';', '\t', '|', ' '] as const;
+export type Delimiter = (typeof DELIMITERS)[number];
+
+/** `#REF!` and `#N/A` are what is left of a spreadsheet's broken formula, and must not pass for a comment. */
+export const COMMENT_LINE = /^\s*"?(?:#(?!N\/A|[A-Z/0]+[!?])|\/\/)/;
+
+const SIMPLE_CELL = /^(?:[^"]*|\s*"[^"]*"\s*)$/;
+
+/** The cells of a line, not yet trimmed. Undefined while a quote is open: that cell goes on in the next line. */
+export function splitCells(line: string, delimiter: Delimiter): string[] | undefined {
+  const cells = delimiter === ' ' ? line.trim().split(/\s+/) : line.split(delimiter);
+  if (!line.includes('"')) return cells;
+  // Starting the CSV parser takes many times longer than a line, so it is left the lines that need it.
+  if (cells.every((cell) => SIMPLE_CELL.test(cell))) return cells.map((cell) => cell.replaceAll('"', ''));
+  const { data, errors } = Papa.parse<string[]>(cells.map(hugQuote).join(delimiter), { delimiter, newline: '\n' });
+  if (errors.length === 0) return data[0];
+  return errors.every(({ code }) => code === 'MissingQuotes') ? undefined : cells;
+}
+
+function hugQuote(cell: string): string {
+  return cell.replace(/^\s+"/, '"');
+}
+
+/** The cells before a comment that starts in cell `from` or later. */
+export function withoutComment(cells: readonly string[], from: number): readonly string[] {
+  for (let index = from; index < cells.length; index++) {
+    const cell = cells[index] ?? '';
+    const start = cell.search(/#|\/\//);
+    // Cutting a cell down to nothing would turn `#REF!` into "any value will do".
+    if (start < 0 || (index === from && cell.slice(0, start).trim() === '')) continue;
+    return [...cells.slice(0, index), cell.slice(0, start)];
+  }
+  return cells;
+}
