@@ -1,0 +1,79 @@
+// Turns received bytes into a queue of requests, and hands the oldest on a bit at a time.
+// A frame joins the queue only when its checksum has held, so nothing damaged is ever acted on.
+module mtrom_requests (
+    input wire clk,
+    input wire rst,
+
+    input wire [7:0] rx_data,
+    input wire       rx_valid,
+
+    output wire pending,   // a request waits; its first bit follows a clock later
+    output wire next_bit,
+    input  wire take,      // moves on to the next bit
+    input  wire finish     // moves on to the next request
+);
+  localparam [7:0] NEWLINE = 8'h0a, ESCAPE = 8'h7d;
+  localparam [31:0] RESIDUE = 32'hdebb20e3;  // what any frame leaves, its checksum included
+
+  // 16 slots of 128 bytes. The slot being written is never in the queue.
+  (* no_rw_check *) reg [7:0] slots[0:2047];
+  reg [3:0] write_slot, read_slot;
+
+  // ---- Writing
+
+  reg         escaped;
+  reg  [ 6:0] offset;
+  reg  [ 8:0] unchecked;  // the bits that the CRC has yet to see, under a leading 1
+  wire [31:0] remainder;
+
+  wire        frame_ends = rx_valid && rx_data == NEWLINE;
+  wire        byte_arrives = rx_valid && rx_data != NEWLINE && rx_data != ESCAPE;
+  wire [ 7:0] unescaped = rx_data ^ {2'b00, escaped, 5'b00000};
+  wire        checking = unchecked[8:1] != 0;
+  wire [ 3:0] following_slot = write_slot + 1'b1;
+
+  mtrom_crc32 crc (
+      .clk      (clk),
+      .clear    (rst || frame_ends),
+      .shift    (checking),
+      .data     (unchecked[0]),
+      .remainder(remainder)
+  );
+
+  always @(posedge clk) begin
+    if (byte_arrives) slots[{write_slot, offset}] <= unescaped ^ {1'b0, offset};
+
+    if (rst) unchecked <= 9'd0;
+    else if (byte_arrives) unchecked <= {1'b1, unescaped};
+    else if (checking) unchecked <= unchecked >> 1;
+
+    if (rst) escaped <= 1'b0;
+    else if (rx_valid) escaped <= rx_data == ESCAPE;
+
+    if (rst || frame_ends) offset <= 7'd0;
+    else if (byte_arrives) offset <= offset + 1'b1;
+
+    // A frame that finds the queue full is dropped like a damaged one.
+    if (rst) write_slot <= 4'd0;
+    else if (frame_ends && remainder == RESIDUE && following_slot != read_slot) write_slot <= following_slot;
+  end
+
+  // ---- Reading
+
+  reg  [9:0] position;  // in bits
+  reg  [7:0] current;
+  wire [9:0] next_position = position + {9'd0, take};
+
+  assign pending  = read_slot != write_slot;
+  assign next_bit = current[position[2:0]];
+
+  always @(posedge clk) begin
+    if (pending) current <= slots[{read_slot, next_position[9:3]}];
+
+    if (rst || finish) position <= 10'd0;
+    else if (take) position <= next_position;
+
+    if (rst) read_slot <= 4'd0;
+    else if (finish) read_slot <= read_slot + 1'b1;
+  end
+endmodule

@@ -1,0 +1,171 @@
+// Carries out requests, each exactly once and in the order of their numbers. docs/protocol.md describes them.
+module mtrom_sequencer #(
+    parameter integer INPUTS = 4,
+    parameter integer OUTPUTS = 16,
+    parameter [63:0] BUILD_ID = 64'd0
+) (
+    input wire clk,
+    input wire rst,
+
+    // mtrom_requests
+    input  wire pending,
+    input  wire next_bit,
+    output wire take,
+    output wire finish,
+
+    // mtrom_replies
+    output reg  [7:0] number,
+    output wire       put,
+    output wire       put_bit,
+    input  wire       aligned,
+    output reg  [1:0] status,
+    output wire [7:0] length,
+    input  wire       ready,
+
+    // The controller
+    output wire               controller_rst,
+    output wire               controller_en,
+    output reg  [ INPUTS-1:0] inputs,
+    input  wire [OUTPUTS-1:0] outputs
+);
+  localparam [7:0] VERSION = 8'd1;
+  localparam [7:0] HELLO = 8'd0, RESET = 8'd1, STEP = 8'd2, SEED = 8'd3, SOAK = 8'd4;
+  localparam [1:0] DONE = 2'd0, WELCOME = 2'd1, REFUSED = 2'd2, NO_SESSION = 2'd3;
+
+  localparam [3:0] IDLE = 4'd0, HEADER = 4'd1, DECODE = 4'd2, IDENTIFY = 4'd3, RESTART = 4'd4, LOAD_SEED = 4'd5;
+  localparam [3:0] LOAD = 4'd6, APPLY = 4'd7, RUN = 4'd8, FOLD = 4'd9, UNLOAD = 4'd10, PAD = 4'd11, REPLY = 4'd12;
+
+  // Some states move a field, a bit every clock. These are the fields' last positions.
+  localparam integer HEADER_END = 39, IDENTITY_END = 87, SEED_END = 63, INPUTS_END = INPUTS - 1;
+  localparam integer WORD_END = OUTPUTS - 1, SIGNATURE_END = (OUTPUTS + 31) / 32 * 32 - 1;
+  localparam integer POSITION_BITS = $clog2((INPUTS_END | SIGNATURE_END | IDENTITY_END) + 1);
+
+  reg [3:0] state;
+  reg [POSITION_BITS-1:0] position;
+
+  reg [7:0] command, reply_length;
+  reg [15:0] count;  // cycles to go after this one; in a HELLO, the host's nonce
+
+  reg in_session;
+  reg [7:0] expected;
+  wire [7:0] age = expected - number;  // 0 for the request whose turn it is, 1 to 15 for one whose reply is kept
+  wire soaking = command == SOAK;
+
+  reg field_ends;
+  always @* begin
+    case (state)
+      HEADER:    field_ends = position == HEADER_END[POSITION_BITS-1:0];
+      IDENTIFY:  field_ends = position == IDENTITY_END[POSITION_BITS-1:0];
+      LOAD_SEED: field_ends = position == SEED_END[POSITION_BITS-1:0];
+      LOAD:      field_ends = position == INPUTS_END[POSITION_BITS-1:0];
+      UNLOAD:    field_ends = position == (soaking ? SIGNATURE_END[POSITION_BITS-1:0] : WORD_END[POSITION_BITS-1:0]);
+      default:   field_ends = 1'b1;
+    endcase
+  end
+
+  always @(posedge clk) begin
+    position <= field_ends ? {POSITION_BITS{1'b0}} : position + 1'b1;
+
+    case (state)
+      IDLE: if (pending) state <= HEADER;
+      HEADER: begin
+        {count, reply_length, command, number} <= {next_bit, count, reply_length, command, number[7:1]};
+        if (field_ends) state <= DECODE;
+      end
+      DECODE: begin
+        // Unless it is the request's turn, its kept reply or a refusal is all that follows.
+        status <= DONE;
+        state  <= REPLY;
+        if (command == HELLO) begin
+          in_session <= 1'b1;
+          expected   <= number + 1'b1;
+          status     <= WELCOME;
+          state      <= IDENTIFY;
+        end else if (!in_session) begin
+          status <= NO_SESSION;
+        end else if (age[7:4] != 0) begin
+          status <= REFUSED;
+        end else if (age[3:0] == 0) begin
+          expected <= number + 1'b1;
+          case (command)
+            RESET:   state <= RESTART;
+            STEP:    state <= LOAD;
+            SEED:    state <= LOAD_SEED;
+            SOAK:    state <= RUN;
+            default: status <= REFUSED;
+          endcase
+        end
+      end
+      IDENTIFY, LOAD_SEED, RESTART: if (field_ends) state <= REPLY;
+      LOAD: if (field_ends) state <= APPLY;
+      APPLY: state <= FOLD;
+      RUN:
+      if (count == 0) state <= FOLD;
+      else count <= count - 1'b1;
+      FOLD: state <= UNLOAD;
+      UNLOAD:
+      if (field_ends) begin
+        count <= count - 1'b1;
+        state <= count == 0 ? PAD : LOAD;
+      end
+      PAD: if (aligned) state <= REPLY;
+      REPLY: if (ready) state <= IDLE;
+      default: state <= IDLE;
+    endcase
+
+    if (rst) begin
+      state      <= IDLE;
+      in_session <= 1'b0;
+    end
+  end
+
+  // ---- The controller's side
+
+  wire [INPUTS-1:0] random;
+  wire signature_bit;
+  // The generator runs a cycle ahead of the controller, from the reset on.
+  wire drawing = state == RESTART || state == RUN;
+
+  assign controller_rst = state == RESTART;
+  assign controller_en  = state == APPLY || state == RUN;
+
+  always @(posedge clk) begin
+    if (drawing) begin
+      inputs <= random;
+    end else if (state == LOAD) begin
+      inputs           <= inputs >> 1;
+      inputs[INPUTS-1] <= next_bit;
+    end
+  end
+
+  mtrom_random #(
+      .WIDTH(INPUTS)
+  ) generator (
+      .clk     (clk),
+      .seed    (state == LOAD_SEED),
+      .seed_bit(next_bit),
+      .advance (drawing),
+      .value   (random)
+  );
+
+  mtrom_signature #(
+      .WIDTH(OUTPUTS)
+  ) capture (
+      .clk    (clk),
+      .clear  (state == RESTART || state == APPLY),
+      .sample (controller_en),
+      .word   (outputs),
+      .rotate (state == UNLOAD),
+      .low_bit(signature_bit)
+  );
+
+  // ---- The link's side
+
+  wire [IDENTITY_END:0] identity = {BUILD_ID, VERSION, count};
+
+  assign take    = state == HEADER || state == LOAD || state == LOAD_SEED;
+  assign put     = state == IDENTIFY || state == UNLOAD || (state == PAD && !aligned);
+  assign put_bit = state == IDENTIFY ? identity[position[6:0]] : state == UNLOAD && signature_bit;
+  assign length  = status == DONE || status == WELCOME ? reply_length : 8'd2;
+  assign finish  = state == REPLY && ready;
+endmodule
