@@ -1,0 +1,115 @@
+import { createHash } from 'node:crypto';
+import { mkdir, mkdtemp, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import envPaths from 'env-paths';
+import { MtromError, RigError, messageOf } from '../errors.js';
+
+const FORMAT_VERSION = 1;
+const MANIFEST = 'entry.json';
+const KEEP_WORK_MS = 7 * 24 * 3600 * 1000;
+
+export interface Entry<Value> {
+  /** Holds the files that were made with the value. Never changed once it is there. */
+  readonly folder: string;
+  readonly value: Value;
+  readonly cached: boolean;
+}
+
+export function cacheFolder(): string {
+  return resolve(process.env.MTROM_CACHE || envPaths('mtrom', { suffix: '' }).cache);
+}
+
+export function hashOf(data: unknown): string {
+  return createHash('sha256')
+    .update(data instanceof Uint8Array ? data : JSON.stringify(data))
+    .digest('hex');
+}
+
+/** The last request for each entry, so that one process does not make the same thing twice at once. */
+const requests = new Map<string, Promise<unknown>>();
+
+/**
+ * Gives what `make` gave for this key before, or has it fill a new folder. An entry appears by one rename, so a kill
+ * or another process never leaves half of one, and it is checked against its hashes whenever it is read.
+ */
+export async function cached<Value>(
+  kind: string,
+  key: unknown,
+  make: (folder: string) => Promise<Value>,
+): Promise<Entry<Value>> {
+  const folder = join(cacheFolder(), `${kind}-v${FORMAT_VERSION}`, hashOf(key).slice(0, 32));
+  const request = Promise.allSettled([requests.get(folder)]).then(
+    async () => (await readEntry<Value>(folder)) ?? makeEntry(folder, make),
+  );
+  requests.set(folder, request);
+  try {
+    return await request;
+  } finally {
+    if (requests.get(folder) === request) requests.delete(folder);
+  }
+}
+
+/** Runs `work` in an empty folder. After a failure that the user is told of, it stays for a week with its logs. */
+export async function inWorkFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const parent = join(cacheFolder(), 'work');
+  let folder: string | undefined;
+  let keep = false;
+  try {
+    await mkdir(parent, { recursive: true });
+    await removeOldWork(parent);
+    folder = await mkdtemp(join(parent, 'job-'));
+    return await work(folder);
+  } catch (error) {
+    keep = error instanceof MtromError;
+    if (!(error instanceof Error && 'syscall' in error)) throw error;
+    throw new RigError(`Cannot write to the cache in ${cacheFolder()}: ${messageOf(error)}. MTROM_CACHE moves it.`);
+  } finally {
+    if (folder && !keep) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+async function removeOldWork(parent: string): Promise<void> {
+  const folders = (await readdir(parent)).filter((name) => name.startsWith('job-')).map((name) => join(parent, name));
+  // Another process may be removing the same ones.
+  await Promise.allSettled(
+    folders.map(async (folder) => {
+      if (Date.now() - (await stat(folder)).mtimeMs > KEEP_WORK_MS) await rm(folder, { recursive: true });
+    }),
+  );
+}
+
+async function checksumOf(folder: string, value: unknown, files: readonly string[]): Promise<string> {
+  return hashOf([value, await Promise.all(files.map(async (name) => hashOf(await readFile(join(folder, name)))))]);
+}
+
+async function readEntry<Value>(folder: string): Promise<Entry<Value> | undefined> {
+  try {
+    const text = await readFile(join(folder, MANIFEST), 'utf8');
+    const { value, files, checksum } = JSON.parse(text) as { value: Value; files: string[]; checksum: string };
+    return checksum === (await checksumOf(folder, value, files)) ? { folder, value, cached: true } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function makeEntry<Value>(folder: string, make: (folder: string) => Promise<Value>): Promise<Entry<Value>> {
+  return inWorkFolder(async (work) => {
+    const value = await make(work);
+    const files = await readdir(work);
+    const manifest = { formatVersion: FORMAT_VERSION, value, files, checksum: await checksumOf(work, value, files) };
+    await writeFile(join(work, MANIFEST), JSON.stringify(manifest));
+    await mkdir(dirname(folder), { recursive: true });
+    for (let attempt = 1; ; attempt++) {
+      try {
+        await rename(work, folder);
+        return { folder, value, cached: false };
+      } catch (error) {
+        // Either another process was quicker, or a damaged entry is in the way.
+        const theirs = await readEntry<Value>(folder);
+        if (theirs) return theirs;
+        if (attempt === 3) throw error;
+        await inWorkFolder((bin) => Promise.allSettled([rename(folder, join(bin, 'damaged'))]));
+      }
+    }
+  });
+}

@@ -1,0 +1,50 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { TaskOptions } from '../task.js';
+import { cached, hashOf, type Entry } from './cache.js';
+import { runJob } from './process.js';
+import type { Tool, Toolchain } from './toolchain.js';
+
+const DEADLINE_SECONDS = 600;
+
+export interface Step {
+  readonly tool: Tool;
+  readonly args: readonly string[];
+  /** What a person who waits is told. */
+  readonly progress?: string;
+}
+
+/** Work for the tools, as data. */
+export interface Plan {
+  readonly kind: string;
+  /** By file name. */
+  readonly sources: Readonly<Record<string, string>>;
+  readonly steps: readonly Step[];
+}
+
+/** A hash of all that decides a plan's result. */
+export function fingerprint({ sources, steps }: Plan, { versions }: Toolchain): string {
+  return hashOf([sources, steps.map(({ tool, args }) => [tool, args]), versions]);
+}
+
+export function logOf(folder: string, tool: Tool): string {
+  return join(folder, `${tool}.log`);
+}
+
+/** Carries out a plan, unless the cache has it. `read` takes the result from the folder in which the tools ran. */
+export function execute<Value>(
+  plan: Plan,
+  toolchain: Toolchain,
+  read: (folder: string) => Promise<Value>,
+  task?: TaskOptions,
+): Promise<Entry<Value>> {
+  return cached(plan.kind, fingerprint(plan, toolchain), async (folder) => {
+    for (const [name, text] of Object.entries(plan.sources)) await writeFile(join(folder, name), text);
+    for (const { tool, args, progress } of plan.steps) {
+      if (progress) task?.onProgress?.(progress);
+      const command = [...toolchain.command(tool), ...args];
+      await runJob({ name: tool, command, cwd: folder, log: logOf(folder, tool), deadline: DEADLINE_SECONDS }, task);
+    }
+    return read(folder);
+  });
+}

@@ -1,0 +1,51 @@
+import type { Bit, Cell, Module } from './netlist.js';
+
+/** Starts the name of each cell that is added here, before packing and after. */
+export const PROBE = 'mtrom_probe';
+
+/** The name of the net that comes from the probe on an input. */
+export function probeNet(input: string): string {
+  return `${PROBE}_${input}`;
+}
+
+function cell(type: string, inputs: Record<string, Bit>, output: [string, Bit], parameters = {}): Cell {
+  const pins = [...Object.entries(inputs), output];
+  return {
+    type,
+    parameters,
+    port_directions: Object.fromEntries(pins.map(([pin]) => [pin, pin in inputs ? 'input' : 'output'])),
+    connections: Object.fromEntries(pins.map(([pin, bit]) => [pin, [bit]])),
+  };
+}
+
+/**
+ * Replaces every port but the clock by a register. The paths from inputs and to outputs then count towards Fmax, and
+ * one pin is enough. Editing the netlist leaves the controller's own cells exactly as they were counted.
+ */
+export function withProbes(module: Module): Module {
+  const { clk, ...ports } = module.ports;
+  const C = clk?.bits[0];
+  if (!clk || C === undefined) throw new Error('A controller has a port named clk.');
+  const cells = { ...module.cells };
+  const netnames: Module['netnames'] = { clk: { bits: clk.bits } };
+  let lastNet = Object.values(module.netnames)
+    .flatMap(({ bits }) => bits)
+    .reduce<number>((last, bit) => (typeof bit === 'number' ? Math.max(last, bit) : last), 0);
+
+  for (const [name, { direction, bits }] of Object.entries(ports)) {
+    for (const [index, bit] of bits.entries()) {
+      const probe = `${PROBE}_${name}.${index}`;
+      if (direction === 'input') {
+        // It feeds itself, so that nothing but the controller pulls on its place.
+        cells[probe] = cell('SB_DFF', { C, D: bit }, ['Q', bit]);
+        netnames[probeNet(name)] = { bits };
+      } else if (typeof bit === 'number') {
+        // With a LUT of its own it cannot be packed into the controller's last one, so the output has to be routed.
+        const D = ++lastNet;
+        cells[`${probe}.lut`] = cell('SB_LUT4', { I3: bit }, ['O', D], { LUT_INIT: '1111111100000000' });
+        cells[probe] = cell('SB_DFF', { C, D }, ['Q', ++lastNet]);
+      }
+    }
+  }
+  return { attributes: module.attributes, ports: { clk }, cells, netnames };
+}
