@@ -36,6 +36,7 @@ async function* stepRequests(link: Link, ports: Ports, stimulus: Stimulus): Asyn
     count * inputBits <= 8 * Math.min(link.payloadBytes, MAX_REQUEST_PAYLOAD) &&
     count * outputBits <= 8 * link.payloadBytes;
 
+  let started = false;
   let held: Vector[] = [];
   for await (const batch of stimulus) {
     for (const vector of batch) {
@@ -43,7 +44,8 @@ async function* stepRequests(link: Link, ports: Ports, stimulus: Stimulus): Asyn
         yield step(held);
         held = [];
       }
-      if (vector.first) yield { command: Command.reset };
+      if (vector.first || !started) yield { command: Command.reset };
+      started = true;
       held.push(vector);
     }
   }

@@ -1,0 +1,89 @@
+import { directedStimulus } from '../coverage/directed.js';
+import { InputError } from '../errors.js';
+import type { Link } from '../link/link.js';
+import type { Controller } from '../spec/model.js';
+import { randomStimulus } from '../stimulus/random.js';
+import type { Stimulus } from '../stimulus/vector.js';
+import type { TaskOptions } from '../task.js';
+import type { OtherFiles } from '../text/write.js';
+import { traceCsv } from '../vectors/csv.js';
+import { readVectors } from '../vectors/read.js';
+import { openTrace, type TraceFile } from '../vectors/trace.js';
+import { traceVcd } from '../vectors/vcd.js';
+import type { Findings, Verdict } from './result.js';
+import type { Soak } from './soak.js';
+import { compareStream } from './stream.js';
+
+export type StreamPlan =
+  | { readonly kind: 'vectors'; readonly file: string }
+  | { readonly kind: 'random'; readonly seed: number; readonly cycles: number }
+  | { readonly kind: 'directed'; readonly seed: number }
+  | { readonly kind: 'given'; readonly stimulus: Stimulus };
+
+/** One stimulus to put a board through. */
+export type Plan = StreamPlan | ({ readonly kind: 'soak' } & Soak);
+
+export interface TraceOptions {
+  /** A file for the waveforms of the reference and the board. */
+  readonly vcd?: string;
+  /** A CSV file for what the board gave. */
+  readonly trace?: string;
+}
+
+export function stimulusOf(controller: Controller, plan: StreamPlan, task?: TaskOptions): Stimulus {
+  switch (plan.kind) {
+    case 'vectors':
+      return readVectors(plan.file, controller.spec, task);
+    case 'random':
+      return randomStimulus(controller.spec, plan.seed, plan.cycles);
+    case 'directed':
+      return directedStimulus(controller, plan.seed);
+    case 'given':
+      return plan.stimulus;
+  }
+}
+
+export function describePlan(plan: Plan): Verdict['stimulus'] {
+  return { kind: plan.kind, ...('file' in plan && { file: plan.file }), ...('seed' in plan && { seed: plan.seed }) };
+}
+
+/** Runs one stimulus on a board that is attached. A rig fault is a verdict of `error`; bad input is thrown. */
+export async function runPlan(
+  controller: Controller,
+  link: Link,
+  plan: Plan,
+  options: TaskOptions & TraceOptions & { readonly rtl?: string } = {},
+): Promise<Verdict> {
+  const { spec } = controller;
+  const { clock, target } = link.connection;
+  const { vcd, trace } = options;
+  const stimulus = describePlan(plan);
+  const inputs: OtherFiles = [spec.file, stimulus.file, options.rtl];
+  const [start, earlierRetries] = [clock.now(), link.statistics.retries];
+  const traces: TraceFile[] = [];
+  try {
+    if (trace !== undefined) traces.push(await openTrace(trace, traceCsv(spec), inputs));
+    if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(spec, target), [...inputs, trace]));
+    const { result, ...findings } = await compare(controller, link, plan, traces, options);
+    if (result === 'pass' && findings.cycles === 0) {
+      throw new InputError('The stimulus has no cycles, so nothing was compared.');
+    }
+    const retries = link.statistics.retries - earlierRetries;
+    return { result, target, stimulus, boardSeconds: (clock.now() - start) / 1000, retries, ...findings };
+  } finally {
+    await Promise.all(traces.map((file) => file.close()));
+  }
+}
+
+async function compare(
+  controller: Controller,
+  link: Link,
+  plan: Plan,
+  traces: readonly TraceFile[],
+  task: TaskOptions,
+): Promise<Findings> {
+  if (plan.kind !== 'soak') return compareStream(controller, link, stimulusOf(controller, plan, task), traces, task);
+  // Only a soak needs the fast simulator, and with it the WebAssembly assembler.
+  const { compareSoak } = await import('./soak.js');
+  return compareSoak(controller, link, plan, traces, task);
+}
