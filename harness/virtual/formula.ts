@@ -1,0 +1,54 @@
+import { type Value, add, and, or, shift, shiftRight, xor } from '../wasm/text.js';
+
+interface Formula {
+  /** Operations and loads. */
+  readonly cost: number;
+  readonly write: (inputs: readonly Value[]) => Value;
+}
+
+const ALL = 0xffff;
+/** The truth tables of the four inputs themselves. */
+const INPUTS = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
+const OPERATORS = [
+  { write: and, apply: (a: number, b: number) => a & b },
+  { write: or, apply: (a: number, b: number) => a | b },
+  { write: xor, apply: (a: number, b: number) => a ^ b },
+];
+/** Past this, shifting the truth table by the inputs is cheaper. */
+const MOST_COST = 9;
+
+let formulas: Map<number, Formula> | undefined;
+
+/** The cheapest formula of AND, OR and XOR for every function of four inputs that has a cheap one. */
+function cheapestFormulas(): Map<number, Formula> {
+  const found = new Map<number, Formula>();
+  const byCost = Array.from({ length: MOST_COST + 1 }, (): number[] => []);
+  const offer = (table: number, cost: number, write: Formula['write']): void => {
+    found.set(table, { cost, write });
+    byCost[cost]!.push(table);
+  };
+  offer(ALL, 0, () => 1);
+  INPUTS.forEach((table, index) => offer(table, 1, (inputs) => inputs[index] ?? 0));
+  for (let cost = 2; cost <= MOST_COST; cost++) {
+    for (let left = 0; 2 * left < cost; left++) {
+      for (const a of byCost[left]!) {
+        for (const b of byCost[cost - 1 - left]!) {
+          for (const { write, apply } of OPERATORS) {
+            if (found.has(apply(a, b))) continue;
+            offer(apply(a, b), cost, (inputs) => write(found.get(a)!.write(inputs), found.get(b)!.write(inputs)));
+          }
+        }
+      }
+    }
+  }
+  return found;
+}
+
+/** An expression for the function with this truth table, on inputs that are 0 or 1. */
+export function formulaOf(table: number, inputs: readonly Value[]): Value {
+  let padded = table;
+  for (let rows = 1 << inputs.length; rows < 16; rows *= 2) padded |= padded << rows;
+  const formula = (formulas ??= cheapestFormulas()).get(padded);
+  const row = (): Value => add(...inputs.map((input, index) => shift(input, index)));
+  return formula ? formula.write(inputs) : and(shiftRight(table, row()), 1);
+}

@@ -1,0 +1,47 @@
+import { type Gate, HIGH, LOW, type Net } from './logic.js';
+
+/** Something that happens at a clock edge if `enable` is high. */
+export interface Action {
+  readonly enable: Net;
+  readonly reads: readonly Net[];
+}
+
+/** Gates, and then actions, that matter only while one of `enables` is high. */
+export interface Block<A> {
+  readonly enables: readonly Net[];
+  readonly gates: Net[];
+  readonly actions: A[];
+}
+
+/**
+ * Orders one clock's work so that most of it can be skipped: most flip-flops are disabled on most clocks, and so the
+ * gates that feed only them need not be evaluated. The first block is the one that always runs.
+ */
+export function schedule<A extends Action>(gates: ReadonlyMap<Net, Gate>, actions: readonly A[]): Block<A>[] {
+  const live = actions.filter(({ enable }) => enable !== LOW);
+  const enables = [...new Set(live.map(({ enable }) => enable))].filter((enable) => enable !== HIGH);
+  const always = -1n;
+  const flags = new Map(enables.map((enable, index) => [enable, 1n << BigInt(index)])).set(HIGH, always);
+
+  // For each net, the set of enables under which its value is needed.
+  const needs = new Map<Net, bigint>();
+  const need = (nets: readonly Net[], flag: bigint): void =>
+    nets.forEach((net) => needs.set(net, (needs.get(net) ?? 0n) | flag));
+  need(enables, always);
+  for (const { enable, reads } of live) need(reads, flags.get(enable)!);
+  for (const [output, { inputs }] of [...gates].reverse()) need(inputs, needs.get(output) ?? 0n);
+
+  const blocks = new Map<bigint, Block<A>>([[always, { enables: [HIGH], gates: [], actions: [] }]]);
+  const blockOf = (flag: bigint): Block<A> => {
+    if (!blocks.has(flag)) {
+      blocks.set(flag, { enables: enables.filter((enable) => flag & flags.get(enable)!), gates: [], actions: [] });
+    }
+    return blocks.get(flag)!;
+  };
+  for (const output of gates.keys()) if (needs.get(output)) blockOf(needs.get(output)!).gates.push(output);
+  for (const action of live) blockOf(flags.get(action.enable)!).actions.push(action);
+
+  // A gate's inputs are needed whenever it is, so they stand in its own block or in one with more enables.
+  const [first, ...others] = blocks.values();
+  return [first!, ...others.sort((a, b) => b.enables.length - a.enables.length)];
+}

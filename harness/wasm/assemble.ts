@@ -1,0 +1,34 @@
+import loadWabt from 'wabt';
+
+const PAGE_BYTES = 65_536;
+
+let assembler: ReturnType<typeof loadWabt> | undefined;
+
+/** Hands out the addresses of a module's memory. */
+export class Layout {
+  size = 0;
+
+  reserve(bytes: number): number {
+    const address = this.size;
+    this.size += Math.ceil(bytes / 16) * 16;
+    return address;
+  }
+}
+
+export interface Program<Exports> {
+  readonly exports: Exports;
+  readonly memory: ArrayBuffer;
+}
+
+/** Turns functions in WebAssembly's text format into a running module, with zeroed memory for `layout`. */
+export async function assemble<Exports>(functions: string, layout: Layout): Promise<Program<Exports>> {
+  const pages = Math.ceil(layout.size / PAGE_BYTES);
+  const text = `(module (memory (export "memory") ${pages} ${pages})\n${functions})`;
+  const parsed = (await (assembler ??= loadWabt())).parseWat('generated.wat', text);
+  try {
+    const { instance } = await WebAssembly.instantiate(new Uint8Array(parsed.toBinary({}).buffer));
+    return { exports: instance.exports as Exports, memory: (instance.exports.memory as WebAssembly.Memory).buffer };
+  } finally {
+    parsed.destroy();
+  }
+}
