@@ -1,0 +1,126 @@
+import type { Position } from '../errors.js';
+import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
+import { checkLimit } from '../spec/limits.js';
+import { EMPTY_WORD, type Row, type Word } from '../spec/model.js';
+import type { Ports } from '../spec/ports.js';
+import { isGate, sourcesOf } from './graph.js';
+import type { Counter, Edge, Gate, Latch, Meeting, Node, Scope, TokenGraph } from './graph.js';
+
+/** The ways by which a token can come to some point: edges that have no target yet. */
+export type Flow = readonly Edge[];
+
+export const outOf = (from: Node): Flow => [{ from, when: TRUE }];
+
+export function guarded(flow: Flow, condition: Condition): Flow {
+  return flow.map((edge) => ({ ...edge, when: all([edge.when, condition]) })).filter(({ when }) => when !== FALSE);
+}
+
+export function gated(from: Node, node: Node, is: boolean): Flow {
+  return [{ from, when: TRUE, gate: { node, is } }];
+}
+
+/** A longer product than this gets a wire of its own, so that conditions do not pile up along a sequence. */
+const LONGEST_GUARD = 3;
+
+export class GraphBuilder {
+  /** Given to the nodes that are made from now on. */
+  scope?: Scope;
+  readonly issues: TokenGraph['issues'][number][] = [];
+  private readonly meetings: Meeting[] = [];
+  private readonly nodes: Node[] = [];
+
+  row(row: Row, initial: boolean): Latch {
+    return this.add({ ...this.common(row.name, row.at, []), kind: 'latch', word: row.word, initial, row });
+  }
+
+  latch(name: string, at: Position, flow: Flow = []): Latch {
+    return this.add({ ...this.common(name, at, flow), kind: 'latch', initial: false });
+  }
+
+  wire(name: string, at: Position, flow: Flow = [], extra: { word?: Word; watches?: Scope } = {}): Gate {
+    return this.add({ ...this.common(name, at, flow), kind: 'wire', ...extra });
+  }
+
+  join(name: string, at: Position, inputs: readonly Node[]): Gate {
+    return this.add({ ...this.common(name, at, inputs.flatMap(outOf)), kind: 'join' });
+  }
+
+  /** Makes a counter that lets the tokens of `from` go round `limit` times, and then out. */
+  counter(name: string, at: Position, from: Node, limit: number): Counter & { clear: Edge[] } {
+    const clear: Edge[] = [];
+    const counter = this.add({ ...this.common(name, at, []), kind: 'counter', limit, clear });
+    clear.push(...gated(from, counter, true));
+    return counter;
+  }
+
+  /** An explicit join. A token comes to an arm by `ready`, and waits in `held` unless the join fires. */
+  meeting(name: string, at: Position, names: readonly string[], scopeOf?: (arm: number) => Scope): Meeting {
+    const outer = this.scope;
+    const arms = names.map((arm, index) => {
+      this.scope = scopeOf?.(index);
+      const held = this.latch(`${name}_${arm}_held`, at);
+      return { name: arm, held, ready: this.wire(`${name}_${arm}_ready`, at, outOf(held)) };
+    });
+    this.scope = outer;
+    const fire = this.join(
+      `${name}_fires`,
+      at,
+      arms.map(({ ready }) => ready),
+    );
+    for (const { held, ready } of arms) this.connect(gated(ready, fire, false), held);
+    const meeting = { fire, arms };
+    this.meetings.push(meeting);
+    return meeting;
+  }
+
+  connect(flow: Flow, to: Node): void {
+    for (const edge of flow) (to.edges as Edge[]).push(edge);
+  }
+
+  /** The same tokens as one short edge, for a flow that is about to be used more than once. */
+  bundle(flow: Flow, name: string, at: Position): Flow {
+    const long = flow.some(({ when }) => when.kind === 'and' && when.operands.length > LONGEST_GUARD);
+    return flow.length > 1 || long ? outOf(this.wire(name, at, flow)) : flow;
+  }
+
+  /** Puts the nodes in order, and drops those that no row and no output depends on. */
+  finish({ name, inputs, resources }: Ports): TokenGraph {
+    const live = new Set(this.nodes.filter((node) => node.word.claims !== 0n || (node.kind === 'latch' && node.row)));
+    for (const node of live) for (const source of sourcesOf(node)) live.add(source);
+    const kept = this.nodes.filter((node) => live.has(node));
+    const nodes = [...kept.filter((node) => !isGate(node)), ...inOrder(kept.filter(isGate))];
+    nodes.forEach((node, id) => Object.assign(node, { id }));
+    const meetings = this.meetings.filter(({ fire }) => live.has(fire));
+    const issues = this.issues.filter(({ start }) => live.has(start.from));
+    return { name, inputs, resources, nodes, meetings, issues };
+  }
+
+  private common(name: string, at: Position, flow: Flow): Omit<Gate, 'kind'> {
+    return { id: this.nodes.length, name, edges: [...flow], word: EMPTY_WORD, at, scope: this.scope };
+  }
+
+  private add<Added extends Node>(node: Added): Added {
+    checkLimit('gates', this.nodes.push(node), node.at);
+    return node;
+  }
+}
+
+/** Each gate after those that it looks at, and otherwise as given. Chains can be too long for recursion. */
+function inOrder(gates: readonly Gate[]): Gate[] {
+  const ordered = new Set<Gate>();
+  const opened = new Set<Gate>();
+  const stack = gates.toReversed();
+  for (let gate = stack.pop(); gate; gate = stack.pop()) {
+    if (opened.has(gate)) {
+      ordered.add(gate);
+      continue;
+    }
+    opened.add(gate);
+    stack.push(gate);
+    for (const source of sourcesOf(gate).filter(isGate)) {
+      if (!opened.has(source)) stack.push(source);
+      else if (!ordered.has(source)) throw new Error(`combinational loop through ${source.name}`);
+    }
+  }
+  return [...ordered];
+}

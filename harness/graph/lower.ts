@@ -1,0 +1,36 @@
+import { linesByState } from '../sim/table.js';
+import { any, not } from '../spec/condition.js';
+import type { Controller, Step, TableSpec } from '../spec/model.js';
+import { Guards, NEVER, withinBudget } from './bdd.js';
+import { GraphBuilder, guarded, outOf } from './builder.js';
+import type { Node, TokenGraph } from './graph.js';
+import { lowerFlow } from './lower-flow.js';
+import { lowerStates } from './lower-states.js';
+
+/**
+ * The token graph of a controller. Each `repeat` step in `counted` gets one copy of its rows and a counter; it must
+ * have two copies or more, always take a cycle, and stand in no pipeline.
+ */
+export function lower({ spec, schedule }: Controller, counted: ReadonlySet<Step> = new Set()): TokenGraph {
+  const graph = new GraphBuilder();
+  if (spec.form === 'flow') lowerFlow(spec, schedule, graph, counted);
+  else if (spec.form === 'graph') lowerStates(spec, graph);
+  else lowerTable(spec, graph);
+  return graph.finish(spec);
+}
+
+function lowerTable(spec: TableSpec, graph: GraphBuilder): void {
+  const guards = new Guards();
+  const latches = spec.rows.map((row) => graph.row(row, row === spec.reset));
+  linesByState(spec).forEach((lines, index) => {
+    const state = latches[index] as Node;
+    for (const { when, to, output, at } of lines) {
+      let flow = guarded(outOf(state), when);
+      const word = { value: output, claims: output };
+      if (output !== 0n) flow = outOf(graph.wire(`line${at.line}`, at, flow, { word }));
+      if (to) graph.connect(flow, latches[to.index] as Node);
+    }
+    const stays = not(any(lines.filter(({ to }) => to).map(({ when }) => when)));
+    if (withinBudget(() => guards.of(stays)) !== NEVER) graph.connect(guarded(outOf(state), stays), state);
+  });
+}

@@ -1,0 +1,140 @@
+import { durationOf, isFixed } from '../spec/duration.js';
+import { diiOf, type FlowSpec, type Loop, type Par, type Pipeline } from '../spec/model.js';
+import type { Row, Schedule, Step, Steps } from '../spec/model.js';
+import { mainLoop } from '../spec/walk.js';
+import { keyOf, rowsOf, type Activity, type Pipelining } from './activity.js';
+import { Hazard, collision, crowded, drive, overrun, overtaking, unknownSlowest } from './hazard.js';
+import type { Holds, Machine } from './machine.js';
+
+/** The structured form, read straight from its steps. It knows nothing of the gates that are made of them. */
+export function flowMachine(spec: FlowSpec, schedule: Schedule): Machine<Activity> {
+  const pipelines = new Map<Pipeline, number>();
+  return {
+    // The main loop never ends, and reaches its idle row without testing anything.
+    initial: new ClockEdge(schedule, () => false).enter(mainLoop(spec)) as Activity,
+    rows: (activity) => rowsOf(activity),
+    key: (activity) => keyOf(activity, pipelines),
+    step: (activity, holds) => ({
+      word: drive(rowsOf(activity), spec),
+      next: new ClockEdge(schedule, holds).advance(activity) as Activity,
+    }),
+  };
+}
+
+/** All that happens between two cycles. Each method gives what is under way afterwards, or nothing if it is over. */
+class ClockEdge {
+  /** The row that the token being moved has just left. */
+  private left?: Row;
+  private pipelineDepth = 0;
+  /** What only one token can have at a time, and where that token came from. */
+  private occupied?: Map<Row | Par | Pipeline, Row | undefined>;
+
+  constructor(
+    private readonly schedule: Schedule,
+    private readonly holds: Holds,
+  ) {}
+
+  enter(step: Step): Activity | undefined {
+    switch (step.kind) {
+      case 'do':
+        this.occupy(step.row, (rival) => collision(step.row, rival, this.left));
+        return { kind: 'row', row: step.row };
+      case 'if':
+        return this.sequence(this.holds(step.condition) ? step.then : step.else, 0);
+      case 'repeat':
+        return this.sequence(step.copies.flat(), 0);
+      case 'while':
+        return this.iterate(step);
+      case 'loop':
+        return this.inLoop(step, this.sequence(step.body, 0));
+      case 'par': {
+        const branches = step.branches.map((branch) => this.sequence(branch, 0));
+        return this.join(step, branches);
+      }
+      case 'pipeline':
+        return this.issue({ kind: 'pipeline', pipeline: step, tokens: [], started: 0, wait: 0, stopped: false });
+    }
+  }
+
+  advance(activity: Activity): Activity | undefined {
+    switch (activity.kind) {
+      case 'row':
+        this.left = activity.row;
+        return undefined;
+      case 'sequence': {
+        const inner = this.advance(activity.inner);
+        return inner ? { ...activity, inner } : this.sequence(activity.steps, activity.index + 1);
+      }
+      case 'loop':
+        return this.inLoop(activity.loop, this.advance(activity.inner));
+      case 'par': {
+        const { par } = activity;
+        const branches = activity.branches.map((branch) => branch && this.advance(branch));
+        if (branches.includes(undefined) && !this.schedule.slowest.has(par.id)) this.occupy(par, () => overrun(par));
+        return this.join(par, branches);
+      }
+      case 'pipeline':
+        return this.issue(activity);
+    }
+  }
+
+  private sequence(steps: Steps, from: number): Activity | undefined {
+    for (let index = from; index < steps.length; index++) {
+      const inner = this.enter(steps[index] as Step);
+      if (inner) return { kind: 'sequence', steps, index, inner };
+    }
+    return undefined;
+  }
+
+  private inLoop(loop: Loop, inner: Activity | undefined): Activity | undefined {
+    return inner ? { kind: 'loop', loop, inner } : this.iterate(loop);
+  }
+
+  private iterate(loop: Loop): Activity | undefined {
+    if (!this.holds(loop.again)) return undefined;
+    const inner = this.sequence(loop.body, 0);
+    if (!inner) throw new Hazard('instant loop', 'this loop goes round without taking a cycle', loop.at);
+    return { kind: 'loop', loop, inner };
+  }
+
+  private join(par: Par, branches: readonly (Activity | undefined)[]): Activity | undefined {
+    const running = branches.findIndex((branch) => branch);
+    if (running < 0) return undefined;
+    const slowest = this.schedule.slowest.get(par.id);
+    if (slowest !== undefined && !branches[slowest]) throw unknownSlowest(par, slowest, running);
+    return { kind: 'par', par, branches };
+  }
+
+  /** Moves a pipeline's tokens on, and decides whether to start another. */
+  private issue(state: Pipelining): Activity | undefined {
+    const { pipeline } = state;
+    let { started, wait, stopped } = state;
+    const tokens: Activity[] = [];
+    const keep = (token: Activity | undefined): void => {
+      if (token) tokens.push(token);
+      else if (tokens[0]) throw overtaking(pipeline, this.left, rowsOf(tokens[0])[0]);
+    };
+    this.pipelineDepth++;
+    for (const token of state.tokens) keep(this.advance(token));
+    if (wait > 0) wait--;
+    else if (stopped || (started > 0 && (started >= pipeline.times || this.holds(pipeline.until)))) stopped = true;
+    else if (this.holds(pipeline.when)) {
+      this.left = undefined;
+      keep(this.sequence(pipeline.body, 0));
+      [started, wait] = [started + 1, diiOf(pipeline, this.schedule) - 1];
+    }
+    this.pipelineDepth--;
+    if (stopped && tokens.length === 0) return undefined;
+    this.occupy(pipeline, () => (isFixed(durationOf(pipeline.body, this.schedule)) ? undefined : crowded(pipeline)));
+    return { kind: 'pipeline', pipeline, tokens, started, wait, stopped };
+  }
+
+  /** Only inside a pipeline can two tokens be at one step. */
+  private occupy(place: Row | Par | Pipeline, clash: (rival: Row | undefined) => Hazard | undefined): void {
+    if (this.pipelineDepth === 0) return;
+    this.occupied ??= new Map();
+    const hazard = this.occupied.has(place) && clash(this.occupied.get(place));
+    if (hazard) throw hazard;
+    this.occupied.set(place, this.left);
+  }
+}

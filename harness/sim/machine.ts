@@ -1,0 +1,15 @@
+import type { Condition } from '../spec/condition.js';
+import type { Row } from '../spec/model.js';
+
+/** Answers for the inputs of the present cycle. A search answers both ways in turn. */
+export type Holds = (condition: Condition) => boolean;
+
+/** What a spec means, cycle by cycle. States are never changed, so a search can keep them. */
+export interface Machine<State = unknown> {
+  readonly initial: State;
+  rows(state: State): readonly Row[];
+  /** This cycle's control word and the next cycle's state. Throws a `Hazard`. */
+  step(state: State, holds: Holds): { word: bigint; next: State };
+  /** Equal for states that behave alike. */
+  key(state: State): string;
+}

@@ -1,0 +1,72 @@
+import type { Arm, GraphSpec, Join, Row, Transition } from '../spec/model.js';
+import { Hazard, collision, describe, drive, isRow, type Driver } from './hazard.js';
+import type { Holds, Machine } from './machine.js';
+
+interface Marking {
+  readonly rows: readonly Row[];
+  /** The arms that remember a token. */
+  readonly arms: readonly Arm[];
+}
+
+/** The graph form. */
+export function statesMachine(spec: GraphSpec): Machine<Marking> {
+  const armNumbers = new Map(spec.joins.flatMap(({ arms }) => arms).map((arm, number) => [arm, number]));
+  return {
+    initial: { rows: spec.initial, arms: [] },
+    rows: ({ rows }) => rows,
+    key: ({ rows, arms }) =>
+      `${rows.map(({ index }) => index).join()}|${arms
+        .map((arm) => armNumbers.get(arm))
+        .sort()
+        .join()}`,
+    step: (marking, holds) => step(spec, marking, holds),
+  };
+}
+
+function step(spec: GraphSpec, marking: Marking, holds: Holds): { word: bigint; next: Marking } {
+  const taken: Transition[] = [];
+  const reached = new Map<Row, Driver>();
+  // With each token on an arm go the joins that have fired on this edge to bring it there.
+  const held = new Map<Arm, readonly Join[]>(marking.arms.map((arm) => [arm, []]));
+  const fired = new Set<Join>();
+  const touched: Join[] = [];
+
+  function take(transitions: readonly Transition[], causes: readonly Join[], from?: Row): void {
+    for (const transition of transitions) {
+      if (!holds(transition.when)) continue;
+      taken.push(transition);
+      const source = from ?? transition;
+      for (const target of transition.to) {
+        if (isRow(target)) {
+          const rival = reached.get(target);
+          if (rival) throw collision(target, rival, source);
+          reached.set(target, source);
+        } else {
+          // Only a token that the join itself sent is sure to come after it has fired.
+          const { join, name } = target;
+          if (held.has(target) || (fired.has(join) && !causes.includes(join))) {
+            const arm = JSON.stringify(`${join.name}.${name}`);
+            const message = `${describe(source)} sends a second token to arm ${arm} before the join has fired`;
+            throw new Hazard('join overrun', message, join.at, from && [from]);
+          }
+          held.set(target, causes);
+          touched.push(join);
+        }
+      }
+    }
+  }
+
+  for (const row of marking.rows) take(spec.next[row.index] ?? [], [], row);
+  for (const join of touched) {
+    if (!join.arms.every((arm) => held.has(arm))) continue;
+    if (fired.has(join)) {
+      throw new Hazard('instant loop', `join ${JSON.stringify(join.name)} fires again without taking a cycle`, join.at);
+    }
+    const causes = new Set([join, ...join.arms.flatMap((arm) => held.get(arm) ?? [])]);
+    for (const arm of join.arms) held.delete(arm);
+    fired.add(join);
+    take(join.next, [...causes]);
+  }
+  const rows = [...reached.keys()].sort((a, b) => a.index - b.index);
+  return { word: drive([...marking.rows, ...taken], spec), next: { rows, arms: [...held.keys()] } };
+}

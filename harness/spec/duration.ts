@@ -1,0 +1,60 @@
+import { FALSE, TRUE } from './condition.js';
+import type { Pipeline, Schedule, Step, Steps } from './model.js';
+
+/** Bounds on a number of cycles. They are safe rather than tight: conditions count as independent. */
+export interface Duration {
+  readonly min: number;
+  readonly max: number;
+}
+
+export const isFixed = ({ min, max }: Duration): boolean => min === max && max < Infinity;
+
+/** Without a schedule, `dii: auto` may be anything. */
+export function durationOf(steps: Steps, schedule?: Schedule): Duration {
+  let [min, max] = [0, 0];
+  for (const step of steps) {
+    const duration = stepDuration(step, schedule);
+    min += duration.min;
+    max += duration.max;
+  }
+  return { min, max };
+}
+
+function stepDuration(step: Step, schedule?: Schedule): Duration {
+  const longest = (durations: Duration[], bound: keyof Duration): number =>
+    durations.reduce((most, duration) => Math.max(most, duration[bound]), 0);
+  switch (step.kind) {
+    case 'do':
+      return { min: 1, max: 1 };
+    case 'repeat':
+      return durationOf(step.copies.flat(), schedule);
+    case 'if': {
+      const arms = [step.then, step.else].filter((_, arm) => step.condition !== (arm === 0 ? FALSE : TRUE));
+      const durations = arms.map((arm) => durationOf(arm, schedule));
+      return { min: Math.min(...durations.map(({ min }) => min)), max: longest(durations, 'max') };
+    }
+    case 'while':
+    case 'loop': {
+      const least = step.kind === 'loop' ? durationOf(step.body, schedule) : { min: 0, max: 0 };
+      if (step.again === FALSE) return least;
+      return { min: step.again === TRUE ? Infinity : least.min, max: Infinity };
+    }
+    case 'par': {
+      const durations = step.branches.map((branch) => durationOf(branch, schedule));
+      return { min: longest(durations, 'min'), max: longest(durations, 'max') };
+    }
+    case 'pipeline':
+      return pipelineDuration(step, schedule);
+  }
+}
+
+function pipelineDuration({ id, body, dii, when, until, times }: Pipeline, schedule?: Schedule): Duration {
+  const interval = dii === 'auto' ? schedule?.dii.get(id) : dii;
+  const token = durationOf(body, schedule);
+  const total = (starts: number, gap: number, last: number): number =>
+    Math.max(starts * gap, (starts - 1) * gap + last);
+  return {
+    min: total(until === FALSE ? times : 1, interval ?? 1, token.min),
+    max: when === TRUE && interval ? total(until === TRUE ? 1 : times, interval, token.max) : Infinity,
+  };
+}
