@@ -15,6 +15,9 @@ export interface Header {
   readonly columns: readonly Column[];
 }
 
+/** `note` is two letters from `done`, and no misspelling of it. */
+const USUAL_EXTRA = /^(?:#|id|no|index|time|step|name|label|description|(?:note|comment|remark)s?)$/i;
+
 /** Finds the header among the first lines of a file: the one that names the most ports. */
 export function findHeader(lines: readonly string[], file: string, ports: Ports): Header {
   const match = columnMatcher(ports);
@@ -39,7 +42,7 @@ export function findHeader(lines: readonly string[], file: string, ports: Ports)
 
 /** What to tell the user where a column that was skipped might have been meant for a resource. */
 export function skippedNote({ columns }: Header, ports: Ports): string | undefined {
-  const extras = extrasOf(columns);
+  const extras = suspectsOf(columns);
   const unchecked = absent(columns, resourceNames(ports));
   if (extras.length === 0 || unchecked.length === 0) return undefined;
   return `skipping the columns that name no port (${list(extras)}). None gives values for ${list(unchecked)}.`;
@@ -47,6 +50,7 @@ export function skippedNote({ columns }: Header, ports: Ports): string | undefin
 
 function columnMatcher(ports: Ports): (cells: readonly string[]) => Column[] {
   const columns: Column[] = [
+    { kind: 'cycle', name: 'cycle' },
     ...ports.inputs.map((name, index): Column => ({ kind: 'input', name, index })),
     ...ports.resources.map((resource): Column => ({ kind: 'resource', name: resource.name, resource })),
   ];
@@ -54,17 +58,10 @@ function columnMatcher(ports: Ports): (cells: readonly string[]) => Column[] {
   const loose = new Map<string, Column | undefined>();
   for (const column of columns) loose.set(plain(column.name), loose.has(plain(column.name)) ? undefined : column);
 
-  return (cells) => {
-    const names = cells.map((cell) => cell.trim());
-    const matched = names.map((name): Column => exact.get(name) ?? loose.get(plain(name)) ?? { kind: 'extra', name });
-    // A port may itself be called `cycle`. Then the counter is the first of two columns with that name.
-    const counter = names.findIndex((name) => plain(name) === 'cycle');
-    const column = matched[counter];
-    if (column && (column.kind === 'extra' || matched.lastIndexOf(column) > counter)) {
-      matched[counter] = { kind: 'cycle', name: 'cycle' };
-    }
-    return matched;
-  };
+  return (cells) =>
+    cells
+      .map((cell) => cell.trim())
+      .map((name): Column => exact.get(name) ?? loose.get(plain(name)) ?? { kind: 'extra', name });
 }
 
 /** `ALU op [2:0]` is `alu_op`. */
@@ -72,7 +69,7 @@ function plain(name: string): string {
   return name
     .replace(/\[\d+:0\]$/, '')
     .toLowerCase()
-    .replace(/[\s_-]/g, '');
+    .replace(/[\s_#-]/g, '');
 }
 
 function checkColumns({ columns, at }: Header, ports: Ports): void {
@@ -80,8 +77,8 @@ function checkColumns({ columns, at }: Header, ports: Ports): void {
   if (twice) throw new InputError(`two columns are named "${twice.name}". Remove one.`, at);
 
   const missing = absent(columns, ports.inputs);
-  const wanted = [...missing, ...absent(columns, resourceNames(ports))];
-  for (const name of extrasOf(columns)) {
+  const wanted = [...missing, ...absent(columns, [...resourceNames(ports), 'cycle'])];
+  for (const name of suspectsOf(columns)) {
     const words = name.split(/[^A-Za-z0-9]+/).map(plain);
     const within = wanted.find((port) => `_${words.join('_')}_`.includes(`_${port.toLowerCase()}_`));
     const suggestion = within === undefined ? didYouMean(name, wanted) : ` Did you mean "${within}"?`;
@@ -119,10 +116,13 @@ function extrasOf(columns: readonly Column[]): string[] {
   return columns.filter(({ kind, name }) => kind === 'extra' && name !== '').map(({ name }) => name);
 }
 
+/** The extra columns that may be a port's, misspelt. */
+function suspectsOf(columns: readonly Column[]): string[] {
+  return extrasOf(columns).filter((name) => !USUAL_EXTRA.test(name));
+}
+
 function absent(columns: readonly Column[], names: readonly string[]): string[] {
-  const present = new Set(
-    columns.filter(({ kind }) => kind === 'input' || kind === 'resource').map(({ name }) => name),
-  );
+  const present = new Set(columns.filter(({ kind }) => kind !== 'extra').map(({ name }) => name));
   return names.filter((name) => !present.has(name));
 }
 

@@ -1,0 +1,94 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { loadSpec, parseSpec } from '../../harness/spec/load.js';
+import { traceCsv, vectorCsv } from '../../harness/vectors/csv.js';
+import { readVectors } from '../../harness/vectors/read.js';
+import { formatTrace, openTrace } from '../../harness/vectors/trace.js';
+import { traceVcd } from '../../harness/vectors/vcd.js';
+import { example, GOLDEN, scratch } from '../support/files.js';
+
+const SPEC = parseSpec(
+  `{inputs: [go], resources: {a: 60, done: 1},
+    flow: [{do: {}, name: "x $end y"}, {do: {}, name: "x-end.y"}, {do: {}, name: "2 é"}]}`,
+  'm.yaml',
+);
+const [IDLE, FIRST, SECOND, THIRD] = SPEC.rows;
+const WIDE = 2n ** 59n + 1n;
+const DONE = 1n << 60n;
+const CYCLES = [
+  { cycle: 0, inputs: 1n, expected: 0n, actual: 0n, rows: [IDLE] },
+  { cycle: 1, inputs: 0n, expected: WIDE, actual: WIDE | DONE, rows: [FIRST, THIRD] },
+  { cycle: 0, inputs: 0n, expected: DONE, actual: DONE, rows: [SECOND] },
+];
+
+test.each(GOLDEN)('writes the trace of %s back byte for byte', async (name) => {
+  const spec = await loadSpec(example(`${name}.yaml`));
+  const path = scratch();
+  const trace = await openTrace(path('out.csv'), traceCsv(spec), []);
+  let cycle = 0;
+  for await (const batch of readVectors(example(`${name}.csv`), spec)) {
+    await trace.write(
+      batch.map(({ inputs, expected }) => ({ cycle: cycle++, inputs, expected: expected.value, rows: [] })),
+    );
+  }
+  await trace.close();
+  expect(readFileSync(path('out.csv'), 'utf8')).toBe(readFileSync(example(`${name}.csv`), 'utf8'));
+});
+
+test("a trace has the board's words where there are some", () => {
+  expect(formatTrace(traceCsv(SPEC), CYCLES)).toBe(`cycle,go,a,done\n0,1,0,0\n1,0,${WIDE},1\n0,0,0,1\n`);
+});
+
+test('vectors are numbered from each reset', () => {
+  const vectors = [true, false, true].map((first) => ({ first, inputs: BigInt(first) }));
+  expect(formatTrace(vectorCsv(SPEC), vectors)).toBe('cycle,go\n0,1\n1,0\n0,1\n');
+});
+
+/** Each signal's value at every rising edge of the clock, by its path. */
+function samples(vcd) {
+  const [head, body] = vcd.split('$enddefinitions $end');
+  const scopes = [];
+  const names = new Map();
+  for (const [, keyword, rest] of head.matchAll(/\$(\w+)\s(.*?)\$end/g)) {
+    const words = rest.trim().split(' ');
+    if (keyword === 'scope') scopes.push(words[1]);
+    if (keyword === 'upscope') scopes.pop();
+    if (keyword === 'var') names.set(words[2], [...scopes.slice(1), words[3]].join('.'));
+  }
+  const now = new Map();
+  const sampled = Object.fromEntries([...names.values()].map((name) => [name, []]));
+  for (const moment of body.split('#').slice(1, -1)) {
+    for (const [, bits, code] of moment.matchAll(/^b?([01]+) ?([A-Z]+)$/gm))
+      now.set(names.get(code), BigInt(`0b${bits}`));
+    if (now.get('clk') === 1n) for (const name in sampled) sampled[name].push(now.get(name));
+  }
+  return sampled;
+}
+
+test('a VCD has inputs, both words and the rows, whatever these are called', () => {
+  const format = traceVcd(SPEC, 'virtual');
+  const vcd = format.header + format.body(CYCLES.slice(0, 1)) + format.body(CYCLES.slice(1)) + format.footer();
+  expect(samples(vcd)).toEqual({
+    clk: [1n, 1n, 1n],
+    run_start: [1n, 0n, 1n],
+    cycle: [0n, 1n, 0n],
+    mismatch: [0n, 1n, 0n],
+    'inputs.go': [1n, 0n, 0n],
+    'expected.a': [0n, WIDE, 0n],
+    'expected.done': [0n, 0n, 1n],
+    'actual.a': [0n, WIDE, 0n],
+    'actual.done': [0n, 1n, 1n],
+    'rows.idle': [1n, 0n, 0n],
+    'rows.x_end_y': [0n, 1n, 0n],
+    'rows.x_end_y_2': [0n, 0n, 1n],
+    'rows._2_': [0n, 1n, 0n],
+  });
+  expect(vcd.match(/^#\d+/gm)).toEqual(['#0', '#5', '#10', '#15', '#20', '#25', '#30']);
+  expect(vcd).toContain('Actual is the virtual board, a simulation');
+});
+
+test('a VCD without a board has no actual values, and a window starts at its cycle', () => {
+  const vcd = formatTrace(traceVcd(SPEC), [{ ...CYCLES[1], cycle: 700 }]);
+  expect(vcd).not.toMatch(/actual|mismatch/i);
+  expect(vcd).toContain('#7000\n$dumpvars');
+});
