@@ -1,5 +1,5 @@
 import { Layout } from '../wasm/assemble.js';
-import { type Value, add, and, countDown, get, load, locals, or, set, shift, shiftRight } from '../wasm/text.js';
+import { type Value, add, and, repeat, get, load, locals, or, set, shiftLeft, shiftRight } from '../wasm/text.js';
 import { store, when, xor } from '../wasm/text.js';
 import type { Circuit } from './circuit.js';
 import { formulaOf } from './formula.js';
@@ -48,10 +48,10 @@ export function compile(circuit: Circuit, driven: readonly Net[], watched: reado
   // An input that nothing drives is low.
   const valueOf = (net: Net): Value => values.get(net) ?? +(net === HIGH);
   const gather = (nets: readonly Net[], stride = 1): Value =>
-    add(...nets.map((net, index) => shift(valueOf(net), index * stride)));
+    add(nets.map((net, index) => shiftLeft(valueOf(net), index * stride)));
   const update = (net: Net, value: Value): string => store(8, next + slots.get(net)!, value);
 
-  const wordIndex = ({ address }: RamPort): Value => shift(gather(address.slice(0, 8)), 1);
+  const wordIndex = ({ address }: RamPort): Value => shiftLeft(gather(address.slice(0, 8)), 1);
   const firstBit = ({ address }: RamPort): Value => gather(address.slice(8));
   const strideOf = ({ data }: RamPort): number => 16 / data.length;
 
@@ -59,8 +59,8 @@ export function compile(circuit: Circuit, driven: readonly Net[], watched: reado
     enable: read.enable,
     reads: read.address,
     write: () => [
-      set('word', and(shiftRight(load(16, base, wordIndex(read)), firstBit(read)), load(32, ramGate))),
-      ...read.data.map((net, index) => update(net, and(shiftRight(get('word'), index * strideOf(read)), 1))),
+      set('word', and([shiftRight(load(16, base, wordIndex(read)), firstBit(read)), load(32, ramGate)])),
+      ...read.data.map((net, index) => update(net, and([shiftRight(get('word'), index * strideOf(read)), 1]))),
     ],
   });
   // Writes are put off until every read has seen the old word.
@@ -69,7 +69,7 @@ export function compile(circuit: Circuit, driven: readonly Net[], watched: reado
     const pending = layout.reserve(16);
     const [index, mask, data] = [pending, pending + 4, pending + 8];
     const old = load(16, base, load(32, index));
-    const merged = xor(old, and(xor(old, load(32, data)), load(32, mask)));
+    const merged = xor([old, and([xor([old, load(32, data)]), load(32, mask)])]);
     const lanes = write.data.reduce((bits, _, lane) => bits | (1 << (lane * strideOf(write))), 0);
     return {
       enable: write.enable,
@@ -78,8 +78,8 @@ export function compile(circuit: Circuit, driven: readonly Net[], watched: reado
         writes.push(when(valueOf(write.enable), [store(16, base, merged, load(32, index))]));
         return [
           store(32, index, wordIndex(write)),
-          store(32, mask, shift(xor(lanes, gather(write.mask)), firstBit(write))),
-          store(32, data, shift(gather(write.data, strideOf(write)), firstBit(write))),
+          store(32, mask, shiftLeft(xor([lanes, gather(write.mask)]), firstBit(write))),
+          store(32, data, shiftLeft(gather(write.data, strideOf(write)), firstBit(write))),
         ];
       },
     };
@@ -118,15 +118,17 @@ export function compile(circuit: Circuit, driven: readonly Net[], watched: reado
       values.set(net, get(`n${net}`));
       return set(`n${net}`, value);
     });
-    return when(or(...enables.map(valueOf)), [...statements, ...actions.flatMap((action) => action.write())]);
+    return when(or(enables.map(valueOf)), [...statements, ...actions.flatMap((action) => action.write())]);
   });
 
-  const commit = Array.from(
-    { length: Math.ceil(slots.size / 8) },
-    (_, index) => `(i64.store (i32.const ${present + 8 * index}) (i64.load (i32.const ${next + 8 * index})))`,
+  const commit = Array.from({ length: Math.ceil(slots.size / 8) }, (_, index) =>
+    store(64, present + 8 * index, load(64, next + 8 * index)),
   );
-  const advance = [set('input', add(get('input'), driven.length)), set('output', add(get('output'), watched.length))];
+  const advance = [
+    set('input', add([get('input'), driven.length])),
+    set('output', add([get('output'), watched.length])),
+  ];
   const functions = `(func (export "run") (param $clocks i32) ${locals(['input', 'output', ...names])}
-    ${countDown('clocks', [...body, ...writes, ...commit, ...advance])})`;
+    ${repeat([...body, ...writes, ...commit, ...advance], 'clocks', add([get('clocks'), -1]))})`;
   return { functions, layout, stateEnd, rams, ramGate, driven: inputs, watched: outputs };
 }

@@ -1,4 +1,4 @@
-import { type Value, add, and, or, shift, shiftRight, xor } from '../wasm/text.js';
+import { type Value, add, and, or, shiftLeft, shiftRight, xor } from '../wasm/text.js';
 
 interface Formula {
   /** Operations and loads. */
@@ -35,7 +35,7 @@ function cheapestFormulas(): Map<number, Formula> {
         for (const b of byCost[cost - 1 - left]!) {
           for (const { write, apply } of OPERATORS) {
             if (found.has(apply(a, b))) continue;
-            offer(apply(a, b), cost, (inputs) => write(found.get(a)!.write(inputs), found.get(b)!.write(inputs)));
+            offer(apply(a, b), cost, (inputs) => write([found.get(a)!.write(inputs), found.get(b)!.write(inputs)]));
           }
         }
       }
@@ -49,6 +49,6 @@ export function formulaOf(table: number, inputs: readonly Value[]): Value {
   let padded = table;
   for (let rows = 1 << inputs.length; rows < 16; rows *= 2) padded |= padded << rows;
   const formula = (formulas ??= cheapestFormulas()).get(padded);
-  const row = (): Value => add(...inputs.map((input, index) => shift(input, index)));
-  return formula ? formula.write(inputs) : and(shiftRight(table, row()), 1);
+  const row = (): Value => add(inputs.map((input, index) => shiftLeft(input, index)));
+  return formula ? formula.write(inputs) : and([shiftRight(table, row()), 1]);
 }

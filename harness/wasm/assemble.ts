@@ -10,7 +10,7 @@ export class Layout {
 
   reserve(bytes: number): number {
     const address = this.size;
-    this.size += Math.ceil(bytes / 16) * 16;
+    this.size += Math.ceil(bytes / 8) * 8;
     return address;
   }
 }

@@ -1,49 +1,53 @@
-/** WebAssembly's text format, for expressions on 32-bit words. A number stands for a constant. */
+// WebAssembly's text format, in its postfix form, which no depth of nesting can make too deep to parse.
+
+/** Code that leaves a word on the stack. A number stands for a 32-bit constant. */
 export type Value = string | number;
 
-export const text = (value: Value): string => (typeof value === 'number' ? `(i32.const ${value | 0})` : value);
+export const text = (value: Value): string => (typeof value === 'number' ? `i32.const ${value | 0}` : value);
 
-/** `operator` over any number of operands, as a balanced tree. */
-function chain(operator: string, neutral: number): (...operands: Value[]) => Value {
-  const join = (operands: Value[]): Value => {
+/** Any instruction, after its operands. */
+export const apply = (instruction: string, ...operands: Value[]): string =>
+  [...operands.map(text), instruction].join(' ');
+
+/** `instruction` over any number of operands, as a balanced tree so that the processor can overlap them. */
+function chain(instruction: string, neutral: number): (operands: readonly Value[]) => Value {
+  const join = (operands: readonly Value[]): Value => {
     if (operands.length <= 1) return operands[0] ?? neutral;
     const half = operands.length >> 1;
-    return `(i32.${operator} ${text(join(operands.slice(0, half)))} ${text(join(operands.slice(half)))})`;
+    return apply(instruction, join(operands.slice(0, half)), join(operands.slice(half)));
   };
-  return (...operands) => join(operands.filter((operand) => operand !== neutral));
+  return (operands) => join(operands.filter((operand) => operand !== neutral));
 }
 
-export const and = chain('and', -1);
-export const or = chain('or', 0);
-export const xor = chain('xor', 0);
-export const add = chain('add', 0);
+export const and = chain('i32.and', -1);
+export const or = chain('i32.or', 0);
+export const xor = chain('i32.xor', 0);
+export const add = chain('i32.add', 0);
 
-export const negate = (value: Value): Value => `(i32.sub (i32.const 0) ${text(value)})`;
+export const shiftLeft = (value: Value, by: Value): Value =>
+  by === 0 || value === 0 ? value : apply('i32.shl', value, by);
 
-/** To the left, or by a negative constant to the right. */
-export function shift(value: Value, by: Value): Value {
-  if (by === 0 || value === 0) return value;
-  return typeof by === 'number' && by < 0 ? shiftRight(value, -by) : `(i32.shl ${text(value)} ${text(by)})`;
-}
+export const shiftRight = (value: Value, by: Value): Value => (by === 0 ? value : apply('i32.shr_u', value, by));
 
-export const shiftRight = (value: Value, by: Value): Value =>
-  by === 0 ? value : `(i32.shr_u ${text(value)} ${text(by)})`;
+export const get = (local: string): string => `local.get $${local}`;
+export const set = (local: string, value: Value): string => apply(`local.set $${local}`, value);
 
-export const get = (local: string): string => `(local.get $${local})`;
-export const set = (local: string, value: Value): string => `(local.set $${local} ${text(value)})`;
-export const locals = (names: Iterable<string>): string => [...names].map((name) => `(local $${name} i32)`).join(' ');
+export const locals = (names: readonly string[], type = 'i32'): string =>
+  names.map((name) => `(local $${name} ${type})`).join(' ');
 
-type Bits = 8 | 16 | 32;
+const LOADS = { 8: 'i32.load8_u', 16: 'i32.load16_u', 32: 'i32.load', 64: 'i64.load' };
+const STORES = { 8: 'i32.store8', 16: 'i32.store16', 32: 'i32.store', 64: 'i64.store' };
+type Bits = keyof typeof LOADS;
 
 export const load = (bits: Bits, address: number, index: Value = 0): string =>
-  `(i32.load${bits === 32 ? '' : `${bits}_u`} offset=${address} ${text(index)})`;
+  apply(`${LOADS[bits]} offset=${address}`, index);
 
 export const store = (bits: Bits, address: number, value: Value, index: Value = 0): string =>
-  `(i32.store${bits === 32 ? '' : bits} offset=${address} ${text(index)} ${text(value)})`;
+  apply(`${STORES[bits]} offset=${address}`, index, value);
 
 export const when = (condition: Value, statements: readonly string[]): string =>
-  condition === 1 ? statements.join('\n') : `(if ${text(condition)} (then\n${statements.join('\n')}))`;
+  (condition === 1 ? statements : [apply('if', condition), ...statements, 'end']).join('\n');
 
-/** Runs `statements` as often as the local `counter` says, which is at least once. */
-export const countDown = (counter: string, statements: readonly string[]): string =>
-  `(loop $again\n${statements.join('\n')}\n(br_if $again (local.tee $${counter} ${add(get(counter), -1)})))`;
+/** Runs `statements`, sets `local` to `next`, and does so again unless that is 0. */
+export const repeat = (statements: readonly string[], local: string, next: Value): string =>
+  ['loop', ...statements, set(local, next), apply('br_if 0', get(local)), 'end'].join('\n');
