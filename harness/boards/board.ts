@@ -1,3 +1,7 @@
+import { readdirSync } from 'node:fs';
+import { parse } from 'node:path';
+import { packagePath } from '../package.js';
+
 export const DEFAULT_BOARD = 'icebreaker';
 
 /** The iCE40s that have block RAM, by nextpnr's names. */
@@ -27,4 +31,10 @@ export interface Board {
   readonly programmer?: string;
   /** What to try when this board stays silent. */
   readonly advice?: string;
+}
+
+/** The boards that mtrom knows by name. */
+export function boardNames(): string[] {
+  const files = readdirSync(packagePath('constraints')).map((file) => parse(file));
+  return files.filter(({ ext }) => ext === '.yaml').map(({ name }) => name);
 }

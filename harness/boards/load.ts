@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, parse } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
@@ -7,7 +7,7 @@ import { parseDocument } from '../spec/document.js';
 import { didYouMean } from '../spec/suggest.js';
 import { readText } from '../text/read.js';
 import { checkBaud } from './baud.js';
-import { DEFAULT_BOARD, DEVICES, type Board } from './board.js';
+import { DEFAULT_BOARD, DEVICES, boardNames, type Board } from './board.js';
 
 const PINS = ['clk', 'rx', 'tx'];
 const USB_ID = "Give vendor and product in hex and in quotes, such as '0403:6010'.";
@@ -32,11 +32,6 @@ const boardSchema = z.strictObject({
   programmer: z.string().optional(),
   advice: z.string().optional(),
 });
-
-export function boardNames(): string[] {
-  const files = readdirSync(packagePath('constraints')).map((file) => parse(file));
-  return files.filter(({ ext }) => ext === '.yaml').map(({ name }) => name);
-}
 
 /** One of the boards in constraints/, or a user's own from a file of the same form. */
 export async function loadBoard(nameOrFile: string = DEFAULT_BOARD): Promise<Board> {

@@ -1,11 +1,15 @@
 import { writeFile } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import pLimit from 'p-limit';
 import type { TaskOptions } from '../task.js';
 import { cached, hashOf, type Entry } from './cache.js';
 import { runJob } from './process.js';
 import type { Tool, Toolchain } from './toolchain.js';
 
 const DEADLINE_SECONDS = 600;
+/** However many plans are under way, a tool has a core to itself while its deadline runs. */
+const onFreeCore = pLimit(availableParallelism());
 
 export interface Step {
   readonly tool: Tool;
@@ -41,9 +45,10 @@ export function execute<Value>(
   return cached(plan.kind, fingerprint(plan, toolchain), async (folder) => {
     for (const [name, text] of Object.entries(plan.sources)) await writeFile(join(folder, name), text);
     for (const { tool, args, progress } of plan.steps) {
-      if (progress) task?.onProgress?.(progress);
       const command = [...toolchain.command(tool), ...args];
-      await runJob({ name: tool, command, cwd: folder, log: logOf(folder, tool), deadline: DEADLINE_SECONDS }, task);
+      const job = { name: tool, command, cwd: folder, log: logOf(folder, tool), deadline: DEADLINE_SECONDS };
+      if (progress) task?.onProgress?.(progress);
+      await onFreeCore(() => runJob(job, task));
     }
     return read(folder);
   });

@@ -3,10 +3,8 @@ import type { Bit, Cell, Module } from './netlist.js';
 /** Starts the name of each cell that is added here, before packing and after. */
 export const PROBE = 'mtrom_probe';
 
-/** The name of the net that comes from the probe on an input. */
-export function probeNet(input: string): string {
-  return `${PROBE}_${input}`;
-}
+/** Starts the name of the net from an input's probe. The input's name follows. */
+const INPUT_NET = `${PROBE}_input_`;
 
 function cell(type: string, inputs: Record<string, Bit>, output: [string, Bit], parameters = {}): Cell {
   const pins = [...Object.entries(inputs), output];
@@ -38,7 +36,7 @@ export function withProbes(module: Module): Module {
       if (direction === 'input') {
         // It feeds itself, so that nothing but the controller pulls on its place.
         cells[probe] = cell('SB_DFF', { C, D: bit }, ['Q', bit]);
-        netnames[probeNet(name)] = { bits };
+        netnames[INPUT_NET + name] = { bits };
       } else if (typeof bit === 'number') {
         // With a LUT of its own it cannot be packed into the controller's last one, so the output has to be routed.
         const D = ++lastNet;
@@ -48,4 +46,16 @@ export function withProbes(module: Module): Module {
     }
   }
   return { attributes: module.attributes, ports: { clk }, cells, netnames };
+}
+
+/** A routed netlist with ports again in place of the probes on its inputs, so that it can be simulated. */
+export function withInputPorts(routed: Module): Module {
+  const nets = Object.entries(routed.netnames).filter(([name]) => name.startsWith(INPUT_NET));
+  const inputs = nets
+    .map(([net, { bits }]) => [net.slice(INPUT_NET.length), { direction: 'input', bits }] as const)
+    // nextpnr names the net after a global buffer by adding to the name of the one before it.
+    .filter(([name]) => !name.includes('_$glb_'));
+  const driven = new Set(inputs.flatMap(([, { bits }]) => bits));
+  const cells = Object.entries(routed.cells).filter(([, { connections }]) => !driven.has(connections.O?.[0] ?? ''));
+  return { ...routed, ports: { ...routed.ports, ...Object.fromEntries(inputs) }, cells: Object.fromEntries(cells) };
 }

@@ -2,6 +2,7 @@ import { spawn, type SpawnOptions } from 'node:child_process';
 import { open, readFile } from 'node:fs/promises';
 import { InputError, RigError, messageOf } from '../errors.js';
 import type { TaskOptions } from '../task.js';
+import { killTree } from './kill.js';
 
 const HEARTBEAT_SECONDS = 30;
 
@@ -58,9 +59,7 @@ export async function runJob(job: Job, { signal, onProgress }: TaskOptions = {})
       spawn(program, args, { ...options, shell: false })) as typeof spawn,
   })`${job.command}`;
 
-  // zx finds the children with `ps`, which a slim container may lack.
-  const kill = async (): Promise<void> => running.kill('SIGKILL');
-  const stop = (): void => void kill().catch(() => running.child?.kill('SIGKILL'));
+  const stop = (): void => killTree(running.pid);
   let late = false;
   let waited = 0;
   const timer = setTimeout(() => {

@@ -1,0 +1,44 @@
+import type { Build } from '../build/bitstream.js';
+import { RigError } from '../errors.js';
+import { Link, type LinkOptions } from '../link/link.js';
+import type { TaskOptions } from '../task.js';
+import { provide } from './provide.js';
+import { locate } from './locate.js';
+import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from './options.js';
+import { lockBoard } from './reach.js';
+
+/**
+ * A link to a board that has answered with this build's identity, after programming if need be. Nobody else gets the
+ * board until the link is closed.
+ */
+export async function attach(build: Build, options: RigOptions = {}, task: TaskOptions = {}): Promise<Link> {
+  checkRigOptions(options);
+  const { port, timeout = DEFAULT_TIMEOUT } = options;
+  const linkOptions = { baud: build.baud, timeout, signal: task.signal };
+  if (port === undefined) return attachVirtual(build, linkOptions);
+
+  const place = await locate(port, build.board);
+  const release = await lockBoard(place, timeout, task);
+  try {
+    const link = await provide(build, place, { ...options, link: linkOptions }, task);
+    const closePort = link.close.bind(link);
+    link.close = () => closePort().finally(release);
+    return link;
+  } catch (error) {
+    await release();
+    throw error;
+  }
+}
+
+async function attachVirtual({ id, netlist, board, baud }: Build, options: LinkOptions): Promise<Link> {
+  const { openVirtualBoard } = await import('../virtual/board.js');
+  const link = new Link(await openVirtualBoard({ netlistFile: netlist, clockHz: board.clockHz, baud }), options);
+  try {
+    const answer = await link.identify();
+    if (answer !== id) throw new RigError(`The virtual board answers as build ${answer}, not ${id}.`);
+    return link;
+  } catch (error) {
+    await link.close();
+    throw error;
+  }
+}
