@@ -10,6 +10,7 @@ import {
   requestBody,
   Status,
   WELCOME_BYTES,
+  WINDOW,
   type Reply,
   type Request,
 } from './protocol.js';
@@ -35,7 +36,12 @@ interface Session {
 const BITS_PER_BYTE = 10;
 /** Well over the 16 ms for which an FTDI holds a short reply. */
 const LEAST_PATIENCE_MS = 40;
+// A numbered request cannot be split, and on a bad line a large one never gets through. So payloads start small, grow
+// quickly until the first loss, and slowly after it.
 const LEAST_PAYLOAD = 12;
+const FIRST_PAYLOAD = 80;
+const FIRST_GROWTH = 12;
+const SHRINKAGE = 0.8;
 
 /** Requests that the board carries out exactly once each and in order, whatever the wire does to them. */
 export class Link {
@@ -43,7 +49,8 @@ export class Link {
   readonly #options: LinkOptions;
   readonly #wire: Wire;
   #buildId: string | undefined;
-  #payloadBytes = MAX_REPLY_PAYLOAD;
+  #payloadBytes = FIRST_PAYLOAD;
+  #growth = FIRST_GROWTH;
 
   constructor(connection: Connection, options: LinkOptions) {
     this.connection = connection;
@@ -57,7 +64,10 @@ export class Link {
 
   /** How large a payload is worth trying. It shrinks with every loss, and grows back with every reply. */
   get payloadBytes(): number {
-    return Math.floor(this.#payloadBytes);
+    const { baud, timeout } = this.#options;
+    // On a slow line, a whole window must still go by within the timeout.
+    const affordable = (timeout * baud) / BITS_PER_BYTE / (WINDOW + 1);
+    return Math.floor(Math.min(this.#payloadBytes, affordable));
   }
 
   /** Asks the board which build it holds. Every later exchange makes sure that it still does. */
@@ -104,7 +114,7 @@ export class Link {
     const [number, nonce] = [random(2 ** 8), 1 + random(2 ** 16)];
     const hello = encodeFrame(requestBody(number, { command: Command.hello, count: nonce, replyBytes: WELCOME_BYTES }));
     const patience = (roundTrip: number): number =>
-      Math.min((MAX_LINE * BITS_PER_BYTE * 1000) / baud + Math.max(LEAST_PATIENCE_MS, 2 * roundTrip), 125 * seconds);
+      (1000 * MAX_LINE * BITS_PER_BYTE) / baud + Math.max(LEAST_PATIENCE_MS, 4 * roundTrip);
 
     const start = clock.now();
     let welcome: ReturnType<typeof parseWelcome>;
@@ -138,7 +148,7 @@ export class Link {
       patience: session.patience,
       seconds: this.#options.timeout,
     });
-    this.#payloadBytes = Math.min(MAX_REPLY_PAYLOAD, this.#payloadBytes + 1);
+    this.#payloadBytes = Math.min(MAX_REPLY_PAYLOAD, this.#payloadBytes + this.#growth);
     return answered;
   }
 
@@ -156,7 +166,10 @@ export class Link {
 
   #resend(frame: Buffer, lost: boolean): void {
     this.#wire.statistics.retries++;
-    if (lost) this.#payloadBytes = Math.max(LEAST_PAYLOAD, 0.8 * this.#payloadBytes);
+    if (lost) {
+      this.#payloadBytes = Math.max(LEAST_PAYLOAD, SHRINKAGE * this.#payloadBytes);
+      this.#growth = 1;
+    }
     // What was lost may have been the newline of the frame before.
     this.#wire.write(Buffer.concat([LINE_BREAK, frame]));
   }

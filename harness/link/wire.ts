@@ -12,15 +12,19 @@ export interface LinkStatistics {
   bytesReceived: number;
 }
 
-export interface Wait<T> {
+interface Wait<T> {
   /** Gives what is waited for, once it is there. */
   readonly result: () => T | undefined;
   readonly onReply: (reply: Reply) => void;
-  /** Called after each `patience` milliseconds in which no reply has come. */
+  /** Called after `patience` milliseconds with no reply, and again at growing intervals. */
   readonly onQuiet: () => void;
   readonly patience: number;
   readonly seconds: number;
 }
+
+/** Within one timeout. */
+const LEAST_TRIES = 10;
+const BACK_OFF = 1.5;
 
 /** Frames to and from a connection. Every wait on it ends: in a result, or in an error that names the likely cause. */
 export class Wire {
@@ -64,34 +68,48 @@ export class Wire {
 
   async wait<T>({ result, onReply, onQuiet, patience, seconds }: Wait<T>): Promise<T> {
     const { clock, name } = this.#connection;
-    this.#symptoms = noSymptoms();
-    for (let left = seconds * 1000; ;) {
+    const symptoms = (this.#symptoms = noSymptoms());
+    const mostPatience = (1000 * seconds) / LEAST_TRIES;
+    let left = 1000 * seconds;
+    let [leftAtLastTry, backOff] = [left, 1];
+    for (;;) {
       this.#signal?.throwIfAborted();
-      // One reply at a time, so that all that came before a fault is handed on before the fault is.
-      for (let reply; ; onReply(reply)) {
-        const value = result();
-        if (value !== undefined) return value;
-        if (!(reply = this.#inbox?.shift())) break;
-      }
+      const value = this.#digest(result, onReply);
+      if (value !== undefined) return value;
       if (this.#failure) throw this.#failure;
-      if (left <= 0)
-        throw new RigError(diagnose(this.#symptoms, { name, baud: this.#baud, seconds, known: this.#known }));
-      const [start, limit] = [clock.now(), Math.min(patience, left)];
-      const quiet = await this.#sleep(limit);
+      if (left <= 0) throw new RigError(diagnose(symptoms, { name, baud: this.#baud, seconds, known: this.#known }));
+
+      const [start, before, limit] = [clock.now(), { ...symptoms }, Math.min(backOff * patience, mostPatience, left)];
+      const timedOut = await this.#sleep(limit);
       // Time in which this process was not running is not held against the board.
-      left -= quiet ? limit : Math.min(limit, clock.now() - start);
-      if (quiet && left > 0) onQuiet();
+      left -= timedOut ? limit : Math.min(limit, clock.now() - start);
+      // A far end that is merely slow, as a simulator is, must not be buried in repeats.
+      const heard = symptoms.bytes > before.bytes;
+      const midFrame = heard && symptoms.damaged === before.damaged && leftAtLastTry - left < mostPatience;
+      if (!timedOut || midFrame || left <= 0) continue;
+      onQuiet();
+      [leftAtLastTry, backOff] = [left, heard ? 1 : BACK_OFF * backOff];
     }
   }
 
-  /** Resolves to true where nothing happened. */
+  /** Takes one reply at a time, so that all that came before a fault is handed on before the fault is. */
+  #digest<T>(result: Wait<T>['result'], onReply: Wait<T>['onReply']): T | undefined {
+    for (;;) {
+      const value = result();
+      const reply = value === undefined ? this.#inbox?.shift() : undefined;
+      if (!reply) return value;
+      onReply(reply);
+    }
+  }
+
+  /** Resolves to true where the time ran out, and to false where there is news. */
   #sleep(milliseconds: number): Promise<boolean> {
     return new Promise((resolve) => {
-      const finish = (quiet: boolean): void => {
+      const finish = (timedOut: boolean): void => {
         cancel();
         this.#signal?.removeEventListener('abort', wake);
         this.#wake = undefined;
-        resolve(quiet);
+        resolve(timedOut);
       };
       const cancel = this.#connection.clock.after(milliseconds, () => finish(true));
       const wake = (this.#wake = (): void => finish(false));

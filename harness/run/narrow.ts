@@ -53,7 +53,7 @@ async function coarsely(replay: Replay, block: Span): Promise<Span | undefined> 
   const reference = replay.referenceAt(block.from);
   for await (const { cycles, signature } of checkpoints(replay, block, COARSE_STRIDE)) {
     const from = reference.cycle;
-    reference.run(cycles - from);
+    reference.advance(cycles - from);
     if (signature !== reference.signature) return cycles > from ? { from, to: cycles } : undefined;
   }
   return undefined;

@@ -43,7 +43,7 @@ export async function compareSoak(
     for await (const checkpoint of soakBoard(link, spec, seed, lasting(seconds, strides(0, limit)))) {
       [earlier, latest] = [latest, reference.save()];
       const length = checkpoint.cycles - cycles;
-      reference.run(length);
+      reference.advance(length);
       if (checkpoint.signature !== reference.signature) {
         wrong = { block: cycles / BLOCK_CYCLES, firstCycle: cycles, cycles: length };
         return;
@@ -61,7 +61,7 @@ export async function compareSoak(
   task.onProgress?.(`${seen} Running up to it again, to find the cycle.`);
   const referenceAt = (cycle: number): FastSimulator => {
     reference.restore(earlier);
-    reference.run(cycle - reference.cycle);
+    reference.advance(cycle - reference.cycle);
     return reference;
   };
   let comparison: Comparison | undefined;

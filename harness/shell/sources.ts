@@ -38,6 +38,7 @@ function topModule(ports: Ports, { clockHz, baud, buildId }: ShellOptions): stri
         `and the link to a board carries at most ${MAX_INPUTS} and ${MAX_OUTPUTS}.`,
     );
   }
+  const inputs = ports.inputs.length > 0 ? 'inputs' : 'unused';
   const connections = [
     '.clk(clk)',
     '.rst(rst)',
@@ -52,7 +53,7 @@ module mtrom_top (
     output wire tx
 );
   wire rst, en;
-  wire [${inputBits - 1}:0] inputs;
+  wire [${inputBits - 1}:0] ${inputs};
   wire [${outputBits - 1}:0] outputs${ports.resources.length === 0 ? " = 1'b0" : ''};
 
   mtrom_shell #(
@@ -67,7 +68,7 @@ module mtrom_top (
       .tx(tx),
       .controller_rst(rst),
       .controller_en(en),
-      .inputs(inputs),
+      .inputs(${inputs}),
       .outputs(outputs)
   );
 

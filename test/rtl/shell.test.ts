@@ -1,0 +1,85 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { elaborate } from '../../harness/check/elaborate.js';
+import { packagePath } from '../../harness/package.js';
+import { runPlan } from '../../harness/run/plan.js';
+import { shellSources } from '../../harness/shell/sources.js';
+import type { Controller } from '../../harness/spec/model.js';
+import { defineSpec } from '../../harness/spec/define.js';
+import { multiVerilog } from '../../harness/verilog/multi.js';
+import { mirror } from '../../scripts/campaigns/mirror.js';
+import { scratch } from '../support/files.js';
+import { bench, fourLoops } from '../support/link.js';
+import { testWith } from '../support/tools.js';
+
+const options = (clockHz: number, baud: number) => ({ clockHz, baud, buildId: '0123456789abcdef' });
+
+function sourcesOf(controller: Controller, clockHz: number, baud: number) {
+  const files = Object.fromEntries(
+    shellSources(controller.spec, options(clockHz, baud)).map(({ name, text }) => [name, text]),
+  );
+  files['controller.v'] = multiVerilog(controller);
+  return { cwd: scratch(files)(), names: Object.keys(files) };
+}
+
+testWith('verilator').for([
+  [0, 1, 12e6, 3e6],
+  [1, 32, 25e6, 1e6],
+  [17, 33, 12e6, 115_200],
+  [64, 512, 12e6, 9600],
+])('the shell is clean under verilator -Wall: %i inputs, %i outputs', ([inputs, outputs, clockHz, baud]) => {
+  const { cwd, names } = sourcesOf(mirror(inputs, outputs), clockHz, baud);
+  const lint = spawnSync('verilator', ['--lint-only', '-Wall', '--top-module', 'mtrom_top', ...names], { cwd });
+  expect([lint.status, lint.stderr.toString()]).toEqual([0, '']);
+});
+
+testWith('iverilog', 'vvp').for([12e6, 25e6])(
+  'at %i Hz, TX idles high from the start and reset lasts 15 µs',
+  (clockHz) => {
+    const { cwd, names } = sourcesOf(fourLoops, clockHz, 1e6);
+    execFileSync('iverilog', ['-g2005', '-o', 'tb', packagePath('test/rtl/power_on_tb.v'), ...names], { cwd });
+    const [held, notIdle] = execFileSync('vvp', ['tb'], { cwd }).toString().split(' ').map(Number);
+    expect(notIdle).toBe(0);
+    expect(held / clockHz).toBeGreaterThan(15e-6);
+    expect(held / clockHz).toBeLessThan(100e-6);
+  },
+);
+
+test.each([
+  [0, 3],
+  [19, 37],
+])('%i inputs and %i Mealy outputs are streamed and soaked', async (inputs, outputs) => {
+  const controller = mirror(inputs, outputs);
+  const link = await (await bench(controller)).connect();
+  for (const kind of ['random', 'soak'] as const) {
+    expect(await runPlan(controller, link, { kind, seed: 1, cycles: 2001 })).toMatchObject({
+      result: 'pass',
+      cycles: 2001,
+    });
+  }
+});
+
+test('a word too wide for a reply is refused', () => {
+  const { spec } = elaborate(defineSpec({ name: 'wide', inputs: [], resources: { word: 2017 }, flow: [{ do: {} }] }));
+  expect(() => shellSources(spec, options(12e6, 1e6))).toThrow(/2017 output bits.*at most 952 and 2016/);
+});
+
+test('the gateware still speaks version 1 of the protocol, byte for byte', async () => {
+  const { board } = await bench();
+  const { stream, clock, close } = await board.connect({ latencyMs: 0.1 });
+  const pause = () => new Promise<void>((resolve) => clock.after(2, resolve));
+  const stored = readFileSync(packagePath('test/fixtures/wire-v1.txt'), 'utf8');
+  const exchanges = [...stored.matchAll(/^> (.*)\n< (.*)$/gm)];
+  expect(exchanges).toHaveLength(9);
+  let heard = '';
+  stream.on('data', (bytes: Buffer) => (heard += bytes.toString('hex')));
+  await pause();
+  for (const [, request, reply] of exchanges) {
+    heard = '';
+    stream.write(Buffer.from(request.replaceAll(' ', ''), 'hex'));
+    await pause();
+    expect(heard).toMatch(new RegExp(`^${reply.replaceAll(' ', '').replace('*', '.*')}$`));
+  }
+  await close();
+});

@@ -1,0 +1,119 @@
+import { readFileSync } from 'node:fs';
+import { split } from 'shlex';
+import { describe, expect, test } from 'vitest';
+import { loadController } from '../../harness/check/elaborate.js';
+import { InputError } from '../../harness/errors.js';
+import { formatRun } from '../../harness/run/format.js';
+import { runController } from '../../harness/run/run.js';
+import { randomStimulus } from '../../harness/stimulus/random.js';
+import { mtrom } from '../support/cli.js';
+import { example, GOLDEN, scratch } from '../support/files.js';
+import { FAST, FAULTY_RTL, fourLoops, seedFor } from '../support/link.js';
+
+const FLAGS = ['--board', FAST.board, '--baud', String(FAST.baud)];
+const faulty = () => scratch({ 'my rtl.v': FAULTY_RTL })('my rtl.v');
+const linesOf = (file: string) => readFileSync(file, 'utf8').trimEnd().split('\n');
+
+test.each(GOLDEN)('%s gives its stored trace on the virtual board', async (name) => {
+  const [vectors, trace] = [example(`${name}.csv`), scratch()('trace.csv')];
+  const result = await runController(await loadController(example(`${name}.yaml`)), { vectors, trace });
+  expect(result).toMatchObject({ result: 'pass', target: 'virtual', cycles: linesOf(vectors).length - 1, retries: 0 });
+  expect(linesOf(trace)).toEqual(linesOf(vectors));
+});
+
+describe('a mismatch', () => {
+  test('exits 1, names its cycle, and gives a command that repeats it', async () => {
+    const stimulus = ['--cycles', '100', '--seed', String(seedFor('cycle 37'))];
+    const first = await mtrom(['run', 'examples/four_loops.yaml', ...FLAGS, '--rtl', faulty(), ...stimulus]);
+    expect(first.code).toBe(1);
+    const [report, command] = first.stdout.split('To repeat it: mtrom ');
+    expect(report).toMatchInlineSnapshot();
+
+    const again = await mtrom([...split(command), '--json']);
+    expect(again.code).toBe(1);
+    const mismatch = { cycle: 37, resource: 'r3', expected: expect.any(String), actual: expect.any(String) };
+    expect(JSON.parse(again.stdout)).toMatchObject({ result: 'mismatch', target: 'virtual', cycles: 38, mismatch });
+  });
+
+  test('leaves a whole trace, of what the board gave', async () => {
+    const path = scratch();
+    const options = { ...FAST, cycles: 5000, seed: seedFor('cycle 37') };
+    await runController(fourLoops, { ...options, trace: path('good.csv') });
+    const result = await runController(fourLoops, { ...options, rtl: faulty(), trace: path('bad.csv') });
+    const [good, bad] = [linesOf(path('good.csv')), linesOf(path('bad.csv'))];
+    expect([result.cycles, bad.length]).toEqual([38, 5001]);
+    expect(bad.filter((line, index) => line !== good[index])).toEqual([expect.stringMatching(/^37,/)]);
+  });
+
+  test('is what a module gets that ignores en', async () => {
+    const result = await runController(fourLoops, { ...FAST, rtl: faulty(), cycles: 100, seed: seedFor('ignores en') });
+    expect(result.result).toBe('mismatch');
+  });
+
+  test('in a later run counts its cycle from that reset', async () => {
+    const run = (cycles: number) => [...randomStimulus(fourLoops.spec, seedFor('cycle 37'), cycles)];
+    const result = await runController(fourLoops, {
+      ...FAST,
+      rtl: faulty(),
+      vectors: [...run(20), ...run(39), ...run(9)],
+    });
+    expect(result).toMatchObject({ cycles: 58, mismatch: { run: 1, cycle: 37 }, repeat: undefined });
+    expect(result.mismatch?.window.at(-1)?.cycle).toBe(38);
+  });
+
+  test('with the vector file alone says so, and gives the line', async () => {
+    const vectors = scratch({ 'v.csv': 'last0,last1,last2,last3,r1\n0,0,0,0,x\n0,0,0,0,12\n0,0,0,0,6\n' })('v.csv');
+    const result = await runController(fourLoops, { ...FAST, vectors });
+    expect(result.mismatch).toMatchObject({ cycle: 2, resource: 'r1', expected: '6', actual: '7', against: 'file' });
+    expect(formatRun(result)).toContain(
+      `In cycle 2 (${vectors}:4), resource r1: the vector file expected 6, but the board and the reference both gave 7.`,
+    );
+  });
+});
+
+test('given no stimulus, it covers the controller and says which board that was', async () => {
+  const { code, stdout } = await mtrom(['run', example('four_loops.yaml'), ...FLAGS]);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(
+    /^PASS four_loops on the virtual board \(icestick, simulated\): [\d,]+ cycles compared \(directed/,
+  );
+  expect(stdout).toMatch(/coverage/i);
+});
+
+test('a port that is not there exits 3, and the virtual board does not step in', async () => {
+  const port = scratch()('ttyUSB9');
+  const { code, stdout } = await mtrom(['run', example('four_loops.yaml'), ...FLAGS, '--port', port, '--json']);
+  expect(code).toBe(3);
+  expect(JSON.parse(stdout)).toMatchObject({
+    result: 'error',
+    target: 'serial',
+    cycles: 0,
+    error: expect.stringContaining(port),
+  });
+});
+
+test('no cycles are no pass', async () => {
+  await expect(runController(fourLoops, { ...FAST, vectors: [] })).rejects.toThrow('nothing was compared');
+});
+
+test('a trace never overwrites the vectors', async () => {
+  const text = readFileSync(example('four_loops.csv'), 'utf8');
+  const vectors = scratch({ 'v.csv': text })('v.csv');
+  await expect(runController(fourLoops, { ...FAST, vectors, trace: vectors })).rejects.toThrow('would destroy');
+  expect(readFileSync(vectors, 'utf8')).toBe(text);
+});
+
+test.each([
+  [{ vectors: 'v.csv', cycles: 5 }, '--vectors or --cycles'],
+  [{ vectors: 'v.csv', soak: true }, '--vectors or --soak'],
+  [{ vectors: 'absent.csv' }, 'absent.csv'],
+  [{ soak: true, trace: 't.csv' }, 'no trace'],
+  [{ cycles: 0 }, 'at least 1'],
+  [{ cycles: 1.5 }, 'whole number'],
+  [{ seed: -1 }, 'whole number'],
+  [{ duration: 0 }, 'above 0'],
+])('%j is refused before anything is built', async (options, cause) => {
+  const run = runController(fourLoops, { ...options, board: 'no such board' });
+  await expect(run).rejects.toThrow(InputError);
+  await expect(run).rejects.toThrow(cause);
+});

@@ -1,0 +1,66 @@
+import { onTestFinished } from 'vitest';
+import { buildController } from '../../harness/build/controller.js';
+import { loadController } from '../../harness/check/elaborate.js';
+import { Link, type LinkOptions } from '../../harness/link/link.js';
+import type { Controller } from '../../harness/spec/model.js';
+import { randomStimulus } from '../../harness/stimulus/random.js';
+import { VirtualBoard, type BridgeOptions } from '../../harness/virtual/board.js';
+import { Dice } from '../../scripts/campaigns/mishaps.js';
+import { plantFault } from '../../scripts/campaigns/planted.js';
+import { example } from './files.js';
+
+/** Four clocks a bit: the hardest rate for the UART, and the quickest to simulate. */
+export const FAST = { board: 'icestick', baud: 3_000_000 };
+
+export const fourLoops = await loadController(example('four_loops.yaml'));
+
+/** A virtual board that holds `controller`, and a way to open links to it that are closed with the test. */
+export async function bench(controller: Controller = fourLoops, rtl?: string) {
+  const build = await buildController(controller, { ...FAST, rtl });
+  const board = await VirtualBoard.load({ netlistFile: build.netlist, clockHz: build.board.clockHz, baud: build.baud });
+  const random = new Dice(1).below;
+  async function connect(line: BridgeOptions = {}, options: Partial<LinkOptions> = {}) {
+    const link = new Link(await board.connect(line), { baud: build.baud, timeout: 1, random, ...options });
+    onTestFinished(() => link.close());
+    return link;
+  }
+  return { build, board, connect };
+}
+
+// One faulty four_loops serves every test: the inputs of cycle 0 choose its fault, and so a seed does.
+const FAULTS = {
+  'cycle 0': 'cycle == 0',
+  'cycle 37': 'cycle == 37',
+  'cycle 65536': 'cycle == 65536',
+  'cycle 70001': 'cycle == 70001',
+  'cycle 300, once only': 'cycle == 300 && !spent',
+  'cycle 700, at full rate only': 'cycle == 700 && streak[9]',
+  'ignores en': '0',
+};
+const NAMES = Object.keys(FAULTS);
+
+export const FAULTY_RTL = plantFault(
+  fourLoops,
+  `reg [19:0] cycle;
+   reg [3:0] chosen;
+   reg [9:0] streak;
+   reg spent = 0;
+   wire [3:0] fault = cycle == 0 ? inputs : chosen;
+   always @(posedge clk) begin
+     streak <= en ? streak + !streak[9] : 0;
+     if (en && wrong) spent <= 1;
+     if (rst) cycle <= 0;
+     else if (en) {chosen, cycle} <= {fault, cycle + 1'b1};
+   end
+   assign wrong = ${Object.values(FAULTS)
+     .map((when, index) => `fault == ${index} && ${when}`)
+     .join(' || ')};
+   assign step = en || cycle != 0 && fault == ${NAMES.indexOf('ignores en')};`,
+);
+
+export function seedFor(fault: keyof typeof FAULTS): number {
+  for (let seed = 0; ; seed++) {
+    const [[first]] = randomStimulus(fourLoops.spec, seed, 1);
+    if (first.inputs === BigInt(NAMES.indexOf(fault))) return seed;
+  }
+}
