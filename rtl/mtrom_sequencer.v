@@ -32,11 +32,19 @@ module mtrom_sequencer #(
   localparam [7:0] HELLO = 8'd0, RESET = 8'd1, STEP = 8'd2, SEED = 8'd3, SOAK = 8'd4;
   localparam [1:0] DONE = 2'd0, WELCOME = 2'd1, REFUSED = 2'd2, NO_SESSION = 2'd3;
 
-  localparam [3:0] IDLE = 4'd0, HEADER = 4'd1, DECODE = 4'd2, IDENTIFY = 4'd3, RESTART = 4'd4, LOAD_SEED = 4'd5;
-  localparam [3:0] LOAD = 4'd6, APPLY = 4'd7, RUN = 4'd8, FOLD = 4'd9, UNLOAD = 4'd10, PAD = 4'd11, REPLY = 4'd12;
+  // IDLE -> HEADER -> DECODE -> one of these -> REPLY
+  //
+  //   HELLO  IDENTIFY
+  //   RESET  RESTART
+  //   STEP   (LOAD -> APPLY -> FOLD -> UNLOAD) for each vector -> PAD
+  //   SEED   CLEAR_LANE -> LOAD_KEY
+  //   SOAK   RUN for each cycle -> FOLD -> UNLOAD -> PAD
+  localparam [3:0] IDLE = 4'd0, HEADER = 4'd1, DECODE = 4'd2, REPLY = 4'd3, IDENTIFY = 4'd4, RESTART = 4'd5;
+  localparam [3:0] LOAD = 4'd6, APPLY = 4'd7, FOLD = 4'd8, UNLOAD = 4'd9, PAD = 4'd10;
+  localparam [3:0] CLEAR_LANE = 4'd11, LOAD_KEY = 4'd12, RUN = 4'd13;
 
   // Some states move a field, a bit every clock. These are the fields' last positions.
-  localparam integer HEADER_END = 39, IDENTITY_END = 87, SEED_END = 63, INPUTS_END = INPUTS - 1;
+  localparam integer HEADER_END = 39, IDENTITY_END = 87, KEY_END = 63, INPUTS_END = INPUTS - 1;
   localparam integer WORD_END = OUTPUTS - 1, SIGNATURE_END = (OUTPUTS + 31) / 32 * 32 - 1;
   localparam integer POSITION_BITS = $clog2((INPUTS_END | SIGNATURE_END | IDENTITY_END) + 1);
 
@@ -44,11 +52,11 @@ module mtrom_sequencer #(
   reg [POSITION_BITS-1:0] position;
 
   reg [7:0] command, reply_length;
-  reg [15:0] count;  // cycles to go after this one; in a HELLO, the host's nonce
+  reg [15:0] count;  // cycles to go after this one; in a HELLO the host's nonce, and in a SEED the lane
 
   reg in_session;
-  reg [7:0] expected;
-  wire [7:0] age = expected - number;  // 0 for the request whose turn it is, 1 to 15 for one whose reply is kept
+  reg [7:0] not_last;  // the inverse of the last number carried out, which is minus the next
+  wire [7:0] lead = number + not_last;  // 0 for the request whose turn it is, -1 to -16 for one whose reply is kept
   wire soaking = command == SOAK;
 
   reg field_ends;
@@ -56,7 +64,7 @@ module mtrom_sequencer #(
     case (state)
       HEADER:    field_ends = position == HEADER_END[POSITION_BITS-1:0];
       IDENTIFY:  field_ends = position == IDENTITY_END[POSITION_BITS-1:0];
-      LOAD_SEED: field_ends = position == SEED_END[POSITION_BITS-1:0];
+      LOAD_KEY:  field_ends = position == KEY_END[POSITION_BITS-1:0];
       LOAD:      field_ends = position == INPUTS_END[POSITION_BITS-1:0];
       UNLOAD:    field_ends = position == (soaking ? SIGNATURE_END[POSITION_BITS-1:0] : WORD_END[POSITION_BITS-1:0]);
       default:   field_ends = 1'b1;
@@ -78,25 +86,26 @@ module mtrom_sequencer #(
         state  <= REPLY;
         if (command == HELLO) begin
           in_session <= 1'b1;
-          expected   <= number + 1'b1;
+          not_last   <= ~number;
           status     <= WELCOME;
           state      <= IDENTIFY;
         end else if (!in_session) begin
           status <= NO_SESSION;
-        end else if (age[7:4] != 0) begin
-          status <= REFUSED;
-        end else if (age[3:0] == 0) begin
-          expected <= number + 1'b1;
+        end else if (lead == 0) begin
+          not_last <= ~number;
           case (command)
             RESET:   state <= RESTART;
             STEP:    state <= LOAD;
-            SEED:    state <= LOAD_SEED;
+            SEED:    state <= CLEAR_LANE;
             SOAK:    state <= RUN;
             default: status <= REFUSED;
           endcase
+        end else if (lead[7:4] != 4'hf) begin
+          status <= REFUSED;
         end
       end
-      IDENTIFY, LOAD_SEED, RESTART: if (field_ends) state <= REPLY;
+      CLEAR_LANE: state <= LOAD_KEY;
+      IDENTIFY, LOAD_KEY, RESTART: if (field_ends) state <= REPLY;
       LOAD: if (field_ends) state <= APPLY;
       APPLY: state <= FOLD;
       RUN:
@@ -141,11 +150,13 @@ module mtrom_sequencer #(
   mtrom_random #(
       .WIDTH(INPUTS)
   ) generator (
-      .clk     (clk),
-      .seed    (state == LOAD_SEED),
-      .seed_bit(next_bit),
-      .advance (drawing),
-      .value   (random)
+      .clk    (clk),
+      .lane   (count[5:0]),
+      .clear  (state == CLEAR_LANE),
+      .absorb (state == LOAD_KEY),
+      .key_bit(next_bit),
+      .advance(drawing),
+      .value  (random)
   );
 
   mtrom_signature #(
@@ -163,7 +174,7 @@ module mtrom_sequencer #(
 
   wire [IDENTITY_END:0] identity = {BUILD_ID, VERSION, count};
 
-  assign take    = state == HEADER || state == LOAD || state == LOAD_SEED;
+  assign take    = state == HEADER || state == LOAD || state == LOAD_KEY;
   assign put     = state == IDENTIFY || state == UNLOAD || (state == PAD && !aligned);
   assign put_bit = state == IDENTIFY ? identity[position[6:0]] : state == UNLOAD && signature_bit;
   assign length  = status == DONE || status == WELCOME ? reply_length : 8'd2;

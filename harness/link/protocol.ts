@@ -17,7 +17,7 @@ const REPLY_HEADER = 2;
 
 export interface Request {
   readonly command: (typeof Command)[keyof typeof Command];
-  /** From 1 to `MAX_COUNT`: how many cycles to run, or the nonce of a hello. */
+  /** From 1 to `MAX_COUNT`: how many cycles to run, which lane to seed, or the nonce of a hello. */
   readonly count?: number;
   readonly payload?: Uint8Array;
   /** The size of the reply's payload. */

@@ -2,7 +2,7 @@ import { bytesFor, packFields, unpackFields } from '../link/bits.js';
 import type { Link } from '../link/link.js';
 import { Command, MAX_COUNT, type Request } from '../link/protocol.js';
 import { wordWidth, type Ports } from '../spec/ports.js';
-import { seedLanes } from '../stimulus/random.js';
+import { laneKeys } from '../stimulus/random.js';
 import { LANE_BITS, signatureLanes } from './signature.js';
 
 /** How many cycles the board runs without a pause, before it sends its signature. */
@@ -29,8 +29,8 @@ export async function* soakBoard(
   const bits = LANE_BITS * signatureLanes(wordWidth(ports));
 
   function* requests(): Generator<Request & { readonly cycles?: number }> {
-    for (const lane of seedLanes(ports.inputs.length, seed)) {
-      yield { command: Command.seed, payload: packFields([lane], 64) };
+    for (const [lane, key] of laneKeys(ports.inputs.length, seed).entries()) {
+      yield { command: Command.seed, count: lane + 1, payload: packFields([key], 64) };
     }
     yield { command: Command.reset };
     let previous = 0;

@@ -10,14 +10,23 @@ const BATCH = 4096;
 
 const wrap = (value: bigint): bigint => BigInt.asUintN(64, value);
 
-/** The state of each lane in cycle 0. SplitMix64 hashes the seed, so that nearby seeds give unrelated streams. */
-export function seedLanes(inputCount: number, seed: number): bigint[] {
+/** What seeds each lane. SplitMix64 hashes the seed, so that nearby seeds give unrelated streams. */
+export function laneKeys(inputCount: number, seed: number): bigint[] {
   return Array.from({ length: Math.ceil(inputCount / INPUTS_PER_LANE) }, (_, lane) => {
     let hash = wrap(BigInt(seed) + BigInt(lane + 1) * 0x9e3779b97f4a7c15n);
     hash = wrap((hash ^ (hash >> 30n)) * 0xbf58476d1ce4e5b9n);
     hash = wrap((hash ^ (hash >> 27n)) * 0x94d049bb133111ebn);
-    // Zero is the one state that xorshift never leaves.
+    // Only a key of zero would give the state zero, which xorshift never leaves.
     return hash ^ (hash >> 31n) || 1n;
+  });
+}
+
+/** The state of each lane in cycle 0: zero, with the 64 bits of its key stirred in one by one. */
+export function seedLanes(inputCount: number, seed: number): bigint[] {
+  return laneKeys(inputCount, seed).map((key) => {
+    let state = 0n;
+    for (let bit = 0n; bit < 64n; bit++) state = advance(state) ^ wrap((key >> bit) << 63n);
+    return state;
   });
 }
 

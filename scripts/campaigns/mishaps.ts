@@ -1,4 +1,4 @@
-import { seedLanes } from '../../harness/stimulus/random.js';
+import { laneKeys } from '../../harness/stimulus/random.js';
 import type { BridgeOptions, Tamper, VirtualBoard } from '../../harness/virtual/board.js';
 
 // What goes wrong between a host and a board.
@@ -7,12 +7,12 @@ export class Dice {
   #state: number;
 
   constructor(seed: number) {
-    this.#state = Number(BigInt.asUintN(48, seedLanes(1, seed)[0]!));
+    this.#state = Number(BigInt.asUintN(48, laneKeys(1, seed)[0]!));
   }
 
   /** From 0 up to 1. */
   fraction(): number {
-    return Number(seedLanes(1, this.#state++)[0]! >> 11n) / 2 ** 53;
+    return Number(laneKeys(1, this.#state++)[0]! >> 11n) / 2 ** 53;
   }
 
   readonly below = (bound: number): number => Math.floor(this.fraction() * bound);

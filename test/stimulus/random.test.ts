@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { randomStimulus, seedLanes } from '../../harness/stimulus/random.js';
+import { randomStimulus, laneKeys } from '../../harness/stimulus/random.js';
 
 const ports = (count: number) => ({ inputs: Array.from({ length: count }, (_, index) => `i${index}`) });
 const draw = (count: number, seed: number, cycles: number) =>
@@ -12,17 +12,17 @@ const columns = (vectors: bigint[], count: number) =>
   );
 const ones = (bits: bigint) => bits.toString(2).replaceAll('0', '').length;
 
-test('lanes are seeded with the published SplitMix64 sequence', () => {
-  expect(seedLanes(33, 0)).toEqual([0xe220a8397b1dcdafn, 0x6e789e6aa1b965f4n, 0x06c45d188009454fn]);
+test('the keys of the lanes are the published SplitMix64 sequence', () => {
+  expect(laneKeys(33, 0)).toEqual([0xe220a8397b1dcdafn, 0x6e789e6aa1b965f4n, 0x06c45d188009454fn]);
 });
 
 test('a recorded seed keeps its vectors', () => {
   expect(draw(20, 1, 4)).toMatchInlineSnapshot(`
     [
-      662028n,
-      192575n,
-      163148n,
-      58608n,
+      989609n,
+      188734n,
+      737940n,
+      471073n,
     ]
   `);
 });
