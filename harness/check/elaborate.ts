@@ -1,19 +1,15 @@
-import { durationOf } from '../spec/duration.js';
+import { DesignError } from '../errors.js';
 import { loadSpec } from '../spec/load.js';
 import type { Controller, Spec } from '../spec/model.js';
-import { allSteps } from '../spec/walk.js';
 import type { TaskOptions } from '../task.js';
+import { check } from './check.js';
 
-export function elaborate(spec: Spec, task: TaskOptions = {}): Controller {
-  task.signal?.throwIfAborted();
-  const schedule = { dii: new Map<number, number>(), slowest: new Map<number, number>() };
-  for (const step of spec.form === 'flow' ? allSteps(spec.flow) : []) {
-    if (step.kind !== 'par' || step.sync === 'explicit') continue;
-    const durations = step.branches.map((branch) => durationOf(branch, schedule));
-    const slowest = durations.findIndex((one) => durations.every((other) => other === one || other.max <= one.min));
-    if (slowest >= 0) schedule.slowest.set(step.id, slowest);
-  }
-  return { spec, schedule };
+/** The controller that a spec describes. A hazard is a `DesignError`; what is unproven is a warning. */
+export function elaborate(spec: Spec, { onProgress }: TaskOptions = {}): Controller {
+  const { controller, hazard, warnings } = check(spec);
+  if (hazard) throw new DesignError(`${hazard.message}\n${hazard.remedy}`, hazard.at);
+  for (const warning of warnings) onProgress?.(`warning: ${warning}`);
+  return controller;
 }
 
 export async function loadController(file: string, task: TaskOptions = {}): Promise<Controller> {

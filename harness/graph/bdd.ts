@@ -1,12 +1,11 @@
+import type { Holds } from '../sim/machine.js';
 import type { Condition } from '../spec/condition.js';
+import { OutOfBudget } from './budget.js';
 
 /** A boolean function of the inputs, as a node of a `Guards`. Equal functions are equal numbers. */
 export type Guard = number;
 export const NEVER: Guard = 0;
 export const ALWAYS: Guard = 1;
-
-/** Thrown when an analysis has done as much work as it may. */
-export class OutOfBudget extends Error {}
 
 const MAX_ENTRIES = 2 ** 20;
 
@@ -70,6 +69,22 @@ export class Guards {
     return inputs;
   }
 
+  /** Calls `run` once for each way in which its questions can be answered, and gives the inputs of each way. */
+  *branch<Result>(run: (holds: Holds) => Result): Generator<[Guard, Result]> {
+    const pending = [ALWAYS];
+    for (let guard = pending.pop(); guard !== undefined; guard = pending.pop()) {
+      let known = guard;
+      const result = run((condition) => {
+        const yes = this.and(known, this.of(condition));
+        if (yes === NEVER) return false;
+        if (yes !== known) pending.push(this.and(known, this.not(yes)));
+        known = yes;
+        return true;
+      });
+      yield [known, result];
+    }
+  }
+
   private build(condition: Condition): Guard {
     switch (condition.kind) {
       case 'constant':
@@ -100,15 +115,5 @@ export class Guards {
       this.high.push(high);
     }
     return guard;
-  }
-}
-
-/** What `work` gives, or nothing where it runs out of budget. */
-export function withinBudget<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof OutOfBudget) return undefined;
-    throw error;
   }
 }

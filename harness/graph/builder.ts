@@ -1,10 +1,10 @@
 import type { Position } from '../errors.js';
 import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
 import { checkLimit } from '../spec/limits.js';
-import { EMPTY_WORD, type Row, type Word } from '../spec/model.js';
+import { EMPTY_WORD, type Row } from '../spec/model.js';
 import type { Ports } from '../spec/ports.js';
 import { isGate, sourcesOf } from './graph.js';
-import type { Counter, Edge, Gate, Latch, Meeting, Node, Scope, TokenGraph } from './graph.js';
+import type { Counter, Edge, Gate, Issue, Latch, Meeting, Node, Scope, TokenGraph } from './graph.js';
 
 /** The ways by which a token can come to some point: edges that have no target yet. */
 export type Flow = readonly Edge[];
@@ -25,7 +25,7 @@ const LONGEST_GUARD = 3;
 export class GraphBuilder {
   /** Given to the nodes that are made from now on. */
   scope?: Scope;
-  readonly issues: TokenGraph['issues'][number][] = [];
+  readonly issues: Issue[] = [];
   private readonly meetings: Meeting[] = [];
   private readonly nodes: Node[] = [];
 
@@ -37,7 +37,12 @@ export class GraphBuilder {
     return this.add({ ...this.common(name, at, flow), kind: 'latch', initial: false });
   }
 
-  wire(name: string, at: Position, flow: Flow = [], extra: { word?: Word; watches?: Scope } = {}): Gate {
+  wire(
+    name: string,
+    at: Position,
+    flow: Flow = [],
+    extra: Partial<Pick<Gate, 'word' | 'watches' | 'alarm'>> = {},
+  ): Gate {
     return this.add({ ...this.common(name, at, flow), kind: 'wire', ...extra });
   }
 
@@ -84,14 +89,16 @@ export class GraphBuilder {
   }
 
   /** Puts the nodes in order, and drops those that no row and no output depends on. */
-  finish({ name, inputs, resources }: Ports): TokenGraph {
-    const live = new Set(this.nodes.filter((node) => node.word.claims !== 0n || (node.kind === 'latch' && node.row)));
+  finish({ name, inputs, resources }: Ports, withAlarms: boolean): TokenGraph {
+    const matters = (node: Node): boolean =>
+      node.word.claims !== 0n || (isGate(node) ? withAlarms && node.alarm === true : 'row' in node);
+    const live = new Set(this.nodes.filter(matters));
     for (const node of live) for (const source of sourcesOf(node)) live.add(source);
     const kept = this.nodes.filter((node) => live.has(node));
     const nodes = [...kept.filter((node) => !isGate(node)), ...inOrder(kept.filter(isGate))];
     nodes.forEach((node, id) => Object.assign(node, { id }));
     const meetings = this.meetings.filter(({ fire }) => live.has(fire));
-    const issues = this.issues.filter(({ start }) => live.has(start.from));
+    const issues = this.issues.filter(({ starts }) => starts.some(({ from }) => live.has(from)));
     return { name, inputs, resources, nodes, meetings, issues };
   }
 

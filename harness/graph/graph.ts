@@ -44,6 +44,8 @@ export interface Gate extends Common {
   readonly kind: 'wire' | 'join';
   /** On a wire that is low only when no token stays in this scope. */
   readonly watches?: Scope;
+  /** On a wire that is high when a loop goes round without taking a cycle. Only a graph made for checking has any. */
+  readonly alarm?: boolean;
 }
 
 /** Counts the clock edges on which a token arrives, from 0, and is high at `limit`. Only gates look at it. */
@@ -62,13 +64,19 @@ export interface Meeting {
   readonly arms: readonly { readonly name: string; readonly ready: Node; readonly held: Node }[];
 }
 
+/** A pipeline's decisions after its first: the edges that start another token, and those that put it off a cycle. */
+export interface Issue {
+  readonly at: Position;
+  readonly starts: readonly Edge[];
+  readonly delays: readonly Edge[];
+}
+
 /** A controller as tokens and gates. Its control word is the OR of the words of the nodes that are high. */
 export interface TokenGraph extends Ports {
   /** Latches and counters, then wires and joins, each of which comes after all that it looks at. */
   readonly nodes: readonly Node[];
   readonly meetings: readonly Meeting[];
-  /** For each pipeline that can wait for `when`: what starts a token after the first, and what puts that off. */
-  readonly issues: readonly { readonly at: Position; readonly start: Edge; readonly delay: Edge }[];
+  readonly issues: readonly Issue[];
 }
 
 export const isGate = (node: Node): node is Gate => node.kind === 'wire' || node.kind === 'join';

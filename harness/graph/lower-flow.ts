@@ -72,6 +72,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     const inner = sequence(body, outOf(top));
     const bottom = graph.bundle(inner.finish, `${name}_bottom`, at);
     graph.connect(guarded(bottom, again), top);
+    graph.wire(`${name}_spins`, at, guarded(outOf(top), all([again, inner.instant])), { alarm: true });
     return {
       instant: all([not(again), kind === 'while' ? TRUE : inner.instant]),
       finish: guarded(bottom, not(again)),

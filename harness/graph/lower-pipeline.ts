@@ -3,7 +3,7 @@ import { durationOf, isFixed } from '../spec/duration.js';
 import { checkLimit } from '../spec/limits.js';
 import { diiOf, type Pipeline, type Schedule } from '../spec/model.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
-import { scopesOf, type Node } from './graph.js';
+import { scopesOf, type Edge, type Node } from './graph.js';
 
 /** What becomes of the tokens that are inside a step at a clock edge. */
 export interface Exits {
@@ -57,7 +57,7 @@ function counted(graph: GraphBuilder, site: Site, dii: number, longest: number):
   const [restart, delay] = [guarded(goesOn, when), guarded(goesOn, not(when))];
   graph.connect(restart, start);
   graph.connect(delay, due);
-  if (restart[0] && delay[0]) graph.issues.push({ at, start: restart[0], delay: delay[0] });
+  graph.issues.push({ at, starts: restart, delays: delay });
   const stops = [...guarded(outOf(due), until), ...guarded(counter ? gated(due, counter, true) : [], not(until))];
   if (counter) {
     graph.connect(restart, counter);
@@ -85,6 +85,8 @@ function timed(graph: GraphBuilder, site: Site, first: Flow, dii: number, length
   const tail = chain(graph, { ...site, name: `${site.name}_drain` }, [], Math.max(0, length - dii));
   const finish: Flow[] = tail.slice(-1).map(outOf);
   const stay: Flow[] = tail.slice(0, -1).map(outOf);
+  const issue = { at, starts: [] as Edge[], delays: [] as Edge[] };
+  graph.issues.push(issue);
   let started = first;
   for (let round = 1; round <= rounds; round++) {
     const timer = chain(graph, site, started, dii);
@@ -98,10 +100,13 @@ function timed(graph: GraphBuilder, site: Site, first: Flow, dii: number, length
       if (drain) graph.connect(stops, drain);
       else finish.push(stops);
       const goesOn = guarded(outOf(latch), not(until));
-      graph.connect(guarded(goesOn, not(when)), timer[index + 1] ?? latch);
+      const delay = guarded(goesOn, not(when));
+      graph.connect(delay, timer[index + 1] ?? latch);
+      issue.delays.push(...delay);
       return guarded(goesOn, when);
     });
     graph.connect(started, start);
+    issue.starts.push(...started);
     if (times === Infinity) graph.connect(started, timer[0] as Node);
   }
   return { finish: finish.flat(), stay: stay.flat() };

@@ -65,7 +65,7 @@ export function lowerStates(spec: GraphSpec, graph: GraphBuilder): void {
 }
 
 /** For each join, the joins that its firing can send a token to on the same clock edge, directly or through others. */
-function downstreamOf(joins: readonly Join[]): Map<Join, Set<Join>> {
+export function downstreamOf(joins: readonly Join[]): Map<Join, Set<Join>> {
   const fedBy = (join: Join): Join[] =>
     join.next.flatMap(({ to }) => to.flatMap((target) => ('join' in target ? [target.join] : [])));
   return new Map(

@@ -1,7 +1,8 @@
 import { linesByState } from '../sim/table.js';
 import { any, not } from '../spec/condition.js';
 import type { Controller, Step, TableSpec } from '../spec/model.js';
-import { Guards, NEVER, withinBudget } from './bdd.js';
+import { Guards, NEVER } from './bdd.js';
+import { withinBudget } from './budget.js';
 import { GraphBuilder, guarded, outOf } from './builder.js';
 import type { Node, TokenGraph } from './graph.js';
 import { lowerFlow } from './lower-flow.js';
@@ -11,12 +12,20 @@ import { lowerStates } from './lower-states.js';
  * The token graph of a controller. Each `repeat` step in `counted` gets one copy of its rows and a counter; it must
  * have two copies or more, always take a cycle, and stand in no pipeline.
  */
-export function lower({ spec, schedule }: Controller, counted: ReadonlySet<Step> = new Set()): TokenGraph {
+export function lower(controller: Controller, counted: ReadonlySet<Step> = new Set()): TokenGraph {
+  return build(controller, counted).finish(controller.spec, false);
+}
+
+export function lowerWithAlarms(controller: Controller): TokenGraph {
+  return build(controller, new Set()).finish(controller.spec, true);
+}
+
+function build({ spec, schedule }: Controller, counted: ReadonlySet<Step>): GraphBuilder {
   const graph = new GraphBuilder();
   if (spec.form === 'flow') lowerFlow(spec, schedule, graph, counted);
   else if (spec.form === 'graph') lowerStates(spec, graph);
   else lowerTable(spec, graph);
-  return graph.finish(spec);
+  return graph;
 }
 
 function lowerTable(spec: TableSpec, graph: GraphBuilder): void {

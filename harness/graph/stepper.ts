@@ -1,3 +1,4 @@
+import type { Holds } from '../sim/machine.js';
 import { evaluate } from '../spec/condition.js';
 import { isGate, type Edge, type Node, type TokenGraph } from './graph.js';
 
@@ -38,10 +39,14 @@ export class Stepper {
   }
 
   step(marking: Marking, inputs: bigint): Cycle {
+    return this.stepWith(marking, (condition) => evaluate(condition, inputs));
+  }
+
+  stepWith(marking: Marking, holds: Holds): Cycle {
     const high = new Set<Node>();
     const next = new Map<number, number>();
     const carries = ({ from, when, gate }: Edge): boolean =>
-      high.has(from) && (!gate || high.has(gate.node) === gate.is) && evaluate(when, inputs);
+      high.has(from) && (!gate || high.has(gate.node) === gate.is) && holds(when);
 
     // All that a token could reach, in the graph's order, which settles each gate before those that look at it.
     const tokens: Node[] = [];
@@ -54,7 +59,7 @@ export class Stepper {
     const arrivals = new Map<Node, Edge[]>();
     for (const { id } of tokens) {
       for (const { edge, to } of this.departures[id] ?? []) {
-        if (!evaluate(edge.when, inputs)) continue;
+        if (!holds(edge.when)) continue;
         if (arrivals.get(to)?.push(edge)) continue;
         arrivals.set(to, [edge]);
         if (isGate(to)) tokens.push(to);

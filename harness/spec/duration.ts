@@ -49,7 +49,7 @@ function stepDuration(step: Step, schedule?: Schedule): Duration {
 }
 
 function pipelineDuration({ id, body, dii, when, until, times }: Pipeline, schedule?: Schedule): Duration {
-  const interval = dii === 'auto' ? schedule?.dii.get(id) : dii;
+  const interval = schedule?.dii.get(id) ?? (dii === 'auto' ? undefined : dii);
   const token = durationOf(body, schedule);
   const total = (starts: number, gap: number, last: number): number =>
     Math.max(starts * gap, (starts - 1) * gap + last);

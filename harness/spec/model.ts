@@ -119,7 +119,7 @@ export type Spec = FlowSpec | GraphSpec | TableSpec;
 
 /** What a spec leaves to analysis, by step id. */
 export interface Schedule {
-  /** For each pipeline with `dii: auto`. */
+  /** For each pipeline with `dii: auto`, and for others while a remedy is being tried. */
   readonly dii: ReadonlyMap<number, number>;
   /** For each par that is joined implicitly: the branch whose token goes on. */
   readonly slowest: ReadonlyMap<number, number>;
@@ -132,5 +132,5 @@ export interface Controller {
 }
 
 export function diiOf(pipeline: Pipeline, schedule: Schedule): number {
-  return pipeline.dii === 'auto' ? (schedule.dii.get(pipeline.id) ?? 1) : pipeline.dii;
+  return schedule.dii.get(pipeline.id) ?? (pipeline.dii === 'auto' ? 1 : pipeline.dii);
 }

@@ -1,0 +1,70 @@
+import { formatPosition, type Position } from '../errors.js';
+import { Budget, withinBudget } from '../graph/budget.js';
+import { isLatch } from '../graph/graph.js';
+import { lower } from '../graph/lower.js';
+import { Moves } from '../graph/moves.js';
+import type { HazardKind } from '../sim/hazard.js';
+import { describeHazard } from '../sim/simulator.js';
+import { diiOf, type Controller, type Row, type Spec } from '../spec/model.js';
+import { pairAnalysis } from './doubts.js';
+import { explore } from './explore.js';
+import { remedyFor } from './remedy.js';
+import { schedule } from './schedule.js';
+import { STEPS } from './verify.js';
+
+export interface HazardReport {
+  readonly kind: HazardKind;
+  readonly at: Position;
+  readonly cycle: number;
+  /** What happens, in which cycle, and between which rows. */
+  readonly message: string;
+  readonly remedy: string;
+  /** The inputs of each cycle from reset, up to and with `cycle`. */
+  readonly witness: readonly bigint[];
+}
+
+export interface Check {
+  readonly result: 'safe' | 'hazard' | 'unproven';
+  readonly controller: Controller;
+  readonly hazard?: HazardReport;
+  /** What could not be decided within the budget. */
+  readonly warnings: readonly string[];
+}
+
+/** For each of: choosing what the spec leaves open, the proof, and finding a remedy. */
+const BUDGET = 8_000_000;
+
+/** Decides every hazard of a spec for all input sequences, and chooses its `auto` values. */
+export function check(spec: Spec): Check {
+  const { verdict, undecided, ...controller } = schedule(spec, () => new Budget(BUDGET));
+  if (typeof verdict === 'object') {
+    const { hazard, witness } = verdict;
+    const cycle = witness.length - 1;
+    const [message, remedy] = [describeHazard(hazard, cycle), remedyFor(controller, hazard, new Budget(BUDGET))];
+    const report = { kind: hazard.kind, at: hazard.at, cycle, message, remedy, witness };
+    return { result: 'hazard', controller, hazard: report, warnings: [] };
+  }
+  const warnings = undecided.map((pipeline) => {
+    const dii = diiOf(pipeline, controller.schedule);
+    return `${formatPosition(pipeline.at)}: dii ${dii} is taken, because a smaller one is unproven.`;
+  });
+  if (verdict === 'unproven') {
+    const limits = [STEPS.pairs, STEPS.search].map((steps) => steps.toLocaleString('en'));
+    const budget = `${limits[0]} steps of pairs of tokens and ${limits[1]} of the whole controller`;
+    warnings.push(`${spec.file}: unproven: no hazard was found, but the budget ran out before a proof (${budget}).`);
+  }
+  return { result: verdict, controller, warnings };
+}
+
+/** The rows that no input sequence makes active. In a large controller, only those for which that can be proven. */
+export function unreachableRows(controller: Controller): Row[] {
+  const budget = new Budget(STEPS.pairs);
+  const exact = withinBudget(() => explore(controller, budget.part(5 * STEPS.quickLook)));
+  const reached = exact instanceof Set ? exact : withinBudget(() => perhapsReached(controller, budget));
+  return controller.spec.rows.filter((row) => reached?.has(row) === false);
+}
+
+function perhapsReached(controller: Controller, budget: Budget): Set<Row | undefined> {
+  const analysis = pairAnalysis(controller, new Moves(lower(controller), budget), budget).finish();
+  return new Set([...analysis.reached].filter(isLatch).map(({ row }) => row));
+}

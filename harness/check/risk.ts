@@ -1,0 +1,73 @@
+import { FALSE } from '../spec/condition.js';
+import { durationOf, isFixed } from '../spec/duration.js';
+import {
+  diiOf,
+  type Controller,
+  type Par,
+  type Pipeline,
+  type Schedule,
+  type Step,
+  type Steps,
+} from '../spec/model.js';
+import { allSteps, partsOf } from '../spec/walk.js';
+
+// What the shape of a structured spec proves by itself. Most threads need no other proof.
+
+/** False where a controller is safe by its shape alone. */
+export function hasRisk({ spec, schedule }: Controller): boolean {
+  if (spec.form !== 'flow') return spec.form === 'graph';
+  return allSteps(spec.flow).some((step) => {
+    if (step.kind === 'par' || step.kind === 'pipeline')
+      return canInterfere(step, schedule) || needsSearch(step, schedule);
+    return 'again' in step && step.again !== FALSE && durationOf(step.body, schedule).min === 0;
+  });
+}
+
+function claimsOf(steps: Steps): bigint {
+  return allSteps(steps).reduce((claims, step) => (step.kind === 'do' ? claims | step.row.word.claims : claims), 0n);
+}
+
+function shareResources(parts: readonly Steps[]): boolean {
+  let taken = 0n;
+  return parts.map(claimsOf).some((claims) => {
+    const shared = taken & claims;
+    taken |= claims;
+    return shared !== 0n;
+  });
+}
+
+function overlaps(pipeline: Pipeline, schedule: Schedule): boolean {
+  return pipeline.times > 1 && durationOf(pipeline.body, schedule).max > diiOf(pipeline, schedule);
+}
+
+/** Whether two tokens that this step sets off could get in each other's way. */
+export function canInterfere(step: Par | Pipeline, schedule: Schedule): boolean {
+  if (step.kind === 'par') return shareResources(step.branches);
+  if (!overlaps(step, schedule)) return false;
+  const inside = allSteps(step.body).filter(({ kind }) => kind !== 'repeat');
+  return inside.some(({ kind }) => kind !== 'do') || shareResources(inside.map((row) => [row]));
+}
+
+/** A branch that lasts at least as long as all the others whatever the inputs, or -1. */
+export function slowestByLength({ branches }: Par, schedule: Schedule): number {
+  const durations = branches.map((branch) => durationOf(branch, schedule));
+  return durations.findIndex((one) => durations.every((other) => other === one || other.max <= one.min));
+}
+
+/** Whether a step has a hazard of order, which pairs of tokens do not show, unless its inputs rule that out. */
+export function needsSearch(step: Par | Pipeline, schedule: Schedule): boolean {
+  if (step.kind === 'pipeline') return overlaps(step, schedule) && slackOf(step.body, schedule) > diiOf(step, schedule);
+  const slowest = schedule.slowest.get(step.id);
+  return slowest !== undefined && slowest !== slowestByLength(step, schedule);
+}
+
+/** The most cycles that one token can gain on another, by any point of these steps. */
+function slackOf(steps: Steps, schedule: Schedule): number {
+  function slack(step: Step): number {
+    if (step.kind === 'repeat') return slackOf(step.copies.flat(), schedule);
+    if (step.kind === 'pipeline' && !isFixed(durationOf(step.body, schedule))) return Infinity;
+    const { min, max } = durationOf([step], schedule);
+    return partsOf(step).reduce((most, part) => Math.max(most, slackOf(part, schedule)), min === max ? 0 : max - min);
+  }
+  return steps.reduce((sum, step) => sum + slack(step), 0);
+}

@@ -1,0 +1,156 @@
+import type { Budget } from '../graph/budget.js';
+import type { Hazard } from '../sim/hazard.js';
+import { durationOf } from '../spec/duration.js';
+import { diiOf, type Controller, type Par, type Pipeline, type Schedule, type Spec } from '../spec/model.js';
+import { allSteps } from '../spec/walk.js';
+import { slowestByLength } from './risk.js';
+import { alone, verify, type Verdict } from './verify.js';
+
+/** A controller with all that its spec left open filled in, and whether it is safe. */
+export interface Scheduled extends Controller {
+  readonly verdict: Verdict;
+  /** The pipelines with `dii: auto` for which a smaller dii could be neither proven nor refuted. */
+  readonly undecided: readonly Pipeline[];
+}
+
+/** An implicit join only saves a few flip-flops, so `sync: auto` does not search long for one. */
+const STEPS_FOR_AUTO_SYNC = 60_000;
+
+/** How far past its own length a pipeline's dii is raised to step around a thread beside it. */
+const DII_FOR_NEIGHBOURS = 32;
+
+const NO_CHOICES: Schedule = { dii: new Map(), slowest: new Map() };
+
+/** Chooses every `dii: auto` and every implicit join: first for each step by itself, then against the whole. */
+export function schedule(spec: Spec, budget: () => Budget): Scheduled {
+  const choosing = budget();
+  let best = complete(spec, NO_CHOICES, choosing, budget());
+  let fixed = NO_CHOICES;
+  const attempt = (choices: Schedule): Scheduled => complete(spec, choices, choosing, choosing);
+
+  // A thread beside a pipeline can rule out a dii, and the inputs at a par's entry can make a branch the slowest.
+  for (let tried = 0; typeof best.verdict === 'object' && !choosing.spent;) {
+    const { hazard } = best.verdict;
+    const options = alternatives(best, hazard, fixed);
+    const option = options[tried++];
+    if (!option) break;
+    const trial = attempt(option.choices);
+    if (typeof trial.verdict === 'object' && blames(trial.verdict.hazard, option.step)) continue;
+    [best, fixed, tried] = [trial, option.choices, 0];
+  }
+
+  // By itself a pipeline is entered with any inputs. Those that it really gets can allow a smaller dii.
+  for (const step of best.verdict === 'safe' ? openSteps(spec) : []) {
+    if (step.kind !== 'pipeline' || step.body[0]?.kind === 'do') continue;
+    for (let dii = 1; dii < diiOf(step, best.schedule) && !choosing.spent; dii++) {
+      const trial = attempt(withDii(fixed, step, dii));
+      if (trial.verdict === 'safe') [best, fixed] = [trial, withDii(fixed, step, dii)];
+    }
+  }
+  return best;
+}
+
+/** The smallest dii with which a pipeline takes part in no hazard, all else being as it is. */
+export function smallestSafeDii(controller: Controller, pipeline: Pipeline, budget: Budget): number | undefined {
+  for (let dii = 1; dii <= longestUsefulDii(pipeline, controller.schedule) + DII_FOR_NEIGHBOURS; dii++) {
+    const { verdict } = complete(controller.spec, withDii(NO_CHOICES, pipeline, dii), budget, budget);
+    if (verdict === 'unproven') return undefined;
+    if (verdict === 'safe' || !blames(verdict.hazard, pipeline)) return dii;
+  }
+  return undefined;
+}
+
+/** Whether a hazard lies in a step, or in a copy of it. */
+export function blames(hazard: Hazard, step: Par | Pipeline): boolean {
+  const inside = allSteps([step]);
+  return (
+    inside.some((each) => 'id' in each && each.id === hazard.step?.id) ||
+    inside.some((each) => each.kind === 'do' && hazard.rows.some(({ at }) => at === each.row.at))
+  );
+}
+
+function openSteps(spec: Spec): (Par | Pipeline)[] {
+  const steps = allSteps(spec.form === 'flow' ? spec.flow : []).filter((step) => 'id' in step);
+  const open = steps.filter((step) => (step.kind === 'par' ? step.sync !== 'explicit' : step.dii === 'auto'));
+  return [...new Map(open.map((step) => [step.id, step])).values()];
+}
+
+/** Fills in what `fixed` leaves open, inner steps first, and verifies the result. */
+function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budget): Scheduled {
+  const schedule = { dii: new Map(fixed.dii), slowest: new Map(fixed.slowest) };
+  const undecided = new Set<Pipeline>();
+  const verifyAlone = (step: Par | Pipeline, budget: Budget): Verdict =>
+    verify(alone({ spec, schedule }, step), budget);
+
+  function chooseDii(pipeline: Pipeline): void {
+    const longest = longestUsefulDii(pipeline, schedule);
+    for (let dii = 1; dii <= longest; dii = choosing.spent ? Math.max(dii + 1, longest) : dii + 1) {
+      schedule.dii.set(pipeline.id, dii);
+      const verdict = dii === longest ? 'safe' : verifyAlone(pipeline, choosing);
+      if (verdict === 'safe') return;
+      if (verdict === 'unproven') undecided.add(pipeline);
+    }
+  }
+
+  function chooseSlowest(par: Par): void {
+    const known = slowestByLength(par, schedule);
+    const durations = par.branches.map((branch) => durationOf(branch, schedule));
+    const least = durations.reduce((most, { min }) => Math.max(most, min), 0);
+    const budget = par.sync === 'auto' ? choosing.part(STEPS_FOR_AUTO_SYNC) : choosing;
+    const slowest =
+      known >= 0
+        ? known
+        : durations.findIndex(({ max }, branch) => {
+            if (max < least || budget.spent) return false;
+            schedule.slowest.set(par.id, branch);
+            const verdict = verifyAlone(par, budget);
+            return verdict === 'safe' || (verdict === 'unproven' && par.sync === 'implicit');
+          });
+    if (slowest >= 0 || par.sync === 'implicit') schedule.slowest.set(par.id, Math.max(slowest, 0));
+    else schedule.slowest.delete(par.id);
+  }
+
+  for (const step of openSteps(spec)) {
+    if (step.kind === 'pipeline' && !fixed.dii.has(step.id)) chooseDii(step);
+    if (step.kind === 'par' && !fixed.slowest.has(step.id)) chooseSlowest(step);
+  }
+  return { spec, schedule, undecided: [...undecided], verdict: verify({ spec, schedule }, verifying) };
+}
+
+/** From its body's length on, a pipeline's tokens do not overlap. Where that has no bound, one pass stands in for it. */
+function longestUsefulDii({ body }: Pipeline, schedule: Schedule): number {
+  const { max } = durationOf(body, schedule);
+  return Math.max(1, max < Infinity ? max : allSteps(body).filter(({ kind }) => kind === 'do').length);
+}
+
+function withDii(choices: Schedule, { id }: Pipeline, dii: number): Schedule {
+  return { ...choices, dii: new Map(choices.dii).set(id, dii) };
+}
+
+/** The other choices for the steps that a hazard lies in. Each goes beyond the present one, so that trying ends. */
+function alternatives(
+  { spec, schedule }: Controller,
+  hazard: Hazard,
+  fixed: Schedule,
+): { step: Par | Pipeline; choices: Schedule }[] {
+  const above = (from: number, to: number): number[] =>
+    Array.from({ length: Math.max(0, to - from) }, (_, index) => from + 1 + index);
+  return openSteps(spec)
+    .reverse()
+    .flatMap((step): { step: Par | Pipeline; choices: Schedule }[] => {
+      if (step.kind === 'pipeline') {
+        const larger = blames(hazard, step)
+          ? above(diiOf(step, schedule), longestUsefulDii(step, schedule) + DII_FOR_NEIGHBOURS)
+          : [];
+        return larger.map((dii) => ({ step, choices: withDii(fixed, step, dii) }));
+      }
+      const others =
+        hazard.kind === 'unknown slowest' && hazard.step?.id === step.id
+          ? above(schedule.slowest.get(step.id) ?? 0, step.branches.length - 1)
+          : [];
+      return others.map((branch) => ({
+        step,
+        choices: { ...fixed, slowest: new Map(fixed.slowest).set(step.id, branch) },
+      }));
+    });
+}

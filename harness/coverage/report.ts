@@ -1,0 +1,32 @@
+/** How many of the things of one kind that can happen did happen. */
+export interface Tally {
+  readonly covered: number;
+  readonly total: number;
+}
+
+export const COVERAGE_KINDS = ['rows', 'edges', 'joins', 'pipelines'] as const;
+
+/** `joins` counts the orders in which arms arrive, and `pipelines` counts starts at the dii and delayed ones. */
+export interface CoverageReport extends Readonly<Record<(typeof COVERAGE_KINDS)[number], Tally>> {
+  /** Over all kinds, rounded down, so that 100 means everything. */
+  readonly percent: number;
+  readonly missed: readonly string[];
+  /** Proven never to happen, and so left out of the totals. */
+  readonly unreachable: readonly string[];
+}
+
+const MISSES_SHOWN = 10;
+
+export function formatCoverage(report: CoverageReport): string {
+  const { percent, missed, unreachable } = report;
+  const labels = { rows: 'rows', edges: 'edges', joins: 'join orders', pipelines: 'pipeline starts' };
+  const tallies = COVERAGE_KINDS.filter((kind) => report[kind].total > 0).map(
+    (kind) => `${report[kind].covered}/${report[kind].total} ${labels[kind]}`,
+  );
+  const excluded = unreachable.length > 0 ? ` (${unreachable.length} unreachable)` : '';
+  return [
+    `coverage ${percent}%: ${tallies.join(', ')}${excluded}`,
+    ...missed.slice(0, MISSES_SHOWN).map((point) => `  missed: ${point}`),
+    ...(missed.length > MISSES_SHOWN ? [`  and ${missed.length - MISSES_SHOWN} more, which --json lists`] : []),
+  ].join('\n');
+}

@@ -1,0 +1,52 @@
+import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
+import type { Meeting } from '../graph/graph.js';
+import type { Course, Pilot } from '../graph/pilot.js';
+import type { Cycle, Marking } from '../graph/stepper.js';
+import { wasDelayed, type Point } from './points.js';
+
+/** Chooses the inputs of the next cycle, or gives nothing where no token can get there any more. */
+export type Tactic = (marking: Marking, previous: Cycle | undefined) => Guard | undefined;
+
+const inReach = ({ distances }: Course, marking: Marking): boolean =>
+  [...marking.keys()].some((id) => distances.has(id));
+
+export function along(course: Course, pilot: Pilot): Tactic {
+  return (marking) => (inReach(course, marking) ? pilot.follow(course, marking) : undefined);
+}
+
+export function tacticFor(point: Point, pilot: Pilot, guards: Guards): Tactic {
+  switch (point.kind) {
+    case 'rows':
+      return along(pilot.course([[point.latch, ALWAYS]]), pilot);
+    case 'edges':
+      return along(pilot.toward([point.edge]), pilot);
+    case 'joins':
+      return inOrder(point.meeting, point.last, pilot, guards);
+    case 'pipelines': {
+      const { issue, delayed } = point;
+      const [start, delay] = [along(pilot.toward(issue.starts), pilot), along(pilot.toward(issue.delays), pilot)];
+      return (marking, previous) => (delayed && !wasDelayed(issue, previous) ? delay : start)(marking, previous);
+    }
+  }
+}
+
+/** Holds the arms that are to come last back until the others wait, and until they can all arrive at once. */
+function inOrder({ arms }: Meeting, last: number | undefined, pilot: Pilot, guards: Guards): Tactic {
+  const plans = arms.map(({ ready, held }, arm) => ({
+    held,
+    late: last === undefined || arm === last,
+    course: pilot.toward([...ready.edges, ...held.edges].filter(({ from }) => from !== held && from !== ready)),
+  }));
+  return (marking) => {
+    const running = plans.filter(({ held }) => !marking.has(held.id));
+    if (!running.every(({ course }) => inReach(course, marking))) return undefined;
+    const late = running.filter((plan) => plan.late).map(({ course }) => pilot.arrival(course, marking));
+    const spoiled = plans.some((plan) => plan.late && marking.has(plan.held.id));
+    const together = running.length > late.length ? NEVER : late.reduce((both, each) => guards.and(both, each), ALWAYS);
+    if (!spoiled && together !== NEVER) return together;
+    const heldBack = (spoiled ? [] : late).reduce((guard, arrival) => pilot.prefer(guard, guards.not(arrival)), ALWAYS);
+    // Now and then a late arm takes a longer way, in case the shortest cannot be held back.
+    const led = running.filter((plan) => spoiled || !plan.late || !pilot.chance(3));
+    return led.reduce((guard, { course }) => pilot.follow(course, marking, guard), heldBack);
+  };
+}

@@ -1,0 +1,120 @@
+import fc from 'fast-check';
+import { check } from '../../harness/check/check.js';
+import { defineSpec } from '../../harness/spec/define.js';
+import { parseSpec } from '../../harness/spec/load.js';
+
+const INPUTS = ['a', 'b', 'c', 'd'];
+const literal = fc.constantFrom(...INPUTS.flatMap((name) => [name, `!${name}`]));
+const condition = fc.oneof(
+  { weight: 8, arbitrary: literal },
+  { weight: 3, arbitrary: fc.tuple(literal, fc.constantFrom('&&', '||'), literal).map((parts) => parts.join(' ')) },
+  { weight: 1, arbitrary: fc.boolean() },
+);
+
+/** Stands for a word until `withResources` gives it one: mostly a resource of its own, now and then a shared one. */
+const word = fc.record({ $word: fc.nat(11), value: fc.integer({ min: 1, max: 3 }) });
+const small = (max: number) => fc.integer({ min: 1, max });
+const some = (fields, requiredKeys: string[]) => fc.record(fields, { requiredKeys });
+
+function steps(depth: number, minLength = 0) {
+  const row = fc.oneof(
+    { weight: 6, arbitrary: fc.record({ do: word }) },
+    { weight: 1, arbitrary: fc.record({ do: word, cycles: small(3) }) },
+    { weight: 1, arbitrary: fc.record({ do: word, until: condition }) },
+  );
+  if (depth === 0) return fc.array(row, { minLength, maxLength: 2 });
+  const [inner, body] = [steps(depth - 1), steps(depth - 1, 1)];
+  const fixed = fc.array(fc.record({ do: word }), { maxLength: 3 });
+  const pipeline = {
+    pipeline: fc.oneof(body, fixed),
+    dii: small(4),
+    when: condition,
+    until: condition,
+    times: small(4),
+  };
+  const step = fc.oneof(
+    { weight: 4, arbitrary: row },
+    { weight: 2, arbitrary: fc.record({ if: condition, then: inner, else: inner }) },
+    { weight: 1, arbitrary: fc.record({ if: condition, then: fixed, else: fixed, balance: fc.constant(true) }) },
+    { weight: 1, arbitrary: fc.record({ while: condition, body }) },
+    { weight: 1, arbitrary: fc.record({ loop: body, until: condition }) },
+    { weight: 1, arbitrary: fc.record({ repeat: small(3), body: inner }) },
+    {
+      weight: 3,
+      arbitrary: some(
+        {
+          par: fc.array(inner, { minLength: 1, maxLength: 3 }),
+          sync: fc.constantFrom('auto', 'explicit', 'explicit', 'implicit'),
+        },
+        ['par'],
+      ),
+    },
+    { weight: 3, arbitrary: some(pipeline, ['pipeline']) },
+  );
+  return fc.array(step, { minLength, maxLength: 2 });
+}
+
+function withResources(source: object) {
+  const resources = { shared: 2 };
+  const text = JSON.stringify(source, (_, value) => {
+    if (value?.$word === undefined) return value;
+    if (value.$word === 0) return {};
+    const name = value.$word === 1 ? 'shared' : `r${Object.keys(resources).length}`;
+    resources[name] = 2;
+    return { [name]: value.value };
+  });
+  return { name: 'random', inputs: INPUTS, resources, ...JSON.parse(text) };
+}
+
+/** The sources of structured specs that nest every construct. Many have hazards. */
+export const flowSources = some({ start: condition, flow: steps(3, 1) }, ['flow']).map(withResources);
+
+const STATES = ['s0', 's1', 's2', 's3', 's4', 's5'];
+const target = fc.constantFrom(...STATES, 'j.x', 'j.y', 'k.x', 'k.y', 'one.x');
+const to = fc.oneof({ weight: 3, arbitrary: target }, { weight: 1, arbitrary: fc.array(target, { maxLength: 2 }) });
+const edge = (when) => some({ when: fc.constant(when), to, do: word }, ['when', 'to']);
+const next = fc.oneof(
+  { weight: 1, arbitrary: target },
+  { weight: 3, arbitrary: condition.chain((when) => fc.tuple(edge(when), edge(`!(${when})`))) },
+  { weight: 1, arbitrary: fc.array(condition.chain(edge), { maxLength: 2 }) },
+);
+const join = (...arms: string[]) => fc.record({ arms: fc.constant(arms), next });
+const state = (name: string) =>
+  fc.record({ initial: name === 's1' ? fc.boolean() : fc.constant(name === 's0'), do: word, next });
+
+/** The sources of graph specs with Mealy edges and joins that feed each other. Most have hazards. */
+export const graphSources = fc
+  .record({
+    states: fc.record(Object.fromEntries(STATES.map((name) => [name, state(name)]))),
+    joins: fc.record({ j: join('x', 'y'), k: join('x', 'y'), one: join('x') }),
+  })
+  .map(withResources);
+
+const pattern = (length: number) =>
+  fc.string({ unit: fc.constantFrom('0', '1', '-'), minLength: length, maxLength: length });
+const stateName = fc.constantFrom(...STATES);
+const kissLines = fc
+  .tuple(pattern(2), stateName, stateName, pattern(3), fc.boolean())
+  .map(([rest, from, to, output, loose]) =>
+    // The next state is a function of the present one and the first input, so that overlapping lines agree.
+    loose ? `-${rest} * * ${output}` : `${STATES.indexOf(to) % 2}${rest} ${from} TO ${output}`,
+  );
+const tableSpecs = fc
+  .tuple(fc.array(kissLines, { minLength: 8, maxLength: 24 }), fc.array(stateName, { minLength: 12, maxLength: 12 }))
+  .map(([lines, targets]) => {
+    const table = lines.map((line) => line.replace('TO', targets[2 * Number(line[5]) + Number(line[0])]));
+    return parseSpec(['.i 3', '.o 3', `000 s0 ${targets[0]} 001`, ...table].join('\n'), 'random.kiss2');
+  });
+
+export const anySpecs = fc.oneof(
+  { weight: 6, arbitrary: flowSources.map((source) => defineSpec(source)) },
+  { weight: 3, arbitrary: graphSources.map((source) => defineSpec(source)) },
+  { weight: 1, arbitrary: tableSpecs },
+);
+
+/** Controllers of all three forms that are proven free of hazards. All are called `random`. */
+export const safeControllers = anySpecs
+  .filter(({ rows }) => rows.length <= 60)
+  .map((spec) => check(spec))
+  .filter(({ result }) => result === 'safe')
+  .map(({ controller }) => controller);
