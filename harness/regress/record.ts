@@ -1,0 +1,125 @@
+import { z } from 'zod';
+
+/** What is measured of a design, and which way is worse. */
+export const FIGURES = {
+  cells: { label: 'logic cells', unit: '', worse: 1 },
+  luts: { label: 'LUTs', unit: '', worse: 1 },
+  ffs: { label: 'flip-flops', unit: '', worse: 1 },
+  brams: { label: 'block RAMs', unit: '', worse: 1 },
+  fmaxMHz: { label: 'Fmax', unit: ' MHz', worse: -1 },
+  coverage: { label: 'coverage', unit: '%', worse: -1 },
+} as const;
+
+export type Figure = keyof typeof FIGURES;
+export const FIGURE_NAMES = Object.keys(FIGURES) as Figure[];
+
+/** What can go wrong with a job. Those with exit code 1 are failures of the design, and the rest are errors. */
+export const PROBLEMS = {
+  mismatch: { label: 'mismatch', exitCode: 1 },
+  design: { label: 'design fault', exitCode: 1 },
+  budget: { label: 'over budget', exitCode: 1 },
+  tolerance: { label: 'worse than before', exitCode: 1 },
+  input: { label: 'bad input', exitCode: 2 },
+  rig: { label: 'rig fault', exitCode: 3 },
+} as const;
+
+const problemSchema = z.object({
+  kind: z.enum(Object.keys(PROBLEMS) as (keyof typeof PROBLEMS)[]),
+  /** Of a broken budget or tolerance. */
+  figure: z.enum(FIGURE_NAMES).optional(),
+  /** Its first line stands alone. */
+  message: z.string(),
+});
+
+const waveformSchema = z.object({
+  firstCycle: z.int(),
+  /** A value for each cycle, by op name where it has one. Only resources have `actual`. */
+  signals: z.array(
+    z.object({ name: z.string(), width: z.int(), values: z.array(z.string()), actual: z.array(z.string()).optional() }),
+  ),
+  rows: z.array(z.array(z.string())),
+});
+
+/** One spec in one architecture on one kind of board. */
+const jobSchema = z.object({
+  /** From the suite's folder, with forward slashes. */
+  spec: z.string(),
+  arch: z.string(),
+  board: z.string(),
+  target: z.enum(['virtual', 'serial']),
+  result: z.enum(['pass', 'fail', 'error', 'unfinished']),
+  problems: z.array(problemSchema),
+  notes: z.array(z.string()),
+  /** Since the job's last good run. */
+  toolChange: z.string().optional(),
+  seconds: z.number(),
+  stimuli: z.array(
+    z.object({ name: z.string(), passed: z.boolean(), cycles: z.number(), port: z.string().optional() }),
+  ),
+  build: z
+    .object({
+      id: z.string(),
+      verilogSha256: z.string(),
+      bitstreamSha256: z.string(),
+      tools: z.record(z.string(), z.string()),
+    })
+    .optional(),
+  figures: z.partialRecord(z.enum(FIGURE_NAMES), z.number()),
+  /** The first of what the vectors did not reach. */
+  missed: z.array(z.string()),
+  mismatch: z
+    .object({
+      cycle: z.int(),
+      resource: z.string(),
+      expected: z.string(),
+      actual: z.string(),
+      waveform: waveformSchema,
+    })
+    .optional(),
+  /** `folder` is inside the report's folder, and `command` is run in it. */
+  kept: z
+    .object({
+      folder: z.string().regex(/^failures(\/\w[\w.-]*){2}$/),
+      files: z.array(z.string()),
+      command: z.string(),
+    })
+    .optional(),
+});
+
+/** One run of a suite, or of one shard of it. It is stored again each time that a job ends. */
+export const runSchema = z.object({
+  formatVersion: z.literal(1),
+  id: z.string().regex(/^\w[\w-]*$/),
+  /** Runs with one `fingerprint` had the same settings and jobs, and the same text in all their files. */
+  suite: z.object({ name: z.string(), fingerprint: z.string() }),
+  shard: z.object({ index: z.int().min(1), count: z.int().min(1).max(1000) }),
+  started: z.iso.datetime(),
+  seconds: z.number(),
+  host: z.string(),
+  commit: z.string().optional(),
+  seed: z.int(),
+  /** What is wrong beyond any one job. Each makes the run an error. */
+  faults: z.array(z.string()),
+  notes: z.array(z.string()),
+  jobs: z.array(jobSchema),
+});
+
+export type Problem = z.infer<typeof problemSchema>;
+export type Waveform = z.infer<typeof waveformSchema>;
+export type JobRecord = z.infer<typeof jobSchema>;
+export type RunRecord = z.infer<typeof runSchema>;
+export type JobName = Pick<JobRecord, 'spec' | 'arch' | 'board' | 'target'>;
+
+/** Names a job to people, and from one night to the next. */
+export function titleOf({ spec, arch, board, target }: JobName): string {
+  return `${spec} (${arch}) on ${target} ${board}`;
+}
+
+export function formatFigure(figure: Figure, value: number): string {
+  return `${Number(value.toFixed(2))}${FIGURES[figure].unit}`;
+}
+
+/** What stands in the record until a job has ended. */
+export function unfinished(name: JobName): JobRecord {
+  return { ...name, result: 'unfinished', problems: [], notes: [], seconds: 0, stimuli: [], figures: {}, missed: [] };
+}

@@ -1,0 +1,52 @@
+// How many faults do the directed vectors catch, beside random vectors of the same length?
+// Usage: tsx scripts/campaigns/mutants.ts [FOLDER...]   (default: examples)
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { loadController } from '../../harness/check/elaborate.js';
+import { directedStimulus } from '../../harness/coverage/directed.js';
+import { lower } from '../../harness/graph/lower.js';
+import { packagePath } from '../../harness/package.js';
+import { textTable } from '../../harness/report/table.js';
+import { randomStimulus } from '../../harness/stimulus/random.js';
+import { inform, print } from '../terminal.js';
+import { KINDS } from './mutation/mutations.js';
+import { tryMutants, vectorsOf, type Outcome } from './mutation/trial.js';
+
+const SEED = Number(process.env.SEED ?? 1);
+const HEADER = ['mutants', 'harmless', 'undecided', 'harmful', 'directed missed', 'random missed'];
+
+function counts(outcomes: readonly Outcome[]): string[] {
+  const [same = [], undecided = [], different = []] = ['same', 'undecided', 'different'].map((wanted) =>
+    outcomes.filter(({ verdict }) => verdict === wanted),
+  );
+  const missed = [0, 1].map((stimulus) => different.filter(({ caught }) => !caught[stimulus]));
+  return [outcomes, same, undecided, different, ...missed].map(({ length }) => String(length));
+}
+
+async function campaign(folder: string): Promise<void> {
+  const names = (await readdir(folder)).filter(
+    (name) => /\.(yaml|json|kiss2?|blif)$/.test(name) && name !== 'nightly.yaml',
+  );
+  const rows = [[folder, 'cycles', ...HEADER]];
+  let all: Outcome[] = [];
+  for (const name of names.sort()) {
+    const controller = await loadController(join(folder, name));
+    const directed = await vectorsOf(directedStimulus(controller, SEED));
+    const random = await vectorsOf(randomStimulus(controller.spec, SEED, directed.length));
+    const outcomes = tryMutants(lower(controller), [directed, random]);
+    inform(`${name}: ${outcomes.length} mutants`);
+    for (const { kind, description, caught, verdict, inputs } of outcomes) {
+      if (caught[0] || verdict === 'same') continue;
+      const shownBy = inputs ? `; inputs that show it: ${inputs.join(' ')}` : '';
+      await print(`${verdict === 'undecided' ? 'UNDECIDED' : 'MISSED'} ${kind}: ${description}${shownBy}\n`);
+      process.exitCode = 1;
+    }
+    rows.push([name, String(directed.length), ...counts(outcomes)]);
+    all = all.concat(outcomes);
+  }
+  const byKind = KINDS.map((kind) => [kind, '', ...counts(all.filter((outcome) => outcome.kind === kind))]);
+  await print(`${textTable([...rows, [], ...byKind, ['all', '', ...counts(all)]], [1, 2, 3, 4, 5, 6, 7])}\n\n`);
+}
+
+const folders = process.argv.slice(2);
+for (const folder of folders.length > 0 ? folders : [packagePath('examples')]) await campaign(folder);

@@ -1,0 +1,64 @@
+import type { TokenGraph } from '../../../harness/graph/graph.js';
+import { markingKey, Stepper, type Cycle, type Marking } from '../../../harness/graph/stepper.js';
+import type { Stimulus, Vector } from '../../../harness/stimulus/vector.js';
+import { Equivalence } from './equivalence.js';
+import { mutationsOf, type Mutation } from './mutations.js';
+
+/** A stimulus, with what the faultless graph does in each of its cycles. */
+type Reference = readonly (Vector & { readonly before: Marking; readonly cycle: Cycle })[];
+
+export interface Outcome extends Pick<Mutation, 'kind' | 'description'> {
+  /** For each stimulus. */
+  readonly caught: readonly boolean[];
+  /** Whether any inputs can show the fault in the control word. */
+  readonly verdict: 'different' | 'same' | 'undecided';
+  /** The shortest inputs that do, where no stimulus did. */
+  readonly inputs?: readonly bigint[];
+}
+
+export async function vectorsOf(stimulus: Stimulus): Promise<Vector[]> {
+  const batches = [];
+  for await (const batch of stimulus) batches.push(batch);
+  return batches.flat();
+}
+
+/** Tries each mutant of a graph against each stimulus. */
+export function tryMutants(graph: TokenGraph, stimuli: readonly (readonly Vector[])[]): Outcome[] {
+  const references = stimuli.map((vectors) => referenceOf(graph, vectors));
+  const equivalence = new Equivalence(graph);
+  // Edges point at nodes, so a mutant is made by changing one node of a copy in place, and changing it back.
+  const copy = structuredClone(graph);
+  return [...mutationsOf(copy)].map(({ kind, description, node, change, needs }) => {
+    const sound = { ...node };
+    Object.assign(node, change);
+    const mutant = new Stepper(copy);
+    const caught = references.map((reference) => isCaught(mutant, reference, needs && graph.nodes[needs.id]));
+    const decided = caught.includes(true) ? { verdict: 'different' as const } : equivalence.decide(mutant);
+    Object.assign(node, sound);
+    return { kind, description, caught, ...decided };
+  });
+}
+
+function referenceOf(graph: TokenGraph, vectors: readonly Vector[]): Reference {
+  const stepper = new Stepper(graph);
+  let marking = stepper.initial;
+  return vectors.map((vector) => {
+    const before = vector.first ? stepper.initial : marking;
+    const cycle = stepper.step(before, vector.inputs);
+    marking = cycle.next;
+    return { ...vector, before, cycle };
+  });
+}
+
+function isCaught(mutant: Stepper, reference: Reference, needs: Mutation['needs']): boolean {
+  /** The mutant's marking, while it is not the reference's. */
+  let astray: Marking | undefined;
+  for (const { first, inputs, before, cycle } of reference) {
+    if (first) astray = needs ? undefined : mutant.initial;
+    if (!astray && needs && !cycle.high.has(needs)) continue;
+    const { word, next } = mutant.step(astray ?? before, inputs);
+    if (word !== cycle.word) return true;
+    astray = needs && markingKey(next) === markingKey(cycle.next) ? undefined : next;
+  }
+  return false;
+}

@@ -1,0 +1,34 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { RUN_FILE } from '../../harness/regress/folders.js';
+import type { RegressOptions } from '../../harness/regress/regress.js';
+import { conclude, withNightFlags, type NightFlags } from '../night.js';
+import { wholeNumber } from '../options.js';
+import { interactiveTask } from '../terminal.js';
+
+function shard(text: string): RegressOptions['shard'] {
+  const [index = 0, count = 0] = /^(\d{1,3})\/(\d{1,3})$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('Give I/N with I from 1 to N, such as 2/4.');
+}
+
+export function define(command: Command): void {
+  command
+    .summary('run a suite of specs: the nightly run')
+    .description(
+      'Runs each spec of a suite in each architecture on each board, holds it to its budgets and its last good ' +
+        'run, and writes reports. The smallest suite file is: specs: [a.yaml, "more/*.kiss2"]',
+    )
+    .argument('<suite>', 'a YAML or JSON file')
+    .option('--shard <i/n>', 'run only the Ith of N parts; "mtrom merge" joins their reports', shard)
+    .option('--seed <s>', 'of the random vectors (default: a fresh one)', wholeNumber(0))
+    .option('--accept', 'let changes in area, Fmax and coverage pass the tolerances, and hold later runs to them');
+  withNightFlags(command).action(run);
+}
+
+async function run(file: string, flags: NightFlags & RegressOptions): Promise<void> {
+  const task = interactiveTask();
+  const { clearReports } = await import('../../harness/report/files.js');
+  await clearReports(flags.out, [RUN_FILE]);
+  const { regress } = await import('../../harness/regress/regress.js');
+  await conclude(await regress(file, { ...flags, ...task }), flags);
+}
