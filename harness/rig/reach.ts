@@ -60,14 +60,12 @@ async function ask(place: Place, options: LinkOptions, silence: number): Promise
   const connection = await (place.tcp
     ? openTcp(name, place.tcp, options.timeout, options.signal)
     : openSerial(name, options.baud));
-  let hungUp = false;
-  connection.stream.once('close', () => (hungUp = true));
   const link = new Link(connection, options);
   try {
     return { link, buildId: await link.identify(silence) };
   } catch (error) {
     // This is how ser2net turns a second client away, and then the board must not be programmed.
-    const refused = hungUp && place.tcp && error instanceof RigError;
+    const refused = place.tcp && !connection.stream.readable && error instanceof RigError;
     await link.close();
     if (!refused) throw error;
     throw new PortError('busy', `${name} hung up. Another client has the board, or the server cannot open its port.`);

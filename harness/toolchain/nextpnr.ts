@@ -47,7 +47,7 @@ export async function readFmaxMHz(folder: string): Promise<number> {
   return Math.round(Math.min(...clocks.map(({ achieved }) => achieved)) * 100) / 100;
 }
 
-const SITES = { ICESTORM_LC: 'logic cells', ICESTORM_RAM: 'block RAMs' };
+const SITES = { ICESTORM_RAM: 'block RAMs', ICESTORM_LC: 'logic cells' };
 
 /** Where nextpnr's log shows that the design or the board file is to blame, an error that says so. Else `error`. */
 export function explainPlacement(error: unknown, subject: string, board: Board): unknown {
