@@ -3,9 +3,10 @@ import { LANE_BITS, signatureLanes } from '../soak/signature.js';
 import { wordWidth } from '../spec/ports.js';
 import { INPUTS_PER_LANE } from '../stimulus/random.js';
 import { Layout } from '../wasm/assemble.js';
+import { chunks } from '../wasm/lists.js';
 import { add, and, apply, get, load, locals, or, repeat, set, when } from '../wasm/text.js';
 import { draw, fold } from './soak.js';
-import { type TokenWord, WORD_BITS, chunks, isPlain, tokenCode } from './tokens.js';
+import { type TokenWord, WORD_BITS, isPlain, tokenCode } from './tokens.js';
 import { type Variable, Variables } from './variables.js';
 
 /** Past this many edges that are not plain, it pays to skip the parts of the graph that hold no token. */

@@ -1,5 +1,6 @@
 import { type Counter, type Edge, type Node, type TokenGraph, isGate, isLatch } from '../graph/graph.js';
 import { TRUE } from '../spec/condition.js';
+import { chunks, groups } from '../wasm/lists.js';
 import { type Value, and, apply, get, or, set, shiftLeft, shiftRight, when } from '../wasm/text.js';
 import { flagOf, invert } from './conditions.js';
 import type { Variable, Variables } from './variables.js';
@@ -24,16 +25,6 @@ export interface TokenCode {
   readonly settle: readonly string[];
   /** The clock edge. */
   readonly commit: readonly string[];
-}
-
-export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
-}
-
-function groups<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): [Item, ...Item[]][] {
-  const byKey = new Map<unknown, [Item, ...Item[]]>();
-  for (const item of items) if (!byKey.get(keyOf(item))?.push(item)) byKey.set(keyOf(item), [item]);
-  return [...byKey.values()];
 }
 
 /** An edge that only hands a token from one latch to another. One shift moves up to 32 of these. */

@@ -1,11 +1,15 @@
 import { InputError } from '../errors.js';
 import type { Bit, Cell, Module } from '../toolchain/netlist.js';
-import { type Gate, HIGH, LOW, Logic, type Net } from './logic.js';
+import { type Gate, HIGH, LOW, Logic, type Net, dependsOn, lookUp } from './logic.js';
 import { isSet, parameter, wireNames } from './netlist.js';
 import { type Ram, dataPins, ramOf } from './ram.js';
 
 export interface FlipFlop {
   readonly enable: Net;
+  /** While `enable` is high, so is one of these: the flip-flop takes `d`, or is forced to `preset`. */
+  readonly takes: Net;
+  readonly forces: Net;
+  readonly preset: number;
   readonly d: Net;
   readonly q: Net;
 }
@@ -27,6 +31,8 @@ const CELL_TYPES = ['ICESTORM_LC', 'ICESTORM_RAM', 'SB_IO', 'SB_GB'];
 // SB_IO's PIN_TYPE for a pin with no register, latch or output enable.
 const PLAIN_INPUT = 0b000001n;
 const PLAIN_OUTPUT = 0b011001n;
+
+const presetOf = (cell: Cell): number => +isSet(cell, 'SET_NORESET');
 
 function refuse(reason: string): never {
   throw new InputError(
@@ -63,17 +69,11 @@ export function circuitOf(netlist: Module): Circuit {
     return states.get(key)!;
   }
 
-  function lookUp(cell: Cell): Net {
+  function lutOf(cell: Cell): Net {
     const table = Number(parameter(cell, 'LUT_INIT'));
     // A carry's operands share these pins. One that the table ignores must not be followed: it could look like a loop.
-    const matters = (pin: number): boolean =>
-      ((table ^ (table >> (1 << pin))) & [0x5555, 0x3333, 0x0f0f, 0xff][pin]!) > 0;
-    const pins = [0, 1, 2, 3].map((pin) => (matters(pin) ? read(cell, `I${pin}`) : LOW));
-    return logic.gate(pins, (...levels) => table >> levels.reduce((row, level, pin) => row | (level << pin), 0));
-  }
-
-  function overridden(cell: Cell, net: Net): Net {
-    return logic.gate([read(cell, 'SR'), net], (forced, level) => (forced ? +isSet(cell, 'SET_NORESET') : level));
+    const pins = [0, 1, 2, 3].map((pin) => (dependsOn(table, pin) ? read(cell, `I${pin}`) : LOW));
+    return logic.gate(pins, (...inputs) => lookUp(table, inputs));
   }
 
   function drivenBy(name: string, cell: Cell, pin: string): Net {
@@ -86,10 +86,11 @@ export function circuitOf(netlist: Module): Circuit {
     if (pin === 'COUT') {
       if (!isSet(cell, 'CARRY_ENABLE')) return LOW;
       const carry = isSet(cell, 'CIN_CONST') ? +isSet(cell, 'CIN_SET') : read(cell, 'CIN');
-      return logic.gate([read(cell, 'I1'), read(cell, 'I2'), carry], (a, b, c) => (a + b + c) >> 1);
+      return logic.gate([read(cell, 'I1'), read(cell, 'I2'), carry], (a, b, c) => (a & b) | ((a | b) & c));
     }
-    if (pin === 'LO' || !isSet(cell, 'DFF_ENABLE')) return lookUp(cell);
-    return isSet(cell, 'ASYNC_SR') ? overridden(cell, stateOf(name)) : stateOf(name);
+    if (pin === 'LO' || !isSet(cell, 'DFF_ENABLE')) return lutOf(cell);
+    if (!isSet(cell, 'ASYNC_SR')) return stateOf(name);
+    return logic.gate([read(cell, 'SR'), stateOf(name)], (force, q) => (presetOf(cell) ? q | force : q & ~force));
   }
 
   function checkClock(name: string, cell: Cell, pin: string, inverted: string): void {
@@ -123,10 +124,12 @@ export function circuitOf(netlist: Module): Circuit {
   for (const [name, cell] of cells) {
     if (cell.type === 'ICESTORM_LC' && isSet(cell, 'DFF_ENABLE')) {
       checkClock(name, cell, 'CLK', 'NEG_CLK');
+      const force = read(cell, 'SR');
       // An asynchronous set or reset needs no enable, and a synchronous one does.
-      const forced = isSet(cell, 'ASYNC_SR') ? read(cell, 'SR') : LOW;
-      const enable = logic.gate([read(cell, 'CEN', HIGH), forced], (a, b) => a | b);
-      flipFlops.push({ enable, d: overridden(cell, lookUp(cell)), q: stateOf(name) });
+      const enable = logic.gate([read(cell, 'CEN', HIGH), isSet(cell, 'ASYNC_SR') ? force : LOW], (a, b) => a | b);
+      const takes = logic.gate([enable, force], (a, b) => a & ~b);
+      const forces = logic.gate([enable, force], (a, b) => a & b);
+      flipFlops.push({ enable, takes, forces, preset: presetOf(cell), d: lutOf(cell), q: stateOf(name) });
     } else if (cell.type === 'ICESTORM_RAM') {
       const enableOf = (port: 'R' | 'W'): Net => {
         const enable = logic.gate([read(cell, `${port}E`), read(cell, `${port}CLKE`, HIGH)], (a, b) => a & b);

@@ -1,4 +1,5 @@
 import { type Value, add, and, or, shiftLeft, shiftRight, xor } from '../wasm/text.js';
+import { ALL_ROWS, INPUT_TABLES } from './logic.js';
 
 interface Formula {
   /** Operations and loads. */
@@ -6,9 +7,6 @@ interface Formula {
   readonly write: (inputs: readonly Value[]) => Value;
 }
 
-const ALL = 0xffff;
-/** The truth tables of the four inputs themselves. */
-const INPUTS = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
 const OPERATORS = [
   { write: and, apply: (a: number, b: number) => a & b },
   { write: or, apply: (a: number, b: number) => a | b },
@@ -27,8 +25,8 @@ function cheapestFormulas(): Map<number, Formula> {
     found.set(table, { cost, write });
     byCost[cost]!.push(table);
   };
-  offer(ALL, 0, () => 1);
-  INPUTS.forEach((table, index) => offer(table, 1, (inputs) => inputs[index] ?? 0));
+  offer(ALL_ROWS, 0, () => 1);
+  INPUT_TABLES.forEach((table, index) => offer(table, 1, (inputs) => inputs[index] ?? 0));
   for (let cost = 2; cost <= MOST_COST; cost++) {
     for (let left = 0; 2 * left < cost; left++) {
       for (const a of byCost[left]!) {
@@ -46,9 +44,7 @@ function cheapestFormulas(): Map<number, Formula> {
 
 /** An expression for the function with this truth table, on inputs that are 0 or 1. */
 export function formulaOf(table: number, inputs: readonly Value[]): Value {
-  let padded = table;
-  for (let rows = 1 << inputs.length; rows < 16; rows *= 2) padded |= padded << rows;
-  const formula = (formulas ??= cheapestFormulas()).get(padded);
+  const formula = (formulas ??= cheapestFormulas()).get(table);
   const row = (): Value => add(inputs.map((input, index) => shiftLeft(input, index)));
   return formula ? formula.write(inputs) : and([shiftRight(table, row()), 1]);
 }

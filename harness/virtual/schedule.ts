@@ -1,23 +1,26 @@
+import type { Value } from '../wasm/text.js';
 import { type Gate, HIGH, LOW, type Net } from './logic.js';
 
 /** Something that happens at a clock edge if `enable` is high. */
 export interface Action {
   readonly enable: Net;
   readonly reads: readonly Net[];
+  /** Its statements, given the values of `reads`. */
+  readonly write: (values: readonly Value[]) => string[];
 }
 
 /** Gates, and then actions, that matter only while one of `enables` is high. */
-export interface Block<A> {
+export interface Block {
   readonly enables: readonly Net[];
   readonly gates: Net[];
-  readonly actions: A[];
+  readonly actions: Action[];
 }
 
 /**
  * Orders one clock's work so that most of it can be skipped: most flip-flops are disabled on most clocks, and so the
  * gates that feed only them need not be evaluated. The first block is the one that always runs.
  */
-export function schedule<A extends Action>(gates: ReadonlyMap<Net, Gate>, actions: readonly A[]): Block<A>[] {
+export function schedule(gates: ReadonlyMap<Net, Gate>, actions: readonly Action[]): Block[] {
   const live = actions.filter(({ enable }) => enable !== LOW);
   const enables = [...new Set(live.map(({ enable }) => enable))].filter((enable) => enable !== HIGH);
   const always = -1n;
@@ -31,8 +34,8 @@ export function schedule<A extends Action>(gates: ReadonlyMap<Net, Gate>, action
   for (const { enable, reads } of live) need(reads, flags.get(enable)!);
   for (const [output, { inputs }] of [...gates].reverse()) need(inputs, needs.get(output) ?? 0n);
 
-  const blocks = new Map<bigint, Block<A>>([[always, { enables: [HIGH], gates: [], actions: [] }]]);
-  const blockOf = (flag: bigint): Block<A> => {
+  const blocks = new Map<bigint, Block>([[always, { enables: [HIGH], gates: [], actions: [] }]]);
+  const blockOf = (flag: bigint): Block => {
     if (!blocks.has(flag)) {
       blocks.set(flag, { enables: enables.filter((enable) => flag & flags.get(enable)!), gates: [], actions: [] });
     }

@@ -35,8 +35,8 @@ export const set = (local: string, value: Value): string => apply(`local.set $${
 export const locals = (names: readonly string[], type = 'i32'): string =>
   names.map((name) => `(local $${name} ${type})`).join(' ');
 
-const LOADS = { 8: 'i32.load8_u', 16: 'i32.load16_u', 32: 'i32.load', 64: 'i64.load' };
-const STORES = { 8: 'i32.store8', 16: 'i32.store16', 32: 'i32.store', 64: 'i64.store' };
+const LOADS = { 8: 'i32.load8_u', 16: 'i32.load16_u', 32: 'i32.load', 64: 'i64.load', 128: 'v128.load' };
+const STORES = { 8: 'i32.store8', 16: 'i32.store16', 32: 'i32.store', 64: 'i64.store', 128: 'v128.store' };
 type Bits = keyof typeof LOADS;
 
 export const load = (bits: Bits, address: number, index: Value = 0): string =>
@@ -44,6 +44,16 @@ export const load = (bits: Bits, address: number, index: Value = 0): string =>
 
 export const store = (bits: Bits, address: number, value: Value, index: Value = 0): string =>
   apply(`${STORES[bits]} offset=${address}`, index, value);
+
+/** Copies a few bytes, at addresses that are known beforehand, in as few moves as will do. */
+export function copy(to: number, from: number, bytes: number): string[] {
+  const bits = ([128, 64, 32, 16] as const).find((size) => size <= 8 * bytes) ?? 8;
+  const step = bits / 8;
+  return Array.from({ length: Math.ceil(bytes / step) }, (_, move) => {
+    const offset = Math.min(move * step, bytes - step);
+    return store(bits, to + offset, load(bits, from + offset));
+  });
+}
 
 export const when = (condition: Value, statements: readonly string[]): string =>
   (condition === 1 ? statements : [apply('if', condition), ...statements, 'end']).join('\n');

@@ -1,0 +1,45 @@
+import type { Layout } from '../wasm/assemble.js';
+import { type Value, add, and, get, load, set, shiftLeft, shiftRight, store, xor } from '../wasm/text.js';
+import type { Ram, RamPort } from './ram.js';
+import type { Register } from './registers.js';
+import type { Action } from './schedule.js';
+
+const gather = (bits: readonly Value[], stride = 1): Value =>
+  add(bits.map((bit, index) => shiftLeft(bit, index * stride)));
+const wordOffset = (address: readonly Value[]): Value => shiftLeft(gather(address.slice(0, 8)), 1);
+const firstBit = (address: readonly Value[]): Value => gather(address.slice(8));
+const strideOf = ({ data }: RamPort): number => 16 / data.length;
+
+/** Reads the RAM at `base` into `output`, ANDed with the word at `gate`. Uses the local `word`. */
+export function reading({ read }: Ram, base: number, output: Register, gate: number): Action {
+  const bit = (index: number): Value => and([shiftRight(get('word'), index * strideOf(read)), 1]);
+  return {
+    enable: read.enable,
+    reads: read.address,
+    write: (address) => [
+      set('word', and([shiftRight(load(16, base, wordOffset(address)), firstBit(address)), load(32, gate)])),
+      ...read.data.map((_, index) => store(8, output.next + index, bit(index))),
+    ],
+  };
+}
+
+/** A write is only noted at first, and is carried out by `commit` once the read has seen the old word. */
+export function writing({ write }: Ram, base: number, layout: Layout): Action & { readonly commit: string } {
+  const [offset, changes, data] = [layout.reserve(4), layout.reserve(4), layout.reserve(4)];
+  const old = load(16, base, load(32, offset));
+  const stride = strideOf(write);
+  const lanes = write.data.reduce((bits, _, lane) => bits | (1 << (lane * stride)), 0);
+  return {
+    enable: write.enable,
+    reads: [...write.address, ...write.data, ...write.mask],
+    write(values) {
+      const [address, bits] = [values.slice(0, write.address.length), values.slice(write.address.length)];
+      return [
+        store(32, offset, wordOffset(address)),
+        store(32, data, shiftLeft(gather(bits.slice(0, write.data.length), stride), firstBit(address))),
+        store(32, changes, shiftLeft(xor([lanes, gather(bits.slice(write.data.length))]), firstBit(address))),
+      ];
+    },
+    commit: store(16, base, xor([old, and([xor([old, load(32, data)]), load(32, changes)])]), load(32, offset)),
+  };
+}
