@@ -1,0 +1,70 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { $ } from 'zx/core';
+import { loadController } from '../../harness/check/elaborate.js';
+import { packagePath } from '../../harness/package.js';
+import type { Controller } from '../../harness/spec/model.js';
+import { wordWidth } from '../../harness/spec/ports.js';
+import { seedLanes } from '../../harness/stimulus/random.js';
+import { multiVerilog } from '../../harness/verilog/multi.js';
+import { type Benchmark, type Table, race, seconds } from './benchmark.js';
+import { mtrom, onOneCore, outputOf } from './command.js';
+import { atBothSizes } from './specs.js';
+
+const SEED = 1;
+const CYCLES = 200_000_000;
+
+interface Subject {
+  readonly file: string;
+  readonly scale: number;
+  readonly controller: Controller;
+  readonly program: string;
+}
+
+async function verilate(file: string, folder: string, scale: number): Promise<Subject> {
+  const controller = await loadController(file);
+  const { spec } = controller;
+  const connections = [
+    ...spec.inputs.map((name, index) => `.${name}(inputs[${index}])`),
+    ...spec.resources.map(({ name, offset, width }) => `.${name}(word[${offset}+:${width}])`),
+  ];
+  const top = `module soaked(input clk, input rst, input [15:0] inputs, output [${wordWidth(spec) - 1}:0] word);
+    ${spec.name} controller(.clk(clk), .rst(rst), .en(1'b1), ${connections.join(', ')});
+  endmodule`;
+  await writeFile(join(folder, 'soaked.v'), `${multiVerilog(controller)}\n${top}\n`);
+  const flags = ['--cc', '--exe', '--build', '-O3', '--x-assign', 'fast', '--x-initial', 'fast', '--noassert'];
+  const compiler = ['-CFLAGS', '-march=native', '-MAKEFLAGS', 'OPT_FAST=-O3', '-MAKEFLAGS', 'OPT_GLOBAL=-O2'];
+  await $({
+    cwd: folder,
+    quiet: true,
+  })`verilator ${flags} ${compiler} soaked.v ${packagePath('scripts/peers/soak.cpp')}`;
+  return { file, scale, controller, program: join(folder, 'obj_dir/Vsoaked') };
+}
+
+async function measure({ file, controller, program, scale }: Subject): Promise<Table> {
+  const cycles = CYCLES / scale;
+  const signatures = new Set<string>();
+  const timed = (command: string[]) => () => seconds(async () => signatures.add(await outputOf(onOneCore(command))));
+  const { ours, peer } = await race(3, {
+    ours: timed(mtrom('sim', file, '--cycles', `${cycles}`, '--seed', `${SEED}`, '--signature')),
+    peer: timed([program, `${cycles}`, `${seedLanes(controller.spec.inputs.length, SEED)[0]}`]),
+  });
+  if (signatures.size !== 1) throw new Error(`the signatures differ: ${[...signatures].join(', ')}`);
+  return [
+    {
+      Rows: controller.spec.rows.length,
+      Cycles: cycles,
+      'mtrom, s': ours,
+      'Verilator, s': peer,
+      'mtrom, M cycles/s': cycles / ours / 1e6,
+      'Verilator, M cycles/s': cycles / peer / 1e6,
+      'Times as fast': peer / ours,
+    },
+  ];
+}
+
+export const benchmark: Benchmark = {
+  title: 'Reference simulator against Verilator',
+  needs: ['verilator'],
+  measure: () => atBothSizes(verilate, measure),
+};

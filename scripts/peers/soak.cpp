@@ -1,0 +1,38 @@
+// A soak of a controller with up to 16 inputs and 32 output bits, under Verilator.
+// Usage: Vsoaked CYCLES GENERATOR_STATE. Prints the signature.
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+
+#include "Vsoaked.h"
+
+static void clock(Vsoaked& controller) {
+  controller.clk = 1;
+  controller.eval();
+  controller.clk = 0;
+}
+
+int main(int, char** arguments) {
+  const uint64_t cycles = strtoull(arguments[1], nullptr, 10);
+  uint64_t random = strtoull(arguments[2], nullptr, 10);
+  uint32_t signature = 0;
+
+  Vsoaked controller;
+  controller.rst = 1;
+  controller.eval();
+  clock(controller);
+  controller.rst = 0;
+
+  for (uint64_t cycle = 0; cycle < cycles; cycle++) {
+    controller.inputs = (random + (random >> 32)) >> 16;
+    random ^= random << 7;
+    random ^= random >> 9;
+    controller.eval();
+    signature ^= signature << 13;
+    signature ^= signature >> 17;
+    signature ^= signature << 5;
+    signature += controller.word;
+    clock(controller);
+  }
+  printf("%08x\n", signature);
+}
