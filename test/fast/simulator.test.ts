@@ -1,11 +1,16 @@
-import { expect, test, vi } from 'vitest';
+import fc from 'fast-check';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { elaborate, loadController } from '../../harness/check/elaborate.js';
 import { FastSimulator } from '../../harness/fast/simulator.js';
+import * as lowering from '../../harness/graph/lower.js';
 import { Simulator } from '../../harness/sim/simulator.js';
 import { fold } from '../../harness/soak/signature.js';
+import { FALSE } from '../../harness/spec/condition.js';
+import { EMPTY_WORD } from '../../harness/spec/model.js';
 import { parseSpec } from '../../harness/spec/load.js';
 import { randomStimulus } from '../../harness/stimulus/random.js';
 import { GOLDEN, example } from '../support/files.js';
+import { safeControllers } from '../support/random-spec.js';
 
 const range = (length: number) => [...Array(length).keys()];
 const controllerOf = (spec: object) => elaborate(parseSpec(JSON.stringify(spec), 'spec.json'));
@@ -26,6 +31,34 @@ async function expectEqualToInterpreter(controller, seed: number, cycles: number
 
 test.each(GOLDEN)('%s runs as in the interpreter', async (name) => {
   await expectEqualToInterpreter(await loadController(example(`${name}.yaml`)), 7, 2000);
+});
+
+/** Spreads about `count` nodes that never hold a token among the graph's own, which makes a small graph a large one. */
+function padded(graph, count: number) {
+  let id = graph.nodes.length;
+  const filler = ({ kind }) => ({
+    id: id++,
+    kind: kind === 'latch' ? 'latch' : 'wire',
+    word: EMPTY_WORD,
+    edges: [{ from: graph.nodes[0], when: FALSE }],
+  });
+  const each = range(Math.ceil(count / graph.nodes.length));
+  return { ...graph, nodes: graph.nodes.flatMap((node) => [node, ...each.map(() => filler(node))]) };
+}
+
+test.each([
+  ['without branches', 0, 300],
+  ['that skips empty parts', 201, 100],
+  ['in several functions', 2001, 30],
+])('so do random specs, compiled to code %s', async (_, padding, numRuns) => {
+  const { lower } = lowering;
+  const spy = vi.spyOn(lowering, 'lower').mockImplementation((controller) => padded(lower(controller), padding));
+  onTestFinished(() => spy.mockRestore());
+  const property = fc.asyncProperty(safeControllers, fc.nat(), (controller, seed) =>
+    expectEqualToInterpreter(controller, seed, 100),
+  );
+  await fc.assert(property, { seed: padding, numRuns });
+  expect(spy).toHaveBeenCalledTimes(numRuns);
 });
 
 test.each([
