@@ -1,5 +1,5 @@
 import { withinBudget, type Budget } from '../graph/budget.js';
-import { lowerWithAlarms } from '../graph/lower.js';
+import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
 import { TRUE } from '../spec/condition.js';
 import type { Controller, Step } from '../spec/model.js';
@@ -34,7 +34,7 @@ function search(controller: Controller, budget: Budget): Verdict {
 /** Takes each doubt in turn, and either brings its hazard about or clears the step that holds it. */
 export function analyse(controller: Controller, budget: Budget): Verdict {
   const verdict = withinBudget((): Verdict => {
-    const graph = lowerWithAlarms(controller);
+    const graph = lowerForChecking(controller);
     budget.spend(graph.nodes.length);
     const moves = new Moves(graph, budget);
     const regions = new Set<Step | undefined>();
@@ -42,7 +42,7 @@ export function analyse(controller: Controller, budget: Budget): Verdict {
     for (const { lead, region } of doubts(controller, moves, budget.part(STEPS.pairs))) {
       if (hunts++ >= MAX_HUNTS && regions.has(region)) continue;
       regions.add(region);
-      const allowance = budget.part(STEPS.hunt + 16 * graph.nodes.length);
+      const allowance = budget.part(Math.min(STEPS.hunt, 200 * graph.nodes.length) + 16 * graph.nodes.length);
       const finding = withinBudget(() => hunt(controller, moves, lead(), allowance));
       if (finding) return finding;
     }

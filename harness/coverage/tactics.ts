@@ -1,5 +1,6 @@
 import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
-import type { Meeting } from '../graph/graph.js';
+import { isGate, type Meeting } from '../graph/graph.js';
+import type { Moves } from '../graph/moves.js';
 import type { Course, Pilot } from '../graph/pilot.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
 import { wasDelayed, type Point } from './points.js';
@@ -30,8 +31,27 @@ export function tacticFor(point: Point, pilot: Pilot, guards: Guards): Tactic {
   }
 }
 
-/** Holds the arms that are to come last back until the others wait, and until they can all arrive at once. */
-function inOrder({ arms }: Meeting, last: number | undefined, pilot: Pilot, guards: Guards): Tactic {
+/** Leads to the nearest cycle in which some output is 1. */
+export function towardOutput(moves: Moves, pilot: Pilot): Tactic {
+  const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
+  const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);
+  return along(pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]), pilot);
+}
+
+/** Ways to put threads out of step: at random, and with each arm of each join going on alone for as long as it can. */
+export function* drifts({ graph, guards }: Moves, pilot: Pilot): Generator<Tactic> {
+  yield () => ALWAYS;
+  for (const meeting of graph.meetings) {
+    for (const arm of meeting.arms.keys()) yield inOrder(meeting, arm, pilot, guards, 4);
+  }
+  yield () => ALWAYS;
+}
+
+/**
+ * Holds the arms that are to come last back until the others wait, and until they can all arrive at once. Then it
+ * lets them arrive, one time in `odds`.
+ */
+function inOrder({ arms }: Meeting, last: number | undefined, pilot: Pilot, guards: Guards, odds = 1): Tactic {
   const plans = arms.map(({ ready, held }, arm) => ({
     held,
     late: last === undefined || arm === last,
@@ -43,7 +63,7 @@ function inOrder({ arms }: Meeting, last: number | undefined, pilot: Pilot, guar
     const late = running.filter((plan) => plan.late).map(({ course }) => pilot.arrival(course, marking));
     const spoiled = plans.some((plan) => plan.late && marking.has(plan.held.id));
     const together = running.length > late.length ? NEVER : late.reduce((both, each) => guards.and(both, each), ALWAYS);
-    if (!spoiled && together !== NEVER) return together;
+    if (!spoiled && together !== NEVER && pilot.chance(odds)) return together;
     const heldBack = (spoiled ? [] : late).reduce((guard, arrival) => pilot.prefer(guard, guards.not(arrival)), ALWAYS);
     // Now and then a late arm takes a longer way, in case the shortest cannot be held back.
     const led = running.filter((plan) => spoiled || !plan.late || !pilot.chance(3));

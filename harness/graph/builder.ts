@@ -5,6 +5,7 @@ import { EMPTY_WORD, type Row } from '../spec/model.js';
 import type { Ports } from '../spec/ports.js';
 import { isGate, sourcesOf } from './graph.js';
 import type { Counter, Edge, Gate, Issue, Latch, Meeting, Node, Scope, TokenGraph } from './graph.js';
+import { inOrder, withoutIdleWires } from './tidy.js';
 
 /** The ways by which a token can come to some point: edges that have no target yet. */
 export type Flow = readonly Edge[];
@@ -88,14 +89,14 @@ export class GraphBuilder {
     return flow.length > 1 || long ? outOf(this.wire(name, at, flow)) : flow;
   }
 
-  /** Puts the nodes in order, and drops those that no row and no output depends on. */
-  finish({ name, inputs, resources }: Ports, withAlarms: boolean): TokenGraph {
+  /** Puts the nodes in order, and drops those that no row, no output and no check depends on. */
+  finish({ name, inputs, resources }: Ports, forChecking: boolean): TokenGraph {
     const matters = (node: Node): boolean =>
-      node.word.claims !== 0n || (isGate(node) ? withAlarms && node.alarm === true : 'row' in node);
+      node.word.claims !== 0n || (isGate(node) ? forChecking && (node.alarm ?? node.kind === 'join') : 'row' in node);
     const live = new Set(this.nodes.filter(matters));
     for (const node of live) for (const source of sourcesOf(node)) live.add(source);
     const kept = this.nodes.filter((node) => live.has(node));
-    const nodes = [...kept.filter((node) => !isGate(node)), ...inOrder(kept.filter(isGate))];
+    const nodes = withoutIdleWires([...kept.filter((node) => !isGate(node)), ...inOrder(kept.filter(isGate))]);
     nodes.forEach((node, id) => Object.assign(node, { id }));
     const meetings = this.meetings.filter(({ fire }) => live.has(fire));
     const issues = this.issues.filter(({ starts }) => starts.some(({ from }) => live.has(from)));
@@ -110,24 +111,4 @@ export class GraphBuilder {
     checkLimit('gates', this.nodes.push(node), node.at);
     return node;
   }
-}
-
-/** Each gate after those that it looks at, and otherwise as given. Chains can be too long for recursion. */
-function inOrder(gates: readonly Gate[]): Gate[] {
-  const ordered = new Set<Gate>();
-  const opened = new Set<Gate>();
-  const stack = gates.toReversed();
-  for (let gate = stack.pop(); gate; gate = stack.pop()) {
-    if (opened.has(gate)) {
-      ordered.add(gate);
-      continue;
-    }
-    opened.add(gate);
-    stack.push(gate);
-    for (const source of sourcesOf(gate).filter(isGate)) {
-      if (!opened.has(source)) stack.push(source);
-      else if (!ordered.has(source)) throw new Error(`combinational loop through ${source.name}`);
-    }
-  }
-  return [...ordered];
 }

@@ -16,7 +16,8 @@ export function lower(controller: Controller, counted: ReadonlySet<Step> = new S
   return build(controller, counted).finish(controller.spec, false);
 }
 
-export function lowerWithAlarms(controller: Controller): TokenGraph {
+/** With the alarms, and with the joins that lead nowhere, which can still be overrun. */
+export function lowerForChecking(controller: Controller): TokenGraph {
   return build(controller, new Set()).finish(controller.spec, true);
 }
 

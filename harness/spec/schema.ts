@@ -97,3 +97,15 @@ export type SpecSource = z.input<typeof specSchema>;
 export type StepSource = z.input<typeof step>;
 export type NextSource = z.input<typeof next>;
 export type WordSource = z.input<typeof word>;
+
+/** The same schema for editors. JSON has one kind of integer, however wide. */
+export function specJsonSchema(): object {
+  return z.toJSONSchema(specSchema, {
+    target: 'draft-7',
+    io: 'input',
+    unrepresentable: 'any',
+    override: ({ zodSchema, jsonSchema }) => {
+      if (zodSchema instanceof z.ZodBigInt) jsonSchema.type = 'integer';
+    },
+  });
+}

@@ -1,0 +1,53 @@
+import { TRUE } from '../spec/condition.js';
+import { edgesInto, isGate, sourcesOf, type Edge, type Gate, type Node } from './graph.js';
+
+/** Each gate after those that it looks at, and otherwise as given. Chains can be too long for recursion. */
+export function inOrder(gates: readonly Gate[]): Gate[] {
+  const ordered = new Set<Gate>();
+  const opened = new Set<Gate>();
+  const stack = gates.toReversed();
+  for (let gate = stack.pop(); gate; gate = stack.pop()) {
+    if (opened.has(gate)) {
+      ordered.add(gate);
+      continue;
+    }
+    opened.add(gate);
+    stack.push(gate);
+    for (const source of sourcesOf(gate).filter(isGate).reverse()) {
+      if (!opened.has(source)) stack.push(source);
+      else if (!ordered.has(source)) throw new Error(`combinational loop through ${source.name}`);
+    }
+  }
+  return [...ordered];
+}
+
+const isPlain = ({ when, gate }: Edge): boolean => when === TRUE && !gate;
+
+/** Takes out the wires that only rename a signal or only lead to one place, and leads their edges past them. */
+export function withoutIdleWires(nodes: readonly Node[]): Node[] {
+  const readers = new Map(nodes.map((node): [Node, Edge[]] => [node, []]));
+  const needed = new Set<Node>();
+  for (const node of nodes) {
+    for (const edge of edgesInto(node)) {
+      readers.get(edge.from)?.push(edge);
+      if (edge.gate) needed.add(edge.gate.node);
+      if (node.kind === 'join') needed.add(edge.from);
+    }
+  }
+  const bypassed = new Map<Edge, readonly Edge[]>();
+  const bypass = (node: Node): unknown =>
+    Object.assign(node, { edges: node.edges.flatMap((edge) => bypassed.get(edge) ?? edge) });
+  const gates = nodes.filter(isGate).filter((gate) => {
+    bypass(gate);
+    if (gate.kind === 'join' || gate.alarm || gate.word.claims !== 0n || needed.has(gate)) return true;
+    const [[source, ...moreSources], [reader, ...moreReaders]] = [gate.edges, readers.get(gate) ?? []];
+    if (!source || !reader) return true;
+    if (moreReaders.length === 0 && isPlain(reader)) bypassed.set(reader, gate.edges);
+    else if (moreSources.length > 0 || !isPlain(source)) return true;
+    else for (const edge of [reader, ...moreReaders]) Object.assign(edge, { from: source.from });
+    return false;
+  });
+  const stores = nodes.filter((node) => !isGate(node));
+  stores.forEach(bypass);
+  return [...stores, ...gates];
+}

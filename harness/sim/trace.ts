@@ -1,0 +1,48 @@
+import { DesignError } from '../errors.js';
+import type { Controller } from '../spec/model.js';
+import { maskOf, opName, valueOf, type Ports } from '../spec/ports.js';
+import type { Stimulus, Vector } from '../stimulus/vector.js';
+import type { CycleRecord } from '../vectors/trace.js';
+import { Simulator } from './simulator.js';
+
+/**
+ * The reference's trace, batch by batch. A hazard ends it with a `DesignError`, after the cycles before it. So does a
+ * value that is not as the vectors expect, but only once the whole trace is out.
+ */
+export async function* referenceTrace(controller: Controller, stimulus: Stimulus): AsyncGenerator<CycleRecord[]> {
+  const simulator = new Simulator(controller);
+  let cycle = 0;
+  let disagreement: DesignError | undefined;
+  for await (const vectors of stimulus) {
+    const records: CycleRecord[] = [];
+    try {
+      for (const { first, inputs, expected } of vectors) {
+        if (first) simulator.reset();
+        const record = { cycle: first ? 0 : cycle, inputs, rows: simulator.rows, expected: simulator.step(inputs) };
+        records.push(record);
+        disagreement ??= expected && compare(controller.spec, record, expected);
+        cycle = record.cycle + 1;
+      }
+    } finally {
+      yield records;
+    }
+  }
+  if (disagreement) throw disagreement;
+}
+
+function compare(
+  { resources }: Ports,
+  record: CycleRecord,
+  file: NonNullable<Vector['expected']>,
+): DesignError | undefined {
+  const wrong = (record.expected ^ file.value) & file.mask;
+  const resource = wrong === 0n ? undefined : resources.find((each) => (wrong & maskOf(each)) !== 0n);
+  if (!resource) return undefined;
+  const [wanted, given] = [record.expected ^ wrong, record.expected].map((word) => {
+    const value = valueOf(resource, word);
+    const op = opName(resource, value);
+    return op === undefined ? `${value}` : `${op} (${value})`;
+  });
+  const difference = `the file expects ${resource.name} to be ${wanted}, and the spec gives ${given}`;
+  return new DesignError(`mismatch in cycle ${record.cycle}: ${difference}.`, file.at);
+}
