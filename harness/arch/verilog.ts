@@ -1,11 +1,15 @@
 import type { Board } from '../boards/board.js';
 import { DesignError } from '../errors.js';
+import { lower } from '../graph/lower.js';
 import type { Controller } from '../spec/model.js';
-import { wordWidth } from '../spec/ports.js';
 import type { TaskOptions } from '../task.js';
 import type { ToolchainChoice } from '../toolchain/toolchain.js';
-import { multiVerilog } from '../verilog/multi.js';
+import { fileOf, partitionReport, type Generated } from './file.js';
+import { FIXED } from './fixed.js';
 import type { Arch } from './names.js';
+import { partsOf } from './partition.js';
+
+export type { Generated };
 
 export interface ArchOptions {
   readonly arch?: Arch;
@@ -15,19 +19,18 @@ export interface ArchOptions {
   readonly toolchain?: ToolchainChoice;
 }
 
-export interface Generated {
-  readonly verilog: string;
-  readonly rows: number;
-  readonly romBits: number;
-}
-
+/** A controller's Verilog in any architecture. A partition is reported through `onProgress`. */
 export async function controllerVerilog(
   controller: Controller,
   options: ArchOptions = {},
   task: TaskOptions = {},
 ): Promise<Generated> {
   task.signal?.throwIfAborted();
-  if ((options.arch ?? 'multi') !== 'multi' || options.partition) throw new DesignError('only multi is built so far');
-  const rows = controller.spec.rows.length;
-  return { verilog: multiVerilog(controller), rows, romBits: rows * wordWidth(controller.spec) };
+  const { spec } = controller;
+  const { arch = 'multi', partition = false } = options;
+  const parts = partition ? partsOf(lower(controller), spec.form) : [spec.resources];
+  if (arch === 'auto') throw new DesignError('auto is not built yet');
+  const structure = FIXED[arch](controller, parts);
+  if (partition) for (const line of partitionReport(spec, structure.modules)) task.onProgress?.(line);
+  return fileOf(spec, structure, partition);
 }

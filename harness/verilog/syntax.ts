@@ -1,11 +1,21 @@
-import { wordWidth, type Ports } from '../spec/ports.js';
-
 const LINE_LENGTH = 110;
 
 /** Any text as part of a name or of a comment, where it can be nothing else. */
 export const harmless = (text: string): string => text.replace(/\W+/gu, '_').slice(0, 60);
 
 export const range = (width: number): string => (width === 1 ? '' : `[${width - 1}:0] `);
+
+/** A constant: in decimal where that is short. */
+export const literal = (width: number, value: number | bigint): string =>
+  value < 2 ** 16 ? `${width}'d${value}` : `${width}'h${value.toString(16)}`;
+
+/** How many bits tell `count` things apart. Verilog has no empty vectors, so it is at least 1. */
+export const bitsFor = (count: number): number => Math.max(count - 1, 1).toString(2).length;
+
+export const bitSelect = (name: string, width: number, bit: number): string => (width === 1 ? name : `${name}[${bit}]`);
+
+export const concatenation = (parts: readonly string[]): string =>
+  parts.length === 1 ? parts.join() : `{${wrap(parts, ', ')}}`;
 
 export const indent = (lines: readonly string[]): string[] =>
   lines.map((line) => line && `  ${line.replaceAll('\n', '\n  ')}`);
@@ -23,7 +33,58 @@ export function wrap(items: readonly string[], separator: string): string {
 /** The OR of one-bit terms. A long one is a reduction, as tools recurse once for each `||`. */
 export function anyOf(terms: readonly string[]): string {
   if (terms.length === 0) return "1'b0";
-  return terms.length > 16 ? `|{${wrap(terms, ', ')}}` : wrap(terms, ' || ');
+  if (terms.length > 16) return `|${concatenation(terms)}`;
+  const isProduct = (term: string): boolean => terms.length > 1 && term.includes(' && ');
+  return wrap(
+    terms.map((term) => (isProduct(term) ? `(${term})` : term)),
+    ' || ',
+  );
+}
+
+/** A field of a ROM's words. */
+export interface Column {
+  readonly name: string;
+  readonly width: number;
+}
+
+export interface RomEntry {
+  readonly address: number;
+  readonly values: readonly (number | bigint)[];
+  readonly comment: string;
+}
+
+export const romWord = (columns: readonly Column[], values: RomEntry['values']): string =>
+  concatenation(columns.map(({ width }, index) => literal(width, values[index] ?? 0)));
+
+/** A combinational `case`. Left to itself, Yosys would put some of these in block RAM. */
+export function logicCase(subject: string, items: readonly string[]): string[] {
+  return ['always @*', ...indent([`(* rom_style = "logic" *) case (${subject})`, ...indent(items), 'endcase'])];
+}
+
+/** A ROM that is 0 where it has no entry. */
+export function logicRom(address: Column, columns: readonly Column[], entries: readonly RomEntry[]): string[] {
+  if (columns.length === 0) return [];
+  const target = concatenation(columns.map(({ name }) => name));
+  const items = entries.map(
+    (entry) =>
+      `${literal(address.width, entry.address)}: ${target} = ${romWord(columns, entry.values)}; // ${entry.comment}`,
+  );
+  const cases = [...items, `default: ${target} = ${romWord(columns, [])};`];
+  return [...columns.map(({ name, width }) => `reg ${range(width)}${name};`), ...logicCase(address.name, cases)];
+}
+
+/** A register whose codes synthesis must leave as they are. */
+export const codedRegister = ({ name, width }: Column): string =>
+  `(* fsm_encoding = "none" *) reg ${range(width)}${name};`;
+
+/** Lines for a comment, with cells that start in line. */
+export function textTable(head: readonly string[], body: readonly (readonly string[])[]): string[] {
+  const widths = head.map((title, column) =>
+    body.reduce((width, cells) => Math.min(60, Math.max(width, cells[column]?.length ?? 0)), title.length),
+  );
+  return [head, widths.map((width) => '-'.repeat(width)), ...body].map(
+    (cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join(' | ')} |`,
+  );
 }
 
 /** A commented paragraph of a module's body, or nothing where it has no lines. */
@@ -37,45 +98,5 @@ export function clocked(onReset: readonly string[], onEnable: readonly string[])
   return ['always @(posedge clk) begin', ...indent(body), 'end'];
 }
 
-/** The module `name(clk, rst, en, inputs, resources)` around `body`. */
-export function controllerModule(ports: Ports, body: readonly string[]): string {
-  const inputs = ['clk', 'rst', 'en', ...ports.inputs];
-  const declarations = [
-    ...inputs.map((name) => `input  wire ${name}`),
-    ...ports.resources.map(({ name, width }) => `output wire ${range(width)}${name}`),
-  ];
-  const mentioned = new Set(body.flatMap((line) => line.replace(/\/\/.*/g, '').match(/(?<!['\w.])\w+/g) ?? []));
-  const unused = inputs.filter((name) => !mentioned.has(name));
-  const sink = unused.length > 0 ? [`wire mtrom_unused = ${anyOf(unused)};`] : [];
-  return [
-    `module ${ports.name} (`,
-    indent(declarations).join(',\n'),
-    ');',
-    ...indent([...body, ...section('Inputs that nothing depends on.', sink)]),
-    'endmodule',
-  ].join('\n');
-}
-
-/** A whole file. No line of `comment` may start with a user's text, which a tool could take for a directive. */
-export function verilogFile(
-  ports: Ports,
-  what: string,
-  comment: readonly string[],
-  modules: readonly string[],
-): string {
-  const heading = [
-    `Controller ${ports.name}: ${what}. Generated by mtrom.`,
-    `It has ${ports.inputs.length} input(s) and a control word of ${wordWidth(ports)} bit(s).`,
-    'rst is synchronous and wins over en. With en low nothing moves.',
-    ...comment,
-  ];
-  return [
-    ...heading.map((line) => `// ${line}`.trimEnd()),
-    '',
-    "// The file's name is the user's choice, and a port may be named like a C++ word.",
-    '/* verilator lint_off DECLFILENAME */',
-    '/* verilator lint_off SYMRSVDWORD */',
-    '',
-    `${modules.join('\n\n')}\n`,
-  ].join('\n');
-}
+export const perhapsUnused = (declaration: string): string =>
+  `/* verilator lint_off UNUSED */ ${declaration} /* verilator lint_on UNUSED */`;
