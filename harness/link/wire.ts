@@ -49,10 +49,9 @@ export class Wire {
       this.statistics.bytesReceived += length;
       this.#symptoms.bytes += length;
     });
-    stream.on('error', (error) => this.#fail(`${name} failed: ${error.message}`));
-    for (const event of ['close', 'end']) {
-      stream.on(event, () => this.#fail(`${name} was disconnected. The board may have been unplugged or lost power.`));
-    }
+    // Which of these an unplug gives depends on the system, and on whether a read or a write meets it first.
+    stream.on('error', (error) => this.#disconnected(`${name} was disconnected (${error.message}).`));
+    for (const event of ['close', 'end']) stream.on(event, () => this.#disconnected(`${name} was disconnected.`));
   }
 
   write(bytes: Buffer): void {
@@ -134,8 +133,8 @@ export class Wire {
     this.#symptoms[kind]++;
   }
 
-  #fail(message: string): void {
-    this.#failure ??= new RigError(message);
+  #disconnected(message: string): void {
+    this.#failure ??= new RigError(`${message} The board may have been unplugged or lost power.`);
     this.#wake?.();
   }
 }

@@ -78,7 +78,7 @@ export async function runTrial(subject: Subject, seed: number): Promise<Trial> {
   return { disaster, verdict, lie };
 }
 
-type RandomPlan = Plan & { readonly seed: number; readonly cycles: number };
+type RandomPlan = { readonly kind: 'random' | 'soak'; readonly seed: number; readonly cycles: number };
 
 function pickPlan(dice: Dice): RandomPlan {
   const seed = dice.below(2 ** 32);

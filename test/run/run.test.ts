@@ -27,7 +27,29 @@ describe('a mismatch', () => {
     const first = await mtrom(['run', 'examples/four_loops.yaml', ...FLAGS, '--rtl', faulty(), ...stimulus]);
     expect(first.code).toBe(1);
     const [report, command] = first.stdout.split('To repeat it: mtrom ');
-    expect(report).toMatchInlineSnapshot();
+    expect(report).toMatchInlineSnapshot(`
+      "MISMATCH four_loops on the virtual board (icestick, simulated): 38 cycles compared (random vectors, seed 8)
+
+      In cycle 37, resource r3: the reference expected 15, but the board gave 14.
+      Active rows: row6, row13
+
+        cycle  last0  last1  last2  last3  r0  r1  r2  r3           rows
+           29  1      1      1      0      0   8   0   9            row6, row19
+           30  0      0      0      0      0   3   0   15           row7, row13
+           31  1      0      0      1      0   12  0   5            row4, row14
+           32  0      1      1      0      0   7   0   13           row5, row15
+           33  1      1      0      0      0   8   0   13           row6, row16
+           34  0      0      1      0      0   3   0   1            row7, row17
+           35  1      1      0      0      0   12  0   4            row4, row18
+           36  1      0      0      0      0   7   0   9            row5, row19
+         > 37  0      1      0      0      0   8   0   14 (not 15)  row6, row13
+           38  0      0      0      1      0   3   0   5            row7, row14
+           39  1      0      1      0      0   12  0   13           row4, row15
+           40  0      0      0      0      0   7   0   13           row5, row16
+           41  1      0      0      1      0   8   0   1            row6, row17
+
+      "
+    `);
 
     const again = await mtrom([...split(command), '--json']);
     expect(again.code).toBe(1);
