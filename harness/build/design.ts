@@ -11,7 +11,7 @@ export interface Design {
 /** What the tools call the design's file, whatever its user does. */
 export const DESIGN_FILE = 'design.v';
 
-/** The Yosys command that reads the design. */
+/** The Yosys command that reads the design. Left alone, it would take a module with no body for a library cell. */
 export function readCommand({ file }: Design): string {
-  return `read_verilog ${file?.toLowerCase().endsWith('.sv') ? '-sv ' : ''}${DESIGN_FILE}`;
+  return `read_verilog -noblackbox ${file?.toLowerCase().endsWith('.sv') ? '-sv ' : ''}${DESIGN_FILE}`;
 }

@@ -51,6 +51,6 @@ async function run<Value>(
   try {
     return await execute(plan, await findToolchain(tools.toolchain, task), read, task);
   } catch (error) {
-    throw explainPlacement(error, top, board);
+    throw explainPlacement(error, `${top} with a register on each port`, board);
   }
 }

@@ -28,14 +28,15 @@ export async function verilateBitstream(
   build: Build,
   bench: string,
   folder: string,
-  optimisation: '-O1' | '-O3',
+  optimisation: '-O0' | '-O3',
 ): Promise<string> {
   await writeFile(join(folder, 'chip.v'), await decode(build, folder));
   await copyFile(bench, join(folder, 'bench.cpp'));
   await copyFile(CELL_MODELS, join(folder, 'cells.v'));
   const flags = ['--cc', '--exe', '--build', '-O3', '--no-timing', '-Wno-fatal', '-Wno-lint', '-Wno-style'];
   const design = ['-DNO_ICE40_DEFAULT_ASSIGNMENTS', '--top-module', 'chip', 'cells.v', 'chip.v', 'bench.cpp'];
-  const compiler = ['-MAKEFLAGS', `OPT_FAST=${optimisation}`, '-MAKEFLAGS', 'OPT_GLOBAL=-O0'];
+  // As one file it compiles in half the time.
+  const compiler = ['--output-split', '0', '-MAKEFLAGS', `OPT_FAST=${optimisation}`, '-MAKEFLAGS', 'OPT_GLOBAL=-O0'];
   await $({ cwd: folder, quiet: true })`verilator ${flags} ${compiler} ${design}`;
   return join(folder, 'obj_dir/Vchip');
 }

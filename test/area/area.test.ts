@@ -49,7 +49,7 @@ test('toggles are those of the controller alone, under the seeded vectors', asyn
   const levels = [...randomStimulus(ports, 1, 5000)].flat().map(({ inputs }) => inputs);
   const changes = levels.filter((level, cycle) => level !== (levels[cycle - 1] ?? 0n)).length;
   const { togglesPerCycle, clockLoad } = await measureActivity(netlist, ports);
-  expect(togglesPerCycle).toBeCloseTo((2 * changes) / 5000, 1.9);
+  expect(Math.abs(togglesPerCycle - (2 * changes) / 5000)).toBeLessThan(0.006);
   expect(clockLoad).toBe(2);
 });
 

@@ -92,7 +92,7 @@ describe("nextpnr's refusals, in plain words", () => {
     const placing = placeAlone(await synthesise(verilog, 'big'), icestick, 1);
     await expect(placing).rejects.toThrow(DesignError);
     await expect(placing).rejects.toThrow(
-      /^big does not fit icestick: it needs \d{4} logic cells, and the HX1K has 1280\./,
+      /^big .* does not fit icestick: it needs \d{4} logic cells, and the HX1K has 1280\./,
     );
   });
 

@@ -18,7 +18,7 @@ testWith('iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat').for(BO
   async (board) => {
     const build = await buildController(await loadController(SPEC), { board });
     const path = scratch();
-    const chip = await verilateBitstream(build, packagePath('test/rig/uart-bench.cpp'), path(), '-O1');
+    const chip = await verilateBitstream(build, packagePath('test/rig/uart-bench.cpp'), path(), '-O0');
     const tty = await terminal(`exec:${chip} ${Math.round(build.board.clockHz / build.baud)}`);
     const flags = ['--board', board, '--port', tty.path, '--no-program', '--timeout', '60', '--json'];
     const run = async (...stimulus) => JSON.parse((await mtrom(['run', SPEC, ...flags, ...stimulus])).stdout);
