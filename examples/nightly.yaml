@@ -2,11 +2,9 @@
 name: examples
 specs:
   - "*.yaml"
-  # The conventional controller grows with the product of the threads, so only these small ones are built that way too.
-  - { spec: "{branch_and_loop,explicit_join,pipeline_dii3,refork}.yaml", archs: [multi, fsms, single] }
-archs: [multi, fsms]
-boards:
-  - icebreaker
+  - { spec: "{branch_and_loop,explicit_join}.yaml", archs: [multi, fsms, single] }
+  - { spec: four_loops.yaml, archs: [multi, fsms] }
+boards: [icebreaker]
 cycles: 5000
 soak: { cycles: 100000 }
 budget: { coverage: 100, fmaxMHz: 24 }

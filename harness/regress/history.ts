@@ -1,8 +1,8 @@
-import { mkdir, readdir, readFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
 import { fileError } from '../text/file-error.js';
+import { replaceFile } from '../text/write.js';
 import { runSchema, titleOf, type JobRecord, type RunRecord } from './record.js';
 
 export interface PastJob extends JobRecord {
@@ -63,14 +63,4 @@ export function historyFile(folder: string, { id }: RunRecord): string {
 
 export function writeRun(file: string, run: RunRecord): Promise<void> {
   return replaceFile(file, `${JSON.stringify(run)}\n`);
-}
-
-/** Whatever happens meanwhile, the file has either all of its old text or all of the new. */
-export async function replaceFile(file: string, text: string): Promise<void> {
-  try {
-    await mkdir(dirname(file), { recursive: true });
-    await writeFileAtomic(file, text);
-  } catch (error) {
-    throw fileError('write', file, error);
-  }
 }

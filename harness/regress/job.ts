@@ -45,6 +45,7 @@ export class JobRun {
   private readonly record: JobRecord;
   private readonly remains: Remains = { log: [] };
   private readonly task: TaskOptions;
+  private milliseconds = 0;
 
   constructor(
     private readonly job: Job,
@@ -72,7 +73,7 @@ export class JobRun {
     record.notes.push(...notes);
     const result = resultOf(exitCodeOf(record.problems));
     if (result !== 'pass' && !job.mistake) await this.keep();
-    return { ...record, result, toolChange };
+    return { ...record, result, toolChange, seconds: Math.round(this.milliseconds) / 1000 };
   }
 
   private async buildAgainIfNeedBe(): Promise<{ controller: Controller; build: Build }> {
@@ -196,7 +197,7 @@ export class JobRun {
   /** A job's time leaves out its waits for a processor and a board. */
   private async timed<Result>(work: () => Promise<Result>): Promise<Result> {
     const start = performance.now();
-    return work().finally(() => (this.record.seconds += Math.round(performance.now() - start) / 1000));
+    return work().finally(() => (this.milliseconds += performance.now() - start));
   }
 }
 

@@ -32,9 +32,11 @@ export function outcomeWithChange(job: NightJob): string {
   return `${outcome(job)}${job.change ? ` (${job.change})` : ''}`;
 }
 
-/** The jobs that have problems, the new ones first. */
+/** The jobs that have problems, the new ones first, and among those the mismatches. */
 export function troubled({ jobs }: Night): NightJob[] {
-  const rank = ({ change, result }: NightJob): number => (change === 'new' ? 0 : 2) + (result === 'fail' ? 0 : 1);
+  const kinds = Object.keys(PROBLEMS);
+  const rank = ({ change, problems }: NightJob): number =>
+    (change === 'new' ? 0 : kinds.length) + Math.min(...problems.map(({ kind }) => kinds.indexOf(kind)));
   return jobs.filter(({ problems }) => problems.length > 0).sort((a, b) => rank(a) - rank(b));
 }
 

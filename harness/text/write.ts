@@ -1,4 +1,4 @@
-import { mkdir, open, stat } from 'node:fs/promises';
+import { mkdir, open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InputError } from '../errors.js';
 import { fileError } from './file-error.js';
@@ -32,6 +32,22 @@ export async function writeOutput(file: string, data: string | Uint8Array, other
     await output.write(data);
   } finally {
     await output.close();
+  }
+}
+
+/**
+ * Whatever happens meanwhile, the file has all of its old text or all of the new. The package write-file-atomic will
+ * not do: it takes the short write of a full disk for a whole one.
+ */
+export async function replaceFile(file: string, text: string): Promise<void> {
+  const draft = `${file}.${process.pid}.tmp`;
+  try {
+    await mkdir(dirname(file), { recursive: true });
+    await writeFile(draft, text, { flush: true });
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw fileError('write', file, error);
   }
 }
 

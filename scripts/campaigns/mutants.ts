@@ -1,7 +1,7 @@
 // How many faults do the directed vectors catch, beside random vectors of the same length?
-// Usage: tsx scripts/campaigns/mutants.ts [FOLDER...]   (default: examples)
-import { readdir } from 'node:fs/promises';
-import { join } from 'node:path';
+// Usage: tsx scripts/campaigns/mutants.ts [FOLDER or SPEC]...   (default: examples; SEED=N picks the vectors)
+import { readdir, stat } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { loadController } from '../../harness/check/elaborate.js';
 import { directedStimulus } from '../../harness/coverage/directed.js';
 import { lower } from '../../harness/graph/lower.js';
@@ -23,14 +23,19 @@ function counts(outcomes: readonly Outcome[]): string[] {
   return [outcomes, same, undecided, different, ...missed].map(({ length }) => String(length));
 }
 
-async function campaign(folder: string): Promise<void> {
-  const names = (await readdir(folder)).filter(
-    (name) => /\.(yaml|json|kiss2?|blif)$/.test(name) && name !== 'nightly.yaml',
-  );
-  const rows = [[folder, 'cycles', ...HEADER]];
+async function specsIn(path: string): Promise<string[]> {
+  if ((await stat(path)).isFile()) return [path];
+  const names = (await readdir(path)).filter((name) => /\.(yaml|json|kiss2?)$/.test(name) && name !== 'nightly.yaml');
+  return names.sort().map((name) => join(path, name));
+}
+
+async function campaign(path: string): Promise<void> {
+  const files = await specsIn(path);
+  const rows = [['spec', 'cycles', ...HEADER]];
   let all: Outcome[] = [];
-  for (const name of names.sort()) {
-    const controller = await loadController(join(folder, name));
+  for (const file of files) {
+    const name = basename(file);
+    const controller = await loadController(file);
     const directed = await vectorsOf(directedStimulus(controller, SEED));
     const random = await vectorsOf(randomStimulus(controller.spec, SEED, directed.length));
     const outcomes = tryMutants(lower(controller), [directed, random]);
@@ -48,5 +53,5 @@ async function campaign(folder: string): Promise<void> {
   await print(`${textTable([...rows, [], ...byKind, ['all', '', ...counts(all)]], [1, 2, 3, 4, 5, 6, 7])}\n\n`);
 }
 
-const folders = process.argv.slice(2);
-for (const folder of folders.length > 0 ? folders : [packagePath('examples')]) await campaign(folder);
+const paths = process.argv.slice(2);
+for (const path of paths.length > 0 ? paths : [packagePath('examples')]) await campaign(path);

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,6 +8,7 @@ import { afterAll, describe, expect, test, vi } from 'vitest';
 import { readRun } from '../../harness/regress/history.js';
 import { MTROM, mtrom } from '../support/cli.js';
 import { scratch } from '../support/files.js';
+import { testWith } from '../support/tools.js';
 import { FAST } from '../support/link.js';
 
 const SPEC =
@@ -138,6 +139,20 @@ test('shards split a suite, and a hazard or a pattern that matches nothing stops
   );
   expect([code, jobs]).toEqual([1, [['a*.yaml input', 'c.yaml design'], ['b*.yaml input']]]);
   expect(readFileSync(path('reports/junit.xml'), 'utf8')).toContain('tests="3" failures="1" errors="2"');
+});
+
+testWith('sh')('a disk that fills up leaves a whole record, and the verdict is still printed', async () => {
+  const path = scratch({
+    'suite.json': JSON.stringify({ specs: Array.from({ length: 20 }, (_, index) => `${index}*`) }),
+  });
+  // With files limited to 4 KiB the record fits until a few jobs have added their problems.
+  const limited = ['-c', 'ulimit -f 8 && exec "$@"', 'sh', process.execPath, ...MTROM, 'regress', 'suite.json'];
+  const env = { ...process.env, TSX_DISABLE_CACHE: '1', POSIXLY_CORRECT: '1' };
+  const { status, stdout } = spawnSync('sh', limited, { cwd: path(), env, encoding: 'utf8' });
+  expect([status, stdout]).toEqual([2, expect.stringMatching(/run.json: cannot write it[^]*20 in error/)]);
+  const [record, ...drafts] = readdirSync(path('reports/history'));
+  expect(drafts).toEqual([]);
+  expect((await readRun(path(`reports/history/${record}`))).jobs.at(-1).result).toBe('unfinished');
 });
 
 test("a report is never written over a user's vectors", async () => {

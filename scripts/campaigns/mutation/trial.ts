@@ -1,8 +1,12 @@
+import { Guards } from '../../../harness/graph/bdd.js';
+import { Budget, withinBudget } from '../../../harness/graph/budget.js';
 import type { TokenGraph } from '../../../harness/graph/graph.js';
+import { everyCycle, type StateSpace } from '../../../harness/graph/search.js';
 import { markingKey, Stepper, type Cycle, type Marking } from '../../../harness/graph/stepper.js';
 import type { Stimulus, Vector } from '../../../harness/stimulus/vector.js';
-import { Equivalence } from './equivalence.js';
 import { mutationsOf, type Mutation } from './mutations.js';
+
+const SEARCH_BUDGET = 50_000_000;
 
 /** A stimulus, with what the faultless graph does in each of its cycles. */
 type Reference = readonly (Vector & { readonly before: Marking; readonly cycle: Cycle })[];
@@ -25,7 +29,7 @@ export async function vectorsOf(stimulus: Stimulus): Promise<Vector[]> {
 /** Tries each mutant of a graph against each stimulus. */
 export function tryMutants(graph: TokenGraph, stimuli: readonly (readonly Vector[])[]): Outcome[] {
   const references = stimuli.map((vectors) => referenceOf(graph, vectors));
-  const equivalence = new Equivalence(graph);
+  const [good, guards] = [new Stepper(graph), new Guards()];
   // Edges point at nodes, so a mutant is made by changing one node of a copy in place, and changing it back.
   const copy = structuredClone(graph);
   return [...mutationsOf(copy)].map(({ kind, description, node, change, needs }) => {
@@ -33,10 +37,30 @@ export function tryMutants(graph: TokenGraph, stimuli: readonly (readonly Vector
     Object.assign(node, change);
     const mutant = new Stepper(copy);
     const caught = references.map((reference) => isCaught(mutant, reference, needs && graph.nodes[needs.id]));
-    const decided = caught.includes(true) ? { verdict: 'different' as const } : equivalence.decide(mutant);
+    const decided = caught.includes(true) ? { verdict: 'different' as const } : decide(good, mutant, guards);
     Object.assign(node, sound);
     return { kind, description, caught, ...decided };
   });
+}
+
+/** Walks all the states that the graph and its mutant can reach together, until their control words differ. */
+function decide(good: Stepper, mutant: Stepper, guards: Guards): Pick<Outcome, 'verdict' | 'inputs'> {
+  const product: StateSpace<readonly [Marking, Marking], { differs: boolean }> = {
+    initial: [good.initial, mutant.initial],
+    key: (pair) => pair.map(markingKey).join('|'),
+    cost: ([a, b]) => a.size + b.size,
+    step([a, b], holds) {
+      const [right, wrong] = [good.stepWith(a, holds), mutant.stepWith(b, holds)];
+      return { differs: right.word !== wrong.word, next: [right.next, wrong.next] };
+    },
+  };
+  const decided = withinBudget(() => {
+    for (const [{ differs }, inputs] of everyCycle(product, guards, new Budget(SEARCH_BUDGET))) {
+      if (differs) return { verdict: 'different' as const, inputs: inputs() };
+    }
+    return { verdict: 'same' as const };
+  });
+  return decided ?? { verdict: 'undecided' };
 }
 
 function referenceOf(graph: TokenGraph, vectors: readonly Vector[]): Reference {
