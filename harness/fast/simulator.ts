@@ -12,7 +12,8 @@ type Code = Program<{ run(cycles: number): void }>;
 
 /** V8 moves on to its optimised code only between calls. */
 const CYCLES_PER_CALL = 65_536;
-const CROSS_CHECKED_CYCLES = 2048;
+const CHECKED_CYCLES = 2048;
+const MOST_CHECKED_MOVES = 200_000;
 
 export interface Snapshot {
   readonly cycle: number;
@@ -100,13 +101,15 @@ export class FastSimulator {
   private crossCheck(controller: Controller, seed: number): void {
     const start = this.save();
     const interpreter = new Simulator(controller);
-    // Long enough for a token to go through every row of a sequence.
-    const cycles = CROSS_CHECKED_CYCLES + controller.spec.rows.length;
-    let signature = 0n;
-    for (const batch of randomStimulus(controller.spec, seed, cycles)) {
-      for (const { inputs } of batch) signature = fold(signature, interpreter.step(inputs));
+    let [signature, tokenMoves] = [0n, 0];
+    // Long enough for a token to go through every row of a sequence, unless there are very many tokens.
+    for (const { inputs } of [
+      ...randomStimulus(controller.spec, seed, CHECKED_CYCLES + controller.spec.rows.length),
+    ].flat()) {
+      if ((tokenMoves += interpreter.rows.length) > MOST_CHECKED_MOVES) break;
+      signature = fold(signature, interpreter.step(inputs));
+      this.advance(1);
     }
-    this.advance(cycles);
     if (this.signature !== signature) {
       throw new Error(
         `the compiled simulator and the interpreter disagree on ${controller.spec.file} with seed ${seed}`,
