@@ -69,7 +69,8 @@ export function blames(hazard: Hazard, step: Par | Pipeline): boolean {
   );
 }
 
-function openSteps(spec: Spec): (Par | Pipeline)[] {
+/** The steps that leave a dii or a slowest branch to be chosen: one copy of each, inner ones first. */
+export function openSteps(spec: Spec): (Par | Pipeline)[] {
   const steps = allSteps(spec.form === 'flow' ? spec.flow : []).filter((step) => 'id' in step);
   const open = steps.filter((step) => (step.kind === 'par' ? step.sync !== 'explicit' : step.dii === 'auto'));
   return [...new Map(open.map((step) => [step.id, step])).values()];

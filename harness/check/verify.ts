@@ -1,8 +1,9 @@
 import { withinBudget, type Budget } from '../graph/budget.js';
 import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
-import { TRUE } from '../spec/condition.js';
-import type { Controller, Step } from '../spec/model.js';
+import { FALSE, TRUE, all, input } from '../spec/condition.js';
+import type { Controller, Pipeline, Step } from '../spec/model.js';
+import type { Ports } from '../spec/ports.js';
 import { doubts } from './doubts.js';
 import { explore, type Finding } from './explore.js';
 import { hunt } from './hunt.js';
@@ -46,8 +47,9 @@ export function analyse(controller: Controller, budget: Budget): Verdict {
       const finding = withinBudget(() => hunt(controller, moves, lead(), allowance));
       if (finding) return finding;
     }
+    const safeAlone = (step: Step): boolean => search(alone(controller, step), budget.part(STEPS.search)) === 'safe';
     const cleared = (step?: Step): boolean =>
-      !!step && search(alone(controller, step), budget.part(STEPS.search)) === 'safe';
+      step !== undefined && ((step.kind === 'pipeline' && safeAlone(anyTwoTokens(step, graph))) || safeAlone(step));
     return [...regions].every(cleared) ? 'safe' : 'unproven';
   });
   return verdict ?? 'unproven';
@@ -56,4 +58,9 @@ export function analyse(controller: Controller, budget: Budget): Verdict {
 /** A step by itself, entered with any inputs. If it is safe so, it is safe in its place, for what goes on inside it. */
 export function alone({ spec, schedule }: Controller, step: Step): Controller {
   return { spec: spec.form === 'flow' ? { ...spec, start: TRUE, flow: [step] } : spec, schedule };
+}
+
+/** Every hazard of a pipeline is between two of its tokens. An input of its own lets these start any time apart. */
+function anyTwoTokens(pipeline: Pipeline, { inputs }: Ports): Pipeline {
+  return { ...pipeline, when: all([pipeline.when, input('', inputs.length)]), until: FALSE, times: 2 };
 }

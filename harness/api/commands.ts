@@ -1,0 +1,70 @@
+import type { Arch } from '../arch/names.js';
+import { controllerVerilog } from '../arch/verilog.js';
+import { measureArea, type AreaOptions } from '../area/measure.js';
+import type { AreaReport } from '../area/report.js';
+import { loadBoard } from '../boards/load.js';
+import { check as checkSpec } from '../check/check.js';
+import { elaborate } from '../check/elaborate.js';
+import { reportOf, type CheckReport } from '../check/report.js';
+import type { RunOptions as Options } from '../run/options.js';
+import type { RunResult } from '../run/result.js';
+import { runController } from '../run/run.js';
+import { Simulator } from '../sim/simulator.js';
+import { valueOf } from '../spec/ports.js';
+import type { TaskOptions } from '../task.js';
+import { specOf, type SpecDefinition } from './definition.js';
+import { vectorsOf, type Inputs } from './vectors.js';
+
+// Each function does what the command of its name does. A spec is a file's path or a definition.
+
+export interface GenerateOptions extends Pick<Options, 'board' | 'toolchain'>, TaskOptions {
+  readonly arch?: Arch;
+  readonly partition?: boolean;
+}
+
+export interface RunOptions extends Omit<Options, 'vectors'> {
+  /** A CSV file, or the inputs of one run. */
+  readonly vectors?: string | readonly Inputs[];
+}
+
+export async function check(spec: string | SpecDefinition): Promise<CheckReport> {
+  return reportOf(checkSpec(await specOf(spec)));
+}
+
+/** The value of each resource in each cycle of one run from reset. */
+export async function sim(
+  spec: string | SpecDefinition,
+  vectors: readonly Inputs[],
+): Promise<Record<string, bigint>[]> {
+  const controller = elaborate(await specOf(spec));
+  const simulator = new Simulator(controller);
+  return vectorsOf(controller.spec, vectors).map(({ inputs }) => {
+    const word = simulator.step(inputs);
+    return Object.fromEntries(controller.spec.resources.map((resource) => [resource.name, valueOf(resource, word)]));
+  });
+}
+
+export async function generate(spec: string | SpecDefinition, options: GenerateOptions = {}): Promise<string> {
+  const controller = elaborate(await specOf(spec), options);
+  const { verilog } = await controllerVerilog(
+    controller,
+    { ...options, board: await loadBoard(options.board) },
+    options,
+  );
+  return verilog;
+}
+
+/** A mismatch and a fault of the board or its link are results. Bad input, a hazard and a failed build are thrown. */
+export async function run(spec: string | SpecDefinition, options: RunOptions = {}): Promise<RunResult> {
+  const controller = elaborate(await specOf(spec), options);
+  const vectors = typeof options.vectors === 'object' ? [vectorsOf(controller.spec, options.vectors)] : options.vectors;
+  return runController(controller, { ...options, vectors });
+}
+
+export async function area(
+  specs: readonly (string | SpecDefinition)[],
+  options: AreaOptions & TaskOptions = {},
+): Promise<AreaReport> {
+  const controllers = await Promise.all(specs.map(async (spec) => elaborate(await specOf(spec), options)));
+  return measureArea(controllers, options, options);
+}

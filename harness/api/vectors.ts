@@ -1,0 +1,22 @@
+import { InputError } from '../errors.js';
+import type { Ports } from '../spec/ports.js';
+import { unknown } from '../spec/suggest.js';
+import type { Vector } from '../stimulus/vector.js';
+
+/** One cycle's inputs, by name. */
+export type Inputs = Readonly<Record<string, boolean | number>>;
+
+/** One run from reset. Every cycle gives every input, as a vector file must. */
+export function vectorsOf({ inputs: names }: Ports, cycles: readonly Inputs[]): Vector[] {
+  return cycles.map((given, cycle) => {
+    const at = { file: `vectors[${cycle}]` };
+    const stray = Object.keys(given).find((name) => !names.includes(name));
+    if (stray !== undefined) throw new InputError(unknown('input', stray, names), at);
+    const inputs = names.reduce((bits, name, index) => {
+      const value = given[name];
+      if (value === 0 || value === 1 || typeof value === 'boolean') return bits | (BigInt(value) << BigInt(index));
+      throw new InputError(`${name} must be 0, 1, true or false, not ${value}.`, at);
+    }, 0n);
+    return { first: cycle === 0, inputs };
+  });
+}
