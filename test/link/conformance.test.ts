@@ -8,6 +8,8 @@ import { encodeFrame } from '../../harness/link/frame.js';
 import { Link } from '../../harness/link/link.js';
 import { Command, requestBody } from '../../harness/link/protocol.js';
 import { attach } from '../../harness/rig/attach.js';
+import { formatRun } from '../../harness/run/format.js';
+import type { Verdict } from '../../harness/run/result.js';
 import { runPlan } from '../../harness/run/plan.js';
 import { runController } from '../../harness/run/run.js';
 import { randomStimulus } from '../../harness/stimulus/random.js';
@@ -19,6 +21,8 @@ const { MTROM_PORT: port, MTROM_BOARD, MTROM_BAUD, MTROM_PROGRAMMER: programmer 
 const flags = port ? { board: MTROM_BOARD, baud: MTROM_BAUD ? Number(MTROM_BAUD) : undefined, port, programmer } : FAST;
 const target = port ? 'serial' : 'virtual';
 const where = port ? `the board at ${port}` : 'the virtual board';
+/** A failure shows the whole report, with the rig's fault or the mismatch. */
+const expectRun = (verdict: Verdict) => expect(verdict, formatRun(verdict));
 const random = (cycles: number, seed = 1) => ({ kind: 'random', seed, cycles }) as const;
 
 describe(`a good controller on ${where}`, () => {
@@ -36,21 +40,21 @@ describe(`a good controller on ${where}`, () => {
 
   test('gives the stored trace', async () => {
     const verdict = await runPlan(fourLoops, link, { kind: 'vectors', file: example('four_loops.csv') });
-    expect(verdict).toMatchObject({ result: 'pass', target });
+    expectRun(verdict).toMatchObject({ result: 'pass', target });
   });
 
   test('passes directed vectors, with their many resets', async () => {
-    expect(await runPlan(fourLoops, link, { kind: 'directed', seed: 1 })).toMatchObject({ result: 'pass' });
+    expectRun(await runPlan(fourLoops, link, { kind: 'directed', seed: 1 })).toMatchObject({ result: 'pass' });
   });
 
   test('takes a long stream without a retry', async () => {
     const verdict = await runPlan(fourLoops, link, random(50_000));
-    expect(verdict).toMatchObject({ result: 'pass', cycles: 50_000, retries: 0 });
+    expectRun(verdict).toMatchObject({ result: 'pass', cycles: 50_000, retries: 0 });
   });
 
   test('passes a soak', async () => {
     const verdict = await runPlan(fourLoops, link, { kind: 'soak', seed: 1, cycles: 500_000 });
-    expect(verdict).toMatchObject({ result: 'pass', cycles: 500_000 });
+    expectRun(verdict).toMatchObject({ result: 'pass', cycles: 500_000 });
   });
 
   test('shrugs off rubbish and half a command', async () => {
@@ -58,7 +62,7 @@ describe(`a good controller on ${where}`, () => {
     link.connection.stream.write(
       Buffer.concat([Buffer.from('AT+GCAP\r\n'), Buffer.from(new Dice(1).bytes(900)), half]),
     );
-    expect(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
+    expectRun(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
   });
 
   test('is not confused by a run that was dropped with requests under way', async () => {
@@ -67,7 +71,7 @@ describe(`a good controller on ${where}`, () => {
       throw new Error('killed');
     }
     await expect(runPlan(fourLoops, link, { kind: 'given', stimulus: dying() })).rejects.toThrow('killed');
-    expect(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
+    expectRun(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
   });
 
   test('passes 10,000 cycles with one byte in a thousand hit, and counts its retries', async () => {
@@ -83,7 +87,7 @@ describe(`a good controller on ${where}`, () => {
     clean.on('data', (bytes: Buffer) => stream.push(Buffer.from([...bytes].flatMap(inward))));
     const noisy = new Link({ ...link.connection, stream }, { baud: build.baud, timeout: 5 });
     const verdict = await runPlan(fourLoops, noisy, random(10_000));
-    expect(verdict).toMatchObject({ result: 'pass', cycles: 10_000 });
+    expectRun(verdict).toMatchObject({ result: 'pass', cycles: 10_000 });
     expect(verdict.retries).toBeGreaterThan(10);
   });
 });
@@ -95,7 +99,7 @@ describe(`a faulty controller on ${where}`, () => {
   ] as const)('is caught in $fault (soak: $soak)', async ({ soak, fault, cycle }) => {
     const rtl = scratch({ 'faulty.v': FAULTY_RTL })('faulty.v');
     const result = await runController(fourLoops, { ...flags, rtl, soak, seed: seedFor(fault), cycles: 200_000 });
-    expect(result).toMatchObject({
+    expectRun(result).toMatchObject({
       result: 'mismatch',
       target,
       cycles: cycle + 1,
