@@ -19,7 +19,7 @@ const EXAMPLES = ['four_loops', 'four_long_loops', 'fir', 'dct8x8', 'video_line'
 const [folder = 'reports/sweep'] = process.argv.slice(2);
 const task = interactiveTask();
 const examples = await Promise.all(EXAMPLES.map(async (file) => parseSpec(await readText(packagePath(file)), file)));
-const controllers = await Promise.all([...FAMILIES.flatMap(specsOf), ...examples].map((spec) => elaborate(spec, task)));
+const controllers = [...FAMILIES.flatMap(specsOf), ...examples].map((spec) => elaborate(spec, task));
 const report = await measureArea(controllers, { board: 'hx8k-breakout' }, task);
 
 for (const family of FAMILIES) {

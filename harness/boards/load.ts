@@ -10,14 +10,14 @@ import { checkBaud } from './baud.js';
 import { DEFAULT_BOARD, DEVICES, boardNames, type Board } from './board.js';
 
 const PINS = ['clk', 'rx', 'tx'];
-const USB_ID = "Give vendor and product in hex and in quotes, such as '0403:6010'.";
+const USB_ID = "must be vendor and product in hex and in quotes, such as '0403:6010'.";
 
 const boardSchema = z.strictObject({
-  formatVersion: z.literal(1, 'This mtrom reads board files with "formatVersion: 1".'),
+  formatVersion: z.literal(1, 'must be the number 1 for this version of mtrom.'),
   title: z.string().optional(),
   device: z.enum(DEVICES),
-  package: z.string().regex(/^\w[\w:]*$/, 'Give a package as nextpnr names it, such as sg48.'),
-  clockHz: z.int().min(1e6, 'Give the clock in Hz, at least 1000000.').max(275e6),
+  package: z.string().regex(/^\w[\w:]*$/, 'must be a package as nextpnr names it, such as sg48.'),
+  clockHz: z.int().min(1e6, 'must be in Hz, and at least 1000000.').max(275e6),
   baud: z.int().positive().default(115_200),
   pcf: z.string(),
   usb: z

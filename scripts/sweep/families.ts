@@ -23,7 +23,7 @@ export const FAMILIES: readonly Family[] = [
   {
     name: 'threads',
     axis: 'threads',
-    sizes: [1, 2, 3, 4, 6, 8],
+    sizes: [1, 2, 3, 4, 8],
     // Loops of 3, 4, 5, 7, 3, ... rows side by side, each with its own 4-bit resource and its own exit.
     spec: (count) => ({
       inputs: range(count).map((thread) => `last${thread}`),

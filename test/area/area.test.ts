@@ -66,7 +66,7 @@ test('Fmax is the median of its seeds, with their range', async () => {
 
 test('a design that explodes or does not fit is reported, and the others go on', async () => {
   const long = defineSpec({ name: 'long', resources: { q: 1 }, flow: [{ do: {}, cycles: 1300 }, { do: { q: 1 } }] });
-  const tooLarge = await measureArea([await elaborate(long), await loadController(SPEC)], OPTIONS);
+  const tooLarge = await measureArea([elaborate(long), await loadController(SPEC)], OPTIONS);
   expect(tooLarge.designs).toMatchObject([
     { ffs: 1302, fmaxMHz: null, togglesPerCycle: null, problem: expect.stringContaining('does not fit icestick') },
     { name: 'four_loops', fmaxMHz: expect.any(Number) },

@@ -56,7 +56,7 @@ describe("a user's board file", () => {
   });
 
   test.for([
-    [YAML.replace('formatVersion: 1', 'formatVersion: 2'), PCF, /b\.yaml:1: .*formatVersion: 1/],
+    [YAML.replace('formatVersion: 1', 'formatVersion: 2'), PCF, /b\.yaml:1: "formatVersion" must be the number 1/],
     [YAML.replace('hx1k', 'ecp5'), PCF, /b\.yaml:2: .*hx8k/],
     [YAML.replace('tq144', '--run x'), PCF, /b\.yaml:3: .*sg48/],
     [YAML.replace('12000000', '12'), PCF, /b\.yaml:4: .*in Hz/],
