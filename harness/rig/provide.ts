@@ -12,7 +12,6 @@ import { reach, silenceAdvice, type Patience } from './reach.js';
 const MOST_ATTEMPTS = 3;
 /** Each costs a whole timeout, and a second try mends what can be mended. */
 const MOST_SILENCES = 2;
-const GLANCE_SECONDS = 1;
 
 interface Options extends Pick<RigOptions, 'program' | 'programmer'> {
   readonly link: LinkOptions;
@@ -27,7 +26,8 @@ interface Shortfall {
 /** Gets a build onto a real board, unless it is there already. Only the design's own answer counts as success. */
 export async function provide(build: Build, place: Place, options: Options, task: TaskOptions): Promise<Link> {
   const { program = true, programmer, link } = options;
-  const glance = { silence: Math.min(link.timeout, GLANCE_SECONDS) };
+  // A blank board is silent, and is not worth a whole timeout.
+  const glance = { silence: Math.min(link.timeout, Math.max(1, link.timeout / 5)) };
   const before = await look(build, place, link, program ? glance : { silence: link.timeout });
   if (before instanceof Link) {
     task.onProgress?.(`The board at ${before.connection.name} holds this build already`);

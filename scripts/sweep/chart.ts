@@ -6,6 +6,7 @@ import { plot } from '../../harness/report/plot.js';
 import type { Family } from './families.js';
 
 const [WIDTH, HEIGHT, LEGEND] = [420, 260, 34];
+const LOG_TICKS = [1, 10, 100, 1000].flatMap((decade) => [decade, 2 * decade, 5 * decade]);
 const PANELS = [
   { figure: 'cells', label: 'logic cells', type: 'log' },
   { figure: 'fmaxMHz', label: 'Fmax, MHz', type: 'linear' },
@@ -16,6 +17,14 @@ const PANELS = [
 /** One SVG file with a panel for each figure. A line ends where its architecture explodes. */
 export function chart(family: Family, designs: readonly AreaDesign[]): string {
   const points = designs.map((design) => ({ ...design, size: Number(design.name.split('_').at(-1)) }));
+  const ramCount = {
+    filter: 'brams',
+    text: ({ brams }: AreaDesign) => `+ ${brams} BRAM`,
+    fill: 'arch',
+    stroke: undefined,
+    textAnchor: 'end',
+    dx: -9,
+  } as const;
   const panels = PANELS.map(({ figure, label, type }, index) => {
     const place = { x: 'size', y: figure, stroke: 'arch' };
     const drawn = plot({
@@ -24,8 +33,13 @@ export function chart(family: Family, designs: readonly AreaDesign[]): string {
       marginTop: 28,
       marginBottom: 40,
       style: { fontSize: '11px' },
-      x: { type: 'log', label: family.axis, ticks: family.sizes, tickFormat: 'd', inset: 10 },
-      y: { type, label, grid: true, ...(type === 'log' ? { tickFormat: '~s', inset: 8 } : { zero: true }) },
+      x: { type: 'log', label: family.axis, ticks: family.sizes, tickFormat: String, inset: 10 },
+      y: {
+        type,
+        label,
+        grid: true,
+        ...(type === 'log' ? { ticks: LOG_TICKS, tickFormat: String, inset: 8 } : { zero: true }),
+      },
       color: ARCH_COLOURS,
       marks: [
         // Dashes keep `auto` from hiding the architecture that it chose.
@@ -33,6 +47,7 @@ export function chart(family: Family, designs: readonly AreaDesign[]): string {
         Plot.line(points, { ...place, filter: ({ arch }: AreaDesign) => arch === 'auto', strokeDasharray: '4 4' }),
         Plot.dot(points, { ...place, r: 2, fill: 'arch' }),
         Plot.dot(points, { ...place, r: 6, symbol: 'square', filter: 'brams' }),
+        figure === 'cells' ? Plot.text(points, { ...place, ...ramCount }) : null,
       ],
     });
     return html`<g transform="translate(${(index % 2) * WIDTH} ${LEGEND + (index >> 1) * HEIGHT})">${drawn}</g>`;

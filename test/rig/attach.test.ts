@@ -79,7 +79,7 @@ describe('programming', () => {
 
   test('loads a blank board', async () => {
     const { calls, options } = await rig(undefined);
-    await attached(options);
+    await attached({ ...options, timeout: 10 });
     expect(calls()).toHaveLength(1);
   });
 
