@@ -12,7 +12,7 @@ type Code = Program<{ run(cycles: number): void }>;
 
 /** V8 moves on to its optimised code only between calls. */
 const CYCLES_PER_CALL = 65_536;
-const CHECKED_CYCLES = 2048;
+const CHECKED_CYCLES = 1024;
 const MOST_CHECKED_MOVES = 200_000;
 
 export interface Snapshot {

@@ -1,4 +1,8 @@
-import loadWabt from 'wabt';
+import { createRequire } from 'node:module';
+import type wabt from 'wabt';
+
+// An `import` would first scan all 700 kB of it for exports.
+const loadWabt = createRequire(import.meta.url)('wabt') as typeof wabt;
 
 const PAGE_BYTES = 65_536;
 

@@ -25,10 +25,13 @@ async function verilate(file: string, folder: string, scale: number): Promise<Su
   const controller = await loadController(file);
   const { spec } = controller;
   const connections = [
-    ...spec.inputs.map((name, index) => `.${name}(inputs[${index}])`),
+    ...spec.inputs.map((name, index) => `.${name}(held[${index}])`),
     ...spec.resources.map(({ name, offset, width }) => `.${name}(word[${offset}+:${width}])`),
   ];
+  // Logic that hangs on a port would be evaluated again at every eval(), so the inputs go through a register.
   const top = `module soaked(input clk, input rst, input [15:0] inputs, output [${wordWidth(spec) - 1}:0] word);
+    reg [15:0] held;
+    always @(posedge clk) held <= inputs;
     ${spec.name} controller(.clk(clk), .rst(rst), .en(1'b1), ${connections.join(', ')});
   endmodule`;
   await writeFile(join(folder, 'soaked.v'), `${multiVerilog(controller)}\n${top}\n`);
@@ -45,7 +48,7 @@ async function measure({ file, controller, program, scale }: Subject): Promise<T
   const cycles = CYCLES / scale;
   const signatures = new Set<string>();
   const timed = (command: string[]) => () => seconds(async () => signatures.add(await outputOf(onOneCore(command))));
-  const { ours, peer } = await race(3, {
+  const { ours, peer } = await race(1, {
     ours: timed(mtrom('sim', file, '--cycles', `${cycles}`, '--seed', `${SEED}`, '--signature')),
     peer: timed([program, `${cycles}`, `${seedLanes(controller.spec.inputs.length, SEED)[0]}`]),
   });

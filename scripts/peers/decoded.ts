@@ -36,7 +36,17 @@ export async function verilateBitstream(
   const flags = ['--cc', '--exe', '--build', '-O3', '--no-timing', '-Wno-fatal', '-Wno-lint', '-Wno-style'];
   const design = ['-DNO_ICE40_DEFAULT_ASSIGNMENTS', '--top-module', 'chip', 'cells.v', 'chip.v', 'bench.cpp'];
   // As one file it compiles in half the time.
-  const compiler = ['--output-split', '0', '-MAKEFLAGS', `OPT_FAST=${optimisation}`, '-MAKEFLAGS', 'OPT_GLOBAL=-O0'];
+  // A test would rather compile Verilator's own library quickly, but a peer in a benchmark gets all the help there is.
+  const runtime = optimisation === '-O3' ? '-O2' : '-O0';
+  if (optimisation === '-O3') flags.push('--x-assign', 'fast', '--x-initial', 'fast', '-CFLAGS', '-march=native');
+  const compiler = [
+    '--output-split',
+    '0',
+    '-MAKEFLAGS',
+    `OPT_FAST=${optimisation}`,
+    '-MAKEFLAGS',
+    `OPT_GLOBAL=${runtime}`,
+  ];
   await $({ cwd: folder, quiet: true })`verilator ${flags} ${compiler} ${design}`;
   return join(folder, 'obj_dir/Vchip');
 }

@@ -6,12 +6,6 @@
 
 #include "Vsoaked.h"
 
-static void clock(Vsoaked& controller) {
-  controller.clk = 1;
-  controller.eval();
-  controller.clk = 0;
-}
-
 int main(int, char** arguments) {
   const uint64_t cycles = strtoull(arguments[1], nullptr, 10);
   uint64_t random = strtoull(arguments[2], nullptr, 10);
@@ -19,20 +13,21 @@ int main(int, char** arguments) {
 
   Vsoaked controller;
   controller.rst = 1;
-  controller.eval();
-  clock(controller);
-  controller.rst = 0;
-
   for (uint64_t cycle = 0; cycle < cycles; cycle++) {
+    // The edge that starts a cycle takes its inputs into a register.
     controller.inputs = (random + (random >> 32)) >> 16;
+    controller.clk = 0;
+    controller.eval();
+    controller.clk = 1;
+    controller.eval();
+    controller.rst = 0;
+
     random ^= random << 7;
     random ^= random >> 9;
-    controller.eval();
     signature ^= signature << 13;
     signature ^= signature >> 17;
     signature ^= signature << 5;
     signature += controller.word;
-    clock(controller);
   }
   printf("%08x\n", signature);
 }
