@@ -4,6 +4,8 @@ specs:
   - "*.yaml"
   - { spec: "{branch_and_loop,explicit_join}.yaml", archs: [multi, fsms, single] }
   - { spec: four_loops.yaml, archs: [multi, fsms] }
+  # Its loops of 23, 24, 25 and 29 rows first end together after 400,200 cycles, which no directed run waits for.
+  - { spec: four_long_loops.yaml, budget: { coverage: 99.5 } }
 boards: [icebreaker]
 cycles: 5000
 soak: { cycles: 100000 }
