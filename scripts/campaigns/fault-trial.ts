@@ -2,12 +2,13 @@ import { loadBoard } from '../../harness/boards/load.js';
 import { buildBitstream } from '../../harness/build/bitstream.js';
 import { buildController } from '../../harness/build/controller.js';
 import { Link } from '../../harness/link/link.js';
+import { Dice } from '../../harness/logic/dice.js';
 import { runPlan, type Plan } from '../../harness/run/plan.js';
 import type { Verdict } from '../../harness/run/result.js';
 import type { Controller } from '../../harness/spec/model.js';
 import { randomStimulus } from '../../harness/stimulus/random.js';
 import { VirtualBoard } from '../../harness/virtual/board.js';
-import { Dice, DISASTERS, intoRun, noise, schedule, type Disaster, type Line } from './mishaps.js';
+import { DISASTERS, intoRun, noise, rubbish, schedule, type Disaster, type Line } from './mishaps.js';
 import { plantFault } from './planted.js';
 
 // One trial of the fault campaign: a seeded run on a bad link, judged against what is known to be true.
@@ -65,7 +66,7 @@ export async function runTrial(subject: Subject, seed: number): Promise<Trial> {
   board.unplug();
   if (dice.below(3) === 0) await killedRun(subject, dice, line);
   for (const direction of ['toBoard', 'toHost'] as const) {
-    if (dice.below(3) === 0) board.inject(direction, Uint8Array.from(dice.bytes(dice.below(700))));
+    if (dice.below(3) === 0) board.inject(direction, rubbish(dice, dice.below(700)));
   }
 
   const strikesIn = 60 * dice.fraction();
@@ -90,7 +91,7 @@ function pickPlan(dice: Dice): RandomPlan {
 /** Leaves requests in the board's queue, replies in the bridge, and half a command on the wire. */
 async function killedRun(subject: Subject, dice: Dice, line: Line): Promise<void> {
   await runFor(40 * dice.fraction(), subject, { ...pickPlan(dice), cycles: 10_000_000 }, dice, line);
-  subject.board.inject('toBoard', Uint8Array.from(dice.bytes(dice.below(20))));
+  subject.board.inject('toBoard', rubbish(dice, dice.below(20)));
 }
 
 async function runFor(
@@ -106,7 +107,7 @@ async function runFor(
     baud: BAUD,
     timeout: TIMEOUT_SECONDS,
     signal,
-    random: dice.below,
+    random: (bound) => dice.below(bound),
   });
   const spare = intoRun(milliseconds, board, line, () => kill.abort());
   try {

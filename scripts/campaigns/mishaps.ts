@@ -1,29 +1,10 @@
-import { laneKeys } from '../../harness/stimulus/random.js';
+import type { Dice } from '../../harness/logic/dice.js';
 import type { BridgeOptions, Tamper, VirtualBoard } from '../../harness/virtual/board.js';
 
 // What goes wrong between a host and a board.
 
-export class Dice {
-  #state: number;
-
-  constructor(seed: number) {
-    this.#state = Number(BigInt.asUintN(48, laneKeys(1, seed)[0]!));
-  }
-
-  /** From 0 up to 1. */
-  fraction(): number {
-    return Number(laneKeys(1, this.#state++)[0]! >> 11n) / 2 ** 53;
-  }
-
-  readonly below = (bound: number): number => Math.floor(this.fraction() * bound);
-
-  pick<T>(choices: readonly T[]): T {
-    return choices[this.below(choices.length)]!;
-  }
-
-  bytes(count: number): number[] {
-    return Array.from({ length: count }, () => this.below(256));
-  }
+export function rubbish(dice: Dice, bytes: number): Buffer {
+  return Buffer.from(Array.from({ length: bytes }, () => dice.below(256)));
 }
 
 /** Hits each byte with the chance `rate`: it is lost, doubled or changed, or starts a short burst of losses. */
@@ -33,7 +14,7 @@ export function noise(dice: Dice, rate: number): Tamper {
     () => [],
     (byte) => [byte, byte],
     (byte) => [byte ^ (1 << dice.below(8))],
-    () => dice.bytes(1),
+    () => [dice.below(256)],
     () => [dice.pick([0x0a, 0x7d, 0x00, 0xc3])],
     () => ((burst = dice.below(40)), []),
   ];

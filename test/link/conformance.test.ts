@@ -7,13 +7,14 @@ import type { Build } from '../../harness/build/bitstream.js';
 import { encodeFrame } from '../../harness/link/frame.js';
 import { Link } from '../../harness/link/link.js';
 import { Command, requestBody } from '../../harness/link/protocol.js';
+import { Dice } from '../../harness/logic/dice.js';
 import { attach } from '../../harness/rig/attach.js';
 import { formatRun } from '../../harness/run/format.js';
 import type { Verdict } from '../../harness/run/result.js';
 import { runPlan } from '../../harness/run/plan.js';
 import { runController } from '../../harness/run/run.js';
 import { randomStimulus } from '../../harness/stimulus/random.js';
-import { Dice, noise } from '../../scripts/campaigns/mishaps.js';
+import { noise, rubbish } from '../../scripts/campaigns/mishaps.js';
 import { example, scratch } from '../support/files.js';
 import { FAST, FAULTY_RTL, fourLoops, seedFor } from '../support/link.js';
 
@@ -59,9 +60,7 @@ describe(`a good controller on ${where}`, () => {
 
   test('shrugs off rubbish and half a command', async () => {
     const half = encodeFrame(requestBody(9, { command: Command.soak, count: 999 })).subarray(0, 6);
-    link.connection.stream.write(
-      Buffer.concat([Buffer.from('AT+GCAP\r\n'), Buffer.from(new Dice(1).bytes(900)), half]),
-    );
+    link.connection.stream.write(Buffer.concat([Buffer.from('AT+GCAP\r\n'), rubbish(new Dice(1), 900), half]));
     expectRun(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
   });
 
