@@ -1,4 +1,5 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
+import { setMaxListeners } from 'node:events';
 import { open, readFile } from 'node:fs/promises';
 import { InputError, RigError, messageOf } from '../errors.js';
 import type { TaskOptions } from '../task.js';
@@ -70,6 +71,8 @@ export async function runJob(job: Job, { signal, onProgress }: TaskOptions = {})
     () => onProgress?.(`${job.name} is still running after ${(waited += HEARTBEAT_SECONDS)} s of ${deadline}`),
     HEARTBEAT_SECONDS * 1000,
   );
+  // One signal watches a job for each core, and Node would warn of a leak past ten.
+  if (signal) setMaxListeners(0, signal);
   signal?.addEventListener('abort', stop);
   if (signal?.aborted) stop();
   const ending = await running;

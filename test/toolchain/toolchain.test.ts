@@ -64,6 +64,14 @@ describe('a module alone', () => {
     expect((await placeAlone(synthesis, board, 1)).fmaxMHz).toBeGreaterThan(150);
   });
 
+  test('goes through the WebAssembly tools too, with a cache in any folder', async () => {
+    privateCache();
+    const verilog = 'module one(input clk, a, b, output reg q); always @(posedge clk) q <= a ^ b; endmodule';
+    const synthesis = await synthesise(verilog, 'one', { toolchain: 'wasm' });
+    expect(synthesis).toMatchObject({ luts: 1, ffs: 1, tools: { toolchain: 'wasm' } });
+    expect((await placeAlone(synthesis, await loadBoard('go-board'), 1)).fmaxMHz).toBeGreaterThan(150);
+  });
+
   test('has the path from its inputs to its outputs timed', async () => {
     const verilog = `module deep(input clk, input [31:0] a, b, output y); assign y = a < b; endmodule`;
     const synthesis = await synthesise(verilog, 'deep');
