@@ -1,7 +1,7 @@
 import type { Spec } from '../spec/model.js';
 import { wordWidth } from '../spec/ports.js';
 import { flatFile, partName, partitionedFile, type Module, type Structure } from '../verilog/module.js';
-import { textTable } from '../verilog/syntax.js';
+import { markdownTable } from '../verilog/syntax.js';
 
 export interface Generated {
   readonly verilog: string;
@@ -36,7 +36,7 @@ export function partitionReport(spec: Spec, modules: readonly Module[]): string[
   const sums = ['all', '', ...figures.map((figure) => String(total(modules, figure)))];
   return [
     `Partitioned into ${modules.length} sub-controller(s):`,
-    ...textTable(['module', 'owns', 'rows', 'ROM bits', 'wires from the others'], [...lines, sums]),
+    ...markdownTable(['module', 'owns', 'rows', 'ROM bits', 'wires from the others'], [...lines, sums]),
     `The undivided multi-thread ROM has ${spec.rows.length} rows and ${spec.rows.length * wordWidth(spec)} ROM bits.`,
   ];
 }

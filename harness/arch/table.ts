@@ -2,8 +2,9 @@ import { DesignError } from '../errors.js';
 import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
 import { withinBudget } from '../graph/budget.js';
 import type { Node, TokenGraph } from '../graph/graph.js';
-import { Stepper, departuresOf, markingKey, type Marking } from '../graph/stepper.js';
-import { TRUE, all, any, evaluate, not, type Condition } from '../spec/condition.js';
+import { Stepper, markingKey, type Cycle, type Marking } from '../graph/stepper.js';
+import type { Holds } from '../sim/machine.js';
+import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
 import type { Ports } from '../spec/ports.js';
 import { signalName } from '../verilog/gates.js';
 import { simplified } from './cubes.js';
@@ -30,18 +31,17 @@ export interface StateTable extends Ports {
   readonly guards: Guards;
 }
 
-/** No iCE40 has the block RAM for more than this many words of 13 bits, the least that could address them. */
+/** No iCE40 has room for the next addresses of more, in block RAM or in logic. */
 const MAX_STATES = 10_000;
-const BRANCHES_PER_STATE = 16;
+const MAX_BRANCHES = 100_000;
 
 /** Every marking that the graph can reach, or a DesignError where there are too many. */
-export function tableOf(graph: TokenGraph, file: string, maxStates = MAX_STATES): StateTable {
+export function tableOf(graph: TokenGraph, file: string): StateTable {
   const refuse = (why: string): never => {
     throw new DesignError(`as one state machine it has ${why}. Use another --arch.`, { file });
   };
   const guards = new Guards();
   const stepper = new Stepper(graph);
-  const departures = departuresOf(graph);
   const markings: Marking[] = [];
   const numbers = new Map<string, number>();
   let branchCount = 0;
@@ -49,25 +49,19 @@ export function tableOf(graph: TokenGraph, file: string, maxStates = MAX_STATES)
   function numberOf(marking: Marking): number {
     const key = markingKey(marking);
     if (!numbers.has(key)) numbers.set(key, markings.push(marking) - 1);
-    if (markings.length > maxStates) refuse(`more than ${maxStates} states`);
+    if (markings.length > MAX_STATES) refuse(`more than ${MAX_STATES} states`);
     return numbers.get(key) as number;
   }
 
-  /** Tries inputs that no branch covers yet. Their branch takes in all others that decide each edge alike. */
   function branchesOf(marking: Marking): Branch[] {
+    const asked = new Set<Condition>();
+    const run = (holds: Holds): Cycle =>
+      stepper.stepWith(marking, (condition) => asked.add(condition) && holds(condition));
     const branches: Branch[] = [];
-    for (let open = ALWAYS; open !== NEVER;) {
-      if (++branchCount > BRANCHES_PER_STATE * maxStates) refuse(`more than ${branchCount - 1} transitions`);
-      const inputs = guards.nearest(open, 0n);
-      const { word, high, next } = stepper.step(marking, inputs);
-      const edges = [...high].flatMap(({ id }) => departures[id]?.map(({ edge }) => edge) ?? []);
-      const clearing = [...marking.keys()]
-        .flatMap((id) => clearsOf(graph.nodes[id]))
-        .filter(({ from }) => high.has(from));
-      const decisions = new Set([...edges, ...clearing].map(({ when }) => when).filter((when) => when !== TRUE));
-      const { when, guard } = product(guards, [...decisions], inputs);
-      branches.push({ when, guard, word, to: numberOf(next) });
-      open = guards.and(open, guards.not(guard));
+    for (const [guard, { word, next }] of guards.branch(run)) {
+      if (++branchCount > MAX_BRANCHES) refuse(`more than ${MAX_BRANCHES} transitions`);
+      branches.push({ when: product(guards, [...asked], guards.nearest(guard, 0n)), guard, word, to: numberOf(next) });
+      asked.clear();
     }
     return mergeBranches(guards, branches);
   }
@@ -85,10 +79,8 @@ export function tableOf(graph: TokenGraph, file: string, maxStates = MAX_STATES)
   return { name, inputs, resources, guards, states: states ?? refuse('conditions that are too involved') };
 }
 
-const clearsOf = (node?: Node): Node['edges'] => (node?.kind === 'counter' ? node.clear : []);
-
 /** That each condition is as it is under `inputs`, without the factors that those before them imply. */
-function product(guards: Guards, conditions: readonly Condition[], inputs: bigint): Pick<Branch, 'when' | 'guard'> {
+function product(guards: Guards, conditions: readonly Condition[], inputs: bigint): Condition {
   const factors: Condition[] = [];
   let guard = ALWAYS;
   for (const value of [true, false]) {
@@ -98,7 +90,7 @@ function product(guards: Guards, conditions: readonly Condition[], inputs: bigin
       guard = narrower;
     }
   }
-  return { when: all(factors), guard };
+  return all(factors);
 }
 
 export const effectOf = ({ to, word }: Branch): string => `${to} ${word}`;

@@ -6,7 +6,7 @@ import type { Counting } from '../verilog/registers.js';
 import type { CodedThread, Thread } from '../verilog/thread.js';
 import { tokenBody } from '../verilog/tokens.js';
 import { split, type Part, type Split } from './partition.js';
-import { groupBy, lanesOf, threadsOf } from './threads.js';
+import { groupBy, threadsOf, type Lane } from './threads.js';
 
 /** A token graph shared out among sub-controllers, with the threads that each could code. */
 export interface Layout extends Pick<Split, 'graph' | 'owners'> {
@@ -14,8 +14,8 @@ export interface Layout extends Pick<Split, 'graph' | 'owners'> {
   readonly threads: readonly Thread[];
 }
 
-export function layOut(whole: TokenGraph, form: Spec['form'], parts: readonly Part[], withThreads = true): Layout {
-  const { graph, owners, lanes } = split(whole, withThreads ? lanesOf(whole, form) : [], parts);
+export function layOut(whole: TokenGraph, form: Spec['form'], parts: readonly Part[], wanted: readonly Lane[]): Layout {
+  const { graph, owners, lanes } = split(whole, wanted, parts);
   const oneToken = form === 'table' || (form === 'flow' && whole.nodes.every(({ scope }) => !scope));
   return { graph, owners, parts, threads: threadsOf(graph, lanes, oneToken && parts.length === 1) };
 }

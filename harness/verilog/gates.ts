@@ -2,7 +2,7 @@ import { isGate, sourcesOf, type Edge, type Gate, type Node, type TokenGraph } f
 import { TRUE, formatCondition } from '../spec/condition.js';
 import { maskOf, opName, valueOf } from '../spec/ports.js';
 import { namesFor } from './module.js';
-import { anyOf, harmless, perhapsUnused, textTable, wrap } from './syntax.js';
+import { anyOf, harmless, perhapsUnused, markdownTable, wrap } from './syntax.js';
 
 /** The prefix keeps a user's label from being a keyword, or a tool's directive at the start of a comment. */
 export function signalName(node: Node): string {
@@ -72,6 +72,6 @@ export class GateWriter {
       return [this.name(node), String(node.at.line ?? ''), ...(columns ? cells : [cells.join(' ')])];
     });
     const head = ['signal', 'line', ...(columns ? resources.map(({ name }) => name) : ['drives'])];
-    return ['The output is the OR of the words of the rows that hold a token:', '', ...textTable(head, body)];
+    return ['The output is the OR of the words of the rows that hold a token:', '', ...markdownTable(head, body)];
   }
 }

@@ -78,7 +78,7 @@ export const codedRegister = ({ name, width }: Column): string =>
   `(* fsm_encoding = "none" *) reg ${range(width)}${name};`;
 
 /** Lines for a comment, with cells that start in line. */
-export function textTable(head: readonly string[], body: readonly (readonly string[])[]): string[] {
+export function markdownTable(head: readonly string[], body: readonly (readonly string[])[]): string[] {
   const widths = head.map((title, column) =>
     body.reduce((width, cells) => Math.min(60, Math.max(width, cells[column]?.length ?? 0)), title.length),
   );

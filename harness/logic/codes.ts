@@ -1,0 +1,96 @@
+import { bitOf } from '../spec/ports.js';
+import type { Dice } from './dice.js';
+import type { Code, Line, Machine } from './machine.js';
+import { countOf } from './tables.js';
+
+/** For each two states, how much they gain by codes that differ in few bits. */
+interface Affinities {
+  /** Because they do the same under the same inputs. */
+  readonly alike: Float64Array[];
+  /** Because one input decides which of them comes next. */
+  readonly siblings: Float64Array[];
+}
+
+const STEPS_PER_STATE = 300;
+
+/** Gives state codes to try. */
+export class CodeMaker {
+  private readonly states: number[];
+  private affinities?: Affinities;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly dice: Dice,
+  ) {
+    this.states = Array.from({ length: machine.states }, (_, state) => state);
+  }
+
+  oneHot(): Code {
+    return this.states.map((hot) => this.states.map((state) => state === hot));
+  }
+
+  /** The outputs that depend on the state alone. A flip-flop that is one of them needs no gate behind it. */
+  outputBits(): Code {
+    const columns = Array.from({ length: this.machine.outputs }, (_, bit) => {
+      const values: boolean[] = [];
+      const steady = this.machine.lines.every(
+        ({ from, word }) => (values[from] ??= bitOf(word, bit)) === bitOf(word, bit),
+      );
+      return steady && new Set(values).size > 1 ? [values] : [];
+    });
+    return [...new Map(columns.flat().map((values) => [values.join(), values])).values()];
+  }
+
+  /** `given`, and `spare` more bits than it then takes to tell all states apart, annealed so that like states are close. */
+  dense(given: Code, spare: number): Code {
+    const { states, dice } = this;
+    const keys = states.map((state) => given.map((values) => Number(values[state])).join(''));
+    /** Among the states that `given` cannot tell apart: which has each code. */
+    const holders = new Map(keys.map((key): [string, (number | undefined)[]] => [key, []]));
+    const codes = states.map((state) => holders.get(keys[state]!)!.push(state) - 1);
+    const width = 32 - Math.clz32(Math.max(...codes)) + spare;
+    const steps = width === 0 || states.length > 256 ? 0 : STEPS_PER_STATE * states.length;
+    const bias = 2 * dice.fraction();
+    const strain = (state: number, code: number, except?: number): number => {
+      const { alike, siblings } = (this.affinities ??= affinitiesOf(this.machine));
+      let sum = 0;
+      for (const other of states) {
+        const weight =
+          other === state || other === except ? 0 : alike[state]![other]! + bias * siblings[state]![other]!;
+        sum += weight * countOf(code ^ codes[other]!);
+      }
+      return sum;
+    };
+    for (let step = 0; step < steps; step++) {
+      const [state, code] = [dice.pick(states), dice.below(2 ** width)];
+      const [places, old] = [holders.get(keys[state]!)!, codes[state]!];
+      const other = places[code];
+      let change = strain(state, code, other) - strain(state, old, other);
+      if (other !== undefined) change += strain(other, old, state) - strain(other, code, state);
+      if (change > dice.tolerance(3 * (1 - step / steps) ** 2)) continue;
+      [codes[state], places[old], places[code]] = [code, other, state];
+      if (other !== undefined) codes[other] = old;
+    }
+    return [...given, ...Array.from({ length: width }, (_, bit) => codes.map((code) => ((code >> bit) & 1) === 1))];
+  }
+}
+
+function affinitiesOf({ states, lines }: Machine): Affinities {
+  const square = (): Float64Array[] => Array.from({ length: states }, () => new Float64Array(states));
+  const [alike, siblings] = [square(), square()];
+  const counts = new Float64Array(states);
+  for (const { from } of lines) counts[from]!++;
+  const distance = (a: Line, b: Line): number => (a.word ^ b.word).toString(2).replaceAll('0', '').length;
+  for (const a of lines) {
+    for (const b of lines) {
+      const opposed = (a.ones & b.zeros) | (a.zeros & b.ones);
+      if (a.from === b.from) {
+        if ((opposed & (opposed - 1n)) === 0n) siblings[a.to]![b.to]! += 1 / Math.sqrt(counts[a.from]!);
+      } else if (opposed === 0n) {
+        const share = (a.ones === b.ones && a.zeros === b.zeros ? 2 : 1) / Math.sqrt(counts[a.from]! * counts[b.from]!);
+        alike[a.from]![b.from]! += share * ((a.to === b.to ? 2 : 0) - 0.3 * distance(a, b));
+      }
+    }
+  }
+  return { alike, siblings };
+}

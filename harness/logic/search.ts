@@ -1,0 +1,106 @@
+import { Annealer } from './anneal.js';
+import { Circuit } from './circuit.js';
+import { CodeMaker } from './codes.js';
+import { Dice } from './dice.js';
+import { draft } from './draft.js';
+import { refine, type Code, type Machine, type Network } from './machine.js';
+
+/** Raise it whenever the search changes, as its results are cached. */
+export const SEARCH_REVISION = 2;
+
+/** Past this, only a code that the caller suggests is tried. */
+export const MOST_STATES_TO_CODE = 256;
+
+/** In the annealer's units of work, of which a second is about 1e8. */
+const WORK = { heats: 4e8, heatPerLut: 2e5, longestHeat: 6e7, semifinals: 3e8, finals: 6e8 };
+const MOST_HEATS = 48;
+/** Yosys maps for depth before area, so it keeps more of a shallow network. Which one wins is found by measuring. */
+const DEPTH = { searching: 6, results: [6, 5, 4] };
+const TEMPERATURE = { hot: 0.65, warm: 0.3, cold: 0.05 };
+/** Each stage of a cooling takes a new annealer, whose roster has lost the tables that are gone. */
+const STAGES = 6;
+
+export interface SearchOptions {
+  /** 1 is some ten seconds for a large machine. Work is counted and not timed, so the result is always the same. */
+  readonly effort: number;
+  /** Flip-flops to start from, which need not tell all states apart. */
+  readonly suggested?: Code;
+}
+
+interface Entrant {
+  readonly circuit: Circuit;
+  readonly cost: number;
+}
+
+/**
+ * Small networks for a machine, the likeliest first. Many state codes get a short annealing, and the best of them longer
+ * ones. `pause` is awaited now and then, and may throw.
+ */
+export async function search(machine: Machine, options: SearchOptions, pause: () => Promise<void>): Promise<Network[]> {
+  const dice = new Dice(1);
+  async function cool(
+    circuit: Circuit,
+    work: number,
+    depth = DEPTH.searching,
+    from = TEMPERATURE.hot,
+  ): Promise<Entrant> {
+    let cost = 0;
+    for (let stage = 0; stage < STAGES; stage++) {
+      const temperature =
+        stage === STAGES - 1 ? TEMPERATURE.cold : from + ((TEMPERATURE.warm - from) * stage) / (STAGES - 2);
+      const annealer = new Annealer(circuit, depth, dice);
+      while (annealer.work < (options.effort * work) / STAGES) annealer.step(temperature);
+      cost = annealer.cost;
+      await pause();
+    }
+    return { circuit, cost };
+  }
+
+  // A few more lines cost next to nothing, and let gates look at inputs that a line leaves open.
+  const refined = { ...machine, lines: refine(machine, 128) };
+  let entrants: Entrant[] = [];
+  let spent = 0;
+  for (const code of codesOf(machine, dice, options.suggested)) {
+    const circuit = new Circuit(refined, code);
+    draft(circuit);
+    const work = Math.min(WORK.longestHeat, WORK.heatPerLut * circuit.luts.length);
+    entrants.push(await cool(circuit, work));
+    spent += work;
+    if (spent >= WORK.heats || entrants.length >= Math.max(4, MOST_HEATS * options.effort)) break;
+  }
+  const scale = Math.min(1, (leaders(entrants, 1)[0]?.circuit.luts.length ?? 0) / 50);
+
+  const semifinalists = leaders(entrants, 4);
+  entrants = [];
+  for (const { circuit } of semifinalists) entrants.push(await cool(circuit, (scale * WORK.semifinals) / 4));
+
+  const results: { network: Network; cost: number }[] = [];
+  for (const { circuit } of leaders(entrants, 2)) {
+    for (const [index, depth] of DEPTH.results.entries()) {
+      const [share, from] = index === 0 ? [0.3, TEMPERATURE.hot] : [0.1, TEMPERATURE.warm];
+      const { cost } = await cool(circuit, scale * WORK.finals * share, depth, from);
+      results.push({ network: circuit.network(), cost });
+    }
+  }
+  return leaders(results, Infinity).map(({ network }) => network);
+}
+
+function leaders<Item extends { cost: number }>(items: readonly Item[], count: number): Item[] {
+  return items.toSorted((a, b) => a.cost - b.cost).slice(0, count);
+}
+
+/** Flip-flops that nothing needs drop out in the annealing, so a code may have too many. */
+function* codesOf(machine: Machine, dice: Dice, suggested?: Code): Generator<Code> {
+  const maker = new CodeMaker(machine, dice);
+  if (suggested) yield maker.dense(suggested, 0);
+  if (machine.states > MOST_STATES_TO_CODE) return;
+  const [hot, outputs] = [maker.oneHot(), maker.outputBits()];
+  yield hot;
+  for (;;) {
+    yield maker.dense(outputs, 0);
+    yield [...hot, ...maker.dense(outputs, 0)];
+    yield maker.dense([], 0);
+    yield maker.dense([], 1);
+    yield maker.dense([], 0);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Network } from '../logic/machine.js';
+import { formulaFor } from '../logic/tables.js';
+import type { Register } from './registers.js';
+import { anyOf, wrap } from './syntax.js';
+
+/** A network's flip-flops and gates, and the signal that is each of its outputs. `keep` steers Yosys to these gates. */
+export function networkRegister(
+  { flops, luts, outputs }: Network,
+  inputs: readonly string[],
+  name: (kind: string) => string,
+): Register & { outputs: string[] } {
+  const states = flops.map((_, index) => name(`s${index}`));
+  const gates = luts.map((_, index) => name(`g${index}`));
+  const signals = [...inputs, ...states, ...gates];
+  const late = new Set(inputs);
+  const assignments = luts.map(({ fanins, table }, index) => {
+    const [gate, operands] = [gates[index] as string, fanins.map((fanin) => signals[fanin] as string)];
+    if (operands.some((operand) => late.has(operand))) late.add(gate);
+    return { gate, text: `assign ${gate} = ${expression(table, operands)};` };
+  });
+  return {
+    declarations: [
+      ...declaration('reg', states),
+      ...declaration('(* keep *) wire', gates),
+      ...assignments.filter(({ gate }) => !late.has(gate)).map(({ text }) => text),
+    ],
+    logic: assignments.filter(({ gate }) => late.has(gate)).map(({ text }) => text),
+    onReset: flops.map(({ initial }, index) => `${states[index]} <= 1'b${Number(initial)};`),
+    onEnable: flops.map(({ next }, index) => `${states[index]} <= ${signals[next]};`),
+    outputs: outputs.map((output) => signals[output] as string),
+  };
+}
+
+const declaration = (kind: string, names: readonly string[]): string[] =>
+  names.length > 0 ? [`${kind} ${wrap(names, ', ')};`] : [];
+
+function expression(table: number, operands: readonly string[]): string {
+  const { products, inverted } = formulaFor(table, table ^ 0xffff, 4);
+  const terms = products.map(({ named, plain }) => {
+    const factors = operands.flatMap((operand, i) =>
+      (named >> i) & 1 ? [`${(plain >> i) & 1 ? '' : '!'}${operand}`] : [],
+    );
+    return factors.join(' && ') || "1'b1";
+  });
+  return inverted ? `!(${anyOf(terms)})` : anyOf(terms);
+}
