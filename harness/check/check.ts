@@ -7,7 +7,7 @@ import type { HazardKind } from '../sim/hazard.js';
 import { describeHazard } from '../sim/simulator.js';
 import { diiOf, type Controller, type Row, type Spec } from '../spec/model.js';
 import { pairAnalysis } from './doubts.js';
-import { explore } from './explore.js';
+import { neverActive } from './explore.js';
 import { remedyFor } from './remedy.js';
 import { schedule } from './schedule.js';
 import { STEPS } from './verify.js';
@@ -31,16 +31,18 @@ export interface Check {
   readonly warnings: readonly string[];
 }
 
-/** For each of: choosing what the spec leaves open, the proof, and finding a remedy. */
-const BUDGET = 8_000_000;
+const BUDGETS = { choices: 3_000_000, proof: 8_000_000, remedy: 1_000_000 };
 
 /** Decides every hazard of a spec for all input sequences, and chooses its `auto` values. */
 export function check(spec: Spec): Check {
-  const { verdict, undecided, ...controller } = schedule(spec, () => new Budget(BUDGET));
+  const { verdict, undecided, ...controller } = schedule(spec, new Budget(BUDGETS.choices), new Budget(BUDGETS.proof));
   if (typeof verdict === 'object') {
     const { hazard, witness } = verdict;
     const cycle = witness.length - 1;
-    const [message, remedy] = [describeHazard(hazard, cycle), remedyFor(controller, hazard, new Budget(BUDGET))];
+    const [message, remedy] = [
+      describeHazard(hazard, cycle),
+      remedyFor(controller, hazard, new Budget(BUDGETS.remedy)),
+    ];
     const report = { kind: hazard.kind, at: hazard.at, cycle, message, remedy, witness };
     return { result: 'hazard', controller, hazard: report, warnings: [] };
   }
@@ -58,10 +60,12 @@ export function check(spec: Spec): Check {
 
 /** The rows that no input sequence makes active. In a large controller, only those for which that can be proven. */
 export function unreachableRows(controller: Controller): Row[] {
-  const budget = new Budget(STEPS.pairs);
-  const exact = withinBudget(() => explore(controller, budget.part(5 * STEPS.quickLook)));
-  const reached = exact instanceof Set ? exact : withinBudget(() => perhapsReached(controller, budget));
-  return controller.spec.rows.filter((row) => reached?.has(row) === false);
+  const budget = new Budget(STEPS.pairs / 4);
+  const { rows } = controller.spec;
+  const possible = withinBudget(() => perhapsReached(controller, budget));
+  const candidates = rows.filter((row) => possible?.has(row) ?? true);
+  const unseen = withinBudget(() => neverActive(controller, candidates, new Budget(5 * STEPS.quickLook)));
+  return rows.filter((row) => possible?.has(row) === false || unseen?.has(row));
 }
 
 function perhapsReached(controller: Controller, budget: Budget): Set<Row | undefined> {

@@ -1,5 +1,5 @@
 import { Guards } from '../graph/bdd.js';
-import type { Budget } from '../graph/budget.js';
+import { withinBudget, type Budget } from '../graph/budget.js';
 import { everyCycle } from '../graph/search.js';
 import { Hazard } from '../sim/hazard.js';
 import type { Holds, Machine } from '../sim/machine.js';
@@ -12,6 +12,13 @@ export interface Finding {
   readonly witness: readonly bigint[];
 }
 
+export type Verdict = 'safe' | 'unproven' | Finding;
+
+interface Outcome {
+  readonly hazard?: Hazard;
+  readonly rows: () => readonly Row[];
+}
+
 export function attempt<State>(machine: Machine<State>, state: State, holds: Holds): { next?: State; hazard?: Hazard } {
   try {
     return machine.step(state, holds);
@@ -21,21 +28,31 @@ export function attempt<State>(machine: Machine<State>, state: State, holds: Hol
   }
 }
 
-/** Runs the reference on all input sequences. Gives the earliest hazard, or else all the rows that can be active. */
-export function explore(controller: Controller, budget: Budget): Finding | Set<Row> {
+function cyclesOf(controller: Controller, budget: Budget): Generator<[Outcome, () => bigint[]]> {
   const machine = machineOf(controller);
-  const reached = new Set<Row>();
   const space = {
     ...machine,
-    cost(state: unknown): number {
-      const rows = machine.rows(state);
-      for (const row of rows) reached.add(row);
-      return rows.length;
-    },
-    step: (state: unknown, holds: Holds) => attempt(machine, state, holds),
+    cost: (state: unknown) => machine.rows(state).length + 1,
+    step: (state: unknown, holds: Holds) => ({ ...attempt(machine, state, holds), rows: () => machine.rows(state) }),
   };
-  for (const [{ hazard }, inputs] of everyCycle<unknown, { hazard?: Hazard }>(space, new Guards(), budget)) {
-    if (hazard) return { hazard, witness: inputs() };
+  return everyCycle<unknown, Outcome>(space, new Guards(), budget);
+}
+
+/** Runs the reference on all input sequences, and so walks the product of all threads. A hazard is the earliest. */
+export function explore(controller: Controller, budget: Budget): Verdict {
+  const verdict = withinBudget((): Verdict => {
+    for (const [{ hazard }, inputs] of cyclesOf(controller, budget)) if (hazard) return { hazard, witness: inputs() };
+    return 'safe';
+  });
+  return verdict ?? 'unproven';
+}
+
+/** Those of `rows` that no input sequence makes active. */
+export function neverActive(controller: Controller, rows: readonly Row[], budget: Budget): Set<Row> {
+  const unseen = new Set(rows);
+  for (const [cycle] of cyclesOf(controller, budget)) {
+    for (const row of cycle.rows()) unseen.delete(row);
+    if (unseen.size === 0) break;
   }
-  return reached;
+  return unseen;
 }

@@ -48,6 +48,13 @@ export function canInterfere(step: Par | Pipeline, schedule: Schedule): boolean 
   return inside.some(({ kind }) => kind !== 'do') || shareResources(inside.map((row) => [row]));
 }
 
+/** Whether the body is a plain run of rows, of which two that lie `distance` apart name one resource. */
+export function clashesAt({ body }: Pipeline, distance: number): boolean {
+  const steps = allSteps(body).filter(({ kind }) => kind !== 'repeat');
+  const claims = steps.flatMap((step) => (step.kind === 'do' ? [step.row.word.claims] : []));
+  return claims.length === steps.length && claims.some((own, index) => (own & (claims[index + distance] ?? 0n)) !== 0n);
+}
+
 /** A branch that lasts at least as long as all the others whatever the inputs, or -1. */
 export function slowestByLength({ branches }: Par, schedule: Schedule): number {
   const durations = branches.map((branch) => durationOf(branch, schedule));

@@ -3,14 +3,20 @@ import type { Hazard } from '../sim/hazard.js';
 import { durationOf } from '../spec/duration.js';
 import { diiOf, type Controller, type Par, type Pipeline, type Schedule, type Spec } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
-import { slowestByLength } from './risk.js';
-import { alone, verify, type Verdict } from './verify.js';
+import type { Verdict } from './explore.js';
+import { clashesAt, slowestByLength } from './risk.js';
+import { alone, verify } from './verify.js';
 
 /** A controller with all that its spec left open filled in, and whether it is safe. */
 export interface Scheduled extends Controller {
   readonly verdict: Verdict;
   /** The pipelines with `dii: auto` for which a smaller dii could be neither proven nor refuted. */
   readonly undecided: readonly Pipeline[];
+}
+
+interface Option {
+  readonly step: Par | Pipeline;
+  readonly choices: Schedule;
 }
 
 /** An implicit join only saves a few flip-flops, so `sync: auto` does not search long for one. */
@@ -22,21 +28,18 @@ const DII_FOR_NEIGHBOURS = 32;
 const NO_CHOICES: Schedule = { dii: new Map(), slowest: new Map() };
 
 /** Chooses every `dii: auto` and every implicit join: first for each step by itself, then against the whole. */
-export function schedule(spec: Spec, budget: () => Budget): Scheduled {
-  const choosing = budget();
-  let best = complete(spec, NO_CHOICES, choosing, budget());
+export function schedule(spec: Spec, choosing: Budget, proving: Budget): Scheduled {
+  let best = complete(spec, NO_CHOICES, choosing, proving);
   let fixed = NO_CHOICES;
   const attempt = (choices: Schedule): Scheduled => complete(spec, choices, choosing, choosing);
 
   // A thread beside a pipeline can rule out a dii, and the inputs at a par's entry can make a branch the slowest.
-  for (let tried = 0; typeof best.verdict === 'object' && !choosing.spent;) {
-    const { hazard } = best.verdict;
-    const options = alternatives(best, hazard, fixed);
-    const option = options[tried++];
-    if (!option) break;
+  let options = alternatives(best, fixed, choosing);
+  for (let option = options.shift(); option && !choosing.spent; option = options.shift()) {
     const trial = attempt(option.choices);
     if (typeof trial.verdict === 'object' && blames(trial.verdict.hazard, option.step)) continue;
-    [best, fixed, tried] = [trial, option.choices, 0];
+    [best, fixed] = [trial, option.choices];
+    options = alternatives(best, fixed, choosing);
   }
 
   // By itself a pipeline is entered with any inputs. Those that it really gets can allow a smaller dii.
@@ -50,11 +53,17 @@ export function schedule(spec: Spec, budget: () => Budget): Scheduled {
   return best;
 }
 
-/** The smallest dii with which a pipeline takes part in no hazard, all else being as it is. */
+/** The smallest dii with which a pipeline takes part in no hazard. */
 export function smallestSafeDii(controller: Controller, pipeline: Pipeline, budget: Budget): number | undefined {
-  for (let dii = 1; dii <= longestUsefulDii(pipeline, controller.schedule) + DII_FOR_NEIGHBOURS; dii++) {
-    const { verdict } = complete(controller.spec, withDii(NO_CHOICES, pipeline, dii), budget, budget);
-    if (verdict === 'unproven') return undefined;
+  const { spec, schedule } = controller;
+  const longest = longestUsefulDii(pipeline, schedule);
+  for (let dii = 1; dii <= longest + DII_FOR_NEIGHBOURS && !budget.spent; dii++) {
+    if (dii > 1 && clashesAt(pipeline, dii)) continue;
+    const byItself = verify(alone({ spec, schedule: withDii(schedule, pipeline, dii) }, pipeline), budget);
+    if (byItself === 'unproven' || (byItself !== 'safe' && dii >= longest)) break;
+    if (byItself !== 'safe') continue;
+    const { verdict } = complete(spec, withDii(NO_CHOICES, pipeline, dii), budget, budget);
+    if (verdict === 'unproven') break;
     if (verdict === 'safe' || !blames(verdict.hazard, pipeline)) return dii;
   }
   return undefined;
@@ -86,6 +95,7 @@ function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budg
   function chooseDii(pipeline: Pipeline): void {
     const longest = longestUsefulDii(pipeline, schedule);
     for (let dii = 1; dii <= longest; dii = choosing.spent ? Math.max(dii + 1, longest) : dii + 1) {
+      if (dii > 1 && clashesAt(pipeline, dii)) continue;
       schedule.dii.set(pipeline.id, dii);
       const verdict = dii === longest ? 'safe' : verifyAlone(pipeline, choosing);
       if (verdict === 'safe') return;
@@ -129,29 +139,23 @@ function withDii(choices: Schedule, { id }: Pipeline, dii: number): Schedule {
 }
 
 /** The other choices for the steps that a hazard lies in. Each goes beyond the present one, so that trying ends. */
-function alternatives(
-  { spec, schedule }: Controller,
-  hazard: Hazard,
-  fixed: Schedule,
-): { step: Par | Pipeline; choices: Schedule }[] {
+function alternatives(present: Scheduled, fixed: Schedule, budget: Budget): Option[] {
+  const { spec, schedule, verdict } = present;
+  if (typeof verdict !== 'object') return [];
   const above = (from: number, to: number): number[] =>
-    Array.from({ length: Math.max(0, to - from) }, (_, index) => from + 1 + index);
-  return openSteps(spec)
-    .reverse()
-    .flatMap((step): { step: Par | Pipeline; choices: Schedule }[] => {
-      if (step.kind === 'pipeline') {
-        const larger = blames(hazard, step)
-          ? above(diiOf(step, schedule), longestUsefulDii(step, schedule) + DII_FOR_NEIGHBOURS)
-          : [];
-        return larger.map((dii) => ({ step, choices: withDii(fixed, step, dii) }));
-      }
-      const others =
-        hazard.kind === 'unknown slowest' && hazard.step?.id === step.id
-          ? above(schedule.slowest.get(step.id) ?? 0, step.branches.length - 1)
-          : [];
-      return others.map((branch) => ({
-        step,
-        choices: { ...fixed, slowest: new Map(fixed.slowest).set(step.id, branch) },
-      }));
-    });
+    Array.from({ length: to - from }, (_, index) => from + 1 + index);
+  const blamed = openSteps(spec).filter((step) => blames(verdict.hazard, step));
+  return blamed.reverse().flatMap((step): Option[] => {
+    if (step.kind === 'pipeline') {
+      if (verify(alone(present, step), budget) !== 'safe') return [];
+      const larger = above(diiOf(step, schedule), longestUsefulDii(step, schedule) + DII_FOR_NEIGHBOURS);
+      return larger.map((dii) => ({ step, choices: withDii(fixed, step, dii) }));
+    }
+    if (verdict.hazard.kind !== 'unknown slowest' || verdict.hazard.step?.id !== step.id) return [];
+    const later = above(schedule.slowest.get(step.id) ?? 0, step.branches.length - 1);
+    return later.map((branch) => ({
+      step,
+      choices: { ...fixed, slowest: new Map(fixed.slowest).set(step.id, branch) },
+    }));
+  });
 }

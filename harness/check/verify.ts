@@ -5,11 +5,9 @@ import { FALSE, TRUE, all, input } from '../spec/condition.js';
 import type { Controller, Pipeline, Step } from '../spec/model.js';
 import type { Ports } from '../spec/ports.js';
 import { doubts } from './doubts.js';
-import { explore, type Finding } from './explore.js';
+import { explore, type Verdict } from './explore.js';
 import { hunt } from './hunt.js';
 import { hasRisk } from './risk.js';
-
-export type Verdict = 'safe' | 'unproven' | Finding;
 
 /** Steps of one token or one pair of tokens. The quick look answers for small specs, with the shortest witness. */
 export const STEPS = { quickLook: 10_000, hunt: 100_000, pairs: 4_000_000, search: 1_500_000 };
@@ -19,17 +17,11 @@ const MAX_HUNTS = 6;
 export function verify(controller: Controller, budget: Budget): Verdict {
   const stages = [
     () => (hasRisk(controller) ? 'unproven' : 'safe'),
-    () => search(controller, budget.part(STEPS.quickLook)),
+    () => explore(controller, budget.part(STEPS.quickLook)),
     () => analyse(controller, budget),
-    () => search(controller, budget.part(STEPS.search)),
+    () => explore(controller, budget.part(STEPS.search)),
   ];
   return stages.reduce<Verdict>((verdict, stage) => (verdict === 'unproven' ? stage() : verdict), 'unproven');
-}
-
-/** Tries all input sequences, and so walks the product of all threads. */
-function search(controller: Controller, budget: Budget): Verdict {
-  const outcome = withinBudget(() => explore(controller, budget));
-  return outcome instanceof Set ? 'safe' : (outcome ?? 'unproven');
 }
 
 /** Takes each doubt in turn, and either brings its hazard about or clears the step that holds it. */
@@ -47,7 +39,7 @@ export function analyse(controller: Controller, budget: Budget): Verdict {
       const finding = withinBudget(() => hunt(controller, moves, lead(), allowance));
       if (finding) return finding;
     }
-    const safeAlone = (step: Step): boolean => search(alone(controller, step), budget.part(STEPS.search)) === 'safe';
+    const safeAlone = (step: Step): boolean => explore(alone(controller, step), budget.part(STEPS.search)) === 'safe';
     const cleared = (step?: Step): boolean =>
       step !== undefined && ((step.kind === 'pipeline' && safeAlone(anyTwoTokens(step, graph))) || safeAlone(step));
     return [...regions].every(cleared) ? 'safe' : 'unproven';

@@ -3,9 +3,18 @@ import { lower } from '../graph/lower.js';
 import { Stepper, type Cycle } from '../graph/stepper.js';
 import type { Controller } from '../spec/model.js';
 import type { Vector } from '../stimulus/vector.js';
-import { Points, describePoint, type Point } from './points.js';
+import { Points, describePoint, situationKey, type Point } from './points.js';
 import type { CoverageReport, Tally } from './report.js';
 import { impossible, survey } from './survey.js';
+
+/** A cycle that has been seen before can hit nothing new, so a long run mostly follows `after` and takes no step. */
+interface Situation {
+  readonly previous?: Cycle;
+  readonly after: Map<bigint, Situation>;
+}
+
+/** In tokens, over all the steps that are remembered. */
+const MOST_REMEMBERED = 200_000;
 
 /** Watches vectors, and tells what they made the controller do. */
 export class Coverage {
@@ -13,7 +22,10 @@ export class Coverage {
   private readonly points: Points;
   private readonly stepper: Stepper;
   private readonly open: Set<Point>;
-  private previous?: Cycle;
+  private readonly situations = new Map<string, Situation>();
+  private readonly start: Situation = { after: new Map() };
+  private present = this.start;
+  private remembered = 0;
 
   constructor(private readonly controller: Controller) {
     this.graph = lower(controller);
@@ -29,9 +41,21 @@ export class Coverage {
 
   observe({ first, inputs }: Vector): void {
     if (this.open.size === 0) return;
-    const previous = first ? undefined : this.previous;
-    this.previous = this.stepper.step(previous?.next ?? this.stepper.initial, inputs);
-    for (const point of this.points.hitBy(this.previous, previous)) this.open.delete(point);
+    const from = first ? this.start : this.present;
+    const known = from.after.get(inputs);
+    this.present = known ?? this.step(from, inputs);
+  }
+
+  private step({ previous, after }: Situation, inputs: bigint): Situation {
+    const cycle = this.stepper.step(previous?.next ?? this.stepper.initial, inputs);
+    for (const point of this.points.hitBy(cycle, previous)) this.open.delete(point);
+    const fresh: Situation = { previous: cycle, after: new Map() };
+    if ((this.remembered += cycle.high.size) > MOST_REMEMBERED) return fresh;
+    const key = situationKey(this.graph, cycle.next, cycle);
+    const situation = this.situations.get(key) ?? fresh;
+    this.situations.set(key, situation);
+    after.set(inputs, situation);
+    return situation;
   }
 
   report(): CoverageReport {

@@ -8,13 +8,15 @@ import type { Vector } from '../stimulus/vector.js';
 import { Points } from './points.js';
 import { soleCauses } from './sole-causes.js';
 import { impossible, survey } from './survey.js';
-import { drifts } from './tactics.js';
+import { drifts, runDry } from './tactics.js';
 import { Tour, type Goal } from './tour.js';
 
 /** In steps of one token. What is left past it is left to chance, and coverage names what that misses. */
-const BUDGET = 3_000_000;
+const BUDGET = 1_000_000;
 /** A token that a fault has added at the end of a run needs some cycles to reach an output. */
 const RUN_OUT = 8;
+/** A way that the survey finds starts from reset, so many of them make a long run. */
+const MOST_SURVEYED_WAYS = 32;
 const RANDOM_CYCLES = 1000;
 
 /** Runs from reset that reach every row, edge, order of arms and start of a pipeline, and then a random one. */
@@ -34,6 +36,7 @@ export function directedStimulus(controller: Controller, seed: number): Iterable
     tour.visit([...wanted, ...extras], 'chained');
     // A second visit, with other cycles before and after each goal, shows faults that the first happened to hide.
     tour.visit([...tour.met], spec.form === 'table' ? 'separate' : 'chained');
+    for (const issue of graph.issues) tour.play(runDry(issue, moves, pilot));
     tour.unmask(drifts(moves, pilot));
   });
   const { ways } = survey(
@@ -42,8 +45,9 @@ export function directedStimulus(controller: Controller, seed: number): Iterable
     wanted.filter((point) => !tour?.met.has(point)),
   );
 
+  const surveyed = [...new Set(ways.values())].slice(0, MOST_SURVEYED_WAYS).map((inputs) => inputs());
   const runOut = [...randomStimulus(spec, seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
-  const directed = [...(tour?.runs ?? []), ...ways.values()].flatMap((run) =>
+  const directed = [...(tour?.runs ?? []), ...surveyed].flatMap((run) =>
     [...run, ...runOut].map((inputs, cycle) => ({ first: cycle === 0, inputs })),
   );
   return [directed, ...randomStimulus(spec, seed, RANDOM_CYCLES)].filter((batch) => batch.length > 0);

@@ -1,6 +1,6 @@
 import { formatPosition, type Position } from '../errors.js';
 import type { Edge, Issue, Latch, Meeting, Node, TokenGraph } from '../graph/graph.js';
-import type { Cycle } from '../graph/stepper.js';
+import { markingKey, type Cycle, type Marking } from '../graph/stepper.js';
 import { TRUE, formatCondition } from '../spec/condition.js';
 
 /** Something that a run should make happen at least once. */
@@ -47,10 +47,12 @@ export class Points {
         if (!internal && !this.triggers.has(edge)) this.add({ kind: 'edges', edge, to: node }, [edge]);
       }
     }
-    for (const meeting of graph.meetings.filter(({ arms }) => arms.length > 1)) {
-      for (const last of [...meeting.arms.keys(), undefined])
-        this.add({ kind: 'joins', meeting, last }, [meeting.fire]);
-    }
+    // Like orders stand together, so that one pass through a sequence of joins can meet them all.
+    const orders = graph.meetings
+      .filter(({ arms }) => arms.length > 1)
+      .flatMap((meeting) => [...meeting.arms.keys(), undefined].map((last) => ({ meeting, last })))
+      .sort((a, b) => (a.last ?? Number.MAX_VALUE) - (b.last ?? Number.MAX_VALUE));
+    for (const order of orders) this.add({ kind: 'joins', ...order }, [order.meeting.fire]);
     for (const issue of graph.issues) {
       this.add({ kind: 'pipelines', issue, delayed: false }, issue.starts);
       if (issue.delays.length > 0) this.add({ kind: 'pipelines', issue, delayed: true }, issue.starts);
@@ -74,6 +76,11 @@ export class Points {
 
 export function wasDelayed({ delays }: Issue, cycle: Cycle | undefined): boolean {
   return delays.some((edge) => cycle?.carrying.includes(edge));
+}
+
+/** Equal for two cycles after which the same inputs hit the same points. */
+export function situationKey({ issues }: TokenGraph, marking: Marking, previous: Cycle | undefined): string {
+  return `${markingKey(marking)}/${issues.map((issue) => +wasDelayed(issue, previous)).join('')}`;
 }
 
 function isHit(point: Point, { high }: Cycle, previous: Cycle | undefined): boolean {

@@ -5,10 +5,10 @@ import { Budget, withinBudget } from '../graph/budget.js';
 import type { Edge, TokenGraph } from '../graph/graph.js';
 import { Moves } from '../graph/moves.js';
 import { everyCycle } from '../graph/search.js';
-import { Stepper, markingKey, type Cycle, type Marking } from '../graph/stepper.js';
+import { Stepper, type Cycle, type Marking } from '../graph/stepper.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller } from '../spec/model.js';
-import { wasDelayed, type Point, type Points } from './points.js';
+import { situationKey, type Point, type Points } from './points.js';
 
 const SURVEY_STEPS = 150_000;
 
@@ -20,16 +20,15 @@ export function survey(
   graph: TokenGraph,
   points: Points,
   wanted: readonly Point[],
-): { ways: Map<Point, bigint[]>; complete: boolean } {
+): { ways: Map<Point, () => bigint[]>; complete: boolean } {
   const stepper = new Stepper(graph);
-  const ways = new Map<Point, bigint[]>();
+  const ways = new Map<Point, () => bigint[]>();
   const open = new Set(wanted);
   type State = { marking: Marking; previous?: Cycle };
   const cycles = everyCycle<State, { hits: Point[] }>(
     {
       initial: { marking: stepper.initial },
-      key: ({ marking, previous }) =>
-        markingKey(marking) + graph.issues.map((issue) => +wasDelayed(issue, previous)).join(''),
+      key: ({ marking, previous }) => situationKey(graph, marking, previous),
       cost: ({ marking }) => marking.size + graph.issues.length / 8,
       step({ marking, previous }, holds) {
         const cycle = stepper.stepWith(marking, holds);
@@ -41,7 +40,7 @@ export function survey(
   );
   const complete = withinBudget(() => {
     for (const [{ hits }, inputs] of open.size > 0 ? cycles : []) {
-      for (const point of hits) if (open.delete(point)) ways.set(point, inputs());
+      for (const point of hits) if (open.delete(point)) ways.set(point, inputs);
       if (open.size === 0) break;
     }
     return true;

@@ -1,5 +1,5 @@
 import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
-import { isGate, type Meeting } from '../graph/graph.js';
+import { isGate, scopesOf, type Issue, type Meeting } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Course, Pilot } from '../graph/pilot.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
@@ -36,6 +36,24 @@ export function towardOutput(moves: Moves, pilot: Pilot): Tactic {
   const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
   const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);
   return along(pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]), pilot);
+}
+
+/** One pass through a pipeline in which each token, the last one too, has the body to itself. */
+export function runDry({ starts, delays }: Issue, { graph, guards }: Moves, pilot: Pilot): Tactic {
+  const start = pilot.toward(starts);
+  const pipeline = starts[0]?.from.scope?.step;
+  let entered = false;
+  return (marking) => {
+    const places = [...marking.keys()].flatMap((id) =>
+      scopesOf(graph.nodes[id]?.scope).filter(({ step }) => step === pipeline),
+    );
+    if (delays.length === 0 || (entered && places.length === 0) || (!entered && !inReach(start, marking)))
+      return undefined;
+    entered = places.length > 0;
+    if (places.some(({ branch }) => branch === 0))
+      return pilot.prefer(ALWAYS, guards.not(pilot.arrival(start, marking)));
+    return entered && pilot.chance(3) ? ALWAYS : pilot.follow(start, marking);
+  };
 }
 
 /** Ways to put threads out of step: at random, and with each arm of each join going on alone for as long as it can. */

@@ -1,4 +1,4 @@
-import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
+import { ALWAYS, type Guard } from '../graph/bdd.js';
 import type { Budget } from '../graph/budget.js';
 import { isLatch, type Node, type TokenGraph } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
@@ -71,6 +71,20 @@ export class Tour {
     }
   }
 
+  /** Follows a tactic to its end, and keeps every cycle. */
+  play(tactic: Tactic): void {
+    if (!this.last) return;
+    const run = this.runs.at(-1) ?? [];
+    for (let left = this.patience; left > 0; left--) {
+      const wanted = tactic(this.last.next, this.last);
+      if (wanted === undefined) return;
+      this.budget.spend(this.last.next.size + 2);
+      const inputs = this.pilot.inputs(wanted);
+      run.push(inputs);
+      this.last = this.stepper.step(this.last.next, inputs);
+    }
+  }
+
   /** Lets threads drift apart under each tactic in turn, for as long as that uncovers masked bits. */
   unmask(tactics: Iterable<Tactic>): void {
     for (const tactic of tactics) {
@@ -108,17 +122,19 @@ export class Tour {
     return progress;
   }
 
-  /** Each goal that lies on the way is tried once, ahead of what the tactic wants. */
+  /** A goal that lies on the way comes before the tactic once, and after that only where it does not hinder it. */
   private withDetour(tactic: Tactic, marking: Marking, previous: Cycle | undefined): Guard | undefined {
     const wanted = tactic(marking, previous);
     if (wanted === undefined) return undefined;
-    let detour = ALWAYS;
-    for (const id of marking.keys()) {
-      const chance = this.nearby.get(id)?.find(({ goal, tried }) => !tried && this.open.has(goal));
-      if (chance) chance.tried = true;
-      detour = this.pilot.prefer(detour, chance?.guard ?? NEVER);
-    }
-    return this.pilot.prefer(detour, wanted);
+    const chances = [...marking.keys()].flatMap((id) => {
+      const open = this.nearby.get(id)?.filter(({ goal }) => this.open.has(goal)) ?? [];
+      return open.find(({ tried }) => !tried) ?? open.slice(0, 1);
+    });
+    const guards = (tried: boolean): Guard[] =>
+      chances.filter((chance) => chance.tried === tried).map(({ guard }) => guard);
+    const wishes = [...guards(false), wanted, ...guards(true).filter(() => this.pilot.chance(2))];
+    for (const chance of chances) chance.tried = true;
+    return wishes.reduce((guard, wish) => this.pilot.prefer(guard, wish), ALWAYS);
   }
 
   private meetGoals(cycle: Cycle, previous: Cycle | undefined, inputs: bigint): boolean {

@@ -44,7 +44,7 @@ export class Pilot {
       for (const before of this.predecessors[id] ?? [])
         if (!distances.has(before.id)) distances.set(before.id, distance + 1);
     }
-    this.budget.spend(distances.size / 8);
+    this.budget.spend(distances.size / 16);
     return { arrivals, distances };
   }
 
@@ -55,9 +55,8 @@ export class Pilot {
 
   /** `guard`, narrowed so that as many tokens as possible come nearer. They take turns at random to be served first. */
   follow({ arrivals, distances }: Course, marking: Marking, guard: Guard = ALWAYS): Guard {
-    for (const id of this.shuffled([...marking.keys()])) {
-      const distance = distances.get(id);
-      if (distance === undefined) continue;
+    this.budget.spend(marking.size / 8);
+    for (const id of this.shuffled([...marking.keys()].filter((token) => distances.has(token)))) {
       const remaining = (to: Node): number => distances.get(to.id) ?? Infinity;
       const ways = this.shuffled((this.moves.onward[id] ?? []).filter(({ to }) => remaining(to) < Infinity));
       const best = ways.sort((a, b) => remaining(a.to) - remaining(b.to)).map((move) => move.guard);

@@ -1,0 +1,66 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { elaborate } from '../../harness/check/elaborate.js';
+import { Guards } from '../../harness/graph/bdd.js';
+import { Budget, withinBudget } from '../../harness/graph/budget.js';
+import { lower } from '../../harness/graph/lower.js';
+import { everyCycle } from '../../harness/graph/search.js';
+import { Stepper, markingKey } from '../../harness/graph/stepper.js';
+import { machineOf } from '../../harness/sim/simulator.js';
+import { allSteps } from '../../harness/spec/walk.js';
+import { safeControllers } from '../support/random-spec.js';
+import { spec } from '../support/specs.js';
+
+/** Runs the interpreter and the token graph side by side on all inputs, and gives the first with which they differ. */
+function difference(controller, graph = lower(controller)) {
+  const [machine, stepper] = [machineOf(controller), new Stepper(graph)];
+  const both = {
+    initial: [machine.initial, stepper.initial],
+    key: ([state, marking]) => `${machine.key(state)} / ${markingKey(marking)}`,
+    cost: () => 0,
+    step([state, marking], holds) {
+      const [reference, gates] = [machine.step(state, holds), stepper.stepWith(marking, holds)];
+      return { same: reference.word === gates.word, next: [reference.next, gates.next] };
+    },
+  };
+  return withinBudget(() => {
+    for (const [{ same }, inputs] of everyCycle(both, new Guards(), new Budget(3000))) if (!same) return inputs();
+  });
+}
+
+test('the token graph of a random spec does what the interpreter does, for all inputs', () => {
+  const property = fc.property(safeControllers, (controller) => expect(difference(controller)).toBeUndefined());
+  fc.assert(property, { seed: 1, numRuns: 300, unbiased: true, endOnFailure: true });
+});
+
+test.for([
+  'flow: [{ pipeline: [{ repeat: 2, body: [do: { a: 1 }] }, par: [[do: { b: 1 }], [{ do: { c: 1 }, cycles: 2 }]]], when: x }]',
+  'flow: [{ pipeline: [par: [[{ if: x, then: [do: { a: 1 }] }], [{ if: y, then: [do: { b: 1 }] }]], do: { c: 1 }] }]',
+  'flow: [{ pipeline: [{ pipeline: [do: { a: 1 }, do: { b: 1 }, do: { c: 1 }], until: y, times: 3 }], times: 3 }]',
+  'flow: [{ pipeline: [{ pipeline: [do: { a: 1 }, do: { b: 1 }, do: { c: 1 }], when: x, times: 2 }], times: 1 }]',
+  'flow: [{ loop: [{ pipeline: [do: { a: 1 }, do: { b: 1 }], times: 3, until: y, when: x }], until: x && y }]',
+  `states:
+  p: { initial: true, next: [{ when: x, to: [j.p, q] }, { when: "!x", to: p }] }
+  q: { do: { a: 1 }, next: [{ when: y, to: [k.q, p] }, { when: "!y", to: q }] }
+  once: { initial: true, next: j.k }
+joins:
+  j: { arms: [p, k], next: [{ to: k.j, do: { b: 1 } }] }
+  k: { arms: [q, j], next: [{ to: j.k, do: { c: 1 } }] }`,
+])('and so does that of %s', (text) => expect(difference(elaborate(spec(text)))).toBeUndefined());
+
+test('an implicit join has no state, and a pipeline no rows but those of its body', () => {
+  const stores = (text: string) => lower(elaborate(spec(text))).nodes.filter(({ kind }) => kind === 'latch');
+  const par = 'par: [[do: { a: 1 }], [{ do: { b: 1 }, cycles: 2 }]]';
+  expect(stores(`flow: [${par}]`)).toHaveLength(4);
+  expect(stores(`flow: [{ ${par}, sync: explicit }]`)).toHaveLength(6);
+  expect(stores('flow: [{ pipeline: [do: { a: 1 }, do: { b: 1 }], times: 9 }]').filter(({ row }) => row)).toHaveLength(
+    3,
+  );
+});
+
+test('a counted repeat does the same with one copy of its rows', () => {
+  const controller = elaborate(spec('flow: [{ repeat: 5, body: [{ do: { a: 1 }, until: x }, do: { a: 2 }] }]'));
+  const graph = lower(controller, new Set(allSteps(controller.spec.flow).filter(({ kind }) => kind === 'repeat')));
+  expect(graph.nodes.filter(({ row }) => row)).toHaveLength(3);
+  expect(difference(controller, graph)).toBeUndefined();
+});
