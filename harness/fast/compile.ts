@@ -3,7 +3,7 @@ import { LANE_BITS, signatureLanes } from '../soak/signature.js';
 import { wordWidth } from '../spec/ports.js';
 import { INPUTS_PER_LANE } from '../stimulus/random.js';
 import { Layout } from '../wasm/assemble.js';
-import { chunks } from '../wasm/lists.js';
+import { chunks } from '../lists.js';
 import { add, and, apply, get, load, locals, or, repeat, set, when } from '../wasm/text.js';
 import { draw, fold } from './soak.js';
 import { type TokenWord, WORD_BITS, isPlain, tokenCode } from './tokens.js';

@@ -1,6 +1,6 @@
 import { type Counter, type Edge, type Node, type TokenGraph, isGate, isLatch } from '../graph/graph.js';
 import { TRUE } from '../spec/condition.js';
-import { chunks, groups } from '../wasm/lists.js';
+import { chunks, groups } from '../lists.js';
 import { type Value, and, apply, get, or, set, shiftLeft, shiftRight, when } from '../wasm/text.js';
 import { flagOf, invert } from './conditions.js';
 import type { Variable, Variables } from './variables.js';

@@ -1,5 +1,5 @@
 import { Layout } from '../wasm/assemble.js';
-import { groups } from '../wasm/lists.js';
+import { groups } from '../lists.js';
 import { type Value, add, copy, get, load, locals, repeat, set, store, when } from '../wasm/text.js';
 import { writeBlocks } from './blocks.js';
 import type { Circuit } from './circuit.js';

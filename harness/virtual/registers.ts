@@ -1,5 +1,5 @@
 import type { Layout } from '../wasm/assemble.js';
-import { groups } from '../wasm/lists.js';
+import { groups } from '../lists.js';
 import { copy, store } from '../wasm/text.js';
 import type { FlipFlop } from './circuit.js';
 import type { Net } from './logic.js';

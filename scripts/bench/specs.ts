@@ -11,7 +11,7 @@ interface Loops {
 }
 
 /** The file examples/four_long_loops.yaml, or a copy in `folder` with each loop `scale` times as long. */
-export async function longLoops(scale: number, folder: string): Promise<string> {
+async function longLoops(scale: number, folder: string): Promise<string> {
   const original = packagePath('examples/four_long_loops.yaml');
   if (scale === 1) return original;
   const spec = parse(await readFile(original, 'utf8')) as Loops;

@@ -8,12 +8,11 @@ import { packagePath } from '../../harness/package.js';
 import { ROUTED } from '../../harness/toolchain/nextpnr.js';
 import { execute } from '../../harness/toolchain/plan.js';
 import { findToolchain } from '../../harness/toolchain/toolchain.js';
-import { Chip } from '../../harness/virtual/chip.js';
 import { circuitOf } from '../../harness/virtual/circuit.js';
 import { readNetlist } from '../../harness/virtual/netlist.js';
 import { scratch } from '../support/files.js';
 import { testWith } from '../support/tools.js';
-import { cell, lut, netlistOf } from './netlists.js';
+import { cell, lut, netlistOf, runChip } from './netlists.js';
 
 const DESIGN = packagePath('test/virtual/every_cell.v');
 const CLOCKS = 3000;
@@ -43,21 +42,6 @@ function underIcarus(inputs: number[]) {
   const flags = ['-s', 'bench', '-DNO_ICE40_DEFAULT_ASSIGNMENTS', '-o', 'bench'];
   execFileSync('iverilog', [...flags, 'bench.v', DESIGN, cells], { cwd: path() });
   return execFileSync('vvp', ['bench'], { cwd: path(), encoding: 'utf8' }).trim().split('\n');
-}
-
-async function runChip(netlist, inputs: number[]) {
-  const circuit = circuitOf(netlist);
-  const [driven, watched] = [circuit.inputs.get('in'), circuit.outputs.get('out')];
-  const chip = await Chip.load(circuit, driven, watched);
-  chip.wakeRams();
-  chip.driven.set(inputs.flatMap((word) => driven.map((_, bit) => (word >>> bit) & 1)));
-  chip.run(inputs.length);
-  return inputs.map((_, clock) =>
-    watched
-      .map((_, bit) => chip.watched[clock * watched.length + bit])
-      .reverse()
-      .join(''),
-  );
 }
 
 for (const toolchain of ['system', 'wasm']) {

@@ -1,3 +1,5 @@
+import { Chip } from '../../harness/virtual/chip.js';
+import { circuitOf } from '../../harness/virtual/circuit.js';
 import { scratch } from '../support/files.js';
 
 const mapValues = (object, change) =>
@@ -28,3 +30,19 @@ export const netlistOf = (inputs, outputs, cells) => ({
 
 export const netlistFile = (netlist) =>
   scratch({ 'routed.json': JSON.stringify({ modules: { top: netlist } }) })('routed.json');
+
+/** The port `out` in binary, for each clock's value of the port `in`. */
+export async function runChip(netlist, inputs: number[]) {
+  const circuit = circuitOf(netlist);
+  const [driven, watched] = [circuit.inputs.get('in'), circuit.outputs.get('out')];
+  const chip = await Chip.load(circuit, driven, watched);
+  chip.wakeRams();
+  chip.driven.set(inputs.flatMap((word) => driven.map((_, bit) => (word >>> bit) & 1)));
+  chip.run(inputs.length);
+  return inputs.map((_, clock) =>
+    watched
+      .map((_, bit) => chip.watched[clock * watched.length + bit])
+      .reverse()
+      .join(''),
+  );
+}
