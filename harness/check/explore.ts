@@ -32,7 +32,6 @@ function cyclesOf(controller: Controller, budget: Budget): Generator<[Outcome, (
   const machine = machineOf(controller);
   const space = {
     ...machine,
-    cost: (state: unknown) => machine.rows(state).length + 1,
     step: (state: unknown, holds: Holds) => ({ ...attempt(machine, state, holds), rows: () => machine.rows(state) }),
   };
   return everyCycle<unknown, Outcome>(space, new Guards(), budget);

@@ -23,7 +23,7 @@ interface Option {
 const STEPS_FOR_AUTO_SYNC = 60_000;
 
 /** How far past its own length a pipeline's dii is raised to step around a thread beside it. */
-const DII_FOR_NEIGHBOURS = 32;
+const DII_FOR_NEIGHBOURS = 16;
 
 const NO_CHOICES: Schedule = { dii: new Map(), slowest: new Map() };
 
@@ -37,7 +37,8 @@ export function schedule(spec: Spec, choosing: Budget, proving: Budget): Schedul
   let options = alternatives(best, fixed, choosing);
   for (let option = options.shift(); option && !choosing.spent; option = options.shift()) {
     const trial = attempt(option.choices);
-    if (typeof trial.verdict === 'object' && blames(trial.verdict.hazard, option.step)) continue;
+    const { verdict } = trial;
+    if (verdict === 'unproven' || (verdict !== 'safe' && blames(verdict.hazard, option.step))) continue;
     [best, fixed] = [trial, option.choices];
     options = alternatives(best, fixed, choosing);
   }

@@ -10,7 +10,7 @@ import { durationOf } from '../spec/duration.js';
 import type { Controller } from '../spec/model.js';
 import { situationKey, type Point, type Points } from './points.js';
 
-const SURVEY_STEPS = 150_000;
+const SURVEY_STEPS = 300_000;
 
 /**
  * Searches all input sequences for `wanted` points. Gives the shortest inputs for each that it finds, and whether it
@@ -29,7 +29,6 @@ export function survey(
     {
       initial: { marking: stepper.initial },
       key: ({ marking, previous }) => situationKey(graph, marking, previous),
-      cost: ({ marking }) => marking.size + graph.issues.length / 8,
       step({ marking, previous }, holds) {
         const cycle = stepper.stepWith(marking, holds);
         return { hits: points.hitBy(cycle, previous), next: { marking: cycle.next, previous: cycle } };

@@ -5,8 +5,6 @@ import type { Budget } from './budget.js';
 export interface StateSpace<State, Result> {
   readonly initial: State;
   key(state: State): string;
-  /** What a step from this state costs: about the number of its tokens. */
-  cost(state: State): number;
   /** One cycle. Without `next`, the search goes no further from here. */
   step(state: State, holds: Holds): Result & { next?: State };
 }
@@ -29,14 +27,15 @@ export function* everyCycle<State, Result>(
     const behind = front;
     front = [];
     for (const [state, before] of behind) {
-      const cost = space.cost(state) + 1;
       for (const [guard, result] of guards.branch((holds) => space.step(state, holds))) {
-        budget.spend(cost);
         const trail = { guard, before };
         yield [result, () => inputsOf(trail)];
-        if (result.next === undefined) continue;
-        const { size } = seen;
-        if (seen.add(space.key(result.next)).size > size) front.push([result.next, trail]);
+        const key = result.next === undefined ? '' : space.key(result.next);
+        // A step's work goes by the size of the state, and a key has a few characters for each token.
+        budget.spend(2 + key.length / 3);
+        if (result.next === undefined || seen.has(key)) continue;
+        seen.add(key);
+        front.push([result.next, trail]);
       }
     }
   }

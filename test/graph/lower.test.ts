@@ -17,14 +17,13 @@ function difference(controller, graph = lower(controller)) {
   const both = {
     initial: [machine.initial, stepper.initial],
     key: ([state, marking]) => `${machine.key(state)} / ${markingKey(marking)}`,
-    cost: () => 0,
     step([state, marking], holds) {
       const [reference, gates] = [machine.step(state, holds), stepper.stepWith(marking, holds)];
       return { same: reference.word === gates.word, next: [reference.next, gates.next] };
     },
   };
   return withinBudget(() => {
-    for (const [{ same }, inputs] of everyCycle(both, new Guards(), new Budget(3000))) if (!same) return inputs();
+    for (const [{ same }, inputs] of everyCycle(both, new Guards(), new Budget(30_000))) if (!same) return inputs();
   });
 }
 
