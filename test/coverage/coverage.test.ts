@@ -53,9 +53,9 @@ test.for(GOLDEN)('directed vectors cover %s', async (name) => {
 });
 
 test('directed vectors cover random specs', () => {
-  const property = fc.property(safeControllers, (controller) =>
-    expect(covered(controller).report().missed).toEqual([]),
-  );
+  const property = fc.property(safeControllers, (controller) => {
+    expect(covered(controller).report().missed).toEqual([]);
+  });
   fc.assert(property, { seed: 1, numRuns: 60, unbiased: true, endOnFailure: true });
 });
 

@@ -28,7 +28,9 @@ function difference(controller, graph = lower(controller)) {
 }
 
 test('the token graph of a random spec does what the interpreter does, for all inputs', () => {
-  const property = fc.property(safeControllers, (controller) => expect(difference(controller)).toBeUndefined());
+  const property = fc.property(safeControllers, (controller) => {
+    expect(difference(controller)).toBeUndefined();
+  });
   fc.assert(property, { seed: 1, numRuns: 300, unbiased: true, endOnFailure: true });
 });
 
