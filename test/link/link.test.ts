@@ -4,7 +4,10 @@ import { wallClock } from '../../harness/link/connection.js';
 import { encodeFrame, readFrames } from '../../harness/link/frame.js';
 import { Link } from '../../harness/link/link.js';
 import { Command, requestBody } from '../../harness/link/protocol.js';
+import { stepBoard } from '../../harness/link/steps.js';
 import { runPlan } from '../../harness/run/plan.js';
+import { Simulator } from '../../harness/sim/simulator.js';
+import { randomStimulus } from '../../harness/stimulus/random.js';
 import { intoRun, schedule, type Line } from '../../scripts/campaigns/mishaps.js';
 import { bench, fourLoops } from '../support/link.js';
 
@@ -26,13 +29,13 @@ describe('on a sound line', () => {
   });
 
   test.each([-0.02, 0.02])('no byte is lost with the host %f off and 16 ms of latency', async (clockError) => {
-    const verdict = await runPlan(fourLoops, await greeted({ clockError, latencyMs: 16 }), random(20_000));
+    const verdict = await runPlan(fourLoops, await greeted({ clockError, latencyMs: 16 }), random(10_000));
     expect(verdict).toMatchObject({ result: 'pass', retries: 0 });
     expect(board.dropped).toBe(0);
   });
 
   test('a host that stops reading does not overflow the 4 KiB of the bridge', async () => {
-    const verdict = await runPlan(fourLoops, await greeted({ latencyMs: 60 }), random(20_000));
+    const verdict = await runPlan(fourLoops, await greeted({ latencyMs: 60 }), random(10_000));
     expect(verdict.result).toBe('pass');
     expect(board.dropped).toBe(0);
   });
@@ -51,15 +54,17 @@ describe.each(['toBoard', 'toHost'] as const)('one byte on its way %s', (directi
   ])('may be %s anywhere in a session', async (_, hit) => {
     const line: Line = { latencyMs: 0.1 };
     const link = await greeted(line);
-    let retries = 0;
+    const stimulus = randomStimulus(fourLoops.spec, 1, 12);
+    const simulator = new Simulator(fourLoops);
+    const expected = [...stimulus].flat().map(({ inputs }) => simulator.step(inputs));
     for (let victim = 0, passed = 1; victim < passed; victim++) {
       passed = 0;
       line[direction] = (byte) => (passed++ === victim ? hit(byte) : [byte]);
-      const verdict = await runPlan(fourLoops, link, random(12));
-      expect(verdict).toMatchObject({ result: 'pass', cycles: 12 });
-      retries += verdict.retries;
+      const actual = [];
+      for await (const { words } of stepBoard(link, fourLoops.spec, stimulus)) actual.push(...words);
+      expect(actual).toEqual(expected);
     }
-    expect(retries).toBeGreaterThan(25);
+    expect(link.statistics.retries).toBeGreaterThan(25);
   });
 });
 

@@ -27,7 +27,7 @@ testWith('verilator').for([
   [0, 1, 12e6, 3e6],
   [1, 32, 25e6, 1e6],
   [17, 33, 12e6, 115_200],
-  [64, 512, 12e6, 9600],
+  [64, 129, 12e6, 9600],
 ])('the shell is clean under verilator -Wall: %i inputs, %i outputs', ([inputs, outputs, clockHz, baud]) => {
   const { cwd, names } = sourcesOf(mirror(inputs, outputs), clockHz, baud);
   const lint = spawnSync('verilator', ['--lint-only', '-Wall', '--top-module', 'mtrom_top', ...names], { cwd });

@@ -26,16 +26,18 @@ test('a duration ends it, and the cycles that it reports repeat it', async () =>
   expect(await runPlan(fourLoops, link, { kind: 'soak', seed: 1, cycles })).toMatchObject({ cycles, signature });
 });
 
-test.each(['cycle 0', 'cycle 37', 'cycle 65536'] as const)(
-  'a fault in %s is reported as a stream reports it',
-  async (fault) => {
-    const link = await (await faulty()).connect();
-    const soaked = await runPlan(fourLoops, link, soak(fault));
-    const streamed = await runPlan(fourLoops, link, { ...soak(fault), kind: 'random' });
-    expect(`cycle ${soaked.mismatch?.cycle}`).toBe(fault);
-    expect(soaked).toMatchObject({ result: 'mismatch', cycles: streamed.cycles, mismatch: streamed.mismatch });
-  },
-);
+test.each(['cycle 0', 'cycle 37'] as const)('a fault in %s is reported as a stream reports it', async (fault) => {
+  const link = await (await faulty()).connect();
+  const soaked = await runPlan(fourLoops, link, soak(fault));
+  const streamed = await runPlan(fourLoops, link, { ...soak(fault), kind: 'random' });
+  expect(`cycle ${soaked.mismatch?.cycle}`).toBe(fault);
+  expect(soaked).toMatchObject({ result: 'mismatch', cycles: streamed.cycles, mismatch: streamed.mismatch });
+});
+
+test('a fault in the first cycle of a block is shown with the cycles of the block before', async () => {
+  const { mismatch } = await runPlan(fourLoops, await (await faulty()).connect(), soak('cycle 65536'));
+  expect([mismatch?.cycle, mismatch?.window[0].cycle]).toEqual([65_536, 65_528]);
+});
 
 test('a fault in the last cycle is seen, and one just after it is not', async () => {
   const link = await (await faulty()).connect();
