@@ -16,7 +16,7 @@ import { fileOf } from './file.js';
 import type { Searcher } from './mixtures.js';
 import type { ArchOptions } from './options.js';
 import type { Part } from './partition.js';
-import { rank } from './rank.js';
+import { beats, rank } from './rank.js';
 
 /** A candidate whose Verilog is this long, and this many times the shortest, would only keep Yosys busy. */
 const HOPELESS = { characters: 50_000, times: 10 };
@@ -39,18 +39,31 @@ export async function autoStructure(
     ([{ length }]) => length < Math.max(HOPELESS.characters, HOPELESS.times * shortest),
   );
 
+  const quiet = { signal: task.signal };
   const measured = await pLimit(availableParallelism()).map(hopeful, async ([verilog, structure]) => {
-    const synthesis = await synthesise(verilog, spec.name, options, { signal: task.signal });
-    const cells = await packedCells(synthesis, board, { signal: task.signal });
-    return { ...synthesis, cells, structure, fixed: fixed.includes(structure) };
+    const synthesis = await synthesise(verilog, spec.name, options, quiet);
+    return {
+      ...synthesis,
+      structure,
+      fixed: fixed.includes(structure),
+      cells: Math.max(synthesis.luts, synthesis.ffs),
+    };
   });
+  // Packing can only add cells, so it is spared those that have lost already.
+  const packed: typeof measured = [];
+  for (const candidate of rank(measured)) {
+    if (packed.some((rival) => beats(rival, candidate))) continue;
+    candidate.cells = await packedCells(candidate, board, quiet);
+    packed.push(candidate);
+  }
   const ranked = rank(measured);
   const tell = (message: string): void => task.onProgress?.(`auto for ${spec.name}: ${message}`);
   const speeds: number[] = [];
-  for (const { structure, cells, ...synthesis } of ranked) {
-    const fmaxMHz = await speedOf(synthesis, board, task);
+  for (const { structure, ...synthesis } of ranked) {
+    const fmaxMHz = await speedOf(synthesis, board, quiet);
     speeds.push(fmaxMHz);
     if (fmaxMHz * 1e6 < board.clockHz) continue;
+    const cells = await packedCells(synthesis, board, quiet);
     tell(`${structure.what}, of ${ranked.length} candidates: ${synthesis.luts} LUTs, ${cells} cells, ${fmaxMHz} MHz`);
     return structure;
   }
@@ -65,9 +78,9 @@ export async function autoStructure(
 }
 
 /** In MHz, and 0 where it does not fit. */
-async function speedOf(synthesis: Synthesis, board: Board, { signal }: TaskOptions): Promise<number> {
+async function speedOf(synthesis: Synthesis, board: Board, task: TaskOptions): Promise<number> {
   try {
-    return (await placeAlone(synthesis, board, 1, { signal })).fmaxMHz;
+    return (await placeAlone(synthesis, board, 1, task)).fmaxMHz;
   } catch (error) {
     if (error instanceof DesignError) return 0;
     throw error;

@@ -8,13 +8,20 @@ interface Size {
   readonly fixed: boolean;
 }
 
+const size = (candidate: Size, measure: 'luts' | 'cells'): number =>
+  candidate[measure] + CELLS_PER_BRAM * candidate.brams;
+
+/** Whether one is smaller by one measure and no larger by the other. */
+export function beats(a: Size, b: Size): boolean {
+  const gains = [size(b, 'luts') - size(a, 'luts'), size(b, 'cells') - size(a, 'cells')];
+  return Math.min(...gains) >= 0 && Math.max(...gains) > 0;
+}
+
 /**
  * The smallest first. None comes before a fixed architecture that has fewer cells, and one that matches the best fixed
  * ones in both cells and LUTs comes before all that do not. After that the sum of the two decides.
  */
 export function rank<Candidate extends Size>(candidates: readonly Candidate[]): Candidate[] {
-  const size = (candidate: Size, measure: 'luts' | 'cells'): number =>
-    candidate[measure] + CELLS_PER_BRAM * candidate.brams;
   const loses = (candidate: Size, measure: 'luts' | 'cells'): number =>
     candidates.filter((rival) => rival.fixed && size(rival, measure) < size(candidate, measure)).length;
   const sum = (candidate: Size): number => size(candidate, 'luts') + size(candidate, 'cells');

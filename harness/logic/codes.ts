@@ -11,7 +11,7 @@ interface Affinities {
   readonly siblings: Float64Array[];
 }
 
-const STEPS_PER_STATE = 300;
+const STEPS_PER_STATE = 200;
 
 /** Gives state codes to try. */
 export class CodeMaker {
@@ -41,8 +41,11 @@ export class CodeMaker {
     return [...new Map(columns.flat().map((values) => [values.join(), values])).values()];
   }
 
-  /** `given`, and `spare` more bits than it then takes to tell all states apart, annealed so that like states are close. */
-  dense(given: Code, spare: number): Code {
+  /**
+   * `given`, and `spare` more bits than it then takes to tell all states apart. They are annealed so that like states are
+   * close, down to the temperature `noise`.
+   */
+  dense(given: Code, spare: number, noise = 0): Code {
     const { states, dice } = this;
     const keys = states.map((state) => given.map((values) => Number(values[state])).join(''));
     /** Among the states that `given` cannot tell apart: which has each code. */
@@ -67,7 +70,7 @@ export class CodeMaker {
       const other = places[code];
       let change = strain(state, code, other) - strain(state, old, other);
       if (other !== undefined) change += strain(other, old, state) - strain(other, code, state);
-      if (change > dice.tolerance(3 * (1 - step / steps) ** 2)) continue;
+      if (change > dice.tolerance(noise + 3 * (1 - step / steps) ** 2)) continue;
       [codes[state], places[old], places[code]] = [code, other, state];
       if (other !== undefined) codes[other] = old;
     }

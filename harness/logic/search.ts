@@ -6,14 +6,14 @@ import { draft } from './draft.js';
 import { refine, type Code, type Machine, type Network } from './machine.js';
 
 /** Raise it whenever the search changes, as its results are cached. */
-export const SEARCH_REVISION = 2;
+export const SEARCH_REVISION = 3;
 
 /** Past this, only a code that the caller suggests is tried. */
 export const MOST_STATES_TO_CODE = 256;
 
 /** In the annealer's units of work, of which a second is about 1e8. */
-const WORK = { heats: 4e8, heatPerLut: 2e5, longestHeat: 6e7, semifinals: 3e8, finals: 6e8 };
-const MOST_HEATS = 48;
+const WORK = { heats: 4e8, heatPerLut: 5e4, longestHeat: 6e7, semifinals: 3e8, finals: 6e8 };
+const MOST_HEATS = 200;
 /** Yosys maps for depth before area, so it keeps more of a shallow network. Which one wins is found by measuring. */
 const DEPTH = { searching: 6, results: [6, 5, 4] };
 const TEMPERATURE = { hot: 0.65, warm: 0.3, cold: 0.05 };
@@ -63,7 +63,8 @@ export async function search(machine: Machine, options: SearchOptions, pause: ()
   for (const code of codesOf(machine, dice, options.suggested)) {
     const circuit = new Circuit(refined, code);
     draft(circuit);
-    const work = Math.min(WORK.longestHeat, WORK.heatPerLut * circuit.luts.length);
+    const size = circuit.luts.length;
+    const work = Math.min(WORK.longestHeat, WORK.heatPerLut * size * (1 + size / 40));
     entrants.push(await cool(circuit, work));
     spent += work;
     if (spent >= WORK.heats || entrants.length >= Math.max(4, MOST_HEATS * options.effort)) break;
@@ -82,7 +83,9 @@ export async function search(machine: Machine, options: SearchOptions, pause: ()
       results.push({ network: circuit.network(), cost });
     }
   }
-  return leaders(results, Infinity).map(({ network }) => network);
+  // Equal costs are most likely one network.
+  const distinct = new Map(results.map((result) => [result.cost.toFixed(3), result]));
+  return leaders([...distinct.values()], Infinity).map(({ network }) => network);
 }
 
 function leaders<Item extends { cost: number }>(items: readonly Item[], count: number): Item[] {
@@ -96,11 +99,12 @@ function* codesOf(machine: Machine, dice: Dice, suggested?: Code): Generator<Cod
   if (machine.states > MOST_STATES_TO_CODE) return;
   const [hot, outputs] = [maker.oneHot(), maker.outputBits()];
   yield hot;
-  for (;;) {
-    yield maker.dense(outputs, 0);
-    yield [...hot, ...maker.dense(outputs, 0)];
-    yield maker.dense([], 0);
-    yield maker.dense([], 1);
-    yield maker.dense([], 0);
+  // Only a small machine gets to the later rounds, in which chance has more say than likeness.
+  for (let noise = 0; ; noise += 0.3) {
+    yield maker.dense(outputs, 0, noise);
+    if (noise < 1) yield [...hot, ...maker.dense(outputs, 0, noise)];
+    yield maker.dense([], 0, noise);
+    yield maker.dense([], 1, noise);
+    yield maker.dense([], 0, noise);
   }
 }

@@ -56,9 +56,10 @@ export interface RomEntry {
 export const romWord = (columns: readonly Column[], values: RomEntry['values']): string =>
   concatenation(columns.map(({ width }, index) => literal(width, values[index] ?? 0)));
 
-/** A combinational `case`. Left to itself, Yosys would put some of these in block RAM. */
+/** A combinational `case` on a register. */
 export function logicCase(subject: string, items: readonly string[]): string[] {
-  return ['always @*', ...indent([`(* rom_style = "logic" *) case (${subject})`, ...indent(items), 'endcase'])];
+  const head = `(* rom_style = "logic" *)\ncase (~(~${subject})) // inverted twice, or Yosys would move the register behind the table`;
+  return ['always @*', ...indent([head, ...indent(items), 'endcase'])];
 }
 
 /** A ROM that is 0 where it has no entry. */

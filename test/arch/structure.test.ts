@@ -86,7 +86,7 @@ describe('--partition', () => {
       { partition: true },
       { onProgress: (line) => lines.push(line) },
     );
-    expect(lines.join('\n')).toMatch(/\| write_bus, output_buffer +\| 12 +\| 48 /);
+    expect(lines.join('\n')).toMatch(/\| write_bus, output_buffer +\| 11 +\| 44 /);
     expect(lines.join('\n')).toMatch(new RegExp(`\\| all +\\| +\\| ${rows} `));
     for (const line of lines) expect(verilog).toContain(`// ${line}\n`);
   });
