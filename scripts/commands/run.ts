@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { RunOptions } from '../../harness/run/options.js';
 import { withBuildFlags, withRigFlags } from '../build-flags.js';
-import { wholeNumber } from '../options.js';
+import { withStimulusFlags } from '../stimulus-flags.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
 const EXIT_CODES = { pass: 0, mismatch: 1, error: 3 };
@@ -15,16 +15,13 @@ function duration(text: string): number {
 }
 
 export function define(command: Command): void {
-  command
+  withStimulusFlags(command)
     .summary('build, program, stream vectors and compare')
     .description(
       'Builds the controller, runs it on a board and compares every cycle with the reference simulator. Without ' +
         '--port the board is the virtual one. Given no stimulus, it generates vectors that cover the controller.',
     )
     .argument('<spec>', 'a YAML, JSON or KISS2 file')
-    .option('--vectors <file>', 'a CSV file of inputs, and perhaps of expected outputs')
-    .option('--cycles <n>', 'one run of so many random cycles from reset', wholeNumber(1))
-    .option('--seed <s>', 'of the random vectors (default: 1)', wholeNumber(0))
     .option('--soak', "run at the board's full clock and compare signatures (default: 10,000,000 cycles)")
     .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
     .option('--trace <file>', 'write what the board gave, as CSV')
