@@ -25,6 +25,8 @@ interface Wait<T> {
 /** Within one timeout. */
 const LEAST_TRIES = 10;
 const BACK_OFF = 1.5;
+/** A timer that is this late shows that the host was busy. */
+const LATE_MS = 3;
 
 /** Frames to and from a connection. Every wait on it ends: in a result, or in an error that names the likely cause. */
 export class Wire {
@@ -81,11 +83,12 @@ export class Wire {
       const [start, before, limit] = [clock.now(), { ...symptoms }, Math.min(backOff * patience, mostPatience, left)];
       const timedOut = await this.#sleep(limit);
       // Time in which this process was not running is not held against the board.
-      left -= timedOut ? limit : Math.min(limit, clock.now() - start);
-      // A far end that is merely slow, as a simulator is, must not be buried in repeats.
+      const slept = clock.now() - start;
+      left -= timedOut ? limit : Math.min(limit, slept);
+      // A reply may be on its way from a far end that is slow, as a simulator is, or lie unread on a busy host.
       const heard = symptoms.bytes > before.bytes;
-      const midFrame = heard && symptoms.damaged === before.damaged && leftAtLastTry - left < mostPatience;
-      if (!timedOut || midFrame || left <= 0) continue;
+      const mayStillCome = (heard && symptoms.damaged === before.damaged) || slept > limit + LATE_MS;
+      if (!timedOut || left <= 0 || (mayStillCome && leftAtLastTry - left < mostPatience)) continue;
       onQuiet();
       [leftAtLastTry, backOff] = [left, heard ? 1 : BACK_OFF * backOff];
     }

@@ -39,7 +39,9 @@ function playBack(recording: readonly Buffer[]): Connection {
       done();
     },
   });
-  return { target: 'virtual', name: 'the recording', stream, clock: wallClock, close: () => Promise.resolve() };
+  // A retry would put the recording out of step, so no timer ever fires.
+  const clock = { ...wallClock, after: () => () => {} };
+  return { target: 'virtual', name: 'the recording', stream, clock, close: () => Promise.resolve() };
 }
 
 async function measure(controller: Controller, cases: readonly Case[]): Promise<Table> {

@@ -1,4 +1,5 @@
 import { PassThrough, Transform, type Duplex } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { wallClock } from '../../harness/link/connection.js';
 import { encodeFrame, readFrames } from '../../harness/link/frame.js';
@@ -164,6 +165,22 @@ describe('what is not our board', () => {
     ['other firmware', () => answering('ERROR\r\n'), /no answer.*another design.*1000000 baud/],
   ])('%s is named', async (_, stream, cause) => {
     await expect(linkTo(stream()).identify()).rejects.toThrow(cause);
+  });
+
+  test('a host that was busy reads its port before it asks again', async () => {
+    const board = welcoming(1, [1]);
+    const timers: (() => void)[] = [];
+    let now = 0;
+    const clock = { now: () => now, after: (_: number, wake: () => void) => (timers.push(wake), () => {}) };
+    const connection = { target: 'serial', name: 'COM9', stream: board, clock, close: async () => {} } as const;
+    const link = new Link(connection, { baud: 1e6, timeout: 5 });
+    board.cork();
+    const identity = link.identify();
+    now = 900;
+    timers[0]();
+    await setImmediate();
+    board.uncork();
+    expect([await identity, link.statistics.retries]).toEqual(['0000000000000001', 0]);
   });
 
   test('another version of the protocol is refused', async () => {
