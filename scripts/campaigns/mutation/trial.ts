@@ -6,7 +6,7 @@ import { markingKey, Stepper, type Cycle, type Marking } from '../../../harness/
 import type { Stimulus, Vector } from '../../../harness/stimulus/vector.js';
 import { mutationsOf, type Mutation } from './mutations.js';
 
-const SEARCH_BUDGET = 50_000_000;
+const SEARCH_BUDGET = 100_000_000;
 
 /** A stimulus, with what the faultless graph does in each of its cycles. */
 type Reference = readonly (Vector & { readonly before: Marking; readonly cycle: Cycle })[];
@@ -48,7 +48,6 @@ function decide(good: Stepper, mutant: Stepper, guards: Guards): Pick<Outcome, '
   const product: StateSpace<readonly [Marking, Marking], { differs: boolean }> = {
     initial: [good.initial, mutant.initial],
     key: (pair) => pair.map(markingKey).join('|'),
-    cost: ([a, b]) => a.size + b.size,
     step([a, b], holds) {
       const [right, wrong] = [good.stepWith(a, holds), mutant.stepWith(b, holds)];
       return { differs: right.word !== wrong.word, next: [right.next, wrong.next] };
