@@ -1,6 +1,6 @@
+import { groupBy, groups } from '../lists.js';
 import { maskOfPart, type Part } from './partition.js';
 import { effectOf, guardOfAny, mergeBranches, type Branch, type State, type StateTable } from './table.js';
-import { groupBy } from './threads.js';
 
 /** The machine with the fewest states that drives the resources of `part` as the table does. */
 export function minimise(table: StateTable, part: Part): StateTable {
@@ -14,9 +14,9 @@ export function minimise(table: StateTable, part: Part): StateTable {
       .sort()
       .join(),
   );
-  const groups = [...groupBy(table.states.keys(), (state) => classes[state])];
-  const numbers = new Map(groups.map(([id], number) => [id, number]));
-  const states = groups.map(([, [first = 0]]) => {
+  const merged = [...groupBy(table.states.keys(), (state) => classes[state])];
+  const numbers = new Map(merged.map(([id], number) => [id, number]));
+  const states = merged.map(([, [first]]) => {
     const state = table.states[first] as State;
     const branches = renumbered(state, (to) => numbers.get(classes[to]) as number);
     return { ...state, branches: mergeBranches(guards, branches) };
@@ -39,13 +39,13 @@ function classesOf(
   const sizes = [states.length];
   for (let doubtful = new Set(states.keys()); doubtful.size > 0;) {
     const leaving = [...groupBy(doubtful, classOf)].flatMap(([id, members]) => {
-      const pieces = [...groupBy(members, (state) => signatureOf(states[state] as State, classOf)).values()];
+      const pieces = groups(members, (state) => signatureOf(states[state] as State, classOf));
       // Each of these leads to a new class, which no other member does. Where there is no other, the largest stays.
       return members.length < (sizes[id] as number) ? pieces : pieces.sort((a, b) => b.length - a.length).slice(1);
     });
     doubtful = new Set();
     for (const piece of leaving) {
-      (sizes[classOf(piece[0] as number)] as number) -= piece.length;
+      (sizes[classOf(piece[0])] as number) -= piece.length;
       for (const state of piece) {
         classes[state] = sizes.length;
         for (const { from } of arrivals.get(state) ?? []) doubtful.add(from);

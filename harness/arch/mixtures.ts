@@ -1,5 +1,6 @@
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
+import { groups } from '../lists.js';
 import type { Machine, Network } from '../logic/machine.js';
 import { MOST_STATES_TO_CODE, type SearchOptions } from '../logic/search.js';
 import { durationOf } from '../spec/duration.js';
@@ -12,7 +13,7 @@ import { bitsFor } from '../verilog/syntax.js';
 import { binaryRegister, type CodedThread, type Thread } from '../verilog/thread.js';
 import type { Part } from './partition.js';
 import { machineOfThread, networkThread } from './searched.js';
-import { groupBy, lanesOf } from './threads.js';
+import { lanesOf } from './threads.js';
 import { layOut, tokenStructure } from './tokens.js';
 
 export type Searcher = (machine: Machine, options: SearchOptions) => Promise<Network[]>;
@@ -30,11 +31,11 @@ export async function mixtures(controller: Controller, parts: readonly Part[], s
   for (const margin of [...MARGINS, Infinity]) {
     const counted = new Set(spec.form === 'flow' ? worthCounting(spec.flow, margin) : []);
     const graph = lower(controller, counted);
-    const lanes = lanesOf(graph, spec.form).flatMap((lane) => [...groupBy(lane, ({ scope }) => scope).values()]);
+    const lanes = lanesOf(graph, spec.form).flatMap((lane) => groups(lane, ({ scope }) => scope));
     const layout = layOut(graph, spec.form, parts, lanes);
     const threads = layout.threads.filter(({ latches }) => latches.length >= FEWEST_LATCHES);
     const offers = [];
-    for (const thread of threads) offers.push(await offerFor(thread, graph, 0.5 / threads.length, search));
+    for (const thread of threads) offers.push(await offerFor(thread, graph, Math.min(0.4, 2 / threads.length), search));
     for (const least of [...MARGINS, Infinity]) {
       const coded = offers.filter(({ saving }) => saving > least);
       const counters = graph.nodes.filter(({ kind }) => kind === 'counter').length;

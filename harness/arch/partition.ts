@@ -1,8 +1,9 @@
 import { isLatch, sourcesOf, type Latch, type Node, type TokenGraph } from '../graph/graph.js';
 import { departuresOf } from '../graph/stepper.js';
+import { groups } from '../lists.js';
 import type { Spec } from '../spec/model.js';
 import { maskOf, type Resource } from '../spec/ports.js';
-import { groupBy, lanesOf, type Lane } from './threads.js';
+import { lanesOf, type Lane } from './threads.js';
 
 /** The resources that one sub-controller owns. */
 export type Part = readonly Resource[];
@@ -25,7 +26,7 @@ export function partsOf(graph: TokenGraph, form: Spec['form']): Part[] {
   const claims = lanes.map((lane) => lane.reduce((bits, latch) => bits | claimsOf(latch), 0n));
   const drivers = (resource: Resource): string =>
     claims.flatMap((bits, lane) => (bits & maskOf(resource) ? [lane] : [])).join() || '0';
-  return graph.resources.length === 0 ? [[]] : [...groupBy(graph.resources, drivers).values()];
+  return graph.resources.length === 0 ? [[]] : groups(graph.resources, drivers);
 }
 
 export interface Split {
@@ -57,7 +58,7 @@ export function split(whole: TokenGraph, lanes: readonly Lane[], parts: readonly
     copiesOf(node).get(owner) ?? ([...copiesOf(node).values()][0] as Node);
   const splitLanes = lanes.flatMap((lane) => {
     const owned = lane.flatMap((latch) => [...copiesOf(latch)]);
-    return [...groupBy(owned, ([owner]) => owner).values()].map((group) => group.map(([, copy]) => copy as Latch));
+    return groups(owned, ([owner]) => owner).map((group) => group.map(([, copy]) => copy as Latch));
   });
   const placed = copies.flatMap((each) => [...each]);
   placed.forEach(([owner, node], id) => {

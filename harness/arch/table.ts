@@ -3,12 +3,12 @@ import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
 import { withinBudget } from '../graph/budget.js';
 import type { Node, TokenGraph } from '../graph/graph.js';
 import { Stepper, markingKey, type Cycle, type Marking } from '../graph/stepper.js';
+import { groups } from '../lists.js';
 import type { Holds } from '../sim/machine.js';
 import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
 import type { Ports } from '../spec/ports.js';
 import { signalName } from '../verilog/gates.js';
 import { simplified } from './cubes.js';
-import { groupBy } from './threads.js';
 
 /** One way in which a cycle can go. */
 export interface Branch {
@@ -100,8 +100,8 @@ export const guardOfAny = (guards: Guards, branches: readonly Branch[]): Guard =
 
 /** Makes one branch of those that do the same. */
 export function mergeBranches(guards: Guards, branches: readonly Branch[]): Branch[] {
-  return [...groupBy(branches, effectOf).values()].map((alike) => ({
-    ...(alike[0] as Branch),
+  return groups(branches, effectOf).map((alike) => ({
+    ...alike[0],
     ...eitherOf(guards, alike),
   }));
 }

@@ -2,6 +2,7 @@ import { concurrency } from '../check/concurrency.js';
 import { isLatch, scopesOf, sourcesOf } from '../graph/graph.js';
 import type { Edge, Latch, Node, Scope, TokenGraph } from '../graph/graph.js';
 import { departuresOf } from '../graph/stepper.js';
+import { groupBy, groups } from '../lists.js';
 import { TRUE } from '../spec/condition.js';
 import type { Spec } from '../spec/model.js';
 import type { Thread } from '../verilog/thread.js';
@@ -24,8 +25,8 @@ function byStructure(latches: readonly Latch[], depth: number, colour: (some: La
   const scopeOf = (latch: Latch): Scope | undefined => scopesOf(latch.scope)[depth];
   const lanes: Latch[][] = [];
   for (const [step, members] of groupBy(latches, (latch) => scopeOf(latch)?.step)) {
-    const branches = [...groupBy(members, (latch) => scopeOf(latch)?.branch).values()];
-    let own = [members];
+    const branches = groups(members, (latch) => scopeOf(latch)?.branch);
+    let own: Latch[][] = [members];
     if (step?.kind === 'pipeline') own = branches.flatMap(colour);
     else if (step) own = branches.flatMap((branch) => byStructure(branch, depth + 1, colour));
     own.forEach((lane, index) => lane.forEach((latch) => (lanes[index] ??= []).push(latch)));
@@ -48,23 +49,14 @@ function alongEdges(graph: TokenGraph): Latch[] {
 }
 
 /** Puts each item in the first group that has nothing it clashes with. */
-export function firstFit<Item>(items: readonly Item[], clash: (a: Item, b: Item) => boolean): Item[][] {
-  const groups: Item[][] = [];
+function firstFit<Item>(items: readonly Item[], clash: (a: Item, b: Item) => boolean): Item[][] {
+  const made: Item[][] = [];
   for (const item of items) {
-    const group = groups.find((members) => !members.some((member) => clash(member, item)));
+    const group = made.find((members) => !members.some((member) => clash(member, item)));
     if (group) group.push(item);
-    else groups.push([item]);
+    else made.push([item]);
   }
-  return groups;
-}
-
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
+  return made;
 }
 
 /** Each lane as a state machine. A lane of one latch is left as the flip-flop that it is. */

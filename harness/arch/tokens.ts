@@ -1,4 +1,5 @@
 import { sourcesOf, type Node, type TokenGraph } from '../graph/graph.js';
+import { groupBy } from '../lists.js';
 import type { Spec } from '../spec/model.js';
 import { GateWriter, isRow } from '../verilog/gates.js';
 import type { Structure } from '../verilog/module.js';
@@ -6,7 +7,7 @@ import type { Counting } from '../verilog/registers.js';
 import type { CodedThread, Thread } from '../verilog/thread.js';
 import { tokenBody } from '../verilog/tokens.js';
 import { split, type Part, type Split } from './partition.js';
-import { groupBy, threadsOf, type Lane } from './threads.js';
+import { threadsOf, type Lane } from './threads.js';
 
 /** A token graph shared out among sub-controllers, with the threads that each could code. */
 export interface Layout extends Pick<Split, 'graph' | 'owners'> {

@@ -6,7 +6,9 @@ import { SupportFinder } from './support.js';
 import { formulaFor } from './tables.js';
 
 /** Beside 1 for each table. Yosys takes tables apart before it maps them, and finds simple ones again more often. */
-const PRICE = { fanin: 0.03, literal: 0.12, flop: 0.1, excessLevel: 0.5 };
+const PRICE = { fanin: 0.03, literal: 0.12, flop: 0.05, excessLevel: 0.5 };
+/** For a flip-flop that shares no logic cell with its table. To save those is all that a thread is coded for. */
+const LONE_FLOP = { machine: 0.15, thread: 1.4 };
 /** Finding what a table has to do takes longer than looking for other fanins, so that is tried several times. */
 const TRIES = 12;
 
@@ -151,13 +153,20 @@ export class Annealer {
   }
 
   private price(): number {
-    let cost = PRICE.flop * this.circuit.flops.length;
+    const lone = this.circuit.machine.registered ? LONE_FLOP.thread : LONE_FLOP.machine;
+    let cost = 0;
+    for (const { next } of this.circuit.flops) cost += PRICE.flop + (feedsOnlyItsFlop(next!) ? 0 : lone);
     for (const lut of this.circuit.luts) {
       if (!isFree(lut)) cost += 1 + PRICE.fanin * lut.fanins.length + PRICE.literal * literalsOf(lut.table);
       if (lut.level > this.depth) cost += PRICE.excessLevel * (lut.level - this.depth);
     }
     return cost;
   }
+}
+
+function feedsOnlyItsFlop(next: Signal): boolean {
+  const behind = isWire(next) ? next.fanins[0]! : undefined;
+  return next.readers === 0 && (!behind || (behind.kind === 'lut' && behind.readers === 1 && !behind.demand));
 }
 
 const literals = new Int8Array(1 << 16);

@@ -6,16 +6,16 @@ import { draft } from './draft.js';
 import { refine, type Code, type Machine, type Network } from './machine.js';
 
 /** Raise it whenever the search changes, as its results are cached. */
-export const SEARCH_REVISION = 3;
+export const SEARCH_REVISION = 4;
 
 /** Past this, only a code that the caller suggests is tried. */
 export const MOST_STATES_TO_CODE = 256;
 
 /** In the annealer's units of work, of which a second is about 1e8. */
-const WORK = { heats: 4e8, heatPerLut: 5e4, longestHeat: 6e7, semifinals: 3e8, finals: 6e8 };
-const MOST_HEATS = 200;
+const WORK = { heats: 3e8, heatPerLut: 5e4, longestHeat: 6e7, semifinals: 3e8, finals: 6e8 };
+const MOST_HEATS = 120;
 /** Yosys maps for depth before area, so it keeps more of a shallow network. Which one wins is found by measuring. */
-const DEPTH = { searching: 6, results: [6, 5, 4] };
+const DEPTH = { searching: 6, large: [6, 5, 4], small: [6, 3, 2] };
 const TEMPERATURE = { hot: 0.65, warm: 0.3, cold: 0.05 };
 /** Each stage of a cooling takes a new annealer, whose roster has lost the tables that are gone. */
 const STAGES = 6;
@@ -77,7 +77,7 @@ export async function search(machine: Machine, options: SearchOptions, pause: ()
 
   const results: { network: Network; cost: number }[] = [];
   for (const { circuit } of leaders(entrants, 2)) {
-    for (const [index, depth] of DEPTH.results.entries()) {
+    for (const [index, depth] of (circuit.luts.length < 20 ? DEPTH.small : DEPTH.large).entries()) {
       const [share, from] = index === 0 ? [0.3, TEMPERATURE.hot] : [0.1, TEMPERATURE.warm];
       const { cost } = await cool(circuit, scale * WORK.finals * share, depth, from);
       results.push({ network: circuit.network(), cost });
