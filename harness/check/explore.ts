@@ -34,7 +34,7 @@ function cyclesOf(controller: Controller, budget: Budget): Generator<[Outcome, (
     ...machine,
     step: (state: unknown, holds: Holds) => ({ ...attempt(machine, state, holds), rows: () => machine.rows(state) }),
   };
-  return everyCycle<unknown, Outcome>(space, new Guards(), budget);
+  return everyCycle<unknown, Outcome>(space, new Guards(budget), budget);
 }
 
 /** Runs the reference on all input sequences, and so walks the product of all threads. A hazard is the earliest. */

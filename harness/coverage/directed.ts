@@ -17,6 +17,8 @@ const BUDGET = 1_000_000;
 const RUN_OUT = 8;
 /** A way that the survey finds starts from reset, so many of them make a long run. */
 const MOST_SURVEYED_WAYS = 32;
+/** Several, so that the last token takes different ways through the body. */
+const DRY_PASSES = 6;
 const RANDOM_CYCLES = 1000;
 
 /** Runs from reset that reach every row, edge, order of arms and start of a pipeline, and then a random one. */
@@ -36,7 +38,8 @@ export function directedStimulus(controller: Controller, seed: number): Iterable
     tour.visit([...wanted, ...extras], 'chained');
     // A second visit, with other cycles before and after each goal, shows faults that the first happened to hide.
     tour.visit([...tour.met], spec.form === 'table' ? 'separate' : 'chained');
-    for (const issue of graph.issues) tour.play(runDry(issue, moves, pilot));
+    for (let pass = 0; pass < DRY_PASSES; pass++)
+      for (const issue of graph.issues) tour.play(runDry(issue, moves, pilot));
     tour.unmask(drifts(moves, pilot));
   });
   const { ways } = survey(

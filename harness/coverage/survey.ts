@@ -24,6 +24,7 @@ export function survey(
   const stepper = new Stepper(graph);
   const ways = new Map<Point, () => bigint[]>();
   const open = new Set(wanted);
+  const budget = new Budget(SURVEY_STEPS);
   type State = { marking: Marking; previous?: Cycle };
   const cycles = everyCycle<State, { hits: Point[] }>(
     {
@@ -34,8 +35,8 @@ export function survey(
         return { hits: points.hitBy(cycle, previous), next: { marking: cycle.next, previous: cycle } };
       },
     },
-    new Guards(),
-    new Budget(SURVEY_STEPS),
+    new Guards(budget),
+    budget,
   );
   const complete = withinBudget(() => {
     for (const [{ hits }, inputs] of open.size > 0 ? cycles : []) {

@@ -70,10 +70,10 @@ export function* drifts({ graph, guards }: Moves, pilot: Pilot): Generator<Tacti
  * lets them arrive, one time in `odds`.
  */
 function inOrder({ arms }: Meeting, last: number | undefined, pilot: Pilot, guards: Guards, odds = 1): Tactic {
-  const plans = arms.map(({ ready, held }, arm) => ({
-    held,
-    late: last === undefined || arm === last,
-    course: pilot.toward([...ready.edges, ...held.edges].filter(({ from }) => from !== held && from !== ready)),
+  const plans = arms.map((arm, index) => ({
+    held: arm.held,
+    late: last === undefined || index === last,
+    course: pilot.towardArm(arm),
   }));
   return (marking) => {
     const running = plans.filter(({ held }) => !marking.has(held.id));

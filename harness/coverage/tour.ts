@@ -13,8 +13,11 @@ export type Goal = Point | { readonly kind: 'inputs'; readonly latch: Node; read
 interface Chance {
   readonly goal: Goal;
   readonly guard: Guard;
-  tried: boolean;
+  tries: number;
 }
+
+/** More than one, as an edge may also wait for a counter or for other tokens. */
+const DETOUR_TRIES = 12;
 
 /** Steers a token graph from goal to goal, and records the inputs. It keeps only cycles that lead to something new. */
 export class Tour {
@@ -55,7 +58,7 @@ export class Tour {
             ? [[goal.latch, goal.guard] as const]
             : [];
       for (const [{ id }, guard] of starts) {
-        const chance = { goal, guard, tried: style === 'separate' };
+        const chance = { goal, guard, tries: style === 'chained' ? DETOUR_TRIES : 0 };
         if (!this.nearby.get(id)?.push(chance)) this.nearby.set(id, [chance]);
       }
     }
@@ -122,19 +125,18 @@ export class Tour {
     return progress;
   }
 
-  /** A goal that lies on the way comes before the tactic once, and after that only where it does not hinder it. */
+  /** A goal that lies on the way comes before the tactic, until it has had its tries. */
   private withDetour(tactic: Tactic, marking: Marking, previous: Cycle | undefined): Guard | undefined {
     const wanted = tactic(marking, previous);
     if (wanted === undefined) return undefined;
-    const chances = [...marking.keys()].flatMap((id) => {
-      const open = this.nearby.get(id)?.filter(({ goal }) => this.open.has(goal)) ?? [];
-      return open.find(({ tried }) => !tried) ?? open.slice(0, 1);
-    });
-    const guards = (tried: boolean): Guard[] =>
-      chances.filter((chance) => chance.tried === tried).map(({ guard }) => guard);
-    const wishes = [...guards(false), wanted, ...guards(true).filter(() => this.pilot.chance(2))];
-    for (const chance of chances) chance.tried = true;
-    return wishes.reduce((guard, wish) => this.pilot.prefer(guard, wish), ALWAYS);
+    const chances = [...marking.keys()].flatMap(
+      (id) => this.nearby.get(id)?.find(({ goal, tries }) => tries > 0 && this.open.has(goal)) ?? [],
+    );
+    for (const chance of chances) chance.tries--;
+    return [...chances.map(({ guard }) => guard), wanted].reduce(
+      (guard, wish) => this.pilot.prefer(guard, wish),
+      ALWAYS,
+    );
   }
 
   private meetGoals(cycle: Cycle, previous: Cycle | undefined, inputs: bigint): boolean {

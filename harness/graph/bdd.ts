@@ -1,6 +1,6 @@
 import type { Holds } from '../sim/machine.js';
 import type { Condition } from '../spec/condition.js';
-import { OutOfBudget } from './budget.js';
+import { OutOfBudget, type Budget } from './budget.js';
 
 /** A boolean function of the inputs, as a node of a `Guards`. Equal functions are equal numbers. */
 export type Guard = number;
@@ -19,6 +19,8 @@ export class Guards {
   private readonly products = new Map<number, Guard>();
   private readonly negations = [ALWAYS, NEVER];
   private readonly conditions = new Map<Condition, Guard>();
+
+  constructor(private readonly budget?: Budget) {}
 
   of(condition: Condition): Guard {
     let guard = this.conditions.get(condition);
@@ -42,6 +44,7 @@ export class Guards {
     const key = a * MAX_ENTRIES + b;
     let product = this.products.get(key);
     if (product !== undefined) return product;
+    this.budget?.spend(1 / 2);
     const level = Math.min(this.level[a] as number, this.level[b] as number);
     const side = (value: boolean): Guard => this.and(this.cofactor(a, level, value), this.cofactor(b, level, value));
     product = this.node(level, side(false), side(true));
@@ -77,7 +80,7 @@ export class Guards {
       const result = run((condition) => {
         const yes = this.and(known, this.of(condition));
         if (yes === NEVER) return false;
-        if (yes !== known) pending.push(this.and(known, this.not(yes)));
+        if (yes !== known) pending.push(this.and(known, this.not(this.of(condition))));
         known = yes;
         return true;
       });

@@ -15,7 +15,7 @@ export interface Move {
 
 /** The token graph with its wires seen through. */
 export class Moves {
-  readonly guards = new Guards();
+  readonly guards: Guards;
   /** By node id: the moves to latches. */
   readonly onward: readonly (readonly Move[])[];
   /** By node id: the moves to the wires that only one token may use: outputs, arms and alarms. */
@@ -26,6 +26,7 @@ export class Moves {
     readonly graph: TokenGraph,
     private readonly budget: Budget,
   ) {
+    this.guards = new Guards(budget);
     const arms = new Set(graph.meetings.flatMap((meeting) => meeting.arms.map(({ ready }) => ready)));
     this.onward = this.movesTo((node) => node.kind === 'latch');
     this.touching = this.movesTo((node) => isGate(node) && (node.alarm || node.word.claims !== 0n || arms.has(node)));

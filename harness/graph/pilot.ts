@@ -2,7 +2,7 @@ import { uniformBigInt } from 'pure-rand/distribution/uniformBigInt';
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
 import { ALWAYS, NEVER, type Guard } from './bdd.js';
 import type { Budget } from './budget.js';
-import type { Edge, Node } from './graph.js';
+import type { Edge, Meeting, Node } from './graph.js';
 import type { Moves } from './moves.js';
 import type { Marking } from './stepper.js';
 
@@ -17,6 +17,7 @@ export interface Course {
 /** Chooses inputs that lead tokens towards a goal, and random ones where it makes no difference. */
 export class Pilot {
   private readonly predecessors: Node[][];
+  private readonly armCourses = new Map<Node, Course>();
   private readonly random: ReturnType<typeof xoroshiro128plus>;
 
   constructor(
@@ -35,6 +36,14 @@ export class Pilot {
   /** The course to any of `edges`. */
   toward(edges: readonly Edge[]): Course {
     return this.course(this.moves.approach(edges));
+  }
+
+  /** The course to an arm of a join. It is kept, as each order of the arms needs them all. */
+  towardArm({ ready, held }: Meeting['arms'][number]): Course {
+    const edges = [...ready.edges, ...held.edges].filter(({ from }) => from !== held && from !== ready);
+    const course = this.armCourses.get(ready) ?? this.toward(edges);
+    this.armCourses.set(ready, course);
+    return course;
   }
 
   course(goal: Iterable<readonly [Node, Guard]>): Course {
