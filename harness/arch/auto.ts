@@ -32,8 +32,7 @@ export async function autoStructure(
   const board = options.board ?? (await loadBoard());
   const { fixed, others } = await candidatesOf(controller, parts, cachedSearch(task));
   const texts = new Map<string, Structure>();
-  for (const structure of [...fixed, ...others])
-    texts.set(fileOf(spec, structure, options.partition ?? false).verilog, structure);
+  for (const each of [...fixed, ...others]) texts.set(fileOf(spec, each, options.partition ?? false).verilog, each);
   const shortest = Math.min(...[...texts.keys()].map(({ length }) => length));
   const hopeful = [...texts].filter(
     ([{ length }]) => length < Math.max(HOPELESS.characters, HOPELESS.times * shortest),
@@ -91,7 +90,7 @@ function cachedSearch({ signal }: TaskOptions): Searcher {
   return async (machine, options) => {
     const lines = machine.lines.map((line) => Object.values(line).join());
     const key = [SEARCH_REVISION, { ...machine, lines }, options];
-    return (await cached('search', key, () => search(machine, options, () => setImmediate(undefined, { signal }))))
-      .value;
+    const pause = (): Promise<void> => setImmediate(undefined, { signal });
+    return (await cached('search', key, () => search(machine, options, pause))).value;
   };
 }

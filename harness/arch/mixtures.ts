@@ -1,8 +1,9 @@
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { groups } from '../lists.js';
+import { MOST_STATES_TO_CODE } from '../logic/codes.js';
 import type { Machine, Network } from '../logic/machine.js';
-import { MOST_STATES_TO_CODE, type SearchOptions } from '../logic/search.js';
+import type { SearchOptions } from '../logic/search.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller, Step, Steps } from '../spec/model.js';
 import { bitOf, wordWidth } from '../spec/ports.js';

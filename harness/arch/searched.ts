@@ -47,13 +47,7 @@ function unpacked(resources: readonly Resource[], outputs: readonly string[]): s
 }
 
 export function networkModule({ resources, states }: StateTable, network: Network, whole: Ports): Module {
-  const {
-    declarations,
-    logic = [],
-    onReset,
-    onEnable,
-    outputs,
-  } = networkRegister(network, whole.inputs, namesFor(whole));
+  const { declarations, logic, onReset, onEnable, outputs } = networkRegister(network, whole.inputs, namesFor(whole));
   const values = unpacked(resources, outputs);
   const body = [
     ...section('The state, and gates of up to four inputs.', [...declarations, ...logic]),
@@ -102,12 +96,8 @@ export function networkThread(thread: Thread, network: Network): CodedThread {
       perhapsUnused(`wire ${inputs[index]} = ${writer.arrival(edges)};`),
     );
     const columns = columnsOf(thread, name, writer);
-    const {
-      declarations,
-      logic = [],
-      outputs,
-      ...rest
-    } = networkRegister(network, inputs, (kind) => writer.freshName(`${name}_${kind}`));
+    const fresh = (kind: string): string => writer.freshName(`${name}_${kind}`);
+    const { declarations, logic, outputs, ...rest } = networkRegister(network, inputs, fresh);
     const values = unpacked([...columns.keys()], outputs);
     const shown = outputs.slice(outputs.length - watched.length);
     return {

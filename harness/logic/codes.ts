@@ -11,6 +11,8 @@ interface Affinities {
   readonly siblings: Float64Array[];
 }
 
+/** Past this, only a code that the caller suggests is tried. */
+export const MOST_STATES_TO_CODE = 256;
 const STEPS_PER_STATE = 200;
 
 /** Gives state codes to try. */
@@ -52,7 +54,7 @@ export class CodeMaker {
     const holders = new Map(keys.map((key): [string, (number | undefined)[]] => [key, []]));
     const codes = states.map((state) => holders.get(keys[state]!)!.push(state) - 1);
     const width = 32 - Math.clz32(Math.max(...codes)) + spare;
-    const steps = width === 0 || states.length > 256 ? 0 : STEPS_PER_STATE * states.length;
+    const steps = width === 0 || states.length > MOST_STATES_TO_CODE ? 0 : STEPS_PER_STATE * states.length;
     const bias = 2 * dice.fraction();
     const strain = (state: number, code: number, except?: number): number => {
       const { alike, siblings } = (this.affinities ??= affinitiesOf(this.machine));

@@ -1,6 +1,6 @@
 import { Annealer } from './anneal.js';
 import { Circuit } from './circuit.js';
-import { CodeMaker } from './codes.js';
+import { CodeMaker, MOST_STATES_TO_CODE } from './codes.js';
 import { Dice } from './dice.js';
 import { draft } from './draft.js';
 import { refine, type Code, type Machine, type Network } from './machine.js';
@@ -8,8 +8,8 @@ import { refine, type Code, type Machine, type Network } from './machine.js';
 /** Raise it whenever the search changes, as its results are cached. */
 export const SEARCH_REVISION = 4;
 
-/** Past this, only a code that the caller suggests is tried. */
-export const MOST_STATES_TO_CODE = 256;
+/** Of lines times outputs. The first draft of a circuit takes time by the square of that. */
+const LARGEST_TABLE = 50_000;
 
 /** In the annealer's units of work, of which a second is about 1e8. */
 const WORK = { heats: 3e8, heatPerLut: 5e4, longestHeat: 6e7, semifinals: 3e8, finals: 6e8 };
@@ -33,10 +33,12 @@ interface Entrant {
 }
 
 /**
- * Small networks for a machine, the likeliest first. Many state codes get a short annealing, and the best of them longer
+ * Small networks for a machine, the likeliest first, or none if it is too large.
+ * Many state codes get a short annealing, and the best of them longer
  * ones. `pause` is awaited now and then, and may throw.
  */
 export async function search(machine: Machine, options: SearchOptions, pause: () => Promise<void>): Promise<Network[]> {
+  if (machine.lines.length * machine.outputs > LARGEST_TABLE) return [];
   const dice = new Dice(1);
   async function cool(
     circuit: Circuit,

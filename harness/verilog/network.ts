@@ -8,7 +8,7 @@ export function networkRegister(
   { flops, luts, outputs }: Network,
   inputs: readonly string[],
   name: (kind: string) => string,
-): Register & { outputs: string[] } {
+): Register & { logic: string[]; outputs: string[] } {
   const states = flops.map((_, index) => name(`s${index}`));
   const gates = luts.map((_, index) => name(`g${index}`));
   const signals = [...inputs, ...states, ...gates];

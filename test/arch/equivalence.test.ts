@@ -17,11 +17,7 @@ import { LARGE_TABLE, WAITS, controllerOf } from './specs.js';
 const load = (names) => Promise.all(names.map((name) => loadController(example(`${name}.yaml`))));
 const small = await load([...GOLDEN.filter((name) => !name.startsWith('four_')), 'fir']);
 const large = await load(['four_long_loops', 'dct8x8', 'video_line']);
-const random = (seed, numRuns) =>
-  fc.sample(safeControllers, {
-    seed: seed + Number(process.env.SEED ?? 0),
-    numRuns: numRuns * Number(process.env.N ?? 1),
-  });
+const random = (seed, numRuns) => fc.sample(safeControllers, { seed, numRuns });
 
 /** Two tests on one set of designs. Any warning makes Verilator fail. */
 function checkDesigns(generate) {
