@@ -26,7 +26,7 @@ export function partsOf(graph: TokenGraph, form: Spec['form']): Part[] {
   const claims = lanes.map((lane) => lane.reduce((bits, latch) => bits | claimsOf(latch), 0n));
   const drivers = (resource: Resource): string =>
     claims.flatMap((bits, lane) => (bits & maskOf(resource) ? [lane] : [])).join() || '0';
-  return graph.resources.length === 0 ? [[]] : groups(graph.resources, drivers);
+  return groups(graph.resources, drivers);
 }
 
 export interface Split {
