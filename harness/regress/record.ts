@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** What is measured of a design, and which way is worse. */
 export const FIGURES = {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ARCHS } from '../arch/names.js';
 import { TOOLCHAINS } from '../toolchain/toolchain.js';
 import { FIGURE_NAMES, type Figure } from './record.js';

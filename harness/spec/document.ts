@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { InputError } from '../errors.js';
 import { didYouMean } from './suggest.js';
 import { isMapping, parseYaml, type Located, type Path } from './yaml.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** The keys that go with each kind of step, after the one that names it. */
 export const STEP_KEYS = {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Board } from '../boards/board.js';
 import { DesignError, InputError, RigError } from '../errors.js';
 import { readToolJson } from './netlist.js';
