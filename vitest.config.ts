@@ -5,6 +5,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
+    maxWorkers: '100%',
+    globalSetup: 'test/support/build.ts',
     testTimeout: 180_000,
     hookTimeout: 180_000,
   },

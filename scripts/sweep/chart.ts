@@ -27,6 +27,8 @@ export function chart(family: Family, designs: readonly AreaDesign[]): string {
   } as const;
   const panels = PANELS.map(({ figure, label, type }, index) => {
     const place = { x: 'size', y: figure, stroke: 'arch' };
+    const values = points.flatMap((point) => point[figure] ?? []);
+    const ticks = LOG_TICKS.filter((tick) => tick >= Math.min(...values) && tick <= Math.max(...values));
     const drawn = plot({
       width: WIDTH,
       height: HEIGHT,
@@ -38,7 +40,7 @@ export function chart(family: Family, designs: readonly AreaDesign[]): string {
         type,
         label,
         grid: true,
-        ...(type === 'log' ? { ticks: LOG_TICKS, tickFormat: String, inset: 8 } : { zero: true }),
+        ...(type === 'log' ? { ticks, tickFormat: String, inset: 8 } : { zero: true }),
       },
       color: ARCH_COLOURS,
       marks: [

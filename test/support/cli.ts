@@ -1,12 +1,8 @@
 import { execFile } from 'node:child_process';
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import { packagePath } from '../../harness/package.js';
 
-const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
-
-/** What follows `node` to start the command line from its sources. */
-export const MTROM = ['--import', tsx, packagePath('scripts/mtrom.ts')];
+/** What follows `node` to start the command line. */
+export const MTROM = [packagePath('dist/scripts/mtrom.js')];
 
 export function mtrom(args: string[], { cwd = packagePath(), env = {} } = {}) {
   return new Promise<{ code: number | string; stdout: string; stderr: string }>((resolve) => {
