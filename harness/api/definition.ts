@@ -1,4 +1,4 @@
-import { defineSpec as read } from '../spec/define.js';
+import { readDefinition } from '../spec/define.js';
 import { loadSpec } from '../spec/load.js';
 import type { Spec } from '../spec/model.js';
 
@@ -39,10 +39,10 @@ export type SpecDefinition<Of extends Resources = Resources> = {
 /** Has the compiler check the names of resources and ops, and checks the rest at once. */
 export function defineSpec<const Of extends Resources>(definition: SpecDefinition<Of>): SpecDefinition {
   const untyped = definition as SpecDefinition;
-  read(untyped);
+  readDefinition(untyped);
   return untyped;
 }
 
 export async function specOf(spec: string | SpecDefinition): Promise<Spec> {
-  return typeof spec === 'string' ? loadSpec(spec) : read(spec);
+  return typeof spec === 'string' ? loadSpec(spec) : readDefinition(spec);
 }

@@ -8,7 +8,7 @@ import { specSchema, type SpecSource } from './schema.js';
 import type { Located, Path } from './yaml.js';
 
 /** A spec from an object with the keys of a spec file. Messages give the path to a key instead of a line. */
-export function defineSpec(source: SpecSource & { name: string }): Spec {
+export function readDefinition(source: SpecSource & { name: string }): Spec {
   const pathText = (path: Path): string =>
     path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
   return readSpec({ value: source, at: (path) => ({ file: `${source.name}${pathText(path)}` }) }, 'controller');

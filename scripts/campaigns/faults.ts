@@ -2,7 +2,7 @@
 import { elaborate, loadController } from '../../harness/check/elaborate.js';
 import { packagePath } from '../../harness/package.js';
 import { textTable } from '../../harness/report/table.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import { wholeNumber } from '../options.js';
 import { inform, print } from '../terminal.js';
 import { loadSubject, runTrial, type Subject } from './fault-trial.js';
@@ -12,7 +12,7 @@ const firstSeed = wholeNumber(0)(process.argv[3] ?? '0');
 
 // four_loops fills the wire from the board, and this one the wire to it.
 const inputs = Array.from({ length: 11 }, (_, index) => `i${index}`);
-const listener = defineSpec({
+const listener = readDefinition({
   name: 'listener',
   inputs,
   resources: { heard: 5 },

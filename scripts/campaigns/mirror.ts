@@ -1,5 +1,5 @@
 import { elaborate } from '../../harness/check/elaborate.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import type { Controller } from '../../harness/spec/model.js';
 
 /**
@@ -15,7 +15,7 @@ export function mirror(inputCount: number, outputCount: number): Controller {
     do: { [output]: 1 },
   }));
   return elaborate(
-    defineSpec({
+    readDefinition({
       name: 'mirror',
       inputs,
       resources: Object.fromEntries(outputs.map((output) => [output, 1])),

@@ -1,4 +1,4 @@
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import type { Spec } from '../../harness/spec/model.js';
 import { hashOf } from '../../harness/toolchain/cache.js';
 
@@ -8,7 +8,7 @@ export interface Family {
   /** What the size counts. */
   readonly axis: string;
   readonly sizes: readonly number[];
-  spec(size: number): Omit<Parameters<typeof defineSpec>[0], 'name'>;
+  spec(size: number): Omit<Parameters<typeof readDefinition>[0], 'name'>;
 }
 
 const range = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
@@ -64,5 +64,5 @@ export const FAMILIES: readonly Family[] = [
 ];
 
 export function specsOf(family: Family): Spec[] {
-  return family.sizes.map((size) => defineSpec({ name: `${family.name}_${size}`, ...family.spec(size) }));
+  return family.sizes.map((size) => readDefinition({ name: `${family.name}_${size}`, ...family.spec(size) }));
 }

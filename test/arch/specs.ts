@@ -1,7 +1,7 @@
 import { elaborate } from '../../harness/check/elaborate.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 
-export const controllerOf = (source) => elaborate(defineSpec({ name: 'subject', ...source }));
+export const controllerOf = (source) => elaborate(readDefinition({ name: 'subject', ...source }));
 
 /** Rows whose words follow no rule that synthesis could find. */
 export const irregular = (resource: string, count: number, width: number) =>

@@ -10,7 +10,7 @@ import { areaPage } from '../../harness/area/page.js';
 import { loadBoard } from '../../harness/boards/load.js';
 import { elaborate, loadController } from '../../harness/check/elaborate.js';
 import { packagePath } from '../../harness/package.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import { randomStimulus } from '../../harness/stimulus/random.js';
 import { placeAlone } from '../../harness/toolchain/place.js';
 import { synthesise } from '../../harness/toolchain/synthesise.js';
@@ -65,7 +65,11 @@ test('Fmax is the median of its seeds, with their range', async () => {
 });
 
 test('a design that explodes or does not fit is reported, and the others go on', async () => {
-  const long = defineSpec({ name: 'long', resources: { q: 1 }, flow: [{ do: {}, cycles: 1300 }, { do: { q: 1 } }] });
+  const long = readDefinition({
+    name: 'long',
+    resources: { q: 1 },
+    flow: [{ do: {}, cycles: 1300 }, { do: { q: 1 } }],
+  });
   const tooLarge = await measureArea([elaborate(long), await loadController(SPEC)], OPTIONS);
   expect(tooLarge.designs).toMatchObject([
     { ffs: 1302, fmaxMHz: null, togglesPerCycle: null, problem: expect.stringContaining('does not fit icestick') },

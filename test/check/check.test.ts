@@ -7,7 +7,7 @@ import { hasRisk } from '../../harness/check/risk.js';
 import { analyse } from '../../harness/check/verify.js';
 import { Budget } from '../../harness/graph/budget.js';
 import { Simulator } from '../../harness/sim/simulator.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import { loadSpec } from '../../harness/spec/load.js';
 import { example } from '../support/files.js';
 import { anySpecs } from '../support/random-spec.js';
@@ -95,7 +95,7 @@ describe('many threads', () => {
   const thread = (t: number, length: number) => [
     { loop: times(length, (row) => ({ do: word(t, row) })), until: `i${t}` },
   ];
-  const asFlow = (length) => defineSpec({ ...ports, flow: [{ par: times(8, (t) => thread(t, length(t))) }] });
+  const asFlow = (length) => readDefinition({ ...ports, flow: [{ par: times(8, (t) => thread(t, length(t))) }] });
   const asGraph = (length) => {
     const exits = (t: number) => [
       { when: `i${t}`, to: `all.${t}` },
@@ -109,7 +109,7 @@ describe('many threads', () => {
     );
     const idle = { initial: true, next: [{ to: times(8, (t) => `${t}_0`) }] };
     const joins = { all: { arms: times(8, String), next: 'idle' } };
-    return defineSpec({ ...ports, states: { idle, ...Object.fromEntries(states.flat()) }, joins });
+    return readDefinition({ ...ports, states: { idle, ...Object.fromEntries(states.flat()) }, joins });
   };
 
   test.for([asFlow, asGraph])(
@@ -135,7 +135,7 @@ describe('many threads', () => {
       lock,
       [{ do: {}, cycles: 24 }, { do: { bus: 0 } }],
     ];
-    const { witness } = hazardOf(defineSpec({ ...ports, flow: [{ par: noise }, { par: threads }] }));
+    const { witness } = hazardOf(readDefinition({ ...ports, flow: [{ par: noise }, { par: threads }] }));
     expect(witness.slice(-25, -1).map((inputs) => inputs >> 9n === 1n)).toEqual(code);
   });
 });

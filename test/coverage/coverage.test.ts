@@ -6,7 +6,7 @@ import { Coverage } from '../../harness/coverage/coverage.js';
 import { directedStimulus } from '../../harness/coverage/directed.js';
 import { pictureOf } from '../../harness/coverage/picture.js';
 import { formatCoverage } from '../../harness/coverage/report.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import { GOLDEN, example } from '../support/files.js';
 import { safeControllers } from '../support/random-spec.js';
 import { spec, times } from '../support/specs.js';
@@ -66,9 +66,9 @@ test('directed vectors open a lock that chance never would', () => {
     (inner, code) => [{ do: {} }, { if: digit(code), then: inner }],
     [{ do: { open: 1 } }],
   );
-  expect(covered(elaborate(defineSpec({ name: 'lock', inputs, resources: { open: 1 }, flow }))).report().percent).toBe(
-    100,
-  );
+  expect(
+    covered(elaborate(readDefinition({ name: 'lock', inputs, resources: { open: 1 }, flow }))).report().percent,
+  ).toBe(100);
 });
 
 test('the same seed gives the same vectors, and another gives others', () => {

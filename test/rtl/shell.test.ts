@@ -6,7 +6,7 @@ import { packagePath } from '../../harness/package.js';
 import { runPlan } from '../../harness/run/plan.js';
 import { shellSources } from '../../harness/shell/sources.js';
 import type { Controller } from '../../harness/spec/model.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import { multiVerilog } from '../../harness/verilog/multi.js';
 import { mirror } from '../../scripts/campaigns/mirror.js';
 import { scratch } from '../support/files.js';
@@ -61,7 +61,9 @@ test.each([
 });
 
 test('a word too wide for a reply is refused', () => {
-  const { spec } = elaborate(defineSpec({ name: 'wide', inputs: [], resources: { word: 2017 }, flow: [{ do: {} }] }));
+  const { spec } = elaborate(
+    readDefinition({ name: 'wide', inputs: [], resources: { word: 2017 }, flow: [{ do: {} }] }),
+  );
   expect(() => shellSources(spec, options(12e6, 1e6))).toThrow(/2017 output bits.*at most 952 and 2016/);
 });
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { Comparison } from '../../harness/run/comparison.js';
 import { formatRun } from '../../harness/run/format.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 
-const spec = defineSpec({
+const spec = readDefinition({
   name: 'alu',
   inputs: ['go'],
   resources: { op: { width: 2, ops: { add: 1, subtract: 2 } }, constant: 70 },

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { check } from '../../harness/check/check.js';
-import { defineSpec } from '../../harness/spec/define.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import { parseSpec } from '../../harness/spec/load.js';
 
 const INPUTS = ['a', 'b', 'c', 'd'];
@@ -107,8 +107,8 @@ const tableSpecs = fc
   });
 
 export const anySpecs = fc.oneof(
-  { weight: 6, arbitrary: flowSources.map((source) => defineSpec(source)) },
-  { weight: 3, arbitrary: graphSources.map((source) => defineSpec(source)) },
+  { weight: 6, arbitrary: flowSources.map((source) => readDefinition(source)) },
+  { weight: 3, arbitrary: graphSources.map((source) => readDefinition(source)) },
   { weight: 1, arbitrary: tableSpecs },
 );
 
