@@ -18,7 +18,7 @@ const RUN_OUT = 8;
 /** A way that the survey finds starts from reset, so many of them make a long run. */
 const MOST_SURVEYED_WAYS = 32;
 /** Several, so that the last token takes different ways through the body. */
-const DRY_PASSES = 12;
+const DRY_PASSES = 8;
 const RANDOM_CYCLES = 1000;
 
 /** Runs from reset that reach every row, edge, order of arms and start of a pipeline, and then a random one. */

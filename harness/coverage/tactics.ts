@@ -38,21 +38,29 @@ export function towardOutput(moves: Moves, pilot: Pilot): Tactic {
   return along(pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]), pilot);
 }
 
-/** One pass through a pipeline in which each token, the last one too, has the body to itself. */
-export function runDry({ starts, delays }: Issue, { graph, guards }: Moves, pilot: Pilot): Tactic {
-  const start = pilot.toward(starts);
-  const pipeline = starts[0]?.from.scope?.step;
+/**
+ * One pass through a pipeline in which each token has the body to itself, as far as `when` allows. It outlasts the
+ * branches beside it where it can, as an end that comes too early only shows if nothing else is waited for.
+ */
+export function runDry({ starts, delays }: Issue, { graph }: Moves, pilot: Pilot): Tactic {
+  const [start, delay] = [pilot.toward(starts), pilot.toward(delays)];
+  const around = scopesOf(starts[0]?.from.scope);
+  const pipeline = around.at(-1)?.step;
+  const beside = graph.meetings
+    .flatMap(({ arms }) => arms)
+    .filter(({ held: { scope } }) => around.some((outer) => outer.step === scope?.step && outer !== scope));
   let entered = false;
   return (marking) => {
     const places = [...marking.keys()].flatMap((id) =>
       scopesOf(graph.nodes[id]?.scope).filter(({ step }) => step === pipeline),
     );
-    if (delays.length === 0 || (entered && places.length === 0) || (!entered && !inReach(start, marking)))
-      return undefined;
+    if (entered ? places.length === 0 : !inReach(start, marking)) return undefined;
     entered = places.length > 0;
-    if (places.some(({ branch }) => branch === 0))
-      return pilot.prefer(ALWAYS, guards.not(pilot.arrival(start, marking)));
-    return entered && pilot.chance(3) ? ALWAYS : pilot.follow(start, marking);
+    const occupied = places.some(({ branch }) => branch === 0);
+    const delayed = pilot.prefer(ALWAYS, occupied ? pilot.arrival(delay, marking) : ALWAYS);
+    // Left to chance, the inputs can end the pipeline. The way to a start hurries the other branches to their join.
+    const mayEnd = entered && pilot.chance(beside.every(({ held }) => marking.has(held.id)) ? 3 : 32);
+    return mayEnd ? delayed : pilot.follow(start, marking, delayed);
   };
 }
 
