@@ -6,6 +6,7 @@ import { parseSpec } from '../../harness/spec/load.js';
 import { KINDS } from '../../scripts/campaigns/mutation/mutations.js';
 import { tryMutants, vectorsOf } from '../../scripts/campaigns/mutation/trial.js';
 import { example } from '../support/files.js';
+import { spec } from '../support/specs.js';
 
 const MACHINE = '.i 2\n.o 1\n0- a a 0\n1- a b 0\n11 b c 1\n-0 b a 0\n-- c a 1\n-- lost a 1\n';
 const machine = elaborate(parseSpec(MACHINE, 'machine.kiss2'));
@@ -19,6 +20,16 @@ test.each(['branch_and_loop', 'explicit_join', 'explicit_join_graph', 'pipeline_
     expect(outcomes.filter(({ caught, verdict }) => !caught[0] && verdict !== 'same')).toEqual([]);
   },
 );
+
+test.each([1, 3, 8])('with seed %i they catch a pipeline that ends early beside other branches', async (seed) => {
+  const stages = '[do: { a: 1 }, { if: x, then: [do: { b: 1 }], else: [do: { b: 2 }] }, do: { c: 1 }, do: { d: 1 }]';
+  const slow = '[{ loop: [{ do: {}, cycles: 9 }], until: x }]';
+  const controller = elaborate(
+    spec(`flow: [par: [${slow}, [{ pipeline: ${stages}, dii: 1, until: y }]], do: { a: 2 }]`),
+  );
+  const outcomes = tryMutants(lower(controller), [await vectorsOf(directedStimulus(controller, seed))]);
+  expect(outcomes.filter(({ caught, verdict }) => !caught[0] && verdict !== 'same')).toEqual([]);
+});
 
 test('the search agrees with the vectors, and its inputs do catch the mutant', async () => {
   const controller = await loadController(example('explicit_join.yaml'));
