@@ -6,7 +6,7 @@ import { ToolError } from '../toolchain/process.js';
 import { synthesise } from '../toolchain/synthesise.js';
 import type { ToolchainChoice, ToolVersions } from '../toolchain/toolchain.js';
 
-export const DEFAULT_SEEDS = 3;
+const DEFAULT_SEEDS = 3;
 
 export interface MeasureOptions {
   readonly toolchain?: ToolchainChoice;

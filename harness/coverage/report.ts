@@ -4,7 +4,7 @@ export interface Tally {
   readonly total: number;
 }
 
-export const COVERAGE_KINDS = ['rows', 'edges', 'joins', 'pipelines'] as const;
+const COVERAGE_KINDS = ['rows', 'edges', 'joins', 'pipelines'] as const;
 
 /** `joins` counts the orders in which arms arrive, and `pipelines` counts starts at the dii and delayed ones. */
 export interface CoverageReport extends Readonly<Record<(typeof COVERAGE_KINDS)[number], Tally>> {

@@ -3,7 +3,7 @@ import { formatFigure, PROBLEMS, type Figure, type JobRecord } from '../regress/
 
 /** How every report puts things, so that they all say the same. */
 
-export const TARGETS = { virtual: 'the virtual board (a simulation)', serial: 'boards on serial ports' } as const;
+const TARGETS = { virtual: 'the virtual board (a simulation)', serial: 'boards on serial ports' } as const;
 
 export function headline({ suite, result }: Night): string {
   return `${suite} ${{ pass: 'passed', fail: 'FAILED', error: 'is INCOMPLETE' }[result]}`;
