@@ -3,9 +3,10 @@ import { Budget, withinBudget } from '../graph/budget.js';
 import { isLatch } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
-import type { HazardKind } from '../sim/hazard.js';
+import { Unsupported, type HazardKind } from '../sim/hazard.js';
 import { describeHazard } from '../sim/simulator.js';
 import { diiOf, type Controller, type Row, type Spec } from '../spec/model.js';
+import { findDeadlock, type Deadlock } from './deadlock.js';
 import { pairAnalysis } from './doubts.js';
 import { neverActive } from './explore.js';
 import { remedyFor } from './remedy.js';
@@ -27,35 +28,39 @@ export interface Check {
   readonly result: 'safe' | 'hazard' | 'unproven';
   readonly controller: Controller;
   readonly hazard?: HazardReport;
-  /** What could not be decided within the budget. */
+  /** Of a spec in which no hazard was found. */
+  readonly deadlock?: Deadlock;
   readonly warnings: readonly string[];
 }
 
-const BUDGETS = { choices: 3_000_000, proof: 8_000_000, remedy: 1_000_000 };
+const BUDGETS = { choices: 3_000_000, proof: 10_000_000, remedy: 1_000_000 };
 
 /** Decides every hazard of a spec for all input sequences, and chooses its `auto` values. */
 export function check(spec: Spec): Check {
-  const { verdict, undecided, ...controller } = schedule(spec, new Budget(BUDGETS.choices), new Budget(BUDGETS.proof));
+  const { verdict, passedOver, ...chosen } = schedule(spec, new Budget(BUDGETS.choices), new Budget(BUDGETS.proof));
+  const controller = { ...chosen, proven: verdict === 'safe' };
+  const warnings = [...(spec.warnings ?? [])];
   if (typeof verdict === 'object') {
     const { hazard, witness } = verdict;
     const cycle = witness.length - 1;
-    const [message, remedy] = [
-      describeHazard(hazard, cycle),
-      remedyFor(controller, hazard, new Budget(BUDGETS.remedy)),
-    ];
+    if (hazard instanceof Unsupported) throw hazard.toError(cycle);
+    const message = describeHazard(hazard, cycle);
+    const remedy = remedyFor(controller, hazard, new Budget(BUDGETS.remedy));
     const report = { kind: hazard.kind, at: hazard.at, cycle, message, remedy, witness };
-    return { result: 'hazard', controller, hazard: report, warnings: [] };
+    return { result: 'hazard', controller, hazard: report, warnings };
   }
-  const warnings = undecided.map((pipeline) => {
+  for (const [pipeline, reason] of passedOver) {
     const dii = diiOf(pipeline, controller.schedule);
-    return `${formatPosition(pipeline.at)}: dii ${dii} is taken, because a smaller one is unproven.`;
-  });
+    warnings.push(`${formatPosition(pipeline.at)}: dii ${dii} is taken, because a smaller one is ${reason}.`);
+  }
   if (verdict === 'unproven') {
     const limits = [STEPS.pairs, STEPS.search].map((steps) => steps.toLocaleString('en'));
     const budget = `${limits[0]} steps of pairs of tokens and ${limits[1]} of the whole controller`;
     warnings.push(`${spec.file}: unproven: no hazard was found, but the budget ran out before a proof (${budget}).`);
   }
-  return { result: verdict, controller, warnings };
+  const deadlock = findDeadlock(controller);
+  if (deadlock) warnings.push(deadlock.message);
+  return { result: verdict, controller, deadlock, warnings };
 }
 
 /** The rows that no input sequence makes active. In a large controller, only those for which that can be proven. */

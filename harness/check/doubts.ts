@@ -30,10 +30,7 @@ export function pairAnalysis({ spec, schedule }: Controller, moves: Moves, budge
 export function* doubts(controller: Controller, moves: Moves, budget: Budget): Generator<Doubt> {
   const { spec, schedule } = controller;
   const analysis = pairAnalysis(controller, moves, budget);
-  for (const suspicion of analysis.run()) {
-    const { first, second } = suspicion.pair;
-    yield { lead: () => leadOf(suspicion), region: regionOf(first, second) };
-  }
+  for (const suspicion of analysis.run()) yield { lead: () => leadOf(suspicion), region: regionOf(...suspicion.sites) };
   const entries = new Map<Par | Pipeline, Node>();
   for (const latch of analysis.reached) {
     for (const { step } of scopesOf(latch.scope)) if (!entries.has(step)) entries.set(step, latch);
@@ -47,13 +44,13 @@ export function* doubts(controller: Controller, moves: Moves, budget: Budget): G
   if (spec.form === 'graph' && first && canRefill(spec)) yield { lead: () => ({ latch: first, path: [] }) };
 }
 
-/** The outermost pipeline around two latches, or else just the two branches of a par that part them. */
+/** The outermost pipeline around two nodes, or else just the two branches of a par that part them. */
 function regionOf(first: Node, second: Node): Step | undefined {
   const others = scopesOf(second.scope);
   for (const [depth, scope] of scopesOf(first.scope).entries()) {
     const other = others[depth];
-    if (scope.step.kind === 'pipeline') return scope.step;
     if (other?.step !== scope.step) return undefined;
+    if (scope.step.kind === 'pipeline') return scope.step;
     if (other !== scope) return twoBranches(scope.step, scope.branch, other.branch);
   }
   return undefined;

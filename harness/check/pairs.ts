@@ -17,6 +17,8 @@ export interface Pair {
 export interface Suspicion {
   readonly pair: Pair;
   readonly guard: Guard;
+  /** Where it would happen, which may be outside the step that the tokens are in now. */
+  readonly sites: readonly [Node, Node];
 }
 
 /**
@@ -98,7 +100,10 @@ export class PairAnalysis {
 
   private expand(pair: Pair): Suspicion[] {
     const suspicions: Suspicion[] = [];
-    const suspect = (guard: Guard): unknown => guard !== NEVER && suspicions.push({ pair, guard });
+    const suspect = (one: Move, other: Move): void => {
+      const guard = this.allowed(pair, one, other);
+      if (guard !== NEVER) suspicions.push({ pair, guard, sites: [one.to, other.to] });
+    };
     const { first, second } = pair;
     const { onward, touching } = this.moves;
     if (first === second) {
@@ -106,15 +111,14 @@ export class PairAnalysis {
         const guard = this.allowed(pair, move, move);
         if (guard !== NEVER) this.add({ first: move.to, second: move.to, guard, before: pair });
       }
-      for (const move of touching[first.id] ?? [])
-        if (isGate(move.to) && move.to.alarm) suspect(this.allowed(pair, move, move));
+      for (const move of touching[first.id] ?? []) if (isGate(move.to) && move.to.alarm) suspect(move, move);
     }
 
     const paired = (node: Node): Move[] => (onward[node.id] ?? []).filter(({ to }) => this.followed[to.id]);
     this.combine(pair, paired, (one, other) => {
+      if (one.to === other.to) return suspect(one, other);
       const guard = this.allowed(pair, one, other);
-      if (one.to === other.to) suspect(guard);
-      else if (guard !== NEVER) this.add({ first: one.to, second: other.to, guard, before: pair });
+      if (guard !== NEVER) this.add({ first: one.to, second: other.to, guard, before: pair });
     });
     if (!this.followed[first.id]) return suspicions;
     const used = (node: Node): Move[] => [
@@ -122,8 +126,7 @@ export class PairAnalysis {
       ...(touching[node.id] ?? []),
     ];
     this.combine(pair, used, (one, other) => {
-      if (one.to === other.to || (one.to.word.claims & other.to.word.claims) !== 0n)
-        suspect(this.allowed(pair, one, other));
+      if (one.to === other.to || (one.to.word.claims & other.to.word.claims) !== 0n) suspect(one, other);
     });
     return suspicions;
   }

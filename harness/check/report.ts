@@ -55,6 +55,6 @@ export function formatCheck({ result, name, rows, hazard, choices, unreachable, 
     ...choices.map(({ at, dii, sync }) => `${at}: ${dii ? `dii ${dii}` : `${sync} join`}`),
     ...unreachable.slice(0, ROWS_SHOWN).map((row) => `${row.at}: row ${JSON.stringify(row.name)} is unreachable.`),
     ...(hidden > 0 ? [`${hidden} more rows are unreachable; --json lists them.`] : []),
-    ...warnings,
+    ...warnings.map((warning) => `warning: ${warning}`),
   ].join('\n');
 }

@@ -1,5 +1,5 @@
 import type { Budget } from '../graph/budget.js';
-import type { Hazard } from '../sim/hazard.js';
+import { Unsupported, type Hazard } from '../sim/hazard.js';
 import { durationOf } from '../spec/duration.js';
 import { diiOf, type Controller, type Par, type Pipeline, type Schedule, type Spec } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
@@ -10,8 +10,8 @@ import { alone, verify } from './verify.js';
 /** A controller with all that its spec left open filled in, and whether it is safe. */
 export interface Scheduled extends Controller {
   readonly verdict: Verdict;
-  /** The pipelines with `dii: auto` for which a smaller dii could be neither proven nor refuted. */
-  readonly undecided: readonly Pipeline[];
+  /** The pipelines with `dii: auto` for which a smaller dii was passed over without a hazard, and why. */
+  readonly passedOver: ReadonlyMap<Pipeline, 'unproven' | 'not supported'>;
 }
 
 interface Option {
@@ -24,6 +24,8 @@ const STEPS_FOR_AUTO_SYNC = 60_000;
 
 /** How far past its own length a pipeline's dii is raised to step around a thread beside it. */
 const DII_FOR_NEIGHBOURS = 16;
+
+const STEPS_FOR_BACKTRACKING = 600_000;
 
 const NO_CHOICES: Schedule = { dii: new Map(), slowest: new Map() };
 
@@ -43,6 +45,8 @@ export function schedule(spec: Spec, choosing: Budget, proving: Budget): Schedul
     options = alternatives(best, fixed, choosing);
   }
 
+  [best, fixed] = backtrack(best, fixed, choosing.part(STEPS_FOR_BACKTRACKING)) ?? [best, fixed];
+
   // By itself a pipeline is entered with any inputs. Those that it really gets can allow a smaller dii.
   for (const step of best.verdict === 'safe' ? openSteps(spec) : []) {
     if (step.kind !== 'pipeline' || step.body[0]?.kind === 'do') continue;
@@ -52,6 +56,42 @@ export function schedule(spec: Spec, choosing: Budget, proving: Budget): Schedul
     }
   }
   return best;
+}
+
+/**
+ * Conflict-directed breadth-first search, for a hazard that no change in its own steps removes. A dii shifts all that
+ * follows it in its thread, so any open step in the same outermost par or pipeline may be the one to change.
+ */
+function backtrack(start: Scheduled, fixed: Schedule, budget: Budget): [Scheduled, Schedule] | undefined {
+  const { spec } = start;
+  const open = openSteps(spec);
+  const concurrent = allSteps(spec.form === 'flow' ? spec.flow : []).filter((step) => 'id' in step);
+  const keyOf = ({ dii, slowest }: Schedule): string => open.map(({ id }) => dii.get(id) ?? slowest.get(id)).join();
+  const queue = new Map([[keyOf(fixed), fixed]]);
+  for (const choices of queue.values()) {
+    if (budget.spent) break;
+    const trial = choices === fixed ? start : complete(spec, choices, budget, budget);
+    const { verdict } = trial;
+    if (verdict === 'safe') return [trial, choices];
+    const around = verdict === 'unproven' ? undefined : concurrent.findLast((step) => blames(verdict.hazard, step));
+    const inside = allSteps(around ? [around] : []);
+    for (const step of open.filter(({ id }) => inside.some((each) => 'id' in each && each.id === id))) {
+      const next = nextChoice(trial, choices, step);
+      if (next && !queue.has(keyOf(next))) queue.set(keyOf(next), next);
+    }
+  }
+  return undefined;
+}
+
+/** `choices` with the next value for one step, which is its first where it has none yet. */
+function nextChoice({ spec, schedule }: Controller, choices: Schedule, step: Par | Pipeline): Schedule | undefined {
+  if (step.kind === 'par') {
+    const branch = (choices.slowest.get(step.id) ?? -1) + 1;
+    return branch < step.branches.length ? withSlowest(choices, step, branch) : undefined;
+  }
+  const dii = (choices.dii.get(step.id) ?? 0) + 1;
+  const largest = longestUsefulDii(step, schedule) + Math.max(DII_FOR_NEIGHBOURS, spec.rows.length);
+  return dii <= largest ? withDii(choices, step, dii) : undefined;
 }
 
 /** The smallest dii with which a pipeline takes part in no hazard. */
@@ -89,7 +129,7 @@ export function openSteps(spec: Spec): (Par | Pipeline)[] {
 /** Fills in what `fixed` leaves open, inner steps first, and verifies the result. */
 function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budget): Scheduled {
   const schedule = { dii: new Map(fixed.dii), slowest: new Map(fixed.slowest) };
-  const undecided = new Set<Pipeline>();
+  const passedOver = new Map<Pipeline, 'unproven' | 'not supported'>();
   const verifyAlone = (step: Par | Pipeline, budget: Budget): Verdict =>
     verify(alone({ spec, schedule }, step), budget);
 
@@ -100,7 +140,8 @@ function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budg
       schedule.dii.set(pipeline.id, dii);
       const verdict = dii === longest ? 'safe' : verifyAlone(pipeline, choosing);
       if (verdict === 'safe') return;
-      if (verdict === 'unproven') undecided.add(pipeline);
+      if (verdict === 'unproven') passedOver.set(pipeline, 'unproven');
+      else if (verdict.hazard instanceof Unsupported) passedOver.set(pipeline, 'not supported');
     }
   }
 
@@ -126,7 +167,7 @@ function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budg
     if (step.kind === 'pipeline' && !fixed.dii.has(step.id)) chooseDii(step);
     if (step.kind === 'par' && !fixed.slowest.has(step.id)) chooseSlowest(step);
   }
-  return { spec, schedule, undecided: [...undecided], verdict: verify({ spec, schedule }, verifying) };
+  return { spec, schedule, passedOver, verdict: verify({ spec, schedule }, verifying) };
 }
 
 /** From its body's length on, a pipeline's tokens do not overlap. Where that has no bound, one pass stands in for it. */
@@ -137,6 +178,10 @@ function longestUsefulDii({ body }: Pipeline, schedule: Schedule): number {
 
 function withDii(choices: Schedule, { id }: Pipeline, dii: number): Schedule {
   return { ...choices, dii: new Map(choices.dii).set(id, dii) };
+}
+
+function withSlowest(choices: Schedule, { id }: Par, branch: number): Schedule {
+  return { ...choices, slowest: new Map(choices.slowest).set(id, branch) };
 }
 
 /** The other choices for the steps that a hazard lies in. Each goes beyond the present one, so that trying ends. */
@@ -154,9 +199,6 @@ function alternatives(present: Scheduled, fixed: Schedule, budget: Budget): Opti
     }
     if (verdict.hazard.kind !== 'unknown slowest' || verdict.hazard.step?.id !== step.id) return [];
     const later = above(schedule.slowest.get(step.id) ?? 0, step.branches.length - 1);
-    return later.map((branch) => ({
-      step,
-      choices: { ...fixed, slowest: new Map(fixed.slowest).set(step.id, branch) },
-    }));
+    return later.map((branch) => ({ step, choices: withSlowest(fixed, step, branch) }));
   });
 }

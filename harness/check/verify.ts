@@ -8,9 +8,10 @@ import { doubts } from './doubts.js';
 import { explore, type Verdict } from './explore.js';
 import { hunt } from './hunt.js';
 import { hasRisk } from './risk.js';
+import { simulate } from './simulation.js';
 
 /** Steps of one token or one pair of tokens. The quick look answers for small specs, with the shortest witness. */
-export const STEPS = { quickLook: 10_000, hunt: 100_000, pairs: 4_000_000, search: 1_500_000 };
+export const STEPS = { quickLook: 10_000, hunt: 100_000, pairs: 4_000_000, search: 1_500_000, simulation: 2_000_000 };
 const MAX_HUNTS = 6;
 
 /** Decides whether a controller has a hazard. "Safe" is always a proof, and a hazard always comes with its witness. */
@@ -20,6 +21,7 @@ export function verify(controller: Controller, budget: Budget): Verdict {
     () => explore(controller, budget.part(STEPS.quickLook)),
     () => analyse(controller, budget),
     () => explore(controller, budget.part(STEPS.search)),
+    () => simulate(controller, budget.part(STEPS.simulation)),
   ];
   return stages.reduce<Verdict>((verdict, stage) => (verdict === 'unproven' ? stage() : verdict), 'unproven');
 }

@@ -89,10 +89,11 @@ export class GraphBuilder {
     return flow.length > 1 || long ? outOf(this.wire(name, at, flow)) : flow;
   }
 
-  /** Puts the nodes in order, and drops those that no row, no output and no check depends on. */
+  /** Puts the nodes in order, and drops those that no row and no output depends on, unless a check needs them. */
   finish({ name, inputs, resources }: Ports, forChecking: boolean): TokenGraph {
-    const matters = (node: Node): boolean =>
-      node.word.claims !== 0n || (isGate(node) ? forChecking && (node.alarm ?? node.kind === 'join') : 'row' in node);
+    // A token that no output depends on can still overtake another, or overrun a join.
+    const checked = (node: Node): boolean => node.kind !== 'wire' || node.alarm === true;
+    const matters = (node: Node): boolean => node.word.claims !== 0n || 'row' in node || (forChecking && checked(node));
     const live = new Set(this.nodes.filter(matters));
     for (const node of live) for (const source of sourcesOf(node)) live.add(source);
     const kept = this.nodes.filter((node) => live.has(node));

@@ -1,4 +1,3 @@
-import type { Position } from '../errors.js';
 import { FALSE, TRUE, all, any, not, type Condition } from '../spec/condition.js';
 import type { FlowSpec, Loop, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
 import { mainLoop } from '../spec/walk.js';
@@ -17,14 +16,16 @@ interface Lowered extends Exits {
 
 /** Lowers the structured form. The `repeat` steps in `counted` get one copy of their rows and a counter. */
 export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilder, counted: ReadonlySet<Step>): void {
-  let near: Position = spec.idle.at;
-  const nameAt = (kind: string, { line }: Position): string => (line === undefined ? kind : `${kind}${line}`);
+  let lastRow = spec.idle;
+  // Names reach the Verilog and steer synthesis, so they count steps: a line number would move with every comment.
+  const counts = new Map<string, number>();
+  const numbered = (kind: string): string => `${kind}${counts.set(kind, (counts.get(kind) ?? 0) + 1).get(kind)}`;
 
   function lowerStep(step: Step, entry: Flow): Lowered {
     if (step.kind === 'do') {
       const latch = graph.row(step.row, step.row === spec.idle);
       graph.connect(entry, latch);
-      near = step.row.at;
+      lastRow = step.row;
       return { instant: FALSE, finish: outOf(latch), stay: [] };
     }
     switch (step.kind) {
@@ -55,8 +56,10 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     const instants: Condition[] = [];
     const stay: Flow[] = [];
     for (const step of steps) {
-      const name = nameAt('after_line', near);
-      if (step.kind !== 'do') [fresh, inside] = [graph.bundle(fresh, 'enter', near), graph.bundle(inside, name, near)];
+      if (step.kind !== 'do') {
+        fresh = graph.bundle(fresh, 'enter', lastRow.at);
+        inside = graph.bundle(inside, `after_${lastRow.name}`, lastRow.at);
+      }
       const lowered = lowerStep(step, [...fresh, ...inside]);
       instants.push(lowered.instant);
       stay.push(lowered.stay, guarded(inside, not(lowered.instant)));
@@ -67,7 +70,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
   }
 
   function loop({ kind, again, body, at }: Loop, entry: Flow): Lowered {
-    const name = nameAt(kind, at);
+    const name = numbered(kind);
     const top = graph.wire(`${name}_top`, at, kind === 'while' ? guarded(entry, again) : entry);
     const inner = sequence(body, outOf(top));
     const bottom = graph.bundle(inner.finish, `${name}_bottom`, at);
@@ -81,10 +84,11 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
   }
 
   function countedRepeat(copies: readonly Steps[], entry: Flow): Lowered {
-    const top = graph.wire('repeat_top', near, entry);
+    const name = numbered('repeat');
+    const top = graph.wire(`${name}_top`, lastRow.at, entry);
     const inner = sequence(copies[0] ?? [], outOf(top));
-    const bottom = graph.wire('repeat_bottom', near, inner.finish);
-    const counter = graph.counter(nameAt('repeats', near), near, bottom, copies.length - 1);
+    const bottom = graph.wire(`${name}_bottom`, lastRow.at, inner.finish);
+    const counter = graph.counter(`${name}_count`, lastRow.at, bottom, copies.length - 1);
     const again = gated(bottom, counter, false);
     for (const target of [top, counter]) graph.connect(again, target);
     return { instant: FALSE, finish: gated(bottom, counter, true), stay: [...inner.stay, ...again] };
@@ -98,7 +102,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
   }
 
   function par(step: Par, entry: Flow): Lowered {
-    const name = nameAt('par', step.at);
+    const name = numbered('par');
     const fork = graph.bundle(entry, `${name}_forks`, step.at);
     const branches = step.branches.map((steps, branch) => {
       const scope = { step, branch, parent: graph.scope };
@@ -120,7 +124,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
   }
 
   function pipeline(step: Pipeline, entry: Flow): Lowered {
-    const name = nameAt('pipeline', step.at);
+    const name = numbered('pipeline');
     const [inside, issuing] = [0, -1].map((branch) => ({ step, branch, parent: graph.scope })) as [Scope, Scope];
     const start = graph.wire(`${name}_starts`, step.at);
     const body = within(inside, () => sequence(step.body, outOf(start)));

@@ -16,7 +16,7 @@ export function lower(controller: Controller, counted: ReadonlySet<Step> = new S
   return build(controller, counted).finish(controller.spec, false);
 }
 
-/** With the alarms, and with the joins that lead nowhere, which can still be overrun. */
+/** With the alarms, and with the joins and timers that lead nowhere. */
 export function lowerForChecking(controller: Controller): TokenGraph {
   return build(controller, new Set()).finish(controller.spec, true);
 }
@@ -34,10 +34,10 @@ function lowerTable(spec: TableSpec, graph: GraphBuilder): void {
   const latches = spec.rows.map((row) => graph.row(row, row === spec.reset));
   linesByState(spec).forEach((lines, index) => {
     const state = latches[index] as Node;
-    for (const { when, to, output, at } of lines) {
+    for (const [term, { when, to, output, at }] of lines.entries()) {
       let flow = guarded(outOf(state), when);
       const word = { value: output, claims: output };
-      if (output !== 0n) flow = outOf(graph.wire(`line${at.line}`, at, flow, { word }));
+      if (output !== 0n) flow = outOf(graph.wire(`${state.name}_term${term + 1}`, at, flow, { word }));
       if (to) graph.connect(flow, latches[to.index] as Node);
     }
     const stays = not(any(lines.filter(({ to }) => to).map(({ when }) => when)));

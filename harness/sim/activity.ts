@@ -1,3 +1,4 @@
+import { groups } from '../lists.js';
 import type { Loop, Par, Pipeline, Row, Steps } from '../spec/model.js';
 
 /** A step that is under way. One that has finished is `undefined`. */
@@ -25,6 +26,23 @@ export function rowsOf(activity: Activity | undefined, rows: Row[] = []): Row[] 
   else if (activity?.kind === 'pipeline') for (const token of activity.tokens) rowsOf(token, rows);
   else if (activity) rowsOf(activity.inner, rows);
   return rows;
+}
+
+function holdsRow(activity: Activity | undefined): boolean {
+  if (activity?.kind === 'par') return activity.branches.some(holdsRow);
+  if (activity?.kind === 'pipeline') return activity.tokens.some(holdsRow);
+  return activity !== undefined && (activity.kind === 'row' || holdsRow(activity.inner));
+}
+
+/**
+ * Tokens that wait in an inner pipeline hold no row, so any number can pile up. Those in one state move alike from now
+ * on, and the oldest and the youngest of them show every hazard that the others would.
+ */
+export function withoutPileUp(tokens: readonly Activity[]): readonly Activity[] {
+  if (tokens.length < 3 || tokens.every(holdsRow)) return tokens;
+  const pipelines = new Map<Pipeline, number>();
+  const redundant = new Set(groups(tokens, (token) => keyOf(token, pipelines)).flatMap((alike) => alike.slice(1, -1)));
+  return tokens.filter((token) => !redundant.has(token));
 }
 
 /** A row or a pipeline fixes all the steps around it, so they need not be named. */

@@ -2,8 +2,8 @@ import { durationOf, isFixed } from '../spec/duration.js';
 import { diiOf, type FlowSpec, type Loop, type Par, type Pipeline } from '../spec/model.js';
 import type { Row, Schedule, Step, Steps } from '../spec/model.js';
 import { mainLoop } from '../spec/walk.js';
-import { keyOf, rowsOf, type Activity, type Pipelining } from './activity.js';
-import { Hazard, collision, crowded, drive, overrun, overtaking, unknownSlowest } from './hazard.js';
+import { keyOf, rowsOf, withoutPileUp, type Activity, type Pipelining } from './activity.js';
+import { Hazard, Unsupported, collision, drive, overrun, overtaking, unknownSlowest } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
 /** The structured form, read straight from its steps. It knows nothing of the gates that are made of them. */
@@ -125,8 +125,10 @@ class ClockEdge {
     }
     this.pipelineDepth--;
     if (stopped && tokens.length === 0) return undefined;
-    this.occupy(pipeline, () => (isFixed(durationOf(pipeline.body, this.schedule)) ? undefined : crowded(pipeline)));
-    return { kind: 'pipeline', pipeline, tokens, started, wait, stopped };
+    this.occupy(pipeline, () =>
+      isFixed(durationOf(pipeline.body, this.schedule)) ? undefined : new Unsupported(pipeline),
+    );
+    return { kind: 'pipeline', pipeline, tokens: withoutPileUp(tokens), started, wait, stopped };
   }
 
   /** Only inside a pipeline can two tokens be at one step. */

@@ -1,4 +1,4 @@
-import { formatPosition, type Position } from '../errors.js';
+import { InputError, formatPosition, type Position } from '../errors.js';
 import type { Par, Pipeline, Row, Word } from '../spec/model.js';
 import { maskOf, type Ports } from '../spec/ports.js';
 
@@ -67,10 +67,20 @@ export function overrun(par: Par): Hazard {
   return new Hazard('join overrun', message, par.at, [], par);
 }
 
-export function crowded(pipeline: Pipeline): Hazard {
-  const message =
-    'two tokens of the outer pipeline are in this one, whose body varies in length, and it cannot tell them apart';
-  return new Hazard('collision', message, pipeline.at, [], pipeline);
+/** Legal in the language, but the gates cannot do it. The searches avoid it as they do a hazard. */
+export class Unsupported extends Hazard {
+  constructor(pipeline: Pipeline) {
+    const message = 'a pipeline whose body varies in length can work for only one token of an outer pipeline at a time';
+    super('collision', message, pipeline.at, [], pipeline);
+  }
+
+  toError(cycle: number): InputError {
+    const remedy = 'Give its body a fixed length, as `balance: true` does, or give the outer pipeline a larger dii.';
+    return new InputError(
+      `not supported: ${this.message}, and here it gets a second after cycle ${cycle}. ${remedy}`,
+      this.at,
+    );
+  }
 }
 
 export function unknownSlowest(par: Par, assumed: number, slower: number): Hazard {

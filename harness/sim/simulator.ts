@@ -2,7 +2,7 @@ import { DesignError } from '../errors.js';
 import { evaluate } from '../spec/condition.js';
 import type { Controller, Row } from '../spec/model.js';
 import { flowMachine } from './flow.js';
-import { Hazard } from './hazard.js';
+import { Hazard, Unsupported } from './hazard.js';
 import type { Machine } from './machine.js';
 import { statesMachine } from './states.js';
 import { tableMachine } from './table.js';
@@ -45,6 +45,7 @@ export class Simulator {
       this.cycle++;
       return word;
     } catch (error) {
+      if (error instanceof Unsupported) throw error.toError(this.cycle);
       throw error instanceof Hazard ? new DesignError(describeHazard(error, this.cycle), error.at) : error;
     }
   }

@@ -63,6 +63,8 @@ export interface Pipeline {
 interface Common extends Ports {
   readonly file: string;
   readonly rows: readonly Row[];
+  /** What is legal in the file, but looks like a mistake. */
+  readonly warnings?: readonly string[];
 }
 
 export interface FlowSpec extends Common {
@@ -129,6 +131,8 @@ export interface Schedule {
 export interface Controller {
   readonly spec: Spec;
   readonly schedule: Schedule;
+  /** True once it is proven free of hazards. Until then only the interpreter, which sees them, may simulate it. */
+  readonly proven?: boolean;
 }
 
 export function diiOf(pipeline: Pipeline, schedule: Schedule): number {

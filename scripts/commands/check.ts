@@ -15,7 +15,7 @@ export function define(command: Command): void {
         '"safe" or "unproven" (exit 0), or a hazard with its cycle and a remedy (exit 1).',
     )
     .argument('<spec>', 'a YAML, JSON or KISS2 file')
-    .option('--witness <file>', 'where there is a hazard, write vectors that bring it about, as CSV')
+    .option('--witness <file>', 'where there is a hazard or a deadlock, write vectors that bring it about, as CSV')
     .option('--json', 'print the result as one JSON object')
     .action(run);
 }
@@ -23,7 +23,10 @@ export function define(command: Command): void {
 async function run(file: string, { witness, json }: { witness?: string; json?: boolean }): Promise<void> {
   const spec = await loadSpec(file);
   const outcome = check(spec);
-  const vectors = outcome.hazard?.witness.map((inputs, cycle) => ({ first: cycle === 0, inputs }));
+  const vectors = (outcome.hazard ?? outcome.deadlock)?.witness.map((inputs, cycle) => ({
+    first: cycle === 0,
+    inputs,
+  }));
   if (vectors && witness !== undefined) await writeOutput(witness, formatTrace(vectorCsv(spec), vectors), [file]);
   if (outcome.hazard) process.exitCode = 1;
   const report = reportOf(outcome);

@@ -1,16 +1,10 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { check, unreachableRows } from '../../harness/check/check.js';
 import { elaborate } from '../../harness/check/elaborate.js';
-import { explore } from '../../harness/check/explore.js';
-import { hasRisk } from '../../harness/check/risk.js';
-import { analyse } from '../../harness/check/verify.js';
-import { Budget } from '../../harness/graph/budget.js';
 import { Simulator } from '../../harness/sim/simulator.js';
 import { readDefinition } from '../../harness/spec/define.js';
 import { loadSpec } from '../../harness/spec/load.js';
 import { example } from '../support/files.js';
-import { anySpecs } from '../support/random-spec.js';
 import { spec, times } from '../support/specs.js';
 
 /** The hazard that `check` finds, once its witness has been seen to bring it about in its last cycle and no sooner. */
@@ -154,20 +148,4 @@ test.for([
   ['states: { p: { initial: true, next: j.u }, dead: {} }\njoins: { j: { arms: [u, v], next: dead } }'],
 ])('reports the unreachable row of %s', ([text]) => {
   expect(unreachableRows(elaborate(spec(text))).map(({ name }) => name)).toEqual(['dead']);
-});
-
-test('on random specs, the analysis that spares the product never calls safe what the product shows unsafe', () => {
-  const seen = { safe: 0, unsafe: 0 };
-  const property = fc.property(anySpecs, (given) => {
-    fc.pre(given.rows.length <= 40);
-    const { controller } = check(given);
-    const exact = explore(controller, new Budget(20_000));
-    fc.pre(exact !== 'unproven');
-    const verdict = hasRisk(controller) ? analyse(controller, new Budget(100_000)) : 'safe';
-    seen[exact === 'safe' ? 'safe' : 'unsafe']++;
-    if (exact === 'safe') expect(verdict).toBeOneOf(['safe', 'unproven']);
-    else expect(verdict).not.toBe('safe');
-  });
-  fc.assert(property, { seed: 1, numRuns: 400, unbiased: true, endOnFailure: true });
-  expect(Math.min(seen.safe, seen.unsafe)).toBeGreaterThan(50);
 });

@@ -1,14 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { elaborate } from '../../harness/check/elaborate.js';
+import { schedule } from '../../harness/check/schedule.js';
 import { Guards } from '../../harness/graph/bdd.js';
 import { Budget, withinBudget } from '../../harness/graph/budget.js';
 import { lower } from '../../harness/graph/lower.js';
 import { everyCycle } from '../../harness/graph/search.js';
 import { Stepper, markingKey } from '../../harness/graph/stepper.js';
 import { machineOf } from '../../harness/sim/simulator.js';
+import { readDefinition } from '../../harness/spec/define.js';
 import { allSteps } from '../../harness/spec/walk.js';
-import { safeControllers } from '../support/random-spec.js';
+import { awkwardSources, safeControllers } from '../support/random-spec.js';
 import { spec } from '../support/specs.js';
 
 /** Runs the interpreter and the token graph side by side on all inputs, and gives the first with which they differ. */
@@ -22,16 +24,30 @@ function difference(controller, graph = lower(controller)) {
       return { same: reference.word === gates.word, next: [reference.next, gates.next] };
     },
   };
-  return withinBudget(() => {
-    for (const [{ same }, inputs] of everyCycle(both, new Guards(), new Budget(30_000))) if (!same) return inputs();
+  const outcome = withinBudget(() => {
+    for (const [{ same }, inputs] of everyCycle(both, new Guards(), new Budget(100_000))) if (!same) return inputs();
+    return 'none';
   });
+  return outcome ?? 'out of budget';
 }
 
-test('the token graph of a random spec does what the interpreter does, for all inputs', () => {
-  const property = fc.property(safeControllers, (controller) => {
-    expect(difference(controller)).toBeUndefined();
+const awkwardControllers = awkwardSources
+  .map((source) => schedule(readDefinition(source), new Budget(30_000), new Budget(20_000)))
+  .filter(({ verdict }) => verdict === 'safe');
+
+test.for([
+  ['a random', safeControllers],
+  ['an awkward', awkwardControllers],
+])('the token graph of %s spec does what the interpreter does, for all inputs', ([, controllers]) => {
+  const numRuns = 300 * Number(process.env.MTROM_FUZZ ?? 1);
+  let unfinished = 0;
+  const property = fc.property(controllers, (controller) => {
+    const found = difference(controller);
+    if (found === 'out of budget') unfinished++;
+    else expect(found).toBe('none');
   });
-  fc.assert(property, { seed: 1, numRuns: 300, unbiased: true, endOnFailure: true });
+  fc.assert(property, { seed: 1, numRuns, unbiased: true, endOnFailure: true });
+  expect(unfinished).toBeLessThan(numRuns / 50);
 });
 
 test.for([
@@ -47,7 +63,7 @@ test.for([
 joins:
   j: { arms: [p, k], next: [{ to: k.j, do: { b: 1 } }] }
   k: { arms: [q, j], next: [{ to: j.k, do: { c: 1 } }] }`,
-])('and so does that of %s', (text) => expect(difference(elaborate(spec(text)))).toBeUndefined());
+])('and so does that of %s', (text) => expect(difference(elaborate(spec(text)))).toBe('none'));
 
 test('an implicit join has no state, and a pipeline no rows but those of its body', () => {
   const stores = (text: string) => lower(elaborate(spec(text))).nodes.filter(({ kind }) => kind === 'latch');
@@ -63,5 +79,5 @@ test('a counted repeat does the same with one copy of its rows', () => {
   const controller = elaborate(spec('flow: [{ repeat: 5, body: [{ do: { a: 1 }, until: x }, do: { a: 2 }] }]'));
   const graph = lower(controller, new Set(allSteps(controller.spec.flow).filter(({ kind }) => kind === 'repeat')));
   expect(graph.nodes.filter(({ row }) => row)).toHaveLength(3);
-  expect(difference(controller, graph)).toBeUndefined();
+  expect(difference(controller, graph)).toBe('none');
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { check } from '../../harness/check/check.js';
+import { schedule } from '../../harness/check/schedule.js';
+import { Budget } from '../../harness/graph/budget.js';
 import { readDefinition } from '../../harness/spec/define.js';
 import { parseSpec } from '../../harness/spec/load.js';
 
@@ -69,6 +70,32 @@ function withResources(source: object) {
 /** The sources of structured specs that nest every construct. Many have hazards. */
 export const flowSources = some({ start: condition, flow: steps(3, 1) }, ['flow']).map(withResources);
 
+// Two inputs, two resources and few rows: small enough to search whole, and full of corners.
+const awkwardCondition = fc.constantFrom('a', '!a', 'b', '!b', 'a && b', 'a || b', 'a && !a', true, false);
+const awkwardRow = fc.record({ do: fc.constantFrom({}, {}, { p: 1 }, { q: 1 }) });
+
+function awkwardSteps(depth: number) {
+  if (depth === 0) return fc.array(awkwardRow, { maxLength: 2 });
+  const inner = awkwardSteps(depth - 1);
+  const pipeline = { pipeline: inner, dii: small(3), when: awkwardCondition, until: awkwardCondition, times: small(3) };
+  const par = { par: fc.array(inner, { minLength: 1, maxLength: 3 }), sync: fc.constantFrom('implicit', 'explicit') };
+  const step = fc.oneof(
+    { weight: 3, arbitrary: awkwardRow },
+    { weight: 2, arbitrary: fc.record({ if: awkwardCondition, then: inner, else: inner }) },
+    { weight: 1, arbitrary: fc.record({ while: awkwardCondition, body: inner }) },
+    { weight: 1, arbitrary: fc.record({ loop: inner, until: awkwardCondition }) },
+    { weight: 1, arbitrary: fc.record({ repeat: fc.nat(2), body: inner }) },
+    { weight: 3, arbitrary: some(par, ['par']) },
+    { weight: 5, arbitrary: some(pipeline, ['pipeline']) },
+  );
+  return fc.array(step, { maxLength: 2 });
+}
+
+/** The sources of structured specs with empty bodies, nested pipelines, shared resources and dead conditions. */
+export const awkwardSources = fc
+  .oneof(awkwardSteps(2), awkwardSteps(3))
+  .map((flow) => ({ name: 'random', inputs: ['a', 'b'], resources: { p: 1, q: 1 }, flow }));
+
 const STATES = ['s0', 's1', 's2', 's3', 's4', 's5'];
 const target = fc.constantFrom(...STATES, 'j.x', 'j.y', 'k.x', 'k.y', 'one.x');
 const to = fc.oneof({ weight: 3, arbitrary: target }, { weight: 1, arbitrary: fc.array(target, { maxLength: 2 }) });
@@ -115,6 +142,6 @@ export const anySpecs = fc.oneof(
 /** Controllers of all three forms that are proven free of hazards. All are called `random`. */
 export const safeControllers = anySpecs
   .filter(({ rows }) => rows.length <= 60)
-  .map((spec) => check(spec))
-  .filter(({ result }) => result === 'safe')
-  .map(({ controller }) => controller);
+  .map((spec) => schedule(spec, new Budget(300_000), new Budget(300_000)))
+  .filter(({ verdict }) => verdict === 'safe')
+  .map(({ spec, schedule }) => ({ spec, schedule, proven: true }));
