@@ -6,6 +6,7 @@ import { loadBoard } from '../boards/load.js';
 import { check as checkSpec } from '../check/check.js';
 import { elaborate } from '../check/elaborate.js';
 import { reportOf, type CheckReport } from '../check/report.js';
+import { InputError } from '../errors.js';
 import type { RunOptions as Options } from '../run/options.js';
 import type { RunResult } from '../run/result.js';
 import { runController } from '../run/run.js';
@@ -13,6 +14,7 @@ import { Simulator } from '../sim/simulator.js';
 import { valueOf } from '../spec/ports.js';
 import type { TaskOptions } from '../task.js';
 import { specOf, type SpecDefinition } from './definition.js';
+import { checkOptions } from './options.js';
 import { vectorsOf, type Inputs } from './vectors.js';
 
 // Each function does what the command of its name does. A spec is a file's path or a definition.
@@ -45,6 +47,7 @@ export async function sim(
 }
 
 export async function generate(spec: string | SpecDefinition, options: GenerateOptions = {}): Promise<string> {
+  checkOptions(options);
   const controller = elaborate(await specOf(spec), options);
   const { verilog } = await controllerVerilog(
     controller,
@@ -56,6 +59,7 @@ export async function generate(spec: string | SpecDefinition, options: GenerateO
 
 /** A mismatch and a fault of the board or its link are results. Bad input, a hazard and a failed build are thrown. */
 export async function run(spec: string | SpecDefinition, options: RunOptions = {}): Promise<RunResult> {
+  checkOptions(options);
   const controller = elaborate(await specOf(spec), options);
   const vectors = typeof options.vectors === 'object' ? [vectorsOf(controller.spec, options.vectors)] : options.vectors;
   return runController(controller, { ...options, vectors });
@@ -65,6 +69,8 @@ export async function area(
   specs: readonly (string | SpecDefinition)[],
   options: AreaOptions & TaskOptions = {},
 ): Promise<AreaReport> {
+  checkOptions(options);
+  if (!Array.isArray(specs as unknown)) throw new InputError('area takes a list of specs.');
   const controllers = await Promise.all(specs.map(async (spec) => elaborate(await specOf(spec), options)));
   return measureArea(controllers, options, options);
 }

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Ports } from '../spec/ports.js';
 import { unknown } from '../spec/suggest.js';
+import { isMapping } from '../spec/yaml.js';
 import type { Vector } from '../stimulus/vector.js';
 
 /** One cycle's inputs, by name. */
@@ -8,8 +9,11 @@ export type Inputs = Readonly<Record<string, boolean | number>>;
 
 /** One run from reset. Every cycle gives every input, as a vector file must. */
 export function vectorsOf({ inputs: names }: Ports, cycles: readonly Inputs[]): Vector[] {
+  if (!Array.isArray(cycles as unknown))
+    throw new InputError('the vectors must be a list, with an item for each cycle.');
   return cycles.map((given, cycle) => {
     const at = { file: `vectors[${cycle}]` };
+    if (!isMapping(given)) throw new InputError('a cycle must be an object with a value for each input.', at);
     const stray = Object.keys(given).find((name) => !names.includes(name));
     if (stray !== undefined) throw new InputError(unknown('input', stray, names), at);
     const inputs = names.reduce((bits, name, index) => {

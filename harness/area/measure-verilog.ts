@@ -1,4 +1,5 @@
 import type { Board } from '../boards/board.js';
+import { readCommand, type Design } from '../build/design.js';
 import { DesignError } from '../errors.js';
 import type { TaskOptions } from '../task.js';
 import { packedCells, placeAlone } from '../toolchain/place.js';
@@ -38,13 +39,17 @@ export function seedList(count = DEFAULT_SEEDS): number[] {
 
 /** The area and speed of a controller by itself, with no test shell. */
 export async function measureVerilog(
-  verilog: string,
-  top: string,
+  design: Design,
   board: Board,
   options: MeasureOptions = {},
   task?: TaskOptions,
 ): Promise<Measurement> {
-  const synthesis = await synthesise(verilog, top, options, task);
+  const synthesis = await synthesise(
+    design.verilog,
+    design.ports.name,
+    { ...options, read: readCommand(design) },
+    task,
+  );
   const { luts, ffs, carries, brams, tools } = synthesis;
   const size = { luts, ffs, carries, brams, cells: await packedCells(synthesis, board, task), tools };
   try {

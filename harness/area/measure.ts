@@ -71,7 +71,7 @@ async function measureDesign(
   try {
     const { verilog, rows, romBits } = await controllerVerilog(controller, { arch, partition, board, toolchain }, task);
     design = { ...design, rows, romBits };
-    const measured = await measureVerilog(verilog, spec.name, board, options, task);
+    const measured = await measureVerilog({ ports: spec, verilog }, board, options, task);
     const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
     design = { ...design, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
     return { ...design, ...(netlist === undefined ? { problem } : await measureActivity(netlist, spec)) };

@@ -36,7 +36,7 @@ const boardSchema = z.strictObject({
 /** One of the boards in constraints/, or a user's own from a file of the same form. */
 export async function loadBoard(nameOrFile: string = DEFAULT_BOARD): Promise<Board> {
   const file = boardFile(nameOrFile);
-  const document = parseDocument(await readText(file), file, boardSchema);
+  const document = parseDocument(await readText(file), file, 'a board file', boardSchema);
   const { title, device, clockHz, baud, pcf, usb, programmer, advice } = document.value;
   const { name } = parse(file);
   checkBaud({ name, clockHz }, baud, document.at(['baud']));

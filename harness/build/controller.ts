@@ -2,6 +2,7 @@ import type { Arch } from '../arch/names.js';
 import { controllerVerilog } from '../arch/verilog.js';
 import { checkBaud } from '../boards/baud.js';
 import { loadBoard } from '../boards/load.js';
+import { InputError } from '../errors.js';
 import type { Controller } from '../spec/model.js';
 import type { TaskOptions } from '../task.js';
 import { readText } from '../text/read.js';
@@ -25,6 +26,11 @@ export interface BuildOptions {
 export async function designOf(controller: Controller, options: BuildOptions, task?: TaskOptions): Promise<Design> {
   const { arch, partition, rtl, toolchain } = options;
   const ports = controller.spec;
+  if (rtl !== undefined && (arch !== undefined || partition)) {
+    throw new InputError(
+      `rtl takes the place of the generated controller, so it does not go with ${arch ? 'arch' : 'partition'}.`,
+    );
+  }
   if (rtl !== undefined) return { ports, verilog: await readText(rtl), file: rtl };
   const board = await loadBoard(options.board);
   const { verilog } = await controllerVerilog(controller, { arch, partition, board, toolchain }, task);

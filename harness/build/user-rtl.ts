@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import type { Ports } from '../spec/ports.js';
 import type { TaskOptions } from '../task.js';
+import { wrongKind } from '../text/file-kind.js';
 import { readModules, type Module } from '../toolchain/netlist.js';
 import { execute, type Plan } from '../toolchain/plan.js';
 import { ToolError } from '../toolchain/process.js';
@@ -60,11 +61,14 @@ function portFaults(module: Module, { inputs, resources }: Ports): string[] {
 }
 
 /** Where a tool has refused a user's Verilog, an error that points into the user's file. Else `error`. */
-export function explainUserRtl(error: unknown, { file }: Design): unknown {
+export function explainUserRtl(error: unknown, { file, verilog }: Design): unknown {
   if (file === undefined || !(error instanceof ToolError) || error.status === null) return error;
   const [, before = '', cause] = /^(.*?)ERROR: (.*)/m.exec(error.output) ?? [];
   if (cause === undefined || (error.job.name !== 'yosys' && !/multiply driven/.test(cause))) return error;
   const line = before.startsWith(DESIGN_FILE) ? Number(/:(\d+)/.exec(before)?.[1]) || undefined : undefined;
   const plain = cause.replaceAll(DESIGN_FILE, () => file).replace(/`\\?([^']*)'/g, '"$1"');
-  return new InputError(`${plain}\nThe log of ${error.job.name} is ${error.job.log}`, { file, line });
+  return (
+    wrongKind('Verilog', file, verilog) ??
+    new InputError(`${plain}\nThe log of ${error.job.name} is ${error.job.log}`, { file, line })
+  );
 }

@@ -39,11 +39,11 @@ export class Coverage {
     return this.open;
   }
 
-  observe({ first, inputs }: Vector): void {
+  observe({ first, inputs, rst, en = true }: Vector): void {
     if (this.open.size === 0) return;
     const from = first ? this.start : this.present;
-    const known = from.after.get(inputs);
-    this.present = known ?? this.step(from, inputs);
+    if (rst || !en) this.present = rst ? this.start : from;
+    else this.present = from.after.get(inputs) ?? this.step(from, inputs);
   }
 
   private step({ previous, after }: Situation, inputs: bigint): Situation {

@@ -68,12 +68,17 @@ export class JobRun {
       if (!context.signal?.aborted) record.problems.push(problemOf(error));
     }
 
-    const { problems, notes, toolChange } = checkTolerance(record, context.past, job.tolerance, context.accept);
+    const { problems, notes, toolChange, baseline } = checkTolerance(
+      record,
+      context.past,
+      job.tolerance,
+      context.accept,
+    );
     record.problems.push(...checkBudget(record, job.budget), ...problems);
     record.notes.push(...notes);
     const result = resultOf(exitCodeOf(record.problems));
     if (result !== 'pass' && !job.mistake) await this.keep();
-    return { ...record, result, toolChange, seconds: Math.round(this.milliseconds) / 1000 };
+    return { ...record, result, toolChange, baseline, seconds: Math.round(this.milliseconds) / 1000 };
   }
 
   private async buildAgainIfNeedBe(): Promise<{ controller: Controller; build: Build }> {
@@ -94,6 +99,7 @@ export class JobRun {
     task.signal?.throwIfAborted();
     if (job.mistake) throw job.mistake;
     const controller = (remains.controller = await loadController(job.spec, task));
+    if (!controller.proven) record.unproven = true;
     const design = (remains.design = await designOf(
       controller,
       { ...flags, arch: job.arch, rtl: job.rtl, toolchain },
@@ -107,7 +113,7 @@ export class JobRun {
       tools: { mtrom: version, ...build.tools },
     };
     if (job.area) {
-      const area = await measureVerilog(design.verilog, design.ports.name, board, { toolchain }, task);
+      const area = await measureVerilog(design, board, { toolchain }, task);
       const { cells, luts, ffs, brams, fmaxMHz } = area;
       record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
@@ -120,12 +126,14 @@ export class JobRun {
     const { record, remains } = this;
     for (let plan = plans[0]; plan; plans.shift(), plan = plans[0]) {
       const verdict = await runPlan(controller, link, plan, this.task).catch((error: unknown) => {
-        if (error instanceof InputError) return error;
+        if (error instanceof InputError || error instanceof DesignError) return error;
         throw error;
       });
-      if (verdict instanceof InputError) {
+      if (verdict instanceof MtromError) {
         record.problems.push(problemOf(verdict));
         remains.run = { ...rig, ...flagsOf(plan) };
+        // A hazard ends the job, and a bad vector file only its own run.
+        if (verdict instanceof DesignError) plans.length = 0;
         continue;
       }
       const report = formatRun({ ...verdict, name: controller.spec.name, board: this.job.name.board, port: rig.port });
@@ -214,7 +222,13 @@ function nameOf(plan: Plan): string {
 
 function flagsOf(plan: Plan, cyclesRun = 0): RunOptions {
   if (plan.kind === 'vectors') return { vectors: plan.file };
-  if (plan.kind === 'soak') return { soak: true, seed: plan.seed, cycles: cyclesRun || undefined };
+  if (plan.kind === 'soak')
+    return {
+      soak: true,
+      seed: plan.seed,
+      cycles: cyclesRun || plan.cycles,
+      duration: cyclesRun ? undefined : plan.seconds,
+    };
   return plan.kind === 'given' ? {} : { seed: plan.seed, ...('cycles' in plan && { cycles: plan.cycles }) };
 }
 

@@ -17,36 +17,53 @@ export function checkBudget({ figures }: Measured, budget: Budget): Problem[] {
   });
 }
 
-/** Holds a job against its last good run. What other tools may have caused, or the user accepts, is only noted. */
+/** Holds a job against its baseline. What new tools may have caused, or the user accepts, is noted and becomes it. */
 export function checkTolerance(
   job: Measured,
   past: readonly PastJob[],
   tolerance: Tolerance,
   accept: boolean,
-): Pick<JobRecord, 'problems' | 'notes' | 'toolChange'> {
+): Pick<JobRecord, 'problems' | 'notes' | 'toolChange' | 'baseline'> {
   const problems: Problem[] = [];
   const notes: string[] = [];
+  const baseline = new Set(accept ? FIGURE_NAMES : []);
   for (const figure of FIGURE_NAMES) {
-    const good = lastGood(past, figure);
-    const [value, before, allowed] = [job.figures[figure], good?.figures[figure], tolerance[figure]];
-    if (!good || value === undefined || before === undefined || allowed === undefined) continue;
+    const [base, previous] = [baselineOf(past, figure), lastGood(past, figure)];
+    const [value, before, allowed] = [job.figures[figure], base?.figures[figure], tolerance[figure]];
+    if (!base || !previous || value === undefined || before === undefined || allowed === undefined) continue;
     const margin = typeof allowed === 'number' ? allowed : (before * parseFloat(allowed)) / 100;
-    if ((value - before) * FIGURES[figure].worse <= margin) continue;
+    const isPast = (amount = before): boolean => (amount - before) * FIGURES[figure].worse > margin;
+    if (!isPast(value)) continue;
 
-    const change = `${formatFigure(figure, before)} on ${good.started.slice(0, 10)}, ${formatFigure(figure, value)} now`;
+    const change = `${formatFigure(figure, before)} on ${base.started.slice(0, 10)}, ${formatFigure(figure, value)} now`;
     const message = `${FIGURES[figure].label}: ${change}, past the tolerance of ${allowed}`;
-    // The FPGA tools have no say in coverage.
-    const causes = changedTools(good, job).filter((tool) => figure !== 'coverage' || tool === 'mtrom');
-    const verilog = good.build?.verilogSha256 === job.build?.verilogSha256 ? 'did not' : 'did too';
-    if (causes.length > 0) notes.push(`${message}. The tools changed, and the Verilog ${verilog}.`);
-    else if (accept) notes.push(`${message}. Accepted.`);
-    else problems.push({ kind: 'tolerance', figure, message });
+    // The FPGA tools have no say in coverage, and none in what had grown before they changed.
+    const causes = changedTools(previous, job).filter((tool) => figure !== 'coverage' || tool === 'mtrom');
+    if (causes.length > 0 && !isPast(previous.figures[figure])) {
+      const verilog = previous.build?.verilogSha256 === job.build?.verilogSha256 ? 'did not' : 'did too';
+      notes.push(`${message}. The tools changed, and the Verilog ${verilog}.`);
+      baseline.add(figure);
+    } else if (accept) {
+      notes.push(`${message}. Accepted.`);
+    } else {
+      problems.push({ kind: 'tolerance', figure, message });
+    }
   }
   const good = past.findLast(({ result }) => result === 'pass');
   const changes = changedTools(good, job).map(
     (tool) => `${tool} ${good?.build?.tools[tool]} → ${job.build?.tools[tool]}`,
   );
-  return { problems, notes, toolChange: changes.join(', ') || undefined };
+  const toolChange = changes.join(', ') || undefined;
+  return { problems, notes, toolChange, baseline: baseline.size > 0 ? [...baseline] : undefined };
+}
+
+/** The last passing run that was made the baseline, or else the first. A record without `baseline` tells by its notes. */
+function baselineOf(past: readonly PastJob[], figure: Figure): PastJob | undefined {
+  const good = past.filter(({ result, figures }) => result === 'pass' && figures[figure] !== undefined);
+  const excuses = (note: string): boolean =>
+    note.includes(', past the tolerance of ') &&
+    (note.endsWith(' Accepted.') || note.startsWith(`${FIGURES[figure].label}: `));
+  return good.findLast(({ baseline, notes }) => baseline?.includes(figure) ?? notes.some(excuses)) ?? good[0];
 }
 
 export function lastGood(past: readonly PastJob[], figure: Figure): PastJob | undefined {

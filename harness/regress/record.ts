@@ -52,6 +52,10 @@ const jobSchema = z.object({
   notes: z.array(z.string()),
   /** Since the job's last good run. */
   toolChange: z.string().optional(),
+  /** The figures that later runs are held to from this one on: they were accepted, or came with new tools. */
+  baseline: z.array(z.enum(FIGURE_NAMES)).optional(),
+  /** Where `check` could not prove the spec free of hazards. */
+  unproven: z.literal(true).optional(),
   seconds: z.number(),
   stimuli: z.array(
     z.object({ name: z.string(), passed: z.boolean(), cycles: z.number(), port: z.string().optional() }),

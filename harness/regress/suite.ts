@@ -50,7 +50,7 @@ interface Subject extends Pick<Job, 'spec' | 'rtl' | 'vectors' | 'mistake'> {
 /** Reads a suite and writes out its jobs. No pattern matches the suite itself, or the copies that `out` keeps. */
 export async function loadSuite(file: string, out: string): Promise<Suite> {
   const text = await readText(file);
-  const document = parseDocument(text, file, suiteSchema);
+  const document = parseDocument(text, file, 'a suite', suiteSchema);
   const suite = document.value;
   const folder = dirname(resolve(file));
   const stations = await stationsOf(document, file);

@@ -1,11 +1,10 @@
-import { rm } from 'node:fs/promises';
+import { lstat, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import { RUN_FILE } from '../regress/folders.js';
 import { resultOf, type Night } from '../regress/night.js';
 import { FIGURE_NAMES } from '../regress/record.js';
 import { fileError } from '../text/file-error.js';
-import { readText } from '../text/read.js';
 import { replaceFile } from '../text/write.js';
 import { spreadsheetCsv } from './csv.js';
 import { markdownSummary } from './markdown.js';
@@ -19,20 +18,33 @@ const REPORTS: Readonly<Record<string, (night: Night) => string | Promise<string
   'index.html': async (night) => (await import('./night-page.js')).nightPage(night),
 };
 
-/** How our files start whose names a spec or a vector file might have too. */
-const STARTS: Readonly<Record<string, string>> = {
-  [RUN_FILE]: '{"formatVersion":1,"id":',
-  'results.csv': 'spec,arch,board,',
+/** What only our own file of each name has, in every release. Other tools write files of these names too. */
+const MARKS: Readonly<Record<string, RegExp>> = {
+  'junit.xml':
+    /^<\?xml [^]*(?:<system-out>(?:Shard \S+ s|S)tarted [\d :-]+ UTC on |<testsuites name="[^"]*" tests="0" failures="0" errors="0" time="0.000"\/>)/,
+  'summary.md': /^## \S+ .* (?:passed|FAILED|is INCOMPLETE)\n[^]*\n### Results\n\n\| spec \| arch \| board /,
+  'results.csv': /^spec,arch,board,target,result,outcome,cycles,/,
+  'index.html': /^<!doctype html>[^]*content="default-src 'none'; [^]*<main><header class="card (?:pass|fail|error)">/,
+  [RUN_FILE]: /^\{"formatVersion":\d+,"id":"[\w-]+","suite":/,
 };
+
+async function refuseForeign(folder: string, name: string): Promise<void> {
+  const file = join(folder, name);
+  const status = await lstat(file).catch(() => undefined);
+  if (!status) return;
+  // Git may have changed its line ends.
+  const text = status.isFile() ? (await readFile(file, 'utf8').catch(() => '')).replaceAll('\r\n', '\n') : '';
+  if (MARKS[name]?.test(text)) return;
+  throw new InputError('a report would be written over this file, which is not one. Move it, or give another --out.', {
+    file,
+  });
+}
 
 /** Comes before a run, so that one that dies cannot leave the last one's pass to be read as its own. */
 export async function clearReports(folder: string, others: readonly string[] = []): Promise<void> {
-  for (const name of [...Object.keys(REPORTS), ...others]) {
-    const [file, start] = [join(folder, name), STARTS[name]];
-    const text = start && (await readText(file).catch(() => ''));
-    if (text && !text.startsWith(start)) {
-      throw new InputError('a report would be written over this file. Move it, or give another --out.', { file });
-    }
+  const names = [...Object.keys(REPORTS), ...others];
+  for (const name of names) await refuseForeign(folder, name);
+  for (const file of names.map((name) => join(folder, name))) {
     await rm(file, { force: true }).catch((error: unknown) => {
       throw fileError('write', file, error);
     });
@@ -42,7 +54,10 @@ export async function clearReports(folder: string, others: readonly string[] = [
 /** Gives the night back: with one more fault, and then no pass, where a report could not be written. */
 export async function writeReports(folder: string, night: Night): Promise<Night> {
   try {
-    for (const [name, render] of Object.entries(REPORTS)) await replaceFile(join(folder, name), await render(night));
+    for (const [name, render] of Object.entries(REPORTS)) {
+      await refuseForeign(folder, name);
+      await replaceFile(join(folder, name), await render(night));
+    }
     return night;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

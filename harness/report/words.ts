@@ -23,9 +23,12 @@ export function tallies({ jobs }: Night): string[] {
   });
 }
 
-export function outcome({ result, problems }: JobRecord): string {
+export function outcome({ result, problems, unproven }: JobRecord): string {
   if (result === 'unfinished') return 'not finished';
-  return [...new Set(problems.map(({ kind }) => PROBLEMS[kind].label))].join(', ') || 'pass';
+  return (
+    [...new Set(problems.map(({ kind }) => PROBLEMS[kind].label))].join(', ') ||
+    (unproven ? 'pass, spec unproven' : 'pass')
+  );
 }
 
 export function outcomeWithChange(job: NightJob): string {

@@ -1,6 +1,6 @@
 import { formatPosition } from '../errors.js';
 import { bitOf, maskOf, opName, valueOf, type Ports } from '../spec/ports.js';
-import type { Vector } from '../stimulus/vector.js';
+import { refuseIfPartlyRead, type Vector } from '../stimulus/vector.js';
 import type { CycleRecord } from '../vectors/trace.js';
 import type { Mismatch, WindowCycle } from './result.js';
 
@@ -8,7 +8,7 @@ import type { Mismatch, WindowCycle } from './result.js';
 export const CYCLES_BEFORE = 8;
 export const CYCLES_AFTER = 4;
 
-export type ComparedCycle = Required<CycleRecord>;
+export type ComparedCycle = CycleRecord & { readonly actual: bigint };
 
 /** Compares a board with the reference, and keeps the first difference with the cycles around it. */
 export class Comparison {
@@ -45,6 +45,8 @@ export class Comparison {
   add(cycle: ComparedCycle, file?: Vector['expected']): ComparedCycle {
     const againstFile = file && cycle.actual === cycle.expected && (cycle.actual ^ file.value) & file.mask;
     const judged = againstFile ? { ...cycle, expected: cycle.actual ^ againstFile } : cycle;
+    if (againstFile && !this.#first)
+      refuseIfPartlyRead(file, `the file differs from the board in cycle ${cycle.cycle}`);
     if (this.#first) this.#follow(judged);
     else this.#compare(judged, againstFile ? 'file' : 'reference', file);
     return judged;

@@ -15,6 +15,7 @@ export function formatRun(run: Reported): string {
   const paragraphs = [
     [
       headline(run),
+      run.unproven && 'The spec is unproven: no hazard came up in these cycles, but others may have one.',
       signature && `Signature ${signature}`,
       run.result === 'pass' && coverage && formatCoverage(coverage),
     ],

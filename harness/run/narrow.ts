@@ -1,4 +1,4 @@
-import type { FastSimulator } from '../fast/simulator.js';
+import type { SoakReference } from '../fast/reference.js';
 import type { Link } from '../link/link.js';
 import { soakBoard, strides, type Checkpoint } from '../soak/board.js';
 import { unfold } from '../soak/signature.js';
@@ -14,7 +14,7 @@ export interface Replay {
   readonly ports: Ports;
   readonly seed: number;
   /** The reference after so many cycles, which may be up to a block before the wrong one. */
-  readonly referenceAt: (cycles: number) => FastSimulator;
+  readonly referenceAt: (cycles: number) => SoakReference;
   readonly task: TaskOptions;
 }
 
@@ -107,7 +107,7 @@ function wordBetween(ports: Ports, before: bigint, after: bigint): bigint {
 }
 
 /** `actual` is left out where a signature has already vouched for the cycle. */
-function compareNext(comparison: Comparison, reference: FastSimulator, actual?: bigint): void {
+function compareNext(comparison: Comparison, reference: SoakReference, actual?: bigint): void {
   const { cycle } = reference;
   const { inputs, word, rows } = reference.step();
   comparison.add({ cycle, inputs, rows, expected: word, actual: actual ?? word });

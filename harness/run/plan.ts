@@ -69,7 +69,8 @@ export async function runPlan(
       throw new InputError('The stimulus has no cycles, so nothing was compared.');
     }
     const retries = link.statistics.retries - earlierRetries;
-    return { result, target, stimulus, boardSeconds: (clock.now() - start) / 1000, retries, ...findings };
+    const unproven = controller.proven ? undefined : true;
+    return { result, target, stimulus, boardSeconds: (clock.now() - start) / 1000, retries, unproven, ...findings };
   } finally {
     await Promise.all(traces.map((file) => file.close()));
   }

@@ -13,6 +13,7 @@ const FLAGS = [
   'vectors',
   'soak',
   'cycles',
+  'duration',
   'seed',
 ] as const;
 

@@ -63,6 +63,8 @@ export interface Verdict extends Findings {
   readonly boardSeconds: number;
   /** Requests that had to be sent again. */
   readonly retries: number;
+  /** Where `check` could not prove the spec free of hazards. The run watched for them. */
+  readonly unproven?: true;
 }
 
 export interface RunResult extends Verdict {

@@ -49,6 +49,6 @@ function isWorthCheckingFirst(file: string): boolean {
 
 function repeatOf(specFile: string, options: RunOptions, plan: Plan, verdict: Verdict): string | undefined {
   if (verdict.result !== 'mismatch' || plan.kind === 'given' || !existsSync(specFile)) return undefined;
-  const soak = plan.kind === 'soak' && { soak: true, cycles: verdict.cycles };
+  const soak = plan.kind === 'soak' && { soak: true, cycles: verdict.cycles, duration: undefined };
   return repeatCommand(specFile, { ...options, seed: verdict.stimulus.seed, ...soak });
 }

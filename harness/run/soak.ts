@@ -1,4 +1,4 @@
-import { FastSimulator } from '../fast/simulator.js';
+import { soakReference, type SoakReference } from '../fast/reference.js';
 import type { Link } from '../link/link.js';
 import { BLOCK_CYCLES, soakBoard, strides } from '../soak/board.js';
 import { formatSignature } from '../soak/signature.js';
@@ -32,7 +32,7 @@ export async function compareSoak(
 ): Promise<Findings> {
   const { spec } = controller;
   const { seed, seconds = Infinity, cycles: limit = soak.seconds === undefined ? DEFAULT_CYCLES : Infinity } = soak;
-  const reference = await FastSimulator.compile(controller, seed);
+  const reference = await soakReference(controller, seed);
   const progress = progressOf(task, 'Soaked', limit);
   // Where the last two blocks began. The cycles shown before a mismatch may lie in the earlier one.
   let [earlier, latest] = [reference.save(), reference.save()];
@@ -59,7 +59,7 @@ export async function compareSoak(
   const span = { from: cycles, to: cycles + wrong.cycles };
   const seen = `The signature was wrong in block ${wrong.block}, the ${count(wrong.cycles, 'cycle')} from ${span.from}.`;
   task.onProgress?.(`${seen} Running up to it again, to find the cycle.`);
-  const referenceAt = (cycle: number): FastSimulator => {
+  const referenceAt = (cycle: number): SoakReference => {
     reference.restore(earlier);
     reference.advance(cycle - reference.cycle);
     return reference;

@@ -1,4 +1,5 @@
 import { Coverage } from '../coverage/coverage.js';
+import { InputError } from '../errors.js';
 import type { Link } from '../link/link.js';
 import { stepBoard } from '../link/steps.js';
 import { Simulator } from '../sim/simulator.js';
@@ -32,6 +33,11 @@ export async function compareStream(
         if (vector.first) {
           reference.reset();
           cycle = 0;
+        }
+        if (vector.rst || vector.en === false) {
+          throw new InputError(
+            `Cycle ${cycle} drives rst or en, which only \`mtrom sim\` can. For a reset, start a new run.`,
+          );
         }
         if (!comparison.failed) coverage.observe(vector);
         const { inputs } = vector;

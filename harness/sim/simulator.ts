@@ -37,11 +37,12 @@ export class Simulator {
     return this.machine.rows(this.state);
   }
 
-  /** Gives the present cycle's control word, and moves on to the next cycle. */
-  step(inputs: bigint): bigint {
+  /** Gives the present cycle's control word, and moves on to the next cycle as `rst` and `en` allow. */
+  step(inputs: bigint, rst = false, en = true): bigint {
     try {
       const { word, next } = this.machine.step(this.state, (condition) => evaluate(condition, inputs));
-      this.state = next;
+      if (rst) this.state = this.machine.initial;
+      else if (en) this.state = next;
       this.cycle++;
       return word;
     } catch (error) {

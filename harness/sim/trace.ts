@@ -1,7 +1,7 @@
 import { DesignError } from '../errors.js';
 import type { Controller } from '../spec/model.js';
 import { maskOf, opName, valueOf, type Ports } from '../spec/ports.js';
-import type { Stimulus, Vector } from '../stimulus/vector.js';
+import { refuseIfPartlyRead, type Expectation, type Stimulus } from '../stimulus/vector.js';
 import type { CycleRecord } from '../vectors/trace.js';
 import { Simulator } from './simulator.js';
 
@@ -16,9 +16,16 @@ export async function* referenceTrace(controller: Controller, stimulus: Stimulus
   for await (const vectors of stimulus) {
     const records: CycleRecord[] = [];
     try {
-      for (const { first, inputs, expected } of vectors) {
+      for (const { first, inputs, rst, en, expected } of vectors) {
         if (first) simulator.reset();
-        const record = { cycle: first ? 0 : cycle, inputs, rows: simulator.rows, expected: simulator.step(inputs) };
+        const record = {
+          cycle: first ? 0 : cycle,
+          inputs,
+          rst,
+          en,
+          rows: simulator.rows,
+          expected: simulator.step(inputs, rst, en),
+        };
         records.push(record);
         disagreement ??= expected && compare(controller.spec, record, expected);
         cycle = record.cycle + 1;
@@ -30,11 +37,7 @@ export async function* referenceTrace(controller: Controller, stimulus: Stimulus
   if (disagreement) throw disagreement;
 }
 
-function compare(
-  { resources }: Ports,
-  record: CycleRecord,
-  file: NonNullable<Vector['expected']>,
-): DesignError | undefined {
+function compare({ resources }: Ports, record: CycleRecord, file: Expectation): DesignError | undefined {
   const wrong = (record.expected ^ file.value) & file.mask;
   const resource = wrong === 0n ? undefined : resources.find((each) => (wrong & maskOf(each)) !== 0n);
   if (!resource) return undefined;
@@ -44,5 +47,6 @@ function compare(
     return op === undefined ? `${value}` : `${op} (${value})`;
   });
   const difference = `the file expects ${resource.name} to be ${wanted}, and the spec gives ${given}`;
+  refuseIfPartlyRead(file, difference);
   return new DesignError(`mismatch in cycle ${record.cycle}: ${difference}.`, file.at);
 }

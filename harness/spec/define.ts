@@ -11,7 +11,10 @@ import type { Located, Path } from './yaml.js';
 export function readDefinition(source: SpecSource & { name: string }): Spec {
   const pathText = (path: Path): string =>
     path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
-  return readSpec({ value: source, at: (path) => ({ file: `${source.name}${pathText(path)}` }) }, 'controller');
+  return readSpec(
+    { value: source, at: (path) => ({ file: `${source?.name ?? 'spec'}${pathText(path)}` }) },
+    'controller',
+  );
 }
 
 export function readSpec(document: Located<unknown>, defaultName: string): Spec {

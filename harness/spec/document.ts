@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import { InputError } from '../errors.js';
+import { readAs, type FileKind } from '../text/file-kind.js';
 import { didYouMean } from './suggest.js';
 import { isMapping, parseYaml, type Located, type Path } from './yaml.js';
 
@@ -9,17 +10,19 @@ type Issue = z.core.$ZodIssue;
 export function parseDocument<Schema extends z.ZodType>(
   text: string,
   file: string,
+  kind: FileKind,
   schema: Schema,
 ): Located<z.output<Schema>> {
-  return validate(parseYaml(text, file), schema);
+  return readAs(kind, file, text, () => validate(parseYaml(text, file), schema));
 }
 
 export function validate<Schema extends z.ZodType>(
-  { value, at }: Located<unknown>,
+  document: Located<unknown>,
   schema: Schema,
 ): Located<z.output<Schema>> {
+  const { value, at } = document;
   const result = schema.safeParse(value, { reportInput: true, error: explain });
-  if (result.success) return { value: result.data, at };
+  if (result.success) return { ...document, value: result.data };
   const issue = mostTelling(result.error.issues, []);
   if (issue.code === 'unrecognized_keys') throw new InputError(issue.message, at([...issue.path, ...issue.keys]));
   throw new InputError(`${subjectOf(issue.path)} ${issue.message}`, at(issue.path));

@@ -1,10 +1,11 @@
-import { InputError, type Position } from '../errors.js';
+import { InputError, formatPosition, type Position } from '../errors.js';
 import { all, input, not } from './condition.js';
 import { declarePorts, type Declaration } from './declare.js';
 import { checkLimit } from './limits.js';
 import { EMPTY_WORD, type Row, type TableLine, type TableSpec } from './model.js';
 import { toIdentifier } from './names.js';
-import { unknown } from './suggest.js';
+import type { Ports } from './ports.js';
+import { didYouMean, unknown } from './suggest.js';
 
 interface Line {
   readonly fields: readonly string[];
@@ -14,13 +15,18 @@ interface Line {
 /** A table line with its input pattern as masks of the bits that must be 1 and 0. */
 type Cube = TableLine & { readonly ones: bigint; readonly zeros: bigint };
 
+const MAX_STATES_NAMED = 10;
+const DIRECTIVES = ['.i', '.o', '.p', '.s', '.r', '.ilb', '.ob', '.model', '.inputs', '.outputs', '.type', '.code'];
+
 export function isKiss(text: string): boolean {
   return /^[ \t]*\.(start_kiss\b|[io][ \t]+\d)/m.test(text);
 }
 
 /** Reads KISS2, alone or as the `.start_kiss` block of a BLIF file. */
 export function parseKiss(text: string, file: string, name: string): TableSpec {
-  const lines = tableLines(text, file);
+  const { lines, outside, closed } = blockOf(linesOf(text, file));
+  const warnings: string[] = [];
+  const warn = (message: string, at: Position): void => void warnings.push(`${formatPosition(at)}: ${message}`);
   const directive = (key: string): Line | undefined => {
     const [first, second] = lines.filter(({ fields }) => fields[0] === key);
     if (second) throw new InputError(`${key} is given twice; the first is on line ${first?.at.line}.`, second.at);
@@ -48,7 +54,7 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
 
   const states = new Map<string, Row>();
   function state(stateName: string, at: Position): Row | undefined {
-    if (stateName === '*') return undefined;
+    if (stateName === '*' || stateName === 'ANY') return undefined;
     if (!states.has(stateName)) states.set(stateName, { index: states.size, name: stateName, word: EMPTY_WORD, at });
     checkLimit('rows', states.size, at);
     return states.get(stateName);
@@ -68,22 +74,66 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
 
   const cubes = lines.filter(({ fields }) => !fields[0]?.startsWith('.')).map(cube);
   const promised = directive('.p');
-  if (promised && countIn(promised) > cubes.length) {
-    const message = `.p says ${countIn(promised)} lines, and there are ${cubes.length}. Is the file cut short?`;
-    throw new InputError(message, promised.at);
+  if (promised && countIn(promised) !== cubes.length) {
+    const message = `.p says ${countIn(promised)} lines, and there are ${cubes.length}.`;
+    if (!closed && countIn(promised) > cubes.length)
+      throw new InputError(`${message} Is the file cut short?`, promised.at);
+    warn(message, promised.at);
   }
   checkAgreement(cubes);
+
+  const [declared] = lines.filter(({ fields }) => fields[0] === '.s');
+  if (declared && declared.fields[1] !== String(states.size)) {
+    warn(`.s says ${declared.fields[1]} states, and there are ${states.size}.`, declared.at);
+  }
+  // A misspelt state is a new one, with no line of its own.
+  const present = new Set(cubes.flatMap(({ from }) => from?.name ?? []));
+  const trapped = cubes.some(({ from, to }) => !from && to) ? '' : ', so the machine never leaves it';
+  for (const { name, at } of [...states.values()].filter((row) => !present.has(row.name)).slice(0, MAX_STATES_NAMED)) {
+    warn(`the state ${JSON.stringify(name)} has no line of its own${trapped}.${didYouMean(name, [...present])}`, at);
+  }
+  for (const {
+    fields: [key = ''],
+    at,
+  } of lines) {
+    if (key.startsWith('.') && !DIRECTIVES.includes(key)) warn(`${key} is not KISS2, and is skipped.`, at);
+  }
+  const late = outside.find(({ fields }) => fields.length === 4 && /^[01-]+$/.test(fields[0] ?? ''));
+  if (late) warn('this line stands outside the table, and is skipped.', late.at);
+  const aliases = blifNames([...outside, ...lines], ports, warn);
 
   const named = directive('.r');
   const resetName = named?.fields.join(' ');
   const reset = resetName === undefined ? cubes.find(({ from }) => from)?.from : states.get(resetName);
-  if (reset) return { ...ports, form: 'table', file, rows: [...states.values()], reset, lines: cubes };
+  if (reset)
+    return { ...ports, form: 'table', file, rows: [...states.values()], reset, lines: cubes, aliases, warnings };
   if (named) throw new InputError(unknown('reset state', resetName ?? '', [...states.keys()]), named.at);
   throw new InputError('no line names a present state, so there is none to reset to.', top);
 }
 
-/** The lines of the table proper, without comments. */
-function tableLines(text: string, file: string): Line[] {
+/** The names that a BLIF model gives its ports, by ours. */
+function blifNames(
+  lines: readonly Line[],
+  { inputs, resources }: Ports,
+  warn: (message: string, at: Position) => void,
+): Map<string, string> {
+  const own = [...inputs, ...resources.map(({ name }) => name)];
+  const listed = (key: string): Line[] => lines.filter(({ fields }) => fields[0] === key);
+  const namesIn = (key: string): string[] => listed(key).flatMap(({ fields }) => fields.slice(1));
+  const [first] = [...listed('.inputs'), ...listed('.outputs')];
+  const given = [...namesIn('.inputs').filter((name) => !namesIn('.clock').includes(name)), ...namesIn('.outputs')];
+  const paired = given.length === own.length && namesIn('.outputs').length === resources.length;
+  const distinct = given.every(
+    (name, index) => given.indexOf(name) === index && [-1, index].includes(own.indexOf(name)),
+  );
+  if (paired && distinct) return new Map(own.map((name, index) => [name, given[index] as string]));
+  if (first)
+    warn(`.inputs and .outputs do not pair up with the table's columns, so their names are not used.`, first.at);
+  return new Map();
+}
+
+/** Without comments, and with continued lines joined. */
+function linesOf(text: string, file: string): Line[] {
   const lines: { fields: string[]; at: Position }[] = [];
   let continued = false;
   text.split('\n').forEach((whole, index) => {
@@ -93,11 +143,18 @@ function tableLines(text: string, file: string): Line[] {
     else if (fields.length > 0) lines.push({ fields, at: { file, line: index + 1 } });
     continued = content.endsWith('\\');
   });
-  const [start, second] = lines.filter(({ fields }) => fields[0] === '.start_kiss');
+  return lines;
+}
+
+/** The table proper, the rest of the file, and whether a line marks the table's end. */
+function blockOf(all: readonly Line[]): { lines: Line[]; outside: Line[]; closed: boolean } {
+  const [start, second] = all.filter(({ fields }) => fields[0] === '.start_kiss');
   if (second) throw new InputError('a second state machine starts here. A file holds one.', second.at);
-  const block = lines.slice(start ? lines.indexOf(start) + 1 : 0);
+  const first = start ? all.indexOf(start) + 1 : 0;
+  const block = all.slice(first);
   const end = block.findIndex(({ fields }) => ['.e', '.end', '.end_kiss'].includes(fields[0] ?? ''));
-  return end < 0 ? block : block.slice(0, end);
+  const lines = end < 0 ? block : block.slice(0, end);
+  return { lines, outside: all.toSpliced(first, lines.length), closed: end >= 0 };
 }
 
 function countIn({ fields, at }: Line): number {

@@ -1,4 +1,5 @@
 import { parse } from 'node:path';
+import { readAs } from '../text/file-kind.js';
 import { readText } from '../text/read.js';
 import { readSpec } from './define.js';
 import { isKiss, parseKiss } from './kiss.js';
@@ -15,5 +16,7 @@ export function parseSpec(text: string, file: string): Spec {
   const { name: stem, ext } = parse(file);
   const name = toIdentifier(stem);
   const table = isKiss(text) || /^\.(kiss2?|blif)$/i.test(ext);
-  return table ? parseKiss(text, file, name) : readSpec(parseYaml(text, file), name);
+  return readAs('a spec', file, text, () =>
+    table ? parseKiss(text, file, name) : readSpec(parseYaml(text, file), name),
+  );
 }

@@ -15,6 +15,8 @@ export interface Ports {
   readonly name: string;
   readonly inputs: readonly string[];
   readonly resources: readonly Resource[];
+  /** By port: another name that vector files may use for it. */
+  readonly aliases?: ReadonlyMap<string, string>;
 }
 
 export function wordWidth({ resources }: Pick<Ports, 'resources'>): number {

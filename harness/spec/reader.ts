@@ -1,4 +1,5 @@
 import { InputError, type Position } from '../errors.js';
+import { bareDigitsReader } from '../text/digits.js';
 import type { Condition } from './condition.js';
 import { declarePorts } from './declare.js';
 import { checkLimit } from './limits.js';
@@ -19,17 +20,21 @@ export class SpecReader {
   readonly at: (path: Path) => Position;
   private readonly resources: ReadonlyMap<string, Resource>;
   private readonly rowName = uniqueNames();
+  private readonly spelling: Located<SpecSource>['spelling'];
+  private readonly bareDigits = new Map<string, ReturnType<typeof bareDigitsReader>>();
 
-  constructor({ value: source, at }: Located<SpecSource>, defaultName: string) {
+  constructor({ value: source, at, spelling }: Located<SpecSource>, defaultName: string) {
     this.at = at;
+    this.spelling = spelling;
     const inputs = (source.inputs ?? []).map((name, index) => ({ name, at: at(['inputs', index]) }));
     const resources = Object.entries(source.resources).map(([name, declared]) => {
       const { width, ops = {} } = typeof declared === 'number' ? { width: declared } : declared;
       const path = ['resources', name];
+      this.bareDigits.set(name, bareDigitsReader(name, width));
       const codes = Object.entries(ops).map(([op, code]): [string, bigint] => {
         const where = at([...path, 'ops', op]);
         if (numberIn(op) !== undefined) throw new InputError(`an op cannot be called ${op}: it is a number.`, where);
-        return [op, fit({ name, width, ops: new Map() }, code, where)];
+        return [op, this.value({ name, width, ops: new Map() }, code, [...path, 'ops', op])];
       });
       return { name, width, ops: new Map(codes), at: at(path) };
     });
@@ -47,7 +52,7 @@ export class SpecReader {
       const at = this.at([...path, name]);
       const resource = this.resources.get(name);
       if (!resource) throw new InputError(unknown('resource', name, [...this.resources.keys()]), at);
-      value |= fit(resource, given, at) << BigInt(resource.offset);
+      value |= this.value(resource, given, [...path, name]) << BigInt(resource.offset);
       claims |= maskOf(resource);
     }
     return { value, claims };
@@ -59,6 +64,15 @@ export class SpecReader {
     const row = { index, name: this.rowName(name ?? `row${index}`), word, at };
     this.rows.push(row);
     return row;
+  }
+
+  private value(resource: Omit<Resource, 'offset'>, given: Value, path: Path): bigint {
+    const at = this.at(path);
+    const text = typeof given === 'string' ? given : this.spelling?.(path);
+    const bare = this.bareDigits.get(resource.name)?.(text ?? '', (message) => {
+      throw new InputError(message, at);
+    });
+    return fit(resource, bare ?? given, at);
   }
 }
 

@@ -9,6 +9,13 @@ export interface Located<Value> {
   readonly value: Value;
   /** The position of `path`, or of as much of it as exists. */
   readonly at: (path: Path) => Position;
+  /** How the number at `path` is written, where it comes from a file: YAML itself makes ten of `0010`. */
+  readonly spelling?: (path: Path) => string | undefined;
+}
+
+interface Origin {
+  readonly at: Position;
+  readonly spelling?: string;
 }
 
 /** A step inside a `par` lies three collections deep. */
@@ -30,8 +37,8 @@ export function parseYaml(text: string, file: string): Located<unknown> {
   }
   if (document.contents === null) throw new InputError('the file is empty.', { file, line: 1 });
 
-  const children = new WeakMap<object, Map<PropertyKey, Position>>();
-  const anchors = new Map<string, { value: unknown; size: number; height: number }>();
+  const children = new WeakMap<object, Map<PropertyKey, Origin>>();
+  const anchors = new Map<string, { node: ParsedNode; value: unknown; size: number; height: number }>();
   let size = 0;
   let deepest = 0;
 
@@ -49,16 +56,21 @@ export function parseYaml(text: string, file: string): Located<unknown> {
       throw new InputError(adviceOnTag(sourceLine(at)) ?? `YAML takes ${node.tag} for a tag. Put it in quotes.`, at);
     }
     const value = anchor ? anchor.value : contentOf(node, depth);
-    if (node.anchor) anchors.set(node.anchor, { value, size: size - sizeBefore, height: deepest - depth });
+    if (node.anchor) anchors.set(node.anchor, { node, value, size: size - sizeBefore, height: deepest - depth });
     deepest = Math.max(deepest, deepestBefore);
     return value;
+  }
+
+  function spellingOf(given: ParsedNode | null): string | undefined {
+    const node = isAlias(given) ? anchors.get(given.source)?.node : given;
+    return isScalar(node) && typeof node.value === 'bigint' ? node.source : undefined;
   }
 
   function contentOf(node: ParsedNode, depth: number): unknown {
     if (isMap(node)) return mapping(node, depth);
     if (isSeq(node)) {
       const list = node.items.map((item) => convert(item, depth + 1));
-      children.set(list, new Map(node.items.map((item, index) => [index, position(item.range[0])])));
+      children.set(list, new Map(node.items.map((item, index) => [index, { at: position(item.range[0]) }])));
       return list;
     }
     const value = isScalar(node) ? node.value : null;
@@ -66,7 +78,7 @@ export function parseYaml(text: string, file: string): Located<unknown> {
   }
 
   function mapping(node: YAMLMap.Parsed, depth: number): object {
-    const positions = new Map<string, Position>();
+    const origins = new Map<PropertyKey, Origin>();
     const merged: object[] = [];
     const entries: [string, unknown][] = [];
     for (const pair of node.items) {
@@ -74,33 +86,31 @@ export function parseYaml(text: string, file: string): Located<unknown> {
       const scalar = convert(pair.key, depth + 1);
       const key = String(scalar);
       if (typeof scalar === 'object' || key === '__proto__') throw new InputError('this cannot be a key.', at);
-      const twin = positions.get(key);
-      if (twin) throw new InputError(`the key "${key}" is given twice; the first is on line ${twin.line}.`, at);
-      positions.set(key, at);
+      const twin = origins.get(key);
+      if (twin) throw new InputError(`the key "${key}" is given twice; the first is on line ${twin.at.line}.`, at);
       const value = convert(pair.value, depth + 1);
+      origins.set(key, { at, spelling: spellingOf(pair.value) });
       const parents = key === '<<' ? [value].flat() : [];
       if (parents.length > 0 && parents.every(isMapping)) merged.unshift(...parents.reverse());
       else entries.push([key, value]);
     }
     const result = Object.fromEntries([...merged.flatMap((parent) => Object.entries(parent)), ...entries]);
-    children.set(result, positions);
+    children.set(result, new Map([...merged.flatMap((parent) => [...(children.get(parent) ?? [])]), ...origins]));
     return result;
   }
 
   const root = convert(document.contents, 0);
   const start = position(document.contents.range[0]);
-  return {
-    value: root,
-    at(path) {
-      let [value, at] = [root, start];
-      for (const key of path) {
-        const child = children.get(value as object)?.get(key);
-        if (!child) break;
-        [value, at] = [(value as Record<PropertyKey, unknown>)[key], child];
-      }
-      return at;
-    },
-  };
+  function originOf(path: Path): Origin {
+    let [value, origin]: [unknown, Origin] = [root, { at: start }];
+    for (const key of path) {
+      const child = children.get(value as object)?.get(key);
+      if (!child) return { at: origin.at };
+      [value, origin] = [(value as Record<PropertyKey, unknown>)[key], child];
+    }
+    return origin;
+  }
+  return { value: root, at: (path) => originOf(path).at, spelling: (path) => originOf(path).spelling };
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {

@@ -21,14 +21,19 @@ export interface Synthesis {
 export async function synthesise(
   verilog: string,
   top: string,
-  options: { readonly toolchain?: ToolchainChoice } = {},
+  options: { readonly toolchain?: ToolchainChoice; readonly read?: string } = {},
   task?: TaskOptions,
 ): Promise<Synthesis> {
   const toolchain = await findToolchain(options.toolchain, task);
   const plan: Plan = {
     kind: 'synthesis',
     sources: { 'design.v': verilog },
-    steps: [{ tool: 'yosys', args: ['-p', `read_verilog design.v; synth_ice40 -top ${top} -json ${NETLIST}`] }],
+    steps: [
+      {
+        tool: 'yosys',
+        args: ['-p', `${options.read ?? 'read_verilog design.v'}; synth_ice40 -top ${top} -json ${NETLIST}`],
+      },
+    ],
   };
   const { folder, value } = await execute(plan, toolchain, (work) => countCells(join(work, NETLIST), top), task);
   return { ...value, netlist: join(folder, NETLIST), top, tools: toolchain.versions };

@@ -7,6 +7,11 @@ export type Delimiter = (typeof DELIMITERS)[number];
 /** `#REF!` and `#N/A` are what is left of a spreadsheet's broken formula, and must not pass for a comment. */
 export const COMMENT_LINE = /^\s*"?(?:#(?!N\/A|[A-Z/0]+[!?])|\/\/)/;
 
+/** A logic analyser starts its comments with a semicolon. */
+export function isComment(line: string, delimiter: Delimiter): boolean {
+  return COMMENT_LINE.test(line) || (delimiter !== ';' && line.startsWith(';'));
+}
+
 const SIMPLE_CELL = /^(?:[^"]*|\s*"[^"]*"\s*)$/;
 
 /** The cells of a line, not yet trimmed. Undefined while a quote is open: that cell goes on in the next line. */

@@ -1,12 +1,8 @@
 import { InputError, type Position } from '../errors.js';
-import type { Ports, Resource } from '../spec/ports.js';
+import type { Ports } from '../spec/ports.js';
 import { didYouMean } from '../spec/suggest.js';
-import { COMMENT_LINE, DELIMITERS, splitCells, type Delimiter } from './cells.js';
-
-export type Column =
-  | { readonly kind: 'cycle' | 'extra'; readonly name: string }
-  | { readonly kind: 'input'; readonly name: string; readonly index: number }
-  | { readonly kind: 'resource'; readonly name: string; readonly resource: Resource };
+import { COMMENT_LINE, DELIMITERS, isComment, splitCells, type Delimiter } from './cells.js';
+import { columnMatcher, plain, type Column } from './columns.js';
 
 export interface Header {
   readonly at: Required<Position>;
@@ -14,9 +10,6 @@ export interface Header {
   readonly delimiter: Delimiter;
   readonly columns: readonly Column[];
 }
-
-/** `note` is two letters from `done`, and no misspelling of it. */
-const USUAL_EXTRA = /^(?:#|id|no|index|time|step|name|label|description|(?:note|comment|remark)s?)$/i;
 
 /** Finds the header among the first lines of a file: the one that names the most ports. */
 export function findHeader(lines: readonly string[], file: string, ports: Ports): Header {
@@ -26,11 +19,12 @@ export function findHeader(lines: readonly string[], file: string, ports: Ports)
   for (const [index, text] of lines.entries()) {
     const commented = COMMENT_LINE.test(text);
     for (const delimiter of DELIMITERS) {
+      if (!commented && isComment(text, delimiter)) continue;
       const names = text.replace(commented ? COMMENT_LINE : /\s(?:#|\/\/)\s.*/, '');
       const columns = match(splitCells(names, delimiter) ?? []);
-      const known = new Set(columns.filter(({ kind }) => kind !== 'extra').map(({ name }) => name)).size;
+      const known = new Set(namesOf(columns, 'cycle', 'input', 'resource')).size;
       // NumPy and gnuplot put a # before the header. That counts only where there is no other.
-      const score = commented ? (extrasOf(columns).length > 0 ? 0 : known / (known + 1)) : known;
+      const score = commented ? (namesOf(columns, 'note', 'unknown').length > 0 ? 0 : known / (known + 1)) : known;
       if (score > bestScore) [best, bestScore] = [{ at: { file, line: index + 1 }, text, delimiter, columns }, score];
     }
   }
@@ -40,45 +34,26 @@ export function findHeader(lines: readonly string[], file: string, ports: Ports)
   return best;
 }
 
-/** What to tell the user where a column that was skipped might have been meant for a resource. */
+/** The warning for the columns that are skipped, other than those that are plainly notes. */
 export function skippedNote({ columns }: Header, ports: Ports): string | undefined {
-  const extras = suspectsOf(columns);
+  const unknown = namesOf(columns, 'unknown');
+  if (unknown.length === 0) return undefined;
   const unchecked = absent(columns, resourceNames(ports));
-  if (extras.length === 0 || unchecked.length === 0) return undefined;
-  return `skipping the columns that name no port (${list(extras)}). None gives values for ${list(unchecked)}.`;
-}
-
-function columnMatcher(ports: Ports): (cells: readonly string[]) => Column[] {
-  const columns: Column[] = [
-    { kind: 'cycle', name: 'cycle' },
-    ...ports.inputs.map((name, index): Column => ({ kind: 'input', name, index })),
-    ...ports.resources.map((resource): Column => ({ kind: 'resource', name: resource.name, resource })),
-  ];
-  const exact = new Map(columns.map((column) => [column.name, column]));
-  const loose = new Map<string, Column | undefined>();
-  for (const column of columns) loose.set(plain(column.name), loose.has(plain(column.name)) ? undefined : column);
-
-  return (cells) =>
-    cells
-      .map((cell) => cell.trim())
-      .map((name): Column => exact.get(name) ?? loose.get(plain(name)) ?? { kind: 'extra', name });
-}
-
-/** `ALU op [2:0]` is `alu_op`. */
-function plain(name: string): string {
-  return name
-    .replace(/\[\d+:0\]$/, '')
-    .toLowerCase()
-    .replace(/[\s_#-]/g, '');
+  const consequence = unchecked.length > 0 ? ` None gives values for ${list(unchecked)}.` : '';
+  return `skipping the columns that name no port (${list(unknown)}).${consequence}`;
 }
 
 function checkColumns({ columns, at }: Header, ports: Ports): void {
   const twice = columns.find((column, index) => columns.indexOf(column) !== index);
   if (twice) throw new InputError(`two columns are named "${twice.name}". Remove one.`, at);
+  for (const control of ['rst', 'en'] as const) {
+    const [first, second] = namesOf(columns, control);
+    if (second) throw new InputError(`both "${first}" and "${second}" would drive ${control}. Remove one.`, at);
+  }
 
   const missing = absent(columns, ports.inputs);
   const wanted = [...missing, ...absent(columns, [...resourceNames(ports), 'cycle'])];
-  for (const name of suspectsOf(columns)) {
+  for (const name of namesOf(columns, 'unknown')) {
     const words = name.split(/[^A-Za-z0-9]+/).map(plain);
     const within = wanted.find((port) => `_${words.join('_')}_`.includes(`_${port.toLowerCase()}_`));
     const suggestion = within === undefined ? didYouMean(name, wanted) : ` Did you mean "${within}"?`;
@@ -97,32 +72,34 @@ function checkColumns({ columns, at }: Header, ports: Ports): void {
 function checkNoCyclesAbove({ at, delimiter, columns }: Header, lines: readonly string[]): void {
   const above = lines.slice(0, at.line - 1).findIndex((line) => {
     const numbers = splitCells(line, delimiter)?.filter((cell) => /^\s*\d+\s*$/.test(cell)) ?? [];
-    return numbers.length > columns.length / 2 && !COMMENT_LINE.test(line);
+    return numbers.length > columns.length / 2 && !isComment(line, delimiter);
   });
   if (above < 0) return;
   throw new InputError(`these values stand above the header, which is line ${at.line}.`, { ...at, line: above + 1 });
 }
 
 function noHeader(lines: readonly string[], file: string, ports: Ports): InputError {
-  const first = lines.findIndex((line) => line.trim() !== '' && !COMMENT_LINE.test(line));
+  const first = lines.findIndex((line) => line.trim() !== '' && !isComment(line, ','));
   const example = ['cycle', ...ports.inputs].join(',');
   if (first < 0) return new InputError(`there are no cycles. Write the header "${example}" and a line each.`, { file });
+  if (/^(?:Time,)?logic(?:,logic)*$/.test(lines[first] ?? '')) {
+    const remedy = 'Export it with `-O csv:label=channel`, and with one sample for each clock cycle.';
+    return new InputError(`this header has sigrok's channel types in place of names. ${remedy}`, {
+      file,
+      line: first + 1,
+    });
+  }
   const hint = lines[first]?.split(/[,;\s|]+/, 100).map((name) => didYouMean(name, ports.inputs)) ?? [];
   const message = `no header names the ports of ${ports.name}, as "${example}" would.${hint.find(Boolean) ?? ''}`;
   return new InputError(message, { file, line: first + 1 });
 }
 
-function extrasOf(columns: readonly Column[]): string[] {
-  return columns.filter(({ kind, name }) => kind === 'extra' && name !== '').map(({ name }) => name);
-}
-
-/** The extra columns that may be a port's, misspelt. */
-function suspectsOf(columns: readonly Column[]): string[] {
-  return extrasOf(columns).filter((name) => !USUAL_EXTRA.test(name));
+function namesOf(columns: readonly Column[], ...kinds: Column['kind'][]): string[] {
+  return columns.filter(({ kind, name }) => kinds.includes(kind) && name !== '').map(({ name }) => name);
 }
 
 function absent(columns: readonly Column[], names: readonly string[]): string[] {
-  const present = new Set(columns.filter(({ kind }) => kind !== 'extra').map(({ name }) => name));
+  const present = new Set(namesOf(columns, 'cycle', 'input', 'resource'));
   return names.filter((name) => !present.has(name));
 }
 

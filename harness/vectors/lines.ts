@@ -1,9 +1,11 @@
 import { InputError } from '../errors.js';
 import { maskOf, type Resource } from '../spec/ports.js';
 import type { Vector } from '../stimulus/vector.js';
-import { COMMENT_LINE, splitCells, withoutComment } from './cells.js';
-import type { Column, Header } from './header.js';
+import { isComment, splitCells, withoutComment } from './cells.js';
+import { isSkipped, type Column } from './columns.js';
+import type { Header } from './header.js';
 import { remembered } from './remembered.js';
+import { clockAdvice } from './timing-columns.js';
 import { CellError, expectedReader, readCycle, readInput } from './values.js';
 
 const LONGEST_QUOTE_LINES = 100;
@@ -19,13 +21,24 @@ export class LineReader {
   private readonly inputs: { column: number; read: (cell: string) => bigint }[] = [];
   private readonly resources: { column: number; mask: bigint; read: (cell: string) => bigint | null }[] = [];
   private readonly fullMask: bigint;
+  private readonly controls: { column: number; kind: 'rst' | 'en'; read: (cell: string) => boolean }[] = [];
+  private readonly clocks: { column: number; name: string; level?: string }[] = [];
 
-  constructor(private readonly header: Header) {
+  /** `skipped` names the columns that are not read and may matter. */
+  constructor(
+    private readonly header: Header,
+    private readonly skipped: readonly string[],
+  ) {
     this.line = header.at.line;
-    this.lastUsed = header.columns.findLastIndex(({ kind }) => kind !== 'extra');
+    this.lastUsed = header.columns.findLastIndex((column) => !isSkipped(column));
     this.cycleColumn = header.columns.findIndex(({ kind }) => kind === 'cycle');
     for (const [column, named] of header.columns.entries()) {
       if (named.kind === 'input') this.inputs.push({ column, read: inputBits(named) });
+      if (named.kind === 'clk') this.clocks.push({ column, name: named.name });
+      if (named.kind === 'rst' || named.kind === 'en') {
+        const read = remembered((cell: string) => readInput(named.name, cell.trim()) !== named.activeLow);
+        this.controls.push({ column, kind: named.kind, read });
+      }
       if (named.kind !== 'resource') continue;
       this.resources.push({ column, mask: maskOf(named.resource), read: resourceBits(named.resource) });
     }
@@ -75,9 +88,9 @@ export class LineReader {
       if (this.cycleColumn >= 0) return true;
       throw this.error('the header stands here again. To start a new run, add a cycle column that goes back to 0.');
     }
-    if (!COMMENT_LINE.test(text)) return false;
+    if (!isComment(text, delimiter)) return false;
     const values = splitCells(text, delimiter)?.filter((cell) => /^\s*\d+\s*$/.test(cell)) ?? [];
-    if (columns[0]?.kind !== 'extra' || this.cycleColumn >= 0 || values.length < this.lastUsed) return true;
+    if (!isSkipped(columns[0] as Column) || this.cycleColumn >= 0 || values.length < this.lastUsed) return true;
     throw this.error('this may be a comment, or a cycle whose note starts like one. Remove the line or the mark.');
   }
 
@@ -92,8 +105,17 @@ export class LineReader {
       if (bits === null) mask ^= resource.mask;
       else value |= bits;
     }
-    if (mask === 0n) return { first, inputs };
-    return { first, inputs, expected: { value, mask, at: { file: this.header.at.file, line: this.line } } };
+    const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first, inputs };
+    for (const { column, kind, read } of this.controls) vector[kind] = read(cells[column] ?? '');
+    // A test bench that prints at each clock edge shows its clock at one level, which does no harm.
+    for (const clock of this.clocks) {
+      const level = cells[clock.column]?.trim();
+      if (level !== (clock.level ??= level) || /^c$/i.test(level ?? '')) throw this.error(clockAdvice(clock.name));
+    }
+    if (mask === 0n) return vector;
+    vector.expected = { value, mask, at: { file: this.header.at.file, line: this.line } };
+    if (this.skipped.length > 0) vector.expected = { ...vector.expected, skipped: this.skipped };
+    return vector;
   }
 
   private advance(cell: string | undefined): number {

@@ -2,9 +2,11 @@ import { formatPosition, InputError } from '../errors.js';
 import type { Ports } from '../spec/ports.js';
 import type { Stimulus, Vector } from '../stimulus/vector.js';
 import type { TaskOptions } from '../task.js';
+import { readAs } from '../text/file-kind.js';
 import { streamText } from '../text/read.js';
 import { findHeader, skippedNote } from './header.js';
 import { LineReader } from './lines.js';
+import { checkSkippedColumns } from './timing-columns.js';
 
 const LINES_SEARCHED_FOR_HEADER = 200;
 const LONGEST_LINE = 1 << 20;
@@ -26,10 +28,12 @@ async function* vectorsOf(file: string, ports: Ports, task: TaskOptions): AsyncG
   for await (let lines of linesOf(file)) {
     task.signal?.throwIfAborted();
     if (!reader) {
-      const header = findHeader(lines.slice(0, LINES_SEARCHED_FOR_HEADER), file, ports);
+      const start = lines.slice(0, LINES_SEARCHED_FOR_HEADER);
+      const header = readAs('a vector file', file, start.join('\n'), () => findHeader(start, file, ports));
+      const skipped = checkSkippedColumns(header, start.slice(header.at.line));
       const note = skippedNote(header, ports);
       if (note) task.onProgress?.(`warning: ${formatPosition(header.at)}: ${note}`);
-      reader = new LineReader(header);
+      reader = new LineReader(header, skipped);
       lines = lines.slice(header.at.line);
     }
     const vectors = reader.read(lines);

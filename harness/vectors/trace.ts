@@ -6,6 +6,9 @@ export interface CycleRecord {
   /** Counts from the last reset, so 0 starts a run. */
   readonly cycle: number;
   readonly inputs: bigint;
+  /** Only where the stimulus drives them, and then in all its cycles. */
+  readonly rst?: boolean;
+  readonly en?: boolean;
   /** The reference's control word. */
   readonly expected: bigint;
   /** The board's control word, where there is a board. */
@@ -14,11 +17,15 @@ export interface CycleRecord {
   readonly rows: readonly Row[];
 }
 
-/** Turns cycles into the text of one file: `header`, then `body` for each batch in order, then `footer`. */
+/** Turns cycles into the text of one file: `body` for each batch in order, then `footer`. The first has the header. */
 export interface TraceFormat<Cycle = CycleRecord> {
-  readonly header: string;
   body(cycles: readonly Cycle[]): string;
   footer?(): string;
+}
+
+/** The columns or signals that a trace has for `rst` and `en`, going by its first cycle. */
+export function controlsOf(first: Pick<CycleRecord, 'rst' | 'en'> | undefined): ('rst' | 'en')[] {
+  return (['rst', 'en'] as const).filter((control) => first?.[control] !== undefined);
 }
 
 export interface TraceFile {
@@ -27,14 +34,13 @@ export interface TraceFile {
 }
 
 export function formatTrace<Cycle>(format: TraceFormat<Cycle>, cycles: readonly Cycle[]): string {
-  return format.header + format.body(cycles) + (format.footer?.() ?? '');
+  return format.body(cycles) + (format.footer?.() ?? '');
 }
 
 export async function openTrace(file: string, format: TraceFormat, others: OtherFiles): Promise<TraceFile> {
   const output = await openOutput(file, others);
-  await output.write(format.header);
   return {
     write: (cycles) => output.write(format.body(cycles)),
-    close: () => output.write(format.footer?.() ?? '').finally(() => output.close()),
+    close: () => output.write(format.body([]) + (format.footer?.() ?? '')).finally(() => output.close()),
   };
 }

@@ -1,8 +1,13 @@
 import type { Resource } from '../spec/ports.js';
 import { didYouMean } from '../spec/suggest.js';
+import { bareDigitsReader } from '../text/digits.js';
 
 /** A cell that cannot be read. The reader adds the file and the line. */
 export class CellError extends Error {}
+
+function refuseCell(message: string): never {
+  throw new CellError(message);
+}
 
 const RADIX_PREFIX: Readonly<Record<string, string>> = { b: '0b', o: '0o', d: '', h: '0x' };
 
@@ -20,22 +25,7 @@ export function readCycle(cell: string): number {
 
 /** A reader for the cells of one resource's column. It gives undefined for a value that does not matter. */
 export function expectedReader({ name, width, ops }: Resource): (cell: string) => bigint | undefined {
-  const seen: { binary?: string; decimal?: string } = {};
-
-  // With all of a resource's bits written out, a number that starts with 1 would be too wide as a decimal one.
-  function bareNumber(cell: string): bigint {
-    if (/^0*[01]$/.test(cell)) return BigInt(cell);
-    const binary = /^[01]+$/.test(cell) && cell.length === width;
-    if (!binary && /^0[01]+$/.test(cell)) {
-      throw new CellError(`${name} is ${cell}, which may be binary or decimal. Write 0b${cell} or ${BigInt(cell)}.`);
-    }
-    seen[binary ? 'binary' : 'decimal'] ??= cell;
-    if (seen.binary && seen.decimal) {
-      const both = `both ${seen.binary}, which reads as binary, and ${seen.decimal}, which reads as decimal`;
-      throw new CellError(`the column ${name} has ${both}. Write 0b before binary values.`);
-    }
-    return BigInt(binary ? `0b${cell}` : cell);
-  }
+  const bareNumber = bareDigitsReader(name, width);
 
   function op(cell: string): bigint | undefined {
     const alike = [...ops].filter(([op]) => op.toLowerCase() === cell.toLowerCase());
@@ -43,7 +33,7 @@ export function expectedReader({ name, width, ops }: Resource): (cell: string) =
   }
 
   return (cell) => {
-    const value = /^\d+$/.test(cell) ? bareNumber(cell) : (op(cell) ?? numberOf(name, cell));
+    const value = bareNumber(cell, refuseCell) ?? op(cell) ?? numberOf(name, cell);
     if (value === undefined) {
       if (/^(?:x*|-+|[–—])$/i.test(cell)) return undefined;
       const remedy = didYouMean(cell, [...ops.keys()]) || ' Write hex as 0x1f, and x for any value.';

@@ -2,7 +2,7 @@ import type { Connection } from '../link/connection.js';
 import { version } from '../package.js';
 import type { Row, Spec } from '../spec/model.js';
 import { maskOf, valueOf, type Resource } from '../spec/ports.js';
-import type { CycleRecord, TraceFormat } from './trace.js';
+import { controlsOf, type CycleRecord, type TraceFormat } from './trace.js';
 
 /** The time of one cycle, so that a viewer's cursor shows the cycle of a run from reset, times ten. */
 const PERIOD = 10;
@@ -30,16 +30,21 @@ export function traceVcd(spec: Spec, target?: Connection['target']): TraceFormat
   const actual = target ? bus(spec.resources) : [];
   const rows = rowNames(spec.rows).map((name) => signal(name));
 
-  const header = [
-    `$version mtrom ${version} $end`,
-    `$comment One cycle is ${PERIOD} ns here, whatever the real clock.${target ? ` Actual is ${BOARDS[target]}.` : ''} $end`,
-    '$timescale 1 ns $end',
-    `$scope module ${spec.name} $end`,
-    ...[clk, start, number, ...(target ? [mismatch] : [])].map(declare),
-    ...Object.entries({ inputs, expected, actual, rows }).flatMap(([name, signals]) => scope(name, signals)),
-    '$upscope $end',
-    '$enddefinitions $end\n',
-  ].join('\n');
+  const controlSignals = { rst: signal('rst'), en: signal('en') };
+
+  const header = (controls: readonly ('rst' | 'en')[]): string =>
+    [
+      `$version mtrom ${version} $end`,
+      `$comment One cycle is ${PERIOD} ns here, whatever the real clock.${target ? ` Actual is ${BOARDS[target]}.` : ''} $end`,
+      '$timescale 1 ns $end',
+      `$scope module ${spec.name} $end`,
+      ...[clk, ...controls.map((control) => controlSignals[control]), start, number, ...(target ? [mismatch] : [])].map(
+        declare,
+      ),
+      ...Object.entries({ inputs, expected, actual, rows }).flatMap(([name, signals]) => scope(name, signals)),
+      '$upscope $end',
+      '$enddefinitions $end\n',
+    ].join('\n');
 
   let time: number | undefined;
   let previous: CycleRecord | undefined;
@@ -53,6 +58,9 @@ export function traceVcd(spec: Spec, target?: Connection['target']): TraceFormat
       change(number, now.cycle) +
       flag(start, ({ cycle }) => cycle === 0, now) +
       (target ? flag(mismatch, (cycle) => (cycle.actual ?? cycle.expected) !== cycle.expected, now) : '') +
+      controlsOf(now)
+        .map((control) => flag(controlSignals[control], (cycle) => cycle[control] === true, now))
+        .join('') +
       busChanges(inputs, previous?.inputs, now.inputs) +
       busChanges(expected, previous?.expected, now.expected) +
       busChanges(actual, previous?.actual, now.actual) +
@@ -63,7 +71,13 @@ export function traceVcd(spec: Spec, target?: Connection['target']): TraceFormat
     return text;
   }
 
-  return { header, body: (cycles) => cycles.map(cycleText).join(''), footer: () => `#${time ?? 0}\n` };
+  let started = false;
+  function body(cycles: readonly CycleRecord[]): string {
+    const head = started ? '' : header(controlsOf(cycles[0]));
+    started = true;
+    return head + cycles.map(cycleText).join('');
+  }
+  return { body, footer: () => `#${time ?? 0}\n` };
 }
 
 function busChanges(bus: Bus, before: bigint | undefined, now: bigint | undefined): string {

@@ -15,13 +15,13 @@ export function define(command: Command): void {
   command
     .summary('run a suite of specs: the nightly run')
     .description(
-      'Runs each spec of a suite in each architecture on each board, holds it to its budgets and its last good ' +
-        'run, and writes reports. The smallest suite file is: specs: [a.yaml, "more/*.kiss2"]',
+      'Runs each spec of a suite in each architecture on each board, holds it to its budgets and its ' +
+        'baseline, and writes reports. The smallest suite file is: specs: [a.yaml, "more/*.kiss2"]',
     )
     .argument('<suite>', 'a YAML or JSON file')
     .option('--shard <i/n>', 'run only the Ith of N parts; "mtrom merge" joins their reports', shard)
     .option('--seed <s>', 'of the random vectors (default: a fresh one)', wholeNumber(0))
-    .option('--accept', 'let changes in area, Fmax and coverage pass the tolerances, and hold later runs to them');
+    .option('--accept', "make this run's area, Fmax and coverage the baseline of the tolerances");
   withNightFlags(command).action(run);
 }
 

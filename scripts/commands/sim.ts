@@ -36,8 +36,8 @@ export function define(command: Command): void {
 
 async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {
   if (cycles === undefined) throw new InputError('--signature needs --cycles.');
-  const { FastSimulator } = await import('../../harness/fast/simulator.js');
-  const simulator = await FastSimulator.compile(elaborate(spec, { onProgress: inform }), seed);
+  const { soakReference } = await import('../../harness/fast/reference.js');
+  const simulator = await soakReference(elaborate(spec, { onProgress: inform }), seed);
   simulator.advance(cycles);
   await print(`${formatSignature(simulator.signature, wordWidth(spec))}\n`);
 }
@@ -48,12 +48,10 @@ async function trace(spec: Spec, flags: Flags): Promise<void> {
   const csv = traceCsv(spec);
   const vcd =
     flags.vcd === undefined ? undefined : await openTrace(flags.vcd, traceVcd(spec), [spec.file, flags.vectors]);
-  let { header } = csv;
   try {
     for await (const records of referenceTrace(controller, stimulus)) {
-      await print(header + csv.body(records));
+      await print(csv.body(records));
       await vcd?.write(records);
-      header = '';
     }
   } finally {
     await vcd?.close();

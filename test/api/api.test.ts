@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import * as api from '../../harness/index.js';
-import { example } from '../support/files.js';
+import { example, scratch } from '../support/files.js';
 
 const blink = api.defineSpec({
   name: 'blink',
@@ -41,3 +43,32 @@ test('run takes vectors by name', async () => {
   const result = await api.run(example('explicit_join.yaml'), { vectors });
   expect(result).toMatchObject({ result: 'pass', target: 'virtual', cycles: 3 });
 });
+
+test.for([
+  [
+    () => api.generate(blink, { arch: 'fsm' }),
+    'options: "arch" must be "multi", or "single", or "fsms", or "auto", not "fsm".',
+  ],
+  [() => api.run(blink, { toolchain: 'native' }), '"toolchain" must be'],
+  [() => api.run(blink, { board: 7 }), '"board" must be text, not 7.'],
+  [() => api.run(blink, { rtl: 'blink.v', arch: 'fsms' }), 'does not go with arch'],
+  [() => api.run(blink, { vectors: [null] }), 'vectors[0]: a cycle must be an object'],
+  [() => api.area([blink], { archs: 'multi' }), '"archs" must be a list'],
+  [() => api.area(blink), 'area takes a list of specs.'],
+  [() => api.sim(blink), 'the vectors must be a list'],
+  [() => api.check(undefined), 'spec: '],
+])('a wrong call is an InputError (%#)', async ([call, message]) => {
+  await expect(call()).rejects.toThrow(api.InputError);
+  await expect(call()).rejects.toThrow(message);
+});
+
+test.for(['fir.yaml', 'dct8x8.yaml', 'explicit_join_graph.yaml', '../test/fixtures/faults/files/door.blif'])(
+  'comments in %s change nothing in its Verilog',
+  async (name) => {
+    const commented = readFileSync(example(name), 'utf8').replace(/^/gm, '# a comment\n');
+    const copy = scratch({ [basename(name)]: commented })(basename(name));
+    for (const options of [{}, { arch: 'fsms' }, { arch: 'single' }, { partition: true }]) {
+      expect(await api.generate(copy, options)).toBe(await api.generate(example(name), options));
+    }
+  },
+);

@@ -45,3 +45,38 @@ test('new tools are named, and excuse area but not coverage', () => {
   expect(notes).toEqual([expect.stringMatching(/^logic cells: 100 .* The tools changed, and the Verilog did not\.$/)]);
   expect(messages(problems)).toEqual([expect.stringMatching(/^tolerance: coverage/)]);
 });
+
+/** The results of nights with these numbers of cells, each held against those before it. */
+function nights(figures, past = []) {
+  const jobs = [...past];
+  return figures
+    .map((given) => {
+      const { cells, accept = false, yosys = TOOLS.yosys } = typeof given === 'number' ? { cells: given } : given;
+      const now = job({ figures: { cells }, build: { ...job().build, tools: { ...TOOLS, yosys } } });
+      const judged = checkTolerance(now, pastOf(...jobs), { cells: '5%' }, accept);
+      jobs.push({ ...now, ...judged, result: judged.problems.length > 0 ? 'fail' : 'pass' });
+      return jobs.at(-1).result;
+    })
+    .join(' ');
+}
+
+test('growth within the tolerance does not move the baseline, and --accept does', () => {
+  expect(nights([100, 104, 108, 108, 105])).toBe('pass pass fail fail pass');
+  expect(nights([100, { cells: 104, accept: true }, 108, 112])).toBe('pass pass pass fail');
+  expect(nights([100, { cells: 50, accept: true }, 100])).toBe('pass pass fail');
+});
+
+test('new tools move the baseline only where they broke the tolerance', () => {
+  const withNewTools = (...cells) => cells.map((cells) => ({ cells, yosys: '0.55' }));
+  expect(nights([100, ...withNewTools(120, 124, 128)])).toBe('pass pass pass fail');
+  expect(nights([100, ...withNewTools(104, 108)])).toBe('pass pass fail');
+});
+
+test('a history of format 1 is held to its first pass, or to the last that was accepted', () => {
+  const old = (cells, ...notes) => job({ figures: { cells }, notes });
+  const broken = 'logic cells: 100 on 2026-03-01, 150 now, past the tolerance of 5%.';
+  expect(nights([112], [old(100), old(104), old(108)])).toBe('fail');
+  expect(nights([{ cells: 108, yosys: '0.55' }], [old(100), old(104), old(108)])).toBe('fail');
+  expect(nights([156, 158], [old(100), old(150, `${broken} Accepted.`), old(155)])).toBe('pass fail');
+  expect(nights([156], [old(100), old(150, `${broken} The tools changed, and the Verilog did not.`)])).toBe('pass');
+});

@@ -7,7 +7,7 @@ import { split } from 'shlex';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { readRun } from '../../harness/regress/history.js';
 import { MTROM, mtrom } from '../support/cli.js';
-import { scratch } from '../support/files.js';
+import { fixture, scratch } from '../support/files.js';
 import { testWith } from '../support/tools.js';
 import { FAST } from '../support/link.js';
 
@@ -87,7 +87,7 @@ describe('a suite over several nights', () => {
     expect(JSON.parse(again.stdout).mismatch).toMatchObject({ cycle: 8, resource: 'q', expected: '2', actual: '3' });
   });
 
-  test('growth is held against the last good run, until it is accepted', async () => {
+  test('growth is held against the baseline, until it is accepted', async () => {
     const { code, run } = await night(GROWN, { tolerance: { ffs: '10%' } });
     expect([code, kinds(run)]).toEqual([1, ['fail tolerance']]);
     expect(run.jobs[0].problems[0].message).toMatch(/^flip-flops: 2 on .*, 26 now/);
@@ -155,9 +155,40 @@ testWith('sh')('a disk that fills up leaves a whole record, and the verdict is s
   expect((await readRun(path(`reports/history/${record}`))).jobs.at(-1).result).toBe('unfinished');
 });
 
-test("a report is never written over a user's vectors", async () => {
-  const path = scratch({ 'suite.yaml': 'specs: [results.yaml]', 'results.csv': 'go\n1\n' });
-  const { code, stderr } = await mtrom(['regress', 'suite.yaml', '--out', '.'], { cwd: path() });
-  expect([code, stderr]).toEqual([2, expect.stringContaining('results.csv: a report would be written over this file')]);
-  expect(readFileSync(path('results.csv'), 'utf8')).toBe('go\n1\n');
+const REPORTS = ['index.html', 'junit.xml', 'results.csv', 'run.json', 'summary.md'];
+const released = () => Object.fromEntries(REPORTS.map((name) => [name, readFileSync(fixture(`reports-v1/${name}`))]));
+
+test.for([
+  ['index.html', '<!doctype html>\n<html lang="en"><h1>My site</h1></html>'],
+  ['summary.md', '## ✅ My tests passed\n'],
+  ['junit.xml', '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="vitest tests" tests="3"></testsuites>'],
+  ['results.csv', 'go\n1\n'],
+  ['run.json', ''],
+  ['results.csv', 'PK\x03\x04\0\0'],
+])("a user's own %s stops the run before anything is removed", async ([name, text]) => {
+  const path = scratch({ ...released(), [name]: text });
+  const commands = [['regress', 'nosuch.yaml'], ...(name === 'run.json' ? [] : [['merge', 'nosuch']])];
+  for (const command of commands) {
+    const { code, stderr } = await mtrom([...command, '--out', '.'], { cwd: path() });
+    expect([code, stderr]).toEqual([2, expect.stringContaining(`${name}: a report would be written over this file`)]);
+    expect([readdirSync(path()).sort(), readFileSync(path(name), 'utf8')]).toEqual([REPORTS, text]);
+  }
+});
+
+test('the reports of format 1, and those of a shard with no job, are replaced', async () => {
+  const path = scratch({ ...released(), 'suite.yaml': 'specs: ["a*"]' });
+  for (const shard of ['2/2', '2/2', '1/2', '1/2']) {
+    const { stderr } = await mtrom(['regress', 'suite.yaml', '--out', '.', '--shard', shard], { cwd: path() });
+    expect(stderr).toContain('The report is index.html');
+  }
+});
+
+test('a SystemVerilog module is measured as it is built', async () => {
+  const path = scratch({
+    'pulse.yaml': SPEC,
+    'pulse.sv': SOUND.replace('reg [1:0]', 'logic [1:0]').replace('always @', 'always_ff @'),
+    'suite.json': JSON.stringify({ specs: [{ spec: 'pulse.yaml', rtl: 'pulse.sv' }], boards: [FAST], cycles: 0 }),
+  });
+  expect((await mtrom(['regress', 'suite.json'], { cwd: path() })).code).toBe(0);
+  expect((await readRun(path('reports/run.json'))).jobs[0].figures.ffs).toBe(2);
 });

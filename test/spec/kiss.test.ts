@@ -47,3 +47,14 @@ test.for([
   ['.ilb a\n11 p p 00', 'machine.txt:3: .ilb gives 1 names, and .i says 2.'],
   ['', 'machine.txt:1: no line names a present state'],
 ])('refuses %j', ([lines, message]) => expect(() => kiss(lines)).toThrow(message));
+
+test('ANY is *, as the present state and as the next', () => {
+  expect(waves(kiss('1- ANY ANY 10\n-1 p q 01\n-- q p 00'), '33310')).toEqual({ o0: '11110', o1: '10100' });
+});
+
+test.for([
+  ['.R q\n-- p q 00\n-- q p 00', 'machine.txt:3: .R is not KISS2, and is skipped.'],
+  ['-- p p 00\n.e\n-- q p 00', 'machine.txt:5: this line stands outside the table, and is skipped.'],
+  ['.p 1\n0- p p 00\n1- p p 00', 'machine.txt:3: .p says 1 lines, and there are 2.'],
+  ['.inputs i1 i0\n.outputs a b\n-- p p 00', /^machine.txt:3: .inputs and .outputs do not pair up/],
+])('warns of %j', ([lines, warning]) => expect(kiss(lines).warnings).toEqual([expect.stringMatching(warning)]));

@@ -136,3 +136,21 @@ test('a spec saved as UTF-16 with CRLF is the same spec', async () => {
 test('the JSON Schema that ships is that of the loader (`npm run schema` rewrites it)', () => {
   expect(JSON.parse(readFileSync(packagePath('docs/spec.schema.json'), 'utf8'))).toEqual(specJsonSchema());
 });
+
+describe('bare digits follow the rule of vector files', () => {
+  const valuesOf = (text: string) =>
+    parseSpec(`resources: { a: 4 }\nflow: ${text}`, 'a.yaml')
+      .rows.slice(1)
+      .map(({ word }) => word.value);
+
+  test.for([
+    ['[do: { a: 0010 }, do: { a: 1010 }, do: { a: "0011" }, do: { a: 01_10 }, do: { a: 1 }]', [2n, 10n, 3n, 6n, 1n]],
+    ['[do: { a: 10 }, do: { a: 07 }, do: { a: 0b10 }]', [10n, 7n, 2n]],
+    ['[do: &w { a: &n 0010 }, do: *w, do: { a: *n }, do: { <<: *w }]', [2n, 2n, 2n, 2n]],
+  ])('%s', ([text, values]) => expect(valuesOf(text)).toEqual(values));
+
+  test.for([
+    ['[do: { a: 010 }]', 'a.yaml:2: a is 010, which may be binary or decimal. Write 0b010 or 10.'],
+    ['[do: { a: 0010 }, do: { a: 10 }]', 'a.yaml:2: a has both 0010, which reads as binary, and 10'],
+  ])('%s is refused', ([text, message]) => expect(() => valuesOf(text)).toThrow(message));
+});

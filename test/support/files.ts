@@ -6,6 +6,8 @@ import { packagePath } from '../../harness/package.js';
 
 export const example = (name: string) => packagePath('examples', name);
 
+export const fixture = (name: string) => packagePath('test/fixtures', name);
+
 /** The stems of the examples that come with a trace from an independent interpreter. */
 export const GOLDEN = readdirSync(packagePath('examples'))
   .filter((name) => name.endsWith('.csv'))

@@ -119,7 +119,7 @@ describe('refuses', () => {
     [`${HEADER}0,1,0,1.000,0\n`, /:2: alu_op is "1.000", which is not a whole number/],
     [`${HEADER}0,1,0,subtrakt,0\n`, /:2: alu_op is "subtrakt", .* Did you mean "subtract"\?/],
     [`${HEADER}0,1,0,010,0\n`, /:2: alu_op is 010, which may be binary or decimal. Write 0b010 or 10/],
-    [`${HEADER}0,1,0,1010,0\n1,1,0,10,0\n`, /:3: the column alu_op has both 1010, .* and 10, /],
+    [`${HEADER}0,1,0,1010,0\n1,1,0,10,0\n`, /:3: alu_op has both 1010, .* and 10, /],
     [`${HEADER}0,1,0,1.2E+17,0\n`, /:2: alu_op is 1.2E\+17: a spreadsheet may have rounded it/],
     [`${HEADER}0,1,0,2,#REF!\n`, /:2: done is "#REF!"/],
     [`${HEADER}#N/A,1,0,2,0\n`, /:2: the cycle is "#N\/A"/],

@@ -67,7 +67,7 @@ function samples(vcd) {
 
 test('a VCD has inputs, both words and the rows, whatever these are called', () => {
   const format = traceVcd(SPEC, 'virtual');
-  const vcd = format.header + format.body(CYCLES.slice(0, 1)) + format.body(CYCLES.slice(1)) + format.footer();
+  const vcd = format.body(CYCLES.slice(0, 1)) + format.body(CYCLES.slice(1)) + format.footer();
   expect(samples(vcd)).toEqual({
     clk: [1n, 1n, 1n],
     run_start: [1n, 0n, 1n],

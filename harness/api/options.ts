@@ -1,0 +1,22 @@
+import * as z from 'zod';
+import { ARCHS } from '../arch/names.js';
+import { validate } from '../spec/document.js';
+import { TOOLCHAINS } from '../toolchain/toolchain.js';
+
+const [text, number, flag] = [z.string(), z.number(), z.boolean()];
+
+/** What the command line's parser checks of its flags. Other keys are let through. */
+const optionsSchema = z
+  .looseObject({
+    ...{ arch: z.enum(ARCHS), archs: z.array(z.enum(ARCHS)), toolchain: z.enum(TOOLCHAINS), seeds: z.int().min(1) },
+    ...{ board: text, rtl: text, port: text, programmer: text, trace: text, vcd: text },
+    ...{ baud: number, cycles: number, seed: number, duration: number, timeout: number },
+    ...{ partition: flag, soak: flag, program: flag },
+    vectors: z.union([text, z.array(z.unknown())]),
+  })
+  .partial();
+
+/** A program in JavaScript has no compiler to check its options. */
+export function checkOptions(options: unknown): void {
+  validate({ value: options, at: () => ({ file: 'options' }) }, optionsSchema);
+}
