@@ -9,7 +9,7 @@ import type { TaskOptions } from '../task.js';
 import { inWorkFolder } from '../toolchain/cache.js';
 import { ToolError, runJob } from '../toolchain/process.js';
 import type { Place } from './locate.js';
-import { describePort, type UsbPort } from './usb.js';
+import { describePort, usbNodeName, type UsbPort } from './usb.js';
 
 const BITSTREAM = '{bitstream}';
 /** iceprog waits for ever for a flash that does not answer. */
@@ -30,7 +30,8 @@ const KNOWN = new Map<string, KnownProgrammer>(
       args: [],
       picked: /^-d/,
       pick({ id, address, serialNumber }, alike) {
-        if (address) return ['-d', `d:${address.bus}/${address.device}`];
+        // libftdi 0.20 compares this as text with the name of the device node.
+        if (address) return ['-d', `d:${usbNodeName(address)}`];
         const unique = serialNumber && alike.filter((port) => port.serialNumber === serialNumber).length === 1;
         return unique && alike.length > 1 ? ['-d', `s:0x${id.replace(':', ':0x')}:${serialNumber}`] : undefined;
       },
@@ -38,7 +39,7 @@ const KNOWN = new Map<string, KnownProgrammer>(
     openFPGALoader: {
       args: ['-b', 'ice40_generic'],
       picked: /^--busdev-num/,
-      // For an iCE40 it ignores --ftdi-serial.
+      // For an iCE40 it ignores --ftdi-serial. It would read padded numbers as octal.
       pick: ({ address }) => address && ['--busdev-num', `${address.bus}:${address.device}`],
     },
     icesprog: { args: [] },
@@ -117,7 +118,7 @@ export function runProgrammer(command: readonly string[], bitstream: string, tas
 /** To a programmer, a board that it may not open looks like no board at all. */
 export function usbPermissionFault({ id, address }: UsbPort): string | undefined {
   if (!address) return undefined;
-  const node = `/dev/bus/usb/${[address.bus, address.device].map((part) => String(part).padStart(3, '0')).join('/')}`;
+  const node = `/dev/bus/usb/${usbNodeName(address)}`;
   try {
     accessSync(node, constants.R_OK | constants.W_OK);
     return undefined;

@@ -2,6 +2,11 @@ import { readdir, readFile, realpath } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { UsbIdentity } from '../boards/board.js';
 
+interface UsbAddress {
+  readonly bus: number;
+  readonly device: number;
+}
+
 /** A serial port on USB. */
 export interface UsbPort extends UsbIdentity {
   readonly path: string;
@@ -9,7 +14,7 @@ export interface UsbPort extends UsbIdentity {
   readonly location: string;
   readonly serialNumber?: string;
   /** Known on Linux only, as is the latency timer. */
-  readonly address?: { readonly bus: number; readonly device: number };
+  readonly address?: UsbAddress;
   /** How long an FTDI bridge holds back a short reply. */
   readonly latencyMs?: number;
 }
@@ -24,7 +29,12 @@ export function describePort({ path, id, interface: channel, serialNumber }: Usb
   return `${path} (${[`USB ${id}`, ...details].filter(Boolean).join(', ')})`;
 }
 
-/** Reads what Linux itself knows. serialport asks udevadm, which containers lack, and gives no bus address. */
+/** The path of a device below /dev/bus/usb, such as `001/009`. */
+export function usbNodeName({ bus, device }: UsbAddress): string {
+  return [bus, device].map((part) => String(part).padStart(3, '0')).join('/');
+}
+
+/** Lists the ports on Linux. serialport asks udevadm, which containers lack, and gives no bus address. */
 export async function readSysfs(root = '/sys'): Promise<UsbPort[]> {
   const names = await readdir(join(root, 'class/tty')).catch(() => []);
   const ports = await Promise.all(names.map((name) => readTty(join(root, 'class/tty', name))));

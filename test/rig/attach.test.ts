@@ -206,7 +206,7 @@ describe('through a pseudo-terminal', () => {
       return ++looks < 3 ? [] : [uart('/absent', 'elsewhere', 4), uart(after.path, location, 9)];
     });
     expect((await attached({ port: 'auto' })).connection.name).toBe(after.path);
-    expect(calls()).toEqual([expect.stringMatching(/^-d d:1\/9 .*\.bin$/)]);
+    expect(calls()).toEqual([expect.stringMatching(/^-d d:001\/009 .*\.bin$/)]);
   });
 
   testWith('socat')('a port that another program holds is neither used nor programmed', async () => {

@@ -92,9 +92,9 @@ describe("the programmer's command", () => {
 
   test.for([
     [undefined, [], 'iceprog|{bitstream}'],
-    [undefined, [onLinux, two], 'iceprog|-d|d:3/10|{bitstream}'],
+    [undefined, [onLinux, two], 'iceprog|-d|d:003/010|{bitstream}'],
     [undefined, [{ ...one, serialNumber: 'ib1' }, two], 'iceprog|-d|s:0x0403:0x6010:ib1|{bitstream}'],
-    ['iceprog -S {bitstream}', [onLinux, two], 'iceprog|-d|d:3/10|-S|{bitstream}'],
+    ['iceprog -S {bitstream}', [onLinux, two], 'iceprog|-d|d:003/010|-S|{bitstream}'],
     ['iceprog -d i:1:2:1', [one, two], 'iceprog|-d|i:1:2:1|{bitstream}'],
     ['openFPGALoader', [onLinux, two], 'openFPGALoader|--busdev-num|3:10|-b|ice40_generic|{bitstream}'],
     ['icesprog', [one], 'icesprog|{bitstream}'],
