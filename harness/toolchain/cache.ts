@@ -3,12 +3,14 @@ import { mkdir, mkdtemp, readdir, readFile, rename, rm, stat, writeFile } from '
 import { dirname, join, resolve } from 'node:path';
 import envPaths from 'env-paths';
 import { MtromError, RigError, messageOf } from '../errors.js';
+import { retry } from '../retry.js';
 
 const FORMAT_VERSION = 1;
 const MANIFEST = 'entry.json';
+const MAX_RENAMES = 3;
 const KEEP_WORK_MS = 7 * 24 * 3600 * 1000;
 
-export interface Entry<Value> {
+export interface CacheEntry<Value> {
   /** Holds the files that were made with the value. Never changed once it is there. */
   readonly folder: string;
   readonly value: Value;
@@ -29,14 +31,14 @@ export function hashOf(data: unknown): string {
 const requests = new Map<string, Promise<unknown>>();
 
 /**
- * Gives what `make` gave for this key before, or has it fill a new folder. An entry appears by one rename, so a kill
- * or another process never leaves half of one, and it is checked against its hashes whenever it is read.
+ * Returns the cached result for `key`, or calls `make` with a new folder to fill. An entry is published by an atomic
+ * rename, so none is ever seen half written, and its checksum is verified whenever it is read.
  */
 export async function cached<Value>(
   kind: string,
   key: unknown,
   make: (folder: string) => Promise<Value>,
-): Promise<Entry<Value>> {
+): Promise<CacheEntry<Value>> {
   const folder = join(cacheFolder(), `${kind}-v${FORMAT_VERSION}`, hashOf(key).slice(0, 32));
   const request = Promise.allSettled([requests.get(folder)]).then(
     async () => (await readEntry<Value>(folder)) ?? makeEntry(folder, make),
@@ -49,8 +51,8 @@ export async function cached<Value>(
   }
 }
 
-/** Runs `work` in an empty folder. After a failure that the user is told of, it stays for a week with its logs. */
-export async function inWorkFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+/** Runs `work` in an empty folder. After an MtromError, whose message may name a log, it is kept for a week. */
+export async function inWorkFolder<Value>(work: (folder: string) => Promise<Value>): Promise<Value> {
   const parent = join(cacheFolder(), 'work');
   let folder: string | undefined;
   let keep = false;
@@ -82,7 +84,7 @@ async function checksumOf(folder: string, value: unknown, files: readonly string
   return hashOf([value, await Promise.all(files.map(async (name) => hashOf(await readFile(join(folder, name)))))]);
 }
 
-async function readEntry<Value>(folder: string): Promise<Entry<Value> | undefined> {
+async function readEntry<Value>(folder: string): Promise<CacheEntry<Value> | undefined> {
   try {
     const text = await readFile(join(folder, MANIFEST), 'utf8');
     const { value, files, checksum } = JSON.parse(text) as { value: Value; files: string[]; checksum: string };
@@ -92,24 +94,26 @@ async function readEntry<Value>(folder: string): Promise<Entry<Value> | undefine
   }
 }
 
-function makeEntry<Value>(folder: string, make: (folder: string) => Promise<Value>): Promise<Entry<Value>> {
+function makeEntry<Value>(folder: string, make: (folder: string) => Promise<Value>): Promise<CacheEntry<Value>> {
   return inWorkFolder(async (work) => {
     const value = await make(work);
     const files = await readdir(work);
     const manifest = { formatVersion: FORMAT_VERSION, value, files, checksum: await checksumOf(work, value, files) };
     await writeFile(join(work, MANIFEST), JSON.stringify(manifest));
     await mkdir(dirname(folder), { recursive: true });
-    for (let attempt = 1; ; attempt++) {
+    const publish = async (): Promise<CacheEntry<Value>> => {
       try {
         await rename(work, folder);
         return { folder, value, cached: false };
       } catch (error) {
         // Either another process was quicker, or a damaged entry is in the way.
-        const theirs = await readEntry<Value>(folder);
-        if (theirs) return theirs;
-        if (attempt === 3) throw error;
-        await inWorkFolder((bin) => Promise.allSettled([rename(folder, join(bin, 'damaged'))]));
+        const existing = await readEntry<Value>(folder);
+        if (existing) return existing;
+        throw error;
       }
-    }
+    };
+    const discardDamaged = (): Promise<unknown> =>
+      inWorkFolder((trash) => Promise.allSettled([rename(folder, join(trash, 'damaged'))]));
+    return retry(publish, { on: Error, attempts: MAX_RENAMES, onRetry: discardDamaged });
   });
 }

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Board } from '../boards/board.js';
 import type { TaskOptions } from '../task.js';
-import type { Entry } from './cache.js';
+import type { CacheEntry } from './cache.js';
 import { readModule } from './netlist.js';
 import { ROUTED, explainPlacement, packArgs, readFmaxMHz, readUsage, routeArgs } from './nextpnr.js';
 import { execute, type Plan } from './plan.js';
@@ -47,7 +47,7 @@ async function run<Value>(
   board: Board,
   read: (folder: string) => Promise<Value>,
   task?: TaskOptions,
-): Promise<Entry<Value>> {
+): Promise<CacheEntry<Value>> {
   try {
     return await execute(plan, await findToolchain(tools.toolchain, task), read, task);
   } catch (error) {

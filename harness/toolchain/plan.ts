@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import type { TaskOptions } from '../task.js';
-import { cached, hashOf, type Entry } from './cache.js';
+import { cached, hashOf, type CacheEntry } from './cache.js';
 import { runJob } from './process.js';
 import type { Tool, Toolchain } from './toolchain.js';
 
@@ -41,7 +41,7 @@ export function execute<Value>(
   toolchain: Toolchain,
   read: (folder: string) => Promise<Value>,
   task?: TaskOptions,
-): Promise<Entry<Value>> {
+): Promise<CacheEntry<Value>> {
   return cached(plan.kind, fingerprint(plan, toolchain), async (folder) => {
     for (const [name, text] of Object.entries(plan.sources)) await writeFile(join(folder, name), text);
     for (const { tool, args, progress } of plan.steps) {
