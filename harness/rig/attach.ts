@@ -2,14 +2,14 @@ import type { Build } from '../build/bitstream.js';
 import { RigError } from '../errors.js';
 import { Link, type LinkOptions } from '../link/link.js';
 import type { TaskOptions } from '../task.js';
-import { provide } from './provide.js';
+import { ensureProgrammed } from './ensure-programmed.js';
 import { locate } from './locate.js';
+import { lockBoard } from './lock.js';
 import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from './options.js';
-import { lockBoard } from './reach.js';
 
 /**
- * A link to a board that has answered with this build's identity, after programming if need be. Nobody else gets the
- * board until the link is closed.
+ * Returns a link to a board that has answered with this build's identity, programming it first if necessary. The board
+ * stays locked until the link is closed.
  */
 export async function attach(build: Build, options: RigOptions = {}, task: TaskOptions = {}): Promise<Link> {
   checkRigOptions(options);
@@ -17,15 +17,15 @@ export async function attach(build: Build, options: RigOptions = {}, task: TaskO
   const linkOptions = { baud: build.baud, timeout, signal: task.signal };
   if (port === undefined) return attachVirtual(build, linkOptions);
 
-  const place = await locate(port, build.board);
-  const release = await lockBoard(place, timeout, task);
+  const location = await locate(port, build.board);
+  const unlock = await lockBoard(location, timeout, task);
   try {
-    const link = await provide(build, place, { ...options, link: linkOptions }, task);
+    const link = await ensureProgrammed(build, location, { ...options, link: linkOptions }, task);
     const closePort = link.close.bind(link);
-    link.close = () => closePort().finally(release);
+    link.close = () => closePort().finally(unlock);
     return link;
   } catch (error) {
-    await release();
+    await unlock();
     throw error;
   }
 }

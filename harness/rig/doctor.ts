@@ -9,12 +9,13 @@ import type { TaskOptions } from '../task.js';
 import { cacheFolder, inWorkFolder } from '../toolchain/cache.js';
 import { runJob } from '../toolchain/process.js';
 import { findToolchain, formatVersions, type ToolchainChoice } from '../toolchain/toolchain.js';
+import { connect, silenceAdvice } from './connect.js';
 import { listUsbPorts } from './list.js';
-import { fits, locate } from './locate.js';
+import { matchesBoard, locate } from './locate.js';
+import { lockBoard } from './lock.js';
 import { PERMISSION_ADVICE, PortError } from './open.js';
 import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from './options.js';
 import { findProgrammer, usbPermissionFault } from './programmer.js';
-import { lockBoard, reach, silenceAdvice } from './reach.js';
 import { describePort, type UsbPort } from './usb.js';
 
 const ROUND_TRIPS = 50;
@@ -26,7 +27,7 @@ export interface DoctorOptions extends Pick<RigOptions, 'port' | 'programmer' | 
   readonly toolchain?: ToolchainChoice;
 }
 
-export interface Finding {
+export interface DoctorFinding {
   readonly subject: string;
   /** A `note` is worth knowing, and a `fault` would stop a run with the same flags. */
   readonly status: 'ok' | 'note' | 'fault';
@@ -34,20 +35,20 @@ export interface Finding {
   readonly detail: string;
 }
 
-type Result = Omit<Finding, 'subject'>;
-const ok = (detail: string): Result => ({ status: 'ok', detail });
-const note = (detail: string): Result => ({ status: 'note', detail });
+type CheckOutcome = Omit<DoctorFinding, 'subject'>;
+const ok = (detail: string): CheckOutcome => ({ status: 'ok', detail });
+const note = (detail: string): CheckOutcome => ({ status: 'note', detail });
 
-/** Looks at everything that a run needs. It programs nothing, and opens no port but the one that is given. */
-export async function examineRig(options: DoctorOptions = {}, task: TaskOptions = {}): Promise<Finding[]> {
+/** Checks everything that a run needs. It programs nothing, and opens no port but the one that is given. */
+export async function examineRig(options: DoctorOptions = {}, task: TaskOptions = {}): Promise<DoctorFinding[]> {
   const { port, programmer, timeout = DEFAULT_TIMEOUT } = options;
   checkRigOptions({ port, timeout });
   const board = await loadBoard(options.board);
   const { baud = board.baud } = options;
   checkBaud(board, baud);
 
-  const findings: Finding[] = [];
-  const examine = async (subject: string, check: () => Promise<Result[]> | Result[]): Promise<void> => {
+  const findings: DoctorFinding[] = [];
+  const examine = async (subject: string, check: () => Promise<CheckOutcome[]> | CheckOutcome[]): Promise<void> => {
     try {
       findings.push(...(await check()).map((result) => ({ subject, ...result })));
     } catch (error) {
@@ -66,7 +67,7 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
   return findings;
 }
 
-async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptions): Promise<Result[]> {
+async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptions): Promise<CheckOutcome[]> {
   const toolchain = await findToolchain(choice, task);
   // Their versions may come from the cache, and a tool can break without its file changing.
   for (const name of ['yosys', 'nextpnr-ice40'] as const) {
@@ -78,9 +79,9 @@ async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptio
   return [ok(formatVersions(toolchain.versions)), ...(slower ? [advice] : [])];
 }
 
-function examinePorts(ports: readonly UsbPort[], board: Board): Result[] {
+function examinePorts(ports: readonly UsbPort[], board: Board): CheckOutcome[] {
   if (ports.length === 0) return [note('No USB serial port is here. Without --port, runs use the virtual board.')];
-  const uarts = ports.filter((port) => fits(board, port));
+  const uarts = ports.filter((port) => matchesBoard(board, port));
   const results = ports.flatMap((port) =>
     uarts.includes(port)
       ? [ok(`${describePort(port)} fits ${board.name}`), ...examineUart(port)]
@@ -91,9 +92,9 @@ function examinePorts(ports: readonly UsbPort[], board: Board): Result[] {
   return results;
 }
 
-function examineUart(port: UsbPort): Result[] {
+function examineUart(port: UsbPort): CheckOutcome[] {
   const { path, latencyMs, address } = port;
-  const results: Result[] = [];
+  const results: CheckOutcome[] = [];
   try {
     if (address) accessSync(path, constants.R_OK | constants.W_OK);
   } catch {
@@ -119,11 +120,15 @@ async function examineLink(
   board: Board,
   { baud, timeout }: { baud: number; timeout: number },
   task: TaskOptions,
-): Promise<Result[]> {
-  const place = await locate(port, board);
-  const release = await lockBoard(place, timeout, task);
+): Promise<CheckOutcome[]> {
+  const location = await locate(port, board);
+  const unlock = await lockBoard(location, timeout, task);
   try {
-    const { link, buildId } = await reach(place, { baud, timeout, signal: task.signal }, { silence: timeout });
+    const { link, buildId } = await connect(
+      location,
+      { baud, timeout, signal: task.signal },
+      { replyTimeout: timeout },
+    );
     try {
       const { retries } = link.statistics;
       const start = performance.now();
@@ -131,16 +136,19 @@ async function examineLink(
       const each = ((performance.now() - start) / ROUND_TRIPS).toFixed(1);
       const repeated = link.statistics.retries - retries;
       const advice = `${repeated} requests had to be sent again. Try another cable, or a lower --baud.`;
-      const found = ok(`${place.name} answers as build ${buildId}: ${ROUND_TRIPS} round trips of ${each} ms`);
+      const found = ok(`${location.name} answers as build ${buildId}: ${ROUND_TRIPS} round trips of ${each} ms`);
       return repeated > 0 ? [found, note(advice)] : [found];
     } finally {
       await link.close();
     }
   } catch (error) {
     if (!(error instanceof RigError) || error instanceof PortError) throw error;
-    const advice = ['"mtrom run SPEC --port ..." loads a design that answers.', ...silenceAdvice(place, board, baud)];
+    const advice = [
+      '"mtrom run SPEC --port ..." loads a design that answers.',
+      ...silenceAdvice(location, board, baud),
+    ];
     throw new RigError([error.message, ...advice].join('\n'));
   } finally {
-    await release();
+    await unlock();
   }
 }

@@ -5,24 +5,25 @@ import { InputError, RigError } from '../errors.js';
 import { listUsbPorts } from './list.js';
 import { describePort, type UsbPort } from './usb.js';
 
-/** Where a board is. */
-export interface Place {
+/** The port of a physical board, and what is known about it. */
+export interface BoardLocation {
   /** A path, or `tcp://HOST:PORT`. */
   readonly name: string;
   readonly tcp?: { readonly host: string; readonly port: number };
   readonly usb?: UsbPort;
-  /** Two processes that mean the same board have one of these in common. */
+  /** Two locations of the same board share at least one of these. */
   readonly lockKeys: readonly string[];
   /** The UARTs of all boards of this kind on this machine. */
-  readonly alike: readonly UsbPort[];
+  readonly candidates: readonly UsbPort[];
 }
 
-export function fits({ usb }: Board, port: UsbPort): boolean {
+/** Whether a port has the USB identity and interface of this board's UART. */
+export function matchesBoard({ usb }: Board, port: UsbPort): boolean {
   return port.id === usb?.id && (usb.interface === undefined || usb.interface === (port.interface ?? usb.interface));
 }
 
 /** Checks the form of what `--port` was given, and returns the address in it if it is on the network. */
-export function parsePort(port: string): Place['tcp'] {
+export function parsePort(port: string): BoardLocation['tcp'] {
   const forms = 'Give a path, auto, or tcp://HOST:PORT.';
   if (port.trim() === '') throw new InputError(`The port is empty. ${forms}`);
   if (!/^(\w+:\/\/|tcp:)/i.test(port)) return undefined;
@@ -31,19 +32,19 @@ export function parsePort(port: string): Place['tcp'] {
   return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port) };
 }
 
-export async function locate(port: string, board: Board): Promise<Place> {
+export async function locate(port: string, board: Board): Promise<BoardLocation> {
   const tcp = parsePort(port);
-  if (tcp) return { name: port, tcp, lockKeys: [`tcp ${tcp.host.toLowerCase()} ${tcp.port}`], alike: [] };
+  if (tcp) return { name: port, tcp, lockKeys: [`tcp ${tcp.host.toLowerCase()} ${tcp.port}`], candidates: [] };
 
   const ports = await listUsbPorts();
-  const alike = ports.filter((each) => fits(board, each));
+  const candidates = ports.filter((each) => matchesBoard(board, each));
   if (port === 'auto') {
-    const usb = onlyOne(alike, ports, board);
-    return { name: usb.path, usb, lockKeys: [usb.location], alike };
+    const usb = soleCandidate(candidates, ports, board);
+    return { name: usb.path, usb, lockKeys: [usb.location], candidates };
   }
   const real = await realpath(port).catch(() => port);
   const usb = ports.find(({ path }) => canonical(path) === canonical(real));
-  return { name: port, usb, lockKeys: usb ? [usb.location] : [...new Set([resolve(port), resolve(real)])], alike };
+  return { name: port, usb, lockKeys: usb ? [usb.location] : [...new Set([resolve(port), resolve(real)])], candidates };
 }
 
 /** macOS has two names for each port, and Windows ignores case. */
@@ -51,19 +52,19 @@ function canonical(path: string): string {
   return path.replace(/^\/dev\/cu\./, '/dev/tty.').replace(/^(?:\\\\\.\\)?com(\d+)$/i, 'COM$1');
 }
 
-function onlyOne(alike: readonly UsbPort[], all: readonly UsbPort[], board: Board): UsbPort {
+function soleCandidate(candidates: readonly UsbPort[], all: readonly UsbPort[], board: Board): UsbPort {
   const list = (ports: readonly UsbPort[]): string => ports.map((port) => `\n  ${describePort(port)}`).join('');
-  const [first, second] = alike;
+  const [first, second] = candidates;
   if (!board.usb) throw new InputError(`--port auto needs "usb" in the file of the board ${board.name}.`);
-  if (second) throw new RigError(`Several ports could be the ${board.title}. Give one to --port:${list(alike)}`);
+  if (second) throw new RigError(`Several ports could be the ${board.title}. Give one to --port:${list(candidates)}`);
   if (first) return first;
   const seen = all.length > 0 ? `These ports do not fit, so check --board:${list(all)}` : 'No USB serial port is here.';
   const advice = 'Check that it is plugged in, with a cable that carries data.';
   throw new RigError(`No ${board.title} (USB ${board.usb.id}) was found. ${advice} ${seen}`);
 }
 
-/** The present name of a port, or undefined while it is away. Programming can renumber a board's ports. */
-export async function lookAgain({ name, usb }: Place): Promise<string | undefined> {
+/** The port's current name, or undefined while it is disconnected. Programming can renumber a board's ports. */
+export async function currentPortName({ name, usb }: BoardLocation): Promise<string | undefined> {
   if (!usb) return name;
   const ports = await listUsbPorts();
   return ports.find((port) => port.location === usb.location && port.interface === usb.interface)?.path;

@@ -3,11 +3,11 @@ import { connect } from 'node:net';
 import { promisify } from 'node:util';
 import { RigError, messageOf } from '../errors.js';
 import { wallClock, type Connection } from '../link/connection.js';
-import type { Place } from './locate.js';
+import type { BoardLocation } from './locate.js';
 
 export const PERMISSION_ADVICE = 'Join the group that owns it (usually dialout or uucp), then log in again.';
 
-/** A port would not open. */
+/** A port could not be opened. */
 export class PortError extends RigError {
   constructor(
     readonly reason: 'absent' | 'busy' | 'other',
@@ -27,7 +27,7 @@ export async function openSerial(path: string, baudRate: number): Promise<Connec
   } catch (error) {
     throw explainOpen(path, messageOf(error));
   }
-  // Neither is vital, and some drivers have neither. Linux does not flush on opening at an unusual rate.
+  // Errors are ignored, since some drivers support neither call. Linux does not flush on opening at an unusual rate.
   const flags = { dtr: true, lowLatency: true };
   await new Promise((resolve) => port.set(flags, resolve));
   await new Promise((resolve) => port.flush(resolve));
@@ -57,7 +57,7 @@ function explainOpen(path: string, cause: string): PortError {
 
 export async function openTcp(
   name: string,
-  address: NonNullable<Place['tcp']>,
+  address: NonNullable<BoardLocation['tcp']>,
   seconds: number,
   signal?: AbortSignal,
 ): Promise<Connection> {

@@ -8,7 +8,7 @@ import { InputError, RigError, messageOf } from '../errors.js';
 import type { TaskOptions } from '../task.js';
 import { inWorkFolder } from '../toolchain/cache.js';
 import { ToolError, runJob } from '../toolchain/process.js';
-import type { Place } from './locate.js';
+import type { BoardLocation } from './locate.js';
 import { describePort, usbNodeName, type UsbPort } from './usb.js';
 
 const BITSTREAM = '{bitstream}';
@@ -16,33 +16,44 @@ const BITSTREAM = '{bitstream}';
 const DEADLINE_SECONDS = 60;
 
 interface KnownProgrammer {
-  /** What it is given where only its name is. */
-  readonly args: readonly string[];
+  /** Arguments that are added, unless one of the user's matches `unless`. */
+  readonly defaults?: { readonly args: readonly string[]; readonly unless: RegExp };
   /** Matches an argument with which the user has picked a board. */
   readonly picked?: RegExp;
-  /** The arguments that pick this board out of those alike, if there are any. */
-  pick?(port: UsbPort, alike: readonly UsbPort[]): string[] | undefined;
+  /** The arguments that pick this board among the candidates, where there is a way to. */
+  pick?(port: UsbPort, candidates: readonly UsbPort[]): string[] | undefined;
 }
+
+/** Failures after which a programmer still exits with 0. They are looked for in any command, which may wrap one. */
+const SILENT_FAILURES = [
+  // openFPGALoader
+  { pattern: /Verification failed/, ending: 'failed to verify the flash' },
+  // iceprog prints CDONE several times, and only the last counts. openFPGALoader waits for it once.
+  {
+    pattern: /cdone: low(?![^]*cdone: high)|Wait for CDONE\W+FAIL/,
+    ending: 'ended with CDONE low, so the FPGA did not take the bitstream',
+  },
+];
 
 const KNOWN = new Map<string, KnownProgrammer>(
   Object.entries({
     iceprog: {
-      args: [],
       picked: /^-d/,
-      pick({ id, address, serialNumber }, alike) {
+      pick({ id, address, serialNumber }, candidates) {
         // libftdi 0.20 compares this as text with the name of the device node.
         if (address) return ['-d', `d:${usbNodeName(address)}`];
-        const unique = serialNumber && alike.filter((port) => port.serialNumber === serialNumber).length === 1;
-        return unique && alike.length > 1 ? ['-d', `s:0x${id.replace(':', ':0x')}:${serialNumber}`] : undefined;
+        const unique = serialNumber && candidates.filter((port) => port.serialNumber === serialNumber).length === 1;
+        return unique && candidates.length > 1 ? ['-d', `s:0x${id.replace(':', ':0x')}:${serialNumber}`] : undefined;
       },
     },
     openFPGALoader: {
-      args: ['-b', 'ice40_generic'],
+      // Without a board it talks JTAG, which an iCE40 does not have. Unlike iceprog, it verifies only when asked.
+      defaults: { args: ['-b', 'ice40_generic', '--verify'], unless: /^(-[bc]|--board|--cable(=|$))/ },
       picked: /^--busdev-num/,
       // For an iCE40 it ignores --ftdi-serial. It would read padded numbers as octal.
       pick: ({ address }) => address && ['--busdev-num', `${address.bus}:${address.device}`],
     },
-    icesprog: { args: [] },
+    icesprog: {},
   } satisfies Record<string, KnownProgrammer>),
 );
 
@@ -64,7 +75,7 @@ export function parseProgrammer(command: string): [string, ...string[]] {
   return [program, ...args];
 }
 
-/** The words of the programmer that would be used, once it is known to be installed. */
+/** The programmer's command as words. Throws if it is not installed. */
 export function findProgrammer(board: Board, given?: string): [string, ...string[]] {
   const command = given ?? board.programmer;
   if (command === undefined) throw new RigError(`The board ${board.name} names no programmer. Give --programmer.`);
@@ -75,28 +86,29 @@ export function findProgrammer(board: Board, given?: string): [string, ...string
   throw new RigError(`The programmer ${parseProgrammer(command)[0]} was not found, or is not executable. ${remedy}`);
 }
 
-/** The command that loads the board at `place` and no other. `{bitstream}` still stands in it. */
-export function programmerCommand(board: Board, place: Place, given?: string): string[] {
-  if (place.tcp && given === undefined) {
+/** The command that loads the board at `location` and no other. `{bitstream}` is not yet replaced. */
+export function programmerCommand(board: Board, location: BoardLocation, given?: string): string[] {
+  if (location.tcp && given === undefined) {
     throw new RigError('A programmer on this machine cannot reach it. Give a --programmer that does.');
   }
   const [program, ...rest] = findProgrammer(board, given);
   const known = KNOWN.get(parse(program).name);
-  const args = rest.length > 0 ? rest : (known?.args ?? []);
+  const defaults = known?.defaults;
+  const args = !defaults || rest.some((word) => defaults.unless.test(word)) ? rest : [...defaults.args, ...rest];
   const command = args.some((word) => word.includes(BITSTREAM)) ? args : [...args, BITSTREAM];
   if (!known || args.some((word) => known.picked?.test(word))) return [program, ...command];
 
   // With a separate UART adapter, the port does not say which board is meant.
-  const port = place.usb?.id === board.usb?.id ? place.usb : undefined;
-  const pick = port && known.pick?.(port, place.alike);
-  if (pick || place.alike.length <= 1) return [program, ...(pick ?? []), ...command];
-  const boards = place.alike.map((each) => `\n  ${describePort(each)}`).join('');
+  const port = location.usb?.id === board.usb?.id ? location.usb : undefined;
+  const pick = port && known.pick?.(port, location.candidates);
+  if (pick || location.candidates.length <= 1) return [program, ...(pick ?? []), ...command];
+  const boards = location.candidates.map((each) => `\n  ${describePort(each)}`).join('');
   throw new RigError(
     `${program} could load the wrong one of these boards. Unplug the others, or give a --programmer that picks it:${boards}`,
   );
 }
 
-/** Runs a programmer. Ending well proves nothing: only the design can tell that it has been loaded. */
+/** Runs a programmer. Success here is no proof: only the design's answer shows that it was loaded. */
 export function runProgrammer(command: readonly string[], bitstream: string, task?: TaskOptions): Promise<void> {
   return inWorkFolder(async (folder) => {
     // A copy, since the command may move or change its file.
@@ -109,13 +121,12 @@ export function runProgrammer(command: readonly string[], bitstream: string, tas
       deadline: DEADLINE_SECONDS,
     };
     const output = await runJob(job, task);
-    if (output.match(/cdone: \w+/g)?.at(-1) === 'cdone: low') {
-      throw new ToolError(job, 0, output, 'ended with CDONE low, so the FPGA did not take the bitstream');
-    }
+    const failure = SILENT_FAILURES.find(({ pattern }) => pattern.test(output));
+    if (failure) throw new ToolError(job, 0, output, failure.ending);
   });
 }
 
-/** To a programmer, a board that it may not open looks like no board at all. */
+/** Explains a missing permission on the USB device, which programmers report as a missing board. */
 export function usbPermissionFault({ id, address }: UsbPort): string | undefined {
   if (!address) return undefined;
   const node = `/dev/bus/usb/${usbNodeName(address)}`;

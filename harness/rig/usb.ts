@@ -68,11 +68,11 @@ export function fromPortInfo(info: PortInfo): UsbPort | undefined {
   const { path, vendorId, productId, serialNumber } = info;
   if (!vendorId || !productId) return undefined;
   const id = `${vendorId}:${productId}`.toLowerCase();
-  const { location = serialNumber ?? path, channel } = placeOf(info);
+  const { location = serialNumber ?? path, channel } = parseLocation(info);
   return { path, id, interface: channel, location: `${id} ${location}`, serialNumber };
 }
 
-function placeOf({ path, pnpId = '', locationId }: PortInfo): { location?: string; channel?: number } {
+function parseLocation({ path, pnpId = '', locationId }: PortInfo): { location?: string; channel?: number } {
   // Windows, FTDI's driver: a serial number and A to D, or else a position on the bus and 1 to 4.
   const ftdi = /^FTDIBUS\\[^+]+\+[^+]+\+(.+?)(?:([A-D])|&([1-4]))\\/i.exec(pnpId);
   if (ftdi) return { location: ftdi[1], channel: ftdi[2] ? letterIndex(ftdi[2]) : Number(ftdi[3]) - 1 };

@@ -60,10 +60,10 @@ describe("serialport's list", () => {
     ["macOS, FTDI's driver", ftdi('/dev/tty.usbserial-ib0BA'), ftdi('/dev/tty.usbserial-ib0BB')],
   ])('gives interface B on %s, and one lock for both', async ([, programming, uart]) => {
     plugIn([programming, uart]);
-    const place = await locate('auto', icebreaker);
-    expect(place.name).toBe(uart.path);
+    const location = await locate('auto', icebreaker);
+    expect(location.name).toBe(uart.path);
     const otherName = programming.path.replace('COM', 'com').replace('tty.', 'cu.');
-    expect((await locate(otherName, icebreaker)).lockKeys).toEqual(place.lockKeys);
+    expect((await locate(otherName, icebreaker)).lockKeys).toEqual(location.lockKeys);
   });
 
   test('gives the interface from udev and from a composite device, and may lack every field but the path', () => {
@@ -85,9 +85,14 @@ describe("the programmer's command", () => {
   const two = { ...one, path: 'two', location: '2' };
   const onLinux = { ...one, address: { bus: 3, device: 10 } };
 
-  function commandFor(given, alike, board = icebreaker, installed = ['iceprog', 'openFPGALoader', 'icesprog', 'mine']) {
+  function commandFor(
+    given,
+    candidates,
+    board = icebreaker,
+    installed = ['iceprog', 'openFPGALoader', 'icesprog', 'mine'],
+  ) {
     setEnv('PATH', fakePrograms(Object.fromEntries(installed.map((name) => [name, ''])))());
-    return programmerCommand(board, { name: 'one', usb: alike[0], lockKeys: [], alike }, given).join('|');
+    return programmerCommand(board, { name: 'one', usb: candidates[0], lockKeys: [], candidates }, given).join('|');
   }
 
   test.for([
@@ -96,10 +101,12 @@ describe("the programmer's command", () => {
     [undefined, [{ ...one, serialNumber: 'ib1' }, two], 'iceprog|-d|s:0x0403:0x6010:ib1|{bitstream}'],
     ['iceprog -S {bitstream}', [onLinux, two], 'iceprog|-d|d:003/010|-S|{bitstream}'],
     ['iceprog -d i:1:2:1', [one, two], 'iceprog|-d|i:1:2:1|{bitstream}'],
-    ['openFPGALoader', [onLinux, two], 'openFPGALoader|--busdev-num|3:10|-b|ice40_generic|{bitstream}'],
+    ['openFPGALoader', [onLinux, two], 'openFPGALoader|--busdev-num|3:10|-b|ice40_generic|--verify|{bitstream}'],
+    ['openFPGALoader -v', [one], 'openFPGALoader|-b|ice40_generic|--verify|-v|{bitstream}'],
+    ['openFPGALoader --board=mine', [one], 'openFPGALoader|--board=mine|{bitstream}'],
     ['icesprog', [one], 'icesprog|{bitstream}'],
     [`mine "two words" --file='{bitstream}' $HOME`, [one, two], 'mine|two words|--file={bitstream}|$HOME'],
-  ])('for %s is $2', ([given, alike, command]) => expect(commandFor(given, alike)).toBe(command));
+  ])('for %s is $2', ([given, candidates, command]) => expect(commandFor(given, candidates)).toBe(command));
 
   test('falls back to openFPGALoader, and says so where nothing is installed', () => {
     expect(commandFor(undefined, [one], icebreaker, ['openFPGALoader'])).toMatch(/^openFPGALoader\|-b/);
