@@ -7,8 +7,10 @@ import type { Build } from '../../harness/build/bitstream.js';
 /** Yosys's models of the iCE40's cells, for the block RAMs. */
 const CELL_MODELS = join(createRequire(import.meta.url).resolve('@yowasp/yosys'), '../share/ice40/cells_sim.v');
 
+type PackedBitstream = Pick<Build, 'bitstream' | 'board'>;
+
 /** A packed bitstream, turned back into Verilog by IceStorm: `module chip(clk, rx, tx)`. */
-async function decode({ bitstream, board }: Build, cwd: string): Promise<string> {
+async function decode({ bitstream, board }: PackedBitstream, cwd: string): Promise<string> {
   // icebox_vlog takes no options on a set_io line.
   await writeFile(join(cwd, 'pins.pcf'), board.pcf.replace(/-pullup \w+ /g, ''));
   await $({ cwd })`iceunpack ${bitstream} chip.asc`;
@@ -21,11 +23,11 @@ async function decode({ bitstream, board }: Build, cwd: string): Promise<string>
 }
 
 /**
- * Compiles the very bytes that a board would get, with a C++ test bench that drives `Vchip`. None of this shares code
+ * Compiles the exact bytes that a board would get, with a C++ test bench that drives `Vchip`. None of this shares code
  * with the virtual board. Works in `folder`, and returns the program's path.
  */
 export async function verilateBitstream(
-  build: Build,
+  build: PackedBitstream,
   bench: string,
   folder: string,
   optimisation: '-O0' | '-O3',
@@ -35,10 +37,10 @@ export async function verilateBitstream(
   await copyFile(CELL_MODELS, join(folder, 'cells.v'));
   const flags = ['--cc', '--exe', '--build', '-O3', '--no-timing', '-Wno-fatal', '-Wno-lint', '-Wno-style'];
   const design = ['-DNO_ICE40_DEFAULT_ASSIGNMENTS', '--top-module', 'chip', 'cells.v', 'chip.v', 'bench.cpp'];
-  // As one file it compiles in half the time.
-  // A test would rather compile Verilator's own library quickly, but a peer in a benchmark gets all the help there is.
+  // Tests want a short compile, and benchmarks the fastest simulator.
   const runtime = optimisation === '-O3' ? '-O2' : '-O0';
   if (optimisation === '-O3') flags.push('--x-assign', 'fast', '--x-initial', 'fast', '-CFLAGS', '-march=native');
+  // As one file it compiles in half the time.
   const compiler = [
     '--output-split',
     '0',

@@ -7,7 +7,7 @@ import { attach } from '../../harness/rig/attach.js';
 import { listUsbPorts } from '../../harness/rig/list.js';
 import { MTROM, mtrom } from '../support/cli.js';
 import { scratch } from '../support/files.js';
-import { isRunning, privateCache, setEnv } from '../support/programs.js';
+import { isRunning, privateCache } from '../support/programs.js';
 import { testWith } from '../support/tools.js';
 import { SPEC, background, listen, programmer, standIn, terminal, twoBuilds } from './stand-in.js';
 
@@ -19,16 +19,16 @@ let wanted, other;
 beforeAll(async () => void ({ wanted, other } = await twoBuilds()));
 
 /** Long enough for an answer on a busy machine. It is never waited out. */
-const PATIENT = 60;
+const LONG_TIMEOUT = 60;
 
 async function attached(options, task?) {
-  const link = await attach(wanted, { timeout: PATIENT, ...options }, task);
+  const link = await attach(wanted, { timeout: LONG_TIMEOUT, ...options }, task);
   onTestFinished(() => link.close());
   return link;
 }
 
 async function refusal(options) {
-  const error = await attach(wanted, { timeout: PATIENT, ...options }).then(
+  const error = await attach(wanted, { timeout: LONG_TIMEOUT, ...options }).then(
     (link) => link.close(),
     (error) => error,
   );
@@ -58,7 +58,8 @@ describe('the choice of board', () => {
   });
 });
 
-describe('programming', () => {
+// programmers.test.ts has the real programmers.
+describe("programming with a user's own command", () => {
   async function rig(holding, script?) {
     const { url, flash } = await standIn([wanted, other], holding);
     return { ...programmer('prog', flash, script), options: { port: url, programmer: 'prog {bitstream}' } };
@@ -90,27 +91,9 @@ describe('programming', () => {
     expect(calls()).toEqual([]);
   });
 
-  test('is tried again after a failure', async () => {
-    const { calls, options } = await rig(other, '[ $attempt -lt 3 ] && exit 2; load');
-    await attached(options);
-    expect(calls()).toHaveLength(3);
-  });
-
-  test('has worked if the design answers, whatever the exit code', async () => {
-    const { options } = await rig(other, 'load; exit 3');
-    expect(await (await attached(options)).identify()).toBe(wanted.id);
-  });
-
-  test.for([
-    [
-      'echo "Can\'t find iCE FTDI USB device"; exit 2',
-      /tried 3 times\. prog failed with exit code 2\.\n {2}Can't find/,
-    ],
-    ['echo "cdone: high"; echo "cdone: low"; echo Bye.', /tried 3 times\. prog ended with CDONE low/],
-    ['echo "Verification failed"; exit 0', /holds another build[^]*tried 3 times\. prog reported no fault/],
-  ])('gives up on: %s', async ([script, message]) => {
-    const { calls, options } = await rig(other, script);
-    expect(await refusal(options)).toMatch(message);
+  test('gives up on a command that reports success and loads nothing', async () => {
+    const { calls, options } = await rig(other, 'exit 0');
+    expect(await refusal(options)).toMatch(/holds another build[^]*tried 3 times\. prog reported no fault/);
     expect(calls()).toHaveLength(3);
   });
 
@@ -118,12 +101,6 @@ describe('programming', () => {
     const { calls, options } = await rig(undefined, 'exit 0');
     expect(await refusal({ ...options, timeout: 0.2 })).toMatch(/was silent[^]*tried 2 times[^]*raw TCP.*1000000 baud/);
     expect(calls()).toHaveLength(2);
-  });
-
-  test('has a deadline', async () => {
-    const { options } = await rig(other, 'sleep 600');
-    setEnv('MTROM_TOOL_TIMEOUT', '0.3');
-    expect(await refusal(options)).toContain('tried once. prog was stopped after 0.3 s');
   });
 
   test('is never done by a local programmer for a board on the network', async () => {
@@ -249,7 +226,7 @@ describe('through a pseudo-terminal', () => {
       60_000,
     );
     programmer('prog', board.flash);
-    const flags = ['--port', url, '--programmer', 'prog', '--timeout', `${PATIENT}`, '--cycles', '500', '--json'];
+    const flags = ['--port', url, '--programmer', 'prog', '--timeout', `${LONG_TIMEOUT}`, '--cycles', '500', '--json'];
     const { stdout } = await mtrom(['run', SPEC, ...flags]);
     expect(JSON.parse(stdout)).toMatchObject({ result: 'pass', target: 'serial', cycles: 500 });
   });
