@@ -1,13 +1,14 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 
-/** Ends a process and all that it started. zx's own way throws past every handler where `ps` is not installed. */
+/** Kills a process and its descendants. It needs no `ps`, which containers often lack. */
 export function killTree(pid: number | undefined): void {
   if (pid === undefined) return;
   if (process.platform === 'win32') return void spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
-  const children = childrenOf(pid);
-  unlessGone(() => process.kill(pid, 'SIGKILL'));
-  children.forEach(killTree);
+  // Stopped first, so that it starts no child after they have been listed.
+  ignoringErrors(() => process.kill(pid, 'SIGSTOP'));
+  childrenOf(pid).forEach(killTree);
+  ignoringErrors(() => process.kill(pid, 'SIGKILL'));
 }
 
 function childrenOf(parent: number): number[] {
@@ -15,14 +16,17 @@ function childrenOf(parent: number): number[] {
     const { stdout } = spawnSync('pgrep', ['-P', String(parent)], { encoding: 'utf8' });
     return stdout?.match(/\d+/g)?.map(Number) ?? [];
   }
-  const pids = readdirSync('/proc').map(Number).filter(Number.isInteger);
-  return pids.filter((pid) => unlessGone(() => readFileSync(`/proc/${pid}/status`).includes(`\nPPid:\t${parent}\n`)));
+  const pids = ignoringErrors(() => readdirSync('/proc').map(Number).filter(Number.isInteger)) ?? [];
+  return pids.filter((pid) =>
+    ignoringErrors(() => readFileSync(`/proc/${pid}/status`).includes(`\nPPid:\t${parent}\n`)),
+  );
 }
 
-function unlessGone(action: () => boolean): boolean {
+/** A process can end at any moment. */
+function ignoringErrors<Value>(action: () => Value): Value | undefined {
   try {
     return action();
   } catch {
-    return false;
+    return undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { InputError } from '../../harness/errors.js';
 import { runJob } from '../../harness/toolchain/process.js';
@@ -11,6 +11,17 @@ test('every argument arrives as it is', async () => {
   const args = ['a b', '$(touch x)', "it's", '"', '', '\\', '*', 'line\nbreak', 'ü;&'];
   const echo = [process.execPath, '-p', 'JSON.stringify(process.argv.slice(1))'];
   expect(JSON.parse(await runJob(job([...echo, ...args])))).toEqual(args);
+});
+
+test('it needs neither bash nor ps, and passes on the environment and the working folder', async () => {
+  const path = scratch();
+  symlinkSync(process.execPath, path('node'));
+  setEnv('PATH', path());
+  setEnv('odd.name', '$x');
+  setEnv('NODE_OPTIONS', '--no-deprecation');
+  const echo = ['node', '-p', '[process.env["odd.name"], process.noDeprecation, ...fs.readdirSync(".")].join()'];
+  expect(await runJob({ ...job(echo), cwd: path() })).toBe('$x,true,node\n');
+  await expect(runJob(job(['node', '-e', 'for (;;);'], 0.2))).rejects.toThrow('was stopped after 0.2 s');
 });
 
 test('a failure quotes the error and names the log, which has both streams', async () => {
