@@ -2,7 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { MtromError, messageOf } from '../harness/errors.js';
 import { version } from '../harness/package.js';
-import { inform, printJson } from './terminal.js';
+import { inform, interruption, printJson } from './terminal.js';
 
 const COMMANDS = {
   check: () => import('./commands/check.js'),
@@ -40,10 +40,12 @@ async function main(): Promise<void> {
 
 async function fail(error: unknown): Promise<number> {
   if (error instanceof CommanderError && error.exitCode === 0) return 0;
-  if (process.argv.includes('--json')) await printJson({ result: 'error', error: messageOf(error) });
+  if (process.argv.includes('--json')) await printJson({ result: 'error', error: interruption() ?? messageOf(error) });
   if (error instanceof CommanderError) return 2;
-  const explained = error instanceof MtromError || (error instanceof Error && error.name === 'AbortError');
-  inform(explained || !(error instanceof Error) ? `error: ${messageOf(error)}` : `internal error: ${error.stack}`);
+  // Whatever an interruption made fail, its message and its exit code are already settled.
+  if (interruption()) return 3;
+  const explained = error instanceof MtromError || !(error instanceof Error);
+  inform(explained ? `error: ${messageOf(error)}` : `internal error: ${error.stack}`);
   return error instanceof MtromError ? error.exitCode : 3;
 }
 

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { messageOf } from '../harness/errors.js';
 import type { TaskOptions } from '../harness/task.js';
 
 /** Writes a result to standard output, no faster than its reader takes it. */
@@ -10,17 +11,28 @@ export function printJson(result: object): Promise<void> {
   return print(`${JSON.stringify({ formatVersion: 1, ...result }, null, 2)}\n`);
 }
 
-/** Tells the person who waits, on standard error. */
+/** Writes progress or a diagnostic to standard error. */
 export function inform(message: string): void {
   process.stderr.write(`${message}\n`);
 }
 
-/** Progress on standard error, and a signal that Ctrl-C aborts so that ports and tools are let go in good order. */
+const interrupt = new AbortController();
+
+/** The message that was printed when a signal interrupted the command, if one has. */
+export function interruption(): string | undefined {
+  return interrupt.signal.aborted ? messageOf(interrupt.signal.reason) : undefined;
+}
+
+/**
+ * Progress on standard error, and a signal that Ctrl-C and SIGTERM abort, so that ports are closed and reports written.
+ * A command that holds neither does without this: a handler cannot run during a long computation.
+ */
 export function interactiveTask(): Required<TaskOptions> {
-  const interrupt = new AbortController();
   for (const [name, exitCode] of Object.entries({ SIGINT: 130, SIGTERM: 143 })) {
     process.once(name, () => {
-      interrupt.abort();
+      const message = `Interrupted by ${name}.`;
+      inform(message);
+      interrupt.abort(new DOMException(message, 'AbortError'));
       process.once('exit', () => (process.exitCode = exitCode));
     });
   }
