@@ -2,6 +2,11 @@ import { readdir, readFile, realpath } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { UsbIdentity } from '../boards/board.js';
 
+interface UsbAddress {
+  readonly bus: number;
+  readonly device: number;
+}
+
 /** A serial port on USB. */
 export interface UsbPort extends UsbIdentity {
   readonly path: string;
@@ -9,7 +14,7 @@ export interface UsbPort extends UsbIdentity {
   readonly location: string;
   readonly serialNumber?: string;
   /** Known on Linux only, as is the latency timer. */
-  readonly address?: { readonly bus: number; readonly device: number };
+  readonly address?: UsbAddress;
   /** How long an FTDI bridge holds back a short reply. */
   readonly latencyMs?: number;
 }
@@ -24,7 +29,12 @@ export function describePort({ path, id, interface: channel, serialNumber }: Usb
   return `${path} (${[`USB ${id}`, ...details].filter(Boolean).join(', ')})`;
 }
 
-/** Reads what Linux itself knows. serialport asks udevadm, which containers lack, and gives no bus address. */
+/** The path of a device below /dev/bus/usb, such as `001/009`. */
+export function usbNodeName({ bus, device }: UsbAddress): string {
+  return [bus, device].map((part) => String(part).padStart(3, '0')).join('/');
+}
+
+/** Lists the ports on Linux. serialport asks udevadm, which containers lack, and gives no bus address. */
 export async function readSysfs(root = '/sys'): Promise<UsbPort[]> {
   const names = await readdir(join(root, 'class/tty')).catch(() => []);
   const ports = await Promise.all(names.map((name) => readTty(join(root, 'class/tty', name))));
@@ -58,11 +68,11 @@ export function fromPortInfo(info: PortInfo): UsbPort | undefined {
   const { path, vendorId, productId, serialNumber } = info;
   if (!vendorId || !productId) return undefined;
   const id = `${vendorId}:${productId}`.toLowerCase();
-  const { location = serialNumber ?? path, channel } = placeOf(info);
+  const { location = serialNumber ?? path, channel } = parseLocation(info);
   return { path, id, interface: channel, location: `${id} ${location}`, serialNumber };
 }
 
-function placeOf({ path, pnpId = '', locationId }: PortInfo): { location?: string; channel?: number } {
+function parseLocation({ path, pnpId = '', locationId }: PortInfo): { location?: string; channel?: number } {
   // Windows, FTDI's driver: a serial number and A to D, or else a position on the bus and 1 to 4.
   const ftdi = /^FTDIBUS\\[^+]+\+[^+]+\+(.+?)(?:([A-D])|&([1-4]))\\/i.exec(pnpId);
   if (ftdi) return { location: ftdi[1], channel: ftdi[2] ? letterIndex(ftdi[2]) : Number(ftdi[3]) - 1 };
