@@ -69,9 +69,9 @@ export class GateWriter {
         const value = valueOf(resource, node.word.value);
         return [`${columns ? '' : `${resource.name}=`}${harmless(opName(resource, value) ?? String(value))}`];
       });
-      return [this.name(node), String(node.at.line ?? ''), ...(columns ? cells : [cells.join(' ')])];
+      return [this.name(node), ...(columns ? cells : [cells.join(' ')])];
     });
-    const head = ['signal', 'line', ...(columns ? resources.map(({ name }) => name) : ['drives'])];
+    const head = ['signal', ...(columns ? resources.map(({ name }) => name) : ['drives'])];
     return ['The output is the OR of the words of the rows that hold a token:', '', ...markdownTable(head, body)];
   }
 }
