@@ -3,12 +3,13 @@ import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { Board } from '../boards/board.js';
 import { loadBoard } from '../boards/load.js';
-import { DesignError } from '../errors.js';
+import { DesignError, RigError, messageOf } from '../errors.js';
 import { SEARCH_REVISION, search } from '../logic/search.js';
 import type { Controller } from '../spec/model.js';
 import type { TaskOptions } from '../task.js';
 import { cached } from '../toolchain/cache.js';
 import { packedCells, placeAlone } from '../toolchain/place.js';
+import { ToolError } from '../toolchain/process.js';
 import { synthesise, type Synthesis } from '../toolchain/synthesise.js';
 import type { Structure } from '../verilog/module.js';
 import { candidatesOf } from './candidates.js';
@@ -39,41 +40,61 @@ export async function autoStructure(
   );
 
   const quiet = { signal: task.signal };
-  const measured = await pLimit(availableParallelism()).map(hopeful, async ([verilog, structure]) => {
-    const synthesis = await synthesise(verilog, spec.name, options, quiet);
-    return {
-      ...synthesis,
-      structure,
-      fixed: fixed.includes(structure),
-      cells: Math.max(synthesis.luts, synthesis.ffs),
-    };
-  });
-  // Packing can only add cells, so it is spared those that have lost already.
-  const packed: typeof measured = [];
-  for (const candidate of rank(measured)) {
-    if (packed.some((rival) => beats(rival, candidate))) continue;
-    candidate.cells = await packedCells(candidate, board, quiet);
-    packed.push(candidate);
-  }
-  const ranked = rank(measured);
   const tell = (message: string): void => task.onProgress?.(`auto for ${spec.name}: ${message}`);
-  const speeds: number[] = [];
-  for (const { structure, ...synthesis } of ranked) {
-    const fmaxMHz = await speedOf(synthesis, board, quiet);
-    speeds.push(fmaxMHz);
-    if (fmaxMHz * 1e6 < board.clockHz) continue;
-    const cells = await packedCells(synthesis, board, quiet);
-    tell(`${structure.what}, of ${ranked.length} candidates: ${synthesis.luts} LUTs, ${cells} cells, ${fmaxMHz} MHz`);
-    return structure;
+  const dropped = new Map<Structure, ToolError>();
+  const remaining = ({ structure }: { structure: Structure }): boolean => !dropped.has(structure);
+  /** A tool that times out or is killed costs only the candidate that it was working on. */
+  async function orDrop<Value>(structure: Structure, work: Promise<Value>): Promise<Value | undefined> {
+    try {
+      return await work;
+    } catch (error) {
+      if (!(error instanceof ToolError) || error.status !== null) throw error;
+      dropped.set(structure, error);
+      tell(`warning: dropped ${structure.what}: ${error.message.split('\n')[0]}`);
+      return undefined;
+    }
   }
-  const fastest = Math.max(...speeds);
-  const { structure } = ranked[speeds.indexOf(fastest)] as (typeof ranked)[number];
+
+  const results = await pLimit(availableParallelism()).map(hopeful, async ([verilog, structure]) => {
+    const synthesis = await orDrop(structure, synthesise(verilog, spec.name, options, quiet));
+    if (!synthesis) return [];
+    const cells = Math.max(synthesis.luts, synthesis.ffs);
+    return [{ ...synthesis, structure, fixed: fixed.includes(structure), cells, packed: false, fmaxMHz: 0 }];
+  });
+  const measured = results.flat();
+  // Each pass packs or places one candidate. Dropping one can bring back others that it had beaten.
+  const tooSlow: typeof measured = [];
+  for (;;) {
+    const ranked = rank(measured.filter(remaining));
+    // `cells` is a lower bound until packing, so a candidate that has lost already is packed only when its turn comes.
+    const unpacked = ranked.find((each) => !each.packed && !ranked.some((rival) => rival.packed && beats(rival, each)));
+    const candidate = unpacked ?? ranked.find((each) => !tooSlow.includes(each));
+    if (!candidate) break;
+    const { structure, luts, cells } = candidate;
+    if (!candidate.packed) {
+      candidate.cells = (await orDrop(structure, packedCells(candidate, board, quiet))) ?? cells;
+      candidate.packed = true;
+      continue;
+    }
+    const fmaxMHz = await orDrop(structure, speedOf(candidate, board, quiet));
+    if (fmaxMHz === undefined) continue;
+    if (fmaxMHz * 1e6 >= board.clockHz) {
+      tell(`${structure.what}, of ${ranked.length} candidates: ${luts} LUTs, ${cells} cells, ${fmaxMHz} MHz`);
+      return structure;
+    }
+    tooSlow.push(Object.assign(candidate, { fmaxMHz }));
+  }
+
+  const [fastest] = rank(tooSlow).sort((a, b) => b.fmaxMHz - a.fmaxMHz);
+  if (!fastest) {
+    throw new RigError(`auto for ${spec.name} has no candidate left: ${messageOf([...dropped.values()].at(-1))}`);
+  }
   const outcome =
-    fastest > 0
-      ? `meets the clock of ${board.name}. The fastest, at ${fastest} MHz,`
+    fastest.fmaxMHz > 0
+      ? `meets the clock of ${board.name}. The fastest, at ${fastest.fmaxMHz} MHz,`
       : `fits ${board.name}. The smallest`;
-  tell(`warning: no candidate ${outcome} is ${structure.what}.`);
-  return structure;
+  tell(`warning: no candidate ${outcome} is ${fastest.structure.what}.`);
+  return fastest.structure;
 }
 
 /** In MHz, and 0 where it does not fit. */
