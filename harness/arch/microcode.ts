@@ -1,7 +1,8 @@
 import { formatCondition, type Condition } from '../spec/condition.js';
 import { valueOf, wordWidth } from '../spec/ports.js';
-import { anyOf, bitsFor, concatenation, indent, literal, range, romWord, section } from '../verilog/syntax.js';
-import { describeState, eitherOf, mooreWord, type Branch, type State, type StateTable } from './table.js';
+import { OpNames } from '../verilog/state-machine.js';
+import { anyOf, bitsFor, concatenation, indent, literal, range, section, type FreshName } from '../verilog/syntax.js';
+import { describeState, eitherOf, type Branch, type State, type StateTable } from './table.js';
 
 /**
  * A Moore machine whose next-address logic is in the ROM too. A word points to a table that holds a word for each of
@@ -63,7 +64,7 @@ export function paysInBlockRam(table: StateTable, { tests, words }: Microprogram
   return length >= FEWEST_STATES && luts > brams * CELLS_PER_BRAM && (brams <= ROOM.brams || luts > ROOM.luts);
 }
 
-export function microcodeBody(table: StateTable, program: Microprogram, fresh: (wanted: string) => string): string[] {
+export function microcodeBody(table: StateTable, program: Microprogram, fresh: FreshName): string[] {
   const { tests, jumps, words } = program;
   const addressWidth = bitsFor(words.length);
   const [rom, base, place, next] = [fresh('rom'), fresh('base'), fresh('place'), fresh('next_address')];
@@ -72,15 +73,16 @@ export function microcodeBody(table: StateTable, program: Microprogram, fresh: (
   const columns = [...outputs, ...choosers, { name: base, width: addressWidth }];
   const width = columns.reduce((sum, column) => sum + column.width, 0);
 
+  const ops = new OpNames(fresh);
   // One block for each word, as Yosys takes quadratic time over a long one.
   const contents = words.map((number, address) => {
     const [state, jump] = [table.states[number] as State, jumps[number]];
     const values = [
-      ...outputs.map(({ resource }) => valueOf(resource, mooreWord(state))),
-      ...choosers.map((_, bit) => jump?.choices[bit] ?? 0),
-      jump?.base ?? 0,
+      ...outputs.map(({ resource }) => ops.constant(resource, valueOf(resource, (state.branches[0] as Branch).word))),
+      ...choosers.map(({ width }, bit) => literal(width, jump?.choices[bit] ?? 0)),
+      literal(addressWidth, jump?.base ?? 0),
     ];
-    return `initial ${rom}[${address}] = ${romWord(columns, values)}; // ${describeState(state)}`;
+    return `initial ${rom}[${address}] = ${concatenation(values)}; // ${describeState(state)}`;
   });
   const results = choosers.map(({ name, width, known }, bit) => {
     const terms = known.map(
@@ -91,6 +93,7 @@ export function microcodeBody(table: StateTable, program: Microprogram, fresh: (
   const spare = addressWidth - choosers.length;
   const target = concatenation(columns.map(({ name }) => name));
   return [
+    ...section('Ops.', ops.declarations()),
     ...section("The present state's word, in the block RAM's own output register.", [
       ...columns.map((column) => `reg ${range(column.width)}${column.name};`),
       ...outputs.map(({ name, resource }) => `assign ${resource.name} = ${name};`),

@@ -1,10 +1,13 @@
 import { formatCondition } from '../spec/condition.js';
-import { valueOf, type Ports } from '../spec/ports.js';
+import { maskOf, type Ports, type Resource } from '../spec/ports.js';
 import { namesFor, type Module } from '../verilog/module.js';
-import { bitsFor, clocked, codedRegister, concatenation, indent, literal } from '../verilog/syntax.js';
-import { logicCase, logicRom, range, romWord, section } from '../verilog/syntax.js';
+import { OpNames, block, stateCase, stateName, stateRegister, zeroByDefault } from '../verilog/state-machine.js';
+import { bitsFor, clocked, literal, section, type FreshName } from '../verilog/syntax.js';
 import { microcodeBody, microprogramOf, paysInBlockRam } from './microcode.js';
-import { describeState, isMoore, mooreWord, type Branch, type StateTable } from './table.js';
+import { describeState, isMoore, type Branch, type State, type StateTable } from './table.js';
+
+/** A state whose rows would give it a longer name is numbered instead. */
+const MAX_NAME_LENGTH = 40;
 
 /** The conventional controller of a table: an address register, next-address logic and a ROM. */
 export function singleModule(table: StateTable, whole: Ports): Module {
@@ -15,47 +18,86 @@ export function singleModule(table: StateTable, whole: Ports): Module {
   return { resources: table.resources, body, rows: table.states.length };
 }
 
-function logicBody({ states, resources }: StateTable, fresh: (wanted: string) => string): string[] {
+function logicBody({ states, resources }: StateTable, fresh: FreshName): string[] {
   const width = bitsFor(states.length);
   const [address, next] = [fresh('address'), fresh('next_address')];
-  const columnsOf = (prefix: string): { name: string; width: number }[] =>
-    resources.map((resource) => ({ name: fresh(`${prefix}_${resource.name}`), width: resource.width }));
-  const fields = (word: bigint): bigint[] => resources.map((resource) => valueOf(resource, word));
-  const stored = states.some((state) => mooreWord(state) !== 0n) ? columnsOf('rom') : [];
-  const decided = states.every(isMoore) ? [] : columnsOf('edge');
-
-  const decision = [{ name: next, width }, ...decided];
-  const target = concatenation(decision.map(({ name }) => name));
-  const cases = states.flatMap((state, number) => {
-    const take = ({ to, word }: Branch): string =>
-      `${target} = ${romWord(decision, [to, ...fields(word ^ mooreWord(state))])};`;
-    const label = `${literal(width, number)}:`;
-    const arms = state.branches.map((branch) => ({ test: formatCondition(branch.when), action: take(branch) }));
-    // The longest condition is the one that need not be written.
-    const last = arms.reduce((longest, arm) => (arm.test.length > longest.test.length ? arm : longest));
-    const tests = arms.filter((arm) => arm !== last).map(({ test, action }) => `if (${test}) ${action}`);
-    if (tests.length === 0) return [`${label} ${last.action}`];
-    return [label, ...indent([...tests, last.action].map((arm, index) => (index === 0 ? arm : `else ${arm}`)))];
+  const labels = states.map((state, code) => {
+    const name = stateName(state.holding);
+    return name.length > MAX_NAME_LENGTH
+      ? { name: fresh(`S_${code}`), code, comment: describeState(state) }
+      : { name: fresh(name), code };
   });
+  const label = (number: number): string => labels[number]?.name as string;
+  const ops = new OpNames(fresh);
 
-  const words = states.map((state, number) => ({
-    address: number,
-    values: fields(mooreWord(state)),
-    comment: describeState(state),
-  }));
-  const outputs = resources.map((resource, index) => {
-    const sources = [stored, decided].flatMap((columns) => columns[index]?.name ?? []);
+  // A resource that has one value in all of a state's branches comes from the ROM. The branches set the others.
+  const stored = states.map((state) => storedWord(state, resources));
+  const mealyWord = ({ word }: Branch, from: number): bigint => word ^ (stored[from] as bigint);
+  const variablesFor = (prefix: string, words: readonly bigint[]): Map<Resource, string> => {
+    const bits = words.reduce((a, b) => a | b);
+    return new Map(
+      resources.filter((each) => bits & maskOf(each)).map((each) => [each, fresh(`${prefix}_${each.name}`)]),
+    );
+  };
+  const moore = variablesFor('rom', stored);
+  const mealy = variablesFor(
+    'mealy',
+    states.flatMap(({ branches }, from) => branches.map((branch) => mealyWord(branch, from))),
+  );
+
+  const transitions = stateCase(
+    address,
+    [{ name: next, width, otherwise: label(0) }, ...zeroByDefault(mealy)],
+    states.map(({ branches }, from) => [
+      label(from),
+      ifChain(branches, (branch) => [
+        ...(branch.to === 0 ? [] : [`${next} = ${label(branch.to)};`]),
+        ...ops.assignments(mealy, mealyWord(branch, from)),
+      ]),
+    ]),
+  );
+  const rom = stateCase(
+    address,
+    zeroByDefault(moore),
+    stored.map((word, number) => [label(number), ops.assignments(moore, word)]),
+  );
+  const outputs = resources.map((resource) => {
+    const sources = [moore, mealy].flatMap((variables) => variables.get(resource) ?? []);
     return `assign ${resource.name} = ${sources.join(' | ') || literal(resource.width, 0)};`;
   });
   return [
-    ...section('One address for each state.', [codedRegister({ name: address, width })]),
-    ...section(`The next address${decided.length > 0 ? ', and the outputs that depend on inputs' : ''}.`, [
-      ...decision.map((column) => `reg ${range(column.width)}${column.name};`),
-      ...logicCase(address, [...cases, `default: ${target} = ${romWord(decision, [])};`]),
+    ...section('Ops.', ops.declarations()),
+    ...section(
+      'One address for each state, named for the rows that are active in it.',
+      stateRegister({ name: address, width }, labels),
+    ),
+    ...section(`The next address${mealy.size > 0 ? ', and the outputs that depend on inputs' : ''}.`, [
+      ...transitions,
       '',
-      ...clocked([`${address} <= ${literal(width, 0)};`], [`${address} <= ${next};`]),
+      ...clocked([`${address} <= ${label(0)};`], [`${address} <= ${next};`]),
     ]),
-    ...section('The ROM.', logicRom({ name: address, width }, stored, words)),
+    ...section('The ROM.', rom),
     ...section('Outputs.', outputs),
   ];
+}
+
+/** The values of the resources that do not depend on the inputs in a state. */
+function storedWord({ branches }: State, resources: readonly Resource[]): bigint {
+  const { word } = branches[0] as Branch;
+  const varying = branches.reduce((bits, branch) => bits | (branch.word ^ word), 0n);
+  return resources.map(maskOf).reduce((stored, mask) => (varying & mask ? stored & ~mask : stored), word);
+}
+
+/** Exactly one branch holds, so one needs no test: one that does nothing, or else that with the longest condition. */
+function ifChain(branches: readonly Branch[], statementsOf: (branch: Branch) => string[]): string[] {
+  const arms = branches.map((branch) => ({ test: formatCondition(branch.when), statements: statementsOf(branch) }));
+  const last =
+    arms.find(({ statements }) => statements.length === 0) ??
+    arms.reduce((longest, arm) => (arm.test.length > longest.test.length ? arm : longest));
+  if (arms.length === 1) return last.statements;
+  const tests = arms
+    .filter((arm) => arm !== last)
+    .map(({ test, statements }, index) => block(`${index > 0 ? 'else ' : ''}if (${test})`, statements));
+  if (last.statements.length > 0) tests.push(block('else', last.statements));
+  return [tests.join('\n').replace(/^end\nelse/gm, 'end else')];
 }

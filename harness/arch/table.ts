@@ -112,11 +112,6 @@ export function eitherOf(guards: Guards, branches: readonly Branch[]): Pick<Bran
   return { guard, when: branches.length > 1 ? simplified(guards, when, guard) : when };
 }
 
-/** The bits that a state drives whatever the inputs are. */
-export function mooreWord({ branches }: State): bigint {
-  return branches.map(({ word }) => word).reduce((common, word) => common & word);
-}
-
 export const isMoore = ({ branches }: State): boolean => branches.every(({ word }) => word === branches[0]?.word);
 
 /** For a comment. */

@@ -2,12 +2,12 @@ import { isGate, sourcesOf, type Edge, type Gate, type Node, type TokenGraph } f
 import { TRUE, formatCondition } from '../spec/condition.js';
 import { maskOf, opName, valueOf } from '../spec/ports.js';
 import { namesFor } from './module.js';
-import { anyOf, harmless, perhapsUnused, markdownTable, wrap } from './syntax.js';
+import { anyOf, sanitise, perhapsUnused, markdownTable, wrap } from './syntax.js';
 
 /** The prefix keeps a user's label from being a keyword, or a tool's directive at the start of a comment. */
 export function signalName(node: Node): string {
   const prefix = isRow(node) ? 'row_' : isGate(node) ? 'w_' : 'q_';
-  return prefix + harmless(node.name.replace(/^row(?=\d)/, ''));
+  return prefix + sanitise(node.name.replace(/^row(?=\d)/, ''));
 }
 
 export const isRow = (node: Node): boolean => node.kind === 'latch' && node.row !== undefined;
@@ -67,7 +67,7 @@ export class GateWriter {
       const cells = resources.flatMap((resource, index) => {
         if ((node.word.claims & (masks[index] as bigint)) === 0n) return columns ? ['.'] : [];
         const value = valueOf(resource, node.word.value);
-        return [`${columns ? '' : `${resource.name}=`}${harmless(opName(resource, value) ?? String(value))}`];
+        return [`${columns ? '' : `${resource.name}=`}${sanitise(opName(resource, value) ?? String(value))}`];
       });
       return [this.name(node), ...(columns ? cells : [cells.join(' ')])];
     });

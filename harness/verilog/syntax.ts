@@ -1,7 +1,7 @@
 const LINE_LENGTH = 110;
 
 /** Any text as part of a name or of a comment, where it can be nothing else. */
-export const harmless = (text: string): string => text.replace(/\W+/gu, '_').slice(0, 60);
+export const sanitise = (text: string): string => text.replace(/\W+/gu, '_').slice(0, 60);
 
 export const range = (width: number): string => (width === 1 ? '' : `[${width - 1}:0] `);
 
@@ -41,41 +41,16 @@ export function anyOf(terms: readonly string[]): string {
   );
 }
 
-/** A field of a ROM's words. */
-export interface Column {
+export interface Variable {
   readonly name: string;
   readonly width: number;
 }
 
-export interface RomEntry {
-  readonly address: number;
-  readonly values: readonly (number | bigint)[];
-  readonly comment: string;
-}
-
-export const romWord = (columns: readonly Column[], values: RomEntry['values']): string =>
-  concatenation(columns.map(({ width }, index) => literal(width, values[index] ?? 0)));
-
-/** A combinational `case` on a register. */
-export function logicCase(subject: string, items: readonly string[]): string[] {
-  const head = `(* rom_style = "logic" *)\ncase (~(~${subject})) // inverted twice, or Yosys would move the register behind the table`;
-  return ['always @*', ...indent([head, ...indent(items), 'endcase'])];
-}
-
-/** A ROM that is 0 where it has no entry. */
-export function logicRom(address: Column, columns: readonly Column[], entries: readonly RomEntry[]): string[] {
-  if (columns.length === 0) return [];
-  const target = concatenation(columns.map(({ name }) => name));
-  const items = entries.map(
-    (entry) =>
-      `${literal(address.width, entry.address)}: ${target} = ${romWord(columns, entry.values)}; // ${entry.comment}`,
-  );
-  const cases = [...items, `default: ${target} = ${romWord(columns, [])};`];
-  return [...columns.map(({ name, width }) => `reg ${range(width)}${name};`), ...logicCase(address.name, cases)];
-}
+/** Returns the wanted name, numbered if it is taken. */
+export type FreshName = (wanted: string) => string;
 
 /** A register whose codes synthesis must leave as they are. */
-export const codedRegister = ({ name, width }: Column): string =>
+export const codedRegister = ({ name, width }: Variable): string =>
   `(* fsm_encoding = "none" *) reg ${range(width)}${name};`;
 
 /** Lines for a comment, with cells that start in line. */

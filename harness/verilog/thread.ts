@@ -1,8 +1,9 @@
 import type { Edge, Latch, Node } from '../graph/graph.js';
-import { maskOf, valueOf, type Resource } from '../spec/ports.js';
+import { maskOf, type Resource } from '../spec/ports.js';
 import type { GateWriter } from './gates.js';
 import type { Register } from './registers.js';
-import { bitsFor, codedRegister, literal, logicRom, wrap } from './syntax.js';
+import { stateCase, stateName, stateRegister, zeroByDefault, type OpNames } from './state-machine.js';
+import { bitsFor, indent, range } from './syntax.js';
 
 /** Latches that are never high together, so that one register can say which of them is. */
 export interface Thread {
@@ -20,7 +21,7 @@ export interface Thread {
 /** A thread, and a way to write its register. */
 export interface CodedThread {
   readonly thread: Thread;
-  readonly register: (thread: Thread, name: string, writer: GateWriter) => Register;
+  readonly register: (thread: Thread, name: string, writer: GateWriter, ops: OpNames) => Register;
 }
 
 /** The resources in which a thread sets any bit, each with a name for the thread's part in it. */
@@ -36,40 +37,58 @@ export function drivenBy({ latches }: Thread, resources: readonly Resource[]): R
 }
 
 /** A state machine with a binary register, and a ROM that gives each state's word and successor. */
-export function binaryRegister(thread: Thread, name: string, writer: GateWriter): Register {
+export function binaryRegister(thread: Thread, name: string, writer: GateWriter, ops: OpNames): Register {
   const { latches, occupied, successors, entries, watched } = thread;
-  const codes = new Map(latches.map((latch, index) => [latch, occupied ? index : index + 1]));
-  const codeOf = (latch?: Latch): number => (latch && codes.get(latch)) ?? 0;
-  const width = bitsFor(codeOf(latches.at(-1)) + 1);
-  const code = (latch?: Latch): string => literal(width, codeOf(latch));
+  const coded = occupied ? latches : [undefined, ...latches];
+  const width = bitsFor(coded.length);
+  const names = new Map(
+    coded.map((latch) => [latch, writer.freshName(latch ? stateName([latch]) : `${name.toUpperCase()}_EMPTY`)]),
+  );
+  const used = new Set<Latch | undefined>();
+  const state = (latch?: Latch): string => {
+    used.add(latch);
+    return names.get(latch) as string;
+  };
+  const zero = state(coded[0]);
 
   const columns = columnsOf(thread, name, writer);
-  const follows = successors.size > 0 ? [writer.freshName(`${name}_follows`)] : [];
-  const rom = logicRom(
-    { name, width },
-    [
-      ...follows.map((signal) => ({ name: signal, width })),
-      ...[...columns].map(([resource, signal]) => ({ name: signal, width: resource.width })),
-    ],
-    latches.map((latch) => ({
-      address: codeOf(latch),
-      values: [
-        ...follows.map(() => codeOf(successors.get(latch))),
-        ...[...columns.keys()].map((resource) => valueOf(resource, latch.word.value)),
-      ],
-      comment: writer.name(latch),
-    })),
+  const successor = successors.size > 0 ? writer.freshName(`${name}_successor`) : undefined;
+  const rom = stateCase(
+    name,
+    [...(successor ? [{ name: successor, width, otherwise: zero }] : []), ...zeroByDefault(columns)],
+    latches.flatMap((latch) => {
+      const to = successors.get(latch);
+      const statements = ops.assignments(columns, latch.word.value);
+      if (to && to !== coded[0]) statements.unshift(`${successor} = ${state(to)};`);
+      return statements.length > 0 ? [[state(latch), statements] as const] : [];
+    }),
   );
-  // An entry to code 0 adds nothing to the OR, and is written so that the machine can be read.
-  const entered = [...entries].map(([latch, edges]) => `({${width}{${writer.arrival(edges)}}} & ${code(latch)})`);
-  const next = [...follows, ...entered];
   const decoded = (rom.length > 0 || watched.length > 0 ? watched : latches).map((latch) =>
-    writer.declared(latch, `wire ${writer.name(latch)} = ${name} == ${code(latch)};`),
+    writer.declared(latch, `wire ${writer.name(latch)} = ${name} == ${state(latch)};`),
   );
+
+  const otherwise = successor ?? zero;
+  const next = entries.size > 0 ? writer.freshName(`${name}_next`) : otherwise;
+  const arrivals = [...entries].map(
+    ([latch, edges]) => `if (${writer.arrival(edges)}) ${next} = ${next} | ${state(latch)};`,
+  );
+  const logic = [
+    `reg ${range(width)}${next};`,
+    'always @* begin',
+    ...indent([
+      `${next} = ${otherwise};`,
+      `// At most one token arrives, and ${zero} is 0, so an OR selects the state without priority logic.`,
+      ...arrivals,
+    ]),
+    'end',
+  ];
+  const onReset = [`${name} <= ${state(latches.find(({ initial }) => initial))};`];
+  const states = coded.flatMap((latch, code) => (used.has(latch) ? [{ name: state(latch), code }] : []));
   return {
-    declarations: [codedRegister({ name, width }), ...decoded, ...rom],
-    onReset: [`${name} <= ${code(latches.find(({ initial }) => initial))};`],
-    onEnable: [`${name} <= ${next.length > 0 ? wrap(next, ' | ') : code()};`],
+    declarations: [...stateRegister({ name, width }, states), ...decoded, ...rom],
+    logic: entries.size > 0 ? logic : [],
+    onReset,
+    onEnable: [`${name} <= ${next};`],
     columns,
   };
 }

@@ -2,6 +2,7 @@ import { isGate, isLatch, type Node } from '../graph/graph.js';
 import { bitOf, maskOf, type Resource } from '../spec/ports.js';
 import { isRow, type GateWriter } from './gates.js';
 import { counterRegister, inBinary, latchRegister, type Counting, type Register } from './registers.js';
+import { OpNames } from './state-machine.js';
 import { anyOf, bitSelect, clocked, literal, section, wrap } from './syntax.js';
 import type { CodedThread } from './thread.js';
 
@@ -22,9 +23,10 @@ export function tokenBody(
   const coded = new Set<Node>(threads.flatMap(({ thread }) => thread.latches));
   const own = nodes.filter((node) => !coded.has(node));
   const latches = own.filter(isLatch);
+  const ops = new OpNames(writer.freshName);
   const machines = threads.map(({ thread, register }) => ({
     title: `A state machine of ${thread.latches.length} states${thread.occupied ? '' : ', and one for no token'}.`,
-    ...register(thread, writer.freshName('thread'), writer),
+    ...register(thread, writer.freshName('thread'), writer, ops),
   }));
   const rows = latches.filter(isRow).map((latch) => latchRegister(latch, writer));
   const others = [
@@ -36,6 +38,7 @@ export function tokenBody(
     registers.flatMap((each) => each[part] ?? []);
   const driving = own.filter(({ word }) => word.value !== 0n);
   return [
+    ...section('Ops.', ops.declarations()),
     ...machines.flatMap(({ title, declarations }) => section(title, declarations)),
     ...section('Rows.', lines('declarations', rows)),
     ...section('What joins, pipelines and repeats remember.', lines('declarations', others)),

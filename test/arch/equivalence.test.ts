@@ -12,11 +12,12 @@ import { GOLDEN, example, scratch } from '../support/files.js';
 import { differencesUnderIcarus, numbered } from '../support/icarus.js';
 import { safeControllers } from '../support/random-spec.js';
 import { testWith } from '../support/tools.js';
-import { LARGE_TABLE, WAITS, controllerOf } from './specs.js';
+import { AWKWARD_NAMES, LARGE_TABLE, ODD_GRAPH, WAITS, controllerOf } from './specs.js';
 
 const load = (names) => Promise.all(names.map((name) => loadController(example(`${name}.yaml`))));
 const small = await load([...GOLDEN.filter((name) => !name.startsWith('four_')), 'fir']);
 const large = await load(['four_long_loops', 'dct8x8', 'video_line']);
+const awkward = [AWKWARD_NAMES, ODD_GRAPH].map(controllerOf);
 const random = (seed, numRuns) => fc.sample(safeControllers, { seed, numRuns });
 
 /** Two tests on one set of designs. Any warning makes Verilator fail. */
@@ -40,7 +41,12 @@ describe.each([
   { arch: 'fsms', partition: true, extra: large },
 ])('$arch, partition $partition', ({ extra, ...options }) => {
   checkDesigns(() => {
-    const controllers = numbered([...small, ...extra, ...random(options.arch.length + Number(options.partition), 40)]);
+    const controllers = numbered([
+      ...small,
+      ...awkward,
+      ...extra,
+      ...random(options.arch.length + Number(options.partition), 40),
+    ]);
     return Promise.all(
       controllers.map(async (controller) => ({ controller, ...(await controllerVerilog(controller, options)) })),
     );

@@ -34,3 +34,32 @@ export const WAITS = {
     },
   ],
 };
+
+/** Labels and ops that clash with ports, keywords and each other once they are made into localparams. */
+export const AWKWARD_NAMES = {
+  inputs: ['S_IDLE', 'A_LOAD', 'THREAD_EMPTY', 'thread_next', 'address'],
+  resources: { a: { width: 2, ops: { load: 1, LOAD: 2, unused: 3 } }, s: { width: 1, ops: { end: 1 } } },
+  start: 'S_IDLE',
+  flow: [
+    { do: { a: 'load' }, name: 'end', until: 'A_LOAD' },
+    { do: { a: 'LOAD', s: 'end' }, name: 'END' },
+    { par: [[{ do: { a: 1 }, name: '*/ `define\n é', until: 'address' }], [{ do: {}, name: 'verilator lint_off' }]] },
+  ],
+};
+
+/** Nothing leads to or looks at `lost`, and `split` has an op that depends on an input. */
+export const ODD_GRAPH = {
+  inputs: ['x'],
+  resources: { a: { width: 2, ops: { low: 1, both: 3 } } },
+  states: {
+    first: { initial: true, next: 'split' },
+    split: {
+      next: [
+        { when: 'x', to: 'first', do: { a: 'low' } },
+        { when: '!x', to: 'last', do: { a: 'both' } },
+      ],
+    },
+    last: {},
+    lost: { next: 'first' },
+  },
+};
