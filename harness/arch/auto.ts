@@ -12,17 +12,13 @@ import { packedCells, placeAlone } from '../toolchain/place.js';
 import { ToolError } from '../toolchain/process.js';
 import { synthesise, type Synthesis } from '../toolchain/synthesise.js';
 import type { Structure } from '../verilog/module.js';
-import { candidatesOf } from './candidates.js';
-import { fileOf } from './file.js';
+import { candidatesOf, shortlist } from './candidates.js';
 import type { Searcher } from './mixtures.js';
 import type { ArchOptions } from './options.js';
 import type { Part } from './partition.js';
-import { beats, rank } from './rank.js';
+import { dominates, rank } from './rank.js';
 
-/** A candidate whose Verilog is this long, and this many times the shortest, would only keep Yosys busy. */
-const HOPELESS = { characters: 50_000, times: 10 };
-
-/** Measures the candidates, and gives the smallest that meets the board's clock. */
+/** Synthesises, packs and places the candidates, and returns the smallest that meets the board's clock. */
 export async function autoStructure(
   controller: Controller,
   parts: readonly Part[],
@@ -31,16 +27,14 @@ export async function autoStructure(
 ): Promise<Structure> {
   const { spec } = controller;
   const board = options.board ?? (await loadBoard());
-  const { fixed, others } = await candidatesOf(controller, parts, cachedSearch(task));
-  const texts = new Map<string, Structure>();
-  for (const each of [...fixed, ...others]) texts.set(fileOf(spec, each, options.partition ?? false).verilog, each);
-  const shortest = Math.min(...[...texts.keys()].map(({ length }) => length));
-  const hopeful = [...texts].filter(
-    ([{ length }]) => length < Math.max(HOPELESS.characters, HOPELESS.times * shortest),
+  const candidates = shortlist(
+    spec,
+    await candidatesOf(controller, parts, cachedSearch(task)),
+    options.partition ?? false,
   );
 
   const quiet = { signal: task.signal };
-  const tell = (message: string): void => task.onProgress?.(`auto for ${spec.name}: ${message}`);
+  const report = (message: string): void => task.onProgress?.(`auto for ${spec.name}: ${message}`);
   const dropped = new Map<Structure, ToolError>();
   const remaining = ({ structure }: { structure: Structure }): boolean => !dropped.has(structure);
   /** A tool that times out or is killed costs only the candidate that it was working on. */
@@ -50,16 +44,16 @@ export async function autoStructure(
     } catch (error) {
       if (!(error instanceof ToolError) || error.status !== null) throw error;
       dropped.set(structure, error);
-      tell(`warning: dropped ${structure.what}: ${error.message.split('\n')[0]}`);
+      report(`warning: dropped ${structure.what}: ${error.message.split('\n')[0]}`);
       return undefined;
     }
   }
 
-  const results = await pLimit(availableParallelism()).map(hopeful, async ([verilog, structure]) => {
+  const results = await pLimit(availableParallelism()).map(candidates, async ({ verilog, structure, fixed }) => {
     const synthesis = await orDrop(structure, synthesise(verilog, spec.name, options, quiet));
     if (!synthesis) return [];
     const cells = Math.max(synthesis.luts, synthesis.ffs);
-    return [{ ...synthesis, structure, fixed: fixed.includes(structure), cells, packed: false, fmaxMHz: 0 }];
+    return [{ ...synthesis, structure, fixed, cells, packed: false, fmaxMHz: 0 }];
   });
   const measured = results.flat();
   // Each pass packs or places one candidate. Dropping one can bring back others that it had beaten.
@@ -67,7 +61,9 @@ export async function autoStructure(
   for (;;) {
     const ranked = rank(measured.filter(remaining));
     // `cells` is a lower bound until packing, so a candidate that has lost already is packed only when its turn comes.
-    const unpacked = ranked.find((each) => !each.packed && !ranked.some((rival) => rival.packed && beats(rival, each)));
+    const unpacked = ranked.find(
+      (each) => !each.packed && !ranked.some((rival) => rival.packed && dominates(rival, each)),
+    );
     const candidate = unpacked ?? ranked.find((each) => !tooSlow.includes(each));
     if (!candidate) break;
     const { structure, luts, cells } = candidate;
@@ -76,10 +72,10 @@ export async function autoStructure(
       candidate.packed = true;
       continue;
     }
-    const fmaxMHz = await orDrop(structure, speedOf(candidate, board, quiet));
+    const fmaxMHz = await orDrop(structure, fmaxOf(candidate, board, quiet));
     if (fmaxMHz === undefined) continue;
     if (fmaxMHz * 1e6 >= board.clockHz) {
-      tell(`${structure.what}, of ${ranked.length} candidates: ${luts} LUTs, ${cells} cells, ${fmaxMHz} MHz`);
+      report(`${structure.what}, of ${ranked.length} candidates: ${luts} LUTs, ${cells} cells, ${fmaxMHz} MHz`);
       return structure;
     }
     tooSlow.push(Object.assign(candidate, { fmaxMHz }));
@@ -93,12 +89,12 @@ export async function autoStructure(
     fastest.fmaxMHz > 0
       ? `meets the clock of ${board.name}. The fastest, at ${fastest.fmaxMHz} MHz,`
       : `fits ${board.name}. The smallest`;
-  tell(`warning: no candidate ${outcome} is ${fastest.structure.what}.`);
+  report(`warning: no candidate ${outcome} is ${fastest.structure.what}.`);
   return fastest.structure;
 }
 
-/** In MHz, and 0 where it does not fit. */
-async function speedOf(synthesis: Synthesis, board: Board, task: TaskOptions): Promise<number> {
+/** The highest clock frequency in MHz, or 0 if the design does not fit. */
+async function fmaxOf(synthesis: Synthesis, board: Board, task: TaskOptions): Promise<number> {
   try {
     return (await placeAlone(synthesis, board, 1, task)).fmaxMHz;
   } catch (error) {

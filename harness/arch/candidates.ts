@@ -2,8 +2,9 @@ import { DesignError } from '../errors.js';
 import { isLatch } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import type { Code } from '../logic/machine.js';
-import type { Controller } from '../spec/model.js';
-import type { Module, Structure } from '../verilog/module.js';
+import type { Controller, Spec } from '../spec/model.js';
+import type { ControllerModule, Structure } from '../verilog/module.js';
+import { fileOf } from './file.js';
 import { FIXED, singleStructure } from './fixed.js';
 import { minimise } from './minimise.js';
 import { mixtures, type Searcher } from './mixtures.js';
@@ -16,7 +17,7 @@ export interface Candidates {
   readonly others: readonly Structure[];
 }
 
-/** All that `auto` chooses from. */
+/** The structures that `auto` chooses from. */
 export async function candidatesOf(
   controller: Controller,
   parts: readonly Part[],
@@ -32,27 +33,43 @@ export async function candidatesOf(
     throw error;
   }
 
-  const choices: Module[][] = [];
+  const choices: ControllerModule[][] = [];
   for (const part of parts) {
     const own = minimise(table, part);
     const machine = machineOfTable(own);
-    const suggested = controller.spec.form === 'table' ? undefined : latchCode(own);
+    const suggested = controller.spec.form === 'table' ? undefined : rowEncoding(own);
     const networks = machine ? await search(machine, { effort: 1 / parts.length, suggested }) : [];
     choices.push(networks.map((network) => networkModule(own, network, table)));
   }
   const comment = ['Its state codes and its gates were found by a search. The other architectures are easier to read.'];
   for (let rank = 0; choices.every((modules) => rank < modules.length); rank++) {
-    const modules = choices.map((each) => each[rank] as Module);
+    const modules = choices.map((each) => each[rank] as ControllerModule);
     others.push({ what: 'a minimised state machine', comment, modules });
   }
   return { fixed: [...fixed, singleStructure(table, parts)], others };
 }
 
-const MOST_LATCHES = 128;
+/** Verilog that is this long, and this many times the shortest, is not worth synthesising. */
+const MAX_LENGTH = { characters: 50_000, ratio: 10 };
 
-/** The flip-flops of the multi-thread ROM as a state code. Rows that are always active together share one. */
-function latchCode({ states }: StateTable): Code | undefined {
-  const latches = [...new Set(states.flatMap(({ holding }) => holding.filter(isLatch)))];
-  if (latches.length > MOST_LATCHES) return undefined;
-  return latches.map((latch) => states.map(({ holding }) => holding.includes(latch)));
+/** The candidates worth measuring, with their Verilog: no duplicates, and none far longer than the shortest. */
+export function shortlist(
+  spec: Spec,
+  { fixed, others }: Candidates,
+  partitioned: boolean,
+): { verilog: string; structure: Structure; fixed: boolean }[] {
+  const texts = new Map([...fixed, ...others].map((each) => [fileOf(spec, each, partitioned).verilog, each]));
+  const shortest = Math.min(...[...texts.keys()].map(({ length }) => length));
+  return [...texts]
+    .filter(([{ length }]) => length < Math.max(MAX_LENGTH.characters, MAX_LENGTH.ratio * shortest))
+    .map(([verilog, structure]) => ({ verilog, structure, fixed: fixed.includes(structure) }));
+}
+
+const MAX_CODE_BITS = 128;
+
+/** The flip-flops of the multi-thread ROM as a state encoding, for the search to start from. */
+function rowEncoding({ states }: StateTable): Code | undefined {
+  const latches = [...new Set(states.flatMap(({ active }) => active.filter(isLatch)))];
+  if (latches.length > MAX_CODE_BITS) return undefined;
+  return latches.map((latch) => states.map(({ active }) => active.includes(latch)));
 }

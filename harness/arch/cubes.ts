@@ -1,8 +1,9 @@
+// Two-level minimisation on BDDs, like Espresso's EXPAND: each uncovered minterm is grown into a prime cube.
 import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
 import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
 
 /** A product of inputs and inverted inputs. */
-export type Cube = readonly Condition[];
+export type ProductTerm = readonly Condition[];
 
 function literalsOf(condition: Condition): (Condition & { kind: 'input' })[] {
   if (condition.kind === 'constant') return [];
@@ -10,25 +11,26 @@ function literalsOf(condition: Condition): (Condition & { kind: 'input' })[] {
   return condition.kind === 'not' ? literalsOf(condition.operand) : condition.operands.flatMap(literalsOf);
 }
 
-/** Prime cubes that cover a condition, whose guard is given. Nothing, where it would take more than `most`. */
-export function cubesOf(guards: Guards, when: Condition, guard: Guard, most: number): Cube[] | undefined {
+/** A prime cover of `when`, whose BDD is `guard`, or undefined if it needs more than `maxCubes`. */
+export function cubesOf(guards: Guards, when: Condition, guard: Guard, maxCubes: number): ProductTerm[] | undefined {
   const inputs = [...new Map(literalsOf(when).map((input) => [input.index, input])).values()];
   inputs.sort((a, b) => a.index - b.index);
-  const side = (input: Condition, value: boolean): Guard => (value ? guards.of(input) : guards.not(guards.of(input)));
-  const outside = guards.not(guard);
-  const cubes: Cube[] = [];
-  for (let open = guard; open !== NEVER;) {
-    if (cubes.length >= most) return undefined;
-    const point = guards.nearest(open, 0n);
+  const literal = (input: Condition, value: boolean): Guard =>
+    value ? guards.of(input) : guards.not(guards.of(input));
+  const offSet = guards.not(guard);
+  const cubes: ProductTerm[] = [];
+  for (let uncovered = guard; uncovered !== NEVER;) {
+    if (cubes.length >= maxCubes) return undefined;
+    const minterm = guards.nearest(uncovered, 0n);
     const guardOf = (some: readonly Condition[]): Guard =>
-      some.reduceRight((product, input) => guards.and(side(input, evaluate(input, point)), product), ALWAYS);
+      some.reduceRight((product, input) => guards.and(literal(input, evaluate(input, minterm)), product), ALWAYS);
     let kept = inputs;
     for (const input of inputs) {
       const fewer = kept.filter((other) => other !== input);
-      if (guards.and(guardOf(fewer), outside) === NEVER) kept = fewer;
+      if (guards.and(guardOf(fewer), offSet) === NEVER) kept = fewer;
     }
-    cubes.push(kept.map((input) => (evaluate(input, point) ? input : not(input))));
-    open = guards.and(open, guards.not(guardOf(kept)));
+    cubes.push(kept.map((input) => (evaluate(input, minterm) ? input : not(input))));
+    uncovered = guards.and(uncovered, guards.not(guardOf(kept)));
   }
   return cubes;
 }

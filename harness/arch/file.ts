@@ -1,21 +1,21 @@
 import type { Spec } from '../spec/model.js';
 import { wordWidth } from '../spec/ports.js';
-import { flatFile, partName, partitionedFile, type Module, type Structure } from '../verilog/module.js';
+import { flatFile, partName, partitionedFile, type ControllerModule, type Structure } from '../verilog/module.js';
 import { markdownTable } from '../verilog/syntax.js';
 
 export interface Generated {
   readonly verilog: string;
-  /** The words of its ROM or ROMs, and their bits. */
+  /** The size of its ROMs together, in words and in bits. */
   readonly rows: number;
   readonly romBits: number;
 }
 
-const total = (modules: readonly Module[], figure: (module: Module) => number): number =>
+const total = (modules: readonly ControllerModule[], figure: (module: ControllerModule) => number): number =>
   modules.reduce((sum, module) => sum + figure(module), 0);
 
-const rowsOf = ({ rows }: Module): number => rows;
-const bitsOf = (module: Module): number => module.rows * wordWidth(module);
-const linksOf = ({ imports }: Module): number => imports?.length ?? 0;
+const rowsOf = ({ rows }: ControllerModule): number => rows;
+const bitsOf = (module: ControllerModule): number => module.rows * wordWidth(module);
+const linksOf = ({ imports }: ControllerModule): number => imports?.length ?? 0;
 
 export function fileOf(spec: Spec, structure: Structure, partitioned: boolean): Generated {
   const { modules, comment } = structure;
@@ -25,8 +25,8 @@ export function fileOf(spec: Spec, structure: Structure, partitioned: boolean): 
   return { verilog, rows: total(modules, rowsOf), romBits: total(modules, bitsOf) };
 }
 
-/** Who owns what, and what that costs. */
-export function partitionReport(spec: Spec, modules: readonly Module[]): string[] {
+/** A table of each sub-controller's resources, ROM size and incoming wires. */
+export function partitionReport(spec: Spec, modules: readonly ControllerModule[]): string[] {
   const figures = [rowsOf, bitsOf, linksOf];
   const lines = modules.map((module, index) => [
     partName(spec, index),

@@ -9,22 +9,22 @@ import type { Controller, Step, Steps } from '../spec/model.js';
 import { bitOf, wordWidth } from '../spec/ports.js';
 import { allSteps, partsOf } from '../spec/walk.js';
 import type { Structure } from '../verilog/module.js';
-import { byShifting } from '../verilog/registers.js';
+import { lfsrCounter } from '../verilog/registers.js';
 import { bitsFor } from '../verilog/syntax.js';
 import { binaryRegister, type CodedThread, type Thread } from '../verilog/thread.js';
 import type { Part } from './partition.js';
 import { machineOfThread, networkThread } from './searched.js';
-import { lanesOf } from './threads.js';
-import { layOut, tokenStructure } from './tokens.js';
+import { exclusiveSetsOf } from './threads.js';
+import { partitionGraph, tokenStructure } from './tokens.js';
 
 export type Searcher = (machine: Machine, options: SearchOptions) => Promise<Network[]>;
 
-/** A register cannot beat the flip-flops of fewer. */
-const FEWEST_LATCHES = 5;
-/** The estimates below are rough, so each choice is offered where it seems to save anything, and this many cells. */
+/** A shorter thread is always smaller with a flip-flop for each state. */
+const MIN_THREAD_STATES = 5;
+/** Thresholds on the estimated saving, in cells. The estimates are rough, so each threshold gives a candidate. */
 const MARGINS = [0, 5];
 
-/** Multi-thread ROMs in which counters stand for repeats, and searched logic for threads, where that seems to pay. */
+/** Multi-thread ROMs with counters for repeats and encoded registers for threads, where they should save cells. */
 export async function mixtures(controller: Controller, parts: readonly Part[], search: Searcher): Promise<Structure[]> {
   const { spec } = controller;
   if (spec.form === 'table') return [];
@@ -32,22 +32,23 @@ export async function mixtures(controller: Controller, parts: readonly Part[], s
   for (const margin of [...MARGINS, Infinity]) {
     const counted = new Set(spec.form === 'flow' ? worthCounting(spec.flow, margin) : []);
     const graph = lower(controller, counted);
-    const lanes = lanesOf(graph, spec.form).flatMap((lane) => groups(lane, ({ scope }) => scope));
-    const layout = layOut(graph, spec.form, parts, lanes);
-    const threads = layout.threads.filter(({ latches }) => latches.length >= FEWEST_LATCHES);
-    const offers = [];
-    for (const thread of threads) offers.push(await offerFor(thread, graph, Math.min(0.4, 2 / threads.length), search));
-    for (const least of [...MARGINS, Infinity]) {
-      const coded = offers.filter(({ saving }) => saving > least);
+    const sets = exclusiveSetsOf(graph, spec.form).flatMap((set) => groups(set, ({ scope }) => scope));
+    const partitioned = partitionGraph(graph, spec.form, parts, sets);
+    const threads = partitioned.threads.filter(({ latches }) => latches.length >= MIN_THREAD_STATES);
+    const encodings = [];
+    for (const thread of threads)
+      encodings.push(await encodeThread(thread, graph, Math.min(0.4, 2 / threads.length), search));
+    for (const threshold of [...MARGINS, Infinity]) {
+      const coded = encodings.filter(({ saving }) => saving > threshold);
       const counters = graph.nodes.filter(({ kind }) => kind === 'counter').length;
       const what = `a multi-thread ROM with ${counters} counter(s) and ${coded.length} coded thread(s)`;
-      if (counters + coded.length > 0) structures.push(tokenStructure(layout, what, coded, byShifting));
+      if (counters + coded.length > 0) structures.push(tokenStructure(partitioned, what, coded, lfsrCounter));
     }
   }
   return structures;
 }
 
-/** The repeats whose copies take more flip-flops than a counter takes cells. Tokens in a pipeline cannot share one. */
+/** The repeats that cost more unrolled than counted. None in a pipeline, whose tokens cannot share a counter. */
 function worthCounting(steps: Steps, margin: number): Step[] {
   return steps.flatMap((step) => {
     if (step.kind === 'pipeline') return [];
@@ -62,7 +63,7 @@ function worthCounting(steps: Steps, margin: number): Step[] {
 }
 
 /** The best register for a thread, and about how many logic cells it saves. */
-async function offerFor(
+async function encodeThread(
   thread: Thread,
   graph: TokenGraph,
   effort: number,

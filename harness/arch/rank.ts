@@ -1,6 +1,6 @@
 import { CELLS_PER_BRAM } from './microcode.js';
 
-interface Size {
+interface CandidateSize {
   readonly luts: number;
   readonly cells: number;
   readonly brams: number;
@@ -8,25 +8,25 @@ interface Size {
   readonly fixed: boolean;
 }
 
-const size = (candidate: Size, measure: 'luts' | 'cells'): number =>
+const size = (candidate: CandidateSize, measure: 'luts' | 'cells'): number =>
   candidate[measure] + CELLS_PER_BRAM * candidate.brams;
 
-/** Whether one is smaller by one measure and no larger by the other. */
-export function beats(a: Size, b: Size): boolean {
+/** Pareto dominance: `a` is smaller in LUTs or cells, and larger in neither. */
+export function dominates(a: CandidateSize, b: CandidateSize): boolean {
   const gains = [size(b, 'luts') - size(a, 'luts'), size(b, 'cells') - size(a, 'cells')];
   return Math.min(...gains) >= 0 && Math.max(...gains) > 0;
 }
 
 /**
- * The smallest first. None comes before a fixed architecture that has fewer cells, and one that matches the best fixed
- * ones in both cells and LUTs comes before all that do not. After that the sum of the two decides.
+ * Sorts the best first, by three keys: how many fixed architectures have fewer cells, whether any has fewer LUTs, and
+ * the sum of cells and LUTs.
  */
-export function rank<Candidate extends Size>(candidates: readonly Candidate[]): Candidate[] {
-  const loses = (candidate: Size, measure: 'luts' | 'cells'): number =>
+export function rank<Candidate extends CandidateSize>(candidates: readonly Candidate[]): Candidate[] {
+  const smallerFixed = (candidate: CandidateSize, measure: 'luts' | 'cells'): number =>
     candidates.filter((rival) => rival.fixed && size(rival, measure) < size(candidate, measure)).length;
-  const sum = (candidate: Size): number => size(candidate, 'luts') + size(candidate, 'cells');
-  const losesLuts = (candidate: Size): number => Math.sign(loses(candidate, 'luts'));
+  const sum = (candidate: CandidateSize): number => size(candidate, 'luts') + size(candidate, 'cells');
+  const losesOnLuts = (candidate: CandidateSize): number => Math.sign(smallerFixed(candidate, 'luts'));
   return candidates.toSorted(
-    (a, b) => loses(a, 'cells') - loses(b, 'cells') || losesLuts(a) - losesLuts(b) || sum(a) - sum(b),
+    (a, b) => smallerFixed(a, 'cells') - smallerFixed(b, 'cells') || losesOnLuts(a) - losesOnLuts(b) || sum(a) - sum(b),
   );
 }

@@ -1,29 +1,30 @@
+// Converts state tables and threads into input for the logic search, and its LUT networks into Verilog.
 import type { Latch } from '../graph/graph.js';
 import type { Line, Machine, Network } from '../logic/machine.js';
 import { evaluate, supportOf, type Condition } from '../spec/condition.js';
 import { valueOf, wordWidth, type Ports, type Resource } from '../spec/ports.js';
-import { namesFor, type Module } from '../verilog/module.js';
+import { namesFor, type ControllerModule } from '../verilog/module.js';
 import { networkRegister } from '../verilog/network.js';
 import { clocked, concatenation, perhapsUnused, range, section } from '../verilog/syntax.js';
 import { columnsOf, drivenBy, type CodedThread, type Thread } from '../verilog/thread.js';
 import { cubesOf } from './cubes.js';
 import type { StateTable } from './table.js';
 
-const MOST_LINES = 4096;
+const MAX_LINES = 4096;
 
-/** The bits of some resources, side by side. */
+/** Concatenates some resources' fields of a control word. */
 function packed(resources: readonly Resource[], word: bigint): bigint {
   return resources.reduceRight((bits, resource) => (bits << BigInt(resource.width)) | valueOf(resource, word), 0n);
 }
 
-/** A table as lines, unless it takes too many. */
+/** A state table as product terms, or undefined if it needs too many. */
 export function machineOfTable(table: StateTable): Machine | undefined {
   const lines: Line[] = [];
   const maskOf = (literals: readonly Condition[]): bigint =>
     literals.reduce((mask, each) => mask | supportOf(each), 0n);
   for (const [from, { branches }] of table.states.entries()) {
     for (const { when, guard, to, word } of branches) {
-      const cubes = cubesOf(table.guards, when, guard, MOST_LINES - lines.length);
+      const cubes = cubesOf(table.guards, when, guard, MAX_LINES - lines.length);
       if (!cubes) return undefined;
       for (const cube of cubes) {
         const zeros = maskOf(cube.filter((literal) => evaluate(literal, 0n)));
@@ -40,13 +41,13 @@ export function machineOfTable(table: StateTable): Machine | undefined {
   };
 }
 
-/** For each resource, its bits from among a network's outputs. */
+/** The inverse of `packed`: a concatenation of network outputs for each resource. */
 function unpacked(resources: readonly Resource[], outputs: readonly string[]): string[] {
   const left = [...outputs];
   return resources.map(({ width }) => concatenation(left.splice(0, width).reverse()));
 }
 
-export function networkModule({ resources, states }: StateTable, network: Network, whole: Ports): Module {
+export function networkModule({ resources, states }: StateTable, network: Network, whole: Ports): ControllerModule {
   const { declarations, logic, onReset, onEnable, outputs } = networkRegister(network, whole.inputs, namesFor(whole));
   const values = unpacked(resources, outputs);
   const body = [
@@ -61,20 +62,20 @@ export function networkModule({ resources, states }: StateTable, network: Networ
 }
 
 /**
- * A thread by itself. Its inputs are the tokens that enter it, of which there is at most one, and none while its own
- * moves on. Its outputs are its words, and the latches that others look at.
+ * A thread as a machine of its own. It has an input for each entry: at most one is high, and none in a state that has a
+ * successor. Its outputs are its control word, then a bit for each observed state.
  */
 export function machineOfThread(thread: Thread, all: readonly Resource[]): Machine | undefined {
-  const { latches, occupied, successors, entries, watched } = thread;
+  const { latches, occupied, successors, entries, observed } = thread;
   const resources = drivenBy(thread, all);
   const width = wordWidth({ resources });
   const first = latches.find(({ initial }) => initial);
   const states = [...new Set([first, ...latches, ...(occupied ? [] : [undefined])])];
-  if ((states.length - successors.size) * entries.size > MOST_LINES) return undefined;
+  if ((states.length - successors.size) * entries.size > MAX_LINES) return undefined;
   const everyInput = (1n << BigInt(entries.size)) - 1n;
   const lines = states.flatMap((latch, from) => {
-    const shown = latch && watched.includes(latch) ? 1n << BigInt(width + watched.indexOf(latch)) : 0n;
-    const word = shown | packed(resources, latch?.word.value ?? 0n);
+    const decoded = latch && observed.includes(latch) ? 1n << BigInt(width + observed.indexOf(latch)) : 0n;
+    const word = decoded | packed(resources, latch?.word.value ?? 0n);
     const line = (ones: bigint, to?: Latch): Line => ({
       from,
       ones,
@@ -86,11 +87,11 @@ export function machineOfThread(thread: Thread, all: readonly Resource[]): Machi
     if (successor) return [line(0n, successor)];
     return [...(occupied ? [] : [line(0n)]), ...[...entries.keys()].map((to, input) => line(1n << BigInt(input), to))];
   });
-  return { inputs: entries.size, outputs: width + watched.length, states: states.length, lines, registered: true };
+  return { inputs: entries.size, outputs: width + observed.length, states: states.length, lines, registered: true };
 }
 
 export function networkThread(thread: Thread, network: Network): CodedThread {
-  const register: CodedThread['register'] = ({ entries, watched }, name, writer) => {
+  const register: CodedThread['register'] = ({ entries, observed }, name, writer) => {
     const inputs = [...entries.keys()].map((latch) => writer.freshName(`to_${writer.name(latch)}`));
     const arrivals = [...entries.values()].map((edges, index) =>
       perhapsUnused(`wire ${inputs[index]} = ${writer.arrival(edges)};`),
@@ -99,14 +100,14 @@ export function networkThread(thread: Thread, network: Network): CodedThread {
     const fresh = (kind: string): string => writer.freshName(`${name}_${kind}`);
     const { declarations, logic, outputs, ...rest } = networkRegister(network, inputs, fresh);
     const values = unpacked([...columns.keys()], outputs);
-    const shown = outputs.slice(outputs.length - watched.length);
+    const decoded = outputs.slice(outputs.length - observed.length);
     return {
       ...rest,
       columns,
       declarations: [
         ...declarations,
         ...[...columns].map(([{ width }, signal], index) => `wire ${range(width)}${signal} = ${values[index]};`),
-        ...watched.map((latch, index) => `wire ${writer.name(latch)} = ${shown[index]};`),
+        ...observed.map((latch, index) => `wire ${writer.name(latch)} = ${decoded[index]};`),
       ],
       logic: [...arrivals, ...logic],
     };

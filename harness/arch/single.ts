@@ -1,19 +1,19 @@
 import { formatCondition } from '../spec/condition.js';
 import { maskOf, type Ports, type Resource } from '../spec/ports.js';
-import { namesFor, type Module } from '../verilog/module.js';
+import { namesFor, type ControllerModule } from '../verilog/module.js';
 import { OpNames, block, stateCase, stateName, stateRegister, zeroByDefault } from '../verilog/state-machine.js';
 import { bitsFor, clocked, literal, section, type FreshName } from '../verilog/syntax.js';
-import { microcodeBody, microprogramOf, paysInBlockRam } from './microcode.js';
-import { describeState, isMoore, type Branch, type State, type StateTable } from './table.js';
+import { microcodeBody, microprogramOf, belongsInBlockRam } from './microcode.js';
+import { describeState, isMoore, type TableBranch, type TableState, type StateTable } from './table.js';
 
 /** A state whose rows would give it a longer name is numbered instead. */
 const MAX_NAME_LENGTH = 40;
 
 /** The conventional controller of a table: an address register, next-address logic and a ROM. */
-export function singleModule(table: StateTable, whole: Ports): Module {
+export function singleModule(table: StateTable, whole: Ports): ControllerModule {
   const program = table.states.every(isMoore) ? microprogramOf(table) : undefined;
   const fresh = namesFor(whole);
-  const inRam = program && paysInBlockRam(table, program);
+  const inRam = program && belongsInBlockRam(table, program);
   const body = inRam ? microcodeBody(table, program, fresh) : logicBody(table, fresh);
   return { resources: table.resources, body, rows: table.states.length };
 }
@@ -22,7 +22,7 @@ function logicBody({ states, resources }: StateTable, fresh: FreshName): string[
   const width = bitsFor(states.length);
   const [address, next] = [fresh('address'), fresh('next_address')];
   const labels = states.map((state, code) => {
-    const name = stateName(state.holding);
+    const name = stateName(state.active);
     return name.length > MAX_NAME_LENGTH
       ? { name: fresh(`S_${code}`), code, comment: describeState(state) }
       : { name: fresh(name), code };
@@ -32,7 +32,7 @@ function logicBody({ states, resources }: StateTable, fresh: FreshName): string[
 
   // A resource that has one value in all of a state's branches comes from the ROM. The branches set the others.
   const stored = states.map((state) => storedWord(state, resources));
-  const mealyWord = ({ word }: Branch, from: number): bigint => word ^ (stored[from] as bigint);
+  const mealyWord = ({ word }: TableBranch, from: number): bigint => word ^ (stored[from] as bigint);
   const variablesFor = (prefix: string, words: readonly bigint[]): Map<Resource, string> => {
     const bits = words.reduce((a, b) => a | b);
     return new Map(
@@ -82,14 +82,14 @@ function logicBody({ states, resources }: StateTable, fresh: FreshName): string[
 }
 
 /** The values of the resources that do not depend on the inputs in a state. */
-function storedWord({ branches }: State, resources: readonly Resource[]): bigint {
-  const { word } = branches[0] as Branch;
+function storedWord({ branches }: TableState, resources: readonly Resource[]): bigint {
+  const { word } = branches[0] as TableBranch;
   const varying = branches.reduce((bits, branch) => bits | (branch.word ^ word), 0n);
   return resources.map(maskOf).reduce((stored, mask) => (varying & mask ? stored & ~mask : stored), word);
 }
 
 /** Exactly one branch holds, so one needs no test: one that does nothing, or else that with the longest condition. */
-function ifChain(branches: readonly Branch[], statementsOf: (branch: Branch) => string[]): string[] {
+function ifChain(branches: readonly TableBranch[], statementsOf: (branch: TableBranch) => string[]): string[] {
   const arms = branches.map((branch) => ({ test: formatCondition(branch.when), statements: statementsOf(branch) }));
   const last =
     arms.find(({ statements }) => statements.length === 0) ??

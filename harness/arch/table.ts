@@ -1,3 +1,4 @@
+// Subset construction: each reachable marking of the token graph becomes one state of a deterministic Mealy machine.
 import { DesignError } from '../errors.js';
 import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
 import { withinBudget } from '../graph/budget.js';
@@ -10,32 +11,32 @@ import type { Ports } from '../spec/ports.js';
 import { signalName } from '../verilog/gates.js';
 import { simplified } from './cubes.js';
 
-/** One way in which a cycle can go. */
-export interface Branch {
+/** A transition: under `when`, whose BDD is `guard`, the state drives `word` and goes to state `to`. */
+export interface TableBranch {
   readonly when: Condition;
   readonly guard: Guard;
   readonly word: bigint;
   readonly to: number;
 }
 
-export interface State {
-  /** The latches and counters that are not 0 in it. */
-  readonly holding: readonly Node[];
+export interface TableState {
+  /** The flip-flops and counters that are not 0 in this state. */
+  readonly active: readonly Node[];
   /** Exactly one holds for any inputs. */
-  readonly branches: readonly Branch[];
+  readonly branches: readonly TableBranch[];
 }
 
 /** A controller as one state machine. State 0 is that of reset. */
 export interface StateTable extends Ports {
-  readonly states: readonly State[];
+  readonly states: readonly TableState[];
   readonly guards: Guards;
 }
 
-/** No iCE40 has room for the next addresses of more, in block RAM or in logic. */
+/** A larger machine fits no iCE40, in block RAM or in logic. */
 const MAX_STATES = 10_000;
 const MAX_BRANCHES = 100_000;
 
-/** Every marking that the graph can reach, or a DesignError where there are too many. */
+/** Throws a DesignError if the machine is too large. */
 export function tableOf(graph: TokenGraph, file: string): StateTable {
   const refuse = (why: string): never => {
     throw new DesignError(`as one state machine it has ${why}. Use another --arch.`, { file });
@@ -53,25 +54,25 @@ export function tableOf(graph: TokenGraph, file: string): StateTable {
     return numbers.get(key) as number;
   }
 
-  function branchesOf(marking: Marking): Branch[] {
-    const asked = new Set<Condition>();
+  function branchesOf(marking: Marking): TableBranch[] {
+    const tested = new Set<Condition>();
     const run = (holds: Holds): Cycle =>
-      stepper.stepWith(marking, (condition) => asked.add(condition) && holds(condition));
-    const branches: Branch[] = [];
+      stepper.stepWith(marking, (condition) => tested.add(condition) && holds(condition));
+    const branches: TableBranch[] = [];
     for (const [guard, { word, next }] of guards.branch(run)) {
       if (++branchCount > MAX_BRANCHES) refuse(`more than ${MAX_BRANCHES} transitions`);
-      branches.push({ when: product(guards, [...asked], guards.nearest(guard, 0n)), guard, word, to: numberOf(next) });
-      asked.clear();
+      branches.push({ when: product(guards, [...tested], guards.nearest(guard, 0n)), guard, word, to: numberOf(next) });
+      tested.clear();
     }
     return mergeBranches(guards, branches);
   }
 
   const states = withinBudget(() => {
-    const found: State[] = [];
+    const found: TableState[] = [];
     numberOf(stepper.initial);
     for (const marking of markings) {
-      const holding = [...marking.keys()].sort((a, b) => a - b).map((id) => graph.nodes[id] as Node);
-      found.push({ holding, branches: branchesOf(marking) });
+      const active = [...marking.keys()].sort((a, b) => a - b).map((id) => graph.nodes[id] as Node);
+      found.push({ active, branches: branchesOf(marking) });
     }
     return found;
   });
@@ -79,7 +80,7 @@ export function tableOf(graph: TokenGraph, file: string): StateTable {
   return { name, inputs, resources, guards, states: states ?? refuse('conditions that are too involved') };
 }
 
-/** That each condition is as it is under `inputs`, without the factors that those before them imply. */
+/** The AND of the conditions, each negated if false under `inputs`. Factors implied by earlier ones are left out. */
 function product(guards: Guards, conditions: readonly Condition[], inputs: bigint): Condition {
   const factors: Condition[] = [];
   let guard = ALWAYS;
@@ -93,29 +94,29 @@ function product(guards: Guards, conditions: readonly Condition[], inputs: bigin
   return all(factors);
 }
 
-export const effectOf = ({ to, word }: Branch): string => `${to} ${word}`;
+export const effectOf = ({ to, word }: TableBranch): string => `${to} ${word}`;
 
-export const guardOfAny = (guards: Guards, branches: readonly Branch[]): Guard =>
+export const guardOfAny = (guards: Guards, branches: readonly TableBranch[]): Guard =>
   branches.reduce((sum, { guard }) => guards.or(sum, guard), NEVER);
 
-/** Makes one branch of those that do the same. */
-export function mergeBranches(guards: Guards, branches: readonly Branch[]): Branch[] {
+/** Merges the branches that have the same word and next state. */
+export function mergeBranches(guards: Guards, branches: readonly TableBranch[]): TableBranch[] {
   return groups(branches, effectOf).map((alike) => ({
     ...alike[0],
     ...eitherOf(guards, alike),
   }));
 }
 
-export function eitherOf(guards: Guards, branches: readonly Branch[]): Pick<Branch, 'when' | 'guard'> {
+export function eitherOf(guards: Guards, branches: readonly TableBranch[]): Pick<TableBranch, 'when' | 'guard'> {
   const guard = guardOfAny(guards, branches);
   const when = any(branches.map((branch) => branch.when));
   return { guard, when: branches.length > 1 ? simplified(guards, when, guard) : when };
 }
 
-export const isMoore = ({ branches }: State): boolean => branches.every(({ word }) => word === branches[0]?.word);
+export const isMoore = ({ branches }: TableState): boolean => branches.every(({ word }) => word === branches[0]?.word);
 
-/** For a comment. */
-export function describeState({ holding }: State): string {
-  const names = holding.slice(0, 8).map(signalName).join(' ');
-  return holding.length > 8 ? `${names} and ${holding.length - 8} more` : names || 'no token';
+/** The state's active signals, for a comment. */
+export function describeState({ active }: TableState): string {
+  const names = active.slice(0, 8).map(signalName).join(' ');
+  return active.length > 8 ? `${names} and ${active.length - 8} more` : names || 'no token';
 }

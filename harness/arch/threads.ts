@@ -1,3 +1,5 @@
+// Finds flip-flops that can share an encoded register: from the structure of a flow, and elsewhere by first-fit
+// colouring of the graph in which two flip-flops are adjacent if they can be high concurrent.
 import { concurrency } from '../check/concurrency.js';
 import { isLatch, scopesOf, sourcesOf } from '../graph/graph.js';
 import type { Edge, Latch, Node, Scope, TokenGraph } from '../graph/graph.js';
@@ -7,35 +9,35 @@ import { TRUE } from '../spec/condition.js';
 import type { Spec } from '../spec/model.js';
 import type { Thread } from '../verilog/thread.js';
 
-/** Latches of which no two are ever high together. */
-export type Lane = readonly Latch[];
+/** Flip-flops of which at most one is ever high. */
+export type ExclusiveSet = readonly Latch[];
 
-/** Puts each latch of a graph in a lane, with few lanes. */
-export function lanesOf(graph: TokenGraph, form: Spec['form']): Lane[] {
+/** Covers a graph's flip-flops with few exclusive sets. */
+export function exclusiveSetsOf(graph: TokenGraph, form: Spec['form']): ExclusiveSet[] {
   const latches = graph.nodes.filter(isLatch);
   if (form === 'table') return [latches];
-  let together: ReturnType<typeof concurrency> | undefined;
+  let concurrent: ReturnType<typeof concurrency> | undefined;
   const colour = (some: readonly Latch[]): Latch[][] =>
-    firstFit(some, (a, b) => (together ??= concurrency(graph))(a, b));
-  return form === 'graph' ? colour(alongEdges(graph)) : byStructure(latches, 0, colour);
+    firstFit(some, (a, b) => (concurrent ??= concurrency(graph))(a, b));
+  return form === 'graph' ? colour(depthFirst(graph)) : byStructure(latches, 0, colour);
 }
 
-/** Steps that follow each other use the same lanes, and the branches of a par use lanes side by side. */
-function byStructure(latches: readonly Latch[], depth: number, colour: (some: Lane) => Latch[][]): Latch[][] {
+/** Consecutive steps share sets, and each branch of a par has its own. */
+function byStructure(latches: readonly Latch[], depth: number, colour: (some: ExclusiveSet) => Latch[][]): Latch[][] {
   const scopeOf = (latch: Latch): Scope | undefined => scopesOf(latch.scope)[depth];
-  const lanes: Latch[][] = [];
+  const sets: Latch[][] = [];
   for (const [step, members] of groupBy(latches, (latch) => scopeOf(latch)?.step)) {
     const branches = groups(members, (latch) => scopeOf(latch)?.branch);
     let own: Latch[][] = [members];
     if (step?.kind === 'pipeline') own = branches.flatMap(colour);
     else if (step) own = branches.flatMap((branch) => byStructure(branch, depth + 1, colour));
-    own.forEach((lane, index) => lane.forEach((latch) => (lanes[index] ??= []).push(latch)));
+    own.forEach((set, index) => set.forEach((latch) => (sets[index] ??= []).push(latch)));
   }
-  return lanes.map((lane) => lane.sort((a, b) => a.id - b.id));
+  return sets.map((set) => set.sort((a, b) => a.id - b.id));
 }
 
-/** The latches in the order in which a token could pass them, so that neighbours come to share a lane. */
-function alongEdges(graph: TokenGraph): Latch[] {
+/** The flip-flops in depth-first order, so that neighbours tend to get the same colour. */
+function depthFirst(graph: TokenGraph): Latch[] {
   const departures = departuresOf(graph);
   const seen = new Set<Node>();
   const latches = graph.nodes.filter(isLatch);
@@ -48,22 +50,22 @@ function alongEdges(graph: TokenGraph): Latch[] {
   return [...seen].filter(isLatch);
 }
 
-/** Puts each item in the first group that has nothing it clashes with. */
-function firstFit<Item>(items: readonly Item[], clash: (a: Item, b: Item) => boolean): Item[][] {
-  const made: Item[][] = [];
+/** Puts each item in the first group with which it has no conflict. */
+function firstFit<Item>(items: readonly Item[], conflict: (a: Item, b: Item) => boolean): Item[][] {
+  const colours: Item[][] = [];
   for (const item of items) {
-    const group = made.find((members) => !members.some((member) => clash(member, item)));
+    const group = colours.find((members) => !members.some((member) => conflict(member, item)));
     if (group) group.push(item);
-    else made.push([item]);
+    else colours.push([item]);
   }
-  return made;
+  return colours;
 }
 
-/** Each lane as a state machine. A lane of one latch is left as the flip-flop that it is. */
-export function threadsOf(graph: TokenGraph, lanes: readonly Lane[], occupied: boolean): Thread[] {
+/** A state machine for each set of more than one flip-flop. */
+export function threadsOf(graph: TokenGraph, sets: readonly ExclusiveSet[], occupied: boolean): Thread[] {
   const readers = groupBy(graph.nodes.flatMap(sourcesOf), (node) => node);
-  return lanes
-    .filter((lane) => lane.length > 1)
+  return sets
+    .filter((set) => set.length > 1)
     .map((latches) => {
       const members = new Set<Node>(latches);
       const successors = new Map<Node, Latch>();
@@ -75,7 +77,7 @@ export function threadsOf(graph: TokenGraph, lanes: readonly Lane[], occupied: b
           else if (!entries.get(latch)?.push(edge)) entries.set(latch, [edge]);
         }
       }
-      const watched = latches.filter((latch) => (readers.get(latch)?.length ?? 0) > Number(successors.has(latch)));
-      return { latches, occupied, successors, entries, watched };
+      const observed = latches.filter((latch) => (readers.get(latch)?.length ?? 0) > Number(successors.has(latch)));
+      return { latches, occupied, successors, entries, observed };
     });
 }

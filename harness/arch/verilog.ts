@@ -1,10 +1,9 @@
-import { lower } from '../graph/lower.js';
 import type { Controller } from '../spec/model.js';
 import type { TaskOptions } from '../task.js';
 import { fileOf, partitionReport, type Generated } from './file.js';
 import { FIXED } from './fixed.js';
 import type { ArchOptions } from './options.js';
-import { partsOf } from './partition.js';
+import { partitionResources } from './partition.js';
 
 export type { ArchOptions, Generated };
 
@@ -17,7 +16,7 @@ export async function controllerVerilog(
   task.signal?.throwIfAborted();
   const { spec } = controller;
   const { arch = 'multi', partition = false } = options;
-  const parts = partition ? partsOf(lower(controller), spec.form) : [spec.resources];
+  const parts = partition ? partitionResources(controller) : [spec.resources];
   const structure =
     arch === 'auto'
       ? await (await import('./auto.js')).autoStructure(controller, parts, options, task)

@@ -2,7 +2,7 @@ import { isGate, sourcesOf, type Edge, type Gate, type Node, type TokenGraph } f
 import { TRUE, formatCondition } from '../spec/condition.js';
 import { maskOf, opName, valueOf } from '../spec/ports.js';
 import { namesFor } from './module.js';
-import { anyOf, sanitise, perhapsUnused, markdownTable, wrap } from './syntax.js';
+import { anyOf, sanitise, perhapsUnused, markdownTable, wrap, type FreshName } from './syntax.js';
 
 /** The prefix keeps a user's label from being a keyword, or a tool's directive at the start of a comment. */
 export function signalName(node: Node): string {
@@ -14,8 +14,8 @@ export const isRow = (node: Node): boolean => node.kind === 'latch' && node.row 
 
 /** Writes the parts of a token graph as Verilog, each node as a one-bit signal of its own name. */
 export class GateWriter {
-  /** Gives names that no port and no node has. */
-  readonly freshName: (wanted: string) => string;
+  /** Avoids the names of all ports and nodes. */
+  readonly freshName: FreshName;
   private readonly names: readonly string[];
   private readonly read: ReadonlySet<Node>;
 
@@ -42,7 +42,7 @@ export class GateWriter {
     return anyOf(edges.map((edge) => this.term(edge)));
   }
 
-  /** A signal's declaration. A row that ends a thread and drives no bit is kept, and lint is told so. */
+  /** A signal's declaration. One that nothing reads, such as an empty last row, gets a lint waiver. */
   declared(node: Node, declaration: string): string {
     const read = this.read.has(node) || node.word.value !== 0n;
     return read ? declaration : perhapsUnused(declaration);

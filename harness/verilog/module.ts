@@ -1,18 +1,18 @@
 import { uniqueNames } from '../spec/names.js';
 import { wordWidth, type Ports } from '../spec/ports.js';
-import { anyOf, indent, range, section, wrap } from './syntax.js';
+import { anyOf, indent, range, section, wrap, type FreshName } from './syntax.js';
 
 /** A controller, or a sub-controller that owns some of its resources. */
-export interface Module extends Pick<Ports, 'resources'> {
+export interface ControllerModule extends Pick<Ports, 'resources'> {
   readonly body: readonly string[];
   /** How many words its ROM has. */
   readonly rows: number;
-  /** The tokens that it takes from other sub-controllers, and those that it shows them. */
+  /** The token signals that it reads from other sub-controllers, and those that they read from it. */
   readonly imports?: readonly string[];
-  readonly exports?: readonly Export[];
+  readonly exports?: readonly ExportedSignal[];
 }
 
-export interface Export {
+export interface ExportedSignal {
   readonly signal: string;
   readonly port: string;
 }
@@ -22,13 +22,13 @@ export interface Structure {
   /** A few words, for the file's first line. */
   readonly what: string;
   readonly comment: readonly string[];
-  readonly modules: readonly Module[];
+  readonly modules: readonly ControllerModule[];
 }
 
 const CONTROLS = ['clk', 'rst', 'en'];
 
 /** Gives names that no port has. */
-export function namesFor({ name, inputs, resources }: Ports): (wanted: string) => string {
+export function namesFor({ name, inputs, resources }: Ports): FreshName {
   return uniqueNames([name, ...inputs, ...resources.map((resource) => resource.name)]);
 }
 
@@ -74,7 +74,7 @@ function namesIn(body: readonly string[]): Set<string> {
   );
 }
 
-function moduleText(name: string, inputs: readonly string[], module: Omit<Module, 'rows'>): string {
+function moduleText(name: string, inputs: readonly string[], module: Omit<ControllerModule, 'rows'>): string {
   const { resources, body, exports = [] } = module;
   const declarations = [
     ...inputs.map((input) => `input  wire ${input}`),

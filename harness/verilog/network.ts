@@ -1,17 +1,18 @@
 import type { Network } from '../logic/machine.js';
 import { formulaFor } from '../logic/tables.js';
-import type { Register } from './registers.js';
-import { anyOf, wrap } from './syntax.js';
+import type { RegisterVerilog } from './registers.js';
+import { anyOf, wrap, type FreshName } from './syntax.js';
 
-/** A network's flip-flops and gates, and the signal that is each of its outputs. `keep` steers Yosys to these gates. */
+/** A LUT network as Verilog, with the signal for each output. `keep` makes Yosys preserve the LUT boundaries. */
 export function networkRegister(
   { flops, luts, outputs }: Network,
   inputs: readonly string[],
-  name: (kind: string) => string,
-): Register & { logic: string[]; outputs: string[] } {
+  name: FreshName,
+): RegisterVerilog & { logic: string[]; outputs: string[] } {
   const states = flops.map((_, index) => name(`s${index}`));
   const gates = luts.map((_, index) => name(`g${index}`));
   const signals = [...inputs, ...states, ...gates];
+  // Gates that depend on an input must come after the token gates that drive it.
   const late = new Set(inputs);
   const assignments = luts.map(({ fanins, table }, index) => {
     const [gate, operands] = [gates[index] as string, fanins.map((fanin) => signals[fanin] as string)];

@@ -3,10 +3,10 @@ import type { Resource } from '../spec/ports.js';
 import type { GateWriter } from './gates.js';
 import { bitsFor, codedRegister, literal } from './syntax.js';
 
-/** Some of a module's flip-flops: how they are declared, reset and moved on. */
-export interface Register {
+/** The Verilog that declares, resets and updates some of a module's flip-flops. */
+export interface RegisterVerilog {
   readonly declarations: readonly string[];
-  /** What has to come after the token gates, as it looks at them. */
+  /** Logic that reads the token gates, and so must come after them. */
   readonly logic?: readonly string[];
   readonly onReset: readonly string[];
   readonly onEnable: readonly string[];
@@ -14,7 +14,7 @@ export interface Register {
   readonly columns?: ReadonlyMap<Resource, string>;
 }
 
-export function latchRegister(latch: Latch, writer: GateWriter): Register {
+export function latchRegister(latch: Latch, writer: GateWriter): RegisterVerilog {
   const name = writer.name(latch);
   return {
     declarations: [writer.declared(latch, `reg ${name};`)],
@@ -23,21 +23,21 @@ export function latchRegister(latch: Latch, writer: GateWriter): Register {
   };
 }
 
-/** The values that a counter goes through, from 0. */
-export type Counting = (name: string, limit: number) => { width: number; successor: string; last: number };
+/** How a counter counts from 0: the expression for its next value, and its value after `limit` steps. */
+export type CounterEncoding = (name: string, limit: number) => { width: number; successor: string; last: number };
 
-export const inBinary: Counting = (name, limit) => {
+export const binaryCounter: CounterEncoding = (name, limit) => {
   const width = bitsFor(limit + 1);
   return { width, successor: `${name} + ${literal(width, 1)}`, last: limit };
 };
 
-/** A shift register with feedback counts with one gate, in an order that nothing but its last value depends on. */
-export const byShifting: Counting = (name, limit) => {
+/** A Fibonacci LFSR with XNOR feedback, which needs no adder. Takes the first taps whose period exceeds `limit`. */
+export const lfsrCounter: CounterEncoding = (name, limit) => {
   for (let width = Math.max(2, bitsFor(limit + 1)); ; width++) {
     for (const taps of tapsOf(width)) {
       const shifted = (value: number): number =>
         ((value << 1) % 2 ** width) | taps.reduce((bit, tap) => bit ^ ((value >> tap) & 1), 1);
-      // The top bit is a tap, so the shift can be undone and the first value to come round again is 0.
+      // The top bit is a tap, so the step is invertible and the first value to repeat is 0.
       let [last, steps] = [shifted(0), 1];
       for (; steps < limit && last !== 0; steps++) last = shifted(last);
       if (last === 0) continue;
@@ -53,9 +53,13 @@ function* tapsOf(width: number): Generator<number[]> {
   for (let a = 0; a < top; a++) for (let b = 0; b < a; b++) for (let c = 0; c < b; c++) yield [top, a, b, c];
 }
 
-export function counterRegister(counter: Counter, writer: GateWriter, counting: Counting): Register {
+export function counterRegister(
+  counter: Counter,
+  writer: GateWriter,
+  counterEncoding: CounterEncoding,
+): RegisterVerilog {
   const name = writer.freshName(`${writer.name(counter)}_value`);
-  const { width, successor, last } = counting(name, counter.limit);
+  const { width, successor, last } = counterEncoding(name, counter.limit);
   return {
     declarations: [
       codedRegister({ name, width }),

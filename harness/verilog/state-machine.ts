@@ -1,9 +1,9 @@
 // The parts of a binary-coded state machine as one writes them by hand: localparams, defaults, and a `case`.
 import type { Node } from '../graph/graph.js';
 import { opName, valueOf, type Resource } from '../spec/ports.js';
-import { indent, literal, range, sanitise, type FreshName, type Variable } from './syntax.js';
+import { indent, literal, range, sanitise, type FreshName, type VerilogSignal } from './syntax.js';
 
-const localparam = ({ name, width }: Variable, value: number | bigint): string =>
+const localparam = ({ name, width }: VerilogSignal, value: number | bigint): string =>
   `localparam ${range(width)}${name} = ${literal(width, value)};`;
 
 /** The name wanted for the state in which these nodes hold tokens. No keyword has capitals. */
@@ -20,7 +20,7 @@ export interface StateLabel {
  * Declares a state register and its states. Yosys turns a dense `case` into a ROM, and would move the register to that
  * ROM's wider output unless it has a power-up value. 0 is free on an iCE40, and simulators ignore the attribute.
  */
-export function stateRegister({ name, width }: Variable, states: readonly StateLabel[]): string[] {
+export function stateRegister({ name, width }: VerilogSignal, states: readonly StateLabel[]): string[] {
   return [
     ...states.map(({ name, code, comment }) => localparam({ name, width }, code) + (comment ? ` // ${comment}` : '')),
     '// The attributes keep Yosys from recoding the register, and from retiming it across a ROM.',
@@ -66,7 +66,7 @@ export function block(head: string, statements: readonly string[]): string {
   return [`${head} begin`, ...indent(statements), 'end'].join('\n');
 }
 
-export interface CaseOutput extends Variable {
+export interface CaseOutput extends VerilogSignal {
   /** Its value where an arm does not set it. */
   readonly otherwise: string;
 }

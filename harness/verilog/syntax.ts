@@ -1,6 +1,6 @@
 const LINE_LENGTH = 110;
 
-/** Any text as part of a name or of a comment, where it can be nothing else. */
+/** Reduces a user's text to word characters, which are safe inside a name or a comment. */
 export const sanitise = (text: string): string => text.replace(/\W+/gu, '_').slice(0, 60);
 
 export const range = (width: number): string => (width === 1 ? '' : `[${width - 1}:0] `);
@@ -9,7 +9,7 @@ export const range = (width: number): string => (width === 1 ? '' : `[${width - 
 export const literal = (width: number, value: number | bigint): string =>
   value < 2 ** 16 ? `${width}'d${value}` : `${width}'h${value.toString(16)}`;
 
-/** How many bits tell `count` things apart. Verilog has no empty vectors, so it is at least 1. */
+/** The bits needed to encode `count` values. Verilog has no empty vectors, so it is at least 1. */
 export const bitsFor = (count: number): number => Math.max(count - 1, 1).toString(2).length;
 
 export const bitSelect = (name: string, width: number, bit: number): string => (width === 1 ? name : `${name}[${bit}]`);
@@ -41,7 +41,7 @@ export function anyOf(terms: readonly string[]): string {
   );
 }
 
-export interface Variable {
+export interface VerilogSignal {
   readonly name: string;
   readonly width: number;
 }
@@ -50,10 +50,10 @@ export interface Variable {
 export type FreshName = (wanted: string) => string;
 
 /** A register whose codes synthesis must leave as they are. */
-export const codedRegister = ({ name, width }: Variable): string =>
+export const codedRegister = ({ name, width }: VerilogSignal): string =>
   `(* fsm_encoding = "none" *) reg ${range(width)}${name};`;
 
-/** Lines for a comment, with cells that start in line. */
+/** The lines of a Markdown table with aligned columns. */
 export function markdownTable(head: readonly string[], body: readonly (readonly string[])[]): string[] {
   const widths = head.map((title, column) =>
     body.reduce((width, cells) => Math.min(60, Math.max(width, cells[column]?.length ?? 0)), title.length),

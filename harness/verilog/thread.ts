@@ -1,30 +1,30 @@
 import type { Edge, Latch, Node } from '../graph/graph.js';
 import { maskOf, type Resource } from '../spec/ports.js';
 import type { GateWriter } from './gates.js';
-import type { Register } from './registers.js';
+import type { RegisterVerilog } from './registers.js';
 import { stateCase, stateName, stateRegister, zeroByDefault, type OpNames } from './state-machine.js';
 import { bitsFor, indent, range } from './syntax.js';
 
-/** Latches that are never high together, so that one register can say which of them is. */
+/** Mutually exclusive flip-flops, as the states of one machine. */
 export interface Thread {
   readonly latches: readonly Latch[];
   /** Whether there is always a token in it. Otherwise it needs a code for none. */
   readonly occupied: boolean;
-  /** Where the token goes from a latch, if it always goes on to another of these. */
+  /** The unconditional transitions within the thread. */
   readonly successors: ReadonlyMap<Node, Latch>;
-  /** All other edges that lead to each latch. */
+  /** All other edges into each state. */
   readonly entries: ReadonlyMap<Latch, readonly Edge[]>;
-  /** The latches that something other than a successor looks at. */
-  readonly watched: readonly Latch[];
+  /** The states that are read other than by `successors`, and so need decoding. */
+  readonly observed: readonly Latch[];
 }
 
 /** A thread, and a way to write its register. */
 export interface CodedThread {
   readonly thread: Thread;
-  readonly register: (thread: Thread, name: string, writer: GateWriter, ops: OpNames) => Register;
+  readonly register: (thread: Thread, name: string, writer: GateWriter, ops: OpNames) => RegisterVerilog;
 }
 
-/** The resources in which a thread sets any bit, each with a name for the thread's part in it. */
+/** A signal name for the thread's contribution to each resource that it drives. */
 export function columnsOf(thread: Thread, name: string, writer: GateWriter): Map<Resource, string> {
   return new Map(
     drivenBy(thread, writer.graph.resources).map((each) => [each, writer.freshName(`${name}_${each.name}`)]),
@@ -37,8 +37,8 @@ export function drivenBy({ latches }: Thread, resources: readonly Resource[]): R
 }
 
 /** A state machine with a binary register, and a ROM that gives each state's word and successor. */
-export function binaryRegister(thread: Thread, name: string, writer: GateWriter, ops: OpNames): Register {
-  const { latches, occupied, successors, entries, watched } = thread;
+export function binaryRegister(thread: Thread, name: string, writer: GateWriter, ops: OpNames): RegisterVerilog {
+  const { latches, occupied, successors, entries, observed } = thread;
   const coded = occupied ? latches : [undefined, ...latches];
   const width = bitsFor(coded.length);
   const names = new Map(
@@ -63,7 +63,7 @@ export function binaryRegister(thread: Thread, name: string, writer: GateWriter,
       return statements.length > 0 ? [[state(latch), statements] as const] : [];
     }),
   );
-  const decoded = (rom.length > 0 || watched.length > 0 ? watched : latches).map((latch) =>
+  const decoded = (rom.length > 0 || observed.length > 0 ? observed : latches).map((latch) =>
     writer.declared(latch, `wire ${writer.name(latch)} = ${name} == ${state(latch)};`),
   );
 

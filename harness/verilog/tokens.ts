@@ -1,24 +1,30 @@
 import { isGate, isLatch, type Node } from '../graph/graph.js';
 import { bitOf, maskOf, type Resource } from '../spec/ports.js';
 import { isRow, type GateWriter } from './gates.js';
-import { counterRegister, inBinary, latchRegister, type Counting, type Register } from './registers.js';
+import {
+  counterRegister,
+  binaryCounter,
+  latchRegister,
+  type CounterEncoding,
+  type RegisterVerilog,
+} from './registers.js';
 import { OpNames } from './state-machine.js';
 import { anyOf, bitSelect, clocked, literal, section, wrap } from './syntax.js';
 import type { CodedThread } from './thread.js';
 
-/** What one module has of a token graph, and how it stores the tokens. */
-export interface Share {
+/** One module's part of a token graph, and how it stores the tokens. */
+export interface ModuleContents {
   readonly nodes: readonly Node[];
   readonly resources: readonly Resource[];
-  /** Latches that are in none of these have a flip-flop each. */
+  /** Nodes outside these threads keep their own flip-flops. */
   readonly threads?: readonly CodedThread[];
-  readonly counting?: Counting;
+  readonly counterEncoding?: CounterEncoding;
 }
 
 /** The body of a module that moves tokens through gates: the multi-thread ROM, with any of its threads coded. */
 export function tokenBody(
   writer: GateWriter,
-  { nodes, resources, threads = [], counting = inBinary }: Share,
+  { nodes, resources, threads = [], counterEncoding = binaryCounter }: ModuleContents,
 ): string[] {
   const coded = new Set<Node>(threads.flatMap(({ thread }) => thread.latches));
   const own = nodes.filter((node) => !coded.has(node));
@@ -31,11 +37,15 @@ export function tokenBody(
   const rows = latches.filter(isRow).map((latch) => latchRegister(latch, writer));
   const others = [
     ...latches.filter((latch) => !isRow(latch)).map((latch) => latchRegister(latch, writer)),
-    ...own.filter((node) => node.kind === 'counter').map((counter) => counterRegister(counter, writer, counting)),
+    ...own
+      .filter((node) => node.kind === 'counter')
+      .map((counter) => counterRegister(counter, writer, counterEncoding)),
   ];
   const everything = [...machines, ...rows, ...others];
-  const lines = (part: Exclude<keyof Register, 'columns'>, registers: Register[] = everything): string[] =>
-    registers.flatMap((each) => each[part] ?? []);
+  const lines = (
+    part: Exclude<keyof RegisterVerilog, 'columns'>,
+    registers: RegisterVerilog[] = everything,
+  ): string[] => registers.flatMap((each) => each[part] ?? []);
   const driving = own.filter(({ word }) => word.value !== 0n);
   return [
     ...section('Ops.', ops.declarations()),
@@ -56,7 +66,12 @@ export function tokenBody(
 }
 
 /** Each bit is the OR of the nodes whose words have it set, and of what the state machines give. */
-function orPlane(writer: GateWriter, resource: Resource, nodes: readonly Node[], machines: Register[]): string[] {
+function orPlane(
+  writer: GateWriter,
+  resource: Resource,
+  nodes: readonly Node[],
+  machines: RegisterVerilog[],
+): string[] {
   const { name, width, offset } = resource;
   const mask = maskOf(resource);
   const drivers = nodes.filter(({ word }) => (word.value & mask) !== 0n);

@@ -7,7 +7,7 @@ import { Link } from '../../harness/link/link.js';
 import { packagePath } from '../../harness/package.js';
 import { type Plan, runPlan } from '../../harness/run/plan.js';
 import type { Controller } from '../../harness/spec/model.js';
-import { multiVerilog } from '../../harness/verilog/multi.js';
+import { fixedVerilog } from '../../harness/arch/fixed.js';
 import { VirtualBoard, type VirtualDesign } from '../../harness/virtual/board.js';
 import { Receiver, Transmitter } from '../../harness/virtual/uart.js';
 import { verilateBitstream } from '../peers/decoded.js';
@@ -97,7 +97,7 @@ async function prepare(file: string, folder: string): Promise<Subject> {
   const controller = await loadController(file);
   const board = await loadBoard();
   const build = await buildBitstream(
-    { ports: controller.spec, verilog: multiVerilog(controller) },
+    { ports: controller.spec, verilog: fixedVerilog(controller, 'multi') },
     { board, baud: BAUD },
   );
   const design = { netlistFile: build.netlist, clockHz: board.clockHz, baud: BAUD };

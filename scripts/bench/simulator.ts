@@ -6,7 +6,7 @@ import { packagePath } from '../../harness/package.js';
 import type { Controller } from '../../harness/spec/model.js';
 import { wordWidth } from '../../harness/spec/ports.js';
 import { seedLanes } from '../../harness/stimulus/random.js';
-import { multiVerilog } from '../../harness/verilog/multi.js';
+import { fixedVerilog } from '../../harness/arch/fixed.js';
 import { type Benchmark, type Table, race, seconds } from './benchmark.js';
 import { mtrom, onOneCore, outputOf } from './command.js';
 import { atBothSizes } from './specs.js';
@@ -34,7 +34,7 @@ async function verilate(file: string, folder: string, scale: number): Promise<Su
     always @(posedge clk) held <= inputs;
     ${spec.name} controller(.clk(clk), .rst(rst), .en(1'b1), ${connections.join(', ')});
   endmodule`;
-  await writeFile(join(folder, 'soaked.v'), `${multiVerilog(controller)}\n${top}\n`);
+  await writeFile(join(folder, 'soaked.v'), `${fixedVerilog(controller, 'multi')}\n${top}\n`);
   const flags = ['--cc', '--exe', '--build', '-O3', '--x-assign', 'fast', '--x-initial', 'fast', '--noassert'];
   const compiler = ['-CFLAGS', '-march=native', '-MAKEFLAGS', 'OPT_FAST=-O3', '-MAKEFLAGS', 'OPT_GLOBAL=-O2'];
   await $({

@@ -1,5 +1,5 @@
 import type { Controller } from '../../harness/spec/model.js';
-import { multiVerilog } from '../../harness/verilog/multi.js';
+import { fixedVerilog } from '../../harness/arch/fixed.js';
 
 /**
  * A controller's Verilog with a fault in it, as `--rtl` would take it. `logic` is Verilog that sees the ports and all
@@ -14,7 +14,7 @@ export function plantFault(controller: Controller, logic: string): string {
     ...resources.map((resource) => `output wire [${resource.width - 1}:0] ${resource.name}`),
   ];
   const passed = ['clk', 'rst', ...inputs, ...resources.slice(0, -1).map((resource) => resource.name)];
-  return `${multiVerilog(controller).replace(new RegExp(`^module ${name}\\b`, 'm'), 'module sound')}
+  return `${fixedVerilog(controller, 'multi').replace(new RegExp(`^module ${name}\\b`, 'm'), 'module sound')}
 module ${name} (${ports.join(', ')});
   wire wrong, step;
   wire [${inputs.length - 1}:0] inputs = {${inputs.toReversed().join(', ')}};

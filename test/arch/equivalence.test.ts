@@ -3,10 +3,9 @@ import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { candidatesOf } from '../../harness/arch/candidates.js';
 import { fileOf } from '../../harness/arch/file.js';
-import { partsOf } from '../../harness/arch/partition.js';
+import { partitionResources } from '../../harness/arch/partition.js';
 import { controllerVerilog } from '../../harness/arch/verilog.js';
 import { loadController } from '../../harness/check/elaborate.js';
-import { lower } from '../../harness/graph/lower.js';
 import { search } from '../../harness/logic/search.js';
 import { GOLDEN, example, scratch } from '../support/files.js';
 import { differencesUnderIcarus, numbered } from '../support/icarus.js';
@@ -59,7 +58,7 @@ describe.each([false, true])("each of auto's candidates, partition %s", (partiti
     const designs = [];
     for (const { spec, schedule } of [...small.slice(0, 4), controllerOf(WAITS), ...random(Number(partition), 15)]) {
       const controller = { spec, schedule };
-      const parts = partition ? partsOf(lower(controller), spec.form) : [spec.resources];
+      const parts = partition ? partitionResources(controller) : [spec.resources];
       for (const structure of (await candidatesOf(controller, parts, briefly)).others) {
         const named = { ...spec, name: `candidate${designs.length}` };
         designs.push({ controller: { spec: named, schedule }, ...fileOf(named, structure, partition) });

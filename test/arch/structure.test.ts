@@ -7,8 +7,8 @@ import { DesignError } from '../../harness/errors.js';
 import { parseSpec } from '../../harness/spec/load.js';
 import { packedCells } from '../../harness/toolchain/place.js';
 import { synthesise } from '../../harness/toolchain/synthesise.js';
-import { byShifting } from '../../harness/verilog/registers.js';
-import { multiVerilog } from '../../harness/verilog/multi.js';
+import { lfsrCounter } from '../../harness/verilog/registers.js';
+import { fixedVerilog } from '../../harness/arch/fixed.js';
 import { mtrom } from '../support/cli.js';
 import { example, scratch } from '../support/files.js';
 import { differencesUnderIcarus } from '../support/icarus.js';
@@ -21,7 +21,11 @@ const inputs = Array.from({ length: 64 }, (_, index) => `i${index}`);
 
 test('multi is the default', async () => {
   const controller = await loadController(example('regrouped.yaml'));
-  expect(await controllerVerilog(controller)).toEqual({ verilog: multiVerilog(controller), rows: 10, romBits: 60 });
+  expect(await controllerVerilog(controller)).toEqual({
+    verilog: fixedVerilog(controller, 'multi'),
+    rows: 10,
+    romBits: 60,
+  });
 });
 
 describe('single', () => {
@@ -104,7 +108,7 @@ describe('auto', () => {
 
   test('counts by shifting without passing its last value early', () => {
     for (const limit of [1, 2, 3, 4, 7, 8, 254, 255, 256, 5000]) {
-      const { width, successor, last } = byShifting('v', limit);
+      const { width, successor, last } = lfsrCounter('v', limit);
       const taps = [...successor.matchAll(/v\[(\d+)\]/g)].map(([, tap]) => Number(tap));
       let [value, steps] = [0, 0];
       for (; value !== last; steps++)

@@ -7,7 +7,7 @@ import { runPlan } from '../../harness/run/plan.js';
 import { shellSources } from '../../harness/shell/sources.js';
 import type { Controller } from '../../harness/spec/model.js';
 import { readDefinition } from '../../harness/spec/define.js';
-import { multiVerilog } from '../../harness/verilog/multi.js';
+import { fixedVerilog } from '../../harness/arch/fixed.js';
 import { mirror } from '../../scripts/campaigns/mirror.js';
 import { scratch } from '../support/files.js';
 import { bench, fourLoops } from '../support/link.js';
@@ -19,7 +19,7 @@ function sourcesOf(controller: Controller, clockHz: number, baud: number) {
   const files = Object.fromEntries(
     shellSources(controller.spec, options(clockHz, baud)).map(({ name, text }) => [name, text]),
   );
-  files['controller.v'] = multiVerilog(controller);
+  files['controller.v'] = fixedVerilog(controller, 'multi');
   return { cwd: scratch(files)(), names: Object.keys(files) };
 }
 
