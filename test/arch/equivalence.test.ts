@@ -3,20 +3,20 @@ import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { candidatesOf } from '../../harness/arch/candidates.js';
 import { fileOf } from '../../harness/arch/file.js';
-import { partsOf } from '../../harness/arch/partition.js';
+import { partitionResources } from '../../harness/arch/partition.js';
 import { controllerVerilog } from '../../harness/arch/verilog.js';
 import { loadController } from '../../harness/check/elaborate.js';
-import { lower } from '../../harness/graph/lower.js';
 import { search } from '../../harness/logic/search.js';
 import { GOLDEN, example, scratch } from '../support/files.js';
 import { differencesUnderIcarus, numbered } from '../support/icarus.js';
 import { safeControllers } from '../support/random-spec.js';
 import { testWith } from '../support/tools.js';
-import { LARGE_TABLE, WAITS, controllerOf } from './specs.js';
+import { AWKWARD_NAMES, LARGE_TABLE, ODD_GRAPH, WAITS, controllerOf } from './specs.js';
 
 const load = (names) => Promise.all(names.map((name) => loadController(example(`${name}.yaml`))));
 const small = await load([...GOLDEN.filter((name) => !name.startsWith('four_')), 'fir']);
 const large = await load(['four_long_loops', 'dct8x8', 'video_line']);
+const awkward = [AWKWARD_NAMES, ODD_GRAPH].map(controllerOf);
 const random = (seed, numRuns) => fc.sample(safeControllers, { seed, numRuns });
 
 /** Two tests on one set of designs. Any warning makes Verilator fail. */
@@ -40,7 +40,12 @@ describe.each([
   { arch: 'fsms', partition: true, extra: large },
 ])('$arch, partition $partition', ({ extra, ...options }) => {
   checkDesigns(() => {
-    const controllers = numbered([...small, ...extra, ...random(options.arch.length + Number(options.partition), 40)]);
+    const controllers = numbered([
+      ...small,
+      ...awkward,
+      ...extra,
+      ...random(options.arch.length + Number(options.partition), 40),
+    ]);
     return Promise.all(
       controllers.map(async (controller) => ({ controller, ...(await controllerVerilog(controller, options)) })),
     );
@@ -53,7 +58,7 @@ describe.each([false, true])("each of auto's candidates, partition %s", (partiti
     const designs = [];
     for (const { spec, schedule } of [...small.slice(0, 4), controllerOf(WAITS), ...random(Number(partition), 15)]) {
       const controller = { spec, schedule };
-      const parts = partition ? partsOf(lower(controller), spec.form) : [spec.resources];
+      const parts = partition ? partitionResources(controller) : [spec.resources];
       for (const structure of (await candidatesOf(controller, parts, briefly)).others) {
         const named = { ...spec, name: `candidate${designs.length}` };
         designs.push({ controller: { spec: named, schedule }, ...fileOf(named, structure, partition) });
