@@ -1,5 +1,5 @@
 import { isFree, isWire, type Circuit } from './circuit.js';
-import type { Dice } from './dice.js';
+import type { Rng } from '../rng.js';
 import { Roster, join, leave, type Team } from './roster.js';
 import { Signal, evaluate, fit, isEmpty, newDemand, type Demand } from './signal.js';
 import { SupportFinder } from './support.js';
@@ -31,37 +31,37 @@ export class Annealer {
   constructor(
     private readonly circuit: Circuit,
     private readonly depth: number,
-    private readonly dice: Dice,
+    private readonly rng: Rng,
   ) {
     const blanks = Array.from({ length: 16 + circuit.luts.length / 4 }, () => new Signal('lut', circuit.words));
     this.pool = [...circuit.luts.filter(({ demand }) => !demand), ...blanks];
     this.roster = new Roster([...circuit.inputs, ...circuit.flops, ...circuit.luts, ...blanks], circuit.words);
     this.offered = this.roster.newTeam();
     this.earlier = this.roster.newTeam();
-    this.finder = new SupportFinder(this.roster, circuit.words, dice);
+    this.finder = new SupportFinder(this.roster, circuit.words, rng);
     this.demand = newDemand(circuit.words);
     this.rest = newDemand(circuit.words);
     this.cost = this.price();
   }
 
   step(temperature: number): void {
-    const { circuit, dice, finder, demand, offered, earlier } = this;
+    const { circuit, rng, finder, demand, offered, earlier } = this;
     this.work += (circuit.luts.length + 40) * (circuit.words + 16);
     if (circuit.luts.length === 0) return;
-    const lut = dice.pick(circuit.luts);
-    const tolerance = dice.tolerance(temperature);
+    const lut = rng.pick(circuit.luts);
+    const tolerance = rng.exponential(temperature);
     this.findDemand(lut);
     this.findOffers(lut);
     for (let tries = 0; tries < TRIES; tries++) {
-      const dropped = lut.fanins[dice.below(lut.fanins.length)];
+      const dropped = lut.fanins[rng.below(lut.fanins.length)];
       const kept: Signal[] = [];
       let frees = false;
       for (const fanin of lut.fanins) {
-        if (fanin !== dropped && !isWire(fanin) && dice.below(4) > 0) kept.push(fanin);
+        if (fanin !== dropped && !isWire(fanin) && rng.below(4) > 0) kept.push(fanin);
         else frees ||= fanin.readers === 1 && fanin.kind === 'lut';
       }
       // A fanin's own fanins are the likeliest to do its job.
-      const heir = dropped?.fanins.length && kept.length < 3 && dice.below(2) ? dice.pick(dropped.fanins) : undefined;
+      const heir = dropped?.fanins.length && kept.length < 3 && rng.below(2) ? rng.pick(dropped.fanins) : undefined;
       if (heir && !kept.includes(heir)) kept.push(heir);
       if (dropped) leave(offered, dropped);
       let fanins = finder.complete(demand, kept, offered);
@@ -90,10 +90,10 @@ export class Annealer {
 
   /** `kept`, and a new table that completes them. */
   private withNewFanin(kept: readonly Signal[], dropped: Signal | undefined): Signal[] | undefined {
-    const { circuit, finder, rest, dice } = this;
+    const { circuit, finder, rest, rng } = this;
     if (!finder.remainder(this.demand, kept, rest)) return undefined;
     const start: Signal[] = [];
-    for (const fanin of dropped?.fanins ?? []) if (start.length < 3 && dice.below(2)) start.push(fanin);
+    for (const fanin of dropped?.fanins ?? []) if (start.length < 3 && rng.below(2)) start.push(fanin);
     const fanins = finder.complete(rest, start, this.earlier);
     const added = fanins && this.pool.find((signal) => !circuit.uses(signal));
     if (!added) return undefined;

@@ -1,5 +1,5 @@
 import { bitOf } from '../spec/ports.js';
-import type { Dice } from './dice.js';
+import type { Rng } from '../rng.js';
 import type { Code, Line, Machine } from './machine.js';
 import { countOf } from './tables.js';
 
@@ -22,7 +22,7 @@ export class CodeMaker {
 
   constructor(
     private readonly machine: Machine,
-    private readonly dice: Dice,
+    private readonly rng: Rng,
   ) {
     this.states = Array.from({ length: machine.states }, (_, state) => state);
   }
@@ -48,14 +48,14 @@ export class CodeMaker {
    * close, down to the temperature `noise`.
    */
   dense(given: Code, spare: number, noise = 0): Code {
-    const { states, dice } = this;
+    const { states, rng } = this;
     const keys = states.map((state) => given.map((values) => Number(values[state])).join(''));
     /** Among the states that `given` cannot tell apart: which has each code. */
     const holders = new Map(keys.map((key): [string, (number | undefined)[]] => [key, []]));
     const codes = states.map((state) => holders.get(keys[state]!)!.push(state) - 1);
     const width = 32 - Math.clz32(Math.max(...codes)) + spare;
     const steps = width === 0 || states.length > MOST_STATES_TO_CODE ? 0 : STEPS_PER_STATE * states.length;
-    const bias = 2 * dice.fraction();
+    const bias = 2 * rng.fraction();
     const strain = (state: number, code: number, except?: number): number => {
       const { alike, siblings } = (this.affinities ??= affinitiesOf(this.machine));
       let sum = 0;
@@ -67,12 +67,12 @@ export class CodeMaker {
       return sum;
     };
     for (let step = 0; step < steps; step++) {
-      const [state, code] = [dice.pick(states), dice.below(2 ** width)];
+      const [state, code] = [rng.pick(states), rng.below(2 ** width)];
       const [places, old] = [holders.get(keys[state]!)!, codes[state]!];
       const other = places[code];
       let change = strain(state, code, other) - strain(state, old, other);
       if (other !== undefined) change += strain(other, old, state) - strain(other, code, state);
-      if (change > dice.tolerance(noise + 3 * (1 - step / steps) ** 2)) continue;
+      if (change > rng.exponential(noise + 3 * (1 - step / steps) ** 2)) continue;
       [codes[state], places[old], places[code]] = [code, other, state];
       if (other !== undefined) codes[other] = old;
     }

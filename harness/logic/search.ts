@@ -1,7 +1,7 @@
 import { Annealer } from './anneal.js';
 import { Circuit } from './circuit.js';
 import { CodeMaker, MOST_STATES_TO_CODE } from './codes.js';
-import { Dice } from './dice.js';
+import { Rng } from '../rng.js';
 import { draft } from './draft.js';
 import { refine, type Code, type Machine, type Network } from './machine.js';
 
@@ -39,7 +39,7 @@ interface Entrant {
  */
 export async function search(machine: Machine, options: SearchOptions, pause: () => Promise<void>): Promise<Network[]> {
   if (machine.lines.length * machine.outputs > LARGEST_TABLE) return [];
-  const dice = new Dice(1);
+  const rng = new Rng(1);
   async function cool(
     circuit: Circuit,
     work: number,
@@ -50,7 +50,7 @@ export async function search(machine: Machine, options: SearchOptions, pause: ()
     for (let stage = 0; stage < STAGES; stage++) {
       const temperature =
         stage === STAGES - 1 ? TEMPERATURE.cold : from + ((TEMPERATURE.warm - from) * stage) / (STAGES - 2);
-      const annealer = new Annealer(circuit, depth, dice);
+      const annealer = new Annealer(circuit, depth, rng);
       while (annealer.work < (options.effort * work) / STAGES) annealer.step(temperature);
       cost = annealer.cost;
       await pause();
@@ -62,7 +62,7 @@ export async function search(machine: Machine, options: SearchOptions, pause: ()
   const refined = { ...machine, lines: refine(machine, 128) };
   let entrants: Entrant[] = [];
   let spent = 0;
-  for (const code of codesOf(machine, dice, options.suggested)) {
+  for (const code of codesOf(machine, rng, options.suggested)) {
     const circuit = new Circuit(refined, code);
     draft(circuit);
     const size = circuit.luts.length;
@@ -95,8 +95,8 @@ function leaders<Item extends { cost: number }>(items: readonly Item[], count: n
 }
 
 /** Flip-flops that nothing needs drop out in the annealing, so a code may have too many. */
-function* codesOf(machine: Machine, dice: Dice, suggested?: Code): Generator<Code> {
-  const maker = new CodeMaker(machine, dice);
+function* codesOf(machine: Machine, rng: Rng, suggested?: Code): Generator<Code> {
+  const maker = new CodeMaker(machine, rng);
   if (suggested) yield maker.dense(suggested, 0);
   if (machine.states > MOST_STATES_TO_CODE) return;
   const [hot, outputs] = [maker.oneHot(), maker.outputBits()];

@@ -1,4 +1,4 @@
-import type { Dice } from './dice.js';
+import type { Rng } from '../rng.js';
 import { leave, type Roster, type Team } from './roster.js';
 import { isEmpty, newDemand, type Demand, type Signal } from './signal.js';
 
@@ -16,7 +16,7 @@ export class SupportFinder {
   constructor(
     private readonly roster: Roster,
     private readonly words: number,
-    private readonly dice: Dice,
+    private readonly rng: Rng,
   ) {
     this.shortlist = roster.newTeam();
     this.shorter = roster.newTeam();
@@ -47,7 +47,7 @@ export class SupportFinder {
         opposite |= (on[w]! & rest.off[w]!) | (off[w]! & rest.on[w]!);
       }
       if (same && opposite) return false;
-      const inverted = opposite !== 0 || (same === 0 && this.dice.below(3) === 0);
+      const inverted = opposite !== 0 || (same === 0 && this.rng.below(3) === 0);
       for (let w = 0; w < this.words; w++) {
         rest.on[w]! |= inverted ? off[w]! : on[w]!;
         rest.off[w]! |= inverted ? on[w]! : off[w]!;
@@ -121,13 +121,13 @@ export class SupportFinder {
 
   /** Keeps those who separate a random pair of lines that are in one class and demand opposite values. */
   private narrow(team: Team, into: Team): boolean {
-    const { on, off } = this.dice.pick(this.mixed);
+    const { on, off } = this.rng.pick(this.mixed);
     return this.roster.separating(team, this.anyOf(on), this.anyOf(off), into);
   }
 
   /** A random member of a set that has one. */
   private anyOf(set: Int32Array): number {
-    const random = this.dice.bits();
+    const random = this.rng.bits();
     let w = ((random >>> 16) * set.length) >>> 16;
     while (set[w] === 0) w = w + 1 === set.length ? 0 : w + 1;
     return 32 * w + ((31 - Math.clz32((set[w]! >>> random) | (set[w]! << -random)) + random) & 31);

@@ -2,7 +2,7 @@ import { loadBoard } from '../../harness/boards/load.js';
 import { buildBitstream } from '../../harness/build/bitstream.js';
 import { buildController } from '../../harness/build/controller.js';
 import { Link } from '../../harness/link/link.js';
-import { Dice } from '../../harness/logic/dice.js';
+import { Rng } from '../../harness/rng.js';
 import { runPlan, type Plan } from '../../harness/run/plan.js';
 import type { Verdict } from '../../harness/run/result.js';
 import type { Controller } from '../../harness/spec/model.js';
@@ -52,27 +52,27 @@ export async function loadSubject(controller: Controller, faulty: boolean): Prom
 
 export async function runTrial(subject: Subject, seed: number): Promise<Trial> {
   const { board } = subject;
-  const dice = new Dice(seed);
-  const rate = dice.pick([0, 0.001, 0.001, 0.001, 0.005]);
+  const rng = new Rng(seed);
+  const rate = rng.pick([0, 0.001, 0.001, 0.001, 0.005]);
   const line: Line = {
-    latencyMs: dice.pick([1, 4, 16]),
-    clockError: dice.pick([-0.02, 0.02, 0.04 * dice.fraction() - 0.02]),
-    toBoard: noise(dice, rate),
-    toHost: noise(dice, rate),
+    latencyMs: rng.pick([1, 4, 16]),
+    clockError: rng.pick([-0.02, 0.02, 0.04 * rng.fraction() - 0.02]),
+    toBoard: noise(rng, rate),
+    toHost: noise(rng, rate),
   };
-  const plan = pickPlan(dice);
-  const disaster = dice.below(4) === 0 ? dice.pick(DISASTERS) : undefined;
+  const plan = pickPlan(rng);
+  const disaster = rng.below(4) === 0 ? rng.pick(DISASTERS) : undefined;
 
   board.unplug();
-  if (dice.below(3) === 0) await killedRun(subject, dice, line);
+  if (rng.below(3) === 0) await killedRun(subject, rng, line);
   for (const direction of ['toBoard', 'toHost'] as const) {
-    if (dice.below(3) === 0) board.inject(direction, rubbish(dice, dice.below(700)));
+    if (rng.below(3) === 0) board.inject(direction, rubbish(rng, rng.below(700)));
   }
 
-  const strikesIn = 60 * dice.fraction();
+  const strikesIn = 60 * rng.fraction();
   const callOff = disaster && schedule(disaster, strikesIn, board, line);
   const start = board.clock.now();
-  const { verdict, killed } = await runFor(HANG_MS, subject, plan, dice, line).finally(callOff);
+  const { verdict, killed } = await runFor(HANG_MS, subject, plan, rng, line).finally(callOff);
   // The replies that were under way may still take a little while, and then there is the timeout.
   const late = verdict.error !== undefined && board.clock.now() - start > strikesIn + 1500 * TIMEOUT_SECONDS;
   const lie = killed || (disaster && late) ? 'hang' : judge(subject, plan, verdict, disaster);
@@ -81,24 +81,24 @@ export async function runTrial(subject: Subject, seed: number): Promise<Trial> {
 
 type RandomPlan = { readonly kind: 'random' | 'soak'; readonly seed: number; readonly cycles: number };
 
-function pickPlan(dice: Dice): RandomPlan {
-  const seed = dice.below(2 ** 32);
-  return dice.below(5) === 0
-    ? { kind: 'soak', seed, cycles: 1 + dice.below(dice.pick([3000, 200_000])) }
-    : { kind: 'random', seed, cycles: 1 + dice.below(4000) };
+function pickPlan(rng: Rng): RandomPlan {
+  const seed = rng.below(2 ** 32);
+  return rng.below(5) === 0
+    ? { kind: 'soak', seed, cycles: 1 + rng.below(rng.pick([3000, 200_000])) }
+    : { kind: 'random', seed, cycles: 1 + rng.below(4000) };
 }
 
 /** Leaves requests in the board's queue, replies in the bridge, and half a command on the wire. */
-async function killedRun(subject: Subject, dice: Dice, line: Line): Promise<void> {
-  await runFor(40 * dice.fraction(), subject, { ...pickPlan(dice), cycles: 10_000_000 }, dice, line);
-  subject.board.inject('toBoard', rubbish(dice, dice.below(20)));
+async function killedRun(subject: Subject, rng: Rng, line: Line): Promise<void> {
+  await runFor(40 * rng.fraction(), subject, { ...pickPlan(rng), cycles: 10_000_000 }, rng, line);
+  subject.board.inject('toBoard', rubbish(rng, rng.below(20)));
 }
 
 async function runFor(
   milliseconds: number,
   { board, controller }: Subject,
   plan: Plan,
-  dice: Dice,
+  rng: Rng,
   line: Line,
 ): Promise<{ verdict: Verdict; killed: boolean }> {
   const kill = new AbortController();
@@ -107,7 +107,7 @@ async function runFor(
     baud: BAUD,
     timeout: TIMEOUT_SECONDS,
     signal,
-    random: (bound) => dice.below(bound),
+    random: (bound) => rng.below(bound),
   });
   const spare = intoRun(milliseconds, board, line, () => kill.abort());
   try {

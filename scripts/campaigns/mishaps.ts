@@ -1,26 +1,26 @@
-import type { Dice } from '../../harness/logic/dice.js';
+import type { Rng } from '../../harness/rng.js';
 import type { BridgeOptions, Tamper, VirtualBoard } from '../../harness/virtual/board.js';
 
 // What goes wrong between a host and a board.
 
-export function rubbish(dice: Dice, bytes: number): Buffer {
-  return Buffer.from(Array.from({ length: bytes }, () => dice.below(256)));
+export function rubbish(rng: Rng, bytes: number): Buffer {
+  return Buffer.from(Array.from({ length: bytes }, () => rng.below(256)));
 }
 
 /** Hits each byte with the chance `rate`: it is lost, doubled or changed, or starts a short burst of losses. */
-export function noise(dice: Dice, rate: number): Tamper {
+export function noise(rng: Rng, rate: number): Tamper {
   let burst = 0;
   const hits: Tamper[] = [
     () => [],
     (byte) => [byte, byte],
-    (byte) => [byte ^ (1 << dice.below(8))],
-    () => [dice.below(256)],
-    () => [dice.pick([0x0a, 0x7d, 0x00, 0xc3])],
-    () => ((burst = dice.below(40)), []),
+    (byte) => [byte ^ (1 << rng.below(8))],
+    () => [rng.below(256)],
+    () => [rng.pick([0x0a, 0x7d, 0x00, 0xc3])],
+    () => ((burst = rng.below(40)), []),
   ];
   return (byte) => {
     if (burst > 0) return (burst--, []);
-    return dice.fraction() < rate ? dice.pick(hits)(byte) : [byte];
+    return rng.fraction() < rate ? rng.pick(hits)(byte) : [byte];
   };
 }
 

@@ -7,7 +7,7 @@ import type { Build } from '../../harness/build/bitstream.js';
 import { encodeFrame } from '../../harness/link/frame.js';
 import { Link } from '../../harness/link/link.js';
 import { Command, requestBody } from '../../harness/link/protocol.js';
-import { Dice } from '../../harness/logic/dice.js';
+import { Rng } from '../../harness/rng.js';
 import { attach } from '../../harness/rig/attach.js';
 import { formatRun } from '../../harness/run/format.js';
 import type { Verdict } from '../../harness/run/result.js';
@@ -60,7 +60,7 @@ describe(`a good controller on ${where}`, () => {
 
   test('shrugs off rubbish and half a command', async () => {
     const half = encodeFrame(requestBody(9, { command: Command.soak, count: 999 })).subarray(0, 6);
-    link.connection.stream.write(Buffer.concat([Buffer.from('AT+GCAP\r\n'), rubbish(new Dice(1), 900), half]));
+    link.connection.stream.write(Buffer.concat([Buffer.from('AT+GCAP\r\n'), rubbish(new Rng(1), 900), half]));
     expectRun(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
   });
 
@@ -75,7 +75,7 @@ describe(`a good controller on ${where}`, () => {
 
   test('passes 10,000 cycles with one byte in a thousand hit, and counts its retries', async () => {
     const { stream: clean } = link.connection;
-    const [outward, inward] = [noise(new Dice(1), 0.001), noise(new Dice(2), 0.001)];
+    const [outward, inward] = [noise(new Rng(1), 0.001), noise(new Rng(2), 0.001)];
     const stream = new Duplex({
       read() {},
       write(bytes: Buffer, _, done) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Dice } from '../../harness/logic/dice.js';
+import { Rng } from '../../harness/rng.js';
 import { search } from '../../harness/logic/search.js';
 import { formulaFor } from '../../harness/logic/tables.js';
 
@@ -7,16 +7,16 @@ const briefly = (machine, effort = 0.003) => search(machine, { effort }, async (
 
 /** Each state decides on a few of the inputs, and leaves the others open. */
 function randomMachine(seed, registered) {
-  const dice = new Dice(seed);
-  const [inputs, outputs, states] = [dice.below(9), dice.below(5), 1 + dice.below(20)];
+  const rng = new Rng(seed);
+  const [inputs, outputs, states] = [rng.below(9), rng.below(5), 1 + rng.below(20)];
   const lines = [];
   for (let from = 0; from < states; from++) {
-    const steady = BigInt(dice.below(2 ** outputs));
+    const steady = BigInt(rng.below(2 ** outputs));
     const decide = (ones, zeros, depth) => {
-      const input = 1n << BigInt(dice.below(inputs));
-      if (inputs === 0 || depth === 3 || (ones | zeros) & input || dice.below(4) === 0) {
-        const word = registered ? steady : BigInt(dice.below(2 ** outputs));
-        return lines.push({ from, ones, zeros, to: dice.below(states), word });
+      const input = 1n << BigInt(rng.below(inputs));
+      if (inputs === 0 || depth === 3 || (ones | zeros) & input || rng.below(4) === 0) {
+        const word = registered ? steady : BigInt(rng.below(2 ** outputs));
+        return lines.push({ from, ones, zeros, to: rng.below(states), word });
       }
       decide(ones | input, zeros, depth + 1);
       decide(ones, zeros | input, depth + 1);
@@ -82,9 +82,9 @@ test('finds that a shift register needs no gate', async () => {
 });
 
 test('a formula keeps to its ones and zeros', () => {
-  const dice = new Dice(1);
+  const rng = new Rng(1);
   for (let round = 0; round < 2000; round++) {
-    const [table, cared] = [dice.below(1 << 16), dice.below(1 << 16)];
+    const [table, cared] = [rng.below(1 << 16), rng.below(1 << 16)];
     expect(formulaFor(table & cared, ~table & cared, 4).table & cared).toBe(table & cared);
   }
 });

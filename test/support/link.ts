@@ -2,7 +2,7 @@ import { onTestFinished } from 'vitest';
 import { buildController } from '../../harness/build/controller.js';
 import { loadController } from '../../harness/check/elaborate.js';
 import { Link, type LinkOptions } from '../../harness/link/link.js';
-import { Dice } from '../../harness/logic/dice.js';
+import { Rng } from '../../harness/rng.js';
 import type { Controller } from '../../harness/spec/model.js';
 import { randomStimulus } from '../../harness/stimulus/random.js';
 import { VirtualBoard, type BridgeOptions } from '../../harness/virtual/board.js';
@@ -18,8 +18,8 @@ export const fourLoops = await loadController(example('four_loops.yaml'));
 export async function bench(controller: Controller = fourLoops, rtl?: string) {
   const build = await buildController(controller, { ...FAST, rtl });
   const board = await VirtualBoard.load({ netlistFile: build.netlist, clockHz: build.board.clockHz, baud: build.baud });
-  const dice = new Dice(1);
-  const random = (bound: number) => dice.below(bound);
+  const rng = new Rng(1);
+  const random = (bound: number) => rng.below(bound);
   async function connect(line: BridgeOptions = {}, options: Partial<LinkOptions> = {}) {
     const link = new Link(await board.connect(line), { baud: build.baud, timeout: 1, random, ...options });
     onTestFinished(() => link.close());

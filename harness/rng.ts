@@ -1,5 +1,5 @@
-/** A small seeded generator, so that a search gives the same result on every machine. */
-export class Dice {
+/** Marsaglia's xorshift32. It is seeded, so that a search or a campaign gives the same result on every machine. */
+export class Rng {
   private state: number;
 
   constructor(seed: number) {
@@ -12,7 +12,7 @@ export class Dice {
     return (this.state ^= this.state << 5);
   }
 
-  /** At least 0, and below 1. */
+  /** Uniform in [0, 1). */
   fraction(): number {
     return (this.bits() >>> 0) / 2 ** 32;
   }
@@ -25,8 +25,8 @@ export class Dice {
     return items[this.below(items.length)] as Item;
   }
 
-  /** How much worse a step of an annealing may be. */
-  tolerance(temperature: number): number {
-    return -temperature * Math.log(1 - this.fraction());
+  /** Accepting a rise in cost of up to `exponential(temperature)` is the Metropolis criterion. */
+  exponential(mean: number): number {
+    return -mean * Math.log(1 - this.fraction());
   }
 }
