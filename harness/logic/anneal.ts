@@ -3,7 +3,7 @@ import type { Rng } from '../rng.js';
 import { Roster, join, leave, type Team } from './roster.js';
 import { Signal, evaluate, fit, isEmpty, newDemand, type Demand } from './signal.js';
 import { SupportFinder } from './support.js';
-import { formulaFor } from './tables.js';
+import { ALL_ROWS, formulaFor } from '../truth-table.js';
 
 /** Beside 1 for each table. Yosys takes tables apart before it maps them, and finds simple ones again more often. */
 const PRICE = { fanin: 0.03, literal: 0.12, flop: 0.05, excessLevel: 0.5 };
@@ -170,4 +170,4 @@ function feedsOnlyItsFlop(next: Signal): boolean {
 }
 
 const literals = new Int8Array(1 << 16);
-const literalsOf = (table: number): number => (literals[table] ||= formulaFor(table, table ^ 0xffff, 4).literals);
+const literalsOf = (table: number): number => (literals[table] ||= formulaFor(table, table ^ ALL_ROWS, 4).literals);

@@ -1,7 +1,7 @@
 import { bitOf } from '../spec/ports.js';
 import type { Code, Line, Machine, Network } from './machine.js';
 import { Signal, evaluate, newWave, type Demand, type Lines, type Wave } from './signal.js';
-import { WIRE } from './tables.js';
+import { BUFFER } from '../truth-table.js';
 
 /**
  * A machine's gates, with the value of each in every line. It is right as long as each demand is met: by induction its
@@ -135,6 +135,6 @@ export class Circuit {
   }
 }
 
-export const isWire = ({ fanins, table }: Signal): boolean => table === WIRE && fanins.length === 1;
+export const isWire = ({ fanins, table }: Signal): boolean => table === BUFFER && fanins.length === 1;
 
 export const isFree = (lut: Signal): boolean => lut.fanins.length === 0 || isWire(lut);

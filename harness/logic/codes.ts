@@ -1,7 +1,7 @@
 import { bitOf } from '../spec/ports.js';
 import type { Rng } from '../rng.js';
 import type { Code, Line, Machine } from './machine.js';
-import { countOf } from './tables.js';
+import { popCount } from '../truth-table.js';
 
 /** For each two states, how much they gain by codes that differ in few bits. */
 interface Affinities {
@@ -62,7 +62,7 @@ export class CodeMaker {
       for (const other of states) {
         const weight =
           other === state || other === except ? 0 : alike[state]![other]! + bias * siblings[state]![other]!;
-        sum += weight * countOf(code ^ codes[other]!);
+        sum += weight * popCount(code ^ codes[other]!);
       }
       return sum;
     };

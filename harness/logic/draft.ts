@@ -1,6 +1,6 @@
 import type { Circuit } from './circuit.js';
 import { Signal, fit, isEmpty, type Demand, type Lines } from './signal.js';
-import { countOf, formulaFor } from './tables.js';
+import { popCount, formulaFor } from '../truth-table.js';
 
 interface Literal {
   readonly signal: Signal;
@@ -9,7 +9,7 @@ interface Literal {
 
 const mayBe = ({ signal, plain }: Literal): Lines => (plain ? signal.wave.high : signal.wave.low);
 const mayNotBe = ({ signal, plain }: Literal): Lines => (plain ? signal.wave.low : signal.wave.high);
-const sizeOf = (lines: Lines): number => lines.reduce((sum, word) => sum + countOf(word), 0);
+const sizeOf = (lines: Lines): number => lines.reduce((sum, word) => sum + popCount(word), 0);
 
 /** Meets each demand of an empty circuit with a sum of products, which share what they can. */
 export function draft(circuit: Circuit): void {
@@ -50,8 +50,8 @@ export function draft(circuit: Circuit): void {
         let kept = 0,
           left = 0;
         for (let w = 0; w < words; w++) {
-          kept += countOf(good[w]! & ~no[w]!);
-          left += countOf(bad[w]! & yes[w]!);
+          kept += popCount(good[w]! & ~no[w]!);
+          left += popCount(bad[w]! & yes[w]!);
         }
         const gain = kept * Math.log((kept / (kept + left)) * ((goods + bads) / goods));
         if (left < bads && gain > most) [best, most] = [literal, gain];

@@ -1,4 +1,4 @@
-import { formulaFor } from './tables.js';
+import { formulaFor } from '../truth-table.js';
 
 /** A set of a machine's lines, 32 to a word. */
 export type Lines = Int32Array;

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Bit, Cell, Module } from '../toolchain/netlist.js';
-import { type Gate, HIGH, LOW, Logic, type Net, dependsOn, lookUp } from './logic.js';
+import { dependsOn, lookUp } from '../truth-table.js';
+import { type Gate, HIGH, LOW, Logic, type Net } from './logic.js';
 import { isSet, parameter, wireNames } from './netlist.js';
 import { type Ram, dataPins, ramOf } from './ram.js';
 

@@ -1,5 +1,5 @@
+import { ALL_ROWS, INPUT_TABLES } from '../truth-table.js';
 import { type Value, add, and, or, shiftLeft, shiftRight, xor } from '../wasm/text.js';
-import { ALL_ROWS, INPUT_TABLES } from './logic.js';
 
 interface Formula {
   /** Operations and loads. */

@@ -1,24 +1,10 @@
+import { ALL_ROWS, BUFFER, INPUT_TABLES, dependsOn } from '../truth-table.js';
+
 /** A one-bit signal: a constant, a gate's output, or a source (an input, or a bit of state). */
 export type Net = number;
 
 export const LOW: Net = 0;
 export const HIGH: Net = 1;
-
-// A truth table has 16 rows. Bit `i` is the output where the four inputs, lowest first, spell `i`.
-export const ALL_ROWS = 0xffff;
-export const INPUT_TABLES = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
-
-export function dependsOn(table: number, input: number): boolean {
-  return ((table ^ (table << (1 << input))) & INPUT_TABLES[input]!) !== 0;
-}
-
-/** `table` as a bitwise function. */
-export function lookUp(table: number, inputs: readonly number[]): number {
-  const last = inputs.at(-1);
-  if (last === undefined) return -(table & 1);
-  const others = inputs.slice(0, -1);
-  return (~last & lookUp(table, others)) | (last & lookUp(table >> (1 << others.length), others));
-}
 
 export interface Gate {
   readonly inputs: readonly Net[];
@@ -45,7 +31,7 @@ export class Logic {
     const inputs = variables.filter((_, input) => dependsOn(full, input));
     const table = tabulate(inputs);
     if (inputs.length === 0) return table ? HIGH : LOW;
-    if (table === INPUT_TABLES[0]) return inputs[0]!;
+    if (table === BUFFER) return inputs[0]!;
 
     const key = `${table}:${inputs.join()}`;
     let output = this.known.get(key);

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { Rng } from '../../harness/rng.js';
 import { search } from '../../harness/logic/search.js';
-import { formulaFor } from '../../harness/logic/tables.js';
 
 const briefly = (machine, effort = 0.003) => search(machine, { effort }, async () => {});
 
@@ -79,12 +78,4 @@ test('finds that a shift register needs no gate', async () => {
   });
   const [best] = await briefly({ inputs: 1, outputs: 1, states: 8, lines, registered: false }, 0.3);
   expect(best.luts).toEqual([]);
-});
-
-test('a formula keeps to its ones and zeros', () => {
-  const rng = new Rng(1);
-  for (let round = 0; round < 2000; round++) {
-    const [table, cared] = [rng.below(1 << 16), rng.below(1 << 16)];
-    expect(formulaFor(table & cared, ~table & cared, 4).table & cared).toBe(table & cared);
-  }
 });
