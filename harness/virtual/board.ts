@@ -6,7 +6,7 @@ import { Bridge, type BridgeOptions, type Direction } from './bridge.js';
 import { Chip } from './chip.js';
 import { circuitOf } from './circuit.js';
 import { BoardClock } from './clock.js';
-import { MOST_CLOCKS } from './compile.js';
+import { MAX_CLOCKS } from './compile.js';
 import { readNetlist } from './netlist.js';
 import { VirtualPort } from './port.js';
 
@@ -21,10 +21,10 @@ export interface VirtualDesign {
 
 const NAME = 'the virtual board';
 const RAM_WAKES_AFTER_SECONDS = 3e-6;
-/** Between turns of the event loop, so that Ctrl-C gets through. */
-const CLOCKS_PER_TURN = 16 * MOST_CLOCKS;
+/** Clocks to simulate before yielding to the event loop, so that Ctrl-C gets through. */
+const CLOCKS_PER_TURN = 16 * MAX_CLOCKS;
 
-/** An FPGA that runs a routed netlist, behind a USB bridge. It knows nothing of what is said over its two pins. */
+/** An FPGA that runs a routed netlist, behind a USB bridge. It knows nothing of the protocol on its two pins. */
 export class VirtualBoard {
   readonly clock: BoardClock;
   private readonly bridge: Bridge;
@@ -60,7 +60,7 @@ export class VirtualBoard {
     this.bridge.options = options;
     const settings = { path: NAME, baudRate: this.design.baud };
     const port = new VirtualPort(settings, (bytes) => {
-      for (const byte of bytes) this.bridge.carry('toBoard', byte, this.clock.clocks);
+      for (const byte of bytes) this.bridge.transfer('toBoard', byte, this.clock.clocks);
     });
     this.port = port;
     const binding = { list: () => Promise.resolve([]), open: () => Promise.resolve(port) };
@@ -70,7 +70,7 @@ export class VirtualBoard {
     return { target: 'virtual', name: NAME, stream, clock: this.clock, close };
   }
 
-  /** Configures the FPGA afresh. The bridge and the host do not notice. */
+  /** Reconfigures the FPGA. The bridge and the host do not notice. */
   powerCycle(): void {
     this.chip.configure();
     this.ramsWakeAt = this.clock.clocks + Math.ceil(RAM_WAKES_AFTER_SECONDS * this.design.clockHz);
@@ -83,9 +83,9 @@ export class VirtualBoard {
     this.powerCycle();
   }
 
-  /** Puts bytes that nobody sent into one of the bridge's buffers. */
+  /** Puts spurious bytes into one of the bridge's buffers. */
   inject(direction: Direction, bytes: Uint8Array): void {
-    for (const byte of bytes) this.bridge.hold(direction, byte, this.clock.clocks);
+    for (const byte of bytes) this.bridge.enqueue(direction, byte, this.clock.clocks);
   }
 
   private advance(until: number): void {
@@ -96,23 +96,23 @@ export class VirtualBoard {
       const ramsAsleep = clock.clocks < this.ramsWakeAt;
       const left = Math.min(until, due(), ramsAsleep ? this.ramsWakeAt : Infinity) - clock.clocks;
       // No longer than the latency, so that a reply which starts in this stretch is not due before its end.
-      const clocks = Math.min(left, MOST_CLOCKS, bridge.latency);
+      const clocks = Math.min(left, MAX_CLOCKS, bridge.latency);
       const changed = this.simulate(clocks);
-      // A chip that came back to the same state with both lines still will do so again, until something else happens.
+      // With the state unchanged and both lines idle, every later stretch is the same: skip to the next event.
       clock.clocks += changed || left === Infinity ? clocks : left - (left % clocks);
       if (ramsAsleep && clock.clocks >= this.ramsWakeAt) this.chip.wakeRams();
     }
     if (clock.clocks >= due()) port?.deliver(bridge.takeReplies());
   }
 
-  /** Returns false if that left everything as it was. */
+  /** Returns whether the state or either line changed. */
   private simulate(clocks: number): boolean {
     const { bridge, chip } = this;
     const wasIdle = bridge.idle;
     if (wasIdle) chip.state.copy(this.stateBefore);
     bridge.drive(chip.driven, clocks);
     chip.run(clocks);
-    bridge.listen(chip.watched, clocks, this.clock.clocks);
+    bridge.sample(chip.watched, clocks, this.clock.clocks);
     if (!wasIdle || !bridge.idle || !chip.state.equals(this.stateBefore)) return true;
     return chip.watched.subarray(0, clocks).includes(chip.watched[0]! ^ 1);
   }

@@ -6,7 +6,7 @@ export type Tamper = (byte: number) => readonly number[];
 export type Direction = 'toBoard' | 'toHost';
 
 export interface BridgeOptions extends Partial<Readonly<Record<Direction, Tamper>>> {
-  /** How long a reply is held before it goes to the host, with all that has come since. */
+  /** The latency timer: how long after a reply's first byte the buffer is flushed to the host. */
   readonly latencyMs?: number;
   /** The fraction by which the host's bit clock is fast. */
   readonly clockError?: number;
@@ -18,9 +18,9 @@ const DEFAULT_LATENCY_MS = 4;
 /** The USB bridge between a host and the two UART pins. Its times are counted in the board's clocks. */
 export class Bridge {
   options: BridgeOptions = {};
-  /** Bytes that found their buffer full. */
+  /** Bytes lost to a full buffer. */
   dropped = 0;
-  /** When the replies that it holds are due at the host. */
+  /** The clock at which the buffered replies go to the host. */
   due = Infinity;
   private readonly buffers: Record<Direction, number[]> = { toBoard: [], toHost: [] };
   private readonly transmitter = new Transmitter();
@@ -44,14 +44,14 @@ export class Bridge {
     return this.clockHz / (this.baud * (1 + (this.options.clockError ?? 0)));
   }
 
-  /** Takes a byte on its way, as it arrives after any tampering. */
-  carry(direction: Direction, byte: number, now: number): void {
+  /** Buffers a byte, after any tampering. */
+  transfer(direction: Direction, byte: number, now: number): void {
     const tamper = this.options[direction];
-    if (tamper) for (const arrived of tamper(byte)) this.hold(direction, arrived, now);
-    else this.hold(direction, byte, now);
+    if (tamper) for (const arrived of tamper(byte)) this.enqueue(direction, arrived, now);
+    else this.enqueue(direction, byte, now);
   }
 
-  hold(direction: Direction, byte: number, now: number): void {
+  enqueue(direction: Direction, byte: number, now: number): void {
     const buffer = this.buffers[direction];
     if (buffer.length < BUFFER_BYTES) buffer.push(byte & 0xff);
     else this.dropped++;
@@ -62,8 +62,8 @@ export class Bridge {
     this.transmitter.draw(rx, clocks, this.bitClocks, this.buffers.toBoard);
   }
 
-  listen(tx: Uint8Array, clocks: number, start: number): void {
-    this.receiver.scan(tx, clocks, this.bitClocks, (byte, clock) => this.carry('toHost', byte, start + clock));
+  sample(tx: Uint8Array, clocks: number, start: number): void {
+    this.receiver.scan(tx, clocks, this.bitClocks, (byte, clock) => this.transfer('toHost', byte, start + clock));
   }
 
   takeReplies(): Buffer {

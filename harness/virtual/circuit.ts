@@ -1,24 +1,24 @@
 import { InputError } from '../errors.js';
 import type { Bit, Cell, Module } from '../toolchain/netlist.js';
 import { dependsOn, lookUp } from '../truth-table.js';
-import { type Gate, HIGH, LOW, Logic, type Net } from './logic.js';
+import { type Lut, HIGH, LOW, LutBuilder, type Net } from './structural-hashing.js';
 import { isSet, parameter, wireNames } from './netlist.js';
 import { type Ram, dataPins, ramOf } from './ram.js';
 
-export interface FlipFlop {
+export interface DffCell {
   readonly enable: Net;
-  /** While `enable` is high, so is one of these: the flip-flop takes `d`, or is forced to `preset`. */
-  readonly takes: Net;
+  /** While `enable` is high, exactly one of these is: the flip-flop loads `d`, or is forced to `preset`. */
+  readonly loads: Net;
   readonly forces: Net;
   readonly preset: number;
   readonly d: Net;
   readonly q: Net;
 }
 
-/** A netlist reduced to gates, plain flip-flops and RAMs, all on the rising edge of one clock. */
-export interface Circuit {
-  readonly gates: ReadonlyMap<Net, Gate>;
-  readonly flipFlops: readonly FlipFlop[];
+/** A netlist reduced to LUTs, plain flip-flops and RAMs, all on the rising edge of one clock. */
+export interface ChipCircuit {
+  readonly luts: ReadonlyMap<Net, Lut>;
+  readonly flipFlops: readonly DffCell[];
   readonly rams: readonly Ram[];
   /** By port, lowest bit first. The clock is not among them. */
   readonly inputs: ReadonlyMap<string, readonly Net[]>;
@@ -42,31 +42,31 @@ function refuse(reason: string): never {
 }
 
 /** Cells behave as in Yosys's simulation library, ice40/cells_sim.v. What has no exact model here is refused. */
-export function circuitOf(netlist: Module): Circuit {
-  const logic = new Logic();
+export function circuitOf(netlist: Module): ChipCircuit {
+  const builder = new LutBuilder();
   const names = wireNames(netlist);
   const cells = Object.entries(netlist.cells);
   const drivers = new Map<Bit, { name: string; cell: Cell; pin: string }>();
   const nets = new Map<Bit, Net>();
-  const unfinished = new Set<Bit>();
+  const visiting = new Set<Bit>();
   const states = new Map<string, Net>();
 
-  function netOf(wire: Bit | undefined, open = LOW): Net {
-    if (wire === undefined) return open;
+  function netOf(wire: Bit | undefined, unconnected = LOW): Net {
+    if (wire === undefined) return unconnected;
     const known = nets.get(wire);
     const driver = drivers.get(wire);
-    if (known !== undefined || !driver) return known ?? open;
-    if (unfinished.has(wire)) refuse(`"${names.get(wire)}" is in a combinational loop, such as a latch`);
-    unfinished.add(wire);
+    if (known !== undefined || !driver) return known ?? unconnected;
+    if (visiting.has(wire)) refuse(`"${names.get(wire)}" is in a combinational loop, such as a latch`);
+    visiting.add(wire);
     const net = drivenBy(driver.name, driver.cell, driver.pin);
     nets.set(wire, net);
     return net;
   }
 
-  const read = (cell: Cell, pin: string, open = LOW): Net => netOf(cell.connections[pin]?.[0], open);
+  const read = (cell: Cell, pin: string, unconnected = LOW): Net => netOf(cell.connections[pin]?.[0], unconnected);
 
   function stateOf(key: string): Net {
-    if (!states.has(key)) states.set(key, logic.source());
+    if (!states.has(key)) states.set(key, builder.source());
     return states.get(key)!;
   }
 
@@ -74,7 +74,7 @@ export function circuitOf(netlist: Module): Circuit {
     const table = Number(parameter(cell, 'LUT_INIT'));
     // A carry's operands share these pins. One that the table ignores must not be followed: it could look like a loop.
     const pins = [0, 1, 2, 3].map((pin) => (dependsOn(table, pin) ? read(cell, `I${pin}`) : LOW));
-    return logic.gate(pins, (...inputs) => lookUp(table, inputs));
+    return builder.lut(pins, (...inputs) => lookUp(table, inputs));
   }
 
   function drivenBy(name: string, cell: Cell, pin: string): Net {
@@ -87,11 +87,11 @@ export function circuitOf(netlist: Module): Circuit {
     if (pin === 'COUT') {
       if (!isSet(cell, 'CARRY_ENABLE')) return LOW;
       const carry = isSet(cell, 'CIN_CONST') ? +isSet(cell, 'CIN_SET') : read(cell, 'CIN');
-      return logic.gate([read(cell, 'I1'), read(cell, 'I2'), carry], (a, b, c) => (a & b) | ((a | b) & c));
+      return builder.lut([read(cell, 'I1'), read(cell, 'I2'), carry], (a, b, c) => (a & b) | ((a | b) & c));
     }
     if (pin === 'LO' || !isSet(cell, 'DFF_ENABLE')) return lutOf(cell);
     if (!isSet(cell, 'ASYNC_SR')) return stateOf(name);
-    return logic.gate([read(cell, 'SR'), stateOf(name)], (force, q) => (presetOf(cell) ? q | force : q & ~force));
+    return builder.lut([read(cell, 'SR'), stateOf(name)], (force, q) => (presetOf(cell) ? q | force : q & ~force));
   }
 
   function checkClock(name: string, cell: Cell, pin: string, inverted: string): void {
@@ -115,25 +115,25 @@ export function circuitOf(netlist: Module): Circuit {
         .filter(([, port]) => port.direction === direction)
         .map(([name, { bits }]) => [name, bits.map(net)]),
     );
-  const inputs = ports('input', (wire) => nets.set(wire, logic.source()).get(wire)!);
+  const inputs = ports('input', (wire) => nets.set(wire, builder.source()).get(wire)!);
   const clock = inputs.get(CLOCK_PORT)?.[0];
   inputs.delete(CLOCK_PORT);
   const outputs = ports('output', (wire) => netOf(wire));
 
-  const flipFlops: FlipFlop[] = [];
+  const flipFlops: DffCell[] = [];
   const rams: Ram[] = [];
   for (const [name, cell] of cells) {
     if (cell.type === 'ICESTORM_LC' && isSet(cell, 'DFF_ENABLE')) {
       checkClock(name, cell, 'CLK', 'NEG_CLK');
       const force = read(cell, 'SR');
       // An asynchronous set or reset needs no enable, and a synchronous one does.
-      const enable = logic.gate([read(cell, 'CEN', HIGH), isSet(cell, 'ASYNC_SR') ? force : LOW], (a, b) => a | b);
-      const takes = logic.gate([enable, force], (a, b) => a & ~b);
-      const forces = logic.gate([enable, force], (a, b) => a & b);
-      flipFlops.push({ enable, takes, forces, preset: presetOf(cell), d: lutOf(cell), q: stateOf(name) });
+      const enable = builder.lut([read(cell, 'CEN', HIGH), isSet(cell, 'ASYNC_SR') ? force : LOW], (a, b) => a | b);
+      const loads = builder.lut([enable, force], (a, b) => a & ~b);
+      const forces = builder.lut([enable, force], (a, b) => a & b);
+      flipFlops.push({ enable, loads, forces, preset: presetOf(cell), d: lutOf(cell), q: stateOf(name) });
     } else if (cell.type === 'ICESTORM_RAM') {
       const enableOf = (port: 'R' | 'W'): Net => {
-        const enable = logic.gate([read(cell, `${port}E`), read(cell, `${port}CLKE`, HIGH)], (a, b) => a & b);
+        const enable = builder.lut([read(cell, `${port}E`), read(cell, `${port}CLKE`, HIGH)], (a, b) => a & b);
         if (enable !== LOW) checkClock(name, cell, `${port}CLK`, `NEG_CLK_${port}`);
         return enable;
       };
@@ -144,7 +144,7 @@ export function circuitOf(netlist: Module): Circuit {
   }
 
   const data = [
-    ...[...logic.gates.values()].flatMap((gate) => gate.inputs),
+    ...[...builder.luts.values()].flatMap((lut) => lut.inputs),
     ...flipFlops.flatMap(({ enable, d }) => [enable, d]),
     ...rams.flatMap(({ read, write }) => [
       read.enable,
@@ -161,5 +161,5 @@ export function circuitOf(netlist: Module): Circuit {
   const wires = [...nets]
     .filter(([wire, net]) => net !== clock && drivers.has(wire) && drivers.get(wire)?.pin !== 'PACKAGE_PIN')
     .map(([wire, net]) => ({ name: names.get(wire) ?? `${wire}`, driver: drivers.get(wire)!.name, net }));
-  return { gates: logic.gates, flipFlops, rams, inputs, outputs, wires };
+  return { luts: builder.luts, flipFlops, rams, inputs, outputs, wires };
 }

@@ -6,8 +6,8 @@ interface Timer {
 }
 
 /**
- * Time counted in simulated clocks. It moves only while someone waits for it with `after`, and stands still while the
- * host reacts, so a run takes the same course on a fast machine and on a busy one.
+ * Time counted in simulated clocks. It advances only while a timer is pending, and stands still while the
+ * host reacts, so a run is the same on a fast machine and on a busy one.
  */
 export class BoardClock implements Clock {
   clocks = 0;

@@ -1,36 +1,39 @@
+// Compiled, levelised, cycle-based simulation. The netlist becomes one WebAssembly loop whose body is a clock cycle:
+// LUTs are evaluated at most once, in topological order, and then all state is committed. There are no events or delays.
+
 import { Layout } from '../wasm/assemble.js';
 import { groups } from '../lists.js';
 import { type Value, add, copy, get, load, locals, repeat, set, store, when } from '../wasm/text.js';
-import { writeBlocks } from './blocks.js';
-import type { Circuit } from './circuit.js';
-import { HIGH, LOW, type Net } from './logic.js';
-import { reading, writing } from './ram-code.js';
+import { emitBlocks } from './block-code.js';
+import type { ChipCircuit } from './circuit.js';
+import { HIGH, LOW, type Net } from './structural-hashing.js';
+import { ramRead, ramWrite } from './ram-code.js';
 import { RAM_WORDS } from './ram.js';
-import { bankActions, banksOf, register } from './registers.js';
+import { bankActions, banksOf, allocateBank } from './registers.js';
 import { type Action, schedule } from './schedule.js';
 
 /** The most clocks in one call of `run`. */
-export const MOST_CLOCKS = 4096;
+export const MAX_CLOCKS = 4096;
 
 /** A circuit as a function `run(clocks)`, with the addresses of what it keeps in memory. */
-export interface Compiled {
+export interface CompiledCircuit {
   readonly functions: string;
   readonly layout: Layout;
   /** The circuit's whole state is the memory below this address. */
   readonly stateEnd: number;
   readonly rams: readonly number[];
-  /** A word that every read of a RAM is ANDed with. */
-  readonly ramGate: number;
+  /** A word that is ANDed with every RAM read. It is 0 until the RAMs wake. */
+  readonly ramReadMask: number;
   /** Waveforms: for each clock, a byte for each driven or watched net, as it is just before the rising edge. */
   readonly driven: number;
   readonly watched: number;
 }
 
-export function compile(circuit: Circuit, driven: readonly Net[], watched: readonly Net[]): Compiled {
+export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: readonly Net[]): CompiledCircuit {
   const layout = new Layout();
   const banks = banksOf(circuit.flipFlops).map((bank) => ({
     bank,
-    state: register(
+    state: allocateBank(
       bank[0].enable,
       bank.map(({ q }) => q),
       layout,
@@ -39,49 +42,52 @@ export function compile(circuit: Circuit, driven: readonly Net[], watched: reado
   const rams = circuit.rams.map((ram) => ({
     ram,
     base: layout.reserve(2 * RAM_WORDS),
-    state: register(ram.read.enable, ram.read.data, layout),
+    state: allocateBank(ram.read.enable, ram.read.data, layout),
   }));
-  const ramGate = layout.reserve(4);
+  const ramReadMask = layout.reserve(4);
   const stateEnd = layout.size;
-  const inputs = layout.reserve(MOST_CLOCKS * driven.length);
-  const outputs = layout.reserve(MOST_CLOCKS * watched.length);
+  const inputs = layout.reserve(MAX_CLOCKS * driven.length);
+  const outputs = layout.reserve(MAX_CLOCKS * watched.length);
 
   const registers = [...banks, ...rams].map(({ state }) => state);
-  const writes = rams.map(({ ram, base }) => writing(ram, base, layout));
+  const writes = rams.map(({ ram, base }) => ramWrite(ram, base, layout));
   const commits = [
     ...registers.map(({ enable, bits, present, next }) => ({ enable, code: copy(present, next, bits.length) })),
     ...writes.map(({ enable, commit }) => ({ enable, code: [commit] })),
   ].filter(({ enable }) => enable !== LOW);
-  // An enable may itself be a flip-flop, which an earlier commit would change.
-  const edges = groups(commits, ({ enable }) => enable).map((same) => ({ same, due: layout.reserve(1) }));
+  // Enables are sampled before any commit, as an enable may itself be a flip-flop.
+  const commitGroups = groups(commits, ({ enable }) => enable).map((group) => ({
+    group,
+    sampledEnable: layout.reserve(1),
+  }));
 
-  const blocks = schedule(circuit.gates, [
+  const blocks = schedule(circuit.luts, [
     ...watched.map((net, index): Action => ({
       enable: HIGH,
       reads: [net],
       write: ([level]) => [store(8, outputs + index, level!, get('output'))],
     })),
-    ...edges.map(({ same, due }): Action => ({
+    ...commitGroups.map(({ group, sampledEnable }): Action => ({
       enable: HIGH,
-      reads: [same[0].enable],
-      write: ([level]) => [store(8, due, level!)],
+      reads: [group[0].enable],
+      write: ([level]) => [store(8, sampledEnable, level!)],
     })),
     ...banks.flatMap(({ bank, state }) => bankActions(bank, state)),
-    ...rams.map(({ ram, base, state }) => reading(ram, base, state, ramGate)),
+    ...rams.map(({ ram, base, state }) => ramRead(ram, base, state, ramReadMask)),
     ...writes,
   ]);
   const sources = new Map<Net, Value>([
     ...registers.flatMap(({ bits, present }) => bits.map((net, bit) => [net, load(8, present + bit)] as const)),
     ...driven.map((net, index) => [net, load(8, inputs + index, get('input'))] as const),
   ]);
-  const { code, names } = writeBlocks(blocks, circuit.gates, sources, layout);
+  const { code, names } = emitBlocks(blocks, circuit.luts, sources, layout);
 
   const clock = [
     ...code,
-    ...edges.map(({ same, due }) =>
+    ...commitGroups.map(({ group, sampledEnable }) =>
       when(
-        load(8, due),
-        same.flatMap((commit) => commit.code),
+        load(8, sampledEnable),
+        group.flatMap((commit) => commit.code),
       ),
     ),
     set('input', add([get('input'), driven.length])),
@@ -89,5 +95,13 @@ export function compile(circuit: Circuit, driven: readonly Net[], watched: reado
   ];
   const functions = `(func (export "run") (param $clocks i32) ${locals(['input', 'output', 'word', ...names])}
     ${repeat(clock, 'clocks', add([get('clocks'), -1]))})`;
-  return { functions, layout, stateEnd, rams: rams.map(({ base }) => base), ramGate, driven: inputs, watched: outputs };
+  return {
+    functions,
+    layout,
+    stateEnd,
+    rams: rams.map(({ base }) => base),
+    ramReadMask,
+    driven: inputs,
+    watched: outputs,
+  };
 }

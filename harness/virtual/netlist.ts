@@ -1,6 +1,6 @@
 import { type Bit, type Cell, type Module, readModule } from '../toolchain/netlist.js';
 
-/** What `nextpnr-ice40 --write` leaves: one flat module of placed cells. */
+/** The output of `nextpnr-ice40 --write`: one flat module of placed cells. */
 export function readNetlist(file: string): Promise<Module> {
   return readModule(file, 'top');
 }

@@ -4,7 +4,7 @@ import type { BindingPortInterface, OpenOptions } from '@serialport/bindings-int
 
 const unsupported = (): Promise<never> => Promise.reject(new Error('the virtual port only reads and writes'));
 
-/** What serialport's native binding is to a real port: the operating system's end of the bridge. */
+/** The host's end of the bridge, in place of serialport's native binding. */
 export class VirtualPort implements BindingPortInterface {
   isOpen = true;
   readonly openOptions: Required<OpenOptions>;
@@ -25,7 +25,7 @@ export class VirtualPort implements BindingPortInterface {
     this.wake();
   }
 
-  /** The stream takes any error that is not marked as cancelled for a disconnection. */
+  /** The stream treats any error that is not marked `canceled` as a disconnection. */
   fail(error: Error): void {
     this.failure ??= error;
     this.wake();

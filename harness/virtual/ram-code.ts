@@ -1,7 +1,7 @@
 import type { Layout } from '../wasm/assemble.js';
 import { type Value, add, and, get, load, set, shiftLeft, shiftRight, store, xor } from '../wasm/text.js';
 import type { Ram, RamPort } from './ram.js';
-import type { Register } from './registers.js';
+import type { StateBank } from './registers.js';
 import type { Action } from './schedule.js';
 
 const gather = (bits: readonly Value[], stride = 1): Value =>
@@ -10,21 +10,21 @@ const wordOffset = (address: readonly Value[]): Value => shiftLeft(gather(addres
 const firstBit = (address: readonly Value[]): Value => gather(address.slice(8));
 const strideOf = ({ data }: RamPort): number => 16 / data.length;
 
-/** Reads the RAM at `base` into `output`, ANDed with the word at `gate`. Uses the local `word`. */
-export function reading({ read }: Ram, base: number, output: Register, gate: number): Action {
+/** Reads the RAM at `base` into `output`, ANDed with the word at `readMask`. Uses the local `word`. */
+export function ramRead({ read }: Ram, base: number, output: StateBank, readMask: number): Action {
   const bit = (index: number): Value => and([shiftRight(get('word'), index * strideOf(read)), 1]);
   return {
     enable: read.enable,
     reads: read.address,
     write: (address) => [
-      set('word', and([shiftRight(load(16, base, wordOffset(address)), firstBit(address)), load(32, gate)])),
+      set('word', and([shiftRight(load(16, base, wordOffset(address)), firstBit(address)), load(32, readMask)])),
       ...read.data.map((_, index) => store(8, output.next + index, bit(index))),
     ],
   };
 }
 
-/** A write is only noted at first, and is carried out by `commit` once the read has seen the old word. */
-export function writing({ write }: Ram, base: number, layout: Layout): Action & { readonly commit: string } {
+/** The write is deferred to `commit`, so that a read on the same edge sees the old word. */
+export function ramWrite({ write }: Ram, base: number, layout: Layout): Action & { readonly commit: string } {
   const [offset, changes, data] = [layout.reserve(4), layout.reserve(4), layout.reserve(4)];
   const old = load(16, base, load(32, offset));
   const stride = strideOf(write);

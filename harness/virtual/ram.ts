@@ -1,5 +1,5 @@
 import type { Cell } from '../toolchain/netlist.js';
-import type { Net } from './logic.js';
+import type { Net } from './structural-hashing.js';
 import { parameter } from './netlist.js';
 
 /**

@@ -1,46 +1,46 @@
 import type { Layout } from '../wasm/assemble.js';
 import { groups } from '../lists.js';
 import { copy, store } from '../wasm/text.js';
-import type { FlipFlop } from './circuit.js';
-import type { Net } from './logic.js';
+import type { DffCell } from './circuit.js';
+import type { Net } from './structural-hashing.js';
 import type { Action } from './schedule.js';
 
 /**
- * Bits of state that share an enable, a byte for each. A clock reads `present` and writes `next`, so the order of its
- * work does not matter, and ends by copying the one to the other.
+ * Bits of state that share an enable, a byte for each. They are double-buffered, so that the order of evaluation does
+ * not matter: a clock reads `present`, writes `next`, and ends by copying `next` to `present`.
  */
-export interface Register {
+export interface StateBank {
   readonly enable: Net;
   readonly bits: readonly Net[];
   readonly present: number;
   readonly next: number;
 }
 
-export function register(enable: Net, bits: readonly Net[], layout: Layout): Register {
+export function allocateBank(enable: Net, bits: readonly Net[], layout: Layout): StateBank {
   return { enable, bits, present: layout.reserve(bits.length), next: layout.reserve(bits.length) };
 }
 
-/** Flip-flops with the same enable, and the same reason to be set or reset. */
-export function banksOf(flipFlops: readonly FlipFlop[]): [FlipFlop, ...FlipFlop[]][] {
-  return groups(flipFlops, ({ takes, forces }) => `${takes} ${forces}`).map(inShiftOrder);
+/** Flip-flops grouped by control set: the same enable and the same set or reset. */
+export function banksOf(flipFlops: readonly DffCell[]): [DffCell, ...DffCell[]][] {
+  return groups(flipFlops, ({ loads, forces }) => `${loads} ${forces}`).map(inShiftOrder);
 }
 
 /** Puts each flip-flop after the one that it copies, so that a shift register moves many bits at a time. */
-function inShiftOrder(bank: readonly FlipFlop[]): [FlipFlop, ...FlipFlop[]] {
+function inShiftOrder(bank: readonly DffCell[]): [DffCell, ...DffCell[]] {
   const followers = new Map(bank.map((flipFlop) => [flipFlop.d, flipFlop]));
   const outputs = new Set(bank.map(({ q }) => q));
   const heads = bank.filter((flipFlop) => !outputs.has(flipFlop.d) || followers.get(flipFlop.d) !== flipFlop);
-  const ordered = new Set<FlipFlop>();
+  const ordered = new Set<DffCell>();
   for (const head of [...heads, ...bank]) {
-    for (let link: FlipFlop | undefined = head; link && !ordered.has(link); link = followers.get(link.q))
+    for (let link: DffCell | undefined = head; link && !ordered.has(link); link = followers.get(link.q))
       ordered.add(link);
   }
-  return [...ordered] as [FlipFlop, ...FlipFlop[]];
+  return [...ordered] as [DffCell, ...DffCell[]];
 }
 
-/** What a bank of flip-flops, laid out as `register`, does at a clock edge. */
-export function bankActions(bank: readonly [FlipFlop, ...FlipFlop[]], { present, next }: Register): Action[] {
-  const { takes, forces } = bank[0];
+/** What a bank of flip-flops, does at a clock edge. */
+export function bankActions(bank: readonly [DffCell, ...DffCell[]], { present, next }: StateBank): Action[] {
+  const { loads, forces } = bank[0];
   const actions: Action[] = [];
   for (let bit = 0; bit < bank.length; bit += 4) {
     const presets = bank.slice(bit, bit + 4).reduce((word, { preset }, byte) => word | (preset << (8 * byte)), 0);
@@ -49,7 +49,7 @@ export function bankActions(bank: readonly [FlipFlop, ...FlipFlop[]], { present,
   for (let bit = 0, end = 1; bit < bank.length; bit = end++) {
     while (end < bank.length && bank[end]!.d === bank[end - 1]!.q) end++;
     const shifted = copy(next + bit + 1, present + bit, end - bit - 1);
-    actions.push({ enable: takes, reads: [bank[bit]!.d], write: ([d]) => [store(8, next + bit, d!), ...shifted] });
+    actions.push({ enable: loads, reads: [bank[bit]!.d], write: ([d]) => [store(8, next + bit, d!), ...shifted] });
   }
   return actions;
 }

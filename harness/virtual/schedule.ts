@@ -1,5 +1,5 @@
 import type { Value } from '../wasm/text.js';
-import { type Gate, HIGH, LOW, type Net } from './logic.js';
+import { type Lut, HIGH, LOW, type Net } from './structural-hashing.js';
 
 /** Something that happens at a clock edge if `enable` is high. */
 export interface Action {
@@ -9,18 +9,18 @@ export interface Action {
   readonly write: (values: readonly Value[]) => string[];
 }
 
-/** Gates, and then actions, that matter only while one of `enables` is high. */
+/** LUTs, and then actions, that matter only while one of `enables` is high. */
 export interface Block {
   readonly enables: readonly Net[];
-  readonly gates: Net[];
+  readonly luts: Net[];
   readonly actions: Action[];
 }
 
 /**
- * Orders one clock's work so that most of it can be skipped: most flip-flops are disabled on most clocks, and so the
- * gates that feed only them need not be evaluated. The first block is the one that always runs.
+ * Guarded evaluation: groups LUTs by the enables that observe them. Most flip-flops are disabled on most clocks, and the
+ * LUTs that feed only those can be skipped. The first block always runs.
  */
-export function schedule(gates: ReadonlyMap<Net, Gate>, actions: readonly Action[]): Block[] {
+export function schedule(luts: ReadonlyMap<Net, Lut>, actions: readonly Action[]): Block[] {
   const live = actions.filter(({ enable }) => enable !== LOW);
   const enables = [...new Set(live.map(({ enable }) => enable))].filter((enable) => enable !== HIGH);
   const always = -1n;
@@ -32,19 +32,19 @@ export function schedule(gates: ReadonlyMap<Net, Gate>, actions: readonly Action
     nets.forEach((net) => needs.set(net, (needs.get(net) ?? 0n) | flag));
   need(enables, always);
   for (const { enable, reads } of live) need(reads, flags.get(enable)!);
-  for (const [output, { inputs }] of [...gates].reverse()) need(inputs, needs.get(output) ?? 0n);
+  for (const [output, { inputs }] of [...luts].reverse()) need(inputs, needs.get(output) ?? 0n);
 
-  const blocks = new Map<bigint, Block>([[always, { enables: [HIGH], gates: [], actions: [] }]]);
+  const blocks = new Map<bigint, Block>([[always, { enables: [HIGH], luts: [], actions: [] }]]);
   const blockOf = (flag: bigint): Block => {
     if (!blocks.has(flag)) {
-      blocks.set(flag, { enables: enables.filter((enable) => flag & flags.get(enable)!), gates: [], actions: [] });
+      blocks.set(flag, { enables: enables.filter((enable) => flag & flags.get(enable)!), luts: [], actions: [] });
     }
     return blocks.get(flag)!;
   };
-  for (const output of gates.keys()) if (needs.get(output)) blockOf(needs.get(output)!).gates.push(output);
+  for (const output of luts.keys()) if (needs.get(output)) blockOf(needs.get(output)!).luts.push(output);
   for (const action of live) blockOf(flags.get(action.enable)!).actions.push(action);
 
-  // A gate's inputs are needed whenever it is, so they stand in its own block or in one with more enables.
+  // A LUT's inputs are needed whenever it is, so they are in its own block or in one with more enables.
   const [first, ...others] = blocks.values();
   return [first!, ...others.sort((a, b) => b.enables.length - a.enables.length)];
 }

@@ -1,19 +1,19 @@
 import { Chip } from './chip.js';
 import { circuitOf } from './circuit.js';
-import { LOW } from './logic.js';
+import { LOW } from './structural-hashing.js';
 import { readNetlist } from './netlist.js';
 
-export interface NetActivity {
+export interface NetToggles {
   readonly name: string;
   /** The name of the cell that drives it. */
   readonly driver: string;
   readonly toggles: number;
 }
 
-export interface Activity {
+export interface ToggleCounts {
   readonly cycles: number;
   /** The clock's nets are not among them. */
-  readonly nets: readonly NetActivity[];
+  readonly nets: readonly NetToggles[];
   /** The flip-flops and RAM ports on the clock. */
   readonly clockLoad: number;
 }
@@ -25,7 +25,7 @@ export interface Activity {
 export async function countToggles(
   netlistFile: string,
   stimulus: Iterable<Readonly<Record<string, bigint>>>,
-): Promise<Activity> {
+): Promise<ToggleCounts> {
   const circuit = circuitOf(await readNetlist(netlistFile));
   const { wires, inputs, flipFlops, rams } = circuit;
   const watched = wires.map(({ net }) => net);

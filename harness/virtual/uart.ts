@@ -11,7 +11,7 @@ export class Transmitter {
     return this.frame === 0;
   }
 
-  /** Draws the line's next `clocks` levels, taking bytes from `queue` as it gets to them. */
+  /** Writes the line's next `clocks` levels, consuming bytes from `queue`. */
   draw(line: Uint8Array, clocks: number, bitClocks: number, queue: number[]): void {
     let taken = 0;
     for (let clock = 0; clock < clocks; clock++) {

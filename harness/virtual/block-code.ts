@@ -1,44 +1,44 @@
 import type { Layout } from '../wasm/assemble.js';
 import { type Value, get, load, or, set, store, when } from '../wasm/text.js';
-import { formulaOf } from './formula.js';
-import { type Gate, HIGH, type Net } from './logic.js';
+import { lutCode } from './lut-code.js';
+import { type Lut, HIGH, type Net } from './structural-hashing.js';
 import type { Block } from './schedule.js';
 
-/** V8 does all of an expression's loads first, and so spills them if there are more than it has registers for. */
-const MOST_LOADS = 5;
+/** V8 hoists all of an expression's loads, and spills them if it runs out of registers. */
+const MAX_LOADS = 5;
 
-/** Evaluates each gate just before its first use. One that is used once stays in a local, and the rest go to memory. */
-export function writeBlocks(
+/** Emits each LUT just before its first use. One with a single reader stays in a local, and the rest go to memory. */
+export function emitBlocks(
   blocks: readonly Block[],
-  gates: ReadonlyMap<Net, Gate>,
+  luts: ReadonlyMap<Net, Lut>,
   sources: ReadonlyMap<Net, Value>,
   layout: Layout,
 ): { code: string[]; names: string[] } {
-  const homes = new Map(blocks.flatMap((block) => block.gates.map((net) => [net, block])));
+  const blockOf = new Map(blocks.flatMap((block) => block.luts.map((net) => [net, block])));
   const used = new Set<Net>();
   const shared = new Set(blocks.flatMap(({ enables }) => enables));
   for (const block of blocks) {
     for (const net of [
-      ...block.gates.flatMap((gate) => gates.get(gate)!.inputs),
+      ...block.luts.flatMap((lut) => luts.get(lut)!.inputs),
       ...block.actions.flatMap(({ reads }) => reads),
     ]) {
-      (used.has(net) || homes.get(net) !== block ? shared : used).add(net);
+      (used.has(net) || blockOf.get(net) !== block ? shared : used).add(net);
     }
   }
 
   const values = new Map(sources);
   const loads = new Map<Net, number>();
   const names: string[] = [];
-  const scratch = layout.reserve(homes.size);
+  const scratch = layout.reserve(blockOf.size);
   let stored = 0;
   let statements: string[] = [];
   function valueOf(net: Net): Value {
-    const gate = gates.get(net);
+    const lut = luts.get(net);
     // An input that nothing drives is low.
-    if (values.has(net) || !gate) return values.get(net) ?? +(net === HIGH);
-    const value = formulaOf(gate.table, gate.inputs.map(valueOf));
-    const count = gate.inputs.reduce((sum, input) => sum + (loads.get(input) ?? 1), 0);
-    if (shared.has(net) || count > MOST_LOADS) {
+    if (values.has(net) || !lut) return values.get(net) ?? +(net === HIGH);
+    const value = lutCode(lut.table, lut.inputs.map(valueOf));
+    const count = lut.inputs.reduce((sum, input) => sum + (loads.get(input) ?? 1), 0);
+    if (shared.has(net) || count > MAX_LOADS) {
       statements.push(store(8, scratch + stored, value));
       values.set(net, load(8, scratch + stored++));
     } else {
@@ -50,9 +50,9 @@ export function writeBlocks(
     return values.get(net)!;
   }
 
-  const code = blocks.map(({ enables, gates, actions }) => {
+  const code = blocks.map(({ enables, luts, actions }) => {
     statements = [];
-    for (const net of gates) if (shared.has(net)) valueOf(net);
+    for (const net of luts) if (shared.has(net)) valueOf(net);
     for (const { reads, write } of actions) statements.push(...write(reads.map(valueOf)));
     return when(or(enables.map(valueOf)), statements);
   });

@@ -1,29 +1,29 @@
 import { ALL_ROWS, BUFFER, INPUT_TABLES, dependsOn } from '../truth-table.js';
 
-/** A one-bit signal: a constant, a gate's output, or a source (an input, or a bit of state). */
+/** A one-bit signal: a constant, a LUT's output, or a source (an input, or a bit of state). */
 export type Net = number;
 
 export const LOW: Net = 0;
 export const HIGH: Net = 1;
 
-export interface Gate {
+export interface Lut {
   readonly inputs: readonly Net[];
   readonly table: number;
 }
 
-/** A network of gates that holds no constant input, no buffer, and no gate twice. */
-export class Logic {
-  /** Each gate comes after those that it reads. */
-  readonly gates = new Map<Net, Gate>();
-  private readonly known = new Map<string, Net>();
+/** Builds LUTs with constant propagation and structural hashing: no constant input, no buffer and no duplicate is left. */
+export class LutBuilder {
+  /** In topological order. */
+  readonly luts = new Map<Net, Lut>();
+  private readonly byKey = new Map<string, Net>();
   private nets = 2;
 
   source(): Net {
     return this.nets++;
   }
 
-  /** The net that is `rule` of up to four others. The rule is bitwise: it is given whole truth tables. */
-  gate(pins: readonly Net[], rule: (...tables: number[]) => number): Net {
+  /** The net that computes `rule` of up to four pins. The rule must be bitwise, as it is given whole truth tables. */
+  lut(pins: readonly Net[], rule: (...tables: number[]) => number): Net {
     const tabulate = (inputs: readonly Net[]): number =>
       rule(...pins.map((pin) => INPUT_TABLES[inputs.indexOf(pin)] ?? (pin === HIGH ? ALL_ROWS : 0))) & ALL_ROWS;
     const variables = [...new Set(pins)].filter((pin) => pin > HIGH).sort((a, b) => a - b);
@@ -34,10 +34,10 @@ export class Logic {
     if (table === BUFFER) return inputs[0]!;
 
     const key = `${table}:${inputs.join()}`;
-    let output = this.known.get(key);
+    let output = this.byKey.get(key);
     if (output === undefined) {
-      this.known.set(key, (output = this.nets++));
-      this.gates.set(output, { inputs, table });
+      this.byKey.set(key, (output = this.nets++));
+      this.luts.set(output, { inputs, table });
     }
     return output;
   }
