@@ -1,5 +1,5 @@
-import type { Layout } from '../wasm/assemble.js';
-import { type Value, get, load, or, set, store, when } from '../wasm/text.js';
+import type { MemoryLayout } from '../wasm/assemble.js';
+import { type WasmExpr, get, load, or, set, store, when } from '../wasm/text.js';
 import { lutCode } from './lut-code.js';
 import { type Lut, HIGH, type Net } from './structural-hashing.js';
 import type { Block } from './schedule.js';
@@ -11,8 +11,8 @@ const MAX_LOADS = 5;
 export function emitBlocks(
   blocks: readonly Block[],
   luts: ReadonlyMap<Net, Lut>,
-  sources: ReadonlyMap<Net, Value>,
-  layout: Layout,
+  sources: ReadonlyMap<Net, WasmExpr>,
+  layout: MemoryLayout,
 ): { code: string[]; names: string[] } {
   const blockOf = new Map(blocks.flatMap((block) => block.luts.map((net) => [net, block])));
   const used = new Set<Net>();
@@ -32,7 +32,7 @@ export function emitBlocks(
   const scratch = layout.reserve(blockOf.size);
   let stored = 0;
   let statements: string[] = [];
-  function valueOf(net: Net): Value {
+  function valueOf(net: Net): WasmExpr {
     const lut = luts.get(net);
     // An input that nothing drives is low.
     if (values.has(net) || !lut) return values.get(net) ?? +(net === HIGH);

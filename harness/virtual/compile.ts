@@ -1,9 +1,9 @@
 // Compiled, levelised, cycle-based simulation. The netlist becomes one WebAssembly loop whose body is a clock cycle:
 // LUTs are evaluated at most once, in topological order, and then all state is committed. There are no events or delays.
 
-import { Layout } from '../wasm/assemble.js';
+import { MemoryLayout } from '../wasm/assemble.js';
 import { groups } from '../lists.js';
-import { type Value, add, copy, get, load, locals, repeat, set, store, when } from '../wasm/text.js';
+import { type WasmExpr, add, copy, get, load, locals, repeat, set, store, when } from '../wasm/text.js';
 import { emitBlocks } from './block-code.js';
 import type { ChipCircuit } from './circuit.js';
 import { HIGH, LOW, type Net } from './structural-hashing.js';
@@ -18,7 +18,7 @@ export const MAX_CLOCKS = 4096;
 /** A circuit as a function `run(clocks)`, with the addresses of what it keeps in memory. */
 export interface CompiledCircuit {
   readonly functions: string;
-  readonly layout: Layout;
+  readonly layout: MemoryLayout;
   /** The circuit's whole state is the memory below this address. */
   readonly stateEnd: number;
   readonly rams: readonly number[];
@@ -30,7 +30,7 @@ export interface CompiledCircuit {
 }
 
 export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: readonly Net[]): CompiledCircuit {
-  const layout = new Layout();
+  const layout = new MemoryLayout();
   const banks = banksOf(circuit.flipFlops).map((bank) => ({
     bank,
     state: allocateBank(
@@ -76,7 +76,7 @@ export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: r
     ...rams.map(({ ram, base, state }) => ramRead(ram, base, state, ramReadMask)),
     ...writes,
   ]);
-  const sources = new Map<Net, Value>([
+  const sources = new Map<Net, WasmExpr>([
     ...registers.flatMap(({ bits, present }) => bits.map((net, bit) => [net, load(8, present + bit)] as const)),
     ...driven.map((net, index) => [net, load(8, inputs + index, get('input'))] as const),
   ]);

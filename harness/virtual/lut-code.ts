@@ -1,10 +1,10 @@
 import { ALL_ROWS, INPUT_TABLES } from '../truth-table.js';
-import { type Value, add, and, or, shiftLeft, shiftRight, xor } from '../wasm/text.js';
+import { type WasmExpr, add, and, or, shiftLeft, shiftRight, xor } from '../wasm/text.js';
 
 interface LutCode {
   /** Operations and loads. */
   readonly cost: number;
-  readonly write: (inputs: readonly Value[]) => Value;
+  readonly write: (inputs: readonly WasmExpr[]) => WasmExpr;
 }
 
 const OPERATORS = [
@@ -43,8 +43,8 @@ function cheapestFormulas(): Map<number, LutCode> {
 }
 
 /** An expression for the function with this truth table, on inputs that are 0 or 1. */
-export function lutCode(table: number, inputs: readonly Value[]): Value {
+export function lutCode(table: number, inputs: readonly WasmExpr[]): WasmExpr {
   const formula = (formulas ??= cheapestFormulas()).get(table);
-  const row = (): Value => add(inputs.map((input, index) => shiftLeft(input, index)));
+  const row = (): WasmExpr => add(inputs.map((input, index) => shiftLeft(input, index)));
   return formula ? formula.write(inputs) : and([shiftRight(table, row()), 1]);
 }

@@ -1,18 +1,18 @@
-import type { Layout } from '../wasm/assemble.js';
-import { type Value, add, and, get, load, set, shiftLeft, shiftRight, store, xor } from '../wasm/text.js';
+import type { MemoryLayout } from '../wasm/assemble.js';
+import { type WasmExpr, add, and, get, load, set, shiftLeft, shiftRight, store, xor } from '../wasm/text.js';
 import type { Ram, RamPort } from './ram.js';
 import type { StateBank } from './registers.js';
 import type { Action } from './schedule.js';
 
-const gather = (bits: readonly Value[], stride = 1): Value =>
+const gather = (bits: readonly WasmExpr[], stride = 1): WasmExpr =>
   add(bits.map((bit, index) => shiftLeft(bit, index * stride)));
-const wordOffset = (address: readonly Value[]): Value => shiftLeft(gather(address.slice(0, 8)), 1);
-const firstBit = (address: readonly Value[]): Value => gather(address.slice(8));
+const wordOffset = (address: readonly WasmExpr[]): WasmExpr => shiftLeft(gather(address.slice(0, 8)), 1);
+const firstBit = (address: readonly WasmExpr[]): WasmExpr => gather(address.slice(8));
 const strideOf = ({ data }: RamPort): number => 16 / data.length;
 
 /** Reads the RAM at `base` into `output`, ANDed with the word at `readMask`. Uses the local `word`. */
 export function ramRead({ read }: Ram, base: number, output: StateBank, readMask: number): Action {
-  const bit = (index: number): Value => and([shiftRight(get('word'), index * strideOf(read)), 1]);
+  const bit = (index: number): WasmExpr => and([shiftRight(get('word'), index * strideOf(read)), 1]);
   return {
     enable: read.enable,
     reads: read.address,
@@ -24,7 +24,7 @@ export function ramRead({ read }: Ram, base: number, output: StateBank, readMask
 }
 
 /** The write is deferred to `commit`, so that a read on the same edge sees the old word. */
-export function ramWrite({ write }: Ram, base: number, layout: Layout): Action & { readonly commit: string } {
+export function ramWrite({ write }: Ram, base: number, layout: MemoryLayout): Action & { readonly commit: string } {
   const [offset, changes, data] = [layout.reserve(4), layout.reserve(4), layout.reserve(4)];
   const old = load(16, base, load(32, offset));
   const stride = strideOf(write);

@@ -1,4 +1,4 @@
-import type { Layout } from '../wasm/assemble.js';
+import type { MemoryLayout } from '../wasm/assemble.js';
 import { groups } from '../lists.js';
 import { copy, store } from '../wasm/text.js';
 import type { DffCell } from './circuit.js';
@@ -16,7 +16,7 @@ export interface StateBank {
   readonly next: number;
 }
 
-export function allocateBank(enable: Net, bits: readonly Net[], layout: Layout): StateBank {
+export function allocateBank(enable: Net, bits: readonly Net[], layout: MemoryLayout): StateBank {
   return { enable, bits, present: layout.reserve(bits.length), next: layout.reserve(bits.length) };
 }
 

@@ -1,4 +1,4 @@
-import type { Value } from '../wasm/text.js';
+import type { WasmExpr } from '../wasm/text.js';
 import { type Lut, HIGH, LOW, type Net } from './structural-hashing.js';
 
 /** Something that happens at a clock edge if `enable` is high. */
@@ -6,7 +6,7 @@ export interface Action {
   readonly enable: Net;
   readonly reads: readonly Net[];
   /** Its statements, given the values of `reads`. */
-  readonly write: (values: readonly Value[]) => string[];
+  readonly write: (values: readonly WasmExpr[]) => string[];
 }
 
 /** LUTs, and then actions, that matter only while one of `enables` is high. */

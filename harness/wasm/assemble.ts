@@ -8,8 +8,8 @@ const PAGE_BYTES = 65_536;
 
 let assembler: ReturnType<typeof loadWabt> | undefined;
 
-/** Hands out the addresses of a module's memory. */
-export class Layout {
+/** A bump allocator for a module's memory, aligned to 8 bytes. */
+export class MemoryLayout {
   size = 0;
 
   reserve(bytes: number): number {
@@ -19,13 +19,15 @@ export class Layout {
   }
 }
 
+export { MemoryLayout as Layout };
+
 export interface Program<Exports> {
   readonly exports: Exports;
   readonly memory: ArrayBuffer;
 }
 
 /** Turns functions in WebAssembly's text format into a running module, with zeroed memory for `layout`. */
-export async function assemble<Exports>(functions: string, layout: Layout): Promise<Program<Exports>> {
+export async function assemble<Exports>(functions: string, layout: MemoryLayout): Promise<Program<Exports>> {
   const pages = Math.ceil(layout.size / PAGE_BYTES);
   const text = `(module (memory (export "memory") ${pages} ${pages})\n${functions})`;
   const parsed = (await (assembler ??= loadWabt())).parseWat('generated.wat', text);

@@ -1,17 +1,18 @@
-// WebAssembly's text format, in its postfix form, which no depth of nesting can make too deep to parse.
+// WebAssembly's text format, in its flat (postfix) form: folded expressions can nest too deeply to parse.
 
 /** Code that leaves a word on the stack. A number stands for a 32-bit constant. */
-export type Value = string | number;
+export type WasmExpr = string | number;
+export type { WasmExpr as Value };
 
-export const text = (value: Value): string => (typeof value === 'number' ? `i32.const ${value | 0}` : value);
+export const text = (value: WasmExpr): string => (typeof value === 'number' ? `i32.const ${value | 0}` : value);
 
 /** Any instruction, after its operands. */
-export const apply = (instruction: string, ...operands: Value[]): string =>
+export const apply = (instruction: string, ...operands: WasmExpr[]): string =>
   [...operands.map(text), instruction].join(' ');
 
 /** `instruction` over any number of operands, as a balanced tree so that the processor can overlap them. */
-function chain(instruction: string, neutral: number): (operands: readonly Value[]) => Value {
-  const join = (operands: readonly Value[]): Value => {
+function chain(instruction: string, neutral: number): (operands: readonly WasmExpr[]) => WasmExpr {
+  const join = (operands: readonly WasmExpr[]): WasmExpr => {
     if (operands.length <= 1) return operands[0] ?? neutral;
     const half = operands.length >> 1;
     return apply(instruction, join(operands.slice(0, half)), join(operands.slice(half)));
@@ -24,13 +25,14 @@ export const or = chain('i32.or', 0);
 export const xor = chain('i32.xor', 0);
 export const add = chain('i32.add', 0);
 
-export const shiftLeft = (value: Value, by: Value): Value =>
+export const shiftLeft = (value: WasmExpr, by: WasmExpr): WasmExpr =>
   by === 0 || value === 0 ? value : apply('i32.shl', value, by);
 
-export const shiftRight = (value: Value, by: Value): Value => (by === 0 ? value : apply('i32.shr_u', value, by));
+export const shiftRight = (value: WasmExpr, by: WasmExpr): WasmExpr =>
+  by === 0 ? value : apply('i32.shr_u', value, by);
 
 export const get = (local: string): string => `local.get $${local}`;
-export const set = (local: string, value: Value): string => apply(`local.set $${local}`, value);
+export const set = (local: string, value: WasmExpr): string => apply(`local.set $${local}`, value);
 
 export const locals = (names: readonly string[], type = 'i32'): string =>
   names.map((name) => `(local $${name} ${type})`).join(' ');
@@ -39,13 +41,13 @@ const LOADS = { 8: 'i32.load8_u', 16: 'i32.load16_u', 32: 'i32.load', 64: 'i64.l
 const STORES = { 8: 'i32.store8', 16: 'i32.store16', 32: 'i32.store', 64: 'i64.store', 128: 'v128.store' };
 type Bits = keyof typeof LOADS;
 
-export const load = (bits: Bits, address: number, index: Value = 0): string =>
+export const load = (bits: Bits, address: number, index: WasmExpr = 0): string =>
   apply(`${LOADS[bits]} offset=${address}`, index);
 
-export const store = (bits: Bits, address: number, value: Value, index: Value = 0): string =>
+export const store = (bits: Bits, address: number, value: WasmExpr, index: WasmExpr = 0): string =>
   apply(`${STORES[bits]} offset=${address}`, index, value);
 
-/** Copies a few bytes, at addresses that are known beforehand, in as few moves as will do. */
+/** An unrolled copy between constant addresses, with the widest moves that fit. */
 export function copy(to: number, from: number, bytes: number): string[] {
   const bits = ([128, 64, 32, 16] as const).find((size) => size <= 8 * bytes) ?? 8;
   const step = bits / 8;
@@ -55,9 +57,9 @@ export function copy(to: number, from: number, bytes: number): string[] {
   });
 }
 
-export const when = (condition: Value, statements: readonly string[]): string =>
+export const when = (condition: WasmExpr, statements: readonly string[]): string =>
   (condition === 1 ? statements : [apply('if', condition), ...statements, 'end']).join('\n');
 
-/** Runs `statements`, sets `local` to `next`, and does so again unless that is 0. */
-export const repeat = (statements: readonly string[], local: string, next: Value): string =>
+/** A do-while loop: runs `statements`, sets `local` to `next`, and repeats unless that is 0. */
+export const repeat = (statements: readonly string[], local: string, next: WasmExpr): string =>
   ['loop', ...statements, set(local, next), apply('br_if 0', get(local)), 'end'].join('\n');
