@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 
-/** Time as the far end of a connection feels it: wall time for a real board, simulated time for a virtual one. */
+/** Time at the far end of a connection: wall time for a real board, simulated time for a virtual one. */
 export interface Clock {
   /** In milliseconds. */
   now(): number;

@@ -1,4 +1,4 @@
-/** What came from the board while the host waited in vain. */
+/** What was received during a wait that timed out. */
 export interface Symptoms {
   bytes: number;
   damaged: number;
@@ -9,36 +9,36 @@ export interface Symptoms {
 
 export const noSymptoms = (): Symptoms => ({ bytes: 0, damaged: 0, endless: 0, echoes: 0 });
 
-interface Situation {
+interface TimeoutContext {
   readonly name: string;
   readonly baud: number;
-  readonly seconds: number;
-  /** Whether the board has ever answered on this link. */
-  readonly known: boolean;
+  /** In seconds. */
+  readonly timeout: number;
+  readonly hasAnswered: boolean;
 }
 
 /** Names the likely cause of a timeout. */
-export function diagnose({ bytes, damaged, endless, echoes }: Symptoms, situation: Situation): string {
-  const { name, baud, seconds, known } = situation;
+export function diagnose({ bytes, damaged, endless, echoes }: Symptoms, context: TimeoutContext): string {
+  const { name, baud, timeout, hasAnswered } = context;
   if (echoes > 0) {
     return `${name} echoes what it is sent. Its TX is looped to its RX, or it is a console or a modem and not the board.`;
   }
   if (bytes === 0) {
-    return known
-      ? `${name} fell silent for ${seconds} s. The board may have been unplugged, lost its power or clock, or been ` +
+    return hasAnswered
+      ? `${name} fell silent for ${timeout} s. The board may have been unplugged, lost its power or clock, or been ` +
           'programmed with something else, or another program is reading the port.'
-      : `${name} was silent for ${seconds} s. The board may not hold an mtrom bitstream for ${baud} baud, this may ` +
+      : `${name} was silent for ${timeout} s. The board may not hold an mtrom bitstream for ${baud} baud, this may ` +
           "not be its UART (on an FT2232H that is interface B), or its UART's jumpers may be open.";
   }
   if (endless > damaged) {
     return (
-      `${name} sent an endless line (${bytes} bytes in ${seconds} s). ` +
+      `${name} sent an endless line (${bytes} bytes in ${timeout} s). ` +
       `Another design may be running, or its TX pin may be stuck low or floating.`
     );
   }
-  return known
-    ? `${name} gave no usable reply in ${seconds} s (${bytes} bytes, ${damaged} damaged frames). ` +
+  return hasAnswered
+    ? `${name} gave no usable reply in ${timeout} s (${bytes} bytes, ${damaged} damaged frames). ` +
         `The line is too noisy at ${baud} baud: try a lower --baud, or another cable.`
-    : `${name} sent ${bytes} bytes in ${seconds} s, but no answer. ` +
+    : `${name} sent ${bytes} bytes in ${timeout} s, but no answer. ` +
         `The board may hold another design, or one built for a rate other than ${baud} baud.`;
 }

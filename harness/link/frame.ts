@@ -2,7 +2,7 @@ import { Transform, type Readable, type TransformCallback } from 'node:stream';
 import { ReadlineParser } from '@serialport/parser-readline';
 import crc32 from 'crc-32';
 
-// A frame is a line of binary: its body, the CRC-32 of that, and a newline. It is the same in both directions.
+// Framing by byte stuffing, as in HDLC but with a newline as the flag: body, CRC-32, newline, in both directions.
 
 const NEWLINE = 0x0a;
 const ESCAPE = 0x7d;
@@ -15,7 +15,7 @@ export const MAX_LINE = 2 * (255 + CRC_BYTES);
 /** Ends whatever line came before it. */
 export const LINE_BREAK = Buffer.of(NEWLINE);
 
-/** Its own inverse. Without it, a control word that happens to be a newline would take twice its room. */
+/** Its own inverse. Without it, a repeated word that happens to be a newline would be escaped every time. */
 function whiten(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.map((byte, offset) => byte ^ offset));
 }
@@ -40,14 +40,14 @@ function decodeFrame(line: string): Buffer | undefined {
     const byte = line.charCodeAt(index);
     bytes[length++] = byte === ESCAPE ? line.charCodeAt(++index) ^ ESCAPE_FLIP : byte;
   }
-  // Four zero bytes are the right checksum of nothing, and are also what a line held low gives.
+  // Four zero bytes are the valid CRC of an empty body, and are also what a line held low gives.
   if (length <= CRC_BYTES) return undefined;
   const whitened = bytes.subarray(0, length - CRC_BYTES);
   return crc32.buf(whitened) === bytes.readInt32LE(whitened.length) ? whiten(whitened) : undefined;
 }
 
 /** Breaks lines that are too long to be frames, since ReadlineParser would keep an endless one for ever. */
-class LineBound extends Transform {
+class LineLimiter extends Transform {
   #length = 0;
 
   override _transform(chunk: Buffer, _: BufferEncoding, done: TransformCallback): void {
@@ -70,7 +70,7 @@ export interface FrameListener {
 
 export function readFrames(stream: Readable, listener: FrameListener): void {
   // In UTF-8, a stray byte before a newline would spoil the next line as well.
-  const lines = stream.pipe(new LineBound()).pipe(new ReadlineParser({ delimiter: '\n', encoding: 'latin1' }));
+  const lines = stream.pipe(new LineLimiter()).pipe(new ReadlineParser({ delimiter: '\n', encoding: 'latin1' }));
   lines.on('data', (line: string) => {
     const body = decodeFrame(line);
     if (body) listener.onFrame(body);

@@ -14,15 +14,15 @@ import {
   type Reply,
   type Request,
 } from './protocol.js';
-import { Window } from './window.js';
-import { Wire, type LinkStatistics } from './wire.js';
+import { SlidingWindow } from './sliding-window.js';
+import { FrameChannel, type LinkStatistics } from './channel.js';
 
 export interface LinkOptions {
   readonly baud: number;
   /** Seconds without progress, on the connection's clock, after which the link gives up. */
   readonly timeout: number;
   readonly signal?: AbortSignal;
-  /** Gives a whole number below its argument. A seeded one makes a run on the virtual board repeat to the clock. */
+  /** Returns an integer below `bound`. A seeded one makes a run on the virtual board repeat cycle for cycle. */
   readonly random?: (bound: number) => number;
 }
 
@@ -30,73 +30,74 @@ interface Session {
   readonly number: number;
   readonly nonce: number;
   readonly buildId: string;
-  readonly patience: number;
+  /** The retransmission timeout. */
+  readonly retryMs: number;
 }
 
 const BITS_PER_BYTE = 10;
 /** Well over the 16 ms for which an FTDI holds a short reply. */
-const LEAST_PATIENCE_MS = 40;
-// A numbered request cannot be split, and on a bad line a large one never gets through. So payloads start small, grow
-// quickly until the first loss, and slowly after it.
-const LEAST_PAYLOAD = 12;
-const FIRST_PAYLOAD = 80;
-const FIRST_GROWTH = 12;
-const SHRINKAGE = 0.8;
+const MIN_RETRY_MS = 40;
+// A numbered request cannot be split, and on a bad line a large one never gets through. So the payload size follows
+// additive increase, multiplicative decrease (AIMD), with a faster increase until the first loss.
+const MIN_PAYLOAD = 12;
+const INITIAL_PAYLOAD = 80;
+const INITIAL_INCREASE = 12;
+const DECREASE_FACTOR = 0.8;
 
-/** Requests that the board carries out exactly once each and in order, whatever the wire does to them. */
+/** Reliable requests over a lossy UART, by sliding-window ARQ: the board executes each exactly once, and in order. */
 export class Link {
   readonly connection: Connection;
   readonly #options: LinkOptions;
-  readonly #wire: Wire;
+  readonly #channel: FrameChannel;
   #buildId: string | undefined;
-  #payloadBytes = FIRST_PAYLOAD;
-  #growth = FIRST_GROWTH;
+  #payloadBytes = INITIAL_PAYLOAD;
+  #increase = INITIAL_INCREASE;
 
   constructor(connection: Connection, options: LinkOptions) {
     this.connection = connection;
     this.#options = options;
-    this.#wire = new Wire(connection, options.baud, options.signal);
+    this.#channel = new FrameChannel(connection, options.baud, options.signal);
   }
 
   get statistics(): Readonly<LinkStatistics> {
-    return this.#wire.statistics;
+    return this.#channel.statistics;
   }
 
-  /** How large a payload is worth trying. It shrinks with every loss, and grows back with every reply. */
+  /** The payload size to use next. It shrinks with every loss, and grows back with every reply. */
   get payloadBytes(): number {
     const { baud, timeout } = this.#options;
     // On a slow line, a whole window must still go by within the timeout.
-    const affordable = (timeout * baud) / BITS_PER_BYTE / (WINDOW + 1);
-    return Math.floor(Math.min(this.#payloadBytes, affordable));
+    const maxForBaud = (timeout * baud) / BITS_PER_BYTE / (WINDOW + 1);
+    return Math.floor(Math.min(this.#payloadBytes, maxForBaud));
   }
 
   /** Asks the board which build it holds. Every later exchange makes sure that it still does. */
   async identify(timeout = this.#options.timeout): Promise<string> {
     try {
-      return (this.#buildId = (await this.#greet(timeout)).buildId);
+      return (this.#buildId = (await this.#handshake(timeout)).buildId);
     } finally {
-      this.#wire.listen(false);
+      this.#channel.listen(false);
     }
   }
 
-  /** Runs `requests` as a session of their own, several at a time, and gives each with the payload of its reply. */
+  /** Runs `requests` as a session of their own, several at a time, and yields each with the payload of its reply. */
   async *exchange<R extends Request>(requests: AsyncIterable<R> | Iterable<R>): AsyncGenerator<[R, Buffer]> {
     try {
-      const session = await this.#greet(this.#options.timeout);
+      const session = await this.#handshake(this.#options.timeout);
       if (session.buildId !== (this.#buildId ??= session.buildId)) {
         throw new RigError(`${this.connection.name} held build ${this.#buildId}, and now holds ${session.buildId}.`);
       }
-      const window = new Window<R>(session.number, {
-        send: (frame) => this.#wire.write(frame),
+      const window = new SlidingWindow<R>(session.number, {
+        send: (frame) => this.#channel.write(frame),
         resend: (frame, lost) => this.#resend(frame, lost),
       });
       for await (const request of requests) {
         window.add(request);
-        while (!window.open) yield await this.#oldest(window, session);
+        while (!window.open) yield await this.#awaitOldest(window, session);
       }
-      while (!window.empty) yield await this.#oldest(window, session);
+      while (!window.empty) yield await this.#awaitOldest(window, session);
     } finally {
-      this.#wire.listen(false);
+      this.#channel.listen(false);
     }
   }
 
@@ -108,47 +109,47 @@ export class Link {
    * Opens a session. The wire keeps its order, so once the board has echoed this hello's random number and nonce,
    * nothing that belongs to an earlier session, or an earlier process, is still on its way.
    */
-  async #greet(seconds: number): Promise<Session> {
+  async #handshake(timeout: number): Promise<Session> {
     const { random = randomInt, baud } = this.#options;
     const { clock, name } = this.connection;
     const [number, nonce] = [random(2 ** 8), 1 + random(2 ** 16)];
     const hello = encodeFrame(requestBody(number, { command: Command.hello, count: nonce, replyBytes: WELCOME_BYTES }));
-    const patience = (roundTrip: number): number =>
-      (1000 * MAX_LINE * BITS_PER_BYTE) / baud + Math.max(LEAST_PATIENCE_MS, 4 * roundTrip);
+    const retryMsFor = (roundTrip: number): number =>
+      (1000 * MAX_LINE * BITS_PER_BYTE) / baud + Math.max(MIN_RETRY_MS, 4 * roundTrip);
 
     const start = clock.now();
     let welcome: ReturnType<typeof parseWelcome>;
-    this.#wire.listen(true);
-    this.#wire.write(Buffer.concat([LINE_BREAK, hello]));
-    const { version, buildId } = await this.#wire.wait({
+    this.#channel.listen(true);
+    this.#channel.write(Buffer.concat([LINE_BREAK, hello]));
+    const { version, buildId } = await this.#channel.wait({
       result: () => (welcome?.nonce === nonce ? welcome : undefined),
       onReply: (reply) => {
         if (reply.status === Status.welcome && reply.number === number) welcome = parseWelcome(reply.payload);
       },
-      onQuiet: () => this.#resend(hello, false),
-      patience: patience(0),
-      seconds,
+      onRetryTimeout: () => this.#resend(hello, false),
+      retryMs: retryMsFor(0),
+      timeout,
     });
     if (version !== PROTOCOL_VERSION) {
       throw new RigError(
         `${name} speaks version ${version} of mtrom's protocol, not ${PROTOCOL_VERSION}. Program it again.`,
       );
     }
-    return { number, nonce, buildId, patience: patience(clock.now() - start) };
+    return { number, nonce, buildId, retryMs: retryMsFor(clock.now() - start) };
   }
 
-  async #oldest<R extends Request>(window: Window<R>, session: Session): Promise<[R, Buffer]> {
-    const answered = await this.#wire.wait({
+  async #awaitOldest<R extends Request>(window: SlidingWindow<R>, session: Session): Promise<[R, Buffer]> {
+    const answered = await this.#channel.wait({
       result: () => window.take(),
       onReply: (reply) => {
         this.#checkSession(reply, session);
         if (reply.status !== Status.welcome) window.receive(reply);
       },
-      onQuiet: () => window.probe(),
-      patience: session.patience,
-      seconds: this.#options.timeout,
+      onRetryTimeout: () => window.probe(),
+      retryMs: session.retryMs,
+      timeout: this.#options.timeout,
     });
-    this.#payloadBytes = Math.min(MAX_REPLY_PAYLOAD, this.#payloadBytes + this.#growth);
+    this.#payloadBytes = Math.min(MAX_REPLY_PAYLOAD, this.#payloadBytes + this.#increase);
     return answered;
   }
 
@@ -165,12 +166,12 @@ export class Link {
   }
 
   #resend(frame: Buffer, lost: boolean): void {
-    this.#wire.statistics.retries++;
+    this.#channel.statistics.retries++;
     if (lost) {
-      this.#payloadBytes = Math.max(LEAST_PAYLOAD, SHRINKAGE * this.#payloadBytes);
-      this.#growth = 1;
+      this.#payloadBytes = Math.max(MIN_PAYLOAD, DECREASE_FACTOR * this.#payloadBytes);
+      this.#increase = 1;
     }
     // What was lost may have been the newline of the frame before.
-    this.#wire.write(Buffer.concat([LINE_BREAK, frame]));
+    this.#channel.write(Buffer.concat([LINE_BREAK, frame]));
   }
 }

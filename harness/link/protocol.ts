@@ -1,6 +1,6 @@
 import { wordWidth, type Ports } from '../spec/ports.js';
 
-// What the host and rtl/mtrom_sequencer.v say to one another. docs/protocol.md describes it.
+// The messages between the host and rtl/mtrom_sequencer.v. docs/protocol.md describes them.
 
 export const PROTOCOL_VERSION = 1;
 
@@ -26,7 +26,7 @@ export interface Request {
 
 export interface Reply {
   readonly number: number;
-  /** Below `Status.done` where the frame is a request that came back. */
+  /** Below `Status.done` where the frame is an echoed request. */
   readonly status: number;
   readonly payload: Buffer;
 }

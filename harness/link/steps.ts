@@ -4,14 +4,14 @@ import { bytesFor, packFields, unpackFields } from './bits.js';
 import type { Link } from './link.js';
 import { Command, cycleBits, MAX_REQUEST_PAYLOAD, type Request } from './protocol.js';
 
-export interface Steps {
+export interface SteppedCycles {
   readonly vectors: readonly Vector[];
-  /** The control word that the board gave for each vector. */
+  /** The output word that the board returned for each vector. */
   readonly words: readonly bigint[];
 }
 
-/** Steps the controller on the board by one cycle for each vector. */
-export async function* stepBoard(link: Link, ports: Ports, stimulus: Stimulus): AsyncGenerator<Steps> {
+/** SteppedCycles the DUT on the board by one cycle for each vector. */
+export async function* stepBoard(link: Link, ports: Ports, stimulus: Stimulus): AsyncGenerator<SteppedCycles> {
   const { outputBits } = cycleBits(ports);
   for await (const [{ vectors }, payload] of link.exchange(stepRequests(link, ports, stimulus))) {
     if (vectors) yield { vectors, words: unpackFields(payload, outputBits, vectors.length) };

@@ -12,32 +12,33 @@ export interface LinkStatistics {
   bytesReceived: number;
 }
 
-interface Wait<T> {
-  /** Gives what is waited for, once it is there. */
+interface WaitOptions<T> {
+  /** Returns the awaited value, or undefined until it has arrived. */
   readonly result: () => T | undefined;
   readonly onReply: (reply: Reply) => void;
-  /** Called after `patience` milliseconds with no reply, and again at growing intervals. */
-  readonly onQuiet: () => void;
-  readonly patience: number;
-  readonly seconds: number;
+  /** Called after `retryMs` milliseconds with no reply, and again at growing intervals. */
+  readonly onRetryTimeout: () => void;
+  readonly retryMs: number;
+  /** Seconds before the wait fails. */
+  readonly timeout: number;
 }
 
-/** Within one timeout. */
-const LEAST_TRIES = 10;
+/** The retry interval is capped so that this many fit in one timeout. */
+const MIN_TRIES = 10;
 const BACK_OFF = 1.5;
 /** A timer that is this late shows that the host was busy. */
 const LATE_MS = 3;
 
-/** Frames to and from a connection. Every wait on it ends: in a result, or in an error that names the likely cause. */
-export class Wire {
+/** Frames over a connection, with a retransmission timer that backs off exponentially. A timeout names its likely cause. */
+export class FrameChannel {
   readonly statistics: LinkStatistics = { retries: 0, damagedFrames: 0, bytesSent: 0, bytesReceived: 0 };
   readonly #connection: Connection;
   readonly #baud: number;
   readonly #signal: AbortSignal | undefined;
-  /** Undefined between sessions, when nothing that the board says matters. */
+  /** Undefined between sessions, when replies are dropped. */
   #inbox: Reply[] | undefined;
   #symptoms = noSymptoms();
-  #known = false;
+  #hasAnswered = false;
   #failure: RigError | undefined;
   #wake: (() => void) | undefined;
 
@@ -62,40 +63,42 @@ export class Wire {
     this.#connection.stream.write(bytes);
   }
 
-  /** From now on keeps replies for the next wait, or drops them. Either way, those that have come are dropped. */
+  /** Empties the inbox, and starts or stops queueing replies. */
   listen(listening: boolean): void {
     this.#inbox = listening ? [] : undefined;
   }
 
-  async wait<T>({ result, onReply, onQuiet, patience, seconds }: Wait<T>): Promise<T> {
+  async wait<T>({ result, onReply, onRetryTimeout, retryMs, timeout }: WaitOptions<T>): Promise<T> {
     const { clock, name } = this.#connection;
     const symptoms = (this.#symptoms = noSymptoms());
-    const mostPatience = (1000 * seconds) / LEAST_TRIES;
-    let left = 1000 * seconds;
+    const maxRetryMs = (1000 * timeout) / MIN_TRIES;
+    let left = 1000 * timeout;
     let [leftAtLastTry, backOff] = [left, 1];
     for (;;) {
       this.#signal?.throwIfAborted();
-      const value = this.#digest(result, onReply);
+      const value = this.#drainInbox(result, onReply);
       if (value !== undefined) return value;
       if (this.#failure) throw this.#failure;
-      if (left <= 0) throw new RigError(diagnose(symptoms, { name, baud: this.#baud, seconds, known: this.#known }));
+      if (left <= 0) {
+        throw new RigError(diagnose(symptoms, { name, baud: this.#baud, timeout, hasAnswered: this.#hasAnswered }));
+      }
 
-      const [start, before, limit] = [clock.now(), { ...symptoms }, Math.min(backOff * patience, mostPatience, left)];
+      const [start, before, limit] = [clock.now(), { ...symptoms }, Math.min(backOff * retryMs, maxRetryMs, left)];
       const timedOut = await this.#sleep(limit);
-      // Time in which this process was not running is not held against the board.
+      // Time in which this process was not running does not count towards the timeout.
       const slept = clock.now() - start;
       left -= timedOut ? limit : Math.min(limit, slept);
-      // A reply may be on its way from a far end that is slow, as a simulator is, or lie unread on a busy host.
+      // Do not retry yet if a slow peer, such as a simulator, is still sending, or a busy host has yet to read.
       const heard = symptoms.bytes > before.bytes;
       const mayStillCome = (heard && symptoms.damaged === before.damaged) || slept > limit + LATE_MS;
-      if (!timedOut || left <= 0 || (mayStillCome && leftAtLastTry - left < mostPatience)) continue;
-      onQuiet();
+      if (!timedOut || left <= 0 || (mayStillCome && leftAtLastTry - left < maxRetryMs)) continue;
+      onRetryTimeout();
       [leftAtLastTry, backOff] = [left, heard ? 1 : BACK_OFF * backOff];
     }
   }
 
-  /** Takes one reply at a time, so that all that came before a fault is handed on before the fault is. */
-  #digest<T>(result: Wait<T>['result'], onReply: Wait<T>['onReply']): T | undefined {
+  /** Handles one reply at a time, so that the results before a fault are delivered before it is thrown. */
+  #drainInbox<T>(result: WaitOptions<T>['result'], onReply: WaitOptions<T>['onReply']): T | undefined {
     for (;;) {
       const value = result();
       const reply = value === undefined ? this.#inbox?.shift() : undefined;
@@ -104,7 +107,7 @@ export class Wire {
     }
   }
 
-  /** Resolves to true where the time ran out, and to false where there is news. */
+  /** Resolves to true on timeout, and to false on a reply, a disconnection or an abort. */
   #sleep(milliseconds: number): Promise<boolean> {
     return new Promise((resolve) => {
       const finish = (timedOut: boolean): void => {
@@ -126,7 +129,7 @@ export class Wire {
       this.#symptoms.echoes++;
       return;
     }
-    this.#known = true;
+    this.#hasAnswered = true;
     this.#inbox?.push(reply);
     this.#wake?.();
   }

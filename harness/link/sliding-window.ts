@@ -1,7 +1,7 @@
 import { encodeFrame } from './frame.js';
 import { requestBody, Status, WINDOW, type Reply, type Request } from './protocol.js';
 
-interface Entry<R> {
+interface PendingRequest<R> {
   readonly request: R;
   readonly number: number;
   readonly frame: Buffer;
@@ -9,29 +9,29 @@ interface Entry<R> {
   payload?: Buffer;
 }
 
-export interface Transmitter {
+export interface FrameSender {
   send(frame: Buffer): void;
   /** `lost` is false where the frame did arrive, but behind a lost one. */
   resend(frame: Buffer, lost: boolean): void;
 }
 
 /**
- * The requests of one session that are under way. It numbers them, and sends again those that went missing.
+ * The sender's side of a sliding-window ARQ: it numbers one session's requests, and retransmits the lost ones.
  *
- * The wire keeps its order and the board answers every sound frame. So a reply shows at once that everything sent
+ * The wire keeps its order and the board answers every intact frame. So a reply shows at once that everything sent
  * before its request, and still unanswered, was lost on the way there or back. Only the last frames need a timer.
  */
-export class Window<R extends Request> {
-  /** In the order of their numbers. */
-  readonly #entries: Entry<R>[] = [];
-  /** The unanswered, in the order in which they were last sent. */
-  readonly #flying: Entry<R>[] = [];
-  readonly #transmitter: Transmitter;
+export class SlidingWindow<R extends Request> {
+  /** In sequence order. */
+  readonly #entries: PendingRequest<R>[] = [];
+  /** Unanswered requests, in order of their last transmission. */
+  readonly #inFlight: PendingRequest<R>[] = [];
+  readonly #sender: FrameSender;
   #number: number;
 
-  constructor(helloNumber: number, transmitter: Transmitter) {
+  constructor(helloNumber: number, sender: FrameSender) {
     this.#number = helloNumber;
-    this.#transmitter = transmitter;
+    this.#sender = sender;
   }
 
   get empty(): boolean {
@@ -40,24 +40,24 @@ export class Window<R extends Request> {
 
   /** While the board is refusing requests, a new one would only be refused too. */
   get open(): boolean {
-    return this.#entries.length < WINDOW && !this.#flying.some((entry) => entry.refused);
+    return this.#entries.length < WINDOW && !this.#inFlight.some((entry) => entry.refused);
   }
 
   add(request: R): void {
     const number = (this.#number = (this.#number + 1) & 0xff);
     const entry = { request, number, frame: encodeFrame(requestBody(number, request)) };
     this.#entries.push(entry);
-    this.#flying.push(entry);
-    this.#transmitter.send(entry.frame);
+    this.#inFlight.push(entry);
+    this.#sender.send(entry.frame);
   }
 
   receive({ number, status, payload }: Reply): void {
-    const index = this.#flying.findIndex((entry) => entry.number === number);
-    const entry = this.#flying[index];
+    const index = this.#inFlight.findIndex((entry) => entry.number === number);
+    const entry = this.#inFlight[index];
     if (!entry) return;
     const done = status === Status.done;
     if (done && payload.length !== (entry.request.replyBytes ?? 0)) return;
-    for (const lost of this.#flying.splice(0, index + 1).slice(0, -1)) this.#resend(lost, true);
+    for (const lost of this.#inFlight.splice(0, index + 1).slice(0, -1)) this.#resend(lost, true);
     if (done) {
       entry.payload = payload;
     } else {
@@ -66,11 +66,11 @@ export class Window<R extends Request> {
     }
   }
 
-  /** After a silence. The reply to this one request will show what became of the others. */
+  /** On a timeout, retransmits only the oldest unanswered request. Its reply shows which others were lost. */
   probe(): void {
     const oldest = this.#entries.find((entry) => !entry.payload);
     if (!oldest) return;
-    this.#flying.splice(this.#flying.indexOf(oldest), 1);
+    this.#inFlight.splice(this.#inFlight.indexOf(oldest), 1);
     this.#resend(oldest, true);
   }
 
@@ -82,8 +82,8 @@ export class Window<R extends Request> {
     return [oldest.request, oldest.payload];
   }
 
-  #resend(entry: Entry<R>, lost: boolean): void {
-    this.#flying.push(entry);
-    this.#transmitter.resend(entry.frame, lost);
+  #resend(entry: PendingRequest<R>, lost: boolean): void {
+    this.#inFlight.push(entry);
+    this.#sender.resend(entry.frame, lost);
   }
 }
