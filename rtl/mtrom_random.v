@@ -1,6 +1,6 @@
 // The soak's stimulus, bit for bit that of harness/stimulus/random.ts: a 64-bit xorshift register for every 16 inputs.
 //
-// A lane is seeded by clearing it and then stirring a key in, a bit with each step. That leaves every flip-flop a
+// A lane is seeded by clearing it and then XORing a key in, one bit per step. That leaves every flip-flop a
 // single LUT, where loading the state directly would take two.
 module mtrom_random #(
     parameter integer WIDTH = 4

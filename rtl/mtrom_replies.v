@@ -1,5 +1,5 @@
 // Collects each reply's payload a bit at a time, and sends it as a frame while the next one is collected.
-// The last 16 payloads are kept, so that a lost reply is sent again without stepping the controller again.
+// The last 16 payloads are kept, so that a lost reply is sent again without stepping the DUT again.
 module mtrom_replies (
     input wire clk,
     input wire rst,
@@ -20,7 +20,7 @@ module mtrom_replies (
   localparam [7:0] NEWLINE = 8'h0a, ESCAPE = 8'h7d;
   localparam [10:0] HEADER_BITS = 11'd16;
 
-  // 16 slots of 256 bytes. A payload lies where it will stand in its frame.
+  // 16 slots of 256 bytes. A payload is stored at its offset in the frame.
   (* no_rw_check *) reg [7:0] slots[0:4095];
 
   // ---- Collecting

@@ -1,5 +1,5 @@
 // Turns received bytes into a queue of requests, and hands the oldest on a bit at a time.
-// A frame joins the queue only when its checksum has held, so nothing damaged is ever acted on.
+// A frame joins the queue only if its CRC is right, so nothing damaged is ever acted on.
 module mtrom_requests (
     input wire clk,
     input wire rst,
@@ -13,7 +13,7 @@ module mtrom_requests (
     input  wire finish     // moves on to the next request
 );
   localparam [7:0] NEWLINE = 8'h0a, ESCAPE = 8'h7d;
-  localparam [31:0] RESIDUE = 32'hdebb20e3;  // what any frame leaves, its checksum included
+  localparam [31:0] RESIDUE = 32'hdebb20e3;  // the remainder after any intact frame, CRC included
 
   // 16 slots of 128 bytes. The slot being written is never in the queue.
   (* no_rw_check *) reg [7:0] slots[0:2047];
@@ -23,7 +23,7 @@ module mtrom_requests (
 
   reg         escaped;
   reg  [ 6:0] offset;
-  reg  [ 8:0] unchecked;  // the bits that the CRC has yet to see, under a leading 1
+  reg  [ 8:0] unchecked;  // the bits that the CRC has yet to see, below a sentinel 1
   wire [31:0] remainder;
 
   wire        frame_ends = rx_valid && rx_data == NEWLINE;

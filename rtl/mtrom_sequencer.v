@@ -1,4 +1,5 @@
-// Carries out requests, each exactly once and in the order of their numbers. docs/protocol.md describes them.
+// The receiver's side of the link's sliding-window ARQ: executes each request exactly once, in sequence order.
+// docs/protocol.md describes the requests.
 module mtrom_sequencer #(
     parameter integer INPUTS = 4,
     parameter integer OUTPUTS = 16,
@@ -22,9 +23,9 @@ module mtrom_sequencer #(
     output wire [7:0] length,
     input  wire       ready,
 
-    // The controller
-    output wire               controller_rst,
-    output wire               controller_en,
+    // The DUT
+    output wire               dut_rst,
+    output wire               dut_en,
     output reg  [ INPUTS-1:0] inputs,
     input  wire [OUTPUTS-1:0] outputs
 );
@@ -43,7 +44,7 @@ module mtrom_sequencer #(
   localparam [3:0] LOAD = 4'd6, APPLY = 4'd7, FOLD = 4'd8, UNLOAD = 4'd9, PAD = 4'd10;
   localparam [3:0] CLEAR_LANE = 4'd11, LOAD_KEY = 4'd12, RUN = 4'd13;
 
-  // Some states move a field, a bit every clock. These are the fields' last positions.
+  // Some states shift a field, one bit per clock. These are the fields' last positions.
   localparam integer HEADER_END = 39, IDENTITY_END = 87, KEY_END = 63, INPUTS_END = INPUTS - 1;
   localparam integer WORD_END = OUTPUTS - 1, SIGNATURE_END = (OUTPUTS + 31) / 32 * 32 - 1;
   localparam integer POSITION_BITS = $clog2((INPUTS_END | SIGNATURE_END | IDENTITY_END) + 1);
@@ -55,8 +56,8 @@ module mtrom_sequencer #(
   reg [15:0] count;  // cycles to go after this one; in a HELLO the host's nonce, and in a SEED the lane
 
   reg in_session;
-  reg [7:0] not_last;  // the inverse of the last number carried out, which is minus the next
-  wire [7:0] lead = number + not_last;  // 0 for the request whose turn it is, -1 to -16 for one whose reply is kept
+  reg [7:0] not_last;  // ~(last number executed), which equals -(next number)
+  wire [7:0] lead = number + not_last;  // 0 for the expected request, -1 to -16 for a duplicate whose reply is kept
   wire soaking = command == SOAK;
 
   reg field_ends;
@@ -81,7 +82,7 @@ module mtrom_sequencer #(
         if (field_ends) state <= DECODE;
       end
       DECODE: begin
-        // Unless it is the request's turn, its kept reply or a refusal is all that follows.
+        // A request that is out of sequence gets only its stored reply, or a refusal.
         status <= DONE;
         state  <= REPLY;
         if (command == HELLO) begin
@@ -128,15 +129,15 @@ module mtrom_sequencer #(
     end
   end
 
-  // ---- The controller's side
+  // ---- The DUT's side
 
   wire [INPUTS-1:0] random;
   wire signature_bit;
-  // The generator runs a cycle ahead of the controller, from the reset on.
+  // The generator runs a cycle ahead of the DUT, from the reset on.
   wire drawing = state == RESTART || state == RUN;
 
-  assign controller_rst = state == RESTART;
-  assign controller_en  = state == APPLY || state == RUN;
+  assign dut_rst = state == RESTART;
+  assign dut_en  = state == APPLY || state == RUN;
 
   always @(posedge clk) begin
     if (drawing) begin
@@ -164,7 +165,7 @@ module mtrom_sequencer #(
   ) capture (
       .clk    (clk),
       .clear  (state == RESTART || state == APPLY),
-      .sample (controller_en),
+      .sample (dut_en),
       .word   (outputs),
       .rotate (state == UNLOAD),
       .low_bit(signature_bit)

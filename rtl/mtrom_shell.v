@@ -1,11 +1,11 @@
-// The test shell: everything between the UART's pins and the controller under test.
+// The test shell: everything between the UART's pins and the design under test (DUT).
 //
 //   rx -> uart_rx -> requests -> sequencer -> replies -> uart_tx -> tx
 //                                  |     ^
 //                                  v     |
-//                                 controller
+//                                    DUT
 //
-// A controller with no inputs or no outputs is given one of each, which goes nowhere.
+// A DUT with no inputs or no outputs is given one of each, which goes nowhere.
 module mtrom_shell #(
     parameter integer CLOCK_HZ = 12000000,
     parameter integer CLOCKS_PER_BIT = 12,
@@ -17,8 +17,8 @@ module mtrom_shell #(
     input  wire rx,
     output wire tx,
 
-    output wire               controller_rst,
-    output wire               controller_en,
+    output wire               dut_rst,
+    output wire               dut_en,
     output wire [ INPUTS-1:0] inputs,
     input  wire [OUTPUTS-1:0] outputs
 );
@@ -58,23 +58,23 @@ module mtrom_shell #(
       .OUTPUTS (OUTPUTS),
       .BUILD_ID(BUILD_ID)
   ) sequencer (
-      .clk           (clk),
-      .rst           (rst),
-      .pending       (pending),
-      .next_bit      (next_bit),
-      .take          (take),
-      .finish        (finish),
-      .number        (number),
-      .put           (put),
-      .put_bit       (put_bit),
-      .aligned       (aligned),
-      .status        (status),
-      .length        (length),
-      .ready         (ready),
-      .controller_rst(controller_rst),
-      .controller_en (controller_en),
-      .inputs        (inputs),
-      .outputs       (outputs)
+      .clk     (clk),
+      .rst     (rst),
+      .pending (pending),
+      .next_bit(next_bit),
+      .take    (take),
+      .finish  (finish),
+      .number  (number),
+      .put     (put),
+      .put_bit (put_bit),
+      .aligned (aligned),
+      .status  (status),
+      .length  (length),
+      .ready   (ready),
+      .dut_rst (dut_rst),
+      .dut_en  (dut_en),
+      .inputs  (inputs),
+      .outputs (outputs)
   );
 
   mtrom_replies replies (

@@ -1,4 +1,4 @@
-// Folds control words into a signature, bit for bit as harness/soak/signature.ts does.
+// Folds output words into a signature, bit for bit as harness/soak/signature.ts does.
 // The signature of a single word is that word, so a streamed cycle is captured and shifted out here too.
 module mtrom_signature #(
     parameter integer WIDTH = 16
@@ -12,7 +12,7 @@ module mtrom_signature #(
 );
   localparam integer BITS = (WIDTH + 31) / 32 * 32;
 
-  // Keeps the controller and the adder in separate clock cycles. It is 0 while the signature rotates.
+  // Keeps the DUT and the adder in separate clock cycles. It is 0 while the signature rotates.
   reg  [BITS-1:0] sampled;
   reg             folding;
   reg  [BITS-1:0] signature;

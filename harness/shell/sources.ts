@@ -66,8 +66,8 @@ module mtrom_top (
       .clk(clk),
       .rx(rx),
       .tx(tx),
-      .controller_rst(rst),
-      .controller_en(en),
+      .dut_rst(rst),
+      .dut_en(en),
       .inputs(${inputs}),
       .outputs(outputs)
   );
