@@ -1,40 +1,54 @@
 import { bitOf } from '../spec/ports.js';
 import type { Code, Line, Machine, Network } from './machine.js';
-import { Signal, evaluate, newWave, type Demand, type Lines, type Wave } from './signal.js';
+import {
+  LogicSignal,
+  evaluate,
+  newTernaryValue,
+  type CareSet,
+  type TransitionSet,
+  type TernaryValue,
+} from './ternary-simulation.js';
 import { BUFFER } from '../truth-table.js';
 
 /**
- * A machine's gates, with the value of each in every line. It is right as long as each demand is met: by induction its
- * flip-flops then hold the code of the present state, whatever the inputs that a line leaves open.
+ * A mutable LUT network, with each signal's value in every transition. It is correct as long as each root (an output or
+ * a next-state bit) meets its care set: by induction the flip-flops then hold the code of the present state.
  */
-export class Circuit {
+export class LutCircuit {
   readonly words: number;
-  readonly inputs: Signal[];
-  readonly outputs: Signal[];
-  readonly allFlops: Signal[];
-  /** What the last survey found in use. Each table comes after its fanins. */
-  luts: Signal[] = [];
-  flops: Signal[] = [];
-  readonly zero: Wave;
-  private surveys = 0;
+  readonly inputs: LogicSignal[];
+  readonly outputs: LogicSignal[];
+  readonly allFlops: LogicSignal[];
+  /** What the last sweep found live. The LUTs are in topological order. */
+  luts: LogicSignal[] = [];
+  flops: LogicSignal[] = [];
+  readonly zero: TernaryValue;
+  private sweeps = 0;
 
-  /** The tables that have demands on them are left empty. */
+  /** The roots start with no fanins. */
   constructor(
     readonly machine: Machine,
-    readonly code: Code,
+    readonly encoding: Code,
   ) {
     this.words = Math.ceil(machine.lines.length / 32);
-    this.zero = newWave(this.words);
+    this.zero = newTernaryValue(this.words);
     this.zero.low.fill(-1);
-    const source = (kind: Signal['kind'], low: (line: Line) => boolean, high: (line: Line) => boolean): Signal => {
-      const signal = new Signal(kind, this.words);
-      signal.wave.low.set(this.linesWhere(low));
-      signal.wave.high.set(this.linesWhere(high));
+    const source = (
+      kind: LogicSignal['kind'],
+      low: (transition: Line) => boolean,
+      high: (transition: Line) => boolean,
+    ): LogicSignal => {
+      const signal = new LogicSignal(kind, this.words);
+      signal.value.low.set(this.transitionsWhere(low));
+      signal.value.high.set(this.transitionsWhere(high));
       return signal;
     };
-    const root = (isHigh: (line: Line) => boolean): Signal => {
-      const demand: Demand = { off: this.linesWhere((line) => !isHigh(line)), on: this.linesWhere(isHigh) };
-      return Object.assign(new Signal('lut', this.words), { demand });
+    const root = (isHigh: (transition: Line) => boolean): LogicSignal => {
+      const care: CareSet = {
+        off: this.transitionsWhere((transition) => !isHigh(transition)),
+        on: this.transitionsWhere(isHigh),
+      };
+      return Object.assign(new LogicSignal('lut', this.words), { care });
     };
     this.inputs = Array.from({ length: machine.inputs }, (_, bit) =>
       source(
@@ -44,7 +58,7 @@ export class Circuit {
       ),
     );
     this.outputs = Array.from({ length: machine.outputs }, (_, bit) => root(({ word }) => bitOf(word, bit)));
-    this.allFlops = code.map((values) => {
+    this.allFlops = encoding.map((values) => {
       const flop = source(
         'flop',
         ({ from }) => !values[from],
@@ -55,26 +69,26 @@ export class Circuit {
     });
   }
 
-  /** The last word is filled up with copies of the first lines. */
-  linesWhere(holds: (line: Line) => boolean): Lines {
+  /** The last word is padded with copies of the first transitions. */
+  transitionsWhere(holds: (transition: Line) => boolean): TransitionSet {
     const { lines } = this.machine;
     const set = new Int32Array(this.words);
     for (let at = 0; at < 32 * this.words; at++) if (holds(lines[at % lines.length]!)) set[at >> 5]! |= 1 << at;
     return set;
   }
 
-  rewire(lut: Signal, fanins: readonly Signal[], table: number): Signal {
+  rewire(lut: LogicSignal, fanins: readonly LogicSignal[], table: number): LogicSignal {
     lut.fanins = fanins;
     lut.table = table;
     lut.level = 1 + Math.max(0, ...fanins.map(({ level }) => level));
     lut.fromInput = fanins.some(({ fromInput }) => fromInput);
-    evaluate(lut, this.zero, lut.wave);
+    evaluate(lut, this.zero, lut.value);
     return lut;
   }
 
-  /** Finds what the outputs depend on, in this cycle or a later one, and puts it in order. */
-  survey(): void {
-    const seen = ++this.surveys;
+  /** Collects the outputs' sequential fanin cone in topological order, and updates levels and fanout counts. */
+  sweep(): void {
+    const seen = ++this.sweeps;
     this.luts = [];
     this.flops = [];
     for (const output of this.outputs) if (output.seen !== seen) this.visit(output, true);
@@ -86,21 +100,21 @@ export class Circuit {
     }
   }
 
-  uses({ seen }: Signal): boolean {
-    return seen === this.surveys;
+  isLive({ seen }: LogicSignal): boolean {
+    return seen === this.sweeps;
   }
 
-  private visit(signal: Signal, toOutput: boolean): void {
-    signal.seen = this.surveys;
-    signal.height = signal.readers = 0;
+  private visit(signal: LogicSignal, toOutput: boolean): void {
+    signal.seen = this.sweeps;
+    signal.height = signal.fanouts = 0;
     signal.toOutput = toOutput;
     if (signal.kind === 'flop') this.flops.push(signal);
     if (signal.kind !== 'lut') return;
     let level = 0;
     signal.fromInput = false;
     for (const fanin of signal.fanins) {
-      if (fanin.seen !== this.surveys) this.visit(fanin, toOutput);
-      fanin.readers++;
+      if (fanin.seen !== this.sweeps) this.visit(fanin, toOutput);
+      fanin.fanouts++;
       if (fanin.level > level) level = fanin.level;
       signal.fromInput ||= fanin.fromInput;
     }
@@ -108,12 +122,12 @@ export class Circuit {
     this.luts.push(signal);
   }
 
-  /** Works all values out afresh, so that a slip of the search cannot become a wrong controller. */
+  /** Resimulates from scratch, so that a bug in the search cannot yield a wrong controller. */
   private verify(): void {
     for (const lut of this.luts) {
-      const { wave, demand } = lut;
-      evaluate(lut, this.zero, wave);
-      if (demand?.on.some((on, w) => (on & wave.low[w]!) | (demand.off[w]! & wave.high[w]!))) {
+      const { value, care } = lut;
+      evaluate(lut, this.zero, value);
+      if (care?.on.some((on, w) => (on & value.low[w]!) | (care.off[w]! & value.high[w]!))) {
         throw new Error('the logic search has broken a circuit');
       }
     }
@@ -121,13 +135,13 @@ export class Circuit {
 
   network(): Network {
     this.verify();
-    const real = this.luts.filter((lut) => !isWire(lut));
+    const real = this.luts.filter((lut) => !isBuffer(lut));
     const numbers = new Map([...this.inputs, ...this.flops, ...real].map((signal, number) => [signal, number]));
-    const numberOf = (signal: Signal): number => numbers.get(signal) ?? numberOf(signal.fanins[0]!);
+    const numberOf = (signal: LogicSignal): number => numbers.get(signal) ?? numberOf(signal.fanins[0]!);
     return {
       flops: this.flops.map((flop) => ({
         next: numberOf(flop.next!),
-        initial: this.code[this.allFlops.indexOf(flop)]?.[0] === true,
+        initial: this.encoding[this.allFlops.indexOf(flop)]?.[0] === true,
       })),
       luts: real.map(({ fanins, table }) => ({ fanins: fanins.map(numberOf), table })),
       outputs: this.outputs.map(numberOf),
@@ -135,6 +149,6 @@ export class Circuit {
   }
 }
 
-export const isWire = ({ fanins, table }: Signal): boolean => table === BUFFER && fanins.length === 1;
+export const isBuffer = ({ fanins, table }: LogicSignal): boolean => table === BUFFER && fanins.length === 1;
 
-export const isFree = (lut: Signal): boolean => lut.fanins.length === 0 || isWire(lut);
+export const isFree = (lut: LogicSignal): boolean => lut.fanins.length === 0 || isBuffer(lut);

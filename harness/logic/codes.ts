@@ -1,22 +1,24 @@
+// State assignment: one-hot, output-encoded, and dense codes found by annealing an affinity-weighted embedding in the
+// hypercube, in the manner of MUSTANG and JEDI.
+
 import { bitOf } from '../spec/ports.js';
 import type { Rng } from '../rng.js';
 import type { Code, Line, Machine } from './machine.js';
 import { popCount } from '../truth-table.js';
 
-/** For each two states, how much they gain by codes that differ in few bits. */
+/** For each pair of states, the gain from codes at a small Hamming distance. */
 interface Affinities {
-  /** Because they do the same under the same inputs. */
+  /** They have the same next state and similar outputs under the same inputs. */
   readonly alike: Float64Array[];
-  /** Because one input decides which of them comes next. */
+  /** They follow the same state, and one input decides between them. */
   readonly siblings: Float64Array[];
 }
 
-/** Past this, only a code that the caller suggests is tried. */
+/** Above this, only an encoding that the caller suggests is tried. */
 export const MOST_STATES_TO_CODE = 256;
 const STEPS_PER_STATE = 200;
 
-/** Gives state codes to try. */
-export class CodeMaker {
+export class StateEncoder {
   private readonly states: number[];
   private affinities?: Affinities;
 
@@ -31,32 +33,32 @@ export class CodeMaker {
     return this.states.map((hot) => this.states.map((state) => state === hot));
   }
 
-  /** The outputs that depend on the state alone. A flip-flop that is one of them needs no gate behind it. */
+  /** The Moore outputs. Used as state bits, they need no output logic. */
   outputBits(): Code {
     const columns = Array.from({ length: this.machine.outputs }, (_, bit) => {
       const values: boolean[] = [];
-      const steady = this.machine.lines.every(
+      const isMoore = this.machine.lines.every(
         ({ from, word }) => (values[from] ??= bitOf(word, bit)) === bitOf(word, bit),
       );
-      return steady && new Set(values).size > 1 ? [values] : [];
+      return isMoore && new Set(values).size > 1 ? [values] : [];
     });
     return [...new Map(columns.flat().map((values) => [values.join(), values])).values()];
   }
 
   /**
-   * `given`, and `spare` more bits than it then takes to tell all states apart. They are annealed so that like states are
-   * close, down to the temperature `noise`.
+   * Extends `given` by the fewest bits that tell all states apart, plus `extraBits`. The new bits are annealed, down to
+   * `finalTemperature`, to minimise the Hamming distances weighted by affinity.
    */
-  dense(given: Code, spare: number, noise = 0): Code {
+  dense(given: Code, extraBits: number, finalTemperature = 0): Code {
     const { states, rng } = this;
     const keys = states.map((state) => given.map((values) => Number(values[state])).join(''));
-    /** Among the states that `given` cannot tell apart: which has each code. */
+    /** For each group of states that `given` cannot tell apart, the state that holds each code. */
     const holders = new Map(keys.map((key): [string, (number | undefined)[]] => [key, []]));
     const codes = states.map((state) => holders.get(keys[state]!)!.push(state) - 1);
-    const width = 32 - Math.clz32(Math.max(...codes)) + spare;
+    const width = 32 - Math.clz32(Math.max(...codes)) + extraBits;
     const steps = width === 0 || states.length > MOST_STATES_TO_CODE ? 0 : STEPS_PER_STATE * states.length;
     const bias = 2 * rng.fraction();
-    const strain = (state: number, code: number, except?: number): number => {
+    const weightedDistance = (state: number, code: number, except?: number): number => {
       const { alike, siblings } = (this.affinities ??= affinitiesOf(this.machine));
       let sum = 0;
       for (const other of states) {
@@ -70,9 +72,9 @@ export class CodeMaker {
       const [state, code] = [rng.pick(states), rng.below(2 ** width)];
       const [places, old] = [holders.get(keys[state]!)!, codes[state]!];
       const other = places[code];
-      let change = strain(state, code, other) - strain(state, old, other);
-      if (other !== undefined) change += strain(other, old, state) - strain(other, code, state);
-      if (change > rng.exponential(noise + 3 * (1 - step / steps) ** 2)) continue;
+      let change = weightedDistance(state, code, other) - weightedDistance(state, old, other);
+      if (other !== undefined) change += weightedDistance(other, old, state) - weightedDistance(other, code, state);
+      if (change > rng.exponential(finalTemperature + 3 * (1 - step / steps) ** 2)) continue;
       [codes[state], places[old], places[code]] = [code, other, state];
       if (other !== undefined) codes[other] = old;
     }
@@ -88,10 +90,10 @@ function affinitiesOf({ states, lines }: Machine): Affinities {
   const distance = (a: Line, b: Line): number => (a.word ^ b.word).toString(2).replaceAll('0', '').length;
   for (const a of lines) {
     for (const b of lines) {
-      const opposed = (a.ones & b.zeros) | (a.zeros & b.ones);
+      const conflicts = (a.ones & b.zeros) | (a.zeros & b.ones);
       if (a.from === b.from) {
-        if ((opposed & (opposed - 1n)) === 0n) siblings[a.to]![b.to]! += 1 / Math.sqrt(counts[a.from]!);
-      } else if (opposed === 0n) {
+        if ((conflicts & (conflicts - 1n)) === 0n) siblings[a.to]![b.to]! += 1 / Math.sqrt(counts[a.from]!);
+      } else if (conflicts === 0n) {
         const share = (a.ones === b.ones && a.zeros === b.zeros ? 2 : 1) / Math.sqrt(counts[a.from]! * counts[b.from]!);
         alike[a.from]![b.from]! += share * ((a.to === b.to ? 2 : 0) - 0.3 * distance(a, b));
       }

@@ -1,4 +1,4 @@
-/** What a state does under all inputs that have `ones` high and `zeros` low. */
+/** A row of the state table. Its input cube has `ones` high, `zeros` low, and the other inputs free. */
 export interface Line {
   readonly from: number;
   readonly ones: bigint;
@@ -7,45 +7,47 @@ export interface Line {
   readonly word: bigint;
 }
 
-/** A state machine to be built. What no line covers never happens. State 0 is that of reset. */
+/** A Mealy machine. What no transition covers is a don't-care. State 0 is the reset state. */
 export interface Machine {
   readonly inputs: number;
   readonly outputs: number;
   readonly states: number;
   readonly lines: readonly Line[];
-  /** Whether no gate may lead from an input to an output, as the inputs are themselves made from the outputs. */
+  /** Forbids combinational paths from inputs to outputs, because the inputs are computed from the outputs. */
   readonly registered: boolean;
 }
 
 /** For each flip-flop, its value in each state. */
 export type Code = readonly (readonly boolean[])[];
 
-/** Four-input tables and flip-flops. Signals are numbered: the inputs, then the flip-flops, then the tables. */
+/** Four-input LUTs and flip-flops. Signals are numbered: the inputs, then the flip-flops, then the LUTs. */
 export interface Network {
   readonly flops: readonly { readonly next: number; readonly initial: boolean }[];
-  /** Each comes after those that it looks at. Bit `n` of `table` is its value where bit `i` of `n` is fanin `i`. */
+  /** In topological order. Bit `n` of `table` is its value where bit `i` of `n` is fanin `i`. */
   readonly luts: readonly { readonly fanins: readonly number[]; readonly table: number }[];
   readonly outputs: readonly number[];
 }
 
-/** The same machine in up to `most` lines, which leave fewer inputs open. Those that a state looks at come first. */
-export function refine(machine: Machine, most: number): Line[] {
-  const looksAt = new Map<number, bigint>();
-  for (const { from, ones, zeros } of machine.lines) looksAt.set(from, (looksAt.get(from) ?? 0n) | ones | zeros);
-  const used = [...looksAt.values()].reduce((a, b) => a | b);
+/** Splits cubes on their free inputs, up to `limit` transitions. The inputs that a state tests are split first. */
+export function splitCubes(machine: Machine, limit: number): Line[] {
+  const tested = new Map<number, bigint>();
+  for (const { from, ones, zeros } of machine.lines) tested.set(from, (tested.get(from) ?? 0n) | ones | zeros);
+  const used = [...tested.values()].reduce((a, b) => a | b);
   let lines = [...machine.lines];
-  for (const wanted of [(state: number) => looksAt.get(state) ?? 0n, () => used]) {
+  for (const wanted of [(state: number) => tested.get(state) ?? 0n, () => used]) {
     for (let input = 1n; input <= used; input <<= 1n) {
-      const halves = lines.flatMap((line) =>
-        wanted(line.from) & input & ~(line.ones | line.zeros)
+      const halves = lines.flatMap((transition) =>
+        wanted(transition.from) & input & ~(transition.ones | transition.zeros)
           ? [
-              { ...line, ones: line.ones | input },
-              { ...line, zeros: line.zeros | input },
+              { ...transition, ones: transition.ones | input },
+              { ...transition, zeros: transition.zeros | input },
             ]
-          : [line],
+          : [transition],
       );
-      const distinct = new Map(halves.map((line) => [`${line.from} ${line.ones} ${line.zeros}`, line]));
-      if (distinct.size <= most) lines = [...distinct.values()];
+      const distinct = new Map(
+        halves.map((transition) => [`${transition.from} ${transition.ones} ${transition.zeros}`, transition]),
+      );
+      if (distinct.size <= limit) lines = [...distinct.values()];
     }
   }
   return lines;

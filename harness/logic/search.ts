@@ -1,23 +1,27 @@
-import { Annealer } from './anneal.js';
-import { Circuit } from './circuit.js';
-import { CodeMaker, MOST_STATES_TO_CODE } from './codes.js';
+// FSM synthesis by multi-start simulated annealing, in three rounds of elimination. Many state encodings
+// (codes.ts) each get an initial network (greedy-cover.ts) and a short run of LUT resubstitution with
+// observability don't-cares (resubstitution.ts). The best four get a longer run, and the best two the longest.
+
+import { Annealer } from './resubstitution.js';
+import { LutCircuit } from './circuit.js';
+import { StateEncoder, MOST_STATES_TO_CODE } from './codes.js';
 import { Rng } from '../rng.js';
-import { draft } from './draft.js';
-import { refine, type Code, type Machine, type Network } from './machine.js';
+import { buildInitialCover } from './greedy-cover.js';
+import { splitCubes, type Code, type Machine, type Network } from './machine.js';
 
 /** Raise it whenever the search changes, as its results are cached. */
 export const SEARCH_REVISION = 4;
 
-/** Of lines times outputs. The first draft of a circuit takes time by the square of that. */
-const LARGEST_TABLE = 50_000;
+/** Transitions times outputs. The initial cover takes time quadratic in this. */
+const MAX_TABLE_SIZE = 50_000;
 
 /** In the annealer's units of work, of which a second is about 1e8. */
-const WORK = { heats: 3e8, heatPerLut: 5e4, longestHeat: 6e7, semifinals: 3e8, finals: 6e8 };
-const MOST_HEATS = 120;
-/** Yosys maps for depth before area, so it keeps more of a shallow network. Which one wins is found by measuring. */
+const WORK = { firstRound: 3e8, perLut: 5e4, maxPerCandidate: 6e7, secondRound: 3e8, finalRound: 6e8 };
+const MAX_CANDIDATES = 120;
+/** Yosys maps for depth before area, so it keeps more of a shallow network. The caller measures which wins. */
 const DEPTH = { searching: 6, large: [6, 5, 4], small: [6, 3, 2] };
 const TEMPERATURE = { hot: 0.65, warm: 0.3, cold: 0.05 };
-/** Each stage of a cooling takes a new annealer, whose roster has lost the tables that are gone. */
+/** Temperature steps. Each has a new annealer, so that dead LUTs leave the signal matrix. */
 const STAGES = 6;
 
 export interface SearchOptions {
@@ -27,25 +31,24 @@ export interface SearchOptions {
   readonly suggested?: Code;
 }
 
-interface Entrant {
-  readonly circuit: Circuit;
+interface AnnealedCandidate {
+  readonly circuit: LutCircuit;
   readonly cost: number;
 }
 
 /**
- * Small networks for a machine, the likeliest first, or none if it is too large.
- * Many state codes get a short annealing, and the best of them longer
- * ones. `pause` is awaited now and then, and may throw.
+ * Small networks for a machine, cheapest first, or none if it is too large.
+ * `pause` is awaited after each temperature step, and may throw.
  */
 export async function search(machine: Machine, options: SearchOptions, pause: () => Promise<void>): Promise<Network[]> {
-  if (machine.lines.length * machine.outputs > LARGEST_TABLE) return [];
+  if (machine.lines.length * machine.outputs > MAX_TABLE_SIZE) return [];
   const rng = new Rng(1);
-  async function cool(
-    circuit: Circuit,
+  async function anneal(
+    circuit: LutCircuit,
     work: number,
     depth = DEPTH.searching,
     from = TEMPERATURE.hot,
-  ): Promise<Entrant> {
+  ): Promise<AnnealedCandidate> {
     let cost = 0;
     for (let stage = 0; stage < STAGES; stage++) {
       const temperature =
@@ -58,55 +61,55 @@ export async function search(machine: Machine, options: SearchOptions, pause: ()
     return { circuit, cost };
   }
 
-  // A few more lines cost next to nothing, and let gates look at inputs that a line leaves open.
-  const refined = { ...machine, lines: refine(machine, 128) };
-  let entrants: Entrant[] = [];
+  // A few more transitions cost little, and let LUTs use inputs that would otherwise be X.
+  const refined = { ...machine, lines: splitCubes(machine, 128) };
+  let candidates: AnnealedCandidate[] = [];
   let spent = 0;
-  for (const code of codesOf(machine, rng, options.suggested)) {
-    const circuit = new Circuit(refined, code);
-    draft(circuit);
+  for (const encoding of encodingsOf(machine, rng, options.suggested)) {
+    const circuit = new LutCircuit(refined, encoding);
+    buildInitialCover(circuit);
     const size = circuit.luts.length;
-    const work = Math.min(WORK.longestHeat, WORK.heatPerLut * size * (1 + size / 40));
-    entrants.push(await cool(circuit, work));
+    const work = Math.min(WORK.maxPerCandidate, WORK.perLut * size * (1 + size / 40));
+    candidates.push(await anneal(circuit, work));
     spent += work;
-    if (spent >= WORK.heats || entrants.length >= Math.max(4, MOST_HEATS * options.effort)) break;
+    if (spent >= WORK.firstRound || candidates.length >= Math.max(4, MAX_CANDIDATES * options.effort)) break;
   }
-  const scale = Math.min(1, (leaders(entrants, 1)[0]?.circuit.luts.length ?? 0) / 50);
+  const scale = Math.min(1, (cheapest(candidates, 1)[0]?.circuit.luts.length ?? 0) / 50);
 
-  const semifinalists = leaders(entrants, 4);
-  entrants = [];
-  for (const { circuit } of semifinalists) entrants.push(await cool(circuit, (scale * WORK.semifinals) / 4));
+  const survivors = cheapest(candidates, 4);
+  candidates = [];
+  for (const { circuit } of survivors) candidates.push(await anneal(circuit, (scale * WORK.secondRound) / 4));
 
   const results: { network: Network; cost: number }[] = [];
-  for (const { circuit } of leaders(entrants, 2)) {
+  for (const { circuit } of cheapest(candidates, 2)) {
     for (const [index, depth] of (circuit.luts.length < 20 ? DEPTH.small : DEPTH.large).entries()) {
       const [share, from] = index === 0 ? [0.3, TEMPERATURE.hot] : [0.1, TEMPERATURE.warm];
-      const { cost } = await cool(circuit, scale * WORK.finals * share, depth, from);
+      const { cost } = await anneal(circuit, scale * WORK.finalRound * share, depth, from);
       results.push({ network: circuit.network(), cost });
     }
   }
   // Equal costs are most likely one network.
   const distinct = new Map(results.map((result) => [result.cost.toFixed(3), result]));
-  return leaders([...distinct.values()], Infinity).map(({ network }) => network);
+  return cheapest([...distinct.values()], Infinity).map(({ network }) => network);
 }
 
-function leaders<Item extends { cost: number }>(items: readonly Item[], count: number): Item[] {
+function cheapest<Item extends { cost: number }>(items: readonly Item[], count: number): Item[] {
   return items.toSorted((a, b) => a.cost - b.cost).slice(0, count);
 }
 
-/** Flip-flops that nothing needs drop out in the annealing, so a code may have too many. */
-function* codesOf(machine: Machine, rng: Rng, suggested?: Code): Generator<Code> {
-  const maker = new CodeMaker(machine, rng);
-  if (suggested) yield maker.dense(suggested, 0);
+/** Flip-flops that nothing needs drop out in the annealing, so an encoding may have too many. */
+function* encodingsOf(machine: Machine, rng: Rng, suggested?: Code): Generator<Code> {
+  const encoder = new StateEncoder(machine, rng);
+  if (suggested) yield encoder.dense(suggested, 0);
   if (machine.states > MOST_STATES_TO_CODE) return;
-  const [hot, outputs] = [maker.oneHot(), maker.outputBits()];
+  const [hot, outputs] = [encoder.oneHot(), encoder.outputBits()];
   yield hot;
-  // Only a small machine gets to the later rounds, in which chance has more say than likeness.
+  // Only a small machine reaches the later, noisier encodings, where affinity counts for less.
   for (let noise = 0; ; noise += 0.3) {
-    yield maker.dense(outputs, 0, noise);
-    if (noise < 1) yield [...hot, ...maker.dense(outputs, 0, noise)];
-    yield maker.dense([], 0, noise);
-    yield maker.dense([], 1, noise);
-    yield maker.dense([], 0, noise);
+    yield encoder.dense(outputs, 0, noise);
+    if (noise < 1) yield [...hot, ...encoder.dense(outputs, 0, noise)];
+    yield encoder.dense([], 0, noise);
+    yield encoder.dense([], 1, noise);
+    yield encoder.dense([], 0, noise);
   }
 }

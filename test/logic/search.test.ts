@@ -4,7 +4,7 @@ import { search } from '../../harness/logic/search.js';
 
 const briefly = (machine, effort = 0.003) => search(machine, { effort }, async () => {});
 
-/** Each state decides on a few of the inputs, and leaves the others open. */
+/** Each state decides on a few of the inputs, and leaves the others free. */
 function randomMachine(seed, registered) {
   const rng = new Rng(seed);
   const [inputs, outputs, states] = [rng.below(9), rng.below(5), 1 + rng.below(20)];
@@ -25,7 +25,7 @@ function randomMachine(seed, registered) {
   return { inputs, outputs, states, lines, registered };
 }
 
-/** Takes both through every pair of states that they can reach, under all inputs. */
+/** Sequential equivalence check: explores the product of machine and network under all inputs. */
 function firstDifference(machine, { flops, luts, outputs }) {
   const pairs = new Set([JSON.stringify([0, flops.map(({ initial }) => Number(initial))])]);
   for (const pair of pairs) {
