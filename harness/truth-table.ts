@@ -51,8 +51,8 @@ interface SumOfProducts {
 const cache = new Map<number, SumOfProducts>();
 
 /**
- * Two-level minimisation by greedy set cover, in whichever polarity takes fewer literals. `onSet` and `offSet` are rows of
- * a table of `arity` inputs, and all other rows are don't-cares.
+ * Two-level minimisation by greedy set cover, in the polarity with fewer literals. The sets are rows of a table of
+ * `arity` inputs, and all other rows are don't-cares.
  */
 export function formulaFor(onSet: number, offSet: number, arity: number): SumOfProducts {
   for (let size = 1 << arity; size < 16; size *= 2) {

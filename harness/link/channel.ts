@@ -29,7 +29,7 @@ const BACK_OFF = 1.5;
 /** A timer that is this late shows that the host was busy. */
 const LATE_MS = 3;
 
-/** Frames over a connection, with a retransmission timer that backs off exponentially. A timeout names its likely cause. */
+/** Frames over a connection, with a retransmission timer and exponential back-off. A timeout names its likely cause. */
 export class FrameChannel {
   readonly statistics: LinkStatistics = { retries: 0, damagedFrames: 0, bytesSent: 0, bytesReceived: 0 };
   readonly #connection: Connection;
@@ -38,7 +38,7 @@ export class FrameChannel {
   /** Undefined between sessions, when replies are dropped. */
   #inbox: Reply[] | undefined;
   #symptoms = noSymptoms();
-  #hasAnswered = false;
+  #answered = false;
   #failure: RigError | undefined;
   #wake: (() => void) | undefined;
 
@@ -79,9 +79,8 @@ export class FrameChannel {
       const value = this.#drainInbox(result, onReply);
       if (value !== undefined) return value;
       if (this.#failure) throw this.#failure;
-      if (left <= 0) {
-        throw new RigError(diagnose(symptoms, { name, baud: this.#baud, timeout, hasAnswered: this.#hasAnswered }));
-      }
+      if (left <= 0)
+        throw new RigError(diagnose(symptoms, { name, baud: this.#baud, timeout, answered: this.#answered }));
 
       const [start, before, limit] = [clock.now(), { ...symptoms }, Math.min(backOff * retryMs, maxRetryMs, left)];
       const timedOut = await this.#sleep(limit);
@@ -129,7 +128,7 @@ export class FrameChannel {
       this.#symptoms.echoes++;
       return;
     }
-    this.#hasAnswered = true;
+    this.#answered = true;
     this.#inbox?.push(reply);
     this.#wake?.();
   }

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { RigError } from '../errors.js';
+import { FrameChannel, type LinkStatistics } from './channel.js';
 import type { Connection } from './connection.js';
 import { encodeFrame, LINE_BREAK, MAX_LINE } from './frame.js';
 import {
@@ -15,7 +16,6 @@ import {
   type Request,
 } from './protocol.js';
 import { SlidingWindow } from './sliding-window.js';
-import { FrameChannel, type LinkStatistics } from './channel.js';
 
 export interface LinkOptions {
   readonly baud: number;

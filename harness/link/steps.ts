@@ -10,7 +10,7 @@ export interface SteppedCycles {
   readonly words: readonly bigint[];
 }
 
-/** SteppedCycles the DUT on the board by one cycle for each vector. */
+/** Steps the DUT on the board by one cycle for each vector. */
 export async function* stepBoard(link: Link, ports: Ports, stimulus: Stimulus): AsyncGenerator<SteppedCycles> {
   const { outputBits } = cycleBits(ports);
   for await (const [{ vectors }, payload] of link.exchange(stepRequests(link, ports, stimulus))) {

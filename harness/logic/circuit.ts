@@ -1,14 +1,9 @@
 import { bitOf } from '../spec/ports.js';
-import type { Code, Line, Machine, Network } from './machine.js';
-import {
-  LogicSignal,
-  evaluate,
-  newTernaryValue,
-  type CareSet,
-  type TransitionSet,
-  type TernaryValue,
-} from './ternary-simulation.js';
 import { BUFFER } from '../truth-table.js';
+import type { Code, Line, Machine, Network } from './machine.js';
+import { LogicSignal, evaluate, newTernary, type TransitionSet, type TernaryValue } from './ternary-simulation.js';
+
+type Predicate = (row: Line) => boolean;
 
 /**
  * A mutable LUT network, with each signal's value in every transition. It is correct as long as each root (an output or
@@ -31,49 +26,39 @@ export class LutCircuit {
     readonly encoding: Code,
   ) {
     this.words = Math.ceil(machine.lines.length / 32);
-    this.zero = newTernaryValue(this.words);
+    this.zero = newTernary(this.words);
     this.zero.low.fill(-1);
-    const source = (
-      kind: LogicSignal['kind'],
-      low: (transition: Line) => boolean,
-      high: (transition: Line) => boolean,
-    ): LogicSignal => {
+    const source = (kind: LogicSignal['kind'], low: Predicate, high: Predicate): LogicSignal => {
       const signal = new LogicSignal(kind, this.words);
-      signal.value.low.set(this.transitionsWhere(low));
-      signal.value.high.set(this.transitionsWhere(high));
+      signal.value.low.set(this.where(low));
+      signal.value.high.set(this.where(high));
       return signal;
     };
-    const root = (isHigh: (transition: Line) => boolean): LogicSignal => {
-      const care: CareSet = {
-        off: this.transitionsWhere((transition) => !isHigh(transition)),
-        on: this.transitionsWhere(isHigh),
-      };
+    const root = (isHigh: Predicate): LogicSignal => {
+      const care = { off: this.where((row) => !isHigh(row)), on: this.where(isHigh) };
       return Object.assign(new LogicSignal('lut', this.words), { care });
     };
     this.inputs = Array.from({ length: machine.inputs }, (_, bit) =>
       source(
         'input',
-        ({ ones }) => !bitOf(ones, bit),
-        ({ zeros }) => !bitOf(zeros, bit),
+        (row) => !bitOf(row.ones, bit),
+        (row) => !bitOf(row.zeros, bit),
       ),
     );
     this.outputs = Array.from({ length: machine.outputs }, (_, bit) => root(({ word }) => bitOf(word, bit)));
     this.allFlops = encoding.map((values) => {
-      const flop = source(
-        'flop',
-        ({ from }) => !values[from],
-        ({ from }) => values[from] === true,
-      );
+      const isHigh: Predicate = ({ from }) => values[from] === true;
+      const flop = source('flop', (row) => !isHigh(row), isHigh);
       flop.next = root(({ to }) => values[to] === true);
       return flop;
     });
   }
 
   /** The last word is padded with copies of the first transitions. */
-  transitionsWhere(holds: (transition: Line) => boolean): TransitionSet {
-    const { lines } = this.machine;
+  private where(holds: Predicate): TransitionSet {
+    const rows = this.machine.lines;
     const set = new Int32Array(this.words);
-    for (let at = 0; at < 32 * this.words; at++) if (holds(lines[at % lines.length]!)) set[at >> 5]! |= 1 << at;
+    for (let at = 0; at < 32 * this.words; at++) if (holds(rows[at % rows.length]!)) set[at >> 5]! |= 1 << at;
     return set;
   }
 

@@ -1,10 +1,10 @@
 // State assignment: one-hot, output-encoded, and dense codes found by annealing an affinity-weighted embedding in the
 // hypercube, in the manner of MUSTANG and JEDI.
 
-import { bitOf } from '../spec/ports.js';
 import type { Rng } from '../rng.js';
-import type { Code, Line, Machine } from './machine.js';
+import { bitOf } from '../spec/ports.js';
 import { popCount } from '../truth-table.js';
+import type { Code, Machine } from './machine.js';
 
 /** For each pair of states, the gain from codes at a small Hamming distance. */
 interface Affinities {
@@ -87,7 +87,7 @@ function affinitiesOf({ states, lines }: Machine): Affinities {
   const [alike, siblings] = [square(), square()];
   const counts = new Float64Array(states);
   for (const { from } of lines) counts[from]!++;
-  const distance = (a: Line, b: Line): number => (a.word ^ b.word).toString(2).replaceAll('0', '').length;
+  const distance = (a: bigint, b: bigint): number => (a ^ b).toString(2).replaceAll('0', '').length;
   for (const a of lines) {
     for (const b of lines) {
       const conflicts = (a.ones & b.zeros) | (a.zeros & b.ones);
@@ -95,7 +95,7 @@ function affinitiesOf({ states, lines }: Machine): Affinities {
         if ((conflicts & (conflicts - 1n)) === 0n) siblings[a.to]![b.to]! += 1 / Math.sqrt(counts[a.from]!);
       } else if (conflicts === 0n) {
         const share = (a.ones === b.ones && a.zeros === b.zeros ? 2 : 1) / Math.sqrt(counts[a.from]! * counts[b.from]!);
-        alike[a.from]![b.from]! += share * ((a.to === b.to ? 2 : 0) - 0.3 * distance(a, b));
+        alike[a.from]![b.from]! += share * ((a.to === b.to ? 2 : 0) - 0.3 * distance(a.word, b.word));
       }
     }
   }

@@ -1,19 +1,17 @@
 // The starting point for annealing: a sum of products for each root, by sequential covering. Each term grows by the
 // literal with the best information gain, as in FOIL.
 
+import { popCount, formulaFor } from '../truth-table.js';
 import type { LutCircuit } from './circuit.js';
 import { LogicSignal, fitLut, isEmpty, type CareSet, type TransitionSet } from './ternary-simulation.js';
-import { popCount, formulaFor } from '../truth-table.js';
 
-interface SignalLiteral {
+interface CoverLiteral {
   readonly signal: LogicSignal;
   readonly positive: boolean;
 }
 
-const mayBeTrue = ({ signal, positive }: SignalLiteral): TransitionSet =>
-  positive ? signal.value.high : signal.value.low;
-const mayBeFalse = ({ signal, positive }: SignalLiteral): TransitionSet =>
-  positive ? signal.value.low : signal.value.high;
+const mayBeTrue = ({ signal, positive }: CoverLiteral): TransitionSet => signal.value[positive ? 'high' : 'low'];
+const mayBeFalse = ({ signal, positive }: CoverLiteral): TransitionSet => signal.value[positive ? 'low' : 'high'];
 const sizeOf = (bits: TransitionSet): number => bits.reduce((sum, word) => sum + popCount(word), 0);
 
 /** Implements each root of an empty circuit. First-level LUTs are shared, as literals of later terms. */
@@ -22,7 +20,7 @@ export function buildInitialCover(circuit: LutCircuit): void {
   const shallow = [...inputs, ...allFlops];
 
   /** The AND of any number of literals. */
-  function product(literals: readonly SignalLiteral[]): SignalLiteral {
+  function product(literals: readonly CoverLiteral[]): CoverLiteral {
     const queue = literals.toSorted((a, b) => a.signal.level - b.signal.level);
     while (queue.length > 1) {
       const group = queue.splice(0, 4);
@@ -40,13 +38,13 @@ export function buildInitialCover(circuit: LutCircuit): void {
   }
 
   /** A product term that covers the first transition of `wanted`, many others, and none of `forbidden`. */
-  function term(wanted: TransitionSet, forbidden: TransitionSet, divisors: readonly LogicSignal[]): SignalLiteral[] {
+  function term(wanted: TransitionSet, forbidden: TransitionSet, divisors: readonly LogicSignal[]): CoverLiteral[] {
     const word = wanted.findIndex((bits) => bits !== 0);
     const seed = wanted[word]! & -wanted[word]!;
     const candidates = divisors
       .map((signal) => ({ signal, positive: (signal.value.high[word]! & seed) !== 0 }))
       .filter((literal) => (mayBeFalse(literal)[word]! & seed) === 0);
-    const literals: SignalLiteral[] = [];
+    const literals: CoverLiteral[] = [];
     for (let [good, bad] = [wanted, forbidden]; sizeOf(bad) > 0;) {
       const [goodCount, badCount] = [sizeOf(good), sizeOf(bad)];
       let [best, bestGain] = [candidates[0]!, -Infinity];
@@ -71,7 +69,7 @@ export function buildInitialCover(circuit: LutCircuit): void {
 
   function sum({ on, off }: CareSet, divisors: () => readonly LogicSignal[]): LogicSignal {
     const [wanted, forbidden] = sizeOf(on) <= sizeOf(off) ? [on, off] : [off, on];
-    const inverses: SignalLiteral[] = [];
+    const inverses: CoverLiteral[] = [];
     for (let uncovered = wanted; sizeOf(uncovered) > 0;) {
       const literal = product(term(uncovered, forbidden, divisors()));
       inverses.push({ ...literal, positive: !literal.positive });

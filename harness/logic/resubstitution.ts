@@ -1,12 +1,12 @@
 // LUT resubstitution with observability don't-cares, under simulated annealing. A move picks a LUT, computes its care
-// set, and re-expresses it over other signals (divisors), adding at most one new LUT. LUTs that lose all fanout drop out.
+// set, and re-expresses it over other signals (divisors), adding at most one new LUT. Dead LUTs are swept away.
 
-import { isFree, isBuffer, type LutCircuit } from './circuit.js';
 import type { Rng } from '../rng.js';
-import { SignalMatrix, addSignal, removeSignal, type SignalSet } from './signal-matrix.js';
-import { LogicSignal, evaluate, fitLut, isEmpty, newCareSet, type CareSet } from './ternary-simulation.js';
-import { SupportFinder } from './support-selection.js';
 import { ALL_ROWS, formulaFor } from '../truth-table.js';
+import { isFree, isBuffer, type LutCircuit } from './circuit.js';
+import { SignalMatrix, addSignal, removeSignal, type SignalSet } from './signal-matrix.js';
+import { SupportFinder } from './support-selection.js';
+import { LogicSignal, evaluate, fitLut, isEmpty, newCareSet, type CareSet } from './ternary-simulation.js';
 
 /** Costs relative to one LUT. Yosys decomposes LUTs before it maps them, and recovers simple ones more often. */
 const COST = { fanin: 0.03, literal: 0.12, flop: 0.05, excessLevel: 0.5 };
@@ -28,24 +28,18 @@ export class Annealer {
   private readonly pool: LogicSignal[];
   /** The signals that may feed the LUT being resubstituted, and those that may feed a new LUT in front of it. */
   private readonly divisors: SignalSet;
-  private readonly shallowDivisors: SignalSet;
+  private readonly lowDivisors: SignalSet;
 
   constructor(
     private readonly circuit: LutCircuit,
     private readonly depth: number,
     private readonly rng: Rng,
   ) {
-    const unusedLuts = Array.from(
-      { length: 16 + circuit.luts.length / 4 },
-      () => new LogicSignal('lut', circuit.words),
-    );
-    this.pool = [...circuit.luts.filter(({ care }) => !care), ...unusedLuts];
-    this.matrix = new SignalMatrix(
-      [...circuit.inputs, ...circuit.flops, ...circuit.luts, ...unusedLuts],
-      circuit.words,
-    );
+    const spares = Array.from({ length: 16 + circuit.luts.length / 4 }, () => new LogicSignal('lut', circuit.words));
+    this.pool = [...circuit.luts.filter(({ care }) => !care), ...spares];
+    this.matrix = new SignalMatrix([...circuit.inputs, ...circuit.flops, ...circuit.luts, ...spares], circuit.words);
     this.divisors = this.matrix.newSet();
-    this.shallowDivisors = this.matrix.newSet();
+    this.lowDivisors = this.matrix.newSet();
     this.finder = new SupportFinder(this.matrix, circuit.words, rng);
     this.care = newCareSet(circuit.words);
     this.residual = newCareSet(circuit.words);
@@ -53,7 +47,7 @@ export class Annealer {
   }
 
   step(temperature: number): void {
-    const { circuit, rng, finder, care, divisors, shallowDivisors } = this;
+    const { circuit, rng, finder, care, divisors, lowDivisors } = this;
     this.work += (circuit.luts.length + 40) * (circuit.words + 16);
     if (circuit.luts.length === 0) return;
     const lut = rng.pick(circuit.luts);
@@ -69,31 +63,31 @@ export class Annealer {
         else freesLut ||= fanin.fanouts === 1 && fanin.kind === 'lut';
       }
       // The dropped fanin's own fanins are its likeliest replacements.
-      const replacement =
-        dropped?.fanins.length && kept.length < 3 && rng.below(2) ? rng.pick(dropped.fanins) : undefined;
-      if (replacement && !kept.includes(replacement)) kept.push(replacement);
+      if (dropped?.fanins.length && kept.length < 3 && rng.below(2)) {
+        const substitute = rng.pick(dropped.fanins);
+        if (!kept.includes(substitute)) kept.push(substitute);
+      }
       if (dropped) removeSignal(divisors, dropped);
       let fanins = finder.complete(care, kept, divisors);
-      if (!fanins && (freesLut || tolerance > 1) && !isEmpty(shallowDivisors))
-        fanins = this.withNewFanin(kept, dropped);
+      if (!fanins && (freesLut || tolerance > 1) && !isEmpty(lowDivisors)) fanins = this.withNewFanin(kept, dropped);
       if (fanins) return this.tryMove(lut, fanins, tolerance);
       if (dropped) addSignal(divisors, dropped);
     }
   }
 
-  /** Leaves out the LUT's transitive fanout, just marked by `findCareSet`, and whatever would exceed the depth limit. */
+  /** Leaves out the LUT's transitive fanout, just marked by `findCareSet`, and all that would be too deep. */
   private findDivisors(lut: LogicSignal): void {
-    const { circuit, divisors, shallowDivisors } = this;
+    const { circuit, divisors, lowDivisors } = this;
     const maxLevel = Math.max(lut.level, this.depth - lut.height, 1) - 1;
     const stateOnly = circuit.machine.registered && lut.toOutput;
     divisors.fill(0);
-    shallowDivisors.fill(0);
+    lowDivisors.fill(0);
     for (const signals of [circuit.inputs, circuit.flops, circuit.luts]) {
       for (const other of signals) {
         if (other.touched === this.trials || other.level > maxLevel || (stateOnly && other.fromInput)) continue;
         if (other.kind === 'lut' && isFree(other)) continue;
         addSignal(divisors, other);
-        if (other.level < maxLevel) addSignal(shallowDivisors, other);
+        if (other.level < maxLevel) addSignal(lowDivisors, other);
       }
     }
   }
@@ -104,7 +98,7 @@ export class Annealer {
     if (!finder.residual(this.care, kept, residual)) return undefined;
     const start: LogicSignal[] = [];
     for (const fanin of dropped?.fanins ?? []) if (start.length < 3 && rng.below(2)) start.push(fanin);
-    const fanins = finder.complete(residual, start, this.shallowDivisors);
+    const fanins = finder.complete(residual, start, this.lowDivisors);
     const added = fanins && this.pool.find((signal) => !circuit.isLive(signal));
     if (!added) return undefined;
     evaluate(Object.assign(added, fitLut(residual, fanins)), circuit.zero, added.spare);

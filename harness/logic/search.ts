@@ -2,12 +2,12 @@
 // (codes.ts) each get an initial network (greedy-cover.ts) and a short run of LUT resubstitution with
 // observability don't-cares (resubstitution.ts). The best four get a longer run, and the best two the longest.
 
-import { Annealer } from './resubstitution.js';
+import { Rng } from '../rng.js';
 import { LutCircuit } from './circuit.js';
 import { StateEncoder, MOST_STATES_TO_CODE } from './codes.js';
-import { Rng } from '../rng.js';
 import { buildInitialCover } from './greedy-cover.js';
 import { splitCubes, type Code, type Machine, type Network } from './machine.js';
+import { Annealer } from './resubstitution.js';
 
 /** Raise it whenever the search changes, as its results are cached. */
 export const SEARCH_REVISION = 4;

@@ -35,8 +35,7 @@ export class SupportFinder {
       let next = this.findResolver(divisors);
       if (!next && fanins.length < MAX_FANINS - 1) next = this.findSplitter(divisors);
       if (!next) return undefined;
-      fanins.push(next);
-      this.split(next, fanins.length);
+      this.addFanin(fanins, next);
     }
     return fanins;
   }
@@ -67,20 +66,18 @@ export class SupportFinder {
   private partition(care: CareSet, kept: readonly LogicSignal[]): LogicSignal[] {
     this.unresolved = !isEmpty(care.on) && !isEmpty(care.off) ? [care] : [];
     const fanins: LogicSignal[] = [];
-    for (const signal of kept) {
-      if (this.unresolved.length === 0) break;
-      fanins.push(signal);
-      this.split(signal, fanins.length);
-    }
+    for (const signal of kept) if (this.unresolved.length > 0) this.addFanin(fanins, signal);
     return fanins;
   }
 
-  private split({ value }: LogicSignal, faninCount: number): void {
+  private addFanin(fanins: LogicSignal[], signal: LogicSignal): void {
+    const { low, high } = signal.value;
+    const storage = this.cofactors[fanins.push(signal)]!;
     const unresolved: CareSet[] = [];
     for (const { on, off } of this.unresolved) {
       for (let level = 0; level < 2; level++) {
-        const mask = level ? value.high : value.low;
-        const cofactor = this.cofactors[faninCount]![unresolved.length]!;
+        const mask = level ? high : low;
+        const cofactor = storage[unresolved.length]!;
         const { on: cofactorOn, off: cofactorOff } = cofactor;
         let anyOn = 0,
           anyOff = 0;
@@ -125,10 +122,13 @@ export class SupportFinder {
 
   /** A divisor that tells many random pairs apart. A pair that would empty the shortlist is skipped. */
   private findSplitter(divisors: SignalSet): LogicSignal | undefined {
-    const { shortlist, scratch } = this;
+    let { shortlist, scratch } = this;
     if (!this.filterByPair(divisors, shortlist)) return undefined;
     for (let pair = 1; pair < PAIRS.perSplitter; pair++) {
-      if (this.filterByPair(shortlist, scratch)) for (let w = 0; w < scratch.length; w++) shortlist[w] = scratch[w]!;
+      if (!this.filterByPair(shortlist, scratch)) continue;
+      const previous = shortlist;
+      shortlist = scratch;
+      scratch = previous;
     }
     return this.matrix.signals[this.randomMember(shortlist)];
   }

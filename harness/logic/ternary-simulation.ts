@@ -18,7 +18,7 @@ export interface CareSet {
   readonly on: TransitionSet;
 }
 
-export const newTernaryValue = (words: number): TernaryValue => ({
+export const newTernary = (words: number): TernaryValue => ({
   low: new Int32Array(words),
   high: new Int32Array(words),
 });
@@ -53,8 +53,8 @@ export class LogicSignal {
     readonly kind: 'input' | 'flop' | 'lut',
     words: number,
   ) {
-    this.trial = this.value = newTernaryValue(words);
-    this.spare = newTernaryValue(words);
+    this.trial = this.value = newTernary(words);
+    this.spare = newTernary(words);
     this.fromInput = kind === 'input';
   }
 }

@@ -1,8 +1,8 @@
 import type { MemoryLayout } from '../wasm/assemble.js';
 import { type WasmExpr, get, load, or, set, store, when } from '../wasm/text.js';
 import { lutCode } from './lut-code.js';
-import { type Lut, HIGH, type Net } from './structural-hashing.js';
 import type { Block } from './schedule.js';
+import { type Lut, HIGH, type Net } from './structural-hashing.js';
 
 /** V8 hoists all of an expression's loads, and spills them if it runs out of registers. */
 const MAX_LOADS = 5;

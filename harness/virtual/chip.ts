@@ -40,7 +40,7 @@ export class Chip {
   }
 
   wakeRams(): void {
-    this.state.writeInt32LE(-1, this.compiled.ramReadMask);
+    this.state.writeInt32LE(-1, this.compiled.readMask);
   }
 
   /** From 1 to `MAX_CLOCKS`. */

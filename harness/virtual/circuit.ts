@@ -1,9 +1,9 @@
 import { InputError } from '../errors.js';
 import type { Bit, Cell, Module } from '../toolchain/netlist.js';
 import { dependsOn, lookUp } from '../truth-table.js';
-import { type Lut, HIGH, LOW, LutBuilder, type Net } from './structural-hashing.js';
 import { isSet, parameter, wireNames } from './netlist.js';
 import { type Ram, dataPins, ramOf } from './ram.js';
+import { type Lut, HIGH, LOW, LutBuilder, type Net } from './structural-hashing.js';
 
 export interface DffCell {
   readonly enable: Net;

@@ -1,16 +1,16 @@
 // Compiled, levelised, cycle-based simulation. The netlist becomes one WebAssembly loop whose body is a clock cycle:
-// LUTs are evaluated at most once, in topological order, and then all state is committed. There are no events or delays.
+// LUTs are evaluated at most once, in topological order, and then all state is committed. Delays are not modelled.
 
-import { MemoryLayout } from '../wasm/assemble.js';
 import { groups } from '../lists.js';
+import { MemoryLayout } from '../wasm/assemble.js';
 import { type WasmExpr, add, copy, get, load, locals, repeat, set, store, when } from '../wasm/text.js';
 import { emitBlocks } from './block-code.js';
 import type { ChipCircuit } from './circuit.js';
-import { HIGH, LOW, type Net } from './structural-hashing.js';
 import { ramRead, ramWrite } from './ram-code.js';
 import { RAM_WORDS } from './ram.js';
 import { bankActions, banksOf, allocateBank } from './registers.js';
 import { type Action, schedule } from './schedule.js';
+import { HIGH, LOW, type Net } from './structural-hashing.js';
 
 /** The most clocks in one call of `run`. */
 export const MAX_CLOCKS = 4096;
@@ -23,7 +23,7 @@ export interface CompiledCircuit {
   readonly stateEnd: number;
   readonly rams: readonly number[];
   /** A word that is ANDed with every RAM read. It is 0 until the RAMs wake. */
-  readonly ramReadMask: number;
+  readonly readMask: number;
   /** Waveforms: for each clock, a byte for each driven or watched net, as it is just before the rising edge. */
   readonly driven: number;
   readonly watched: number;
@@ -31,20 +31,16 @@ export interface CompiledCircuit {
 
 export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: readonly Net[]): CompiledCircuit {
   const layout = new MemoryLayout();
-  const banks = banksOf(circuit.flipFlops).map((bank) => ({
-    bank,
-    state: allocateBank(
-      bank[0].enable,
-      bank.map(({ q }) => q),
-      layout,
-    ),
-  }));
+  const banks = banksOf(circuit.flipFlops).map((bank) => {
+    const bits = bank.map(({ q }) => q);
+    return { bank, state: allocateBank(bank[0].enable, bits, layout) };
+  });
   const rams = circuit.rams.map((ram) => ({
     ram,
     base: layout.reserve(2 * RAM_WORDS),
     state: allocateBank(ram.read.enable, ram.read.data, layout),
   }));
-  const ramReadMask = layout.reserve(4);
+  const readMask = layout.reserve(4);
   const stateEnd = layout.size;
   const inputs = layout.reserve(MAX_CLOCKS * driven.length);
   const outputs = layout.reserve(MAX_CLOCKS * watched.length);
@@ -56,9 +52,10 @@ export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: r
     ...writes.map(({ enable, commit }) => ({ enable, code: [commit] })),
   ].filter(({ enable }) => enable !== LOW);
   // Enables are sampled before any commit, as an enable may itself be a flip-flop.
-  const commitGroups = groups(commits, ({ enable }) => enable).map((group) => ({
-    group,
-    sampledEnable: layout.reserve(1),
+  const byEnable = groups(commits, ({ enable }) => enable).map((group) => ({
+    enable: group[0].enable,
+    enabled: layout.reserve(1),
+    code: group.flatMap(({ code }) => code),
   }));
 
   const blocks = schedule(circuit.luts, [
@@ -67,13 +64,13 @@ export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: r
       reads: [net],
       write: ([level]) => [store(8, outputs + index, level!, get('output'))],
     })),
-    ...commitGroups.map(({ group, sampledEnable }): Action => ({
+    ...byEnable.map(({ enable, enabled }): Action => ({
       enable: HIGH,
-      reads: [group[0].enable],
-      write: ([level]) => [store(8, sampledEnable, level!)],
+      reads: [enable],
+      write: ([level]) => [store(8, enabled, level!)],
     })),
     ...banks.flatMap(({ bank, state }) => bankActions(bank, state)),
-    ...rams.map(({ ram, base, state }) => ramRead(ram, base, state, ramReadMask)),
+    ...rams.map(({ ram, base, state }) => ramRead(ram, base, state, readMask)),
     ...writes,
   ]);
   const sources = new Map<Net, WasmExpr>([
@@ -84,24 +81,12 @@ export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: r
 
   const clock = [
     ...code,
-    ...commitGroups.map(({ group, sampledEnable }) =>
-      when(
-        load(8, sampledEnable),
-        group.flatMap((commit) => commit.code),
-      ),
-    ),
+    ...byEnable.map(({ enabled, code }) => when(load(8, enabled), code)),
     set('input', add([get('input'), driven.length])),
     set('output', add([get('output'), watched.length])),
   ];
+  const bases = rams.map(({ base }) => base);
   const functions = `(func (export "run") (param $clocks i32) ${locals(['input', 'output', 'word', ...names])}
     ${repeat(clock, 'clocks', add([get('clocks'), -1]))})`;
-  return {
-    functions,
-    layout,
-    stateEnd,
-    rams: rams.map(({ base }) => base),
-    ramReadMask,
-    driven: inputs,
-    watched: outputs,
-  };
+  return { functions, layout, stateEnd, rams: bases, readMask, driven: inputs, watched: outputs };
 }

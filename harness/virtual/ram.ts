@@ -1,6 +1,6 @@
 import type { Cell } from '../toolchain/netlist.js';
-import type { Net } from './structural-hashing.js';
 import { parameter } from './netlist.js';
+import type { Net } from './structural-hashing.js';
 
 /**
  * One side of a block RAM. The low eight address bits pick one of 256 words. A port narrower than 16 bits sees every

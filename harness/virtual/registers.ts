@@ -1,9 +1,9 @@
-import type { MemoryLayout } from '../wasm/assemble.js';
 import { groups } from '../lists.js';
+import type { MemoryLayout } from '../wasm/assemble.js';
 import { copy, store } from '../wasm/text.js';
 import type { DffCell } from './circuit.js';
-import type { Net } from './structural-hashing.js';
 import type { Action } from './schedule.js';
+import type { Net } from './structural-hashing.js';
 
 /**
  * Bits of state that share an enable, a byte for each. They are double-buffered, so that the order of evaluation does
@@ -38,7 +38,7 @@ function inShiftOrder(bank: readonly DffCell[]): [DffCell, ...DffCell[]] {
   return [...ordered] as [DffCell, ...DffCell[]];
 }
 
-/** What a bank of flip-flops, does at a clock edge. */
+/** What a bank of flip-flops does at a clock edge. */
 export function bankActions(bank: readonly [DffCell, ...DffCell[]], { present, next }: StateBank): Action[] {
   const { loads, forces } = bank[0];
   const actions: Action[] = [];

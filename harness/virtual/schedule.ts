@@ -17,8 +17,8 @@ export interface Block {
 }
 
 /**
- * Guarded evaluation: groups LUTs by the enables that observe them. Most flip-flops are disabled on most clocks, and the
- * LUTs that feed only those can be skipped. The first block always runs.
+ * Guarded evaluation: groups LUTs by the enables that observe them. Most flip-flops are disabled on most clocks, and
+ * the LUTs that feed only those can be skipped. The first block always runs.
  */
 export function schedule(luts: ReadonlyMap<Net, Lut>, actions: readonly Action[]): Block[] {
   const live = actions.filter(({ enable }) => enable !== LOW);

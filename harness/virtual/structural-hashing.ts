@@ -11,7 +11,7 @@ export interface Lut {
   readonly table: number;
 }
 
-/** Builds LUTs with constant propagation and structural hashing: no constant input, no buffer and no duplicate is left. */
+/** Builds LUTs with constant propagation and structural hashing, so with no buffers and no duplicates. */
 export class LutBuilder {
   /** In topological order. */
   readonly luts = new Map<Net, Lut>();

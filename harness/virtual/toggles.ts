@@ -1,7 +1,7 @@
 import { Chip } from './chip.js';
 import { circuitOf } from './circuit.js';
-import { LOW } from './structural-hashing.js';
 import { readNetlist } from './netlist.js';
+import { LOW } from './structural-hashing.js';
 
 export interface NetToggles {
   readonly name: string;
