@@ -25,17 +25,17 @@ export function popCount(word: number): number {
 
 /** A product term: masks of the inputs in it and of those that are not inverted, and its truth table. */
 interface Product {
-  readonly named: number;
-  readonly plain: number;
+  readonly support: number;
+  readonly positive: number;
   readonly table: number;
 }
 
-const PRODUCTS = Array.from({ length: 256 }, (_, index) => ({ named: index >> 4, plain: index & 15 }))
-  .filter(({ named, plain }) => (plain & ~named) === 0)
-  .sort((a, b) => popCount(a.named) - popCount(b.named))
-  .map(({ named, plain }): Product => {
-    const factors = INPUT_TABLES.map((table, i) => ((named >> i) & 1 ? ((plain >> i) & 1 ? table : ~table) : -1));
-    return { named, plain, table: factors.reduce((a, b) => a & b, ALL_ROWS) };
+const PRODUCTS = Array.from({ length: 256 }, (_, index) => ({ support: index >> 4, positive: index & 15 }))
+  .filter(({ support, positive }) => (positive & ~support) === 0)
+  .sort((a, b) => popCount(a.support) - popCount(b.support))
+  .map(({ support, positive }): Product => {
+    const factors = INPUT_TABLES.map((table, i) => ((support >> i) & 1 ? ((positive >> i) & 1 ? table : ~table) : -1));
+    return { support, positive, table: factors.reduce((a, b) => a & b, ALL_ROWS) };
   });
 
 interface SumOfProducts {
@@ -45,7 +45,7 @@ interface SumOfProducts {
   readonly table: number;
   readonly literals: number;
   /** A mask of the inputs that occur in it. */
-  readonly named: number;
+  readonly support: number;
 }
 
 const cache = new Map<number, SumOfProducts>();
@@ -54,7 +54,7 @@ const cache = new Map<number, SumOfProducts>();
  * Two-level minimisation by greedy set cover, in the polarity with fewer literals. The sets are rows of a table of
  * `arity` inputs, and all other rows are don't-cares.
  */
-export function formulaFor(onSet: number, offSet: number, arity: number): SumOfProducts {
+export function sumOfProducts(onSet: number, offSet: number, arity: number): SumOfProducts {
   for (let size = 1 << arity; size < 16; size *= 2) {
     onSet |= onSet << size;
     offSet |= offSet << size;
@@ -79,7 +79,7 @@ function cover(onSet: number, offSet: number, inverted: boolean): SumOfProducts 
     products.push(best);
     table |= best.table;
   }
-  const literals = products.reduce((sum, { named }) => sum + popCount(named), 0);
-  const named = products.reduce((bits, product) => bits | product.named, 0);
-  return { products, named, inverted, table: inverted ? table ^ ALL_ROWS : table, literals };
+  const literals = products.reduce((sum, { support }) => sum + popCount(support), 0);
+  const support = products.reduce((bits, product) => bits | product.support, 0);
+  return { products, support, inverted, table: inverted ? table ^ ALL_ROWS : table, literals };
 }

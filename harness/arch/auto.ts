@@ -88,8 +88,8 @@ async function speedOf(synthesis: Synthesis, board: Board, task: TaskOptions): P
 
 function cachedSearch({ signal }: TaskOptions): Searcher {
   return async (machine, options) => {
-    const lines = machine.lines.map((line) => Object.values(line).join());
-    const key = [SEARCH_REVISION, { ...machine, lines }, options];
+    const lines = machine.transitions.map((line) => Object.values(line).join());
+    const key = [SEARCH_REVISION, { ...machine, transitions: lines }, options];
     const pause = (): Promise<void> => setImmediate(undefined, { signal });
     return (await cached('search', key, () => search(machine, options, pause))).value;
   };

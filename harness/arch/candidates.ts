@@ -1,7 +1,7 @@
 import { DesignError } from '../errors.js';
 import { isLatch } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
-import type { Code } from '../logic/machine.js';
+import type { StateEncoding } from '../logic/fsm.js';
 import type { Controller } from '../spec/model.js';
 import type { Module, Structure } from '../verilog/module.js';
 import { FIXED, singleStructure } from './fixed.js';
@@ -51,7 +51,7 @@ export async function candidatesOf(
 const MOST_LATCHES = 128;
 
 /** The flip-flops of the multi-thread ROM as a state code. Rows that are always active together share one. */
-function latchCode({ states }: StateTable): Code | undefined {
+function latchCode({ states }: StateTable): StateEncoding | undefined {
   const latches = [...new Set(states.flatMap(({ holding }) => holding.filter(isLatch)))];
   if (latches.length > MOST_LATCHES) return undefined;
   return latches.map((latch) => states.map(({ holding }) => holding.includes(latch)));

@@ -1,8 +1,8 @@
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { groups } from '../lists.js';
-import { MOST_STATES_TO_CODE } from '../logic/codes.js';
-import type { Machine, Network } from '../logic/machine.js';
+import { MAX_STATES_TO_ENCODE } from '../logic/state-assignment.js';
+import type { Fsm, Network } from '../logic/fsm.js';
 import type { SearchOptions } from '../logic/search.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller, Step, Steps } from '../spec/model.js';
@@ -17,7 +17,7 @@ import { machineOfThread, networkThread } from './searched.js';
 import { lanesOf } from './threads.js';
 import { layOut, tokenStructure } from './tokens.js';
 
-export type Searcher = (machine: Machine, options: SearchOptions) => Promise<Network[]>;
+export type Searcher = (machine: Fsm, options: SearchOptions) => Promise<Network[]>;
 
 /** A register cannot beat the flip-flops of fewer. */
 const FEWEST_LATCHES = 5;
@@ -69,7 +69,7 @@ async function offerFor(
   search: Searcher,
 ): Promise<CodedThread & { saving: number }> {
   const { latches, entries } = thread;
-  const machine = latches.length < MOST_STATES_TO_CODE ? machineOfThread(thread, graph.resources) : undefined;
+  const machine = latches.length < MAX_STATES_TO_ENCODE ? machineOfThread(thread, graph.resources) : undefined;
   const [network] = machine ? await search(machine, { effort }) : [];
   if (!network) return { thread, register: binaryRegister, saving: latches.length };
   let cells = latches.length - entries.size / 2;

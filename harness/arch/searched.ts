@@ -1,5 +1,5 @@
 import type { Latch } from '../graph/graph.js';
-import type { Line, Machine, Network } from '../logic/machine.js';
+import type { FsmTransition, Fsm, Network } from '../logic/fsm.js';
 import { evaluate, supportOf, type Condition } from '../spec/condition.js';
 import { valueOf, wordWidth, type Ports, type Resource } from '../spec/ports.js';
 import { namesFor, type Module } from '../verilog/module.js';
@@ -17,8 +17,8 @@ function packed(resources: readonly Resource[], word: bigint): bigint {
 }
 
 /** A table as lines, unless it takes too many. */
-export function machineOfTable(table: StateTable): Machine | undefined {
-  const lines: Line[] = [];
+export function machineOfTable(table: StateTable): Fsm | undefined {
+  const lines: FsmTransition[] = [];
   const maskOf = (literals: readonly Condition[]): bigint =>
     literals.reduce((mask, each) => mask | supportOf(each), 0n);
   for (const [from, { branches }] of table.states.entries()) {
@@ -35,7 +35,7 @@ export function machineOfTable(table: StateTable): Machine | undefined {
     inputs: table.inputs.length,
     outputs: wordWidth(table),
     states: table.states.length,
-    lines,
+    transitions: lines,
     registered: false,
   };
 }
@@ -64,7 +64,7 @@ export function networkModule({ resources, states }: StateTable, network: Networ
  * A thread by itself. Its inputs are the tokens that enter it, of which there is at most one, and none while its own
  * moves on. Its outputs are its words, and the latches that others look at.
  */
-export function machineOfThread(thread: Thread, all: readonly Resource[]): Machine | undefined {
+export function machineOfThread(thread: Thread, all: readonly Resource[]): Fsm | undefined {
   const { latches, occupied, successors, entries, watched } = thread;
   const resources = drivenBy(thread, all);
   const width = wordWidth({ resources });
@@ -75,7 +75,7 @@ export function machineOfThread(thread: Thread, all: readonly Resource[]): Machi
   const lines = states.flatMap((latch, from) => {
     const shown = latch && watched.includes(latch) ? 1n << BigInt(width + watched.indexOf(latch)) : 0n;
     const word = shown | packed(resources, latch?.word.value ?? 0n);
-    const line = (ones: bigint, to?: Latch): Line => ({
+    const line = (ones: bigint, to?: Latch): FsmTransition => ({
       from,
       ones,
       zeros: everyInput ^ ones,
@@ -86,7 +86,13 @@ export function machineOfThread(thread: Thread, all: readonly Resource[]): Machi
     if (successor) return [line(0n, successor)];
     return [...(occupied ? [] : [line(0n)]), ...[...entries.keys()].map((to, input) => line(1n << BigInt(input), to))];
   });
-  return { inputs: entries.size, outputs: width + watched.length, states: states.length, lines, registered: true };
+  return {
+    inputs: entries.size,
+    outputs: width + watched.length,
+    states: states.length,
+    transitions: lines,
+    registered: true,
+  };
 }
 
 export function networkThread(thread: Thread, network: Network): CodedThread {

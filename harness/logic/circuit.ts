@@ -1,9 +1,9 @@
 import { bitOf } from '../spec/ports.js';
 import { BUFFER } from '../truth-table.js';
-import type { Code, Line, Machine, Network } from './machine.js';
+import type { StateEncoding, FsmTransition, Fsm, Network } from './fsm.js';
 import { LogicSignal, evaluate, newTernary, type TransitionSet, type TernaryValue } from './ternary-simulation.js';
 
-type Predicate = (row: Line) => boolean;
+type Predicate = (row: FsmTransition) => boolean;
 
 /**
  * A mutable LUT network, with each signal's value in every transition. It is correct as long as each root (an output or
@@ -22,10 +22,10 @@ export class LutCircuit {
 
   /** The roots start with no fanins. */
   constructor(
-    readonly machine: Machine,
-    readonly encoding: Code,
+    readonly machine: Fsm,
+    readonly encoding: StateEncoding,
   ) {
-    this.words = Math.ceil(machine.lines.length / 32);
+    this.words = Math.ceil(machine.transitions.length / 32);
     this.zero = newTernary(this.words);
     this.zero.low.fill(-1);
     const source = (kind: LogicSignal['kind'], low: Predicate, high: Predicate): LogicSignal => {
@@ -56,7 +56,7 @@ export class LutCircuit {
 
   /** The last word is padded with copies of the first transitions. */
   private where(holds: Predicate): TransitionSet {
-    const rows = this.machine.lines;
+    const rows = this.machine.transitions;
     const set = new Int32Array(this.words);
     for (let at = 0; at < 32 * this.words; at++) if (holds(rows[at % rows.length]!)) set[at >> 5]! |= 1 << at;
     return set;

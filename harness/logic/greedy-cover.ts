@@ -1,7 +1,7 @@
 // The starting point for annealing: a sum of products for each root, by sequential covering. Each term grows by the
 // literal with the best information gain, as in FOIL.
 
-import { popCount, formulaFor } from '../truth-table.js';
+import { popCount, sumOfProducts } from '../truth-table.js';
 import type { LutCircuit } from './circuit.js';
 import { LogicSignal, fitLut, isEmpty, type CareSet, type TransitionSet } from './ternary-simulation.js';
 
@@ -25,7 +25,7 @@ export function buildInitialCover(circuit: LutCircuit): void {
     while (queue.length > 1) {
       const group = queue.splice(0, 4);
       const row = group.reduce((bits, { positive }, i) => bits | (Number(positive) << i), 0);
-      const { table } = formulaFor(1 << row, (2 ** (2 ** group.length) - 1) ^ (1 << row), group.length);
+      const { table } = sumOfProducts(1 << row, (2 ** (2 ** group.length) - 1) ^ (1 << row), group.length);
       const signal = circuit.rewire(
         new LogicSignal('lut', words),
         group.map((each) => each.signal),

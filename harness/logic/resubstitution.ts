@@ -2,7 +2,7 @@
 // set, and re-expresses it over other signals (divisors), adding at most one new LUT. Dead LUTs are swept away.
 
 import type { Rng } from '../rng.js';
-import { ALL_ROWS, formulaFor } from '../truth-table.js';
+import { ALL_ROWS, sumOfProducts } from '../truth-table.js';
 import { isFree, isBuffer, type LutCircuit } from './circuit.js';
 import { SignalMatrix, addSignal, removeSignal, type SignalSet } from './signal-matrix.js';
 import { SupportFinder } from './support-selection.js';
@@ -175,4 +175,4 @@ function feedsOnlyItsFlop(next: LogicSignal): boolean {
 
 const literalCounts = new Int8Array(1 << 16);
 const literalsOf = (table: number): number =>
-  (literalCounts[table] ||= formulaFor(table, table ^ ALL_ROWS, 4).literals);
+  (literalCounts[table] ||= sumOfProducts(table, table ^ ALL_ROWS, 4).literals);

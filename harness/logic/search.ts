@@ -1,13 +1,13 @@
 // FSM synthesis by multi-start simulated annealing, in three rounds of elimination. Many state encodings
-// (codes.ts) each get an initial network (greedy-cover.ts) and a short run of LUT resubstitution with
+// (state-assignment.ts) each get an initial network (greedy-cover.ts) and a short run of LUT resubstitution with
 // observability don't-cares (resubstitution.ts). The best four get a longer run, and the best two the longest.
 
 import { Rng } from '../rng.js';
 import { LutCircuit } from './circuit.js';
-import { StateEncoder, MOST_STATES_TO_CODE } from './codes.js';
+import { splitCubes, type StateEncoding, type Fsm, type Network } from './fsm.js';
 import { buildInitialCover } from './greedy-cover.js';
-import { splitCubes, type Code, type Machine, type Network } from './machine.js';
 import { Annealer } from './resubstitution.js';
+import { StateEncoder, MAX_STATES_TO_ENCODE } from './state-assignment.js';
 
 /** Raise it whenever the search changes, as its results are cached. */
 export const SEARCH_REVISION = 4;
@@ -28,7 +28,7 @@ export interface SearchOptions {
   /** 1 is some ten seconds for a large machine. Work is counted and not timed, so the result is always the same. */
   readonly effort: number;
   /** Flip-flops to start from, which need not tell all states apart. */
-  readonly suggested?: Code;
+  readonly suggested?: StateEncoding;
 }
 
 interface AnnealedCandidate {
@@ -40,8 +40,8 @@ interface AnnealedCandidate {
  * Small networks for a machine, cheapest first, or none if it is too large.
  * `pause` is awaited after each temperature step, and may throw.
  */
-export async function search(machine: Machine, options: SearchOptions, pause: () => Promise<void>): Promise<Network[]> {
-  if (machine.lines.length * machine.outputs > MAX_TABLE_SIZE) return [];
+export async function search(machine: Fsm, options: SearchOptions, pause: () => Promise<void>): Promise<Network[]> {
+  if (machine.transitions.length * machine.outputs > MAX_TABLE_SIZE) return [];
   const rng = new Rng(1);
   async function anneal(
     circuit: LutCircuit,
@@ -62,7 +62,7 @@ export async function search(machine: Machine, options: SearchOptions, pause: ()
   }
 
   // A few more transitions cost little, and let LUTs use inputs that would otherwise be X.
-  const refined = { ...machine, lines: splitCubes(machine, 128) };
+  const refined = { ...machine, transitions: splitCubes(machine, 128) };
   let candidates: AnnealedCandidate[] = [];
   let spent = 0;
   for (const encoding of encodingsOf(machine, rng, options.suggested)) {
@@ -98,10 +98,10 @@ function cheapest<Item extends { cost: number }>(items: readonly Item[], count: 
 }
 
 /** Flip-flops that nothing needs drop out in the annealing, so an encoding may have too many. */
-function* encodingsOf(machine: Machine, rng: Rng, suggested?: Code): Generator<Code> {
+function* encodingsOf(machine: Fsm, rng: Rng, suggested?: StateEncoding): Generator<StateEncoding> {
   const encoder = new StateEncoder(machine, rng);
   if (suggested) yield encoder.dense(suggested, 0);
-  if (machine.states > MOST_STATES_TO_CODE) return;
+  if (machine.states > MAX_STATES_TO_ENCODE) return;
   const [hot, outputs] = [encoder.oneHot(), encoder.outputBits()];
   yield hot;
   // Only a small machine reaches the later, noisier encodings, where affinity counts for less.

@@ -1,7 +1,7 @@
 // Bit-parallel ternary (0, 1, X) simulation in dual-rail form. Each transition of the machine is one pattern, in which
 // the inputs that its cube leaves free are X.
 
-import { formulaFor } from '../truth-table.js';
+import { sumOfProducts } from '../truth-table.js';
 
 /** A bit set of a machine's transitions. */
 export type TransitionSet = Int32Array;
@@ -123,10 +123,10 @@ export function fitLut(care: CareSet, fanins: readonly LogicSignal[]): Pick<Logi
       if (minterms[entry]! & off) zeros |= 1 << entry;
     }
   }
-  const { table, named } = formulaFor(ones, zeros, fanins.length);
-  if (named === (1 << fanins.length) - 1) return { fanins, table };
+  const { table, support } = sumOfProducts(ones, zeros, fanins.length);
+  if (support === (1 << fanins.length) - 1) return { fanins, table };
   return fitLut(
     care,
-    fanins.filter((_, i) => (named >> i) & 1),
+    fanins.filter((_, i) => (support >> i) & 1),
   );
 }

@@ -1,5 +1,5 @@
-import type { Network } from '../logic/machine.js';
-import { formulaFor } from '../logic/tables.js';
+import type { Network } from '../logic/fsm.js';
+import { sumOfProducts } from '../truth-table.js';
 import type { Register } from './registers.js';
 import { anyOf, wrap } from './syntax.js';
 
@@ -35,10 +35,10 @@ const declaration = (kind: string, names: readonly string[]): string[] =>
   names.length > 0 ? [`${kind} ${wrap(names, ', ')};`] : [];
 
 function expression(table: number, operands: readonly string[]): string {
-  const { products, inverted } = formulaFor(table, table ^ 0xffff, 4);
-  const terms = products.map(({ named, plain }) => {
+  const { products, inverted } = sumOfProducts(table, table ^ 0xffff, 4);
+  const terms = products.map(({ support, positive }) => {
     const factors = operands.flatMap((operand, i) =>
-      (named >> i) & 1 ? [`${(plain >> i) & 1 ? '' : '!'}${operand}`] : [],
+      (support >> i) & 1 ? [`${(positive >> i) & 1 ? '' : '!'}${operand}`] : [],
     );
     return factors.join(' && ') || "1'b1";
   });

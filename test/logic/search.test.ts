@@ -8,21 +8,21 @@ const briefly = (machine, effort = 0.003) => search(machine, { effort }, async (
 function randomMachine(seed, registered) {
   const rng = new Rng(seed);
   const [inputs, outputs, states] = [rng.below(9), rng.below(5), 1 + rng.below(20)];
-  const lines = [];
+  const transitions = [];
   for (let from = 0; from < states; from++) {
     const steady = BigInt(rng.below(2 ** outputs));
     const decide = (ones, zeros, depth) => {
       const input = 1n << BigInt(rng.below(inputs));
       if (inputs === 0 || depth === 3 || (ones | zeros) & input || rng.below(4) === 0) {
         const word = registered ? steady : BigInt(rng.below(2 ** outputs));
-        return lines.push({ from, ones, zeros, to: rng.below(states), word });
+        return transitions.push({ from, ones, zeros, to: rng.below(states), word });
       }
       decide(ones | input, zeros, depth + 1);
       decide(ones, zeros | input, depth + 1);
     };
     decide(0n, 0n, 0);
   }
-  return { inputs, outputs, states, lines, registered };
+  return { inputs, outputs, states, transitions, registered };
 }
 
 /** Sequential equivalence check: explores the product of machine and network under all inputs. */
@@ -34,12 +34,12 @@ function firstDifference(machine, { flops, luts, outputs }) {
       const values = [...Array.from({ length: machine.inputs }, (_, bit) => (inputs >> bit) & 1), ...held];
       for (const { fanins, table } of luts)
         values.push((table >> fanins.reduce((entry, fanin, i) => entry | (values[fanin] << i), 0)) & 1);
-      const line = machine.lines.find(
+      const transition = machine.transitions.find(
         ({ from, ones, zeros }) => from === state && !(~inputs & Number(ones)) && !(inputs & Number(zeros)),
       );
-      if (outputs.reduce((word, output, bit) => word | (values[output] << bit), 0) !== Number(line.word))
+      if (outputs.reduce((word, output, bit) => word | (values[output] << bit), 0) !== Number(transition.word))
         return { state, inputs };
-      pairs.add(JSON.stringify([line.to, flops.map(({ next }) => values[next])]));
+      pairs.add(JSON.stringify([transition.to, flops.map(({ next }) => values[next])]));
     }
   }
 }
@@ -72,10 +72,10 @@ test('gives the same networks every time', async () => {
 });
 
 test('finds that a shift register needs no gate', async () => {
-  const lines = Array.from({ length: 16 }, (_, index) => {
+  const transitions = Array.from({ length: 16 }, (_, index) => {
     const [from, input] = [index >> 1, BigInt(index & 1)];
     return { from, ones: input, zeros: input ^ 1n, to: index & 7, word: BigInt(from >> 2) };
   });
-  const [best] = await briefly({ inputs: 1, outputs: 1, states: 8, lines, registered: false }, 0.3);
+  const [best] = await briefly({ inputs: 1, outputs: 1, states: 8, transitions, registered: false }, 0.3);
   expect(best.luts).toEqual([]);
 });

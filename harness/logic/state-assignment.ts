@@ -4,7 +4,7 @@
 import type { Rng } from '../rng.js';
 import { bitOf } from '../spec/ports.js';
 import { popCount } from '../truth-table.js';
-import type { Code, Machine } from './machine.js';
+import type { StateEncoding, Fsm } from './fsm.js';
 
 /** For each pair of states, the gain from codes at a small Hamming distance. */
 interface Affinities {
@@ -15,7 +15,7 @@ interface Affinities {
 }
 
 /** Above this, only an encoding that the caller suggests is tried. */
-export const MOST_STATES_TO_CODE = 256;
+export const MAX_STATES_TO_ENCODE = 256;
 const STEPS_PER_STATE = 200;
 
 export class StateEncoder {
@@ -23,21 +23,21 @@ export class StateEncoder {
   private affinities?: Affinities;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Fsm,
     private readonly rng: Rng,
   ) {
     this.states = Array.from({ length: machine.states }, (_, state) => state);
   }
 
-  oneHot(): Code {
+  oneHot(): StateEncoding {
     return this.states.map((hot) => this.states.map((state) => state === hot));
   }
 
   /** The Moore outputs. Used as state bits, they need no output logic. */
-  outputBits(): Code {
+  outputBits(): StateEncoding {
     const columns = Array.from({ length: this.machine.outputs }, (_, bit) => {
       const values: boolean[] = [];
-      const isMoore = this.machine.lines.every(
+      const isMoore = this.machine.transitions.every(
         ({ from, word }) => (values[from] ??= bitOf(word, bit)) === bitOf(word, bit),
       );
       return isMoore && new Set(values).size > 1 ? [values] : [];
@@ -49,14 +49,14 @@ export class StateEncoder {
    * Extends `given` by the fewest bits that tell all states apart, plus `extraBits`. The new bits are annealed, down to
    * `finalTemperature`, to minimise the Hamming distances weighted by affinity.
    */
-  dense(given: Code, extraBits: number, finalTemperature = 0): Code {
+  dense(given: StateEncoding, extraBits: number, finalTemperature = 0): StateEncoding {
     const { states, rng } = this;
     const keys = states.map((state) => given.map((values) => Number(values[state])).join(''));
     /** For each group of states that `given` cannot tell apart, the state that holds each code. */
     const holders = new Map(keys.map((key): [string, (number | undefined)[]] => [key, []]));
     const codes = states.map((state) => holders.get(keys[state]!)!.push(state) - 1);
     const width = 32 - Math.clz32(Math.max(...codes)) + extraBits;
-    const steps = width === 0 || states.length > MOST_STATES_TO_CODE ? 0 : STEPS_PER_STATE * states.length;
+    const steps = width === 0 || states.length > MAX_STATES_TO_ENCODE ? 0 : STEPS_PER_STATE * states.length;
     const bias = 2 * rng.fraction();
     const weightedDistance = (state: number, code: number, except?: number): number => {
       const { alike, siblings } = (this.affinities ??= affinitiesOf(this.machine));
@@ -82,14 +82,14 @@ export class StateEncoder {
   }
 }
 
-function affinitiesOf({ states, lines }: Machine): Affinities {
+function affinitiesOf({ states, transitions }: Fsm): Affinities {
   const square = (): Float64Array[] => Array.from({ length: states }, () => new Float64Array(states));
   const [alike, siblings] = [square(), square()];
   const counts = new Float64Array(states);
-  for (const { from } of lines) counts[from]!++;
+  for (const { from } of transitions) counts[from]!++;
   const distance = (a: bigint, b: bigint): number => (a ^ b).toString(2).replaceAll('0', '').length;
-  for (const a of lines) {
-    for (const b of lines) {
+  for (const a of transitions) {
+    for (const b of transitions) {
       const conflicts = (a.ones & b.zeros) | (a.zeros & b.ones);
       if (a.from === b.from) {
         if ((conflicts & (conflicts - 1n)) === 0n) siblings[a.to]![b.to]! += 1 / Math.sqrt(counts[a.from]!);

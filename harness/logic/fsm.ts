@@ -1,5 +1,5 @@
 /** A row of the state table. Its input cube has `ones` high, `zeros` low, and the other inputs free. */
-export interface Line {
+export interface FsmTransition {
   readonly from: number;
   readonly ones: bigint;
   readonly zeros: bigint;
@@ -8,17 +8,17 @@ export interface Line {
 }
 
 /** A Mealy machine. What no transition covers is a don't-care. State 0 is the reset state. */
-export interface Machine {
+export interface Fsm {
   readonly inputs: number;
   readonly outputs: number;
   readonly states: number;
-  readonly lines: readonly Line[];
+  readonly transitions: readonly FsmTransition[];
   /** Forbids combinational paths from inputs to outputs, because the inputs are computed from the outputs. */
   readonly registered: boolean;
 }
 
 /** For each flip-flop, its value in each state. */
-export type Code = readonly (readonly boolean[])[];
+export type StateEncoding = readonly (readonly boolean[])[];
 
 /** Four-input LUTs and flip-flops. Signals are numbered: the inputs, then the flip-flops, then the LUTs. */
 export interface Network {
@@ -29,14 +29,14 @@ export interface Network {
 }
 
 /** Splits cubes on their free inputs, up to `limit` transitions. The inputs that a state tests are split first. */
-export function splitCubes(machine: Machine, limit: number): Line[] {
+export function splitCubes(machine: Fsm, limit: number): FsmTransition[] {
   const tested = new Map<number, bigint>();
-  for (const { from, ones, zeros } of machine.lines) tested.set(from, (tested.get(from) ?? 0n) | ones | zeros);
+  for (const { from, ones, zeros } of machine.transitions) tested.set(from, (tested.get(from) ?? 0n) | ones | zeros);
   const used = [...tested.values()].reduce((a, b) => a | b);
-  let lines = [...machine.lines];
+  let transitions = [...machine.transitions];
   for (const wanted of [(state: number) => tested.get(state) ?? 0n, () => used]) {
     for (let input = 1n; input <= used; input <<= 1n) {
-      const halves = lines.flatMap((transition) =>
+      const halves = transitions.flatMap((transition) =>
         wanted(transition.from) & input & ~(transition.ones | transition.zeros)
           ? [
               { ...transition, ones: transition.ones | input },
@@ -47,8 +47,8 @@ export function splitCubes(machine: Machine, limit: number): Line[] {
       const distinct = new Map(
         halves.map((transition) => [`${transition.from} ${transition.ones} ${transition.zeros}`, transition]),
       );
-      if (distinct.size <= limit) lines = [...distinct.values()];
+      if (distinct.size <= limit) transitions = [...distinct.values()];
     }
   }
-  return lines;
+  return transitions;
 }

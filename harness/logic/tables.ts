@@ -1,1 +1,0 @@
-export { formulaFor } from '../truth-table.js';
