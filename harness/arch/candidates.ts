@@ -1,7 +1,7 @@
 import { DesignError } from '../errors.js';
 import { isLatch } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
-import type { Code } from '../logic/machine.js';
+import type { StateEncoding } from '../logic/fsm.js';
 import type { Controller, Spec } from '../spec/model.js';
 import type { ControllerModule, Structure } from '../verilog/module.js';
 import { fileOf } from './file.js';
@@ -68,7 +68,7 @@ export function shortlist(
 const MAX_CODE_BITS = 128;
 
 /** The flip-flops of the multi-thread ROM as a state encoding, for the search to start from. */
-function rowEncoding({ states }: StateTable): Code | undefined {
+function rowEncoding({ states }: StateTable): StateEncoding | undefined {
   const latches = [...new Set(states.flatMap(({ active }) => active.filter(isLatch)))];
   if (latches.length > MAX_CODE_BITS) return undefined;
   return latches.map((latch) => states.map(({ active }) => active.includes(latch)));

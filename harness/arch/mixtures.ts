@@ -1,8 +1,8 @@
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { groups } from '../lists.js';
-import { MOST_STATES_TO_CODE } from '../logic/codes.js';
-import type { Machine, Network } from '../logic/machine.js';
+import { MAX_STATES_TO_ENCODE } from '../logic/state-assignment.js';
+import type { Fsm, Network } from '../logic/fsm.js';
 import type { SearchOptions } from '../logic/search.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller, Step, Steps } from '../spec/model.js';
@@ -17,7 +17,7 @@ import { machineOfThread, networkThread } from './searched.js';
 import { exclusiveSetsOf } from './threads.js';
 import { partitionGraph, tokenStructure } from './tokens.js';
 
-export type Searcher = (machine: Machine, options: SearchOptions) => Promise<Network[]>;
+export type Searcher = (machine: Fsm, options: SearchOptions) => Promise<Network[]>;
 
 /** A shorter thread is always smaller with a flip-flop for each state. */
 const MIN_THREAD_STATES = 5;
@@ -70,7 +70,7 @@ async function encodeThread(
   search: Searcher,
 ): Promise<CodedThread & { saving: number }> {
   const { latches, entries } = thread;
-  const machine = latches.length < MOST_STATES_TO_CODE ? machineOfThread(thread, graph.resources) : undefined;
+  const machine = latches.length < MAX_STATES_TO_ENCODE ? machineOfThread(thread, graph.resources) : undefined;
   const [network] = machine ? await search(machine, { effort }) : [];
   if (!network) return { thread, register: binaryRegister, saving: latches.length };
   let cells = latches.length - entries.size / 2;

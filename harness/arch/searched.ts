@@ -1,6 +1,6 @@
 // Converts state tables and threads into input for the logic search, and its LUT networks into Verilog.
 import type { Latch } from '../graph/graph.js';
-import type { Line, Machine, Network } from '../logic/machine.js';
+import type { FsmTransition, Fsm, Network } from '../logic/fsm.js';
 import { evaluate, supportOf, type Condition } from '../spec/condition.js';
 import { valueOf, wordWidth, type Ports, type Resource } from '../spec/ports.js';
 import { namesFor, type ControllerModule } from '../verilog/module.js';
@@ -18,8 +18,8 @@ function packed(resources: readonly Resource[], word: bigint): bigint {
 }
 
 /** A state table as product terms, or undefined if it needs too many. */
-export function machineOfTable(table: StateTable): Machine | undefined {
-  const lines: Line[] = [];
+export function machineOfTable(table: StateTable): Fsm | undefined {
+  const lines: FsmTransition[] = [];
   const maskOf = (literals: readonly Condition[]): bigint =>
     literals.reduce((mask, each) => mask | supportOf(each), 0n);
   for (const [from, { branches }] of table.states.entries()) {
@@ -36,7 +36,7 @@ export function machineOfTable(table: StateTable): Machine | undefined {
     inputs: table.inputs.length,
     outputs: wordWidth(table),
     states: table.states.length,
-    lines,
+    transitions: lines,
     registered: false,
   };
 }
@@ -65,7 +65,7 @@ export function networkModule({ resources, states }: StateTable, network: Networ
  * A thread as a machine of its own. It has an input for each entry: at most one is high, and none in a state that has a
  * successor. Its outputs are its control word, then a bit for each observed state.
  */
-export function machineOfThread(thread: Thread, all: readonly Resource[]): Machine | undefined {
+export function machineOfThread(thread: Thread, all: readonly Resource[]): Fsm | undefined {
   const { latches, occupied, successors, entries, observed } = thread;
   const resources = drivenBy(thread, all);
   const width = wordWidth({ resources });
@@ -76,7 +76,7 @@ export function machineOfThread(thread: Thread, all: readonly Resource[]): Machi
   const lines = states.flatMap((latch, from) => {
     const decoded = latch && observed.includes(latch) ? 1n << BigInt(width + observed.indexOf(latch)) : 0n;
     const word = decoded | packed(resources, latch?.word.value ?? 0n);
-    const line = (ones: bigint, to?: Latch): Line => ({
+    const line = (ones: bigint, to?: Latch): FsmTransition => ({
       from,
       ones,
       zeros: everyInput ^ ones,
@@ -87,7 +87,13 @@ export function machineOfThread(thread: Thread, all: readonly Resource[]): Machi
     if (successor) return [line(0n, successor)];
     return [...(occupied ? [] : [line(0n)]), ...[...entries.keys()].map((to, input) => line(1n << BigInt(input), to))];
   });
-  return { inputs: entries.size, outputs: width + observed.length, states: states.length, lines, registered: true };
+  return {
+    inputs: entries.size,
+    outputs: width + observed.length,
+    states: states.length,
+    transitions: lines,
+    registered: true,
+  };
 }
 
 export function networkThread(thread: Thread, network: Network): CodedThread {

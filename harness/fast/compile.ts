@@ -2,7 +2,7 @@ import { type TokenGraph, edgesInto } from '../graph/graph.js';
 import { LANE_BITS, signatureLanes } from '../soak/signature.js';
 import { wordWidth } from '../spec/ports.js';
 import { INPUTS_PER_LANE } from '../stimulus/random.js';
-import { Layout } from '../wasm/assemble.js';
+import { MemoryLayout } from '../wasm/assemble.js';
 import { chunks } from '../lists.js';
 import { add, and, apply, get, load, locals, or, repeat, set, when } from '../wasm/text.js';
 import { draw, fold } from './soak.js';
@@ -18,7 +18,7 @@ const STATEMENTS_PER_FUNCTION = 100;
 /** A controller, the generator and the signature as a function `run(cycles)`, with the places of their words. */
 export interface Compiled {
   readonly functions: string;
-  readonly layout: Layout;
+  readonly layout: MemoryLayout;
   /** All that changes lies below this address. */
   readonly stateEnd: number;
   readonly generators: readonly Variable[];
@@ -32,7 +32,7 @@ export interface Compiled {
 }
 
 export function compile(graph: TokenGraph): Compiled {
-  const layout = new Layout();
+  const layout = new MemoryLayout();
   const oneFunction = graph.nodes.length <= MOST_LOCAL_NODES;
   const sparse =
     !oneFunction || graph.nodes.flatMap(edgesInto).filter((edge) => !isPlain(edge)).length > MOST_DENSE_EDGES;

@@ -1,13 +1,13 @@
 import type { Condition } from '../spec/condition.js';
 import { INPUTS_PER_LANE } from '../stimulus/random.js';
-import { type Value, and, apply, or, shiftRight, xor } from '../wasm/text.js';
+import { type WasmExpr, and, apply, or, shiftRight, xor } from '../wasm/text.js';
 
 // A flag is a word whose lowest bit is all that counts. Leaving rubbish above it saves a mask at every step.
 
-export const invert = (flag: Value): Value => xor([flag, -1]);
+export const invert = (flag: WasmExpr): WasmExpr => xor([flag, -1]);
 
 /** A condition as a flag. `lanes` hold the inputs, as the generator draws them. */
-export function flagOf(condition: Condition, lanes: readonly Value[]): Value {
+export function flagOf(condition: Condition, lanes: readonly WasmExpr[]): WasmExpr {
   switch (condition.kind) {
     case 'constant':
       return condition.value ? -1 : 0;
@@ -23,9 +23,9 @@ export function flagOf(condition: Condition, lanes: readonly Value[]): Value {
 }
 
 /** Matches all the plain and negated inputs of a lane at once: a line of a state table is nothing else. */
-function product(operands: readonly Condition[], lanes: readonly Value[]): Value {
+function product(operands: readonly Condition[], lanes: readonly WasmExpr[]): WasmExpr {
   const patterns = lanes.map((inputs) => ({ inputs, ones: 0, zeros: 0 }));
-  const flags: Value[] = [];
+  const flags: WasmExpr[] = [];
   for (const operand of operands) {
     const literal = operand.kind === 'not' ? operand.operand : operand;
     if (literal.kind === 'input') {

@@ -1,7 +1,7 @@
-import { type Value, add, apply, shiftLeft, shiftRight, xor } from '../wasm/text.js';
+import { type WasmExpr, add, apply, shiftLeft, shiftRight, xor } from '../wasm/text.js';
 import type { Variable } from './variables.js';
 
-const wide = (instruction: string, value: Value, by: number): string => apply(instruction, value, `i64.const ${by}`);
+const wide = (instruction: string, value: WasmExpr, by: number): string => apply(instruction, value, `i64.const ${by}`);
 
 /** One cycle of one lane of stimulus/random.ts. Above the lane's inputs, `inputs` is 0. */
 export function draw(state: Variable, inputs: Variable): string {
@@ -14,7 +14,7 @@ export function draw(state: Variable, inputs: Variable): string {
 }
 
 /** One cycle of one lane of soak/signature.ts. */
-export function fold(signature: Variable, word: Value): string {
+export function fold(signature: Variable, word: WasmExpr): string {
   const { value } = signature;
   return [
     signature.set(xor([value, shiftLeft(value, 13)])),

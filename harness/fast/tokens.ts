@@ -1,7 +1,7 @@
 import { type Counter, type Edge, type Node, type TokenGraph, isGate, isLatch } from '../graph/graph.js';
 import { TRUE } from '../spec/condition.js';
 import { chunks, groups } from '../lists.js';
-import { type Value, and, apply, get, or, set, shiftLeft, shiftRight, when } from '../wasm/text.js';
+import { type WasmExpr, and, apply, get, or, set, shiftLeft, shiftRight, when } from '../wasm/text.js';
 import { flagOf, invert } from './conditions.js';
 import type { Variable, Variables } from './variables.js';
 
@@ -37,7 +37,7 @@ export const isPlain = ({ from, when, gate }: Edge): boolean => isLatch(from) &&
 export function tokenCode(
   graph: TokenGraph,
   variables: Variables,
-  inputs: readonly Value[],
+  inputs: readonly WasmExpr[],
   sparse: boolean,
 ): TokenCode {
   const pack = (nodes: readonly Node[], declare: () => Variable): TokenWord[] =>
@@ -54,19 +54,19 @@ export function tokenCode(
     .map((node) => ({ node, count: variables.kept(64) }));
 
   /** The nodes whose flags are at hand, without a look at their word. */
-  const flags = new Map<Node, Value>(
+  const flags = new Map<Node, WasmExpr>(
     counters.map(({ node, count }) => [node, apply('i64.eq', count.value, `i64.const ${node.limit}`)]),
   );
-  const isHigh = (node: Node): Value => flags.get(node) ?? shiftRight(placeOf(node).word.value, placeOf(node).bit);
-  const isOpen = ({ when, gate }: Edge): Value =>
+  const isHigh = (node: Node): WasmExpr => flags.get(node) ?? shiftRight(placeOf(node).word.value, placeOf(node).bit);
+  const isOpen = ({ when, gate }: Edge): WasmExpr =>
     and([flagOf(when, inputs), !gate ? -1 : gate.is ? isHigh(gate.node) : invert(isHigh(gate.node))]);
-  const carries = (edge: Edge): Value => and([isHigh(edge.from), isOpen(edge)]);
+  const carries = (edge: Edge): WasmExpr => and([isHigh(edge.from), isOpen(edge)]);
 
   /** Not 0 if any of the nodes is high. */
-  const tokensIn = (nodes: readonly Node[]): Value =>
+  const tokensIn = (nodes: readonly Node[]): WasmExpr =>
     or(groups(nodes, (node) => placeOf(node).word).map((same) => and([placeOf(same[0]).word.value, maskOf(same)])));
 
-  function anyCarries(edges: readonly Edge[]): Value {
+  function anyCarries(edges: readonly Edge[]): WasmExpr {
     const alike = groups(edges, (edge) => `${flags.get(edge.from) ?? placeOf(edge.from).word.address} ${isOpen(edge)}`);
     return or(
       alike.map((same) =>
@@ -77,7 +77,7 @@ export function tokenCode(
     );
   }
 
-  const asBit = (flag: Value, node: Node): Value => shiftLeft(and([flag, 1]), placeOf(node).bit);
+  const asBit = (flag: WasmExpr, node: Node): WasmExpr => shiftLeft(and([flag, 1]), placeOf(node).bit);
   const unlessEmpty = (sources: readonly Node[], statements: readonly string[]): string =>
     when(sparse ? tokensIn(sources) : 1, statements);
 

@@ -1,10 +1,10 @@
-import type { Layout } from '../wasm/assemble.js';
-import { type Value, get, load, locals, set, store } from '../wasm/text.js';
+import type { MemoryLayout } from '../wasm/assemble.js';
+import { type WasmExpr, get, load, locals, set, store } from '../wasm/text.js';
 
 export interface Variable {
   readonly address: number;
-  readonly value: Value;
-  readonly set: (value: Value) => string;
+  readonly value: WasmExpr;
+  readonly set: (value: WasmExpr) => string;
 }
 
 /**
@@ -15,7 +15,7 @@ export class Variables {
   private readonly declared: { name: string; bits: 32 | 64; address: number; kept: boolean }[] = [];
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: MemoryLayout,
     private readonly local: boolean,
   ) {}
 

@@ -19,8 +19,6 @@ export class MemoryLayout {
   }
 }
 
-export { MemoryLayout as Layout };
-
 export interface Program<Exports> {
   readonly exports: Exports;
   readonly memory: ArrayBuffer;
