@@ -2,7 +2,6 @@
 
 /** Code that leaves a word on the stack. A number stands for a 32-bit constant. */
 export type WasmExpr = string | number;
-export type { WasmExpr as Value };
 
 export const text = (value: WasmExpr): string => (typeof value === 'number' ? `i32.const ${value | 0}` : value);
 
