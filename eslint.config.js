@@ -4,6 +4,24 @@ import { importX } from 'eslint-plugin-import-x';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
+/** Within each list, a folder may import only from those before it. */
+const ORDERS = {
+  harness: ['common', 'vectors', 'controller', 'fpga', 'board', 'jobs', 'api'],
+  'harness/controller': ['spec', 'reference/*.ts', 'graph', 'check', 'coverage', 'verilog', 'arch', 'optimise'],
+  'harness/jobs': ['area', 'prove', 'run', 'regress'],
+};
+
+const zones = [
+  ...Object.entries(ORDERS).flatMap(([parent, folders]) =>
+    folders.flatMap((folder, index) =>
+      folders.slice(index + 1).map((later) => ({ target: `${parent}/${folder}`, from: `${parent}/${later}` })),
+    ),
+  ),
+  // The hardware half knows no spec.
+  { target: ['harness/fpga', 'harness/board'], from: 'harness/controller' },
+  { target: 'harness', from: 'scripts' },
+];
+
 export default defineConfig(
   { ignores: ['dist', 'reports'] },
   js.configs.recommended,
@@ -20,6 +38,7 @@ export default defineConfig(
     },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'import-x/no-restricted-paths': ['error', { zones }],
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
     },
   },

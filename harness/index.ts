@@ -2,9 +2,9 @@
 export { area, check, generate, run, sim, type GenerateOptions, type RunOptions } from './api/commands.js';
 export { defineSpec, type SpecDefinition } from './api/definition.js';
 export type { Inputs } from './api/vectors.js';
-export type { AreaOptions } from './area/measure.js';
-export type { AreaReport } from './area/report.js';
-export type { CheckReport } from './check/report.js';
-export { DesignError, InputError, MtromError, RigError } from './errors.js';
-export { formatRun } from './run/format.js';
-export type { RunResult } from './run/result.js';
+export type { AreaOptions } from './jobs/area/measure.js';
+export type { AreaReport } from './jobs/area/report.js';
+export type { CheckReport } from './controller/check/report.js';
+export { DesignError, InputError, MtromError, RigError } from './common/errors.js';
+export { formatRun } from './jobs/run/format.js';
+export type { RunResult } from './jobs/run/result.js';

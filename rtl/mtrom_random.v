@@ -1,4 +1,4 @@
-// The soak's stimulus, bit for bit that of harness/stimulus/random.ts: a 64-bit xorshift register for every 16 inputs.
+// The soak's stimulus, bit for bit that of harness/vectors/random.ts: a 64-bit xorshift register for every 16 inputs.
 //
 // A lane is seeded by clearing it and then XORing a key in, one bit per step. That leaves every flip-flop a
 // single LUT, where loading the state directly would take two.

@@ -1,4 +1,4 @@
-// Folds output words into a signature, bit for bit as harness/soak/signature.ts does.
+// Folds output words into a signature, bit for bit as harness/vectors/signature.ts does.
 // The signature of a single word is that word, so a streamed cycle is captured and shifted out here too.
 module mtrom_signature #(
     parameter integer WIDTH = 16

@@ -1,7 +1,7 @@
 // Bundles the command line. Loading its several hundred modules one by one would take most of its start-up.
 import { readFile } from 'node:fs/promises';
 import { build } from 'esbuild';
-import { packagePath } from '../harness/package.js';
+import { packagePath } from '../harness/common/package.js';
 
 /** What every command needs. The rest is loaded when it is used, and some of it is native. */
 const BUNDLED = ['commander', 'fastest-levenshtein', 'yaml', 'zod'];
@@ -9,9 +9,8 @@ const BUNDLED = ['commander', 'fastest-levenshtein', 'yaml', 'zod'];
 const { dependencies } = JSON.parse(await readFile(packagePath('package.json'), 'utf8')) as { dependencies: object };
 
 await build({
-  entryPoints: [packagePath('scripts/mtrom.ts')],
+  entryPoints: [packagePath('scripts/cli/mtrom.ts')],
   outdir: packagePath('dist/scripts'),
-  // As deep in dist/ as the modules of harness/ are, so that their relative paths hold.
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
   splitting: true,

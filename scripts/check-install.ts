@@ -7,7 +7,7 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { $ } from 'zx';
-import { packagePath } from '../harness/package.js';
+import { packagePath } from '../harness/common/package.js';
 
 const SPEC = `inputs: [go]
 resources: { lamp: { width: 2, ops: { red: 1, green: 2 } } }

@@ -5,8 +5,8 @@
 import { spawn } from 'node:child_process';
 import { writeSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { killTree } from '../harness/toolchain/kill.js';
-import type { WatchdogReport, WatchdogRequest } from '../harness/toolchain/process.js';
+import { killTree } from '../harness/fpga/tools/kill.js';
+import type { WatchdogReport, WatchdogRequest } from '../harness/fpga/tools/process.js';
 
 const STDOUT = 1;
 const STDERR = 2;

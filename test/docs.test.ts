@@ -2,9 +2,9 @@ import { existsSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { split } from 'shlex';
 import { describe, expect, test } from 'vitest';
-import { check } from '../harness/check/check.js';
-import { packagePath } from '../harness/package.js';
-import { parseSpec } from '../harness/spec/load.js';
+import { check } from '../harness/controller/check/check.js';
+import { packagePath } from '../harness/common/package.js';
+import { parseSpec } from '../harness/controller/spec/load.js';
 import { mtrom } from './support/cli.js';
 import { scratch } from './support/files.js';
 

@@ -1,6 +1,6 @@
-import { readDefinition } from '../spec/define.js';
-import { loadSpec } from '../spec/load.js';
-import type { Spec } from '../spec/model.js';
+import { readDefinition } from '../controller/spec/define.js';
+import { loadSpec } from '../controller/spec/load.js';
+import type { Spec } from '../controller/spec/model.js';
 
 type Value = number | bigint | boolean;
 type Condition = string | boolean;

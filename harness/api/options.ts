@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { ARCHS } from '../arch/names.js';
-import { validate } from '../spec/document.js';
-import { TOOLCHAINS } from '../toolchain/toolchain.js';
+import { ARCHS } from '../controller/arch/names.js';
+import { validate } from '../common/text/document.js';
+import { TOOLCHAINS } from '../fpga/tools/toolchain.js';
 
 const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 

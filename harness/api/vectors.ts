@@ -1,8 +1,8 @@
-import { InputError } from '../errors.js';
-import type { Ports } from '../spec/ports.js';
-import { unknown } from '../spec/suggest.js';
-import { isMapping } from '../spec/yaml.js';
-import type { Vector } from '../stimulus/vector.js';
+import { InputError } from '../common/errors.js';
+import type { Ports } from '../vectors/ports.js';
+import { unknown } from '../common/text/suggest.js';
+import { isMapping } from '../common/text/yaml.js';
+import type { Vector } from '../vectors/vector.js';
 
 /** One cycle's inputs, by name. */
 export type Inputs = Readonly<Record<string, boolean | number>>;

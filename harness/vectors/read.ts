@@ -1,15 +1,15 @@
-import { formatPosition, InputError } from '../errors.js';
-import type { Ports } from '../spec/ports.js';
-import type { Stimulus, Vector } from '../stimulus/vector.js';
-import type { TaskOptions } from '../task.js';
-import { readAs } from '../text/file-kind.js';
-import { streamText } from '../text/read.js';
-import { findHeader, skippedNote } from './header.js';
-import { LineReader } from './lines.js';
-import { checkSkippedColumns } from './timing-columns.js';
+import { formatPosition, InputError } from '../common/errors.js';
+import type { Ports } from './ports.js';
+import type { Stimulus, Vector } from './vector.js';
+import type { TaskOptions } from '../common/task.js';
+import { readAs } from '../common/text/file-kind.js';
+import { streamText } from '../common/text/read.js';
+import { findHeader, skippedNote } from './table/header.js';
+import { LineReader } from './table/lines.js';
+import { checkSkippedColumns } from './table/timing-columns.js';
 
 const LINES_SEARCHED_FOR_HEADER = 200;
-const LONGEST_LINE = 1 << 20;
+const MAX_LINE_LENGTH = 1 << 20;
 
 /** The vectors of a CSV file, read afresh and piece by piece each time they are asked for. */
 export function readVectors(file: string, ports: Ports, task: TaskOptions = {}): Stimulus {
@@ -50,9 +50,9 @@ async function* linesOf(file: string): AsyncGenerator<string[]> {
   for await (const text of streamText(file)) {
     batch = batch.concat((rest + text).split('\n'));
     rest = batch.pop() ?? '';
-    if (rest.length > LONGEST_LINE) {
+    if (rest.length > MAX_LINE_LENGTH) {
       const line = given + batch.length + 1;
-      throw new InputError(`the line is longer than the limit of ${LONGEST_LINE} characters.`, { file, line });
+      throw new InputError(`the line is longer than the limit of ${MAX_LINE_LENGTH} characters.`, { file, line });
     }
     if (given + batch.length < LINES_SEARCHED_FOR_HEADER) continue;
     yield batch;

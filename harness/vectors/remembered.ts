@@ -1,4 +1,4 @@
-const MOST_REMEMBERED = 4096;
+const MAX_REMEMBERED = 4096;
 
 /** `convert`, done once for each of the first values that it meets: a long trace repeats a few millions of times. */
 export function remembered<From extends string | bigint, To>(convert: (from: From) => To): (from: From) => To {
@@ -8,7 +8,7 @@ export function remembered<From extends string | bigint, To>(convert: (from: Fro
     if (to === undefined) {
       to = convert(from);
       // A string may be a slice of a large piece of a file. Keeping a copy lets that piece go.
-      if (known.size < MOST_REMEMBERED) known.set(structuredClone(from), to);
+      if (known.size < MAX_REMEMBERED) known.set(structuredClone(from), to);
     }
     return to;
   };

@@ -1,5 +1,5 @@
-import type { Row } from '../spec/model.js';
-import { openOutput, type OtherFiles } from '../text/write.js';
+import type { Row } from '../controller/spec/model.js';
+import { openOutput, type OtherFiles } from '../common/text/write.js';
 
 /** What happened in one cycle. */
 export interface CycleRecord {

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { packagePath } from '../../harness/package.js';
+import { packagePath } from '../../harness/common/package.js';
 
 /** What follows `node` to start the command line. */
 export const MTROM = [packagePath('dist/scripts/mtrom.js')];

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { packagePath } from '../../harness/package.js';
+import { packagePath } from '../../harness/common/package.js';
 
 export const example = (name: string) => packagePath('examples', name);
 

@@ -1,6 +1,6 @@
-import type { Controller } from '../../harness/spec/model.js';
+import type { Controller } from '../../harness/controller/spec/model.js';
 
-export { differencesUnderIcarus } from '../../scripts/peers/icarus.js';
+export { differencesUnderIcarus } from '../../scripts/measure/peers/icarus.js';
 
 /** The same controllers, called random0, random1 and so on. */
 export function numbered(controllers: Controller[]): Controller[] {

@@ -1,12 +1,12 @@
 import { onTestFinished } from 'vitest';
-import { buildController } from '../../harness/build/controller.js';
-import { loadController } from '../../harness/check/elaborate.js';
-import { Link, type LinkOptions } from '../../harness/link/link.js';
-import { Rng } from '../../harness/rng.js';
-import type { Controller } from '../../harness/spec/model.js';
-import { randomStimulus } from '../../harness/stimulus/random.js';
-import { VirtualBoard, type BridgeOptions } from '../../harness/virtual/board.js';
-import { plantFault } from '../../scripts/campaigns/planted.js';
+import { buildController } from '../../harness/jobs/build.js';
+import { loadController } from '../../harness/controller/check/elaborate.js';
+import { Link, type LinkOptions } from '../../harness/board/link/link.js';
+import { Rng } from '../../harness/common/rng.js';
+import type { Controller } from '../../harness/controller/spec/model.js';
+import { randomStimulus } from '../../harness/vectors/random.js';
+import { VirtualBoard, type BridgeOptions } from '../../harness/board/virtual/board.js';
+import { plantFault } from '../../scripts/measure/campaigns/planted.js';
 import { example } from './files.js';
 
 /** Four clocks a bit: the hardest rate for the UART, and the quickest to simulate. */

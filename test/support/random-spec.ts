@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { schedule } from '../../harness/check/schedule.js';
-import { Budget } from '../../harness/graph/budget.js';
-import { readDefinition } from '../../harness/spec/define.js';
-import { parseSpec } from '../../harness/spec/load.js';
+import { schedule } from '../../harness/controller/check/schedule.js';
+import { Budget } from '../../harness/controller/graph/budget.js';
+import { readDefinition } from '../../harness/controller/spec/define.js';
+import { parseSpec } from '../../harness/controller/spec/load.js';
 
 const INPUTS = ['a', 'b', 'c', 'd'];
 const literal = fc.constantFrom(...INPUTS.flatMap((name) => [name, `!${name}`]));

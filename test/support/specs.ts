@@ -1,8 +1,8 @@
-import { elaborate } from '../../harness/check/elaborate.js';
-import { Simulator } from '../../harness/sim/simulator.js';
-import { parseSpec } from '../../harness/spec/load.js';
-import type { Spec } from '../../harness/spec/model.js';
-import { valueOf } from '../../harness/spec/ports.js';
+import { elaborate } from '../../harness/controller/check/elaborate.js';
+import { Simulator } from '../../harness/controller/reference/simulator.js';
+import { parseSpec } from '../../harness/controller/spec/load.js';
+import type { Spec } from '../../harness/controller/spec/model.js';
+import { valueOf } from '../../harness/vectors/ports.js';
 
 /** A spec with the inputs x and y and the resources a to d, from the rest of its YAML. */
 export const spec = (rest: string) =>

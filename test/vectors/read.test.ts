@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { InputError } from '../../harness/errors.js';
-import { parseSpec } from '../../harness/spec/load.js';
-import { maskOf, valueOf } from '../../harness/spec/ports.js';
+import { InputError } from '../../harness/common/errors.js';
+import { parseSpec } from '../../harness/controller/spec/load.js';
+import { maskOf, valueOf } from '../../harness/vectors/ports.js';
 import { checkVectors, readVectors } from '../../harness/vectors/read.js';
 import { scratch } from '../support/files.js';
 

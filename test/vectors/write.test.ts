@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { loadSpec, parseSpec } from '../../harness/spec/load.js';
-import { traceCsv, vectorCsv } from '../../harness/vectors/csv.js';
+import { loadSpec, parseSpec } from '../../harness/controller/spec/load.js';
+import { traceCsv, vectorCsv } from '../../harness/vectors/write-csv.js';
 import { readVectors } from '../../harness/vectors/read.js';
 import { formatTrace, openTrace } from '../../harness/vectors/trace.js';
-import { traceVcd } from '../../harness/vectors/vcd.js';
+import { traceVcd } from '../../harness/vectors/write-vcd.js';
 import { example, GOLDEN, scratch } from '../support/files.js';
 
 const SPEC = parseSpec(

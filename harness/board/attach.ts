@@ -1,0 +1,44 @@
+import type { Build } from '../fpga/bitstream.js';
+import { RigError } from '../common/errors.js';
+import { Link, type LinkOptions } from './link/link.js';
+import type { TaskOptions } from '../common/task.js';
+import { ensureProgrammed } from './serial/ensure-programmed.js';
+import { locate } from './serial/locate.js';
+import { lockBoard } from './serial/lock.js';
+import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from './serial/options.js';
+
+/**
+ * Returns a link to a board that has answered with this build's identity, programming it first if necessary. The board
+ * stays locked until the link is closed.
+ */
+export async function attach(build: Build, options: RigOptions = {}, task: TaskOptions = {}): Promise<Link> {
+  checkRigOptions(options);
+  const { port, timeout = DEFAULT_TIMEOUT } = options;
+  const linkOptions = { baud: build.baud, timeout, signal: task.signal };
+  if (port === undefined) return attachVirtual(build, linkOptions);
+
+  const location = await locate(port, build.board);
+  const unlock = await lockBoard(location, timeout, task);
+  try {
+    const link = await ensureProgrammed(build, location, { ...options, link: linkOptions }, task);
+    const closePort = link.close.bind(link);
+    link.close = () => closePort().finally(unlock);
+    return link;
+  } catch (error) {
+    await unlock();
+    throw error;
+  }
+}
+
+async function attachVirtual({ id, netlist, board, baud }: Build, options: LinkOptions): Promise<Link> {
+  const { openVirtualBoard } = await import('./virtual/board.js');
+  const link = new Link(await openVirtualBoard({ netlistFile: netlist, clockHz: board.clockHz, baud }), options);
+  try {
+    const answer = await link.identify();
+    if (answer !== id) throw new RigError(`The virtual board answers as build ${answer}, not ${id}.`);
+    return link;
+  } catch (error) {
+    await link.close();
+    throw error;
+  }
+}

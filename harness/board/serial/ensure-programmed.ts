@@ -1,0 +1,113 @@
+import type { Build } from '../../fpga/bitstream.js';
+import { RigError } from '../../common/errors.js';
+import { Link, type LinkOptions } from '../link/link.js';
+import { retry } from '../../common/retry.js';
+import type { TaskOptions } from '../../common/task.js';
+import { ToolError } from '../../fpga/tools/process.js';
+import { connect, silenceAdvice, type ConnectOptions } from './connect.js';
+import type { BoardLocation } from './locate.js';
+import { PortError } from './open.js';
+import type { RigOptions } from './options.js';
+import { programmerCommand, runProgrammer, usbPermissionFault } from './programmer.js';
+
+const MAX_ATTEMPTS = 3;
+/** Attempts in which the programmer succeeds and the board then stays silent. Each costs a whole timeout. */
+const MAX_SILENT_ATTEMPTS = 2;
+
+interface ProgrammingOptions extends Pick<RigOptions, 'program' | 'programmer'> {
+  readonly link: LinkOptions;
+}
+
+/** Why a board cannot be used as it is. */
+interface ProbeFailure {
+  readonly kind: 'no port' | 'no answer' | 'other build';
+  readonly message: string;
+}
+
+/** The board does not answer with the build after an attempt to program it. */
+class ProgrammingError extends RigError {
+  constructor(
+    message: string,
+    readonly retryable: boolean,
+  ) {
+    super(message);
+  }
+}
+
+/** Programs a physical board unless it holds the build already. Only the design's own answer counts as success. */
+export async function ensureProgrammed(
+  build: Build,
+  location: BoardLocation,
+  { program = true, programmer, link }: ProgrammingOptions,
+  task: TaskOptions,
+): Promise<Link> {
+  const full = { replyTimeout: link.timeout };
+  // For a board that is likely to be blank, and so silent.
+  const brief = { replyTimeout: Math.min(link.timeout, Math.max(1, link.timeout / 5)) };
+  const explain = ({ kind, message }: ProbeFailure, ...details: string[]): string => {
+    const advice = kind === 'no answer' ? silenceAdvice(location, build.board, build.baud) : [];
+    return [message, ...details, ...advice].join('\n');
+  };
+
+  const before = await probe(build, location, link, program ? brief : full);
+  if (before instanceof Link) {
+    task.onProgress?.(`The board at ${before.connection.name} holds this build already`);
+    return before;
+  }
+  // A user's own programmer may be what brings the port up. The default one would load whichever board it found.
+  if (before.kind === 'no port' && !(program && programmer !== undefined)) throw new RigError(before.message);
+  if (!program) throw new RigError(explain(before, 'Run without --no-program to load this build.'));
+
+  let command: string[];
+  try {
+    command = programmerCommand(build.board, location, programmer);
+  } catch (error) {
+    throw error instanceof RigError ? new RigError(explain(before, error.message)) : error;
+  }
+
+  let silentAttempts = 0;
+  const programAndProbe = async (attempt: number): Promise<Link> => {
+    task.onProgress?.(`Programming the board with ${command[0]}${attempt > 1 ? `, attempt ${attempt}` : ''}`);
+    const toolError = await runProgrammer(command, build.bitstream, task).catch((error: unknown) => {
+      if (error instanceof ToolError) return error;
+      throw error;
+    });
+    const after = await probe(build, location, link, toolError ? brief : { ...full, waitForPort: true });
+    if (after instanceof Link) return after;
+
+    if (!toolError && after.kind !== 'other build') silentAttempts++;
+    const wasKilled = toolError?.status === null;
+    const tries = attempt === 1 ? 'once' : `${attempt} times`;
+    const cause = toolError?.message ?? `${command[0]} reported no fault. Did it load another board?`;
+    const permission = toolError && location.usb && usbPermissionFault(location.usb);
+    const message = explain(after, `Programming was tried ${tries}. ${cause}`, ...(permission ? [permission] : []));
+    throw new ProgrammingError(message, !wasKilled && silentAttempts < MAX_SILENT_ATTEMPTS);
+  };
+  return retry(programAndProbe, {
+    on: ProgrammingError,
+    when: ({ retryable }) => retryable,
+    attempts: MAX_ATTEMPTS,
+    signal: task.signal,
+  });
+}
+
+/** Returns a link to the board if it holds this build. */
+async function probe(
+  build: Build,
+  location: BoardLocation,
+  linkOptions: LinkOptions,
+  options: ConnectOptions,
+): Promise<Link | ProbeFailure> {
+  let answer;
+  try {
+    answer = await connect(location, linkOptions, options);
+  } catch (error) {
+    if (!(error instanceof RigError) || (error instanceof PortError && error.reason !== 'absent')) throw error;
+    return { kind: error instanceof PortError ? 'no port' : 'no answer', message: error.message };
+  }
+  const { link, buildId } = answer;
+  if (buildId === build.id) return link;
+  await link.close();
+  const message = `The board at ${link.connection.name} holds another build: ${buildId}, where ${build.id} is needed.`;
+  return { kind: 'other build', message };
+}

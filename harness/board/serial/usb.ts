@@ -1,0 +1,90 @@
+import { readdir, readFile, realpath } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import type { UsbIdentity } from '../../fpga/boards/board.js';
+
+interface UsbAddress {
+  readonly bus: number;
+  readonly device: number;
+}
+
+/** A serial port on USB. */
+export interface UsbPort extends UsbIdentity {
+  readonly path: string;
+  /** Shared by the ports of one board, and unchanged when they are renumbered. */
+  readonly location: string;
+  readonly serialNumber?: string;
+  /** Known on Linux only, as is the latency timer. */
+  readonly address?: UsbAddress;
+  /** How long an FTDI bridge holds back a short reply. */
+  readonly latencyMs?: number;
+}
+
+/** An entry of `SerialPort.list()`. Which fields it has differs from system to system. */
+type PortInfo = { path: string } & Partial<
+  Record<'vendorId' | 'productId' | 'serialNumber' | 'pnpId' | 'locationId', string>
+>;
+
+export function describePort({ path, id, interface: channel, serialNumber }: UsbPort): string {
+  const details = [channel !== undefined && `interface ${channel}`, serialNumber && `serial number ${serialNumber}`];
+  return `${path} (${[`USB ${id}`, ...details].filter(Boolean).join(', ')})`;
+}
+
+/** The path of a device below /dev/bus/usb, such as `001/009`. */
+export function usbNodeName({ bus, device }: UsbAddress): string {
+  return [bus, device].map((part) => String(part).padStart(3, '0')).join('/');
+}
+
+/** Lists the ports on Linux. serialport asks udevadm, which containers lack, and gives no bus address. */
+export async function readSysfs(root = '/sys'): Promise<UsbPort[]> {
+  const names = await readdir(join(root, 'class/tty')).catch(() => []);
+  const ports = await Promise.all(names.map((name) => readTty(join(root, 'class/tty', name))));
+  return ports.filter((port) => port !== undefined);
+}
+
+async function readTty(tty: string): Promise<UsbPort | undefined> {
+  const read = async (folder: string, name: string): Promise<string | undefined> =>
+    (await readFile(join(folder, name), 'utf8').catch(() => undefined))?.trim();
+  const device = await realpath(join(tty, 'device')).catch(() => undefined);
+  // A ttyACM's device is the USB interface, and a ttyUSB's lies just inside it.
+  for (const usbInterface of device ? [device, dirname(device)] : []) {
+    const channel = await read(usbInterface, 'bInterfaceNumber');
+    if (channel === undefined) continue;
+    const usb = dirname(usbInterface);
+    const latency = await read(tty, 'device/latency_timer');
+    return {
+      path: `/dev/${basename(tty)}`,
+      id: `${await read(usb, 'idVendor')}:${await read(usb, 'idProduct')}`,
+      interface: parseInt(channel, 16),
+      location: basename(usb),
+      serialNumber: await read(usb, 'serial'),
+      address: { bus: Number(await read(usb, 'busnum')), device: Number(await read(usb, 'devnum')) },
+      latencyMs: latency === undefined ? undefined : Number(latency),
+    };
+  }
+  return undefined;
+}
+
+export function fromPortInfo(info: PortInfo): UsbPort | undefined {
+  const { path, vendorId, productId, serialNumber } = info;
+  if (!vendorId || !productId) return undefined;
+  const id = `${vendorId}:${productId}`.toLowerCase();
+  const { location = serialNumber ?? path, channel } = parseLocation(info);
+  return { path, id, interface: channel, location: `${id} ${location}`, serialNumber };
+}
+
+function parseLocation({ path, pnpId = '', locationId }: PortInfo): { location?: string; channel?: number } {
+  // Windows, FTDI's driver: a serial number and A to D, or else a position on the bus and 1 to 4.
+  const ftdi = /^FTDIBUS\\[^+]+\+[^+]+\+(.+?)(?:([A-D])|&([1-4]))\\/i.exec(pnpId);
+  if (ftdi) return { location: ftdi[1], channel: ftdi[2] ? letterIndex(ftdi[2]) : Number(ftdi[3]) - 1 };
+  // Windows, a composite device; or Linux, a name from udev.
+  const numbered = /(?:&MI_|-if)([\da-f]{2})(?:\\|-port|$)/i.exec(pnpId)?.[1];
+  if (numbered) return { channel: parseInt(numbered, 16) };
+  // macOS: Apple's driver ends the name with 0 to 3, and FTDI's with A to D.
+  const suffix = /\.usbserial-.*([0-3A-D])$/.exec(path)?.[1];
+  if (suffix) return { location: path.slice(0, -1), channel: /\d/.test(suffix) ? Number(suffix) : letterIndex(suffix) };
+  return { location: locationId };
+}
+
+function letterIndex(letter: string): number {
+  return 'ABCD'.indexOf(letter.toUpperCase());
+}

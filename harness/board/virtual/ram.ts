@@ -1,0 +1,48 @@
+import type { Cell } from '../../fpga/netlist.js';
+import { parameter } from './netlist.js';
+import type { Net } from './structural-hashing.js';
+
+/**
+ * One side of a block RAM. The low eight address bits pick one of 256 words. A port narrower than 16 bits sees every
+ * second, fourth or eighth bit of that word, starting at the bit that the rest of the address names.
+ */
+export interface RamPort {
+  readonly enable: Net;
+  readonly address: readonly Net[];
+  readonly data: readonly Net[];
+}
+
+export interface Ram {
+  readonly initial: readonly number[];
+  readonly read: RamPort;
+  /** A high bit of `mask` keeps that bit of the word. Only a 16-bit port has a mask. */
+  readonly write: RamPort & { readonly mask: readonly Net[] };
+}
+
+type Side = 'R' | 'W';
+
+export const RAM_WORDS = 256;
+
+const modeOf = (cell: Cell, side: Side): number => Number(parameter(cell, side === 'R' ? 'READ_MODE' : 'WRITE_MODE'));
+
+const numbered = (prefix: string, length: number, first = 0, stride = 1): string[] =>
+  Array.from({ length }, (_, index) => `${prefix}_${first + index * stride}`);
+
+export function dataPins(cell: Cell, side: Side): string[] {
+  const mode = modeOf(cell, side);
+  return numbered(`${side}DATA`, 16 >> mode, [0, 0, 1, 3][mode], 1 << mode);
+}
+
+export function ramOf(cell: Cell, enableOf: (side: Side) => Net, netOf: (pin: string) => Net): Ram {
+  const portOf = (side: Side): RamPort => ({
+    enable: enableOf(side),
+    address: numbered(`${side}ADDR`, 8 + modeOf(cell, side)).map(netOf),
+    data: dataPins(cell, side).map(netOf),
+  });
+  const initial = [...'0123456789ABCDEF'].flatMap((digit) => {
+    const words = parameter(cell, `INIT_${digit}`);
+    return Array.from({ length: 16 }, (_, index) => Number(BigInt.asUintN(16, words >> BigInt(16 * index))));
+  });
+  const mask = numbered('MASK', modeOf(cell, 'W') === 0 ? 16 : 0).map(netOf);
+  return { initial, read: portOf('R'), write: { ...portOf('W'), mask } };
+}

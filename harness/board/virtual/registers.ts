@@ -1,0 +1,55 @@
+import { groups } from '../../common/lists.js';
+import type { MemoryLayout } from '../../common/wasm/assemble.js';
+import { copy, store } from '../../common/wasm/text.js';
+import type { DffCell } from './circuit.js';
+import type { Action } from './schedule.js';
+import type { Net } from './structural-hashing.js';
+
+/**
+ * Bits of state that share an enable, a byte for each. They are double-buffered, so that the order of evaluation does
+ * not matter: a clock reads `present`, writes `next`, and ends by copying `next` to `present`.
+ */
+export interface StateBank {
+  readonly enable: Net;
+  readonly bits: readonly Net[];
+  readonly present: number;
+  readonly next: number;
+}
+
+export function allocateBank(enable: Net, bits: readonly Net[], layout: MemoryLayout): StateBank {
+  return { enable, bits, present: layout.reserve(bits.length), next: layout.reserve(bits.length) };
+}
+
+/** Flip-flops grouped by control set: the same enable and the same set or reset. */
+export function banksOf(flipFlops: readonly DffCell[]): [DffCell, ...DffCell[]][] {
+  return groups(flipFlops, ({ loads, forces }) => `${loads} ${forces}`).map(inShiftOrder);
+}
+
+/** Puts each flip-flop after the one that it copies, so that a shift register moves many bits at a time. */
+function inShiftOrder(bank: readonly DffCell[]): [DffCell, ...DffCell[]] {
+  const followers = new Map(bank.map((flipFlop) => [flipFlop.d, flipFlop]));
+  const outputs = new Set(bank.map(({ q }) => q));
+  const heads = bank.filter((flipFlop) => !outputs.has(flipFlop.d) || followers.get(flipFlop.d) !== flipFlop);
+  const ordered = new Set<DffCell>();
+  for (const head of [...heads, ...bank]) {
+    for (let link: DffCell | undefined = head; link && !ordered.has(link); link = followers.get(link.q))
+      ordered.add(link);
+  }
+  return [...ordered] as [DffCell, ...DffCell[]];
+}
+
+/** What a bank of flip-flops does at a clock edge. */
+export function bankActions(bank: readonly [DffCell, ...DffCell[]], { present, next }: StateBank): Action[] {
+  const { loads, forces } = bank[0];
+  const actions: Action[] = [];
+  for (let bit = 0; bit < bank.length; bit += 4) {
+    const presets = bank.slice(bit, bit + 4).reduce((word, { preset }, byte) => word | (preset << (8 * byte)), 0);
+    actions.push({ enable: forces, reads: [], write: () => [store(32, next + bit, presets)] });
+  }
+  for (let bit = 0, end = 1; bit < bank.length; bit = end++) {
+    while (end < bank.length && bank[end]!.d === bank[end - 1]!.q) end++;
+    const shifted = copy(next + bit + 1, present + bit, end - bit - 1);
+    actions.push({ enable: loads, reads: [bank[bit]!.d], write: ([d]) => [store(8, next + bit, d!), ...shifted] });
+  }
+  return actions;
+}

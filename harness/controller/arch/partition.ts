@@ -1,0 +1,93 @@
+// Divides a controller into sub-controllers, each of which owns some resources.
+import { isFlipFlop, sourcesOf, type FlipFlop, type Node, type TokenGraph } from '../graph/graph.js';
+import { lower } from '../graph/lower.js';
+import { departuresOf } from '../graph/stepper.js';
+import { groups } from '../../common/lists.js';
+import type { Controller } from '../spec/model.js';
+import { maskOf, type Resource } from '../../vectors/ports.js';
+import { exclusiveSetsOf, type ExclusiveSet } from './threads.js';
+
+/** The resources that one sub-controller owns. */
+export type Part = readonly Resource[];
+
+export const maskOfPart = (part: Part): bigint => part.reduce((mask, resource) => mask | maskOf(resource), 0n);
+
+/** Groups the resources that are driven by the same threads. */
+export function partitionResources(controller: Controller): Part[] {
+  const [graph, { form }] = [lower(controller), controller.spec];
+  // Rows outside any par or pipeline are active alone, and do not affect the grouping.
+  const sets = exclusiveSetsOf(graph, form).map((set) => set.filter(({ scope }) => scope || form === 'graph'));
+  const departures = departuresOf(graph);
+  const claimsOf = (flipFlop: FlipFlop): bigint =>
+    (departures[flipFlop.id] ?? []).reduce(
+      (bits, { to }) => (isFlipFlop(to) ? bits : bits | to.word.claims),
+      flipFlop.word.claims,
+    );
+  const claims = sets.map((set) => set.reduce((bits, flipFlop) => bits | claimsOf(flipFlop), 0n));
+  const drivers = (resource: Resource): string =>
+    claims.flatMap((bits, set) => (bits & maskOf(resource) ? [set] : [])).join() || '0';
+  return groups(graph.resources, drivers);
+}
+
+export interface SplitGraph {
+  readonly graph: TokenGraph;
+  /** The part that each node belongs to, by its id. */
+  readonly owners: readonly number[];
+  readonly sets: readonly ExclusiveSet[];
+}
+
+/**
+ * Gives each node to one part. A row that names the resources of several is copied into each with that part's share of
+ * its word, so that only tokens pass between parts, and never outputs.
+ */
+export function split(whole: TokenGraph, sets: readonly ExclusiveSet[], parts: readonly Part[]): SplitGraph {
+  const masks = parts.map(maskOfPart);
+  const driven = whole.nodes.map(({ word }) => masks.flatMap((mask, part) => (word.claims & mask ? [part] : [])));
+  const assigned = assignParts(whole, driven);
+  const copies = whole.nodes.map((node) => {
+    const owners = driven[node.id]?.length ? (driven[node.id] as number[]) : [assigned[node.id] ?? 0];
+    return new Map(
+      owners.map((owner): [number, Node] => {
+        const mask = masks[owner] as bigint;
+        return [owner, { ...node, word: { value: node.word.value & mask, claims: node.word.claims & mask } }];
+      }),
+    );
+  });
+  const copiesOf = ({ id }: Node): Map<number, Node> => copies[id] as Map<number, Node>;
+  const copyFor = (node: Node, owner: number): Node =>
+    copiesOf(node).get(owner) ?? ([...copiesOf(node).values()][0] as Node);
+  const splitSets = sets.flatMap((set) => {
+    const owned = set.flatMap((flipFlop) => [...copiesOf(flipFlop)]);
+    return groups(owned, ([owner]) => owner).map((group) => group.map(([, copy]) => copy as FlipFlop));
+  });
+  const placed = copies.flatMap((each) => [...each]);
+  placed.forEach(([owner, node], id) => {
+    const rewired = (edges: Node['edges']): Node['edges'] =>
+      edges.map(({ from, when, gate }) => ({
+        from: copyFor(from, owner),
+        when,
+        gate: gate && { node: copyFor(gate.node, owner), is: gate.is },
+      }));
+    Object.assign(node, { id, edges: rewired(node.edges) }, node.kind === 'counter' && { clear: rewired(node.clear) });
+  });
+  const graph = { ...whole, nodes: placed.map(([, node]) => node), explicitJoins: [], issues: [] };
+  return { graph, owners: placed.map(([owner]) => owner), sets: splitSets };
+}
+
+/** A part for each node, by breadth-first search from those that drive resources: downstream, then upstream. */
+function assignParts(graph: TokenGraph, driven: readonly (readonly number[])[]): (number | undefined)[] {
+  const assigned = driven.map((parts) => parts[0]);
+  const departures = departuresOf(graph);
+  const targetsOf = (node: Node): Node[] => departures[node.id]?.map(({ to }) => to) ?? [];
+  for (const neighboursOf of [targetsOf, sourcesOf]) {
+    const placed = graph.nodes.filter(({ id }) => assigned[id] !== undefined);
+    for (const node of placed) {
+      for (const next of neighboursOf(node)) {
+        if (assigned[next.id] !== undefined) continue;
+        assigned[next.id] = assigned[node.id];
+        placed.push(next);
+      }
+    }
+  }
+  return assigned;
+}

@@ -1,0 +1,122 @@
+// Subset construction: each reachable marking of the token graph becomes one state of a deterministic Mealy machine.
+import { DesignError } from '../../common/errors.js';
+import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
+import { withinBudget } from '../graph/budget.js';
+import type { Node, TokenGraph } from '../graph/graph.js';
+import { Stepper, markingKey, type Cycle, type Marking } from '../graph/stepper.js';
+import { groups } from '../../common/lists.js';
+import type { Holds } from '../reference/machine.js';
+import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
+import type { Ports } from '../../vectors/ports.js';
+import { signalName } from '../verilog/gates.js';
+import { simplified } from './cubes.js';
+
+/** A transition: under `when`, whose BDD is `guard`, the state drives `word` and goes to state `to`. */
+export interface TableBranch {
+  readonly when: Condition;
+  readonly guard: Guard;
+  readonly word: bigint;
+  readonly to: number;
+}
+
+export interface TableState {
+  /** The flip-flops and counters that are not 0 in this state. */
+  readonly active: readonly Node[];
+  /** Exactly one holds for any inputs. */
+  readonly branches: readonly TableBranch[];
+}
+
+/** A controller as one state machine. State 0 is that of reset. */
+export interface StateTable extends Ports {
+  readonly states: readonly TableState[];
+  readonly guards: Guards;
+}
+
+/** A larger machine fits no iCE40, in block RAM or in logic. */
+const MAX_STATES = 10_000;
+const MAX_BRANCHES = 100_000;
+
+/** Throws a DesignError if the machine is too large. */
+export function tableOf(graph: TokenGraph, file: string): StateTable {
+  const refuse = (why: string): never => {
+    throw new DesignError(`as one state machine it has ${why}. Use another --arch.`, { file });
+  };
+  const guards = new Guards();
+  const stepper = new Stepper(graph);
+  const markings: Marking[] = [];
+  const numbers = new Map<string, number>();
+  let branchCount = 0;
+
+  function numberOf(marking: Marking): number {
+    const key = markingKey(marking);
+    if (!numbers.has(key)) numbers.set(key, markings.push(marking) - 1);
+    if (markings.length > MAX_STATES) refuse(`more than ${MAX_STATES} states`);
+    return numbers.get(key) as number;
+  }
+
+  function branchesOf(marking: Marking): TableBranch[] {
+    const tested = new Set<Condition>();
+    const run = (holds: Holds): Cycle =>
+      stepper.stepWith(marking, (condition) => tested.add(condition) && holds(condition));
+    const branches: TableBranch[] = [];
+    for (const [guard, { word, next }] of guards.branch(run)) {
+      if (++branchCount > MAX_BRANCHES) refuse(`more than ${MAX_BRANCHES} transitions`);
+      branches.push({ when: product(guards, [...tested], guards.nearest(guard, 0n)), guard, word, to: numberOf(next) });
+      tested.clear();
+    }
+    return mergeBranches(guards, branches);
+  }
+
+  const states = withinBudget(() => {
+    const found: TableState[] = [];
+    numberOf(stepper.initial);
+    for (const marking of markings) {
+      const active = [...marking.keys()].sort((a, b) => a - b).map((id) => graph.nodes[id] as Node);
+      found.push({ active, branches: branchesOf(marking) });
+    }
+    return found;
+  });
+  const { name, inputs, resources } = graph;
+  return { name, inputs, resources, guards, states: states ?? refuse('conditions that are too involved') };
+}
+
+/** The AND of the conditions, each negated if false under `inputs`. Factors implied by earlier ones are left out. */
+function product(guards: Guards, conditions: readonly Condition[], inputs: bigint): Condition {
+  const factors: Condition[] = [];
+  let guard = ALWAYS;
+  for (const value of [true, false]) {
+    for (const condition of conditions.filter((each) => evaluate(each, inputs) === value)) {
+      const narrower = guards.and(guard, value ? guards.of(condition) : guards.not(guards.of(condition)));
+      if (narrower !== guard) factors.push(value ? condition : not(condition));
+      guard = narrower;
+    }
+  }
+  return all(factors);
+}
+
+export const effectOf = ({ to, word }: TableBranch): string => `${to} ${word}`;
+
+export const guardOfAny = (guards: Guards, branches: readonly TableBranch[]): Guard =>
+  branches.reduce((sum, { guard }) => guards.or(sum, guard), NEVER);
+
+/** Merges the branches that have the same word and next state. */
+export function mergeBranches(guards: Guards, branches: readonly TableBranch[]): TableBranch[] {
+  return groups(branches, effectOf).map((alike) => ({
+    ...alike[0],
+    ...eitherOf(guards, alike),
+  }));
+}
+
+export function eitherOf(guards: Guards, branches: readonly TableBranch[]): Pick<TableBranch, 'when' | 'guard'> {
+  const guard = guardOfAny(guards, branches);
+  const when = any(branches.map((branch) => branch.when));
+  return { guard, when: branches.length > 1 ? simplified(guards, when, guard) : when };
+}
+
+export const isMoore = ({ branches }: TableState): boolean => branches.every(({ word }) => word === branches[0]?.word);
+
+/** The state's active signals, for a comment. */
+export function describeState({ active }: TableState): string {
+  const names = active.slice(0, 8).map(signalName).join(' ');
+  return active.length > 8 ? `${names} and ${active.length - 8} more` : names || 'no token';
+}

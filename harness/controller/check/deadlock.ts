@@ -1,0 +1,169 @@
+// Deadlock detection: a search of the token graph for a marking from which some of it can never move again.
+import { formatPosition } from '../../common/errors.js';
+import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
+import { Budget, withinBudget } from '../graph/budget.js';
+import { isFlipFlop, type ExplicitJoin, type Node } from '../graph/graph.js';
+import { lowerForChecking } from '../graph/lower.js';
+import { Moves } from '../graph/moves.js';
+import { Pilot } from '../graph/pilot.js';
+import { everyCycle } from '../graph/search.js';
+import { Stepper, markingKey, type Marking } from '../graph/stepper.js';
+import type { Holds } from '../reference/machine.js';
+import { durationOf } from '../spec/duration.js';
+import type { Controller, Par } from '../spec/model.js';
+import { bitOf } from '../../vectors/ports.js';
+import { allSteps } from '../spec/walk.js';
+
+/** No hazard, since the hardware does as the spec says, but seldom meant. */
+export interface Deadlock {
+  readonly message: string;
+  /** The inputs of each cycle from reset, up to the edge after which it is certain. */
+  readonly witness: readonly bigint[];
+}
+
+const STEPS = { setUp: 1_000_000, search: 100_000, simulation: 100_000 };
+const MAX_CYCLES_QUOTED = 8;
+
+/** A way to lose the last token, or to leave one at a join that can no longer fire. */
+export function findDeadlock(controller: Controller): Deadlock | undefined {
+  const { spec, schedule } = controller;
+  // In a structured spec no token is lost, and only a branch without a bound on its length can keep a join waiting.
+  const unbounded = allSteps(spec.form === 'flow' ? spec.flow : []).filter(
+    (step): step is Par => step.kind === 'par' && durationOf([step], schedule).max === Infinity,
+  );
+  if (spec.form !== 'graph' && unbounded.length === 0) return undefined;
+  const slowest = new Map([...schedule.slowest].filter(([id]) => !unbounded.some((par) => par.id === id)));
+  const graph = lowerForChecking({ ...controller, schedule: { ...schedule, slowest } });
+  return withinBudget(() => {
+    const search = new DeadlockSearch(new Moves(graph, new Budget(STEPS.setUp)));
+    const suspects = spec.form === 'graph' ? search.deadEnds() : search.traps();
+    if (suspects.length === 0 && (spec.form === 'flow' || graph.explicitJoins.length === 0)) return undefined;
+    const witness = search.find(suspects);
+    return witness && { message: search.describe(witness), witness };
+  });
+}
+
+/** A flip-flop, and the inputs with which its token is to be led on. */
+type Suspect = readonly [Node, Guard];
+
+class DeadlockSearch {
+  private readonly stepper: Stepper;
+  private readonly held: ReadonlySet<number>;
+
+  constructor(private readonly moves: Moves) {
+    this.stepper = new Stepper(moves.graph);
+    this.held = new Set(moves.graph.explicitJoins.flatMap(({ arms }) => arms.map(({ held }) => held.id)));
+  }
+
+  /** The rows whose token has no edge to take under some inputs. */
+  deadEnds(): Suspect[] {
+    const { graph, guards, onward } = this.moves;
+    const anyMove = ({ id }: Node): Guard =>
+      (onward[id] ?? []).reduce((sum, move) => guards.or(sum, move.guard), NEVER);
+    return graph.nodes
+      .filter(isFlipFlop)
+      .map((node): Suspect => [node, guards.not(anyMove(node))])
+      .filter(([, guard]) => guard !== NEVER);
+  }
+
+  /** The flip-flops in a branch of a par from which no way leads to its join. */
+  traps(): Suspect[] {
+    const { graph } = this.moves;
+    const pilot = new Pilot(this.moves, new Budget(STEPS.setUp), 1);
+    return graph.explicitJoins
+      .flatMap(({ arms }) => arms)
+      .flatMap((arm) => {
+        const { distances } = pilot.towardArm(arm);
+        const isTrap = (node: Node): boolean => node.scope === arm.held.scope && !distances.has(node.id);
+        return graph.nodes.filter((node) => isFlipFlop(node) && !this.held.has(node.id) && isTrap(node));
+      })
+      .map((node) => [node, ALWAYS]);
+  }
+
+  /** The shortest witness where the state space is small, and else one from guided simulation. */
+  find(suspects: readonly Suspect[]): bigint[] | undefined {
+    const exhaustive = withinBudget(() => ({ witness: this.breadthFirst(new Budget(STEPS.search)) }));
+    return exhaustive ? exhaustive.witness : this.simulate(suspects, new Budget(STEPS.simulation));
+  }
+
+  describe(witness: readonly bigint[]): string {
+    const { graph } = this.moves;
+    const [before, after] = this.markingsOf(witness).slice(-2) as [Marking, Marking];
+    const when = `after cycle ${witness.length - 1}`;
+    const highIn = (inputs: bigint): string => graph.inputs.filter((_, bit) => bitOf(inputs, bit)).join(' ') || 'none';
+    const quoted = graph.inputs.length > 0 && witness.length <= MAX_CYCLES_QUOTED;
+    const how = `${quoted ? `The inputs that are high, by cycle: ${witness.map(highIn).join('; ')}. ` : ''}\`mtrom check --witness\` writes the vectors.`;
+    const join = this.starvedJoin(after);
+    if (join) {
+      const waiting = join.arms.filter(({ held }) => after.has(held.id)).map(({ name }) => JSON.stringify(name));
+      return `${formatPosition(join.fire.at)}: ${when}, ${waiting.join(' and ')} can wait at this join for ever. ${how}`;
+    }
+    const last = graph.nodes.find(({ id }) => before.has(id) && !this.held.has(id)) as Node;
+    const row = `${formatPosition(last.at)}: ${when}, row ${JSON.stringify(last.name)}`;
+    return `${row} can lose the last token, and then nothing moves until a reset. ${how}`;
+  }
+
+  private breadthFirst(budget: Budget): bigint[] | undefined {
+    const { graph, guards } = this.moves;
+    const space = {
+      initial: this.stepper.initial,
+      key: markingKey,
+      step: (marking: Marking, holds: Holds) => this.stepper.stepWith(marking, holds),
+    };
+    for (const [{ next }, inputs] of everyCycle(space, guards, budget)) {
+      if (this.isDeadlocked(next)) return inputs();
+      if (graph.explicitJoins.length > 0) budget.spend(graph.nodes.length / 16);
+    }
+    return undefined;
+  }
+
+  /** Leads a token to each suspect in turn, and goes on at random. A deadlock lasts, so a run's end shows it. */
+  private simulate(suspects: readonly Suspect[], budget: Budget): bigint[] {
+    const pilot = new Pilot(this.moves, budget, 1);
+    const length = 64 + Math.min(2 * this.moves.graph.nodes.length, 2000);
+    for (let run = 0; ; run++) {
+      let course = run < suspects.length ? pilot.course(suspects.slice(run, run + 1)) : undefined;
+      let marking = this.stepper.initial;
+      const witness: bigint[] = [];
+      while (witness.length < length) {
+        budget.spend(2 + marking.size);
+        const arrival = course ? pilot.arrival(course, marking) : ALWAYS;
+        const inputs = pilot.inputs(course && arrival === NEVER ? pilot.follow(course, marking) : arrival);
+        if (arrival !== NEVER) course = undefined;
+        witness.push(inputs);
+        marking = this.stepper.step(marking, inputs).next;
+      }
+      if (!this.isDeadlocked(marking)) continue;
+      const cycles = this.markingsOf(witness).findIndex((each) => this.isDeadlocked(each));
+      return witness.slice(0, cycles);
+    }
+  }
+
+  private markingsOf(witness: readonly bigint[]): Marking[] {
+    const markings = [this.stepper.initial];
+    for (const inputs of witness) markings.push(this.stepper.step(markings.at(-1) as Marking, inputs).next);
+    return markings;
+  }
+
+  private isDeadlocked(marking: Marking): boolean {
+    return marking.size === 0 || this.starvedJoin(marking) !== undefined;
+  }
+
+  /** A join that holds a token and cannot fire, even if every token took all of its ways at once. */
+  private starvedJoin(marking: Marking): ExplicitJoin | undefined {
+    const { graph, onward, touching } = this.moves;
+    const waiting = graph.explicitJoins.filter(({ arms }) => arms.some(({ held }) => marking.has(held.id)));
+    if (waiting.length === 0) return undefined;
+    const reachable = new Set([...marking.keys()].map((id) => graph.nodes[id] as Node));
+    const canFire = (join: Node): boolean => join.edges.every(({ from }) => reachable.has(from));
+    for (let known = 0; known < reachable.size;) {
+      known = reachable.size;
+      for (const { id } of reachable) {
+        for (const move of [...(onward[id] ?? []), ...(touching[id] ?? [])]) {
+          if (move.joins.every(({ join }) => canFire(join))) reachable.add(move.to);
+        }
+      }
+    }
+    return waiting.find(({ fire }) => !canFire(fire));
+  }
+}

@@ -1,0 +1,192 @@
+import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
+import type { Budget } from '../graph/budget.js';
+import { isGate, isFlipFlop, scopesOf, type Node, type Scope } from '../graph/graph.js';
+import type { Move, Moves } from '../graph/moves.js';
+
+/** Two flip-flops that may be high together, and one way in which that comes about. */
+export interface Pair {
+  readonly first: Node;
+  /** The same as `first` for a token by itself. */
+  readonly second: Node;
+  /** The inputs of the cycle before, and what was high then. */
+  readonly guard: Guard;
+  readonly before?: Pair;
+}
+
+/** A hazard that may follow from `pair` with inputs in `guard`. Other tokens or a counter may rule it out. */
+export interface Suspicion {
+  readonly pair: Pair;
+  readonly guard: Guard;
+  /** Where it would happen, which may be outside the step that the tokens are in now. */
+  readonly sites: readonly [Node, Node];
+}
+
+/**
+ * Follows tokens two at a time. Every hazard of place is between two tokens, and tokens meet only at joins, so this
+ * finds all of them without walking the product of all threads. It errs only towards suspecting too much.
+ */
+export class PairAnalysis {
+  /** Complete once `run` is: no other flip-flop is ever high. */
+  readonly reached = new Set<Node>();
+  private readonly pairs = new Set<number>();
+  private readonly scopes: Scope[][];
+  private readonly followed: boolean[];
+  private readonly suppliers = new Map<Node, ReadonlyMap<Node, Guard>>();
+  private queue: Pair[] = [];
+  /** Those with a move through a join whose other arms have not been seen to fill yet. */
+  private waiting = new Set<Pair>();
+
+  /** In a structured spec, only tokens that meet inside a step for which `follows` is true are paired. */
+  constructor(
+    private readonly moves: Moves,
+    private readonly budget: Budget,
+    private readonly follows?: (scope: Scope) => boolean,
+  ) {
+    this.scopes = moves.graph.nodes.map(({ scope }) => scopesOf(scope));
+    this.followed = this.scopes.map((scopes) => !follows || scopes.some(follows));
+  }
+
+  *run(): Generator<Suspicion> {
+    const initial = this.moves.graph.nodes.filter((node) => isFlipFlop(node) && node.initial);
+    for (const first of initial) for (const second of initial) this.add({ first, second, guard: ALWAYS });
+    for (let known = -1; known < this.pairs.size;) {
+      known = this.pairs.size;
+      this.queue = [...this.waiting, ...this.queue];
+      this.waiting = new Set();
+      while (this.queue.length > 0) for (const pair of this.queue.splice(0)) yield* this.expand(pair);
+    }
+  }
+
+  /** Runs to the end, for a caller that has no use for suspicions. */
+  finish(): this {
+    const suspicions = this.run();
+    while (!suspicions.next().done);
+    return this;
+  }
+
+  /** False where two flip-flops are proven never to be high together. */
+  together(a: Node, b: Node): boolean {
+    const relation = this.relation(a, b);
+    if (relation === 'followed' || a === b) return this.pairs.has(this.key(a, b));
+    return relation === 'independent' && this.reached.has(a) && this.reached.has(b);
+  }
+
+  private relation(a: Node, b: Node): 'followed' | 'independent' | 'exclusive' {
+    if (!this.follows) return 'followed';
+    let relation: 'independent' | 'exclusive' = 'exclusive';
+    for (const [depth, scope] of (this.scopes[a.id] ?? []).entries()) {
+      const other = this.scopes[b.id]?.[depth];
+      if (other?.step !== scope.step) break;
+      if (other === scope && (scope.step.kind === 'par' || scope.branch < 0)) continue;
+      if (this.follows(scope)) return 'followed';
+      relation = 'independent';
+      if (other !== scope) break;
+    }
+    return relation;
+  }
+
+  private key(a: Node, b: Node): number {
+    return Math.min(a.id, b.id) * this.scopes.length + Math.max(a.id, b.id);
+  }
+
+  private add(pair: Pair): void {
+    const { first, second } = pair;
+    const key = this.key(first, second);
+    if (this.pairs.has(key) || (first !== second && this.relation(first, second) !== 'followed')) return;
+    this.pairs.add(key);
+    this.reached.add(first).add(second);
+    this.queue.push(pair);
+  }
+
+  private expand(pair: Pair): Suspicion[] {
+    const suspicions: Suspicion[] = [];
+    const suspect = (one: Move, other: Move): void => {
+      const guard = this.allowed(pair, one, other);
+      if (guard !== NEVER) suspicions.push({ pair, guard, sites: [one.to, other.to] });
+    };
+    const { first, second } = pair;
+    const { onward, touching } = this.moves;
+    if (first === second) {
+      for (const move of onward[first.id] ?? []) {
+        const guard = this.allowed(pair, move, move);
+        if (guard !== NEVER) this.add({ first: move.to, second: move.to, guard, before: pair });
+      }
+      for (const move of touching[first.id] ?? []) if (isGate(move.to) && move.to.alarm) suspect(move, move);
+    }
+
+    const paired = (node: Node): Move[] => (onward[node.id] ?? []).filter(({ to }) => this.followed[to.id]);
+    this.combine(pair, paired, (one, other) => {
+      if (one.to === other.to) return suspect(one, other);
+      const guard = this.allowed(pair, one, other);
+      if (guard !== NEVER) this.add({ first: one.to, second: other.to, guard, before: pair });
+    });
+    if (!this.followed[first.id]) return suspicions;
+    const used = (node: Node): Move[] => [
+      { to: node, guard: ALWAYS, joins: [], unless: [] },
+      ...(touching[node.id] ?? []),
+    ];
+    this.combine(pair, used, (one, other) => {
+      if (one.to === other.to || (one.to.word.claims & other.to.word.claims) !== 0n) suspect(one, other);
+    });
+    return suspicions;
+  }
+
+  /** Visits each two moves that could be two tokens. Those that come out of one join are one token's fork. */
+  private combine(
+    { first, second }: Pair,
+    movesOf: (node: Node) => Move[],
+    visit: (one: Move, other: Move) => void,
+  ): void {
+    const ones = movesOf(first);
+    const others = first === second ? ones : movesOf(second);
+    this.budget.spend((ones.length * others.length) / 4);
+    ones.forEach((one, index) => {
+      for (const other of first === second ? others.slice(index + 1) : others) {
+        const merge = one.joins.some(({ join, arm }) =>
+          other.joins.some((each) => each.join === join && (first !== second || each.arm !== arm)),
+        );
+        if (!merge) visit(one, other);
+      }
+    });
+  }
+
+  /** The inputs with which the pair's first token can make one move while its second makes the other. */
+  private allowed(pair: Pair, one: Move, other: Move): Guard {
+    const { guards } = this.moves;
+    let guard = guards.and(one.guard, other.guard);
+    if (guard === NEVER || this.hinders(pair.second, other, one) || this.hinders(pair.first, one, other)) return NEVER;
+    for (const { join, arm } of one === other ? one.joins : [...one.joins, ...other.joins]) {
+      for (const { from } of join.edges) {
+        if (from !== arm) guard = guards.and(guard, this.supply(from, pair));
+        if (guard !== NEVER) continue;
+        this.waiting.add(pair);
+        return NEVER;
+      }
+    }
+    return guard;
+  }
+
+  /** Whether `move` raises a gate that `hindered` needs low: it fires the join, or it stays in the pipeline. */
+  private hinders(flipFlop: Node, move: Move, hindered: Move): boolean {
+    if (hindered.unless.length === 0) return false;
+    const stays = move !== hindered && this.moves.onward[flipFlop.id]?.includes(move);
+    return hindered.unless.some(
+      (gate) =>
+        move.joins.some(({ join }) => join === gate) ||
+        (stays && isGate(gate) && this.scopes[flipFlop.id]?.some((scope) => scope === gate.watches)),
+    );
+  }
+
+  /** The inputs with which an arm can be ready while the pair is high. */
+  private supply(arm: Node, { first, second }: Pair): Guard {
+    let suppliers = this.suppliers.get(arm);
+    if (!suppliers) this.suppliers.set(arm, (suppliers = this.moves.approach(arm.edges)));
+    this.budget.spend(suppliers.size / 4);
+    let guard = NEVER;
+    for (const [flipFlop, inputs] of suppliers) {
+      if (this.together(flipFlop, first) && this.together(flipFlop, second))
+        guard = this.moves.guards.or(guard, inputs);
+    }
+    return guard;
+  }
+}

@@ -1,0 +1,35 @@
+import { formatPosition } from '../../common/errors.js';
+import type { Budget } from '../graph/budget.js';
+import type { Hazard, HazardKind } from '../reference/hazard.js';
+import { durationOf, isFixed } from '../spec/duration.js';
+import type { Controller, Pipeline } from '../spec/model.js';
+import { allSteps } from '../spec/walk.js';
+import { blames, smallestSafeDii } from './schedule.js';
+
+const GENERAL: Record<HazardKind, string> = {
+  conflict: 'Give one of them another resource or another cycle.',
+  collision: 'Make the two ways exclusive, or bring them together in an explicit join.',
+  overtaking: 'Make every way through the body take equally long.',
+  'join overrun': 'Hold the second token back until the join has fired.',
+  'instant loop': 'Put a row on every way round the loop; `do: {}` is enough.',
+  'unknown slowest': 'Use an explicit join: write `sync: explicit`, or leave `sync` out.',
+};
+
+/** What the user can do about a hazard. A dii is only named once it has been tried. */
+export function remedyFor(controller: Controller, hazard: Hazard, budget: Budget): string {
+  const { spec } = controller;
+  const pipeline = allSteps(spec.form === 'flow' ? spec.flow : []).findLast(
+    (step): step is Pipeline => step.kind === 'pipeline' && blames(hazard, step),
+  );
+  if (!pipeline || hazard.kind === 'unknown slowest') return GENERAL[hazard.kind];
+  const dii = smallestSafeDii(controller, pipeline, budget);
+  const where = `the pipeline at ${formatPosition(pipeline.at)}`;
+  const interval = dii ? `The smallest safe dii for ${where} is ${dii}.` : `No safe dii was found for ${where}.`;
+  const uneven = allSteps(pipeline.body).some((step) => {
+    const arms = step.kind === 'if' ? [step.then, step.else].map((arm) => durationOf(arm)) : [];
+    return arms.every(isFixed) && arms[0]?.max !== arms[1]?.max;
+  });
+  if (uneven && hazard.kind !== 'conflict') return `${interval} Or give its uneven \`if\` \`balance: true\`.`;
+  if (dii) return interval;
+  return `${interval} ${GENERAL[hazard.kind === 'conflict' ? 'conflict' : 'overtaking']}`;
+}

@@ -1,0 +1,91 @@
+import type { Edge, Node, TokenGraph } from '../graph/graph.js';
+import { TRUE, formatCondition } from '../spec/condition.js';
+import { maskOf, opName, valueOf } from '../../vectors/ports.js';
+import type { Point } from './points.js';
+
+type Attributes = Record<string, string | undefined | false>;
+
+const MISSED = '#c62828';
+const COVERED = '#c8e6c9';
+
+/** The token flow graph as Graphviz DOT. With `uncovered`, rows that a run reached are green and what it missed is red. */
+export function pictureOf(graph: TokenGraph, uncovered?: ReadonlySet<Point>): string {
+  const missed = new Set([...(uncovered ?? [])].flatMap(partsOf));
+  // A join is drawn as one node, and a pipeline's wait for its last token as a label.
+  const arms = new Map(
+    graph.explicitJoins.flatMap(({ fire, arms }) =>
+      arms.flatMap(({ name, ready, held }) => [ready, held].map((node) => [node, { fire, name }] as const)),
+    ),
+  );
+  const drawn = (node: Node): boolean =>
+    node.kind !== 'counter' && !arms.has(node) && !(node.kind === 'wire' && node.watches);
+
+  const nodes = graph.nodes.filter(drawn).map((node) => {
+    const colour = missed.has(node) && { color: MISSED, fontcolor: MISSED };
+    const reached = uncovered && !missed.has(node) && node.kind === 'flipFlop' && node.row;
+    return statement(`n${node.id}`, {
+      ...lookOf(node, graph),
+      ...colour,
+      ...(reached && { style: 'filled', fillcolor: COVERED }),
+    });
+  });
+  const edges = graph.nodes.flatMap((node) => {
+    const arm = arms.get(node);
+    if (!arm && !drawn(node)) return [];
+    return node.edges
+      .filter(({ from }) => drawn(from))
+      .map((edge) =>
+        statement(`n${edge.from.id} -> n${(arm?.fire ?? node).id}`, {
+          label: labelOf(edge),
+          arrowhead: !arm && node.kind === 'wire' && node.word.claims === 0n && 'none',
+          ...(missed.has(edge) && { color: MISSED, fontcolor: MISSED, style: 'dashed' }),
+        }),
+      );
+  });
+  const font = { fontname: 'Helvetica', fontsize: '10' };
+  return [
+    `digraph ${quote(graph.name)} {`,
+    statement('node', font),
+    statement('edge', font),
+    ...nodes,
+    ...edges,
+    '}\n',
+  ].join('\n');
+}
+
+function partsOf(point: Point): readonly (Node | Edge)[] {
+  if (point.kind === 'pipelines') return point.delayed ? point.issue.delays : [];
+  return [point.kind === 'rows' ? point.flipFlop : point.kind === 'edges' ? point.edge : point.explicitJoin.fire];
+}
+
+function lookOf(node: Node, { resources }: TokenGraph): Attributes {
+  const word = resources
+    .filter((resource) => (node.word.claims & maskOf(resource)) !== 0n)
+    .map((resource) => {
+      const value = valueOf(resource, node.word.value);
+      return `${resource.name} = ${opName(resource, value) ?? value}`;
+    });
+  if (node.kind === 'join') return { label: 'join', shape: 'invtrapezium' };
+  if (node.kind !== 'flipFlop')
+    return word.length > 0 ? { label: word.join('\n'), shape: 'plain' } : { shape: 'point' };
+  if (!node.row) return { label: node.name, shape: 'box', style: 'rounded,dashed' };
+  return { label: [node.name, ...word].join('\n'), shape: 'box', peripheries: node.initial && '2' };
+}
+
+function labelOf({ when, gate }: Edge): string {
+  const gating = gate ? [`${gate.is ? '' : '!'}${gate.node.name}`] : [];
+  return [...(when === TRUE ? [] : [formatCondition(when, gate ? 'and' : 'or')]), ...gating].join(' && ');
+}
+
+function statement(subject: string, attributes: Attributes): string {
+  const list = Object.entries(attributes).flatMap(([key, value]) => (value ? [`${key}=${quote(value)}`] : []));
+  return `  ${subject}${list.length > 0 ? ` [${list.join(', ')}]` : ''};`;
+}
+
+/** Graphviz reads backslash escapes and HTML entities in a label. */
+function quote(text: string): string {
+  return `"${text
+    .replace(/[\\"]/g, '\\$&')
+    .replace(/&(?=[#\w])/g, '&amp;')
+    .replace(/\p{Cc}/gu, '\\n')}"`;
+}

@@ -1,0 +1,34 @@
+import { NEVER, type Guard } from '../graph/bdd.js';
+import { isFlipFlop, type Node } from '../graph/graph.js';
+import type { Moves } from '../graph/moves.js';
+import { linesByState } from '../reference/table.js';
+import type { Spec, TableLine } from '../spec/model.js';
+import { bitOf } from '../../vectors/ports.js';
+
+/**
+ * Overlapping lines of a KISS2 table hide each other's faults. These are the inputs, by state, with which one line
+ * alone decides the next state or an output.
+ */
+export function soleCauses(spec: Spec, { graph, guards }: Moves): { flipFlop: Node; guard: Guard }[] {
+  if (spec.form !== 'table') return [];
+  const lines = linesByState(spec);
+  const effects = [
+    ({ to }: TableLine) => to !== undefined,
+    ...spec.resources.map(
+      ({ offset }) =>
+        ({ output }: TableLine) =>
+          bitOf(output, offset),
+    ),
+  ];
+  return graph.nodes.filter(isFlipFlop).flatMap((flipFlop) => {
+    const own = lines[flipFlop.row?.index ?? -1] ?? [];
+    const found = own.flatMap((line) => {
+      const when = guards.of(line.when);
+      const rivals = own.filter((other) => other !== line && guards.and(when, guards.of(other.when)) !== NEVER);
+      return (rivals.length > 0 ? effects : []).map((effect) =>
+        rivals.filter(effect).reduce((guard, rival) => guards.and(guard, guards.not(guards.of(rival.when))), when),
+      );
+    });
+    return [...new Set(found)].filter((guard) => guard !== NEVER).map((guard) => ({ flipFlop, guard }));
+  });
+}

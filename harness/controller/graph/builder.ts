@@ -1,0 +1,115 @@
+import type { Position } from '../../common/errors.js';
+import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
+import { checkLimit } from '../spec/limits.js';
+import { EMPTY_WORD, type Row } from '../spec/model.js';
+import type { Ports } from '../../vectors/ports.js';
+import { isGate, sourcesOf } from './graph.js';
+import type { Counter, Edge, Gate, PipelineIssue, FlipFlop, ExplicitJoin, Node, Scope, TokenGraph } from './graph.js';
+import { inOrder, withoutIdleWires } from './tidy.js';
+
+/** The ways by which a token can come to some point: edges that have no target yet. */
+export type Flow = readonly Edge[];
+
+export const outOf = (from: Node): Flow => [{ from, when: TRUE }];
+
+export function guarded(flow: Flow, condition: Condition): Flow {
+  return flow.map((edge) => ({ ...edge, when: all([edge.when, condition]) })).filter(({ when }) => when !== FALSE);
+}
+
+export function gated(from: Node, node: Node, is: boolean): Flow {
+  return [{ from, when: TRUE, gate: { node, is } }];
+}
+
+/** A longer product than this gets a wire of its own, so that conditions do not pile up along a sequence. */
+const MAX_GUARD_LENGTH = 3;
+
+export class GraphBuilder {
+  /** Given to the nodes that are made from now on. */
+  scope?: Scope;
+  readonly issues: PipelineIssue[] = [];
+  private readonly explicitJoins: ExplicitJoin[] = [];
+  private readonly nodes: Node[] = [];
+
+  row(row: Row, initial: boolean): FlipFlop {
+    return this.add({ ...this.common(row.name, row.at, []), kind: 'flipFlop', word: row.word, initial, row });
+  }
+
+  flipFlop(name: string, at: Position, flow: Flow = []): FlipFlop {
+    return this.add({ ...this.common(name, at, flow), kind: 'flipFlop', initial: false });
+  }
+
+  wire(
+    name: string,
+    at: Position,
+    flow: Flow = [],
+    extra: Partial<Pick<Gate, 'word' | 'watches' | 'alarm'>> = {},
+  ): Gate {
+    return this.add({ ...this.common(name, at, flow), kind: 'wire', ...extra });
+  }
+
+  join(name: string, at: Position, inputs: readonly Node[]): Gate {
+    return this.add({ ...this.common(name, at, inputs.flatMap(outOf)), kind: 'join' });
+  }
+
+  /** Makes a counter that lets the tokens of `from` go round `limit` times, and then out. */
+  counter(name: string, at: Position, from: Node, limit: number): Counter & { clear: Edge[] } {
+    const clear: Edge[] = [];
+    const counter = this.add({ ...this.common(name, at, []), kind: 'counter', limit, clear });
+    clear.push(...gated(from, counter, true));
+    return counter;
+  }
+
+  /** An explicit join. A token comes to an arm by `ready`, and waits in `held` unless the join fires. */
+  explicitJoin(name: string, at: Position, names: readonly string[], scopeOf?: (arm: number) => Scope): ExplicitJoin {
+    const outer = this.scope;
+    const arms = names.map((arm, index) => {
+      this.scope = scopeOf?.(index);
+      const held = this.flipFlop(`${name}_${arm}_held`, at);
+      return { name: arm, held, ready: this.wire(`${name}_${arm}_ready`, at, outOf(held)) };
+    });
+    this.scope = outer;
+    const fire = this.join(
+      `${name}_fires`,
+      at,
+      arms.map(({ ready }) => ready),
+    );
+    for (const { held, ready } of arms) this.connect(gated(ready, fire, false), held);
+    const explicitJoin = { fire, arms };
+    this.explicitJoins.push(explicitJoin);
+    return explicitJoin;
+  }
+
+  connect(flow: Flow, to: Node): void {
+    for (const edge of flow) (to.edges as Edge[]).push(edge);
+  }
+
+  /** The same tokens as one short edge, for a flow that is about to be used more than once. */
+  bundle(flow: Flow, name: string, at: Position): Flow {
+    const long = flow.some(({ when }) => when.kind === 'and' && when.operands.length > MAX_GUARD_LENGTH);
+    return flow.length > 1 || long ? outOf(this.wire(name, at, flow)) : flow;
+  }
+
+  /** Puts the nodes in order, and drops those that no row and no output depends on, unless a check needs them. */
+  finish({ name, inputs, resources }: Ports, forChecking: boolean): TokenGraph {
+    // A token that no output depends on can still overtake another, or overrun a join.
+    const checked = (node: Node): boolean => node.kind !== 'wire' || node.alarm === true;
+    const matters = (node: Node): boolean => node.word.claims !== 0n || 'row' in node || (forChecking && checked(node));
+    const live = new Set(this.nodes.filter(matters));
+    for (const node of live) for (const source of sourcesOf(node)) live.add(source);
+    const kept = this.nodes.filter((node) => live.has(node));
+    const nodes = withoutIdleWires([...kept.filter((node) => !isGate(node)), ...inOrder(kept.filter(isGate))]);
+    nodes.forEach((node, id) => Object.assign(node, { id }));
+    const explicitJoins = this.explicitJoins.filter(({ fire }) => live.has(fire));
+    const issues = this.issues.filter(({ starts }) => starts.some(({ from }) => live.has(from)));
+    return { name, inputs, resources, nodes, explicitJoins, issues };
+  }
+
+  private common(name: string, at: Position, flow: Flow): Omit<Gate, 'kind'> {
+    return { id: this.nodes.length, name, edges: [...flow], word: EMPTY_WORD, at, scope: this.scope };
+  }
+
+  private add<Added extends Node>(node: Added): Added {
+    checkLimit('gates', this.nodes.push(node), node.at);
+    return node;
+  }
+}

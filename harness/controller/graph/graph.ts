@@ -1,0 +1,99 @@
+import type { Position } from '../../common/errors.js';
+import type { Condition } from '../spec/condition.js';
+import type { Par, Pipeline, Row, Word } from '../spec/model.js';
+import type { Ports } from '../../vectors/ports.js';
+
+/** Carries a token while `from` is high, `when` holds, and the gate's node, if any, is as the gate wants it. */
+export interface Edge {
+  readonly from: Node;
+  readonly when: Condition;
+  readonly gate?: { readonly node: Node; readonly is: boolean };
+}
+
+/** Where a node of a structured spec stands: in a branch of a par, or in a pipeline's body. */
+export interface Scope {
+  readonly step: Par | Pipeline;
+  /** 0 for a pipeline's body, and -1 for the nodes that issue its tokens. */
+  readonly branch: number;
+  readonly parent?: Scope;
+}
+
+interface Common {
+  /** Its place in `TokenGraph.nodes`. */
+  readonly id: number;
+  /** For people: any text, and not unique. */
+  readonly name: string;
+  /** The edges that lead here. */
+  readonly edges: readonly Edge[];
+  /** Driven in each cycle in which the node is high. On a wire it is a Mealy output. */
+  readonly word: Word;
+  readonly at: Position;
+  readonly scope?: Scope;
+}
+
+/** A flip-flop: high in the cycle after one of its edges has carried a token. */
+export interface FlipFlop extends Common {
+  readonly kind: 'flipFlop';
+  readonly initial: boolean;
+  /** Absent where it is no row of the ROM, but an arm of a join or a pipeline's timer. */
+  readonly row?: Row;
+}
+
+/** Takes no time: a `wire` is high while any of its edges carries a token, and a `join` while all do. */
+export interface Gate extends Common {
+  readonly kind: 'wire' | 'join';
+  /** On a wire that is low only when no token stays in this scope. */
+  readonly watches?: Scope;
+  /** On a wire that is high when a loop goes round without taking a cycle. Only a graph made for checking has any. */
+  readonly alarm?: boolean;
+}
+
+/** Counts the clock edges on which a token arrives, from 0, and is high at `limit`. Only gates look at it. */
+export interface Counter extends Common {
+  readonly kind: 'counter';
+  readonly limit: number;
+  /** Never carries a token together with `edges`. */
+  readonly clear: readonly Edge[];
+}
+
+export type Node = FlipFlop | Gate | Counter;
+
+/** An explicit join, for those who ask about its arms. */
+export interface ExplicitJoin {
+  readonly fire: Node;
+  readonly arms: readonly { readonly name: string; readonly ready: Node; readonly held: Node }[];
+}
+
+/** A pipeline's decisions after its first: the edges that start another token, and those that put it off a cycle. */
+export interface PipelineIssue {
+  readonly at: Position;
+  readonly starts: readonly Edge[];
+  readonly delays: readonly Edge[];
+}
+
+/** A controller as tokens and gates. Its control word is the OR of the words of the nodes that are high. */
+export interface TokenGraph extends Ports {
+  /** Flip-flops and counters, then wires and joins, each of which comes after all that it looks at. */
+  readonly nodes: readonly Node[];
+  readonly explicitJoins: readonly ExplicitJoin[];
+  readonly issues: readonly PipelineIssue[];
+}
+
+export const isGate = (node: Node): node is Gate => node.kind === 'wire' || node.kind === 'join';
+
+export const isFlipFlop = (node: Node): node is FlipFlop => node.kind === 'flipFlop';
+
+/** All edges that a node listens to. */
+export function edgesInto(node: Node): readonly Edge[] {
+  return node.kind === 'counter' ? [...node.edges, ...node.clear] : node.edges;
+}
+
+/** The nodes that a node looks at. */
+export function sourcesOf(node: Node): Node[] {
+  return edgesInto(node).flatMap(({ from, gate }) => (gate ? [from, gate.node] : [from]));
+}
+
+/** A scope and those around it, outermost first. */
+export function scopesOf(scope: Scope | undefined): Scope[] {
+  return scope ? [...scopesOf(scope.parent), scope] : [];
+}

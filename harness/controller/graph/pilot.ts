@@ -1,0 +1,100 @@
+import { uniformBigInt } from 'pure-rand/distribution/uniformBigInt';
+import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
+import { ALWAYS, NEVER, type Guard } from './bdd.js';
+import type { Budget } from './budget.js';
+import type { Edge, ExplicitJoin, Node } from './graph.js';
+import type { Moves } from './moves.js';
+import type { Marking } from './stepper.js';
+
+/** The way to a goal, from every flip-flop that has one. */
+export interface Course {
+  /** By flip-flop id: the inputs with which its token reaches the goal in the present cycle. */
+  readonly arrivals: ReadonlyMap<number, Guard>;
+  /** By flip-flop id: the cycles until its token can arrive. */
+  readonly distances: ReadonlyMap<number, number>;
+}
+
+/** Chooses inputs that lead tokens towards a goal, and random ones where it makes no difference. */
+export class Pilot {
+  private readonly predecessors: Node[][];
+  private readonly armCourses = new Map<Node, Course>();
+  private readonly random: ReturnType<typeof xoroshiro128plus>;
+
+  constructor(
+    private readonly moves: Moves,
+    private readonly budget: Budget,
+    seed: number,
+  ) {
+    const { nodes } = moves.graph;
+    this.random = xoroshiro128plus(seed);
+    this.predecessors = nodes.map(() => []);
+    for (const node of nodes) {
+      if (node.kind === 'flipFlop')
+        for (const { to } of moves.onward[node.id] ?? []) this.predecessors[to.id]?.push(node);
+    }
+  }
+
+  /** The course to any of `edges`. */
+  toward(edges: readonly Edge[]): Course {
+    return this.course(this.moves.approach(edges));
+  }
+
+  /** The course to an arm of a join. It is kept, as each order of the arms needs them all. */
+  towardArm({ ready, held }: ExplicitJoin['arms'][number]): Course {
+    const edges = [...ready.edges, ...held.edges].filter(({ from }) => from !== held && from !== ready);
+    const course = this.armCourses.get(ready) ?? this.toward(edges);
+    this.armCourses.set(ready, course);
+    return course;
+  }
+
+  course(goal: Iterable<readonly [Node, Guard]>): Course {
+    const arrivals = new Map([...goal].map(([{ id }, guard]) => [id, guard]));
+    const distances = new Map([...arrivals.keys()].map((id) => [id, 0]));
+    for (const [id, distance] of distances) {
+      for (const before of this.predecessors[id] ?? [])
+        if (!distances.has(before.id)) distances.set(before.id, distance + 1);
+    }
+    this.budget.spend(distances.size / 16);
+    return { arrivals, distances };
+  }
+
+  /** The inputs with which some token arrives now. */
+  arrival({ arrivals }: Course, marking: Marking): Guard {
+    return [...marking.keys()].reduce((guard, id) => this.moves.guards.or(guard, arrivals.get(id) ?? NEVER), NEVER);
+  }
+
+  /** `guard`, narrowed so that as many tokens as possible come nearer. They take turns at random to be served first. */
+  follow({ arrivals, distances }: Course, marking: Marking, guard: Guard = ALWAYS): Guard {
+    this.budget.spend(marking.size / 8);
+    for (const id of this.shuffled([...marking.keys()].filter((token) => distances.has(token)))) {
+      const remaining = (to: Node): number => distances.get(to.id) ?? Infinity;
+      const ways = this.shuffled((this.moves.onward[id] ?? []).filter(({ to }) => remaining(to) < Infinity));
+      const best = ways.sort((a, b) => remaining(a.to) - remaining(b.to)).map((move) => move.guard);
+      const way = [arrivals.get(id) ?? NEVER, ...best].find((each) => this.moves.guards.and(guard, each) !== NEVER);
+      guard = this.prefer(guard, way ?? NEVER);
+    }
+    return guard;
+  }
+
+  /** Both, where that is possible, and otherwise `guard` alone. */
+  prefer(guard: Guard, wish: Guard): Guard {
+    const both = this.moves.guards.and(guard, wish);
+    return both === NEVER ? guard : both;
+  }
+
+  inputs(guard: Guard = ALWAYS): bigint {
+    const most = (1n << BigInt(this.moves.graph.inputs.length)) - 1n;
+    return this.moves.guards.nearest(guard, uniformBigInt(this.random, 0n, most));
+  }
+
+  /** True one time in `odds`. */
+  chance(odds: number): boolean {
+    return (this.random.next() >>> 8) % odds === 0;
+  }
+
+  private shuffled<Item>(items: Item[]): Item[] {
+    if (items.length < 2) return items;
+    const ranked = items.map((item) => ({ item, rank: this.random.next() }));
+    return ranked.sort((a, b) => a.rank - b.rank).map(({ item }) => item);
+  }
+}

@@ -1,0 +1,91 @@
+import type { Holds } from '../reference/machine.js';
+import { evaluate } from '../spec/condition.js';
+import { isGate, type Edge, type Node, type TokenGraph } from './graph.js';
+
+/** What the flip-flops and counters hold: a count by node id, with 1 for a token. Those at 0 are left out. */
+export type Marking = ReadonlyMap<number, number>;
+
+/** One cycle of a token graph. */
+export interface Cycle {
+  readonly word: bigint;
+  /** The nodes that are high, and the edges that carry a token. */
+  readonly high: ReadonlySet<Node>;
+  readonly carrying: readonly Edge[];
+  readonly next: Marking;
+}
+
+export interface Departure {
+  readonly edge: Edge;
+  readonly to: Node;
+}
+
+/** The edges that leave each node, by its id. Those that clear a counter are not among them. */
+export function departuresOf({ nodes }: TokenGraph): Departure[][] {
+  const departures = nodes.map((): Departure[] => []);
+  for (const to of nodes) for (const edge of to.edges) departures[edge.from.id]?.push({ edge, to });
+  return departures;
+}
+
+/** Runs a token graph as its gates would, at a cost that goes by the tokens and not by the size of the graph. */
+export class Stepper {
+  readonly initial: Marking;
+  private readonly departures: Departure[][];
+
+  constructor(private readonly graph: TokenGraph) {
+    this.departures = departuresOf(graph);
+    this.initial = new Map(
+      graph.nodes.filter((node) => node.kind === 'flipFlop' && node.initial).map(({ id }) => [id, 1]),
+    );
+  }
+
+  step(marking: Marking, inputs: bigint): Cycle {
+    return this.stepWith(marking, (condition) => evaluate(condition, inputs));
+  }
+
+  stepWith(marking: Marking, holds: Holds): Cycle {
+    const high = new Set<Node>();
+    const next = new Map<number, number>();
+    const carries = ({ from, when, gate }: Edge): boolean =>
+      high.has(from) && (!gate || high.has(gate.node) === gate.is) && holds(when);
+
+    // All that a token could reach, in the graph's order, which settles each gate before those that look at it.
+    const tokens: Node[] = [];
+    const counters: Node[] = [];
+    for (const [id, count] of marking) {
+      const node = this.graph.nodes[id] as Node;
+      (node.kind === 'counter' ? counters : tokens).push(node);
+      if (node.kind !== 'counter' || count === node.limit) high.add(node);
+    }
+    const arrivals = new Map<Node, Edge[]>();
+    for (const { id } of tokens) {
+      for (const { edge, to } of this.departures[id] ?? []) {
+        if (!holds(edge.when)) continue;
+        if (arrivals.get(to)?.push(edge)) continue;
+        arrivals.set(to, [edge]);
+        if (isGate(to)) tokens.push(to);
+      }
+    }
+
+    const carrying: Edge[] = [];
+    const rank = (node: Node): number => (isGate(node) ? node.id : node.id + this.graph.nodes.length);
+    for (const node of [...arrivals.keys()].sort((a, b) => rank(a) - rank(b))) {
+      const before = carrying.length;
+      for (const edge of arrivals.get(node) ?? []) if (carries(edge)) carrying.push(edge);
+      if (carrying.length - before < (node.kind === 'join' ? node.edges.length : 1)) continue;
+      if (isGate(node)) high.add(node);
+      else next.set(node.id, node.kind === 'counter' ? (marking.get(node.id) ?? 0) + 1 : 1);
+    }
+    for (const node of counters) {
+      if (node.kind !== 'counter' || next.has(node.id) || node.clear.some(carries)) continue;
+      next.set(node.id, marking.get(node.id) ?? 0);
+    }
+
+    let word = 0n;
+    for (const node of high) word |= node.word.value;
+    return { word, high, carrying, next };
+  }
+}
+
+export function markingKey(marking: Marking): string {
+  return [...marking].sort(([a], [b]) => a - b).join(' ');
+}

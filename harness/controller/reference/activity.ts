@@ -1,0 +1,66 @@
+import { groups } from '../../common/lists.js';
+import type { Loop, Par, Pipeline, Row, Steps } from '../spec/model.js';
+
+/** A step that is under way. One that has finished is `undefined`. */
+export type Activity =
+  | { readonly kind: 'row'; readonly row: Row }
+  | { readonly kind: 'sequence'; readonly steps: Steps; readonly index: number; readonly inner: Activity }
+  | { readonly kind: 'loop'; readonly loop: Loop; readonly inner: Activity }
+  | { readonly kind: 'par'; readonly par: Par; readonly branches: readonly (Activity | undefined)[] }
+  | Pipelining;
+
+export interface Pipelining {
+  readonly kind: 'pipeline';
+  readonly pipeline: Pipeline;
+  /** Oldest first. */
+  readonly tokens: readonly Activity[];
+  readonly started: number;
+  /** Clock edges to pass before the next decision. */
+  readonly wait: number;
+  readonly stopped: boolean;
+}
+
+export function rowsOf(activity: Activity | undefined, rows: Row[] = []): Row[] {
+  if (activity?.kind === 'row') rows.push(activity.row);
+  else if (activity?.kind === 'par') for (const branch of activity.branches) rowsOf(branch, rows);
+  else if (activity?.kind === 'pipeline') for (const token of activity.tokens) rowsOf(token, rows);
+  else if (activity) rowsOf(activity.inner, rows);
+  return rows;
+}
+
+function holdsRow(activity: Activity | undefined): boolean {
+  if (activity?.kind === 'par') return activity.branches.some(holdsRow);
+  if (activity?.kind === 'pipeline') return activity.tokens.some(holdsRow);
+  return activity !== undefined && (activity.kind === 'row' || holdsRow(activity.inner));
+}
+
+/**
+ * Tokens that wait in an inner pipeline hold no row, so any number can pile up. Those in one state move alike from now
+ * on, and the oldest and the youngest of them show every hazard that the others would.
+ */
+export function withoutPileUp(tokens: readonly Activity[]): readonly Activity[] {
+  if (tokens.length < 3 || tokens.every(holdsRow)) return tokens;
+  const pipelines = new Map<Pipeline, number>();
+  const redundant = new Set(groups(tokens, (token) => keyOf(token, pipelines)).flatMap((alike) => alike.slice(1, -1)));
+  return tokens.filter((token) => !redundant.has(token));
+}
+
+/** A row or a pipeline fixes all the steps around it, so they need not be named. */
+export function keyOf(activity: Activity | undefined, pipelines: Map<Pipeline, number>): string {
+  const list = (parts: readonly (Activity | undefined)[]): string => parts.map((part) => keyOf(part, pipelines)).join();
+  if (!activity) return '';
+  switch (activity.kind) {
+    case 'row':
+      return String(activity.row.index);
+    case 'par':
+      return `(${list(activity.branches)})`;
+    case 'pipeline': {
+      const { pipeline, started, wait, stopped, tokens } = activity;
+      if (!pipelines.has(pipeline)) pipelines.set(pipeline, pipelines.size);
+      const count = pipeline.times === Infinity ? Math.min(started, 1) : started;
+      return `[${pipelines.get(pipeline)} ${stopped ? 'stopped' : `${count} ${wait}`} ${list(tokens)}]`;
+    }
+    default:
+      return keyOf(activity.inner, pipelines);
+  }
+}

@@ -1,0 +1,53 @@
+import { DesignError } from '../../common/errors.js';
+import { evaluate } from '../spec/condition.js';
+import type { Controller, Row } from '../spec/model.js';
+import { flowMachine } from './flow.js';
+import { Hazard, Unsupported } from './hazard.js';
+import type { Machine } from './machine.js';
+import { statesMachine } from './states.js';
+import { tableMachine } from './table.js';
+
+export function machineOf({ spec, schedule }: Controller): Machine {
+  if (spec.form === 'flow') return flowMachine(spec, schedule);
+  return spec.form === 'graph' ? statesMachine(spec) : tableMachine(spec);
+}
+
+export function describeHazard({ kind, message }: Hazard, cycle: number): string {
+  return `${kind} ${kind === 'conflict' ? 'in' : 'at the end of'} cycle ${cycle}: ${message}.`;
+}
+
+/** The reference that hardware is compared with. */
+export class Simulator {
+  private readonly machine: Machine;
+  private state: unknown;
+  private cycle = 0;
+
+  constructor(controller: Controller) {
+    this.machine = machineOf(controller);
+    this.state = this.machine.initial;
+  }
+
+  reset(): void {
+    this.state = this.machine.initial;
+    this.cycle = 0;
+  }
+
+  /** The rows that are active in the present cycle. */
+  get rows(): readonly Row[] {
+    return this.machine.rows(this.state);
+  }
+
+  /** Gives the present cycle's control word, and moves on to the next cycle as `rst` and `en` allow. */
+  step(inputs: bigint, rst = false, en = true): bigint {
+    try {
+      const { word, next } = this.machine.step(this.state, (condition) => evaluate(condition, inputs));
+      if (rst) this.state = this.machine.initial;
+      else if (en) this.state = next;
+      this.cycle++;
+      return word;
+    } catch (error) {
+      if (error instanceof Unsupported) throw error.toError(this.cycle);
+      throw error instanceof Hazard ? new DesignError(describeHazard(error, this.cycle), error.at) : error;
+    }
+  }
+}

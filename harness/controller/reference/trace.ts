@@ -1,0 +1,52 @@
+import { DesignError } from '../../common/errors.js';
+import type { Controller } from '../spec/model.js';
+import { maskOf, opName, valueOf, type Ports } from '../../vectors/ports.js';
+import { refuseIfPartlyRead, type Expectation, type Stimulus } from '../../vectors/vector.js';
+import type { CycleRecord } from '../../vectors/trace.js';
+import { Simulator } from './simulator.js';
+
+/**
+ * The reference's trace, batch by batch. A hazard ends it with a `DesignError`, after the cycles before it. So does a
+ * value that is not as the vectors expect, but only once the whole trace is out.
+ */
+export async function* referenceTrace(controller: Controller, stimulus: Stimulus): AsyncGenerator<CycleRecord[]> {
+  const simulator = new Simulator(controller);
+  let cycle = 0;
+  let disagreement: DesignError | undefined;
+  for await (const vectors of stimulus) {
+    const records: CycleRecord[] = [];
+    try {
+      for (const { first, inputs, rst, en, expected } of vectors) {
+        if (first) simulator.reset();
+        const record = {
+          cycle: first ? 0 : cycle,
+          inputs,
+          rst,
+          en,
+          rows: simulator.rows,
+          expected: simulator.step(inputs, rst, en),
+        };
+        records.push(record);
+        disagreement ??= expected && compare(controller.spec, record, expected);
+        cycle = record.cycle + 1;
+      }
+    } finally {
+      yield records;
+    }
+  }
+  if (disagreement) throw disagreement;
+}
+
+function compare({ resources }: Ports, record: CycleRecord, file: Expectation): DesignError | undefined {
+  const wrong = (record.expected ^ file.value) & file.mask;
+  const resource = wrong === 0n ? undefined : resources.find((each) => (wrong & maskOf(each)) !== 0n);
+  if (!resource) return undefined;
+  const [wanted, given] = [record.expected ^ wrong, record.expected].map((word) => {
+    const value = valueOf(resource, word);
+    const op = opName(resource, value);
+    return op === undefined ? `${value}` : `${op} (${value})`;
+  });
+  const difference = `the file expects ${resource.name} to be ${wanted}, and the spec gives ${given}`;
+  refuseIfPartlyRead(file, difference);
+  return new DesignError(`mismatch in cycle ${record.cycle}: ${difference}.`, file.at);
+}

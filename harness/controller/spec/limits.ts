@@ -1,0 +1,20 @@
+import { InputError, type Position } from '../../common/errors.js';
+
+/** Far above real use. They bound the time and memory that a small file can ask for. */
+export const LIMITS = {
+  /** Once `repeat`, `cycles` and `balance` are written out. */
+  rows: 100_000,
+  steps: 400_000,
+  gates: 1_000_000,
+  inputs: 256,
+  'output bits': 4096,
+  /** Of steps in steps, of brackets in a condition, and of joins that feed joins. */
+  'levels of nesting': 100,
+  /** Once YAML aliases are written out. */
+  values: 2_000_000,
+} as const;
+
+export function checkLimit(what: keyof typeof LIMITS, count: number, at: Position): void {
+  if (count <= LIMITS[what]) return;
+  throw new InputError(`too many ${what}: the limit is ${LIMITS[what].toLocaleString('en')}.`, at);
+}

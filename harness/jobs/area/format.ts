@@ -1,0 +1,62 @@
+import { spreadsheetCsv } from '../../common/report/csv.js';
+import { textTable } from '../../common/report/table.js';
+import { formatVersions } from '../../fpga/tools/toolchain.js';
+import type { AreaDesign, AreaReport } from './report.js';
+
+type AreaColumn = readonly [heading: string, cell: (design: AreaDesign) => string | undefined];
+
+/** The figures, as the terminal and the page show them. */
+export const COLUMNS: readonly AreaColumn[] = [
+  ['rows', ({ rows }) => rows?.toString()],
+  ['ROM bits', ({ romBits }) => romBits?.toString()],
+  ['LUTs', ({ luts }) => luts?.toString()],
+  ['FFs', ({ ffs }) => ffs?.toString()],
+  ['carries', ({ carries }) => carries?.toString()],
+  ['BRAMs', ({ brams }) => brams?.toString()],
+  ['cells', ({ cells }) => cells?.toString()],
+  ['Fmax MHz', ({ fmaxMHz }) => fmaxMHz?.toFixed(1)],
+  ['range', ({ fmaxRangeMHz }) => fmaxRangeMHz?.map((speed) => speed.toFixed(0)).join('-')],
+  ['toggles', ({ togglesPerCycle }) => togglesPerCycle?.toFixed(1)],
+  ['clock load', ({ clockLoad }) => clockLoad?.toString()],
+];
+
+/** How the figures were got. */
+export function methodOf({ board, device, tools, seeds, stimulus }: AreaReport): string[] {
+  return [
+    `Each controller alone on the ${device.toUpperCase()} of ${board}; ${formatVersions(tools)}.`,
+    `Fmax is nextpnr's estimate with a register on every port: the median and range over seeds ${seeds.join(', ')}.`,
+    `Toggles stand in for power: net changes per cycle, simulated over ${stimulus.cycles} random cycles (seed ${stimulus.seed}).`,
+    'They leave out the clock, whose load is the flip-flops and RAM ports that it drives.',
+  ];
+}
+
+export function formatArea(report: AreaReport): string {
+  const rows = report.designs.map((design) => [
+    design.name,
+    design.arch,
+    ...COLUMNS.map(([, cell]) => cell(design) ?? '-'),
+  ]);
+  const header = ['design', 'arch', ...COLUMNS.map(([heading]) => heading)];
+  const numbers = COLUMNS.map((_, index) => index + 2);
+  const problems = report.designs.flatMap(({ name, arch, problem }) => (problem ? `${name}, ${arch}: ${problem}` : []));
+  const parts = [textTable([header, ...rows], numbers), problems.join('\n'), methodOf(report).join('\n')];
+  return `${parts.filter(Boolean).join('\n\n')}\n`;
+}
+
+export function areaCsv({ designs, board, tools, seeds }: AreaReport): string {
+  const records = designs.map(({ fmaxRangeMHz, problem, ...figures }) => ({
+    ...figures,
+    fmaxLowMHz: fmaxRangeMHz?.[0],
+    fmaxHighMHz: fmaxRangeMHz?.[1],
+    problem,
+    board,
+    ...tools,
+    seeds: seeds.join(' '),
+    formatVersion: 1,
+  }));
+  const header = Object.keys(records[0] ?? {}) as (keyof (typeof records)[number])[];
+  return spreadsheetCsv(
+    header,
+    records.map((record) => header.map((key) => record[key])),
+  );
+}

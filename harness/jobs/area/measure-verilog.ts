@@ -1,0 +1,77 @@
+import type { Board } from '../../fpga/boards/board.js';
+import { readCommand, type Design } from '../../fpga/design.js';
+import { DesignError } from '../../common/errors.js';
+import type { TaskOptions } from '../../common/task.js';
+import { packedCells, placeAlone } from '../../fpga/place.js';
+import { ToolError } from '../../fpga/tools/process.js';
+import { synthesise } from '../../fpga/synthesise.js';
+import type { ToolchainChoice, ToolVersions } from '../../fpga/tools/toolchain.js';
+
+const DEFAULT_SEEDS = 3;
+
+export interface MeasureOptions {
+  readonly toolchain?: ToolchainChoice;
+  /** How many placements Fmax is taken over. Their seeds count from 1. */
+  readonly seeds?: number;
+}
+
+interface Timing {
+  /** The median. Null where the module could not be placed, and then `problem` says why. */
+  readonly fmaxMHz: number | null;
+  readonly fmaxRangeMHz: readonly [number, number] | null;
+  /** The path of the first seed's routed netlist. */
+  readonly netlist?: string;
+  readonly problem?: string;
+}
+
+export interface Measurement extends Timing {
+  readonly luts: number;
+  readonly ffs: number;
+  readonly carries: number;
+  readonly brams: number;
+  readonly cells: number;
+  readonly tools: ToolVersions;
+}
+
+export function seedList(count = DEFAULT_SEEDS): number[] {
+  return Array.from({ length: count }, (_, index) => index + 1);
+}
+
+/** The area and speed of a controller by itself, with no test shell. */
+export async function measureVerilog(
+  design: Design,
+  board: Board,
+  options: MeasureOptions = {},
+  task?: TaskOptions,
+): Promise<Measurement> {
+  const synthesis = await synthesise(
+    design.verilog,
+    design.ports.name,
+    { ...options, read: readCommand(design) },
+    task,
+  );
+  const { luts, ffs, carries, brams, tools } = synthesis;
+  const size = { luts, ffs, carries, brams, cells: await packedCells(synthesis, board, task), tools };
+  try {
+    const place = (seed: number): ReturnType<typeof placeAlone> => placeAlone(synthesis, board, seed, task);
+    // One seed goes ahead, so that a design which cannot be routed costs one deadline.
+    const first = await place(1);
+    const others = await Promise.all(seedList(options.seeds).slice(1).map(place));
+    const speeds = [first, ...others].map(({ fmaxMHz }) => fmaxMHz);
+    const fmaxRangeMHz = [Math.min(...speeds), Math.max(...speeds)] as const;
+    return { ...size, fmaxMHz: median(speeds), fmaxRangeMHz, netlist: first.netlist };
+  } catch (error) {
+    return { ...size, fmaxMHz: null, fmaxRangeMHz: null, problem: problemOf(error) };
+  }
+}
+
+/** That a design is too large, for the chip or for a tool's deadline, is a result. Any other error is thrown again. */
+export function problemOf(error: unknown): string {
+  if (!(error instanceof DesignError || (error instanceof ToolError && error.status === null))) throw error;
+  return error.message.replace(/\n[^]*/, '');
+}
+
+function median(values: readonly number[]): number {
+  const middle = values.toSorted((a, b) => a - b).slice((values.length - 1) >> 1, (values.length >> 1) + 1);
+  return Math.round((100 * middle.reduce((sum, value) => sum + value)) / middle.length) / 100;
+}

@@ -1,0 +1,36 @@
+import type { Arch } from '../../controller/arch/names.js';
+import type { ToolVersions } from '../../fpga/tools/toolchain.js';
+
+/** One controller in one architecture. What could not be measured is null, and `problem` says why. */
+export interface AreaDesign {
+  readonly name: string;
+  readonly file: string;
+  readonly arch: Arch;
+  readonly rows: number | null;
+  readonly romBits: number | null;
+  readonly luts: number | null;
+  readonly ffs: number | null;
+  readonly carries: number | null;
+  readonly brams: number | null;
+  /** Logic cells after packing. */
+  readonly cells: number | null;
+  /** The median over the seeds. */
+  readonly fmaxMHz: number | null;
+  readonly fmaxRangeMHz: readonly [number, number] | null;
+  /** A stand-in for power: changes of the routed nets, without the clock. */
+  readonly togglesPerCycle: number | null;
+  /** The flip-flops and RAM ports on the clock. */
+  readonly clockLoad: number | null;
+  readonly problem?: string;
+}
+
+export interface AreaReport {
+  readonly board: string;
+  readonly device: string;
+  readonly tools: ToolVersions;
+  /** Of the placements. */
+  readonly seeds: readonly number[];
+  /** The random vectors under which toggles were counted. */
+  readonly stimulus: { readonly cycles: number; readonly seed: number };
+  readonly designs: readonly AreaDesign[];
+}

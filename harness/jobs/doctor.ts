@@ -1,0 +1,154 @@
+import { accessSync, constants } from 'node:fs';
+import { join } from 'node:path';
+import which from 'which';
+import { checkBaud } from '../fpga/boards/baud.js';
+import type { Board } from '../fpga/boards/board.js';
+import { loadBoard } from '../fpga/boards/load.js';
+import { RigError } from '../common/errors.js';
+import type { TaskOptions } from '../common/task.js';
+import { cacheFolder, inWorkFolder } from '../fpga/tools/cache.js';
+import { runJob } from '../fpga/tools/process.js';
+import { findToolchain, formatVersions, type ToolchainChoice } from '../fpga/tools/toolchain.js';
+import { connect, silenceAdvice } from '../board/serial/connect.js';
+import { listUsbPorts } from '../board/serial/list.js';
+import { matchesBoard, locate } from '../board/serial/locate.js';
+import { lockBoard } from '../board/serial/lock.js';
+import { PERMISSION_ADVICE, PortError } from '../board/serial/open.js';
+import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from '../board/serial/options.js';
+import { findProgrammer, usbPermissionFault } from '../board/serial/programmer.js';
+import { describePort, type UsbPort } from '../board/serial/usb.js';
+
+const ROUND_TRIPS = 50;
+const GOOD_LATENCY_MS = 4;
+
+export interface DoctorOptions extends Pick<RigOptions, 'port' | 'programmer' | 'timeout'> {
+  readonly board?: string;
+  readonly baud?: number;
+  readonly toolchain?: ToolchainChoice;
+}
+
+export interface DoctorFinding {
+  readonly subject: string;
+  /** A `note` is worth knowing, and a `fault` would stop a run with the same flags. */
+  readonly status: 'ok' | 'note' | 'fault';
+  /** What was found and, unless all is well, what to do. */
+  readonly detail: string;
+}
+
+type CheckOutcome = Omit<DoctorFinding, 'subject'>;
+const ok = (detail: string): CheckOutcome => ({ status: 'ok', detail });
+const note = (detail: string): CheckOutcome => ({ status: 'note', detail });
+
+/** Checks everything that a run needs. It programs nothing, and opens no port but the one that is given. */
+export async function examineRig(options: DoctorOptions = {}, task: TaskOptions = {}): Promise<DoctorFinding[]> {
+  const { port, programmer, timeout = DEFAULT_TIMEOUT } = options;
+  checkRigOptions({ port, timeout });
+  const board = await loadBoard(options.board);
+  const { baud = board.baud } = options;
+  checkBaud(board, baud);
+
+  const findings: DoctorFinding[] = [];
+  const examine = async (subject: string, check: () => Promise<CheckOutcome[]> | CheckOutcome[]): Promise<void> => {
+    try {
+      findings.push(...(await check()).map((result) => ({ subject, ...result })));
+    } catch (error) {
+      if (!(error instanceof RigError)) throw error;
+      // A board that holds its build already needs no programmer.
+      findings.push({ subject, status: subject === 'programmer' ? 'note' : 'fault', detail: error.message });
+    }
+  };
+  await examine('node', () => [ok(`${process.version} on ${process.platform}`)]);
+  await examine('cache', () => inWorkFolder(() => Promise.resolve([ok(cacheFolder())])));
+  await examine('tools', () => examineTools(options.toolchain, task));
+  await examine('board', () => [ok(`${board.title}: ${board.device}, ${board.clockHz / 1e6} MHz, ${baud} baud`)]);
+  await examine('programmer', () => [ok(which.sync(findProgrammer(board, programmer)[0]))]);
+  await examine('ports', async () => examinePorts(await listUsbPorts(), board));
+  if (port !== undefined) await examine('link', () => examineLink(port, board, { baud, timeout }, task));
+  return findings;
+}
+
+async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptions): Promise<CheckOutcome[]> {
+  const toolchain = await findToolchain(choice, task);
+  // Their versions may come from the cache, and a tool can break without its file changing.
+  for (const name of ['yosys', 'nextpnr-ice40'] as const) {
+    const command = [...toolchain.command(name), '-V'];
+    await inWorkFolder((cwd) => runJob({ name, command, cwd, log: join(cwd, 'version.log'), deadline: 60 }, task));
+  }
+  const slower = toolchain.versions.toolchain === 'wasm' && choice !== 'wasm';
+  const advice = note('With yosys, nextpnr-ice40 and icepack on PATH, builds are faster.');
+  return [ok(formatVersions(toolchain.versions)), ...(slower ? [advice] : [])];
+}
+
+function examinePorts(ports: readonly UsbPort[], board: Board): CheckOutcome[] {
+  if (ports.length === 0) return [note('No USB serial port is here. Without --port, runs use the virtual board.')];
+  const uarts = ports.filter((port) => matchesBoard(board, port));
+  const results = ports.flatMap((port) =>
+    uarts.includes(port)
+      ? [ok(`${describePort(port)} fits ${board.name}`), ...examineUart(port)]
+      : ok(describePort(port)),
+  );
+  if (uarts.length === 0) results.push(note(`None of them fits ${board.name}. Check --board, or give --port a path.`));
+  if (uarts.length > 1) results.push(note(`Several fit ${board.name}, so --port needs a path instead of auto.`));
+  return results;
+}
+
+function examineUart(port: UsbPort): CheckOutcome[] {
+  const { path, latencyMs, address } = port;
+  const results: CheckOutcome[] = [];
+  try {
+    if (address) accessSync(path, constants.R_OK | constants.W_OK);
+  } catch {
+    results.push({ status: 'fault', detail: `You cannot open ${path}. ${PERMISSION_ADVICE}` });
+  }
+  const usbFault = usbPermissionFault(port);
+  if (usbFault) results.push({ status: 'fault', detail: usbFault });
+  if (latencyMs !== undefined) {
+    const found = `The latency timer of ${path} is ${latencyMs} ms.`;
+    const timer = path.replace('/dev/', '/sys/bus/usb-serial/devices/');
+    const advice = `mtrom asks for less when it opens the port. If it stays: echo 1 | sudo tee ${timer}/latency_timer`;
+    results.push(latencyMs > GOOD_LATENCY_MS ? note(`${found} ${advice}`) : ok(found));
+  }
+  if (path.includes('ttyACM') && which.sync('ModemManager', { nothrow: true, path: '/usr/sbin:/usr/bin' })) {
+    const rule = 'ENV{ID_MM_DEVICE_IGNORE}="1"';
+    results.push(note(`ModemManager may take ${path} for a modem. A udev rule with ${rule} keeps it away.`));
+  }
+  return results;
+}
+
+async function examineLink(
+  port: string,
+  board: Board,
+  { baud, timeout }: { baud: number; timeout: number },
+  task: TaskOptions,
+): Promise<CheckOutcome[]> {
+  const location = await locate(port, board);
+  const unlock = await lockBoard(location, timeout, task);
+  try {
+    const { link, buildId } = await connect(
+      location,
+      { baud, timeout, signal: task.signal },
+      { replyTimeout: timeout },
+    );
+    try {
+      const { retries } = link.statistics;
+      const start = performance.now();
+      for (let trip = 0; trip < ROUND_TRIPS; trip++) await link.identify();
+      const each = ((performance.now() - start) / ROUND_TRIPS).toFixed(1);
+      const repeated = link.statistics.retries - retries;
+      const advice = `${repeated} requests had to be sent again. Try another cable, or a lower --baud.`;
+      const found = ok(`${location.name} answers as build ${buildId}: ${ROUND_TRIPS} round trips of ${each} ms`);
+      return repeated > 0 ? [found, note(advice)] : [found];
+    } finally {
+      await link.close();
+    }
+  } catch (error) {
+    if (!(error instanceof RigError) || error instanceof PortError) throw error;
+    const advice = [
+      '"mtrom run SPEC --port ..." loads a design that answers.',
+      ...silenceAdvice(location, board, baud),
+    ];
+    throw new RigError([error.message, ...advice].join('\n'));
+  } finally {
+    await unlock();
+  }
+}

@@ -1,0 +1,58 @@
+import { dirname, resolve } from 'node:path';
+import { checkBaud } from '../../fpga/boards/baud.js';
+import { DEFAULT_BOARD, type Board } from '../../fpga/boards/board.js';
+import { loadBoard } from '../../fpga/boards/load.js';
+import { InputError, messageOf } from '../../common/errors.js';
+import { checkRigOptions, type RigOptions } from '../../board/serial/options.js';
+import type { Located } from '../../common/text/yaml.js';
+import type { JobName } from './record.js';
+import type { BoardEntry, SuiteFile } from './schema.js';
+
+/** Boards that take the same bitstream, so that one can stand in for another. */
+export interface BoardGroup {
+  readonly name: string;
+  readonly target: JobName['target'];
+  readonly board: Board;
+  /** What `--board` and `--baud` would be given. */
+  readonly flags: { readonly board: string; readonly baud?: number };
+  readonly rigs: readonly RigOptions[];
+}
+
+export async function boardGroupsOf({ value, at }: Located<SuiteFile>, file: string): Promise<BoardGroup[]> {
+  const groups = new Map<string, BoardGroup>();
+  const ports = new Set<string>();
+  for (const [index, given] of (value.boards ?? [DEFAULT_BOARD]).entries()) {
+    try {
+      const group = await boardGroupOf(typeof given === 'string' ? { board: given } : given, dirname(file));
+      const key = `${group.target} ${group.name}`;
+      const like = groups.get(key);
+      if (like && like.flags.board !== group.flags.board) throw new InputError(`two boards are called ${group.name}.`);
+
+      const port = group.rigs[0]?.port ?? 'the virtual board';
+      const place = group.target === 'virtual' || port === 'auto' ? `${port} for ${group.name}` : port;
+      if (ports.has(place)) throw new InputError(`${place} is listed twice.`);
+      ports.add(place);
+      groups.set(key, { ...group, rigs: [...(like?.rigs ?? []), ...group.rigs] });
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(messageOf(error), at(['boards', index])) : error;
+    }
+  }
+  return [...groups.values()];
+}
+
+async function boardGroupOf({ board: given, baud, ...rig }: BoardEntry, folder: string): Promise<BoardGroup> {
+  const nameOrFile = /[./\\]/.test(given) ? resolve(folder, given) : given;
+  const board = await loadBoard(nameOrFile);
+  if (baud !== undefined) checkBaud(board, baud);
+  if (rig.port === undefined && (rig.programmer ?? rig.program) !== undefined) {
+    throw new InputError('a board that is programmed needs a "port". Without one it would be the virtual board.');
+  }
+  checkRigOptions(rig);
+  return {
+    name: baud === undefined || baud === board.baud ? board.name : `${board.name}@${baud}`,
+    target: rig.port === undefined ? 'virtual' : 'serial',
+    board,
+    flags: { board: nameOrFile, baud },
+    rigs: [rig],
+  };
+}

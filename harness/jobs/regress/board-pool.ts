@@ -1,0 +1,75 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Build } from '../../fpga/bitstream.js';
+import { RigError } from '../../common/errors.js';
+import type { Link } from '../../board/link/link.js';
+import { attach } from '../../board/attach.js';
+import type { RigOptions } from '../../board/serial/options.js';
+import type { TaskOptions } from '../../common/task.js';
+import { Pool } from './pool.js';
+
+/** A board that this many builds in a row could not get onto is left alone, lest each job wait for it in turn. */
+const FAILED_BUILDS_TO_RETIRE = 3;
+/** Time for a USB bridge to come back. */
+const PAUSE_MS = 500;
+
+/** The like boards of a group at work. Rig faults, and nothing else, are tried again. */
+export class BoardPool {
+  /** What the run's report should say of the boards. */
+  readonly notes: string[] = [];
+  private readonly pool: Pool<RigOptions>;
+  private readonly failedBuilds = new Map<RigOptions, Set<string>>();
+
+  constructor(
+    rigs: readonly RigOptions[],
+    private readonly retries: number,
+  ) {
+    this.pool = new Pool(rigs);
+  }
+
+  /** Does `work` on a board that holds `build`. After a RigError it tells `onRetry`, and goes on where it can. */
+  async use(
+    build: Build,
+    work: (link: Link, rig: RigOptions) => Promise<void>,
+    onRetry: (fault: RigError) => void,
+    task: TaskOptions,
+  ): Promise<void> {
+    const tried: RigOptions[] = [];
+    let fault: RigError | undefined;
+    while (tried.length <= this.retries) {
+      const rig = await this.pool.take(tried);
+      if (!rig) break;
+      try {
+        if (fault) onRetry(fault);
+        if (tried.includes(rig)) await sleep(PAUSE_MS, undefined, { signal: task.signal });
+        tried.push(rig);
+        const link = await this.attach(build, rig, task);
+        return await work(link, rig).finally(() => link.close());
+      } catch (error) {
+        if (!(error instanceof RigError) || task.signal?.aborted) throw error;
+        fault = error;
+      } finally {
+        this.pool.release(rig, this.isDead(rig));
+      }
+    }
+    throw fault ?? new RigError(['No board is left to run on.', ...this.notes].join('\n'));
+  }
+
+  private async attach(build: Build, rig: RigOptions, task: TaskOptions): Promise<Link> {
+    try {
+      task.signal?.throwIfAborted();
+      const link = await attach(build, rig, task);
+      this.failedBuilds.delete(rig);
+      return link;
+    } catch (error) {
+      if (error instanceof RigError && rig.port !== undefined && !task.signal?.aborted) {
+        this.failedBuilds.set(rig, (this.failedBuilds.get(rig) ?? new Set<string>()).add(build.id));
+        if (this.isDead(rig)) this.notes.push(`The board at ${rig.port} was given up: ${error.message}`);
+      }
+      throw error;
+    }
+  }
+
+  private isDead(rig: RigOptions): boolean {
+    return (this.failedBuilds.get(rig)?.size ?? 0) >= FAILED_BUILDS_TO_RETIRE;
+  }
+}

@@ -1,0 +1,257 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { basename } from 'node:path';
+import type { LimitFunction } from 'p-limit';
+import { measureVerilog } from '../area/measure-verilog.js';
+import { buildBitstream, type Build } from '../../fpga/bitstream.js';
+import { designOf } from '../build.js';
+import { loadController } from '../../controller/check/elaborate.js';
+import { DesignError, InputError, messageOf, MtromError, RigError } from '../../common/errors.js';
+import type { Link } from '../../board/link/link.js';
+import { version } from '../../common/package.js';
+import type { RigOptions } from '../../board/serial/options.js';
+import { formatRun } from '../run/format.js';
+import type { RunOptions } from '../run/options.js';
+import { runPlan, type Plan } from '../run/plan.js';
+import type { Verdict } from '../run/result.js';
+import type { Controller } from '../../controller/spec/model.js';
+import type { TaskOptions } from '../../common/task.js';
+import type { BoardPool } from './board-pool.js';
+import type { FailureFolder } from './failure-folder.js';
+import type { PastJob } from './history.js';
+import { keepJob, keepMismatch, type Artefacts } from './keep.js';
+import { checkBudget, checkTolerance } from './limits.js';
+import { exitCodeOf, resultOf } from './suite-run.js';
+import { unfinished, type JobRecord, type Problem } from './record.js';
+import type { Job, Suite } from './suite.js';
+import { waveformOf } from './window.js';
+
+const MAX_MISSED_KEPT = 20;
+
+export interface JobContext {
+  readonly suite: Suite;
+  readonly seed: number;
+  readonly accept: boolean;
+  readonly past: readonly PastJob[];
+  /** Waits for a processor to build on. */
+  readonly builders: LimitFunction;
+  readonly pool: BoardPool;
+  readonly failureFolder: FailureFolder;
+  readonly signal?: AbortSignal;
+}
+
+/** One job from its spec to its record. Whatever goes wrong becomes a problem in the record, and is not thrown. */
+export class JobRun {
+  private readonly record: JobRecord;
+  private readonly artefacts: Artefacts = { log: [] };
+  private readonly task: TaskOptions;
+  private milliseconds = 0;
+
+  constructor(
+    private readonly job: Job,
+    private readonly context: JobContext,
+  ) {
+    this.record = unfinished(job.name);
+    this.task = { signal: context.signal, onProgress: (line) => this.log(line) };
+  }
+
+  async run(): Promise<JobRecord> {
+    const { job, context, record } = this;
+    try {
+      const { controller, build } = await context.builders(() => this.timed(() => this.buildAgainIfNeedBe()));
+      const plans = plansOf(job, context.seed);
+      const test = (link: Link, rig: RigOptions): Promise<void> =>
+        this.timed(() => this.test(controller, plans, link, rig));
+      await context.pool.use(build, test, (fault) => this.noteRetry(fault), this.task);
+    } catch (error) {
+      if (context.signal?.aborted && record.problems.length === 0) return unfinished(job.name);
+      if (!context.signal?.aborted) record.problems.push(problemOf(error));
+    }
+
+    const { problems, notes, toolChange, baseline } = checkTolerance(
+      record,
+      context.past,
+      job.tolerance,
+      context.accept,
+    );
+    record.problems.push(...checkBudget(record, job.budget), ...problems);
+    record.notes.push(...notes);
+    const result = resultOf(exitCodeOf(record.problems));
+    if (result !== 'pass' && !job.inputError) await this.keep();
+    return { ...record, result, toolChange, baseline, seconds: Math.round(this.milliseconds) / 1000 };
+  }
+
+  private async buildAgainIfNeedBe(): Promise<{ controller: Controller; build: Build }> {
+    for (let retries = this.context.suite.retries; ; retries--) {
+      try {
+        return await this.build();
+      } catch (error) {
+        if (!(error instanceof RigError) || retries === 0 || this.task.signal?.aborted) throw error;
+        this.noteRetry(error);
+      }
+    }
+  }
+
+  private async build(): Promise<{ controller: Controller; build: Build }> {
+    const { job, record, artefacts, task } = this;
+    const { board, flags } = job.group;
+    const { toolchain } = this.context.suite;
+    task.signal?.throwIfAborted();
+    if (job.inputError) throw job.inputError;
+    const controller = (artefacts.controller = await loadController(job.spec, task));
+    if (!controller.proven) record.unproven = true;
+    const design = (artefacts.design = await designOf(
+      controller,
+      { ...flags, arch: job.arch, rtl: job.rtl, toolchain },
+      task,
+    ));
+    const build = (artefacts.build = await buildBitstream(design, { board, baud: flags.baud, toolchain }, task));
+    record.build = {
+      id: build.id,
+      verilogSha256: sha256(design.verilog),
+      bitstreamSha256: sha256(await readFile(build.bitstream)),
+      tools: { mtrom: version, ...build.tools },
+    };
+    if (job.area) {
+      const area = await measureVerilog(design, board, { toolchain }, task);
+      const { cells, luts, ffs, brams, fmaxMHz } = area;
+      record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
+      if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
+    }
+    return { controller, build };
+  }
+
+  /** Takes each plan off the list once it has a verdict, so that a retry neither repeats nor forgets one. */
+  private async test(controller: Controller, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
+    const { record, artefacts } = this;
+    for (let plan = plans[0]; plan; plans.shift(), plan = plans[0]) {
+      const verdict = await runPlan(controller, link, plan, this.task).catch((error: unknown) => {
+        if (error instanceof InputError || error instanceof DesignError) return error;
+        throw error;
+      });
+      if (verdict instanceof MtromError) {
+        record.problems.push(problemOf(verdict));
+        artefacts.run = { ...rig, ...flagsOf(plan) };
+        // A hazard ends the job, and a bad vector file only its own run.
+        if (verdict instanceof DesignError) plans.length = 0;
+        continue;
+      }
+      const report = formatRun({ ...verdict, name: controller.spec.name, board: this.job.name.board, port: rig.port });
+      artefacts.log.push(report);
+      if (verdict.result !== 'pass') artefacts.run = { ...rig, ...flagsOf(plan, verdict.cycles) };
+      if (verdict.result === 'error') throw new RigError(verdict.error ?? report);
+
+      const passed = verdict.result === 'pass';
+      record.stimuli.push({ name: nameOf(plan), passed, cycles: verdict.cycles, port: rig.port });
+      if (!passed) {
+        plans.length = 0;
+        record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
+        return this.narrow(controller, link, plan, verdict, rig);
+      }
+      if (plan.kind === 'directed' && verdict.coverage) {
+        record.figures.coverage = verdict.coverage.percent;
+        record.missed = verdict.coverage.missed.slice(0, MAX_MISSED_KEPT);
+      }
+    }
+  }
+
+  /** Nothing that happens from here on can change the verdict. */
+  private async narrow(
+    controller: Controller,
+    link: Link,
+    plan: Plan,
+    verdict: Verdict,
+    rig: RigOptions,
+  ): Promise<void> {
+    const { mismatch } = verdict;
+    if (!mismatch) return;
+    const { cycle, resource, expected, actual } = mismatch;
+    this.record.mismatch = { cycle, resource, expected, actual, waveform: waveformOf(controller.spec, mismatch) };
+    try {
+      const shortest = await keepMismatch(this.context.failureFolder, controller, link, plan, mismatch, this.task);
+      if (shortest) this.artefacts.run = { ...rig, vectors: shortest.file };
+      if (shortest) this.record.notes.push(`The shortest vectors found show it in cycle ${shortest.cycles - 1}.`);
+      else if (mismatch.against === 'reference') this.record.notes.push('No shorter run from reset repeated it.');
+    } catch (error) {
+      this.record.notes.push(`The search for shorter vectors stopped: ${firstLine(messageOf(error))}`);
+    }
+  }
+
+  private async keep(): Promise<void> {
+    const { record, artefacts, context } = this;
+    artefacts.log.push(...record.problems.filter(({ kind }) => kind !== 'mismatch').map(({ message }) => message));
+    artefacts.run ??= { ...this.job.group.rigs[0], seed: context.seed };
+    try {
+      record.kept = await keepJob(context.failureFolder, this.job, artefacts, record.problems, context.suite.toolchain);
+    } catch (error) {
+      record.notes.push(`Its files could not be kept: ${messageOf(error)}`);
+    }
+  }
+
+  private noteRetry(fault: RigError): void {
+    this.artefacts.log.push(fault.message);
+    this.note(`Tried again after a rig fault: ${firstLine(fault.message)}`);
+  }
+
+  private log(line: string): void {
+    this.artefacts.log.push(line);
+    if (/\bwarning: /i.test(line)) this.note(line);
+  }
+
+  private note(note: string): void {
+    if (!this.record.notes.includes(note)) this.record.notes.push(note);
+  }
+
+  /** A job's time leaves out its waits for a processor and a board. */
+  private async timed<Result>(work: () => Promise<Result>): Promise<Result> {
+    const start = performance.now();
+    return work().finally(() => (this.milliseconds += performance.now() - start));
+  }
+}
+
+function plansOf({ vectors, cycles, soak }: Job, seed: number): Plan[] {
+  const plans: Plan[] = [...vectors.map((file): Plan => ({ kind: 'vectors', file })), { kind: 'directed', seed }];
+  if (cycles > 0) plans.push({ kind: 'random', seed, cycles });
+  if (soak) plans.push({ kind: 'soak', seed, ...soak });
+  return plans;
+}
+
+function nameOf(plan: Plan): string {
+  return plan.kind === 'vectors' ? basename(plan.file) : plan.kind;
+}
+
+function flagsOf(plan: Plan, cyclesRun = 0): RunOptions {
+  if (plan.kind === 'vectors') return { vectors: plan.file };
+  if (plan.kind === 'soak')
+    return {
+      soak: true,
+      seed: plan.seed,
+      cycles: cyclesRun || plan.cycles,
+      duration: cyclesRun ? undefined : plan.seconds,
+    };
+  return plan.kind === 'given' ? {} : { seed: plan.seed, ...('cycles' in plan && { cycles: plan.cycles }) };
+}
+
+/** Reports show a problem's first line alone, so that line must say what is wrong. */
+function summaryFirst({ mismatch, intermittent }: Verdict, report: string): string {
+  if (!mismatch)
+    return intermittent ? `An intermittent fault in block ${intermittent.block} of the soak\n${report}` : report;
+  const { cycle, resource, expected, expectedOp = expected, actual, actualOp = actual, against } = mismatch;
+  return `${resource} is ${actualOp} in cycle ${cycle}, and the ${against} expects ${expectedOp}\n${report}`;
+}
+
+function problemOf(error: unknown): Problem {
+  if (!(error instanceof MtromError)) {
+    return { kind: 'rig', message: `internal error: ${error instanceof Error ? error.stack : String(error)}` };
+  }
+  const kind = error instanceof DesignError ? 'design' : error instanceof InputError ? 'input' : 'rig';
+  return { kind, message: error.message };
+}
+
+function firstLine(text: string): string {
+  return text.replace(/\n[^]*/, '');
+}
+
+function sha256(data: string | Uint8Array): string {
+  return createHash('sha256').update(data).digest('hex');
+}

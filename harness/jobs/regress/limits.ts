@@ -1,0 +1,78 @@
+import type { PastJob } from './history.js';
+import { FIGURE_NAMES, FIGURES, formatFigure, type Figure, type JobRecord, type Problem } from './record.js';
+
+export type FigureBudget = Partial<Record<Figure, number>>;
+/** An amount, or a share of the earlier figure such as "5%". */
+export type Tolerance = Partial<Record<Figure, number | string>>;
+
+type Measured = Pick<JobRecord, 'figures' | 'build'>;
+
+export function checkBudget({ figures }: Measured, budget: FigureBudget): Problem[] {
+  return FIGURE_NAMES.flatMap((figure) => {
+    const [value, limit] = [figures[figure], budget[figure]];
+    const { label, worse } = FIGURES[figure];
+    if (value === undefined || limit === undefined || (value - limit) * worse <= 0) return [];
+    const bound = `${worse > 0 ? 'at most' : 'at least'} ${formatFigure(figure, limit)}`;
+    return { kind: 'budget', figure, message: `${label}: ${formatFigure(figure, value)}, and the budget is ${bound}` };
+  });
+}
+
+/** Holds a job against its baseline. What new tools may have caused, or the user accepts, is noted and becomes it. */
+export function checkTolerance(
+  job: Measured,
+  past: readonly PastJob[],
+  tolerance: Tolerance,
+  accept: boolean,
+): Pick<JobRecord, 'problems' | 'notes' | 'toolChange' | 'baseline'> {
+  const problems: Problem[] = [];
+  const notes: string[] = [];
+  const baseline = new Set(accept ? FIGURE_NAMES : []);
+  for (const figure of FIGURE_NAMES) {
+    const [base, previous] = [baselineOf(past, figure), lastGood(past, figure)];
+    const [value, before, allowed] = [job.figures[figure], base?.figures[figure], tolerance[figure]];
+    if (!base || !previous || value === undefined || before === undefined || allowed === undefined) continue;
+    const margin = typeof allowed === 'number' ? allowed : (before * parseFloat(allowed)) / 100;
+    const isPast = (amount = before): boolean => (amount - before) * FIGURES[figure].worse > margin;
+    if (!isPast(value)) continue;
+
+    const change = `${formatFigure(figure, before)} on ${base.started.slice(0, 10)}, ${formatFigure(figure, value)} now`;
+    const message = `${FIGURES[figure].label}: ${change}, past the tolerance of ${allowed}`;
+    // The FPGA tools have no say in coverage, and none in what had grown before they changed.
+    const causes = changedTools(previous, job).filter((tool) => figure !== 'coverage' || tool === 'mtrom');
+    if (causes.length > 0 && !isPast(previous.figures[figure])) {
+      const verilog = previous.build?.verilogSha256 === job.build?.verilogSha256 ? 'did not' : 'did too';
+      notes.push(`${message}. The tools changed, and the Verilog ${verilog}.`);
+      baseline.add(figure);
+    } else if (accept) {
+      notes.push(`${message}. Accepted.`);
+    } else {
+      problems.push({ kind: 'tolerance', figure, message });
+    }
+  }
+  const good = past.findLast(({ result }) => result === 'pass');
+  const changes = changedTools(good, job).map(
+    (tool) => `${tool} ${good?.build?.tools[tool]} → ${job.build?.tools[tool]}`,
+  );
+  const toolChange = changes.join(', ') || undefined;
+  return { problems, notes, toolChange, baseline: baseline.size > 0 ? [...baseline] : undefined };
+}
+
+/** The last passing run that was made the baseline, or else the first. A record without `baseline` tells by its notes. */
+function baselineOf(past: readonly PastJob[], figure: Figure): PastJob | undefined {
+  const good = past.filter(({ result, figures }) => result === 'pass' && figures[figure] !== undefined);
+  const excuses = (note: string): boolean =>
+    note.includes(', past the tolerance of ') &&
+    (note.endsWith(' Accepted.') || note.startsWith(`${FIGURES[figure].label}: `));
+  return good.findLast(({ baseline, notes }) => baseline?.includes(figure) ?? notes.some(excuses)) ?? good[0];
+}
+
+export function lastGood(past: readonly PastJob[], figure: Figure): PastJob | undefined {
+  return past.findLast(({ result, figures }) => result === 'pass' && figures[figure] !== undefined);
+}
+
+function changedTools(before: Measured | undefined, now: Measured): string[] {
+  const tools = before?.build?.tools;
+  return Object.entries(now.build?.tools ?? {})
+    .filter(([tool, version]) => tools && tools[tool] !== version)
+    .map(([tool]) => tool);
+}

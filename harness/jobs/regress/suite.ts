@@ -1,0 +1,151 @@
+import { createHash } from 'node:crypto';
+import { dirname, join, parse, relative, resolve } from 'node:path';
+import type { Arch } from '../../controller/arch/names.js';
+import { InputError, type Position } from '../../common/errors.js';
+import { parseDocument } from '../../common/text/document.js';
+import { unknown } from '../../common/text/suggest.js';
+import { readText, streamText } from '../../common/text/read.js';
+import type { ToolchainChoice } from '../../fpga/tools/toolchain.js';
+import type { FigureBudget, Tolerance } from './limits.js';
+import { filesMatching, isInside, nameFrom, vectorsBeside, vectorsMatching } from './matching.js';
+import { byTitle } from './suite-run.js';
+import type { JobName } from './record.js';
+import { suiteSchema, type Entry, type SuiteFile } from './schema.js';
+import { boardGroupsOf, type BoardGroup } from './board-groups.js';
+
+const DEFAULT_CYCLES = 10_000;
+
+export interface Job {
+  readonly name: JobName;
+  readonly group: BoardGroup;
+  readonly spec: string;
+  readonly arch?: Arch;
+  readonly rtl?: string;
+  readonly vectors: readonly string[];
+  readonly cycles: number;
+  readonly soak?: { readonly cycles?: number; readonly seconds?: number };
+  readonly area: boolean;
+  readonly budget: FigureBudget;
+  readonly tolerance: Tolerance;
+  /** A pattern that matches nothing is this job's error, and does not stop the others. */
+  readonly inputError?: InputError;
+}
+
+export interface Suite {
+  readonly name: string;
+  readonly folder: string;
+  readonly fingerprint: string;
+  readonly toolchain?: ToolchainChoice;
+  readonly retries: number;
+  /** In the same order on every machine. */
+  readonly jobs: readonly Job[];
+}
+
+/** One spec of an entry, with absolute paths. */
+interface SuiteSpec extends Pick<Job, 'spec' | 'rtl' | 'vectors' | 'inputError'> {
+  readonly entry: Entry;
+  readonly at: Position;
+}
+
+/** Reads a suite and writes out its jobs. No pattern matches the suite itself, or the copies that `out` keeps. */
+export async function loadSuite(file: string, out: string): Promise<Suite> {
+  const text = await readText(file);
+  const document = parseDocument(text, file, 'a suite', suiteSchema);
+  const suite = document.value;
+  const folder = dirname(resolve(file));
+  const groups = await boardGroupsOf(document, file);
+  const own = [resolve(file), ...groups.map(({ flags }) => flags.board)];
+  const isSpec = (path: string): boolean =>
+    !own.includes(path) && !isInside(isInside(out, folder) ? join(out, 'failures') : out, path);
+
+  // A later entry for a spec takes the place of an earlier one, so that a pattern can be followed by exceptions.
+  const subjects = new Map<string, SuiteSpec>();
+  for (const [index, given] of suite.specs.entries()) {
+    const entry = typeof given === 'string' ? { spec: given } : given;
+    if (entry.spec.startsWith('!')) {
+      const left = await filesMatching(entry.spec.slice(1), folder);
+      for (const [key, { spec }] of subjects) if (left.includes(spec)) subjects.delete(key);
+    } else {
+      const found = await subjectsOf(entry, document.at(['specs', index]), folder, isSpec);
+      for (const subject of found) subjects.set(JSON.stringify([subject.spec, subject.rtl]), subject);
+    }
+  }
+  if (subjects.size === 0) throw new InputError('the suite leaves no spec to run.', document.at(['specs']));
+
+  const jobs = [...subjects.values()].flatMap((subject) => jobsOf(subject, suite, groups, folder));
+  jobs.sort((a, b) => byTitle(a.name, b.name));
+  const { name = parse(file).name, toolchain, retries } = suite;
+  return { name, folder, fingerprint: await fingerprintOf(text, jobs), toolchain, retries, jobs };
+}
+
+async function subjectsOf(
+  entry: Entry,
+  at: Position,
+  folder: string,
+  isSpec: (path: string) => boolean,
+): Promise<SuiteSpec[]> {
+  const nothingFor = (pattern: string): InputError => new InputError(`no file matches "${pattern}".`, at);
+  const specs = (await filesMatching(entry.spec, folder)).filter(isSpec);
+  if (specs.length === 0) {
+    return [{ entry, at, spec: resolve(folder, entry.spec), vectors: [], inputError: nothingFor(entry.spec) }];
+  }
+  const subjects: SuiteSpec[] = [];
+  for (const spec of specs) {
+    const patterns = [entry.vectors ?? []].flat();
+    const listed = await Promise.all(patterns.map((pattern) => vectorsMatching(pattern, spec, folder)));
+    const idle = patterns.find((_, index) => listed[index]?.length === 0);
+    const named = (pattern: string): string => pattern.replaceAll('{name}', () => parse(spec).name);
+    const vectors = [...new Set(entry.vectors === undefined ? await vectorsBeside(spec) : listed.flat())];
+    const rtl = entry.rtl && resolve(folder, named(entry.rtl));
+    subjects.push({
+      entry,
+      at,
+      spec,
+      rtl,
+      vectors,
+      inputError: idle === undefined ? undefined : nothingFor(named(idle)),
+    });
+  }
+  return subjects;
+}
+
+function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGroup[], folder: string): Job[] {
+  const { entry, at, spec, rtl, vectors, inputError } = subject;
+  const { archs = ['multi' as const], cycles = DEFAULT_CYCLES, soak, area = true } = { ...suite, ...entry };
+  const budget = { ...suite.budget, ...entry.budget };
+  const tolerance = { ...suite.tolerance, ...entry.tolerance };
+  const unmeasured = Object.keys({ ...budget, ...tolerance }).find((figure) => !area && figure !== 'coverage');
+  if (unmeasured) throw new InputError(`a limit on ${unmeasured} cannot be checked with "area: false".`, at);
+  if (entry.rtl && entry.archs) throw new InputError('"rtl" takes the place of "archs". Give one of them.', at);
+
+  const known = [...new Set(groups.map(({ board }) => board.name))];
+  const stranger = entry.boards?.find((name) => !known.includes(name));
+  if (stranger !== undefined) throw new InputError(unknown('board of this suite', stranger, known), at);
+
+  // Messages read better with paths from where the user is.
+  const near = (path: string): string => (isInside('.', path) ? relative('.', path) : path);
+  const files = { spec: near(spec), rtl: rtl && near(rtl), vectors: vectors.map(near) };
+  const common = { ...files, cycles, soak: soak || undefined, area, budget, tolerance, inputError };
+  return groups
+    .filter(({ board }) => entry.boards?.includes(board.name) ?? true)
+    .flatMap((group) =>
+      (rtl ? [undefined] : [...new Set(archs)]).map((arch) => {
+        const design = { spec: nameFrom(folder, spec), arch: arch ?? `rtl ${nameFrom(folder, rtl ?? '')}` };
+        return { ...common, name: { ...design, board: group.name, target: group.target }, group, arch };
+      }),
+    );
+}
+
+/** Of text as it is read, so that a checkout with other line ends gives the same. */
+async function fingerprintOf(suite: string, jobs: readonly Job[]): Promise<string> {
+  const hash = createHash('sha256').update(JSON.stringify([suite, jobs.map(({ name }) => name)]));
+  for (const file of new Set(jobs.flatMap(({ spec, rtl, vectors }) => [spec, rtl ?? [], vectors].flat()))) {
+    try {
+      for await (const text of streamText(file)) hash.update(text);
+    } catch {
+      // The job that needs this file will say what is wrong with it.
+      hash.update('unreadable');
+    }
+  }
+  return hash.digest('hex').slice(0, 16);
+}

@@ -1,0 +1,42 @@
+import type { BuildOptions } from '../build.js';
+import { InputError } from '../../common/errors.js';
+import type { RigOptions } from '../../board/serial/options.js';
+import type { Stimulus } from '../../vectors/vector.js';
+import type { TaskOptions } from '../../common/task.js';
+import type { Plan, TraceOptions } from './plan.js';
+
+/** The flags of `mtrom run`. With no stimulus among them, the vectors are directed ones. */
+export interface RunOptions extends BuildOptions, RigOptions, TraceOptions, TaskOptions {
+  /** A CSV file, or the vectors themselves. */
+  readonly vectors?: string | Stimulus;
+  readonly cycles?: number;
+  readonly seed?: number;
+  readonly soak?: boolean;
+  /** How long to soak, in seconds of wall time. */
+  readonly duration?: number;
+}
+
+const DEFAULT_SEED = 1;
+
+export function planOf(options: RunOptions): Plan {
+  const { vectors, cycles, seed = DEFAULT_SEED, duration, soak = duration !== undefined, trace } = options;
+  const refuse = (message: string): never => {
+    throw new InputError(message);
+  };
+  if (cycles !== undefined && !(Number.isSafeInteger(cycles) && cycles >= 1)) {
+    refuse(`The cycles must be a whole number of at least 1, not ${cycles}.`);
+  }
+  if (!(Number.isSafeInteger(seed) && seed >= 0)) refuse(`The seed must be a whole number, not ${seed}.`);
+  if (duration !== undefined && !(soak && duration > 0)) refuse('A duration must be above 0, and is for a soak.');
+
+  if (vectors !== undefined) {
+    if (soak) refuse('A soak makes its own stimulus on the board. Give --vectors or --soak, not both.');
+    if (cycles !== undefined) refuse('Give --vectors or --cycles, not both.');
+    return typeof vectors === 'string' ? { kind: 'vectors', file: vectors } : { kind: 'given', stimulus: vectors };
+  }
+  if (!soak) return cycles === undefined ? { kind: 'directed', seed } : { kind: 'random', seed, cycles };
+  if (trace !== undefined) {
+    refuse('A soak brings back signatures and no trace. Without --soak, --cycles and --seed stream the same vectors.');
+  }
+  return { kind: 'soak', seed, cycles, seconds: duration };
+}

@@ -1,0 +1,84 @@
+import { soakReference, type SoakReference } from '../../controller/reference/fast/reference.js';
+import type { Link } from '../../board/link/link.js';
+import { BLOCK_CYCLES, soakBoard, strides } from '../../board/link/soak.js';
+import { formatSignature } from '../../vectors/signature.js';
+import type { Controller } from '../../controller/spec/model.js';
+import { wordWidth } from '../../vectors/ports.js';
+import type { TaskOptions } from '../../common/task.js';
+import type { TraceFile } from '../../vectors/trace.js';
+import type { Comparison } from './comparison.js';
+import { faultOf } from './fault.js';
+import { narrow } from './narrow.js';
+import { count, progressOf } from './progress.js';
+import type { Findings, SoakBlock } from './result.js';
+
+/** It ends at whichever limit comes first. */
+export interface Soak {
+  readonly seed: number;
+  readonly cycles?: number;
+  /** Of wall time. */
+  readonly seconds?: number;
+}
+
+const DEFAULT_CYCLES = 10_000_000;
+
+/** Compares the board's signature with the reference's, block by block. `traces` get the cycles around a mismatch. */
+export async function compareSoak(
+  controller: Controller,
+  link: Link,
+  soak: Soak,
+  traces: readonly TraceFile[],
+  task: TaskOptions,
+): Promise<Findings> {
+  const { spec } = controller;
+  const { seed, seconds = Infinity, cycles: limit = soak.seconds === undefined ? DEFAULT_CYCLES : Infinity } = soak;
+  const reference = await soakReference(controller, seed);
+  const progress = progressOf(task, 'Soaked', limit);
+  // Where the last two blocks began. The cycles shown before a mismatch may lie in the earlier one.
+  let [earlier, latest] = [reference.save(), reference.save()];
+  let cycles = 0;
+  let wrong: SoakBlock | undefined;
+
+  const error = await faultOf(async () => {
+    for await (const checkpoint of soakBoard(link, spec, seed, lasting(seconds, strides(0, limit)))) {
+      [earlier, latest] = [latest, reference.save()];
+      const length = checkpoint.cycles - cycles;
+      reference.advance(length);
+      if (checkpoint.signature !== reference.signature) {
+        wrong = { block: cycles / BLOCK_CYCLES, firstCycle: cycles, cycles: length };
+        return;
+      }
+      progress((cycles = checkpoint.cycles));
+    }
+  }, task);
+  if (!wrong) {
+    if (error !== undefined) return { result: 'error', cycles, error };
+    return { result: 'pass', cycles, signature: formatSignature(reference.signature, wordWidth(spec)) };
+  }
+
+  const span = { from: cycles, to: cycles + wrong.cycles };
+  const seen = `The signature was wrong in block ${wrong.block}, the ${count(wrong.cycles, 'cycle')} from ${span.from}.`;
+  task.onProgress?.(`${seen} Running up to it again, to find the cycle.`);
+  const referenceAt = (cycle: number): SoakReference => {
+    reference.restore(earlier);
+    reference.advance(cycle - reference.cycle);
+    return reference;
+  };
+  let comparison: Comparison | undefined;
+  const fault = await faultOf(async () => {
+    comparison = await narrow({ link, ports: spec, seed, referenceAt, task }, span);
+  }, task);
+  if (fault !== undefined) return { result: 'mismatch', cycles: span.to, error: `${seen} ${fault}` };
+  if (!comparison?.mismatch) return { result: 'mismatch', cycles: span.to, intermittent: wrong };
+  for (const trace of traces) await trace.write(comparison.window);
+  return { result: 'mismatch', cycles: comparison.mismatch.cycle + 1, mismatch: comparison.mismatch };
+}
+
+/** At least one of `stops`, and more until the time is up. */
+function* lasting(seconds: number, stops: Iterable<number>): Generator<number> {
+  const end = performance.now() + 1000 * seconds;
+  for (const stop of stops) {
+    yield stop;
+    if (performance.now() >= end) return;
+  }
+}

@@ -1,0 +1,50 @@
+import type { Ports, Resource } from '../ports.js';
+import { controlNamed } from '../control-names.js';
+
+/** What a column of a vector file is for. `name` is the port's where it has one, and else as the header has it. */
+export type Column =
+  | { readonly kind: 'cycle' | 'clk' | 'note' | 'unknown'; readonly name: string }
+  | { readonly kind: 'rst' | 'en'; readonly name: string; readonly activeLow: boolean }
+  | { readonly kind: 'input'; readonly name: string; readonly index: number }
+  | { readonly kind: 'resource'; readonly name: string; readonly resource: Resource };
+
+/** `note` is two letters from `done`, and no misspelling of it. */
+const NOTE = /^(?:|#|id|no|index|time(?: ?[[(]\S+[\])])?|step|name|label|description|(?:note|comment|remark)s?)$/i;
+
+export const isSkipped = ({ kind }: Column): boolean => kind === 'note' || kind === 'unknown';
+
+/** Reads a header's cells. A port's name comes before the usual names of a clock, a reset and an enable. */
+export function columnMatcher(ports: Ports): (cells: readonly string[]) => Column[] {
+  const columns: Column[] = [
+    { kind: 'cycle', name: 'cycle' },
+    ...ports.inputs.map((name, index): Column => ({ kind: 'input', name, index })),
+    ...ports.resources.map((resource): Column => ({ kind: 'resource', name: resource.name, resource })),
+  ];
+  const named = columns.flatMap((column) => {
+    const names = [column.name, ports.aliases?.get(column.name) ?? column.name];
+    const width = column.kind === 'resource' ? column.resource.width : 1;
+    // Logisim writes a port's width after its name.
+    return [...names, `${column.name}[${width}]`].map((name) => [name, column] as const);
+  });
+  const exact = new Map(named);
+  const loose = new Map<string, Column | undefined>();
+  for (const [name, column] of named) {
+    const rival = loose.has(plain(name)) && loose.get(plain(name)) !== column;
+    loose.set(plain(name), rival ? undefined : column);
+  }
+
+  function other(name: string): Column {
+    const { control, activeLow = false } = controlNamed(name) ?? {};
+    return control ? { kind: control, name, activeLow } : { kind: NOTE.test(name) ? 'note' : 'unknown', name };
+  }
+  return (cells) =>
+    cells.map((cell) => cell.trim()).map((name) => exact.get(name) ?? loose.get(plain(name)) ?? other(name));
+}
+
+/** `ALU op [2:0]` is `alu_op`. */
+export function plain(name: string): string {
+  return name
+    .replace(/\[\d+:0\]$/, '')
+    .toLowerCase()
+    .replace(/[\s_#-]/g, '');
+}

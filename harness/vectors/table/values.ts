@@ -1,0 +1,66 @@
+import type { Resource } from '../ports.js';
+import { didYouMean } from '../../common/text/suggest.js';
+import { bareDigitsReader } from '../../common/text/digits.js';
+
+/** A cell that cannot be read. The reader adds the file and the line. */
+export class CellError extends Error {}
+
+function refuseCell(message: string): never {
+  throw new CellError(message);
+}
+
+const RADIX_PREFIX: Readonly<Record<string, string>> = { b: '0b', o: '0o', d: '', h: '0x' };
+
+export function readInput(name: string, cell: string): boolean {
+  const value = numberOf(name, cell);
+  if (value === 0n || value === 1n) return value === 1n;
+  throw new CellError(`the input ${name} is ${shown(cell)}. It must be 0 or 1 in every cycle.`);
+}
+
+export function readCycle(cell: string): number {
+  const value = numberOf('cycle', cell);
+  if (value === undefined) throw new CellError(`the cycle is ${shown(cell)}, which is not a whole number.`);
+  return Number(value);
+}
+
+/** A reader for the cells of one resource's column. It gives undefined for a value that does not matter. */
+export function expectedReader({ name, width, ops }: Resource): (cell: string) => bigint | undefined {
+  const bareNumber = bareDigitsReader(name, width);
+
+  function op(cell: string): bigint | undefined {
+    const alike = [...ops].filter(([op]) => op.toLowerCase() === cell.toLowerCase());
+    return ops.get(cell) ?? (alike.length === 1 ? alike[0]?.[1] : undefined);
+  }
+
+  return (cell) => {
+    const value = bareNumber(cell, refuseCell) ?? op(cell) ?? numberOf(name, cell);
+    if (value === undefined) {
+      if (/^(?:x*|-+|[–—])$/i.test(cell)) return undefined;
+      const remedy = didYouMean(cell, [...ops.keys()]) || ' Write hex as 0x1f, and x for any value.';
+      throw new CellError(`${name} is ${shown(cell)}, which is not a whole number or one of its ops.${remedy}`);
+    }
+    if (value >> BigInt(width) === 0n) return value;
+    throw new CellError(`${name} is ${shown(cell)}, which does not fit its ${width} bit${width > 1 ? 's' : ''}.`);
+  };
+}
+
+function numberOf(name: string, cell: string): bigint | undefined {
+  const text = cell
+    .toLowerCase()
+    .replace(/(?<=\w)_(?=\w)/g, '')
+    .replace(/^\d*'([bodh])/, (_, radix: string) => RADIX_PREFIX[radix] ?? '')
+    // 1.0 is 1, but 1.000 is a thousand in half of the world.
+    .replace(/^(\d+)[.,](?:00?|0{4,})$/, '$1');
+  if (text === 'true' || text === 'false') return text === 'true' ? 1n : 0n;
+  if (/^(?:\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/.test(text)) return BigInt(text);
+  if (/^\d+(?:[.,]\d+)?e[+-]\d+$/.test(text)) {
+    throw new CellError(
+      `${name} is ${cell}: a spreadsheet may have rounded it. Format the column as text, or use hex.`,
+    );
+  }
+  return undefined;
+}
+
+function shown(cell: string): string {
+  return cell === '' ? 'empty' : JSON.stringify(cell.length > 60 ? `${cell.slice(0, 60)}...` : cell);
+}

@@ -1,0 +1,32 @@
+import { InputError, type Position } from '../common/errors.js';
+
+/** What a vector file expects of the outputs, in the bits of `mask`. */
+export interface Expectation {
+  readonly value: bigint;
+  readonly mask: bigint;
+  readonly at: Position;
+  /** The file's columns that name no port, and may say something that changes its meaning. */
+  readonly skipped?: readonly string[];
+}
+
+/** One cycle of stimulus. */
+export interface Vector {
+  /** True for cycle 0 of a run: the controller is reset before it. The first vector of a stimulus always is one. */
+  readonly first: boolean;
+  readonly inputs: bigint;
+  /** Where absent, `rst` is low and `en` is high. */
+  readonly rst?: boolean;
+  readonly en?: boolean;
+  readonly expected?: Expectation;
+}
+
+/** A file that was read only in part cannot show a design to be wrong. */
+export function refuseIfPartlyRead({ skipped, at }: Expectation, difference: string): void {
+  if (!skipped) return;
+  const names = skipped.map((name) => `"${name}"`).join(', ');
+  const remedy = 'Call a reset rst, a clock enable en, and a column that does not matter note.';
+  throw new InputError(`${difference}, but ${names} names no port and was skipped, which may be why. ${remedy}`, at);
+}
+
+/** Vectors in batches, so that a long file is streamed without a promise for each line. */
+export type Stimulus = AsyncIterable<readonly Vector[]> | Iterable<readonly Vector[]>;

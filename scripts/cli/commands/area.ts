@@ -1,0 +1,53 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { ARCHS, type Arch } from '../../../harness/controller/arch/names.js';
+import type { AreaOptions } from '../../../harness/jobs/area/measure.js';
+import { writeOutput } from '../../../harness/common/text/write.js';
+import { withToolFlags } from '../build-flags.js';
+import { wholeNumber } from '../options.js';
+import { interactiveTask, print, printJson } from '../terminal.js';
+
+interface Flags extends Omit<AreaOptions, 'archs'> {
+  readonly arch?: readonly Arch[];
+  readonly json?: boolean;
+  readonly csv?: string;
+  readonly html?: string;
+}
+
+export function define(command: Command): void {
+  withToolFlags(command)
+    .summary('measure area, speed and activity')
+    .description('Measures controllers by themselves, with no test shell: area, Fmax, and toggles for power.')
+    .argument('<spec...>', 'YAML, JSON or KISS2 files')
+    .option('--arch <a,b>', `which of ${ARCHS.join(', ')} to measure (default: all)`, archList)
+    .option('--partition', 'split each into sub-controllers that own some resources')
+    .option('--seeds <count>', 'how many placements Fmax is taken over (default: 3)', wholeNumber(1, 100))
+    .option('--json', 'print the results as JSON')
+    .option('--csv <file>', 'also write them as CSV')
+    .option('--html <file>', 'also write them as a page with plots')
+    .action(async (files: string[], flags: Flags) => {
+      const { loadController } = await import('../../../harness/controller/check/elaborate.js');
+      const { measureArea } = await import('../../../harness/jobs/area/measure.js');
+      const { areaCsv, formatArea } = await import('../../../harness/jobs/area/format.js');
+      const task = interactiveTask();
+      const controllers = [];
+      for (const file of new Set(files)) controllers.push(await loadController(file, task));
+      const report = await measureArea(controllers, { ...flags, archs: flags.arch }, task);
+
+      const inputs = [...files, flags.board];
+      if (flags.csv !== undefined) await writeOutput(flags.csv, areaCsv(report), inputs);
+      if (flags.html !== undefined) {
+        const { areaPage } = await import('../../../harness/jobs/area/page.js');
+        await writeOutput(flags.html, areaPage(report), [...inputs, flags.csv]);
+      }
+      await (flags.json ? printJson(report) : print(formatArea(report)));
+    });
+}
+
+function archList(text: string, earlier: readonly Arch[] = []): Arch[] {
+  const named = text.split(',').map((name) => {
+    const arch = ARCHS.find((known) => known === name.trim());
+    if (!arch) throw new InvalidArgumentError(`Choose from ${ARCHS.join(', ')}, with commas between.`);
+    return arch;
+  });
+  return [...new Set([...earlier, ...named])];
+}

@@ -1,0 +1,40 @@
+import { readFile } from 'node:fs/promises';
+import type { Command } from 'commander';
+import type { Build } from '../../../harness/fpga/bitstream.js';
+import type { BuildOptions } from '../../../harness/jobs/build.js';
+import { writeOutput } from '../../../harness/common/text/write.js';
+import { formatVersions } from '../../../harness/fpga/tools/toolchain.js';
+import { withBuildFlags } from '../build-flags.js';
+import { interactiveTask, print, printJson } from '../terminal.js';
+
+export function define(command: Command): void {
+  withBuildFlags(command)
+    .summary('build the bitstream')
+    .description('Builds the bitstream of a controller in its test shell. "run" with the same flags uses the same one.')
+    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .option('-o, --output <file.bin>', 'copy the bitstream there (default: it stays in the cache)')
+    .option('--json', 'print the result as JSON')
+    .action(async (file: string, options: BuildOptions & { output?: string; json?: boolean }) => {
+      const { loadController } = await import('../../../harness/controller/check/elaborate.js');
+      const { buildController } = await import('../../../harness/jobs/build.js');
+      const task = interactiveTask();
+      const build = await buildController(await loadController(file, task), options, task);
+      const { output, rtl, board } = options;
+      const content = await readFile(build.bitstream);
+      if (output !== undefined) await writeOutput(output, content, [file, rtl, board, build.bitstream]);
+      await report({ ...build, bitstream: output ?? build.bitstream }, options.json);
+    });
+}
+
+function report(build: Build, json?: boolean): Promise<void> {
+  const { id, ports, board, baud, cells, cellsAvailable, brams, fmaxMHz, tools, bitstream, logs, cached } = build;
+  const figures = { cells, cellsAvailable, brams, fmaxMHz, tools, bitstream, logs, cached };
+  if (json) return printJson({ name: ports.name, board: board.name, baud, buildId: id, ...figures });
+  return print(`Built ${ports.name} with its test shell for ${board.name}, at ${baud} baud${cached ? ' (cached)' : ''}
+  size       ${cells} of ${cellsAvailable} logic cells, ${brams} block RAMs
+  Fmax       ${fmaxMHz} MHz, for a clock of ${board.clockHz / 1e6} MHz
+  tools      ${formatVersions(tools)}
+  build      ${id}
+  bitstream  ${bitstream}
+`);
+}

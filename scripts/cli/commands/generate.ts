@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { controllerVerilog, type ArchOptions } from '../../../harness/jobs/generate.js';
+import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { writeOutput } from '../../../harness/common/text/write.js';
+import { withArchFlags, withToolFlags } from '../build-flags.js';
+import { interactiveTask, print } from '../terminal.js';
+
+type Flags = Omit<ArchOptions, 'board'> & { readonly board?: string; readonly output?: string };
+
+export function define(command: Command): void {
+  withToolFlags(withArchFlags(command))
+    .summary('print the Verilog')
+    .description('Checks a spec and prints its controller as Verilog. Only --arch auto needs a board and a toolchain.')
+    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .option('-o, --output <file>', 'write it there instead')
+    .action(async (file: string, { output, ...flags }: Flags) => {
+      const task = interactiveTask();
+      const controller = await loadController(file, task);
+      const board =
+        flags.board === undefined
+          ? undefined
+          : await (await import('../../../harness/fpga/boards/load.js')).loadBoard(flags.board);
+      const { verilog } = await controllerVerilog(controller, { ...flags, board }, task);
+      await (output === undefined ? print(verilog) : writeOutput(output, verilog, [file, flags.board]));
+    });
+}

@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { Coverage } from '../../../harness/controller/coverage/coverage.js';
+import { pictureOf } from '../../../harness/controller/coverage/picture.js';
+import { formatCoverage } from '../../../harness/controller/coverage/report.js';
+import { writeOutput } from '../../../harness/common/text/write.js';
+import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
+import { inform, print } from '../terminal.js';
+
+export function define(command: Command): void {
+  command
+    .summary('draw the token flow graph')
+    .description(
+      'Prints the token flow graph with its control words, as Graphviz DOT. Given --vectors or --cycles, it colours ' +
+        'the rows that they reach green, and what they miss red.',
+    )
+    .argument('<spec>', 'a YAML, JSON or KISS2 file');
+  withStimulusFlags(command).option('-o, --output <file>', 'write it to a file').action(run);
+}
+
+async function run(file: string, flags: StimulusFlags & { output?: string }): Promise<void> {
+  const controller = await loadController(file, { onProgress: inform });
+  const coverage = new Coverage(controller);
+  const stimulated = flags.vectors !== undefined || flags.cycles !== undefined;
+  if (stimulated) {
+    for await (const vectors of await stimulusFor(controller, flags))
+      for (const vector of vectors) coverage.observe(vector);
+    inform(formatCoverage(coverage.report()));
+  }
+  const picture = pictureOf(coverage.graph, stimulated ? coverage.uncovered : undefined);
+  await (flags.output === undefined ? print(picture) : writeOutput(flags.output, picture, [file, flags.vectors]));
+}

@@ -1,0 +1,42 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import type { RunOptions } from '../../../harness/jobs/run/options.js';
+import { withBuildFlags, withRigFlags } from '../build-flags.js';
+import { withStimulusFlags } from '../stimulus-flags.js';
+import { interactiveTask, print, printJson } from '../terminal.js';
+
+const EXIT_CODES = { pass: 0, mismatch: 1, error: 3 };
+const SECONDS_IN = { '': 1, s: 1, m: 60, min: 60, h: 3600 };
+
+function duration(text: string): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(s|m|min|h)?$/.exec(text) ?? [];
+  const seconds = Number(amount) * SECONDS_IN[unit as keyof typeof SECONDS_IN];
+  if (seconds > 0) return seconds;
+  throw new InvalidArgumentError('Give a time such as 30s, 10m or 8h.');
+}
+
+export function define(command: Command): void {
+  withStimulusFlags(command)
+    .summary('build, program, stream vectors and compare')
+    .description(
+      'Builds the controller, runs it on a board and compares every cycle with the reference simulator. Without ' +
+        '--port the board is the virtual one. Given no stimulus, it generates vectors that cover the controller.',
+    )
+    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .option('--soak', "run at the board's full clock and compare signatures (default: 10,000,000 cycles)")
+    .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
+    .option('--trace <file>', 'write what the board gave, as CSV')
+    .option('--vcd <file>', 'write inputs, expected, actual and active rows as waveforms');
+  withBuildFlags(command);
+  withRigFlags(command);
+  command.option('--json', 'print the result as one JSON object').action(run);
+}
+
+async function run(file: string, { json, ...flags }: RunOptions & { json?: boolean }): Promise<void> {
+  const { loadController } = await import('../../../harness/controller/check/elaborate.js');
+  const { runController } = await import('../../../harness/jobs/run/run.js');
+  const { formatRun } = await import('../../../harness/jobs/run/format.js');
+  const task = interactiveTask();
+  const result = await runController(await loadController(file, task), { ...flags, ...task });
+  process.exitCode = EXIT_CODES[result.result];
+  await (json ? printJson(result) : print(`${formatRun(result)}\n`));
+}

@@ -1,0 +1,69 @@
+import { Option, type Command } from 'commander';
+import { check } from '../../../harness/controller/check/check.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
+import { InputError, formatPosition } from '../../../harness/common/errors.js';
+import { referenceTrace } from '../../../harness/controller/reference/trace.js';
+import { formatSignature } from '../../../harness/vectors/signature.js';
+import { loadSpec } from '../../../harness/controller/spec/load.js';
+import type { Controller, Spec } from '../../../harness/controller/spec/model.js';
+import { wordWidth } from '../../../harness/vectors/ports.js';
+import { traceCsv } from '../../../harness/vectors/write-csv.js';
+import { openTrace } from '../../../harness/vectors/trace.js';
+import { traceVcd } from '../../../harness/vectors/write-vcd.js';
+import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
+import { inform, print } from '../terminal.js';
+
+interface Flags extends StimulusFlags {
+  readonly vcd?: string;
+  readonly signature?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .summary('print the reference trace')
+    .description(
+      'Runs the reference simulator and prints its trace as CSV. Given no stimulus, it takes the directed vectors ' +
+        'that `run` would. Expected values in a vector file are checked.',
+    )
+    .argument('<spec>', 'a YAML, JSON or KISS2 file');
+  withStimulusFlags(command)
+    .option('--vcd <file>', 'also write inputs, outputs and active rows as waveforms')
+    .addOption(
+      new Option('--signature', 'print only the signature of a soak of --cycles').conflicts(['vectors', 'vcd']),
+    )
+    .action(async (file: string, flags: Flags) => (flags.signature ? signature : trace)(await loadSpec(file), flags));
+}
+
+async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {
+  if (cycles === undefined) throw new InputError('--signature needs --cycles.');
+  const { soakReference } = await import('../../../harness/controller/reference/fast/reference.js');
+  const simulator = await soakReference(elaborate(spec, { onProgress: inform }), seed);
+  simulator.advance(cycles);
+  await print(`${formatSignature(simulator.signature, wordWidth(spec))}\n`);
+}
+
+async function trace(spec: Spec, flags: Flags): Promise<void> {
+  const controller = flags.vectors === undefined ? elaborate(spec, { onProgress: inform }) : despiteHazards(spec);
+  const stimulus = await stimulusFor(controller, flags);
+  const csv = traceCsv(spec);
+  const vcd =
+    flags.vcd === undefined ? undefined : await openTrace(flags.vcd, traceVcd(spec), [spec.file, flags.vectors]);
+  try {
+    for await (const records of referenceTrace(controller, stimulus)) {
+      await print(csv.body(records));
+      await vcd?.write(records);
+    }
+  } finally {
+    await vcd?.close();
+  }
+}
+
+/** A witness is there to be simulated, so with a vector file a hazard only stops the trace where it happens. */
+function despiteHazards(spec: Spec): Controller {
+  const { controller, hazard, warnings } = check(spec);
+  const unsafe = hazard
+    ? [`${formatPosition(hazard.at)}: the spec has a hazard (${hazard.kind}); see \`mtrom check\`.`]
+    : [];
+  for (const warning of [...unsafe, ...warnings]) inform(`warning: ${warning}`);
+  return controller;
+}

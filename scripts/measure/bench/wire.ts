@@ -1,0 +1,90 @@
+import { Duplex } from 'node:stream';
+import { buildController } from '../../../harness/jobs/build.js';
+import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { wallClock, type Connection } from '../../../harness/board/link/connection.js';
+import { Link } from '../../../harness/board/link/link.js';
+import { cycleBits } from '../../../harness/board/link/protocol.js';
+import { packagePath } from '../../../harness/common/package.js';
+import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
+import type { Controller } from '../../../harness/controller/spec/model.js';
+import { VirtualBoard } from '../../../harness/board/virtual/board.js';
+import { mirror } from '../campaigns/mirror.js';
+import type { Benchmark, Table } from './benchmark.js';
+
+const BAUD = 3_000_000;
+/** Eight of every ten bits on a UART are data. */
+const DATA_BITS_PER_SECOND = 0.8 * BAUD;
+
+type Case = readonly [kind: 'random' | 'soak', cycles: number, latencyMs: number];
+
+/** With a fixed nonce, the host says the same each time. */
+async function time(
+  controller: Controller,
+  connection: Connection,
+  plan: Plan,
+): Promise<{ seconds: number; bytes: number }> {
+  const link = new Link(connection, { baud: BAUD, timeout: 5, random: () => 0 });
+  const { result, error, boardSeconds, retries } = await runPlan(controller, link, plan).finally(() => link.close());
+  if (result !== 'pass' || retries > 0) throw new Error(`the run did not pass at the first try: ${error ?? result}`);
+  return { seconds: boardSeconds, bytes: link.statistics.bytesSent + link.statistics.bytesReceived };
+}
+
+/** Answers each request at once with the next recorded reply, which leaves only the host's own work. */
+function playBack(recording: readonly Buffer[]): Connection {
+  const replies = Buffer.concat(recording).toString('latin1').split('\n').values();
+  const stream = new Duplex({
+    read() {},
+    write(_, __, done) {
+      setImmediate(() => stream.push(`${replies.next().value}\n`, 'latin1'));
+      done();
+    },
+  });
+  // A retry would put the recording out of step, so no timer ever fires.
+  const clock = { ...wallClock, after: () => () => {} };
+  return { target: 'virtual', name: 'the recording', stream, clock, close: () => Promise.resolve() };
+}
+
+async function measure(controller: Controller, cases: readonly Case[]): Promise<Table> {
+  const { netlist, board } = await buildController(controller, { board: 'icestick', baud: BAUD });
+  const virtual = await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud: BAUD });
+  // Past the power-on reset, which would swallow the first request.
+  await new Promise<void>((resolve) => virtual.clock.after(1, resolve));
+  const { inputBits, outputBits } = cycleBits(controller.spec);
+  const rows = [];
+  for (const [kind, cycles, latencyMs] of cases) {
+    const plan: Plan = { kind, seed: 1, cycles };
+    const connection = await virtual.connect({ latencyMs });
+    const recording: Buffer[] = [];
+    connection.stream.on('data', (bytes: Buffer) => recording.push(bytes));
+    const { seconds, bytes } = await time(controller, connection, plan);
+    const host = await time(controller, playBack(recording), plan);
+    const limit = kind === 'soak' ? board.clockHz : DATA_BITS_PER_SECOND / Math.max(inputBits, outputBits);
+    rows.push({
+      Controller: `${controller.spec.name}, ${inputBits} in, ${outputBits} out`,
+      Run: kind === 'soak' ? 'soak' : 'stream',
+      Cycles: cycles,
+      'Latency, ms': latencyMs,
+      'Bytes a cycle': bytes / cycles,
+      'Cycles/s of board time': cycles / seconds,
+      '% of limit': (100 * cycles) / seconds / limit,
+      'Host alone, cycles/s of wall time': cycles / host.seconds,
+    });
+  }
+  return rows;
+}
+
+export const benchmark: Benchmark = {
+  title: "The link at 3 Mbaud against the UART's limit, and a soak against the clock",
+  async measure() {
+    const fourLoops = await loadController(packagePath('examples/four_loops.yaml'));
+    return [
+      ...(await measure(fourLoops, [
+        ['random', 30_000, 4],
+        ['random', 300_000, 4],
+        ['random', 100_000, 16],
+        ['soak', 10_000_000, 4],
+      ])),
+      ...(await measure(mirror(16, 4), [['random', 100_000, 4]])),
+    ];
+  },
+};

@@ -1,0 +1,145 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { loadBoard } from '../../harness/fpga/boards/load.js';
+import { buildBitstream } from '../../harness/fpga/bitstream.js';
+import { buildController } from '../../harness/jobs/build.js';
+import { loadController } from '../../harness/controller/check/elaborate.js';
+import { DesignError, InputError } from '../../harness/common/errors.js';
+import { explainPlacement } from '../../harness/fpga/nextpnr.js';
+import { placeAlone } from '../../harness/fpga/place.js';
+import { ToolError } from '../../harness/fpga/tools/process.js';
+import { synthesise } from '../../harness/fpga/synthesise.js';
+import { mtrom } from '../support/cli.js';
+import { example, scratch } from '../support/files.js';
+import { fakePrograms, privateCache } from '../support/programs.js';
+
+const SPEC = example('four_loops.yaml');
+const icestick = await loadBoard('icestick');
+
+test('the shell with a small controller leaves a third of an HX1K free', async () => {
+  const build = await buildController(await loadController(SPEC), { board: 'icestick' });
+  expect(build.cellsAvailable).toBe(1280);
+  expect(build.cells).toBeGreaterThan(41);
+  expect(build.cells).toBeLessThanOrEqual((2 / 3) * 1280);
+  expect(build.logs.map(existsSync)).toEqual([true, true, true]);
+});
+
+test('mtrom build gives the cached bitstream of the same flags, from and to any folder', async () => {
+  const build = await buildController(await loadController(SPEC));
+  const path = scratch({ 'my specs/four loops.yaml': readFileSync(SPEC) });
+  const { stdout, stderr } = await mtrom(['build', 'four loops.yaml', '-o', 'out $x/a.bin', '--json'], {
+    cwd: path('my specs'),
+  });
+  expect(JSON.parse(stdout)).toMatchObject({ buildId: build.id, board: 'icebreaker', baud: 1e6, cached: true });
+  expect(stderr).toBe('');
+  const bitstream = readFileSync(path('my specs/out $x/a.bin'));
+  expect(bitstream.equals(readFileSync(build.bitstream))).toBe(true);
+  expect(bitstream.includes(Buffer.from('7eaa997e', 'hex')), "the iCE40's preamble").toBe(true);
+});
+
+describe('with stand-ins for the tools', () => {
+  const ports = { name: 'c', inputs: [], resources: [{ name: 'q', width: 1, offset: 0, ops: new Map() }] };
+  const design = { ports, verilog: 'module c; endmodule' };
+
+  function tools({ version = '0.40', fmax = 50, pack = 'echo bits > "$2"' } = {}) {
+    const usage = { used: 9, available: 1280 };
+    const report = { utilization: { ICESTORM_LC: usage, ICESTORM_RAM: usage }, fmax: { clk: { achieved: fmax } } };
+    fakePrograms({
+      yosys: `echo Yosys ${version}`,
+      'nextpnr-ice40': `echo '(Version 0.7)'; [ "$1" = -V ] || echo '${JSON.stringify(report)}' > report.json`,
+      icepack: pack,
+    });
+  }
+
+  test('the identity changes with the Verilog, the pins, the chip, the rate and the version, and with nothing else', async () => {
+    privateCache();
+    tools();
+    const idOf = async (verilog, board, baud?) =>
+      (await buildBitstream({ ports, verilog }, { board: { ...icestick, ...board }, baud })).id;
+    const ids = [
+      await idOf('a', {}),
+      await idOf('b', {}),
+      await idOf('a', { pcf: icestick.pcf.replace('21', '22') }),
+      await idOf('a', { device: 'lp1k' }),
+      await idOf('a', {}, 115200),
+    ];
+    privateCache();
+    expect(await idOf('a', { name: 'renamed' }, icestick.baud)).toBe(ids[0]);
+    tools({ version: '0.41' });
+    expect(new Set([...ids, await idOf('a', {})]).size).toBe(6);
+  });
+
+  test('a design that misses its clock is refused, from the cache too', async () => {
+    privateCache();
+    tools({ fmax: 11.5 });
+    for (let time = 0; time < 2; time++) {
+      const building = buildBitstream(design, { board: icestick });
+      await expect(building).rejects.toThrow(DesignError);
+      await expect(building).rejects.toThrow('c misses the 12 MHz clock of icestick: it reaches 11.5 MHz');
+    }
+  });
+
+  test('a packer that writes nothing is a fault of the rig', async () => {
+    privateCache();
+    tools({ pack: '' });
+    await expect(buildBitstream(design, { board: icestick })).rejects.toThrow('icepack wrote no bitstream');
+  });
+});
+
+describe("nextpnr's refusals, in plain words", () => {
+  test('too many cells', async () => {
+    const verilog = 'module big(input clk, d, output reg [1299:0] q); always @(posedge clk) q <= {q, d}; endmodule';
+    const placing = placeAlone(await synthesise(verilog, 'big'), icestick, 1);
+    await expect(placing).rejects.toThrow(DesignError);
+    await expect(placing).rejects.toThrow(
+      /^big .* does not fit icestick: it needs \d{4} logic cells, and the HX1K has 1280\./,
+    );
+  });
+
+  test.for([
+    ['Info: ICESTORM_LC: 900/ 1280\nInfo: ICESTORM_RAM: 18/ 16\nERROR: Unable to place cell', /18 block RAMs/, 1],
+    ['Info: ICESTORM_LC: 1270/ 1280\nERROR: Unable to find legal placement', /not all of which can be used/, 1],
+    ['ERROR: timing analysis failed due to presence of combinatorial loops', /combinational loop or a latch/, 1],
+    ["ERROR: package does not have a pin named '999' (on line 2)", /pins of the board icestick are wrong/, 2],
+    ['Info: ICESTORM_LC: 1270/ 1280\nterminate called after std::bad_alloc', /nextpnr-ice40 failed/, 3],
+  ])('$1', ([log, message, exitCode]) => {
+    const error = explainPlacement(
+      new ToolError({ name: 'nextpnr-ice40', log: 'log' }, 255, log, 'failed'),
+      'c',
+      icestick,
+    );
+    expect(error).toMatchObject({ message: expect.stringMatching(message), exitCode });
+  });
+});
+
+describe("a user's Verilog is refused", () => {
+  const ports = { name: 'c', inputs: ['go'], resources: [{ name: 'q', width: 2, offset: 0, ops: new Map() }] };
+  const GOOD = '// Mine.\nmodule c(input clk, rst, en, go, output [1:0] q);\n  assign q = go;\nendmodule\n';
+
+  test.for([
+    ['for its syntax', GOOD.replace('= go', '= +'), /^my c\.v:3: syntax error/],
+    ['for its name', GOOD.replace('module c', 'module d'), /^my c\.v: the module must be named c.*It has d\.$/],
+    ['where it is empty', '', /no module at all/],
+    [
+      'for every port that differs',
+      GOOD.replace('en, go, output [1:0] q', 'extra, output go, output [2:0] q'),
+      [
+        "my c.v:2: the ports of c differ from the spec's:",
+        'en is missing: it must be an input of 1 bit',
+        'go is an output of 1 bit, and must be an input of 1 bit',
+        'q is an output of 3 bits, and must be an output of 2 bits',
+        'extra is not in the spec',
+      ].join('\n  '),
+    ],
+    ['for a module that it lacks', GOOD.replace('assign q = go', 'inner i(q)'), /^my c\.v: Module "inner" referenced/],
+    [
+      'for another file, which the cache would not watch',
+      `/* \`include */\n\`include "x.vh"\n${GOOD}`,
+      /^my c\.v:2: `include/,
+    ],
+  ])('%s', async ([, verilog, message]) => {
+    const building = buildBitstream({ ports, verilog, file: 'my c.v' }, { board: icestick });
+    await expect(building).rejects.toThrow(InputError);
+    await expect(building).rejects.toThrow(message);
+  });
+});

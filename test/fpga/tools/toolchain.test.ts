@@ -1,0 +1,81 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { readFmaxMHz, readUsage } from '../../../harness/fpga/nextpnr.js';
+import { packedCells, placeAlone } from '../../../harness/fpga/place.js';
+import { synthesise } from '../../../harness/fpga/synthesise.js';
+import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
+import { scratch } from '../../support/files.js';
+import { fakePrograms, privateCache, setEnv } from '../../support/programs.js';
+
+describe('finding the tools', () => {
+  const TOOLS = {
+    yosys: 'echo asked >> "$here/calls"; echo "Yosys 0.57+3 (git sha1 abc123, g++ 13 -O3)"',
+    'nextpnr-ice40': `echo '"nextpnr-ice40" -- Next Generation Place and Route (Version nextpnr-0.9-2-gf00)' >&2`,
+    icepack: '',
+  };
+
+  test('asks a tool for its version once, and again when its file changes', async () => {
+    privateCache();
+    const path = fakePrograms(TOOLS);
+    await findToolchain();
+    const { versions } = await findToolchain();
+    expect(versions).toEqual({ toolchain: 'system', yosys: '0.57+3 (abc123)', nextpnr: 'nextpnr-0.9-2-gf00' });
+    expect(readFileSync(path('calls'), 'utf8')).toBe('asked\n');
+    writeFileSync(path('yosys'), '#!/bin/sh\necho Yosys 0.60');
+    expect((await findToolchain()).versions.yosys).toBe('0.60');
+  });
+
+  test('takes WebAssembly for all three where one is missing, unless told not to', async () => {
+    const path = fakePrograms(TOOLS);
+    rmSync(path('icepack'));
+    setEnv('PATH', path());
+    expect((await findToolchain()).versions).toMatchObject({
+      toolchain: 'wasm',
+      yosys: expect.stringMatching(/^0\.\d+/),
+    });
+    await expect(findToolchain('system')).rejects.toThrow('Not on PATH: icepack.');
+  });
+
+  test('a synthesis that wrote nothing is an error, not zero cells', async () => {
+    privateCache();
+    fakePrograms(TOOLS);
+    await expect(synthesise('module m; endmodule', 'm')).rejects.toThrow(/without writing .*netlist\.json/);
+  });
+});
+
+test('a count that is not in the report is an error, not zero', async () => {
+  const usage = { used: 3, available: 16 };
+  const folder = (utilization) => scratch({ 'report.json': JSON.stringify({ utilization, fmax: {} }) })();
+  await expect(readUsage(folder({ ICESTORM_RAM: usage }))).rejects.toThrow('lacks its counts');
+  await expect(readFmaxMHz(folder({ ICESTORM_RAM: usage, ICESTORM_LC: usage }))).rejects.toThrow('has no timing');
+});
+
+describe('a module alone', () => {
+  test('has its cells counted, and is placed with more ports than the package has pins', async () => {
+    const verilog = `module wide(input clk, a, b, output reg [199:0] q);
+      always @(posedge clk) q <= {q[198:0], a ^ b};
+    endmodule`;
+    const synthesis = await synthesise(verilog, 'wide');
+    expect(synthesis).toMatchObject({ luts: 1, ffs: 200, carries: 0, brams: 0 });
+    const board = await loadBoard('go-board');
+    // nextpnr adds a cell for each constant.
+    expect(await packedCells(synthesis, board)).toBeOneOf([200, 201, 202]);
+    expect((await placeAlone(synthesis, board, 1)).fmaxMHz).toBeGreaterThan(150);
+  });
+
+  test('goes through the WebAssembly tools too, with a cache in any folder', async () => {
+    privateCache();
+    const verilog = 'module one(input clk, a, b, output reg q); always @(posedge clk) q <= a ^ b; endmodule';
+    const synthesis = await synthesise(verilog, 'one', { toolchain: 'wasm' });
+    expect(synthesis).toMatchObject({ luts: 1, ffs: 1, tools: { toolchain: 'wasm' } });
+    expect((await placeAlone(synthesis, await loadBoard('go-board'), 1)).fmaxMHz).toBeGreaterThan(150);
+  });
+
+  test('has the path from its inputs to its outputs timed', async () => {
+    const verilog = `module deep(input clk, input [31:0] a, b, output y); assign y = a < b; endmodule`;
+    const synthesis = await synthesise(verilog, 'deep');
+    expect(synthesis).toMatchObject({ ffs: 0, carries: 32 });
+    expect((await placeAlone(synthesis, await loadBoard('go-board'), 1)).fmaxMHz).toBeLessThan(150);
+  });
+});

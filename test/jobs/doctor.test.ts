@@ -1,0 +1,68 @@
+import { writeFileSync } from 'node:fs';
+import { beforeEach, expect, test, vi } from 'vitest';
+import { examineRig } from '../../harness/jobs/doctor.js';
+import { listUsbPorts } from '../../harness/board/serial/list.js';
+import { mtrom } from '../support/cli.js';
+import { scratch } from '../support/files.js';
+import { fakePrograms, privateCache } from '../support/programs.js';
+import { standIn, twoBuilds } from '../board/serial/stand-in.js';
+
+vi.mock('../../harness/board/serial/list.js', () => ({ listUsbPorts: vi.fn() }));
+beforeEach(() => void vi.mocked(listUsbPorts).mockResolvedValue([]));
+
+/** Tools that work until a file named `broken` appears beside them. */
+function fakeTools() {
+  privateCache();
+  return fakePrograms({
+    yosys: '[ -e "$here/broken" ] && { echo "libtcl.so: cannot open"; exit 127; }; echo Yosys 0.40',
+    'nextpnr-ice40': 'echo "nextpnr-ice40 (Version 0.7)"',
+    icepack: '',
+    iceprog: '',
+  });
+}
+
+const about = (findings, wanted) =>
+  findings.filter(({ subject }) => subject === wanted).map(({ status, detail }) => `${status}: ${detail}`);
+
+test('shows the versions, and finds a tool that broke after its version was stored', async () => {
+  const path = fakeTools();
+  expect(about(await examineRig(), 'tools')).toEqual(['ok: Yosys 0.40, nextpnr 0.7, system toolchain']);
+  writeFileSync(path('broken'), '');
+  expect(about(await examineRig(), 'tools')).toEqual([expect.stringMatching(/^fault: yosys failed[^]*libtcl/)]);
+});
+
+test('names a port that cannot be opened, a missing USB permission and a slow latency timer, each with its remedy', async () => {
+  fakeTools();
+  const path = scratch()('ttyUSB1');
+  const port = {
+    path,
+    id: '0403:6010',
+    interface: 1,
+    location: '9-9',
+    address: { bus: 999, device: 7 },
+    latencyMs: 16,
+  };
+  vi.mocked(listUsbPorts).mockResolvedValue([port]);
+  expect(about(await examineRig(), 'ports')).toEqual([
+    `ok: ${path} (USB 0403:6010, interface 1) fits icebreaker`,
+    expect.stringMatching(/^fault: You cannot open .*ttyUSB1.*dialout/),
+    expect.stringMatching(/^fault: You cannot open \/dev\/bus\/usb\/999\/007.*ATTRS\{idVendor\}=="0403"/),
+    expect.stringMatching(/^note: The latency timer .* is 16 ms.*latency_timer$/),
+  ]);
+});
+
+test('tests the link where a port is given', async () => {
+  const { wanted } = await twoBuilds();
+  const { url } = await standIn([wanted], wanted);
+  fakeTools();
+  const [found] = about(await examineRig({ port: url, timeout: 60 }), 'link');
+  expect(found).toContain(`ok: ${url} answers as build ${wanted.id}: 50 round trips`);
+});
+
+test("exits with 3 on silence, and gives the board's own advice", async () => {
+  const { url } = await standIn([]);
+  fakeTools();
+  const { code, stdout } = await mtrom(['doctor', '--board', 'icesugar', '--port', url, '--timeout', '0.2']);
+  expect(stdout).toMatch(/^fault +link +.* was silent[^]*jumpers on J5/m);
+  expect(code).toBe(3);
+});
