@@ -1,18 +1,20 @@
+import { InputError } from '../common/errors.js';
+import { isList } from '../common/lists.js';
+import type { TaskOptions } from '../common/task.js';
 import type { Arch } from '../controller/arch/names.js';
-import { controllerVerilog } from '../jobs/generate.js';
-import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
-import type { AreaReport } from '../jobs/area/report.js';
-import { loadBoard } from '../fpga/boards/load.js';
 import { check as checkSpec } from '../controller/check/check.js';
 import { elaborate } from '../controller/check/elaborate.js';
 import { reportOf, type CheckReport } from '../controller/check/report.js';
-import { InputError } from '../common/errors.js';
+import { Simulator } from '../controller/reference/simulator.js';
+import { portsOf } from '../controller/spec/ports.js';
+import { loadBoard } from '../fpga/boards/load.js';
+import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
+import type { AreaReport } from '../jobs/area/report.js';
+import { controllerVerilog } from '../jobs/generate.js';
 import type { RunOptions as Options } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
 import { runController } from '../jobs/run/run.js';
-import { Simulator } from '../controller/reference/simulator.js';
 import { valueOf } from '../vectors/ports.js';
-import type { TaskOptions } from '../common/task.js';
 import { specOf, type SpecDefinition } from './definition.js';
 import { checkOptions } from './options.js';
 import { vectorsOf, type Inputs } from './vectors.js';
@@ -40,8 +42,8 @@ export async function sim(
 ): Promise<Record<string, bigint>[]> {
   const controller = elaborate(await specOf(spec));
   const simulator = new Simulator(controller);
-  return vectorsOf(controller.spec, vectors).map(({ inputs }) => {
-    const word = simulator.step(inputs);
+  return vectorsOf(portsOf(controller.spec), vectors).map(({ inputs, rst, en }) => {
+    const word = simulator.step(inputs, rst, en);
     return Object.fromEntries(controller.spec.resources.map((resource) => [resource.name, valueOf(resource, word)]));
   });
 }
@@ -61,7 +63,8 @@ export async function generate(spec: string | SpecDefinition, options: GenerateO
 export async function run(spec: string | SpecDefinition, options: RunOptions = {}): Promise<RunResult> {
   checkOptions(options);
   const controller = elaborate(await specOf(spec), options);
-  const vectors = typeof options.vectors === 'object' ? [vectorsOf(controller.spec, options.vectors)] : options.vectors;
+  const vectors =
+    typeof options.vectors === 'object' ? [vectorsOf(portsOf(controller.spec), options.vectors)] : options.vectors;
   return runController(controller, { ...options, vectors });
 }
 
@@ -70,7 +73,7 @@ export async function area(
   options: AreaOptions & TaskOptions = {},
 ): Promise<AreaReport> {
   checkOptions(options);
-  if (!Array.isArray(specs as unknown)) throw new InputError('area takes a list of specs.');
+  if (!isList(specs)) throw new InputError('area takes a list of specs.');
   const controllers = await Promise.all(specs.map(async (spec) => elaborate(await specOf(spec), options)));
   return measureArea(controllers, options, options);
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { ARCHS } from '../controller/arch/names.js';
 import { validate } from '../common/text/document.js';
+import { ARCHS } from '../controller/arch/names.js';
 import { TOOLCHAINS } from '../fpga/tools/toolchain.js';
 
 const [text, number, flag] = [z.string(), z.number(), z.boolean()];

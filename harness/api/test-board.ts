@@ -1,6 +1,6 @@
-import { run } from './commands.js';
 import { formatRun } from '../jobs/run/format.js';
 import type { RunResult } from '../jobs/run/result.js';
+import { run } from './commands.js';
 
 export interface TestBoard {
   /** The package's `run`, on this test's board. */

@@ -1,7 +1,7 @@
-import type { Build } from '../fpga/bitstream.js';
 import { RigError } from '../common/errors.js';
-import { Link, type LinkOptions } from './link/link.js';
 import type { TaskOptions } from '../common/task.js';
+import type { Build } from '../fpga/bitstream.js';
+import { Link, type LinkOptions } from './link/link.js';
 import { ensureProgrammed } from './serial/ensure-programmed.js';
 import { locate } from './serial/locate.js';
 import { lockBoard } from './serial/lock.js';

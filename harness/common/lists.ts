@@ -16,3 +16,6 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
 export function groups<Item>(items: Iterable<Item>, keyOf: (item: Item) => unknown): [Item, ...Item[]][] {
   return [...groupBy(items, keyOf).values()];
 }
+
+/** `Array.isArray`, for a value whose type should stay as it is declared. */
+export const isList: (value: unknown) => boolean = Array.isArray;

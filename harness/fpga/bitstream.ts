@@ -1,15 +1,15 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { DesignError, RigError } from '../common/errors.js';
+import type { TaskOptions } from '../common/task.js';
+import type { Ports } from '../vectors/ports.js';
 import { checkBaud } from './boards/baud.js';
 import type { Board } from './boards/board.js';
-import { DesignError, RigError } from '../common/errors.js';
-import { shellSources } from './shell.js';
-import type { Ports } from '../vectors/ports.js';
-import type { TaskOptions } from '../common/task.js';
+import { DESIGN_FILE, readCommand, type Design } from './design.js';
 import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
+import { shellSources } from './shell.js';
 import { execute, fingerprint, logOf, type ToolPlan } from './tools/plan.js';
 import { findToolchain, type ToolchainChoice, type ToolVersions } from './tools/toolchain.js';
-import { DESIGN_FILE, readCommand, type Design } from './design.js';
 import { checkUserRtl, explainUserRtl } from './user-rtl.js';
 
 const BITSTREAM = 'bitstream.bin';

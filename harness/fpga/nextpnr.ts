@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import * as z from 'zod';
-import type { Board } from './boards/board.js';
 import { DesignError, InputError, RigError } from '../common/errors.js';
+import type { Board } from './boards/board.js';
 import { readToolJson } from './netlist.js';
 import { ToolError } from './tools/process.js';
 

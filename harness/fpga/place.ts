@@ -1,13 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Board } from './boards/board.js';
 import type { TaskOptions } from '../common/task.js';
-import type { CacheEntry } from './tools/cache.js';
+import type { Board } from './boards/board.js';
 import { readModule } from './netlist.js';
 import { ROUTED, explainPlacement, packArgs, readFmaxMHz, readUsage, routeArgs } from './nextpnr.js';
-import { execute, type ToolPlan } from './tools/plan.js';
 import { withProbes } from './probes.js';
 import type { Synthesis } from './synthesise.js';
+import type { CacheEntry } from './tools/cache.js';
+import { execute, type ToolPlan } from './tools/plan.js';
 import { findToolchain } from './tools/toolchain.js';
 
 const NETLIST = 'netlist.json';

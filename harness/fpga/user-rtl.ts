@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { InputError } from '../common/errors.js';
-import type { Ports } from '../vectors/ports.js';
 import type { TaskOptions } from '../common/task.js';
 import { wrongKind } from '../common/text/file-kind.js';
+import type { Ports } from '../vectors/ports.js';
+import { DESIGN_FILE, readCommand, type Design } from './design.js';
 import { readModules, type Module } from './netlist.js';
 import { execute, type ToolPlan } from './tools/plan.js';
 import { ToolError } from './tools/process.js';
 import type { Toolchain } from './tools/toolchain.js';
-import { DESIGN_FILE, readCommand, type Design } from './design.js';
 
 const MODULES = 'modules.json';
 
@@ -43,12 +43,12 @@ function refuseOtherFiles(verilog: string, file: string): void {
   }
 }
 
-function portFaults(module: Module, { inputs, resources }: Ports): string[] {
+function portFaults(module: Module, { inputs, outputs }: Ports): string[] {
   const describe = (direction: string, width: number): string =>
     `an ${direction} of ${width} ${width === 1 ? 'bit' : 'bits'}`;
   const wanted = new Map([
-    ...['clk', 'rst', 'en', ...inputs].map((name) => [name, describe('input', 1)] as const),
-    ...resources.map(({ name, width }) => [name, describe('output', width)] as const),
+    ...['clk', 'rst', 'en', ...inputs.map(({ name }) => name)].map((name) => [name, describe('input', 1)] as const),
+    ...outputs.map(({ name, width }) => [name, describe('output', width)] as const),
   ]);
   const found = new Map(
     Object.entries(module.ports).map(([name, { direction, bits }]) => [name, describe(direction, bits.length)]),

@@ -1,6 +1,6 @@
+import type { Arch } from '../controller/arch/names.js';
 import type { Board } from '../fpga/boards/board.js';
 import type { ToolchainChoice } from '../fpga/tools/toolchain.js';
-import type { Arch } from '../controller/arch/names.js';
 
 export interface ArchOptions {
   readonly arch?: Arch;

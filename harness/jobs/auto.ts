@@ -1,22 +1,22 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import type { Board } from '../fpga/boards/board.js';
-import { loadBoard } from '../fpga/boards/load.js';
 import { DesignError, RigError, messageOf } from '../common/errors.js';
-import { SEARCH_REVISION, search } from '../controller/optimise/search.js';
-import type { Controller } from '../controller/spec/model.js';
 import type { TaskOptions } from '../common/task.js';
-import { cached } from '../fpga/tools/cache.js';
-import { packedCells, placeAlone } from '../fpga/place.js';
-import { ToolError } from '../fpga/tools/process.js';
-import { synthesise, type Synthesis } from '../fpga/synthesise.js';
-import type { Structure } from '../controller/verilog/module.js';
+import type { Part } from '../controller/arch/partition.js';
 import { candidatesOf, shortlist } from '../controller/optimise/candidates.js';
 import type { Searcher } from '../controller/optimise/mixtures.js';
-import type { ArchOptions } from './arch-options.js';
-import type { Part } from '../controller/arch/partition.js';
 import { dominates, rank } from '../controller/optimise/rank.js';
+import { SEARCH_REVISION, search } from '../controller/optimise/search.js';
+import type { Controller } from '../controller/spec/model.js';
+import type { Structure } from '../controller/verilog/module.js';
+import type { Board } from '../fpga/boards/board.js';
+import { loadBoard } from '../fpga/boards/load.js';
+import { packedCells, placeAlone } from '../fpga/place.js';
+import { synthesise, type Synthesis } from '../fpga/synthesise.js';
+import { cached } from '../fpga/tools/cache.js';
+import { ToolError } from '../fpga/tools/process.js';
+import type { ArchOptions } from './arch-options.js';
 
 /** Synthesises, packs and places the candidates, and returns the smallest that meets the board's clock. */
 export async function autoStructure(

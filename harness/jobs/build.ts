@@ -1,14 +1,15 @@
-import type { Arch } from '../controller/arch/names.js';
-import { controllerVerilog } from './generate.js';
-import { checkBaud } from '../fpga/boards/baud.js';
-import { loadBoard } from '../fpga/boards/load.js';
 import { InputError } from '../common/errors.js';
-import type { Controller } from '../controller/spec/model.js';
 import type { TaskOptions } from '../common/task.js';
 import { readText } from '../common/text/read.js';
-import type { ToolchainChoice } from '../fpga/tools/toolchain.js';
+import type { Arch } from '../controller/arch/names.js';
+import type { Controller } from '../controller/spec/model.js';
+import { portsOf } from '../controller/spec/ports.js';
 import { buildBitstream, type Build } from '../fpga/bitstream.js';
+import { checkBaud } from '../fpga/boards/baud.js';
+import { loadBoard } from '../fpga/boards/load.js';
 import type { Design } from '../fpga/design.js';
+import type { ToolchainChoice } from '../fpga/tools/toolchain.js';
+import { controllerVerilog } from './generate.js';
 
 export interface BuildOptions {
   /** A board's name or file. `icebreaker` where absent. */
@@ -25,7 +26,7 @@ export interface BuildOptions {
 /** The Verilog that these options put under test. */
 export async function designOf(controller: Controller, options: BuildOptions, task?: TaskOptions): Promise<Design> {
   const { arch, partition, rtl, toolchain } = options;
-  const ports = controller.spec;
+  const ports = portsOf(controller.spec);
   if (rtl !== undefined && (arch !== undefined || partition)) {
     throw new InputError(
       `rtl takes the place of the generated controller, so it does not go with ${arch ? 'arch' : 'partition'}.`,

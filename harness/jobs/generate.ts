@@ -1,9 +1,9 @@
-import type { Controller } from '../controller/spec/model.js';
 import type { TaskOptions } from '../common/task.js';
 import { fileOf, partitionReport, type Generated } from '../controller/arch/file.js';
 import { FIXED } from '../controller/arch/fixed.js';
-import type { ArchOptions } from './arch-options.js';
 import { partitionResources } from '../controller/arch/partition.js';
+import type { Controller } from '../controller/spec/model.js';
+import type { ArchOptions } from './arch-options.js';
 
 export type { ArchOptions, Generated };
 

@@ -1,41 +1,70 @@
-/** A column of the ROM. */
-export interface Resource {
+import { InputError, type Position } from '../common/errors.js';
+import type { Control } from './control-names.js';
+
+/** A field of the one number in which a cycle's inputs, or its outputs, travel. */
+export interface Port {
   readonly name: string;
   readonly width: number;
-  /** Its lowest bit in a control word. The first resource starts at bit 0. */
+  /** Its lowest bit in that number. The first port starts at bit 0. */
   readonly offset: number;
+  /** Names for some of its values. */
   readonly ops: ReadonlyMap<string, bigint>;
+  /** Other names that vector files may use for it. */
+  readonly aliases?: readonly string[];
 }
 
-/**
- * A controller from outside. One cycle's inputs travel as a bigint whose bit `i` is `inputs[i]`, and its outputs as
- * one control word. Every name is a legal Verilog identifier, and none starts with `mtrom_`.
- */
+/** What a module calls its clock, its reset or its enable. */
+export interface ControlPort {
+  readonly control: Control;
+  readonly name: string;
+  readonly activeLow: boolean;
+}
+
+/** A design as stimulus and traces see it. The clock, `rst` and `en` are not among its inputs. */
 export interface Ports {
   readonly name: string;
-  readonly inputs: readonly string[];
-  readonly resources: readonly Resource[];
-  /** By port: another name that vector files may use for it. */
-  readonly aliases?: ReadonlyMap<string, string>;
+  readonly inputs: readonly Port[];
+  readonly outputs: readonly Port[];
+  /** Vector files may use these names as well as the usual ones. */
+  readonly controls?: readonly ControlPort[];
 }
 
-export function wordWidth({ resources }: Pick<Ports, 'resources'>): number {
-  return resources.reduce((width, resource) => width + resource.width, 0);
+export function layOut(ports: readonly (Pick<Port, 'name' | 'width'> & Partial<Port>)[]): Port[] {
+  let bits = 0;
+  return ports.map((port) => ({ ops: new Map(), ...port, offset: (bits += port.width) - port.width }));
 }
 
-/** The bits of a control word that belong to `resource`. */
-export function maskOf({ width, offset }: Resource): bigint {
+export function widthOf(ports: readonly Port[]): number {
+  return ports.reduce((width, port) => width + port.width, 0);
+}
+
+export function maskOf({ width, offset }: Port): bigint {
   return ((1n << BigInt(width)) - 1n) << BigInt(offset);
 }
 
-export function valueOf({ width, offset }: Resource, word: bigint): bigint {
-  return BigInt.asUintN(width, word >> BigInt(offset));
+export function valueOf({ width, offset }: Port, bits: bigint): bigint {
+  return BigInt.asUintN(width, bits >> BigInt(offset));
 }
 
-export function opName({ ops }: Resource, value: bigint): string | undefined {
+export function opName({ ops }: Port, value: bigint): string | undefined {
   return [...ops].find(([, code]) => code === value)?.[0];
 }
 
-export function bitOf(vector: bigint, index: number): boolean {
-  return ((vector >> BigInt(index)) & 1n) === 1n;
+/** `load (1)`, or `1` where the value has no name. */
+export function formatValue(value: bigint | string, op: string | undefined): string {
+  return op === undefined ? `${value}` : `${op} (${value})`;
+}
+
+export function bitOf(bits: bigint, index: number): boolean {
+  return ((bits >> BigInt(index)) & 1n) === 1n;
+}
+
+/** What a user's program gave for a port. A negative number is taken as two's complement. */
+export function portValue({ name, width }: Pick<Port, 'name' | 'width'>, given: unknown, at?: Position): bigint {
+  const isWhole = typeof given === 'bigint' || typeof given === 'boolean' || Number.isSafeInteger(given);
+  const value = isWhole ? BigInt(given as bigint | boolean | number) : undefined;
+  const bits = BigInt.asUintN(width, value ?? 0n);
+  if (value === bits || (width > 1 && value === BigInt.asIntN(width, bits))) return bits;
+  const allowed = width === 1 ? '0, 1, true or false' : `a whole number that fits ${width} bits`;
+  throw new InputError(`${name} must be ${allowed}, not ${String(given)}.`, at);
 }

@@ -1,4 +1,3 @@
-import type { Ports } from './ports.js';
 import type { Stimulus, Vector } from './vector.js';
 
 // The seeded generator, bit for bit that of rtl/mtrom_random.v. Recorded seeds replay only while it stays as it is.
@@ -42,11 +41,11 @@ function draw(state: bigint): bigint {
 }
 
 /** One run of `cycles` random vectors from reset: the very ones that a soak with this seed applies. */
-export function randomStimulus(ports: Pick<Ports, 'inputs'>, seed: number, cycles: number): Iterable<Vector[]> {
+export function randomStimulus(inputCount: number, seed: number, cycles: number): Iterable<Vector[]> {
   return {
     *[Symbol.iterator]() {
-      const lanes = seedLanes(ports.inputs.length, seed);
-      const mask = (1n << BigInt(ports.inputs.length)) - 1n;
+      const lanes = seedLanes(inputCount, seed);
+      const mask = (1n << BigInt(inputCount)) - 1n;
       for (let start = 0; start < cycles; start += BATCH) {
         const batch: Vector[] = [];
         for (let cycle = start; cycle < Math.min(start + BATCH, cycles); cycle++) {

@@ -1,12 +1,12 @@
 import { formatPosition, InputError } from '../common/errors.js';
-import type { Ports } from './ports.js';
-import type { Stimulus, Vector } from './vector.js';
 import type { TaskOptions } from '../common/task.js';
 import { readAs } from '../common/text/file-kind.js';
 import { streamText } from '../common/text/read.js';
+import type { Ports } from './ports.js';
 import { findHeader, skippedNote } from './table/header.js';
 import { LineReader } from './table/lines.js';
 import { checkSkippedColumns } from './table/timing-columns.js';
+import type { Stimulus, Vector } from './vector.js';
 
 const LINES_SEARCHED_FOR_HEADER = 200;
 const MAX_LINE_LENGTH = 1 << 20;

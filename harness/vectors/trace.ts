@@ -1,5 +1,6 @@
-import type { Row } from '../controller/spec/model.js';
 import { openOutput, type OtherFiles } from '../common/text/write.js';
+import type { ControlPort, Ports } from './ports.js';
+import type { RowLabel } from './reference.js';
 
 /** What happened in one cycle. */
 export interface CycleRecord {
@@ -9,12 +10,12 @@ export interface CycleRecord {
   /** Only where the stimulus drives them, and then in all its cycles. */
   readonly rst?: boolean;
   readonly en?: boolean;
-  /** The reference's control word. */
+  /** The reference's outputs. */
   readonly expected: bigint;
-  /** The board's control word, where there is a board. */
+  /** The board's outputs, where there is a board. */
   readonly actual?: bigint;
   /** The rows that are active in the reference. */
-  readonly rows: readonly Row[];
+  readonly rows: readonly RowLabel[];
 }
 
 /** Turns cycles into the text of one file: `body` for each batch in order, then `footer`. The first has the header. */
@@ -24,8 +25,18 @@ export interface TraceFormat<Cycle = CycleRecord> {
 }
 
 /** The columns or signals that a trace has for `rst` and `en`, going by its first cycle. */
-export function controlsOf(first: Pick<CycleRecord, 'rst' | 'en'> | undefined): ('rst' | 'en')[] {
-  return (['rst', 'en'] as const).filter((control) => first?.[control] !== undefined);
+export function controlsOf(
+  { controls = [] }: Ports,
+  first: Pick<CycleRecord, 'rst' | 'en'> | undefined,
+): (ControlPort & { readonly control: 'rst' | 'en' })[] {
+  return (['rst', 'en'] as const)
+    .filter((control) => first?.[control] !== undefined)
+    .map((control) => ({
+      name: control,
+      activeLow: false,
+      ...controls.find((own) => own.control === control),
+      control,
+    }));
 }
 
 export interface TraceFile {

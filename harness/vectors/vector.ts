@@ -11,8 +11,10 @@ export interface Expectation {
 
 /** One cycle of stimulus. */
 export interface Vector {
-  /** True for cycle 0 of a run: the controller is reset before it. The first vector of a stimulus always is one. */
+  /** True for cycle 0 of a run: the design is reset before it. The first vector of a stimulus always is one. */
   readonly first: boolean;
+  /** Beside `first`: the run starts from the design's initial values instead, with no cycle of reset before it. */
+  readonly powerOn?: boolean;
   readonly inputs: bigint;
   /** Where absent, `rst` is low and `en` is high. */
   readonly rst?: boolean;

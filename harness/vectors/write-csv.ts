@@ -1,17 +1,16 @@
-import { bitOf, valueOf, type Ports } from './ports.js';
-import type { Vector } from './vector.js';
+import { spreadsheetCsv } from '../common/report/csv.js';
+import { valueOf, type Port, type Ports } from './ports.js';
 import { remembered } from './remembered.js';
 import { controlsOf, type CycleRecord, type TraceFormat } from './trace.js';
+import type { Vector } from './vector.js';
 
-/** A trace: of the board where a cycle has its word, else of the reference. */
+/** A trace: of the board where a cycle has its outputs, else of the reference. */
 export function traceCsv(ports: Ports): TraceFormat {
-  const wordCells = remembered((word: bigint) =>
-    ports.resources.map((resource) => `,${valueOf(resource, word)}`).join(''),
-  );
+  const outputCells = cellsOf(ports.outputs);
   return csvFormat(
     ports,
-    ports.resources.map(({ name }) => name),
-    ({ cycle, expected, actual }: CycleRecord, inputs) => `${cycle}${inputs}${wordCells(actual ?? expected)}\n`,
+    ports.outputs,
+    ({ cycle, expected, actual }: CycleRecord, inputs) => `${cycle}${inputs}${outputCells(actual ?? expected)}\n`,
   );
 }
 
@@ -21,22 +20,28 @@ export function vectorCsv(ports: Ports): TraceFormat<Vector> {
   return csvFormat(ports, [], ({ first }: Vector, inputs) => `${(cycle = first ? 0 : cycle + 1)}${inputs}\n`);
 }
 
-function csvFormat<Cycle extends Pick<Vector, 'inputs' | 'rst' | 'en'>>(
-  { inputs }: Ports,
-  outputs: readonly string[],
-  lineOf: (cycle: Cycle, inputCells: string) => string,
-): TraceFormat<Cycle> {
-  const inputCells = remembered((bits: bigint) =>
-    inputs.map((_, index) => (bitOf(bits, index) ? ',1' : ',0')).join(''),
-  );
-  let controls: ('rst' | 'en')[] | undefined;
+function cellsOf(ports: readonly Port[]): (bits: bigint) => string {
+  return remembered((bits: bigint) => ports.map((port) => `,${valueOf(port, bits)}`).join(''));
+}
+
+function csvFormat<Line extends Pick<Vector, 'inputs' | 'rst' | 'en'>>(
+  ports: Ports,
+  outputs: readonly Port[],
+  lineOf: (cycle: Line, inputCells: string) => string,
+): TraceFormat<Line> {
+  const inputCells = cellsOf(ports.inputs);
+  let controls: ReturnType<typeof controlsOf> | undefined;
   return {
     body(cycles) {
       let text = '';
-      if (!controls) text = `${['cycle', ...(controls = controlsOf(cycles[0])), ...inputs, ...outputs].join(',')}\n`;
+      if (!controls) {
+        controls = controlsOf(ports, cycles[0]);
+        text = spreadsheetCsv(['cycle', ...[...controls, ...ports.inputs, ...outputs].map(({ name }) => name)], []);
+      }
       for (const cycle of cycles) {
         let cells = '';
-        for (const control of controls) cells += cycle[control] ? ',1' : ',0';
+        for (const { control, activeLow } of controls)
+          cells += (cycle[control] ?? control === 'en') === activeLow ? ',0' : ',1';
         text += lineOf(cycle, cells + inputCells(cycle.inputs));
       }
       return text;

@@ -1,7 +1,6 @@
-import type { Connection } from '../board/link/connection.js';
 import { version } from '../common/package.js';
-import type { Row, Spec } from '../controller/spec/model.js';
-import { maskOf, valueOf, type Resource } from './ports.js';
+import { maskOf, valueOf, type Port } from './ports.js';
+import type { Reference, RowLabel } from './reference.js';
 import { controlsOf, type CycleRecord, type TraceFormat } from './trace.js';
 
 /** The time of one cycle, so that a viewer's cursor shows the cycle of a run from reset, times ten. */
@@ -15,32 +14,33 @@ interface Signal {
 }
 
 /** Signals that are parts of one number. */
-type Bus = readonly (Signal & { readonly mask: bigint; readonly field: Resource })[];
+type Bus = readonly (Signal & { readonly mask: bigint; readonly field: Port })[];
 
 /** A value change dump (IEEE 1364, clause 18). With a `target` it has the board's words beside the reference's. */
-export function traceVcd(spec: Spec, target?: Connection['target']): TraceFormat {
+export function traceVcd(
+  { ports, rows: labels }: Pick<Reference, 'ports' | 'rows'>,
+  target?: keyof typeof BOARDS,
+): TraceFormat {
   let count = 0;
   const signal = (name: string, width = 1): Signal => ({ name, width, code: codeOf(count++) });
-  const bus = (fields: readonly Resource[]): Bus =>
+  const bus = (fields: readonly Port[]): Bus =>
     fields.map((field) => ({ ...signal(field.name, field.width), field, mask: maskOf(field) }));
 
   const [clk, start, number, mismatch] = [signal('clk'), signal('run_start'), signal('cycle', 64), signal('mismatch')];
-  const inputs = bus(spec.inputs.map((name, offset) => ({ name, offset, width: 1, ops: new Map() })));
-  const expected = bus(spec.resources);
-  const actual = target ? bus(spec.resources) : [];
-  const rows = rowNames(spec.rows).map((name) => signal(name));
+  const inputs = bus(ports.inputs);
+  const expected = bus(ports.outputs);
+  const actual = target ? bus(ports.outputs) : [];
+  const rows = rowNames(labels).map((name) => signal(name));
 
-  const controlSignals = { rst: signal('rst'), en: signal('en') };
+  let controls: (ReturnType<typeof controlsOf>[number] & Signal)[] | undefined;
 
-  const header = (controls: readonly ('rst' | 'en')[]): string =>
+  const header = (): string =>
     [
       `$version mtrom ${version} $end`,
       `$comment One cycle is ${PERIOD} ns here, whatever the real clock.${target ? ` Actual is ${BOARDS[target]}.` : ''} $end`,
       '$timescale 1 ns $end',
-      `$scope module ${spec.name} $end`,
-      ...[clk, ...controls.map((control) => controlSignals[control]), start, number, ...(target ? [mismatch] : [])].map(
-        declare,
-      ),
+      `$scope module ${ports.name} $end`,
+      ...[clk, ...(controls ?? []), start, number, ...(target ? [mismatch] : [])].map(declare),
       ...Object.entries({ inputs, expected, actual, rows }).flatMap(([name, signals]) => scope(name, signals)),
       '$upscope $end',
       '$enddefinitions $end\n',
@@ -58,24 +58,23 @@ export function traceVcd(spec: Spec, target?: Connection['target']): TraceFormat
       change(number, now.cycle) +
       flag(start, ({ cycle }) => cycle === 0, now) +
       (target ? flag(mismatch, (cycle) => (cycle.actual ?? cycle.expected) !== cycle.expected, now) : '') +
-      controlsOf(now)
-        .map((control) => flag(controlSignals[control], (cycle) => cycle[control] === true, now))
+      (controls ?? [])
+        .map((line) => flag(line, (cycle) => (cycle[line.control] ?? line.control === 'en') !== line.activeLow, now))
         .join('') +
       busChanges(inputs, previous?.inputs, now.inputs) +
       busChanges(expected, previous?.expected, now.expected) +
       busChanges(actual, previous?.actual, now.actual) +
-      rowChanges(rows, previous?.rows ?? spec.rows, now.rows, !previous);
+      rowChanges(rows, previous?.rows ?? labels, now.rows, !previous);
     const text = `#${time}\n${previous ? changes : `$dumpvars\n${changes}$end\n`}#${time + PERIOD / 2}\n${change(clk, 0)}`;
     previous = now;
     time += PERIOD;
     return text;
   }
 
-  let started = false;
   function body(cycles: readonly CycleRecord[]): string {
-    const head = started ? '' : header(controlsOf(cycles[0]));
-    started = true;
-    return head + cycles.map(cycleText).join('');
+    const started = controls !== undefined;
+    controls ??= controlsOf(ports, cycles[0]).map((control) => ({ ...control, ...signal(control.name) }));
+    return (started ? '' : header()) + cycles.map(cycleText).join('');
   }
   return { body, footer: () => `#${time ?? 0}\n` };
 }
@@ -87,7 +86,12 @@ function busChanges(bus: Bus, before: bigint | undefined, now: bigint | undefine
   return changed.map((signal) => change(signal, valueOf(signal.field, now))).join('');
 }
 
-function rowChanges(signals: readonly Signal[], before: readonly Row[], now: readonly Row[], all: boolean): string {
+function rowChanges(
+  signals: readonly Signal[],
+  before: readonly RowLabel[],
+  now: readonly RowLabel[],
+  all: boolean,
+): string {
   const [was, is] = [new Set(before), new Set(now)];
   const changed = [...before.filter((row) => !is.has(row)), ...now.filter((row) => all || !was.has(row))];
   return changed.map((row) => change(signals[row.index]!, Number(is.has(row)))).join('');
@@ -111,7 +115,7 @@ function codeOf(index: number): string {
 }
 
 /** A row's name is any text, and a signal's is an identifier that no other in its scope has. */
-function rowNames(rows: readonly Row[]): string[] {
+function rowNames(rows: readonly RowLabel[]): string[] {
   const taken = new Set<string>();
   return rows.map((row) => {
     let name = row.name.replace(/\W+/g, '_').replace(/^(?=\d|$)/, '_');

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
+import { DEFAULT_TIMEOUT } from '../../harness/board/serial/options.js';
 import { ARCHS } from '../../harness/controller/arch/names.js';
 import { DEFAULT_BOARD, boardNames } from '../../harness/fpga/boards/board.js';
-import { DEFAULT_TIMEOUT } from '../../harness/board/serial/options.js';
 import { TOOLCHAINS } from '../../harness/fpga/tools/toolchain.js';
 import { wholeNumber } from './options.js';
 

@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { Controller } from '../../harness/controller/spec/model.js';
+import { portsOf } from '../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../harness/vectors/random.js';
 import type { Stimulus } from '../../harness/vectors/vector.js';
 import { wholeNumber } from './options.js';
@@ -22,8 +23,10 @@ export function withStimulusFlags(command: Command): Command {
 
 /** Loads only what the flags call for, to keep start-up short. */
 export async function stimulusFor(controller: Controller, { vectors, cycles, seed }: StimulusFlags): Promise<Stimulus> {
-  if (cycles !== undefined) return randomStimulus(controller.spec, seed, cycles);
+  if (cycles !== undefined) return randomStimulus(controller.spec.inputs.length, seed, cycles);
   if (vectors === undefined)
     return (await import('../../harness/controller/coverage/directed.js')).directedStimulus(controller, seed);
-  return (await import('../../harness/vectors/read.js')).readVectors(vectors, controller.spec, { onProgress: inform });
+  return (await import('../../harness/vectors/read.js')).readVectors(vectors, portsOf(controller.spec), {
+    onProgress: inform,
+  });
 }

@@ -38,7 +38,7 @@ test('mtrom build gives the cached bitstream of the same flags, from and to any 
 });
 
 describe('with stand-ins for the tools', () => {
-  const ports = { name: 'c', inputs: [], resources: [{ name: 'q', width: 1, offset: 0, ops: new Map() }] };
+  const ports = { name: 'c', inputs: [], outputs: [{ name: 'q', width: 1, offset: 0, ops: new Map() }] };
   const design = { ports, verilog: 'module c; endmodule' };
 
   function tools({ version = '0.40', fmax = 50, pack = 'echo bits > "$2"' } = {}) {
@@ -113,7 +113,11 @@ describe("nextpnr's refusals, in plain words", () => {
 });
 
 describe("a user's Verilog is refused", () => {
-  const ports = { name: 'c', inputs: ['go'], resources: [{ name: 'q', width: 2, offset: 0, ops: new Map() }] };
+  const ports = {
+    name: 'c',
+    inputs: [{ name: 'go', width: 1, offset: 0 }],
+    outputs: [{ name: 'q', width: 2, offset: 0, ops: new Map() }],
+  };
   const GOOD = '// Mine.\nmodule c(input clk, rst, en, go, output [1:0] q);\n  assign q = go;\nendmodule\n';
 
   test.for([

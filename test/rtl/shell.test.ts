@@ -1,4 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { specReference } from '../../harness/controller/spec-reference.js';
+import { portsOf } from '../../harness/controller/spec/ports.js';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { elaborate } from '../../harness/controller/check/elaborate.js';
@@ -17,7 +19,7 @@ const options = (clockHz: number, baud: number) => ({ clockHz, baud, buildId: '0
 
 function sourcesOf(controller: Controller, clockHz: number, baud: number) {
   const files = Object.fromEntries(
-    shellSources(controller.spec, options(clockHz, baud)).map(({ name, text }) => [name, text]),
+    shellSources(portsOf(controller.spec), options(clockHz, baud)).map(({ name, text }) => [name, text]),
   );
   files['controller.v'] = fixedVerilog(controller, 'multi');
   return { cwd: scratch(files)(), names: Object.keys(files) };
@@ -53,7 +55,7 @@ test.each([
   const controller = mirror(inputs, outputs);
   const link = await (await bench(controller)).connect();
   for (const kind of ['random', 'soak'] as const) {
-    expect(await runPlan(controller, link, { kind, seed: 1, cycles: 2001 })).toMatchObject({
+    expect(await runPlan(specReference(controller), link, { kind, seed: 1, cycles: 2001 })).toMatchObject({
       result: 'pass',
       cycles: 2001,
     });
@@ -64,7 +66,7 @@ test('a word too wide for a reply is refused', () => {
   const { spec } = elaborate(
     readDefinition({ name: 'wide', inputs: [], resources: { word: 2017 }, flow: [{ do: {} }] }),
   );
-  expect(() => shellSources(spec, options(12e6, 1e6))).toThrow(/2017 output bits.*at most 952 and 2016/);
+  expect(() => shellSources(portsOf(spec), options(12e6, 1e6))).toThrow(/2017 output bits.*at most 952 and 2016/);
 });
 
 test('the gateware still speaks version 1 of the protocol, byte for byte', async () => {

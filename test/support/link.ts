@@ -61,7 +61,7 @@ export const FAULTY_RTL = plantFault(
 
 export function seedFor(fault: keyof typeof FAULTS): number {
   for (let seed = 0; ; seed++) {
-    const [[first]] = randomStimulus(fourLoops.spec, seed, 1);
+    const [[first]] = randomStimulus(fourLoops.spec.inputs.length, seed, 1);
     if (first.inputs === BigInt(NAMES.indexOf(fault))) return seed;
   }
 }

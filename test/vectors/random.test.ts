@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { randomStimulus, laneKeys } from '../../harness/vectors/random.js';
 
-const ports = (count: number) => ({ inputs: Array.from({ length: count }, (_, index) => `i${index}`) });
 const draw = (count: number, seed: number, cycles: number) =>
-  [...randomStimulus(ports(count), seed, cycles)].flat().map((vector) => vector.inputs);
+  [...randomStimulus(count, seed, cycles)].flat().map((vector) => vector.inputs);
 
 /** Each input's history as one number, cycle 0 lowest. */
 const columns = (vectors: bigint[], count: number) =>
@@ -28,7 +27,7 @@ test('a recorded seed keeps its vectors', () => {
 });
 
 test('a stimulus is one run, the same each time it is read, and a longer one starts with it', () => {
-  const stimulus = randomStimulus(ports(3), 5, 5000);
+  const stimulus = randomStimulus(3, 5, 5000);
   const vectors = [...stimulus].flat();
   expect(vectors).toHaveLength(5000);
   expect(vectors.flatMap((vector, cycle) => (vector.first ? cycle : []))).toEqual([0]);

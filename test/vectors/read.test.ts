@@ -1,22 +1,21 @@
 import { describe, expect, test } from 'vitest';
+import { portsOf } from '../../harness/controller/spec/ports.js';
 import { InputError } from '../../harness/common/errors.js';
 import { parseSpec } from '../../harness/controller/spec/load.js';
 import { maskOf, valueOf } from '../../harness/vectors/ports.js';
 import { checkVectors, readVectors } from '../../harness/vectors/read.js';
 import { scratch } from '../support/files.js';
 
-const portsOf = (inputs, resources) =>
-  parseSpec(`{inputs: ${inputs}, resources: ${resources}, flow: [do: {}]}`, 'm.yaml');
-const PORTS = portsOf('[go, stall]', '{alu_op: {width: 4, ops: {load: 1, subtract: 2}}, done: 1}');
+const declared = (inputs, resources) =>
+  portsOf(parseSpec(`{inputs: ${inputs}, resources: ${resources}, flow: [do: {}]}`, 'm.yaml'));
+const PORTS = declared('[go, stall]', '{alu_op: {width: 4, ops: {load: 1, subtract: 2}}, done: 1}');
 
 /** Each vector as "inputs: values", with a ! before the start of a run. */
 async function read(text, ports = PORTS, task = {}) {
   const shown = [];
   for await (const batch of readVectors(scratch({ 'v.csv': text })('v.csv'), ports, task)) {
     for (const { first, inputs, expected } of batch) {
-      const values = ports.resources.map((r) =>
-        (expected?.mask ?? 0n) & maskOf(r) ? valueOf(r, expected.value) : 'x',
-      );
+      const values = ports.outputs.map((r) => ((expected?.mask ?? 0n) & maskOf(r) ? valueOf(r, expected.value) : 'x'));
       shown.push(`${first ? '!' : ''}${inputs}: ${values.join(' ')}`);
     }
   }
@@ -54,7 +53,7 @@ test('leaves out what does not matter', async () => {
 });
 
 test('checks an op called x', async () => {
-  expect(await read('a\nx\n-\n', portsOf('[]', '{a: {width: 2, ops: {x: 3}}}'))).toEqual(['!0: 3', '0: x']);
+  expect(await read('a\nx\n-\n', declared('[]', '{a: {width: 2, ops: {x: 3}}}'))).toEqual(['!0: 3', '0: x']);
 });
 
 test('starts a new run where the cycle goes back to 0', async () => {
@@ -62,14 +61,14 @@ test('starts a new run where the cycle goes back to 0', async () => {
 });
 
 test('tells ports apart that differ only in case', async () => {
-  expect(await read('A,a,b\n1,0,3\n', portsOf('[a, A]', '{b: 2}'))).toEqual(['!2: 3']);
+  expect(await read('A,a,b\n1,0,3\n', declared('[a, A]', '{b: 2}'))).toEqual(['!2: 3']);
 });
 
 test('keeps wide words and many inputs exact', async () => {
   const inputs = Array.from({ length: 70 }, (_, index) => `i${index}`);
   const wide = 2n ** 200n - 3n;
   const text = `${inputs},a,b\n${inputs.map(() => 1)},${2n ** 53n + 1n},0x${wide.toString(16)}\n`;
-  const vectors = await read(text, portsOf(`[${inputs}]`, '{a: 54, b: 200}'));
+  const vectors = await read(text, declared(`[${inputs}]`, '{a: 54, b: 200}'));
   expect(vectors).toEqual([`!${2n ** 70n - 1n}: ${2n ** 53n + 1n} ${wide}`]);
 });
 

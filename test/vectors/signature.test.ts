@@ -6,7 +6,7 @@ import { randomStimulus } from '../../harness/vectors/random.js';
 
 const sign = (words: bigint[]) => words.reduce(fold, 0n);
 const someWords = (width: number, cycles: number) =>
-  [...randomStimulus({ inputs: Array(width).fill('') }, 7, cycles)].flat().map((vector) => vector.inputs);
+  [...randomStimulus(width, 7, cycles)].flat().map((vector) => vector.inputs);
 
 test('a lane left alone is the xorshift32 sequence', () => {
   expect([sign([1n, 0n]), sign([1n, 0n, 0n])]).toEqual([270369n, 67634689n]);

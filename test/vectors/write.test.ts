@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { portsOf } from '../../harness/controller/spec/ports.js';
 import { expect, test } from 'vitest';
 import { loadSpec, parseSpec } from '../../harness/controller/spec/load.js';
 import { traceCsv, vectorCsv } from '../../harness/vectors/write-csv.js';
@@ -24,9 +25,9 @@ const CYCLES = [
 test.each(GOLDEN)('writes the trace of %s back byte for byte', async (name) => {
   const spec = await loadSpec(example(`${name}.yaml`));
   const path = scratch();
-  const trace = await openTrace(path('out.csv'), traceCsv(spec), []);
+  const trace = await openTrace(path('out.csv'), traceCsv(portsOf(spec)), []);
   let cycle = 0;
-  for await (const batch of readVectors(example(`${name}.csv`), spec)) {
+  for await (const batch of readVectors(example(`${name}.csv`), portsOf(spec))) {
     await trace.write(
       batch.map(({ inputs, expected }) => ({ cycle: cycle++, inputs, expected: expected.value, rows: [] })),
     );
@@ -36,12 +37,12 @@ test.each(GOLDEN)('writes the trace of %s back byte for byte', async (name) => {
 });
 
 test("a trace has the board's words where there are some", () => {
-  expect(formatTrace(traceCsv(SPEC), CYCLES)).toBe(`cycle,go,a,done\n0,1,0,0\n1,0,${WIDE},1\n0,0,0,1\n`);
+  expect(formatTrace(traceCsv(portsOf(SPEC)), CYCLES)).toBe(`cycle,go,a,done\n0,1,0,0\n1,0,${WIDE},1\n0,0,0,1\n`);
 });
 
 test('vectors are numbered from each reset', () => {
   const vectors = [true, false, true].map((first) => ({ first, inputs: BigInt(first) }));
-  expect(formatTrace(vectorCsv(SPEC), vectors)).toBe('cycle,go\n0,1\n1,0\n0,1\n');
+  expect(formatTrace(vectorCsv(portsOf(SPEC)), vectors)).toBe('cycle,go\n0,1\n1,0\n0,1\n');
 });
 
 /** Each signal's value at every rising edge of the clock, by its path. */
@@ -66,7 +67,7 @@ function samples(vcd) {
 }
 
 test('a VCD has inputs, both words and the rows, whatever these are called', () => {
-  const format = traceVcd(SPEC, 'virtual');
+  const format = traceVcd({ ports: portsOf(SPEC), rows: SPEC.rows }, 'virtual');
   const vcd = format.body(CYCLES.slice(0, 1)) + format.body(CYCLES.slice(1)) + format.footer();
   expect(samples(vcd)).toEqual({
     clk: [1n, 1n, 1n],
@@ -88,7 +89,7 @@ test('a VCD has inputs, both words and the rows, whatever these are called', () 
 });
 
 test('a VCD without a board has no actual values, and a window starts at its cycle', () => {
-  const vcd = formatTrace(traceVcd(SPEC), [{ ...CYCLES[1], cycle: 700 }]);
+  const vcd = formatTrace(traceVcd({ ports: portsOf(SPEC), rows: SPEC.rows }), [{ ...CYCLES[1], cycle: 700 }]);
   expect(vcd).not.toMatch(/actual|mismatch/i);
   expect(vcd).toContain('#7000\n$dumpvars');
 });

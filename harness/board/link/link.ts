@@ -1,11 +1,11 @@
 import { randomInt } from 'node:crypto';
 import { RigError } from '../../common/errors.js';
+import { MAX_REPLY_PAYLOAD } from '../../fpga/shell.js';
 import { FrameChannel, type LinkStatistics } from './channel.js';
 import type { Connection } from './connection.js';
 import { encodeFrame, LINE_BREAK, MAX_LINE } from './frame.js';
 import {
   Command,
-  MAX_REPLY_PAYLOAD,
   parseWelcome,
   PROTOCOL_VERSION,
   requestBody,

@@ -1,5 +1,3 @@
-import { wordWidth, type Ports } from '../../vectors/ports.js';
-
 // The messages between the host and rtl/mtrom_sequencer.v. docs/protocol.md describes them.
 
 export const PROTOCOL_VERSION = 1;
@@ -9,8 +7,6 @@ export const Status = { done: 0x80, welcome: 0x81, refused: 0x82, noSession: 0x8
 
 /** How many requests may await their replies. The board has 16 slots each way, and the replies stay under 4 KiB. */
 export const WINDOW = 15;
-export const MAX_REQUEST_PAYLOAD = 119;
-export const MAX_REPLY_PAYLOAD = 253;
 export const MAX_COUNT = 2 ** 16;
 
 const REPLY_HEADER = 2;
@@ -51,9 +47,4 @@ export function parseWelcome(payload: Buffer): { nonce: number; version: number;
     version: payload.readUInt8(2),
     buildId: payload.readBigUInt64LE(3).toString(16).padStart(16, '0'),
   };
-}
-
-/** The bits that one cycle takes each way. Verilog has no empty vectors, so neither is ever 0. */
-export function cycleBits(ports: Ports): { inputBits: number; outputBits: number } {
-  return { inputBits: Math.max(1, ports.inputs.length), outputBits: Math.max(1, wordWidth(ports)) };
 }

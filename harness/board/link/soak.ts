@@ -1,9 +1,9 @@
+import { widthOf, type Ports } from '../../vectors/ports.js';
+import { laneKeys } from '../../vectors/random.js';
+import { LANE_BITS, signatureLanes } from '../../vectors/signature.js';
 import { bytesFor, packFields, unpackFields } from './bits.js';
 import type { Link } from './link.js';
 import { Command, MAX_COUNT, type Request } from './protocol.js';
-import { wordWidth, type Ports } from '../../vectors/ports.js';
-import { laneKeys } from '../../vectors/random.js';
-import { LANE_BITS, signatureLanes } from '../../vectors/signature.js';
 
 /** How many cycles the board runs without a pause, before it sends its signature. */
 export const BLOCK_CYCLES = MAX_COUNT;
@@ -26,10 +26,10 @@ export async function* soakBoard(
   seed: number,
   stops: Iterable<number>,
 ): AsyncGenerator<Checkpoint> {
-  const bits = LANE_BITS * signatureLanes(wordWidth(ports));
+  const bits = LANE_BITS * signatureLanes(widthOf(ports.outputs));
 
   function* requests(): Generator<Request & { readonly cycles?: number }> {
-    for (const [lane, key] of laneKeys(ports.inputs.length, seed).entries()) {
+    for (const [lane, key] of laneKeys(widthOf(ports.inputs), seed).entries()) {
       yield { command: Command.seed, count: lane + 1, payload: packFields([key], 64) };
     }
     yield { command: Command.reset };

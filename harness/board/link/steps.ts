@@ -1,8 +1,9 @@
+import { cycleBits, MAX_REQUEST_PAYLOAD } from '../../fpga/shell.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { bytesFor, packFields, unpackFields } from './bits.js';
 import type { Link } from './link.js';
-import { Command, cycleBits, MAX_REQUEST_PAYLOAD, type Request } from './protocol.js';
+import { Command, type Request } from './protocol.js';
 
 export interface SteppedCycles {
   readonly vectors: readonly Vector[];

@@ -1,7 +1,7 @@
-import type { Board } from '../../fpga/boards/board.js';
 import { RigError } from '../../common/errors.js';
-import { Link, type LinkOptions } from '../link/link.js';
 import { retry } from '../../common/retry.js';
+import type { Board } from '../../fpga/boards/board.js';
+import { Link, type LinkOptions } from '../link/link.js';
 import { currentPortName, type BoardLocation } from './locate.js';
 import { PortError, openSerial, openTcp } from './open.js';
 

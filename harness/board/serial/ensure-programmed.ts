@@ -1,9 +1,9 @@
-import type { Build } from '../../fpga/bitstream.js';
 import { RigError } from '../../common/errors.js';
-import { Link, type LinkOptions } from '../link/link.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
+import type { Build } from '../../fpga/bitstream.js';
 import { ToolError } from '../../fpga/tools/process.js';
+import { Link, type LinkOptions } from '../link/link.js';
 import { connect, silenceAdvice, type ConnectOptions } from './connect.js';
 import type { BoardLocation } from './locate.js';
 import { PortError } from './open.js';

@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import type { Board } from '../../fpga/boards/board.js';
 import { InputError, RigError } from '../../common/errors.js';
+import type { Board } from '../../fpga/boards/board.js';
 import { listUsbPorts } from './list.js';
 import { describePort, type UsbPort } from './usb.js';
 

@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors.js';
-import type { Bit, Cell, Module } from '../../fpga/netlist.js';
 import { dependsOn, lookUp } from '../../common/truth-table.js';
+import type { Bit, Cell, Module } from '../../fpga/netlist.js';
 import { isSet, parameter, wireNames } from './netlist.js';
 import { type Ram, dataPins, ramOf } from './ram.js';
 import { type Lut, HIGH, LOW, LutBuilder, type Net } from './structural-hashing.js';

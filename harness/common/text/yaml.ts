@@ -1,6 +1,6 @@
 import { LineCounter, isAlias, isMap, isScalar, isSeq, parseDocument, type ParsedNode, type YAMLMap } from 'yaml';
 import { InputError, type Position } from '../errors.js';
-import { LIMITS, checkLimit } from '../../controller/spec/limits.js';
+import { LIMITS, checkLimit } from '../limits.js';
 
 export type Path = readonly PropertyKey[];
 

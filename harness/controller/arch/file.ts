@@ -1,5 +1,5 @@
 import type { Spec } from '../spec/model.js';
-import { wordWidth } from '../../vectors/ports.js';
+import { wordWidth } from '../spec/ports.js';
 import { flatFile, partName, partitionedFile, type ControllerModule, type Structure } from '../verilog/module.js';
 import { markdownTable } from '../verilog/syntax.js';
 

@@ -1,7 +1,8 @@
 // A microprogrammed sequencer with multiway branching, for a Moore machine in block RAM. Each word holds the outputs,
 // the base address of a dispatch table, and selects for the conditions whose values are the offset into it.
+import { valueOf } from '../../vectors/ports.js';
 import { formatCondition, type Condition } from '../spec/condition.js';
-import { valueOf, wordWidth } from '../../vectors/ports.js';
+import { wordWidth } from '../spec/ports.js';
 import { OpNames } from '../verilog/state-machine.js';
 import { anyOf, bitsFor, concatenation, indent, literal, range, section, type FreshName } from '../verilog/syntax.js';
 import { describeState, eitherOf, type TableBranch, type TableState, type StateTable } from './table.js';

@@ -1,10 +1,11 @@
 // Divides a controller into sub-controllers, each of which owns some resources.
+import { groups } from '../../common/lists.js';
+import { maskOf } from '../../vectors/ports.js';
 import { isFlipFlop, sourcesOf, type FlipFlop, type Node, type TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { departuresOf } from '../graph/stepper.js';
-import { groups } from '../../common/lists.js';
 import type { Controller } from '../spec/model.js';
-import { maskOf, type Resource } from '../../vectors/ports.js';
+import type { Resource } from '../spec/ports.js';
 import { exclusiveSetsOf, type ExclusiveSet } from './threads.js';
 
 /** The resources that one sub-controller owns. */

@@ -1,5 +1,6 @@
+import { maskOf } from '../../vectors/ports.js';
 import { formatCondition } from '../spec/condition.js';
-import { maskOf, type Ports, type Resource } from '../../vectors/ports.js';
+import type { SpecPorts, Resource } from '../spec/ports.js';
 import { namesFor, type ControllerModule } from '../verilog/module.js';
 import { OpNames, block, stateCase, stateName, stateRegister, zeroByDefault } from '../verilog/state-machine.js';
 import { bitsFor, clocked, literal, section, type FreshName } from '../verilog/syntax.js';
@@ -10,7 +11,7 @@ import { describeState, isMoore, type TableBranch, type TableState, type StateTa
 const MAX_NAME_LENGTH = 40;
 
 /** The conventional controller of a table: an address register, next-address logic and a ROM. */
-export function singleModule(table: StateTable, whole: Ports): ControllerModule {
+export function singleModule(table: StateTable, whole: SpecPorts): ControllerModule {
   const program = table.states.every(isMoore) ? microprogramOf(table) : undefined;
   const fresh = namesFor(whole);
   const inRam = program && belongsInBlockRam(table, program);

@@ -1,13 +1,13 @@
 // Subset construction: each reachable marking of the token graph becomes one state of a deterministic Mealy machine.
 import { DesignError } from '../../common/errors.js';
+import { groups } from '../../common/lists.js';
 import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
 import { withinBudget } from '../graph/budget.js';
 import type { Node, TokenGraph } from '../graph/graph.js';
 import { Stepper, markingKey, type Cycle, type Marking } from '../graph/stepper.js';
-import { groups } from '../../common/lists.js';
 import type { Holds } from '../reference/machine.js';
 import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
-import type { Ports } from '../../vectors/ports.js';
+import type { SpecPorts } from '../spec/ports.js';
 import { signalName } from '../verilog/gates.js';
 import { simplified } from './cubes.js';
 
@@ -27,7 +27,7 @@ export interface TableState {
 }
 
 /** A controller as one state machine. State 0 is that of reset. */
-export interface StateTable extends Ports {
+export interface StateTable extends SpecPorts {
   readonly states: readonly TableState[];
   readonly guards: Guards;
 }

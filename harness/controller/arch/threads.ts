@@ -1,10 +1,10 @@
 // Finds flip-flops that can share an encoded register: from the structure of a flow, and elsewhere by first-fit
 // colouring of the graph in which two flip-flops are adjacent if they can be high concurrent.
+import { groupBy, groups } from '../../common/lists.js';
 import { concurrency } from '../check/concurrency.js';
 import { isFlipFlop, scopesOf, sourcesOf } from '../graph/graph.js';
 import type { Edge, FlipFlop, Node, Scope, TokenGraph } from '../graph/graph.js';
 import { departuresOf } from '../graph/stepper.js';
-import { groupBy, groups } from '../../common/lists.js';
 import { TRUE } from '../spec/condition.js';
 import type { Spec } from '../spec/model.js';
 import type { Thread } from '../verilog/thread.js';

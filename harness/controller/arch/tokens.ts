@@ -1,5 +1,5 @@
-import { sourcesOf, type Node, type TokenGraph } from '../graph/graph.js';
 import { groupBy } from '../../common/lists.js';
+import { sourcesOf, type Node, type TokenGraph } from '../graph/graph.js';
 import type { Spec } from '../spec/model.js';
 import { GateWriter, isRow } from '../verilog/gates.js';
 import type { Structure } from '../verilog/module.js';

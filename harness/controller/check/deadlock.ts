@@ -1,5 +1,6 @@
 // Deadlock detection: a search of the token graph for a marking from which some of it can never move again.
 import { formatPosition } from '../../common/errors.js';
+import { bitOf } from '../../vectors/ports.js';
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
 import { Budget, withinBudget } from '../graph/budget.js';
 import { isFlipFlop, type ExplicitJoin, type Node } from '../graph/graph.js';
@@ -11,7 +12,6 @@ import { Stepper, markingKey, type Marking } from '../graph/stepper.js';
 import type { Holds } from '../reference/machine.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller, Par } from '../spec/model.js';
-import { bitOf } from '../../vectors/ports.js';
 import { allSteps } from '../spec/walk.js';
 
 /** No hazard, since the hardware does as the spec says, but seldom meant. */

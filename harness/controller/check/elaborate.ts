@@ -1,7 +1,7 @@
 import { DesignError } from '../../common/errors.js';
+import type { TaskOptions } from '../../common/task.js';
 import { loadSpec } from '../spec/load.js';
 import type { Controller, Spec } from '../spec/model.js';
-import type { TaskOptions } from '../../common/task.js';
 import { check } from './check.js';
 
 /** The controller that a spec describes. A hazard is a `DesignError`; what is unproven is a warning. */

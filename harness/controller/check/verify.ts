@@ -3,7 +3,7 @@ import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
 import { FALSE, TRUE, all, input } from '../spec/condition.js';
 import type { Controller, Pipeline, Step } from '../spec/model.js';
-import type { Ports } from '../../vectors/ports.js';
+import type { SpecPorts } from '../spec/ports.js';
 import { doubts } from './doubts.js';
 import { explore, type Verdict } from './explore.js';
 import { hunt } from './hunt.js';
@@ -55,6 +55,6 @@ export function alone({ spec, schedule }: Controller, step: Step): Controller {
 }
 
 /** Every hazard of a pipeline is between two of its tokens. An input of its own lets these start any time apart. */
-function anyTwoTokens(pipeline: Pipeline, { inputs }: Ports): Pipeline {
+function anyTwoTokens(pipeline: Pipeline, { inputs }: SpecPorts): Pipeline {
   return { ...pipeline, when: all([pipeline.when, input('', inputs.length)]), until: FALSE, times: 2 };
 }

@@ -1,10 +1,10 @@
+import type { CoverageReport, Tally } from '../../vectors/coverage-report.js';
+import type { Vector } from '../../vectors/vector.js';
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { Stepper, type Cycle } from '../graph/stepper.js';
 import type { Controller } from '../spec/model.js';
-import type { Vector } from '../../vectors/vector.js';
 import { Points, describePoint, situationKey, type Point } from './points.js';
-import type { CoverageReport, Tally } from './report.js';
 import { impossible, survey } from './survey.js';
 
 /** A cycle that has been seen before can hit nothing new, so a long run mostly follows `after` and takes no step. */

@@ -1,10 +1,10 @@
+import { randomStimulus } from '../../vectors/random.js';
+import type { Vector } from '../../vectors/vector.js';
 import { Budget, withinBudget } from '../graph/budget.js';
 import { lower } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
 import { Pilot } from '../graph/pilot.js';
 import type { Controller } from '../spec/model.js';
-import { randomStimulus } from '../../vectors/random.js';
-import type { Vector } from '../../vectors/vector.js';
 import { Points } from './points.js';
 import { soleCauses } from './sole-causes.js';
 import { impossible, survey } from './survey.js';
@@ -49,9 +49,9 @@ export function directedStimulus(controller: Controller, seed: number): Iterable
   );
 
   const surveyed = [...new Set(ways.values())].slice(0, MAX_SURVEYED_WAYS).map((inputs) => inputs());
-  const runOut = [...randomStimulus(spec, seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
+  const runOut = [...randomStimulus(spec.inputs.length, seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
   const directed = [...(tour?.runs ?? []), ...surveyed].flatMap((run) =>
     [...run, ...runOut].map((inputs, cycle) => ({ first: cycle === 0, inputs })),
   );
-  return [directed, ...randomStimulus(spec, seed, RANDOM_CYCLES)].filter((batch) => batch.length > 0);
+  return [directed, ...randomStimulus(spec.inputs.length, seed, RANDOM_CYCLES)].filter((batch) => batch.length > 0);
 }

@@ -1,6 +1,6 @@
+import { maskOf, opName, valueOf } from '../../vectors/ports.js';
 import type { Edge, Node, TokenGraph } from '../graph/graph.js';
 import { TRUE, formatCondition } from '../spec/condition.js';
-import { maskOf, opName, valueOf } from '../../vectors/ports.js';
 import type { Point } from './points.js';
 
 type Attributes = Record<string, string | undefined | false>;

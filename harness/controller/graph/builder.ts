@@ -1,8 +1,8 @@
 import type { Position } from '../../common/errors.js';
 import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
-import { checkLimit } from '../spec/limits.js';
+import { checkLimit } from '../../common/limits.js';
 import { EMPTY_WORD, type Row } from '../spec/model.js';
-import type { Ports } from '../../vectors/ports.js';
+import type { SpecPorts } from '../spec/ports.js';
 import { isGate, sourcesOf } from './graph.js';
 import type { Counter, Edge, Gate, PipelineIssue, FlipFlop, ExplicitJoin, Node, Scope, TokenGraph } from './graph.js';
 import { inOrder, withoutIdleWires } from './tidy.js';
@@ -90,7 +90,7 @@ export class GraphBuilder {
   }
 
   /** Puts the nodes in order, and drops those that no row and no output depends on, unless a check needs them. */
-  finish({ name, inputs, resources }: Ports, forChecking: boolean): TokenGraph {
+  finish({ name, inputs, resources }: SpecPorts, forChecking: boolean): TokenGraph {
     // A token that no output depends on can still overtake another, or overrun a join.
     const checked = (node: Node): boolean => node.kind !== 'wire' || node.alarm === true;
     const matters = (node: Node): boolean => node.word.claims !== 0n || 'row' in node || (forChecking && checked(node));

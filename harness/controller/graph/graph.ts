@@ -1,7 +1,7 @@
 import type { Position } from '../../common/errors.js';
 import type { Condition } from '../spec/condition.js';
 import type { Par, Pipeline, Row, Word } from '../spec/model.js';
-import type { Ports } from '../../vectors/ports.js';
+import type { SpecPorts } from '../spec/ports.js';
 
 /** Carries a token while `from` is high, `when` holds, and the gate's node, if any, is as the gate wants it. */
 export interface Edge {
@@ -72,7 +72,7 @@ export interface PipelineIssue {
 }
 
 /** A controller as tokens and gates. Its control word is the OR of the words of the nodes that are high. */
-export interface TokenGraph extends Ports {
+export interface TokenGraph extends SpecPorts {
   /** Flip-flops and counters, then wires and joins, each of which comes after all that it looks at. */
   readonly nodes: readonly Node[];
   readonly explicitJoins: readonly ExplicitJoin[];

@@ -1,6 +1,6 @@
 import { FALSE, TRUE, not } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import { checkLimit } from '../spec/limits.js';
+import { checkLimit } from '../../common/limits.js';
 import { diiOf, type Pipeline, type Schedule } from '../spec/model.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
 import { scopesOf, type Edge, type Node } from './graph.js';

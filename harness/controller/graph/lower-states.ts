@@ -1,5 +1,5 @@
-import { checkLimit } from '../spec/limits.js';
 import type { Condition } from '../spec/condition.js';
+import { checkLimit } from '../../common/limits.js';
 import type { Arm, GraphSpec, Join, Transition } from '../spec/model.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
 import type { ExplicitJoin, Node } from './graph.js';

@@ -1,16 +1,16 @@
 import { DesignError } from '../../common/errors.js';
-import { isFlipFlop } from '../graph/graph.js';
-import { lower } from '../graph/lower.js';
-import type { StateEncoding } from './fsm.js';
-import type { Controller, Spec } from '../spec/model.js';
-import type { ControllerModule, Structure } from '../verilog/module.js';
 import { fileOf } from '../arch/file.js';
 import { FIXED, singleStructure } from '../arch/fixed.js';
 import { minimise } from '../arch/minimise.js';
-import { mixtures, type Searcher } from './mixtures.js';
 import type { Part } from '../arch/partition.js';
-import { machineOfTable, networkModule } from './searched.js';
 import { tableOf, type StateTable } from '../arch/table.js';
+import { isFlipFlop } from '../graph/graph.js';
+import { lower } from '../graph/lower.js';
+import type { Controller, Spec } from '../spec/model.js';
+import type { ControllerModule, Structure } from '../verilog/module.js';
+import type { StateEncoding } from './fsm.js';
+import { mixtures, type Searcher } from './mixtures.js';
+import { machineOfTable, networkModule } from './searched.js';
 
 export interface Candidates {
   readonly fixed: readonly Structure[];

@@ -1,5 +1,5 @@
-import { bitOf } from '../../vectors/ports.js';
 import { BUFFER } from '../../common/truth-table.js';
+import { bitOf } from '../../vectors/ports.js';
 import type { StateEncoding, FsmTransition, Fsm, Network } from './fsm.js';
 import { LogicSignal, evaluate, newTernary, type TransitionSet, type TernaryValue } from './ternary-simulation.js';
 

@@ -1,21 +1,22 @@
+import { groups } from '../../common/lists.js';
+import { bitOf } from '../../vectors/ports.js';
+import type { Part } from '../arch/partition.js';
+import { exclusiveSetsOf } from '../arch/threads.js';
+import { partitionGraph, tokenStructure } from '../arch/tokens.js';
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
-import { groups } from '../../common/lists.js';
-import { MAX_STATES_TO_ENCODE } from './state-assignment.js';
-import type { Fsm, Network } from './fsm.js';
-import type { SearchOptions } from './search.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller, Step, Steps } from '../spec/model.js';
-import { bitOf, wordWidth } from '../../vectors/ports.js';
+import { wordWidth } from '../spec/ports.js';
 import { allSteps, partsOf } from '../spec/walk.js';
 import type { Structure } from '../verilog/module.js';
 import { lfsrCounter } from '../verilog/registers.js';
 import { bitsFor } from '../verilog/syntax.js';
 import { binaryRegister, type CodedThread, type Thread } from '../verilog/thread.js';
-import type { Part } from '../arch/partition.js';
+import type { Fsm, Network } from './fsm.js';
+import type { SearchOptions } from './search.js';
 import { machineOfThread, networkThread } from './searched.js';
-import { exclusiveSetsOf } from '../arch/threads.js';
-import { partitionGraph, tokenStructure } from '../arch/tokens.js';
+import { MAX_STATES_TO_ENCODE } from './state-assignment.js';
 
 export type Searcher = (machine: Fsm, options: SearchOptions) => Promise<Network[]>;
 

@@ -1,7 +1,7 @@
-import type { Network } from './fsm.js';
 import { sumOfProducts } from '../../common/truth-table.js';
 import type { RegisterVerilog } from '../verilog/registers.js';
 import { anyOf, wrap, type FreshName } from '../verilog/syntax.js';
+import type { Network } from './fsm.js';
 
 /** A LUT network as Verilog, with the signal for each output. `keep` makes Yosys preserve the LUT boundaries. */
 export function networkRegister(

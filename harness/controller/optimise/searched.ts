@@ -1,14 +1,15 @@
 // Converts state tables and threads into input for the logic search, and its LUT networks into Verilog.
-import type { FlipFlop } from '../graph/graph.js';
-import type { FsmTransition, Fsm, Network } from './fsm.js';
-import { evaluate, supportOf, type Condition } from '../spec/condition.js';
-import { valueOf, wordWidth, type Ports, type Resource } from '../../vectors/ports.js';
-import { namesFor, type ControllerModule } from '../verilog/module.js';
-import { networkRegister } from './network-verilog.js';
-import { clocked, concatenation, perhapsUnused, range, section } from '../verilog/syntax.js';
-import { columnsOf, drivenBy, type CodedThread, type Thread } from '../verilog/thread.js';
+import { valueOf } from '../../vectors/ports.js';
 import { cubesOf } from '../arch/cubes.js';
 import type { StateTable } from '../arch/table.js';
+import type { FlipFlop } from '../graph/graph.js';
+import { evaluate, supportOf, type Condition } from '../spec/condition.js';
+import { wordWidth, type SpecPorts, type Resource } from '../spec/ports.js';
+import { namesFor, type ControllerModule } from '../verilog/module.js';
+import { clocked, concatenation, perhapsUnused, range, section } from '../verilog/syntax.js';
+import { columnsOf, drivenBy, type CodedThread, type Thread } from '../verilog/thread.js';
+import type { FsmTransition, Fsm, Network } from './fsm.js';
+import { networkRegister } from './network-verilog.js';
 
 const MAX_LINES = 4096;
 
@@ -47,7 +48,7 @@ function unpacked(resources: readonly Resource[], outputs: readonly string[]): s
   return resources.map(({ width }) => concatenation(left.splice(0, width).reverse()));
 }
 
-export function networkModule({ resources, states }: StateTable, network: Network, whole: Ports): ControllerModule {
+export function networkModule({ resources, states }: StateTable, network: Network, whole: SpecPorts): ControllerModule {
   const { declarations, logic, onReset, onEnable, outputs } = networkRegister(network, whole.inputs, namesFor(whole));
   const values = unpacked(resources, outputs);
   const body = [

@@ -2,8 +2,8 @@
 // hypercube, in the manner of MUSTANG and JEDI.
 
 import type { Rng } from '../../common/rng.js';
-import { bitOf } from '../../vectors/ports.js';
 import { popCount } from '../../common/truth-table.js';
+import { bitOf } from '../../vectors/ports.js';
 import type { StateEncoding, Fsm } from './fsm.js';
 
 /** For each pair of states, the gain from codes at a small Hamming distance. */

@@ -1,6 +1,6 @@
 import { durationOf, isFixed } from '../spec/duration.js';
-import { diiOf, type FlowSpec, type Loop, type Par, type Pipeline } from '../spec/model.js';
-import type { Row, Schedule, Step, Steps } from '../spec/model.js';
+import { diiOf } from '../spec/model.js';
+import type { Row, Schedule, Step, Steps, FlowSpec, Loop, Par, Pipeline } from '../spec/model.js';
 import { mainLoop } from '../spec/walk.js';
 import { keyOf, rowsOf, withoutPileUp, type Activity, type Pipelining } from './activity.js';
 import { Hazard, Unsupported, collision, drive, overrun, overtaking, unknownSlowest } from './hazard.js';

@@ -1,6 +1,7 @@
 import { InputError, formatPosition, type Position } from '../../common/errors.js';
+import { maskOf } from '../../vectors/ports.js';
 import type { Par, Pipeline, Row, Word } from '../spec/model.js';
-import { maskOf, type Ports } from '../../vectors/ports.js';
+import type { SpecPorts } from '../spec/ports.js';
 
 export type HazardKind = 'conflict' | 'collision' | 'overtaking' | 'join overrun' | 'instant loop' | 'unknown slowest';
 
@@ -35,7 +36,7 @@ export function describe(driver: Driver | undefined): string {
 }
 
 /** The control word: the OR of all drivers, no two of which may name one resource. */
-export function drive(drivers: readonly Driver[], { resources }: Ports): bigint {
+export function drive(drivers: readonly Driver[], { resources }: SpecPorts): bigint {
   let [value, claims] = [0n, 0n];
   for (const driver of drivers) {
     const shared = claims & driver.word.claims;

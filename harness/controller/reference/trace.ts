@@ -1,8 +1,9 @@
 import { DesignError } from '../../common/errors.js';
-import type { Controller } from '../spec/model.js';
-import { maskOf, opName, valueOf, type Ports } from '../../vectors/ports.js';
-import { refuseIfPartlyRead, type Expectation, type Stimulus } from '../../vectors/vector.js';
+import { formatValue, maskOf, opName, valueOf } from '../../vectors/ports.js';
 import type { CycleRecord } from '../../vectors/trace.js';
+import { refuseIfPartlyRead, type Expectation, type Stimulus } from '../../vectors/vector.js';
+import type { Controller } from '../spec/model.js';
+import type { SpecPorts } from '../spec/ports.js';
 import { Simulator } from './simulator.js';
 
 /**
@@ -37,15 +38,13 @@ export async function* referenceTrace(controller: Controller, stimulus: Stimulus
   if (disagreement) throw disagreement;
 }
 
-function compare({ resources }: Ports, record: CycleRecord, file: Expectation): DesignError | undefined {
+function compare({ resources }: SpecPorts, record: CycleRecord, file: Expectation): DesignError | undefined {
   const wrong = (record.expected ^ file.value) & file.mask;
   const resource = wrong === 0n ? undefined : resources.find((each) => (wrong & maskOf(each)) !== 0n);
   if (!resource) return undefined;
-  const [wanted, given] = [record.expected ^ wrong, record.expected].map((word) => {
-    const value = valueOf(resource, word);
-    const op = opName(resource, value);
-    return op === undefined ? `${value}` : `${op} (${value})`;
-  });
+  const [wanted, given] = [record.expected ^ wrong, record.expected]
+    .map((word) => valueOf(resource, word))
+    .map((value) => formatValue(value, opName(resource, value)));
   const difference = `the file expects ${resource.name} to be ${wanted}, and the spec gives ${given}`;
   refuseIfPartlyRead(file, difference);
   return new DesignError(`mismatch in cycle ${record.cycle}: ${difference}.`, file.at);

@@ -1,7 +1,7 @@
 import { InputError, type Position } from '../../common/errors.js';
-import { checkLimit } from './limits.js';
+import { checkLimit } from '../../common/limits.js';
 import { checkName } from './names.js';
-import type { Ports, Resource } from '../../vectors/ports.js';
+import type { SpecPorts, Resource } from './ports.js';
 
 export interface Declaration {
   readonly name: string;
@@ -15,7 +15,7 @@ export function declarePorts(
   module: Declaration,
   inputs: readonly Declaration[],
   resources: readonly ResourceDeclaration[],
-): Ports {
+): SpecPorts {
   checkName('the controller', module.name, module.at);
   if (resources.length === 0) throw new InputError('a controller needs at least one resource to drive.', module.at);
   const seen = new Set<string>();

@@ -1,11 +1,11 @@
 import { InputError } from '../../common/errors.js';
 import { validate } from '../../common/text/document.js';
+import type { Located, Path } from '../../common/text/yaml.js';
 import type { Spec } from './model.js';
 import { readFlow } from './read-flow.js';
 import { readStates } from './read-states.js';
 import { SpecReader } from './reader.js';
 import { specSchema, type SpecSource } from './schema.js';
-import type { Located, Path } from '../../common/text/yaml.js';
 
 /** A spec from an object with the keys of a spec file. Messages give the path to a key instead of a line. */
 export function readDefinition(source: SpecSource & { name: string }): Spec {

@@ -1,11 +1,11 @@
 import { InputError, formatPosition, type Position } from '../../common/errors.js';
+import { checkLimit } from '../../common/limits.js';
+import { didYouMean, unknown } from '../../common/text/suggest.js';
 import { all, input, not } from './condition.js';
 import { declarePorts, type Declaration } from './declare.js';
-import { checkLimit } from './limits.js';
 import { EMPTY_WORD, type Row, type TableLine, type TableSpec } from './model.js';
 import { toIdentifier } from './names.js';
-import type { Ports } from '../../vectors/ports.js';
-import { didYouMean, unknown } from '../../common/text/suggest.js';
+import type { SpecPorts } from './ports.js';
 
 interface Line {
   readonly fields: readonly string[];
@@ -114,7 +114,7 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
 /** The names that a BLIF model gives its ports, by ours. */
 function blifNames(
   lines: readonly Line[],
-  { inputs, resources }: Ports,
+  { inputs, resources }: SpecPorts,
   warn: (message: string, at: Position) => void,
 ): Map<string, string> {
   const own = [...inputs, ...resources.map(({ name }) => name)];

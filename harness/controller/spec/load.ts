@@ -1,11 +1,11 @@
 import { parse } from 'node:path';
 import { readAs } from '../../common/text/file-kind.js';
 import { readText } from '../../common/text/read.js';
+import { parseYaml } from '../../common/text/yaml.js';
 import { readSpec } from './define.js';
 import { isKiss, parseKiss } from './kiss.js';
 import type { Spec } from './model.js';
 import { toIdentifier } from './names.js';
-import { parseYaml } from '../../common/text/yaml.js';
 
 /** Reads a spec from a YAML, JSON, KISS2 or BLIF file. */
 export async function loadSpec(file: string): Promise<Spec> {

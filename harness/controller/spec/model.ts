@@ -1,6 +1,6 @@
 import type { Position } from '../../common/errors.js';
 import type { Condition } from './condition.js';
-import type { Ports } from '../../vectors/ports.js';
+import type { SpecPorts } from './ports.js';
 
 export interface Word {
   readonly value: bigint;
@@ -60,7 +60,7 @@ export interface Pipeline {
   readonly at: Position;
 }
 
-interface Common extends Ports {
+interface Common extends SpecPorts {
   readonly file: string;
   readonly rows: readonly Row[];
   /** What is legal in the file, but looks like a mistake. */

@@ -1,7 +1,7 @@
 import { InputError, type Position } from '../../common/errors.js';
-import { FALSE, TRUE, all, any, input, not, type Condition } from './condition.js';
-import { checkLimit } from './limits.js';
+import { checkLimit } from '../../common/limits.js';
 import { unknown } from '../../common/text/suggest.js';
+import { FALSE, TRUE, all, any, input, not, type Condition } from './condition.js';
 
 const OPERATORS = 'A condition is made of inputs, true, false, !, &&, || and brackets.';
 

@@ -1,11 +1,11 @@
 import { InputError, type Position } from '../../common/errors.js';
+import { checkLimit } from '../../common/limits.js';
+import type { Path } from '../../common/text/yaml.js';
 import { not, type Condition } from './condition.js';
 import { durationOf, isFixed } from './duration.js';
-import { checkLimit } from './limits.js';
 import { EMPTY_WORD, type FlowSpec, type Step, type Steps } from './model.js';
 import type { SpecReader } from './reader.js';
 import { STEP_KEYS, type SpecSource, type StepSource } from './schema.js';
-import type { Path } from '../../common/text/yaml.js';
 
 type Kind = keyof typeof STEP_KEYS;
 const KINDS = Object.keys(STEP_KEYS) as Kind[];

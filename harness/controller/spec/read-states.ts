@@ -1,9 +1,9 @@
 import { InputError } from '../../common/errors.js';
+import { unknown } from '../../common/text/suggest.js';
+import type { Path } from '../../common/text/yaml.js';
 import type { Arm, GraphSpec, Row, Transition } from './model.js';
 import type { SpecReader } from './reader.js';
 import type { NextSource, SpecSource } from './schema.js';
-import { unknown } from '../../common/text/suggest.js';
-import type { Path } from '../../common/text/yaml.js';
 
 /** Reads the graph form. */
 export function readStates(

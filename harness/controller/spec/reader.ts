@@ -1,21 +1,22 @@
 import { InputError, type Position } from '../../common/errors.js';
+import { checkLimit } from '../../common/limits.js';
 import { bareDigitsReader } from '../../common/text/digits.js';
+import { unknown } from '../../common/text/suggest.js';
+import type { Located, Path } from '../../common/text/yaml.js';
+import { maskOf } from '../../vectors/ports.js';
 import type { Condition } from './condition.js';
 import { declarePorts } from './declare.js';
-import { checkLimit } from './limits.js';
 import type { Row, Word } from './model.js';
 import { uniqueNames } from './names.js';
 import { parseCondition } from './parse-condition.js';
-import { maskOf, type Ports, type Resource } from '../../vectors/ports.js';
+import type { SpecPorts, Resource } from './ports.js';
 import type { SpecSource, WordSource } from './schema.js';
-import { unknown } from '../../common/text/suggest.js';
-import type { Located, Path } from '../../common/text/yaml.js';
 
 type Value = WordSource[string];
 
 /** What both forms of a spec are read with: its ports, conditions, words and rows. */
 export class SpecReader {
-  readonly ports: Ports;
+  readonly ports: SpecPorts;
   readonly rows: Row[] = [];
   readonly at: (path: Path) => Position;
   private readonly resources: ReadonlyMap<string, Resource>;

@@ -1,6 +1,6 @@
+import { maskOf, opName, valueOf } from '../../vectors/ports.js';
 import { isGate, sourcesOf, type Edge, type Gate, type Node, type TokenGraph } from '../graph/graph.js';
 import { TRUE, formatCondition } from '../spec/condition.js';
-import { maskOf, opName, valueOf } from '../../vectors/ports.js';
 import { namesFor } from './module.js';
 import { anyOf, sanitise, perhapsUnused, markdownTable, wrap, type FreshName } from './syntax.js';
 

@@ -1,5 +1,5 @@
 import type { Counter, FlipFlop } from '../graph/graph.js';
-import type { Resource } from '../../vectors/ports.js';
+import type { Resource } from '../spec/ports.js';
 import type { GateWriter } from './gates.js';
 import { bitsFor, codedRegister, literal } from './syntax.js';
 

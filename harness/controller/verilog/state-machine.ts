@@ -1,6 +1,7 @@
 // The parts of a binary-coded state machine as one writes them by hand: localparams, defaults, and a `case`.
+import { opName, valueOf } from '../../vectors/ports.js';
 import type { Node } from '../graph/graph.js';
-import { opName, valueOf, type Resource } from '../../vectors/ports.js';
+import type { Resource } from '../spec/ports.js';
 import { indent, literal, range, sanitise, type FreshName, type VerilogSignal } from './syntax.js';
 
 const localparam = ({ name, width }: VerilogSignal, value: number | bigint): string =>

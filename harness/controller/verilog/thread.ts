@@ -1,5 +1,6 @@
+import { maskOf } from '../../vectors/ports.js';
 import type { Edge, FlipFlop, Node } from '../graph/graph.js';
-import { maskOf, type Resource } from '../../vectors/ports.js';
+import type { Resource } from '../spec/ports.js';
 import type { GateWriter } from './gates.js';
 import type { RegisterVerilog } from './registers.js';
 import { stateCase, stateName, stateRegister, zeroByDefault, type OpNames } from './state-machine.js';

@@ -1,5 +1,6 @@
+import { bitOf, maskOf } from '../../vectors/ports.js';
 import { isGate, isFlipFlop, type Node } from '../graph/graph.js';
-import { bitOf, maskOf, type Resource } from '../../vectors/ports.js';
+import type { Resource } from '../spec/ports.js';
 import { isRow, type GateWriter } from './gates.js';
 import {
   counterRegister,

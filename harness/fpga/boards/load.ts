@@ -4,8 +4,8 @@ import * as z from 'zod';
 import { InputError } from '../../common/errors.js';
 import { packagePath } from '../../common/package.js';
 import { parseDocument } from '../../common/text/document.js';
-import { didYouMean } from '../../common/text/suggest.js';
 import { readText } from '../../common/text/read.js';
+import { didYouMean } from '../../common/text/suggest.js';
 import { checkBaud } from './baud.js';
 import { DEFAULT_BOARD, DEVICES, boardNames, type Board } from './board.js';
 

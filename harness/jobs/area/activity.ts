@@ -1,10 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { bitOf, type Ports } from '../../vectors/ports.js';
-import { randomStimulus } from '../../vectors/random.js';
-import { inWorkFolder } from '../../fpga/tools/cache.js';
 import { readModule } from '../../fpga/netlist.js';
 import { PROBE, withInputPorts } from '../../fpga/probes.js';
+import { inWorkFolder } from '../../fpga/tools/cache.js';
+import { valueOf, widthOf, type Ports } from '../../vectors/ports.js';
+import { randomStimulus } from '../../vectors/random.js';
 
 /** Every architecture gets these vectors: those of `mtrom sim --cycles 5000 --seed 1`. */
 export const ACTIVITY_STIMULUS = { cycles: 5000, seed: 1 } as const;
@@ -35,9 +35,9 @@ export async function measureActivity(netlist: string, ports: Ports): Promise<Sw
 
 function* pinLevels(ports: Ports): Generator<Record<string, bigint>> {
   yield { rst: 1n, en: 1n };
-  for (const batch of randomStimulus(ports, ACTIVITY_STIMULUS.seed, ACTIVITY_STIMULUS.cycles)) {
+  for (const batch of randomStimulus(widthOf(ports.inputs), ACTIVITY_STIMULUS.seed, ACTIVITY_STIMULUS.cycles)) {
     for (const { inputs } of batch) {
-      const levels = ports.inputs.map((name, index) => [name, BigInt(bitOf(inputs, index))] as const);
+      const levels = ports.inputs.map((port) => [port.name, valueOf(port, inputs)] as const);
       yield { rst: 0n, en: 1n, ...Object.fromEntries(levels) };
     }
   }

@@ -1,10 +1,10 @@
-import type { Board } from '../../fpga/boards/board.js';
-import { readCommand, type Design } from '../../fpga/design.js';
 import { DesignError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import type { Board } from '../../fpga/boards/board.js';
+import { readCommand, type Design } from '../../fpga/design.js';
 import { packedCells, placeAlone } from '../../fpga/place.js';
-import { ToolError } from '../../fpga/tools/process.js';
 import { synthesise } from '../../fpga/synthesise.js';
+import { ToolError } from '../../fpga/tools/process.js';
 import type { ToolchainChoice, ToolVersions } from '../../fpga/tools/toolchain.js';
 
 const DEFAULT_SEEDS = 3;

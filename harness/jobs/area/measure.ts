@@ -1,12 +1,13 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
+import type { TaskOptions } from '../../common/task.js';
 import { ARCHS, type Arch } from '../../controller/arch/names.js';
-import { controllerVerilog } from '../generate.js';
+import type { Controller } from '../../controller/spec/model.js';
+import { portsOf } from '../../controller/spec/ports.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
-import type { Controller } from '../../controller/spec/model.js';
-import type { TaskOptions } from '../../common/task.js';
 import { findToolchain } from '../../fpga/tools/toolchain.js';
+import { controllerVerilog } from '../generate.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
 import { measureVerilog, problemOf, seedList, type MeasureOptions } from './measure-verilog.js';
 import type { AreaDesign, AreaReport } from './report.js';
@@ -71,10 +72,10 @@ async function measureDesign(
   try {
     const { verilog, rows, romBits } = await controllerVerilog(controller, { arch, partition, board, toolchain }, task);
     design = { ...design, rows, romBits };
-    const measured = await measureVerilog({ ports: spec, verilog }, board, options, task);
+    const measured = await measureVerilog({ ports: portsOf(spec), verilog }, board, options, task);
     const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
     design = { ...design, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
-    return { ...design, ...(netlist === undefined ? { problem } : await measureActivity(netlist, spec)) };
+    return { ...design, ...(netlist === undefined ? { problem } : await measureActivity(netlist, portsOf(spec))) };
   } catch (error) {
     return { ...design, problem: problemOf(error) };
   }

@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
-import { ARCHS } from '../../controller/arch/names.js';
 import { html, type Html } from '../../common/report/html.js';
 import { page } from '../../common/report/page.js';
 import { plot } from '../../common/report/plot.js';
+import { ARCHS } from '../../controller/arch/names.js';
 import { COLUMNS, methodOf } from './format.js';
 import type { AreaDesign, AreaReport } from './report.js';
 

@@ -1,10 +1,10 @@
 import { dirname, resolve } from 'node:path';
+import { checkRigOptions, type RigOptions } from '../../board/serial/options.js';
+import { InputError, messageOf } from '../../common/errors.js';
+import type { Located } from '../../common/text/yaml.js';
 import { checkBaud } from '../../fpga/boards/baud.js';
 import { DEFAULT_BOARD, type Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
-import { InputError, messageOf } from '../../common/errors.js';
-import { checkRigOptions, type RigOptions } from '../../board/serial/options.js';
-import type { Located } from '../../common/text/yaml.js';
 import type { JobName } from './record.js';
 import type { BoardEntry, SuiteFile } from './schema.js';
 

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Build } from '../../fpga/bitstream.js';
-import { RigError } from '../../common/errors.js';
-import type { Link } from '../../board/link/link.js';
 import { attach } from '../../board/attach.js';
+import type { Link } from '../../board/link/link.js';
 import type { RigOptions } from '../../board/serial/options.js';
+import { RigError } from '../../common/errors.js';
+import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
+import type { Build } from '../../fpga/bitstream.js';
 import { Pool } from './pool.js';
 
 /** A board that this many builds in a row could not get onto is left alone, lest each job wait for it in turn. */
@@ -12,7 +13,7 @@ const FAILED_BUILDS_TO_RETIRE = 3;
 /** Time for a USB bridge to come back. */
 const PAUSE_MS = 500;
 
-/** The like boards of a group at work. Rig faults, and nothing else, are tried again. */
+/** Hands out the boards of a group to jobs. Rig faults, and nothing else, are tried again. */
 export class BoardPool {
   /** What the run's report should say of the boards. */
   readonly notes: string[] = [];
@@ -35,23 +36,21 @@ export class BoardPool {
   ): Promise<void> {
     const tried: RigOptions[] = [];
     let fault: RigError | undefined;
-    while (tried.length <= this.retries) {
+    const attempt = async (): Promise<void> => {
       const rig = await this.pool.take(tried);
-      if (!rig) break;
+      if (!rig) throw fault ?? new RigError(['No board is left to run on.', ...this.notes].join('\n'));
       try {
         if (fault) onRetry(fault);
         if (tried.includes(rig)) await sleep(PAUSE_MS, undefined, { signal: task.signal });
         tried.push(rig);
         const link = await this.attach(build, rig, task);
-        return await work(link, rig).finally(() => link.close());
-      } catch (error) {
-        if (!(error instanceof RigError) || task.signal?.aborted) throw error;
-        fault = error;
+        await work(link, rig).finally(() => link.close());
       } finally {
         this.pool.release(rig, this.isDead(rig));
       }
-    }
-    throw fault ?? new RigError(['No board is left to run on.', ...this.notes].join('\n'));
+    };
+    const attempts = this.retries + 1;
+    await retry(attempt, { on: RigError, attempts, onRetry: (error) => (fault = error), signal: task.signal });
   }
 
   private async attach(build: Build, rig: RigOptions, task: TaskOptions): Promise<Link> {

@@ -2,27 +2,29 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { LimitFunction } from 'p-limit';
-import { measureVerilog } from '../area/measure-verilog.js';
-import { buildBitstream, type Build } from '../../fpga/bitstream.js';
-import { designOf } from '../build.js';
-import { loadController } from '../../controller/check/elaborate.js';
-import { DesignError, InputError, messageOf, MtromError, RigError } from '../../common/errors.js';
 import type { Link } from '../../board/link/link.js';
-import { version } from '../../common/package.js';
 import type { RigOptions } from '../../board/serial/options.js';
+import { DesignError, InputError, messageOf, MtromError, RigError } from '../../common/errors.js';
+import { version } from '../../common/package.js';
+import { retry } from '../../common/retry.js';
+import type { TaskOptions } from '../../common/task.js';
+import { loadController } from '../../controller/check/elaborate.js';
+import { specReference } from '../../controller/spec-reference.js';
+import { buildBitstream, type Build } from '../../fpga/bitstream.js';
+import type { Reference } from '../../vectors/reference.js';
+import { measureVerilog } from '../area/measure-verilog.js';
+import { designOf } from '../build.js';
 import { formatRun } from '../run/format.js';
 import type { RunOptions } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
 import type { Verdict } from '../run/result.js';
-import type { Controller } from '../../controller/spec/model.js';
-import type { TaskOptions } from '../../common/task.js';
 import type { BoardPool } from './board-pool.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { PastJob } from './history.js';
 import { keepJob, keepMismatch, type Artefacts } from './keep.js';
 import { checkBudget, checkTolerance } from './limits.js';
-import { exitCodeOf, resultOf } from './suite-run.js';
 import { unfinished, type JobRecord, type Problem } from './record.js';
+import { exitCodeOf, resultOf } from './suite-run.js';
 import type { Job, Suite } from './suite.js';
 import { waveformOf } from './window.js';
 
@@ -58,11 +60,13 @@ export class JobRun {
   async run(): Promise<JobRecord> {
     const { job, context, record } = this;
     try {
-      const { controller, build } = await context.builders(() => this.timed(() => this.buildAgainIfNeedBe()));
+      const onRetry = (fault: RigError): void => this.noteRetry(fault);
+      const retries = { on: RigError, attempts: context.suite.retries + 1, onRetry, signal: context.signal };
+      const { reference, build } = await context.builders(() => this.timed(() => retry(() => this.build(), retries)));
       const plans = plansOf(job, context.seed);
       const test = (link: Link, rig: RigOptions): Promise<void> =>
-        this.timed(() => this.test(controller, plans, link, rig));
-      await context.pool.use(build, test, (fault) => this.noteRetry(fault), this.task);
+        this.timed(() => this.test(reference, plans, link, rig));
+      await context.pool.use(build, test, onRetry, this.task);
     } catch (error) {
       if (context.signal?.aborted && record.problems.length === 0) return unfinished(job.name);
       if (!context.signal?.aborted) record.problems.push(problemOf(error));
@@ -81,18 +85,7 @@ export class JobRun {
     return { ...record, result, toolChange, baseline, seconds: Math.round(this.milliseconds) / 1000 };
   }
 
-  private async buildAgainIfNeedBe(): Promise<{ controller: Controller; build: Build }> {
-    for (let retries = this.context.suite.retries; ; retries--) {
-      try {
-        return await this.build();
-      } catch (error) {
-        if (!(error instanceof RigError) || retries === 0 || this.task.signal?.aborted) throw error;
-        this.noteRetry(error);
-      }
-    }
-  }
-
-  private async build(): Promise<{ controller: Controller; build: Build }> {
+  private async build(): Promise<{ reference: Reference; build: Build }> {
     const { job, record, artefacts, task } = this;
     const { board, flags } = job.group;
     const { toolchain } = this.context.suite;
@@ -118,14 +111,14 @@ export class JobRun {
       record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     }
-    return { controller, build };
+    return { reference: specReference(controller, { anyModule: job.rtl !== undefined }), build };
   }
 
   /** Takes each plan off the list once it has a verdict, so that a retry neither repeats nor forgets one. */
-  private async test(controller: Controller, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
+  private async test(reference: Reference, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
     const { record, artefacts } = this;
     for (let plan = plans[0]; plan; plans.shift(), plan = plans[0]) {
-      const verdict = await runPlan(controller, link, plan, this.task).catch((error: unknown) => {
+      const verdict = await runPlan(reference, link, plan, this.task).catch((error: unknown) => {
         if (error instanceof InputError || error instanceof DesignError) return error;
         throw error;
       });
@@ -136,7 +129,7 @@ export class JobRun {
         if (verdict instanceof DesignError) plans.length = 0;
         continue;
       }
-      const report = formatRun({ ...verdict, name: controller.spec.name, board: this.job.name.board, port: rig.port });
+      const report = formatRun({ ...verdict, name: reference.ports.name, board: this.job.name.board, port: rig.port });
       artefacts.log.push(report);
       if (verdict.result !== 'pass') artefacts.run = { ...rig, ...flagsOf(plan, verdict.cycles) };
       if (verdict.result === 'error') throw new RigError(verdict.error ?? report);
@@ -146,7 +139,7 @@ export class JobRun {
       if (!passed) {
         plans.length = 0;
         record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
-        return this.narrow(controller, link, plan, verdict, rig);
+        return this.narrow(reference, link, plan, verdict, rig);
       }
       if (plan.kind === 'directed' && verdict.coverage) {
         record.figures.coverage = verdict.coverage.percent;
@@ -156,19 +149,13 @@ export class JobRun {
   }
 
   /** Nothing that happens from here on can change the verdict. */
-  private async narrow(
-    controller: Controller,
-    link: Link,
-    plan: Plan,
-    verdict: Verdict,
-    rig: RigOptions,
-  ): Promise<void> {
+  private async narrow(reference: Reference, link: Link, plan: Plan, verdict: Verdict, rig: RigOptions): Promise<void> {
     const { mismatch } = verdict;
     if (!mismatch) return;
     const { cycle, resource, expected, actual } = mismatch;
-    this.record.mismatch = { cycle, resource, expected, actual, waveform: waveformOf(controller.spec, mismatch) };
+    this.record.mismatch = { cycle, resource, expected, actual, waveform: waveformOf(reference.ports, mismatch) };
     try {
-      const shortest = await keepMismatch(this.context.failureFolder, controller, link, plan, mismatch, this.task);
+      const shortest = await keepMismatch(this.context.failureFolder, reference, link, plan, mismatch, this.task);
       if (shortest) this.artefacts.run = { ...rig, vectors: shortest.file };
       if (shortest) this.record.notes.push(`The shortest vectors found show it in cycle ${shortest.cycles - 1}.`);
       else if (mismatch.against === 'reference') this.record.notes.push('No shorter run from reset repeated it.');

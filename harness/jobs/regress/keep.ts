@@ -1,17 +1,18 @@
 import { existsSync } from 'node:fs';
 import { join } from 'shlex';
+import type { Link } from '../../board/link/link.js';
+import type { TaskOptions } from '../../common/task.js';
+import type { Controller } from '../../controller/spec/model.js';
 import type { Build } from '../../fpga/bitstream.js';
 import { DESIGN_FILE, type Design } from '../../fpga/design.js';
-import type { Link } from '../../board/link/link.js';
+import type { Reference } from '../../vectors/reference.js';
+import { formatTrace } from '../../vectors/trace.js';
+import { vectorCsv } from '../../vectors/write-csv.js';
+import { traceVcd } from '../../vectors/write-vcd.js';
 import type { RunOptions } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
 import type { Mismatch } from '../run/result.js';
-import type { Controller } from '../../controller/spec/model.js';
-import type { TaskOptions } from '../../common/task.js';
-import { vectorCsv } from '../../vectors/write-csv.js';
-import { formatTrace } from '../../vectors/trace.js';
-import { traceVcd } from '../../vectors/write-vcd.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { JobRecord, Problem } from './record.js';
 import { shortestVectors } from './reproduce.js';
@@ -34,19 +35,21 @@ export interface Artefacts {
 /** Keeps a mismatch's waveforms and its shortest vectors, while the board is at hand. Returns the vectors' file. */
 export async function keepMismatch(
   failureFolder: FailureFolder,
-  controller: Controller,
+  reference: Reference,
   link: Link,
   plan: Plan,
   mismatch: Mismatch,
   { signal }: TaskOptions,
 ): Promise<{ file: string; cycles: number } | undefined> {
-  const { spec } = controller;
-  await failureFolder.write(WAVES, formatTrace(traceVcd(spec, link.connection.target), cyclesOf(spec, mismatch)));
-  const vectors = await shortestVectors(controller, link, plan, mismatch, { signal });
+  await failureFolder.write(
+    WAVES,
+    formatTrace(traceVcd(reference, link.connection.target), cyclesOf(reference, mismatch)),
+  );
+  const vectors = await shortestVectors(reference, link, plan, mismatch, { signal });
   if (!vectors) return undefined;
-  await failureFolder.write(VECTORS, formatTrace(vectorCsv(spec), vectors));
+  await failureFolder.write(VECTORS, formatTrace(vectorCsv(reference.ports), vectors));
   const waves = await failureFolder.write('shortest.vcd', '');
-  await runPlan(controller, link, { kind: 'given', stimulus: [vectors] }, { signal, vcd: failureFolder.pathOf(waves) });
+  await runPlan(reference, link, { kind: 'given', stimulus: [vectors] }, { signal, vcd: failureFolder.pathOf(waves) });
   return { file: failureFolder.pathOf(VECTORS), cycles: vectors.length };
 }
 

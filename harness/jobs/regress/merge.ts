@@ -5,8 +5,8 @@ import { InputError } from '../../common/errors.js';
 import { fileError } from '../../common/text/file-error.js';
 import { foldersOf, RUN_FILE, type FolderOptions } from './folders.js';
 import { historyFile, readHistory, readRun, writeRun } from './history.js';
-import { suiteRunOf, type SuiteRun } from './suite-run.js';
 import type { RunRecord } from './record.js';
+import { suiteRunOf, type SuiteRun } from './suite-run.js';
 
 const MAX_HOURS_APART = 12;
 

@@ -11,8 +11,8 @@ import { FailureFolder } from './failure-folder.js';
 import { foldersOf, RUN_FILE, type FolderOptions } from './folders.js';
 import { historyFile, readHistory, writeRun } from './history.js';
 import { JobRun } from './job.js';
-import { suiteRunOf, type SuiteRun } from './suite-run.js';
 import { titleOf, unfinished, type RunRecord } from './record.js';
+import { suiteRunOf, type SuiteRun } from './suite-run.js';
 import { loadSuite, type Job, type Suite } from './suite.js';
 
 export interface RegressOptions extends FolderOptions, TaskOptions {

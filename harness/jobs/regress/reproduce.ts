@@ -1,10 +1,10 @@
-import { RigError } from '../../common/errors.js';
 import type { Link } from '../../board/link/link.js';
+import { RigError } from '../../common/errors.js';
+import type { TaskOptions } from '../../common/task.js';
+import type { Reference } from '../../vectors/reference.js';
+import type { Vector } from '../../vectors/vector.js';
 import { runPlan, stimulusOf, type Plan } from '../run/plan.js';
 import type { Mismatch } from '../run/result.js';
-import type { Controller } from '../../controller/spec/model.js';
-import type { Vector } from '../../vectors/vector.js';
-import type { TaskOptions } from '../../common/task.js';
 import { shrink } from './shrink.js';
 
 /** A soak may fail after hours, and then its seed is the only short way to say so. */
@@ -15,37 +15,42 @@ const MAX_CYCLES_KEPT = 1 << 18;
  * run that failed does not fail by itself.
  */
 export async function shortestVectors(
-  controller: Controller,
+  reference: Reference,
   link: Link,
   plan: Plan,
   mismatch: Mismatch,
   { signal }: TaskOptions,
 ): Promise<Vector[] | undefined> {
   if (mismatch.against === 'file' || mismatch.cycle >= MAX_CYCLES_KEPT) return undefined;
-  const failsAt = async (inputs: readonly bigint[]): Promise<number | undefined> => {
-    const verdict = await runPlan(controller, link, { kind: 'given', stimulus: [asRun(inputs)] }, { signal });
+  const failsAt = async (vectors: readonly Vector[]): Promise<number | undefined> => {
+    const verdict = await runPlan(reference, link, { kind: 'given', stimulus: [asRun(vectors)] }, { signal });
     if (verdict.error !== undefined) throw new RigError(verdict.error);
     return verdict.mismatch?.resource === mismatch.resource ? verdict.mismatch.cycle : undefined;
   };
-  const failing = await failingRun(controller, plan, mismatch);
+  const failing = await failingRun(reference, plan, mismatch);
   const cycle = await failsAt(failing);
   return cycle === undefined ? undefined : asRun(await shrink(failing.slice(0, cycle + 1), failsAt));
 }
 
-/** The inputs from the last reset to the mismatch. */
-async function failingRun(controller: Controller, plan: Plan, { run, cycle }: Mismatch): Promise<bigint[]> {
+/** The vectors from the last reset to the mismatch. */
+async function failingRun(reference: Reference, plan: Plan, { run, cycle }: Mismatch): Promise<Vector[]> {
   const streamed = plan.kind === 'soak' ? { kind: 'random' as const, seed: plan.seed, cycles: cycle + 1 } : plan;
-  const inputs: bigint[] = [];
+  const failing: Vector[] = [];
   let current = -1;
-  for await (const vectors of stimulusOf(controller, streamed)) {
+  for await (const vectors of stimulusOf(reference, streamed)) {
     for (const vector of vectors) {
       if (vector.first) current++;
-      if (current === run && inputs.push(vector.inputs) > cycle) return inputs;
+      if (current === run && failing.push(vector) > cycle) return failing;
     }
   }
   throw new Error(`The stimulus no longer reaches cycle ${cycle}.`);
 }
 
-function asRun(inputs: readonly bigint[]): Vector[] {
-  return inputs.map((inputs, cycle) => ({ first: cycle === 0, inputs }));
+function asRun(vectors: readonly Vector[]): Vector[] {
+  const controlled = vectors.some(({ rst, en }) => rst || en === false);
+  return vectors.map(({ inputs, rst = false, en = true }, cycle) => ({
+    first: cycle === 0,
+    inputs,
+    ...(controlled && { rst, en }),
+  }));
 }

@@ -6,15 +6,15 @@ const MAX_CYCLES = 50_000;
  * A shorter run from reset that still fails. It leaves out pieces, ever smaller ones, and keeps each cut that works.
  * `failsAt` runs the inputs and gives the cycle in which they show the fault, if they do.
  */
-export async function shrink(
-  failing: readonly bigint[],
-  failsAt: (inputs: readonly bigint[]) => Promise<number | undefined>,
-): Promise<readonly bigint[]> {
+export async function shrink<Cycle>(
+  failing: readonly Cycle[],
+  failsAt: (inputs: readonly Cycle[]) => Promise<number | undefined>,
+): Promise<readonly Cycle[]> {
   let best = failing;
   let tries = 0;
   let cycles = 0;
   const canGoOn = (): boolean => tries < MAX_TRIES && cycles < MAX_CYCLES + 2 * failing.length;
-  const improves = async (candidate: readonly bigint[]): Promise<boolean> => {
+  const improves = async (candidate: readonly Cycle[]): Promise<boolean> => {
     tries++;
     cycles += candidate.length;
     const cycle = await failsAt(candidate);

@@ -1,17 +1,17 @@
 import { createHash } from 'node:crypto';
 import { dirname, join, parse, relative, resolve } from 'node:path';
-import type { Arch } from '../../controller/arch/names.js';
 import { InputError, type Position } from '../../common/errors.js';
 import { parseDocument } from '../../common/text/document.js';
-import { unknown } from '../../common/text/suggest.js';
 import { readText, streamText } from '../../common/text/read.js';
+import { unknown } from '../../common/text/suggest.js';
+import type { Arch } from '../../controller/arch/names.js';
 import type { ToolchainChoice } from '../../fpga/tools/toolchain.js';
+import { boardGroupsOf, type BoardGroup } from './board-groups.js';
 import type { FigureBudget, Tolerance } from './limits.js';
 import { filesMatching, isInside, nameFrom, vectorsBeside, vectorsMatching } from './matching.js';
-import { byTitle } from './suite-run.js';
 import type { JobName } from './record.js';
 import { suiteSchema, type Entry, type SuiteFile } from './schema.js';
-import { boardGroupsOf, type BoardGroup } from './board-groups.js';
+import { byTitle } from './suite-run.js';
 
 const DEFAULT_CYCLES = 10_000;
 

@@ -1,7 +1,7 @@
 import { formatPosition } from '../../common/errors.js';
-import { bitOf, maskOf, opName, valueOf, type Ports } from '../../vectors/ports.js';
-import { refuseIfPartlyRead, type Vector } from '../../vectors/vector.js';
+import { maskOf, opName, valueOf, type Port, type Ports } from '../../vectors/ports.js';
 import type { CycleRecord } from '../../vectors/trace.js';
+import { refuseIfPartlyRead, type Vector } from '../../vectors/vector.js';
 import type { Mismatch, WindowCycle } from './result.js';
 
 /** How many cycles are shown around a mismatch. */
@@ -15,6 +15,7 @@ export class Comparison {
   /** Those compared, up to and with the first wrong one. */
   cycles = 0;
   readonly #ports: Ports;
+  #checked = 0n;
   #run = -1;
   #window: ComparedCycle[] = [];
   #first: Omit<Mismatch, 'window'> | undefined;
@@ -41,18 +42,31 @@ export class Comparison {
     return this.#first && { ...this.#first, window: this.#window.map((cycle) => describeCycle(this.#ports, cycle)) };
   }
 
-  /** Gives the cycle back as it was judged: where only the file disagrees with the board, the file is what was expected. */
-  add(cycle: ComparedCycle, file?: Vector['expected']): ComparedCycle {
-    const againstFile = file && cycle.actual === cycle.expected && (cycle.actual ^ file.value) & file.mask;
-    const judged = againstFile ? { ...cycle, expected: cycle.actual ^ againstFile } : cycle;
-    if (againstFile && !this.#first)
-      refuseIfPartlyRead(file, `the file differs from the board in cycle ${cycle.cycle}`);
-    if (this.#first) this.#follow(judged);
-    else this.#compare(judged, againstFile ? 'file' : 'reference', file);
+  /** The outputs that neither the reference nor the vectors have given a value for so far. */
+  get unchecked(): string[] {
+    return this.#ports.outputs.filter((port) => (maskOf(port) & this.#checked) === 0n).map(({ name }) => name);
+  }
+
+  /**
+   * Gives the cycle back as it was judged. Outside `mask` the reference takes the board's word for it, and where only
+   * the file disagrees with the board, the file is what was expected.
+   */
+  add(cycle: ComparedCycle, file?: Vector['expected'], mask?: bigint): ComparedCycle {
+    const { actual } = cycle;
+    this.#checked |= (mask ?? -1n) | (file?.mask ?? 0n);
+    const againstReference = (cycle.expected ^ actual) & (mask ?? -1n);
+    const againstFile = file && !againstReference ? (actual ^ file.value) & file.mask : 0n;
+    const judged = { ...cycle, expected: actual ^ againstReference ^ againstFile };
+    if (this.#first) {
+      this.#follow(judged);
+      return judged;
+    }
+    if (file && againstFile) refuseIfPartlyRead(file, `the file differs from the board in cycle ${cycle.cycle}`);
+    this.#compare(judged, againstFile ? 'file' : 'reference', file, mask);
     return judged;
   }
 
-  #compare(cycle: ComparedCycle, against: Mismatch['against'], file: Vector['expected']): void {
+  #compare(cycle: ComparedCycle, against: Mismatch['against'], file: Vector['expected'], mask = -1n): void {
     this.cycles++;
     if (cycle.cycle === 0 || this.#run < 0) {
       this.#run++;
@@ -61,7 +75,7 @@ export class Comparison {
     if (this.#window.push(cycle) > CYCLES_BEFORE + 1) this.#window.shift();
     if (cycle.actual === cycle.expected) return;
 
-    const resource = this.#ports.resources.find((each) => (cycle.actual ^ cycle.expected) & maskOf(each));
+    const resource = this.#ports.outputs.find((each) => (cycle.actual ^ cycle.expected) & maskOf(each));
     if (!resource) throw new Error(`The words of cycle ${cycle.cycle} differ outside every resource.`);
     const [expected, actual] = [valueOf(resource, cycle.expected), valueOf(resource, cycle.actual)];
     this.#first = {
@@ -73,6 +87,7 @@ export class Comparison {
       expectedOp: opName(resource, expected),
       actualOp: opName(resource, actual),
       against,
+      ...(against === 'file' && (maskOf(resource) & mask) === 0n && { fileAlone: true }),
       at: file && formatPosition(file.at),
       rows: cycle.rows.map((row) => row.name),
     };
@@ -86,14 +101,29 @@ export class Comparison {
   }
 }
 
-function describeCycle(ports: Ports, { cycle, inputs, expected, actual, rows }: ComparedCycle): WindowCycle {
-  const values = (word: bigint): Record<string, string> =>
-    Object.fromEntries(ports.resources.map((resource) => [resource.name, String(valueOf(resource, word))]));
+function describeCycle(ports: Ports, { cycle, inputs, rst, en, expected, actual, rows }: ComparedCycle): WindowCycle {
+  const values = (of: readonly Port[], bits: bigint): Record<string, string> =>
+    Object.fromEntries(of.map((port) => [port.name, String(valueOf(port, bits))]));
+  const narrow = ports.inputs.filter(({ width }) => width === 1);
+  const wide = ports.inputs.filter(({ width }) => width > 1);
   return {
     cycle,
-    inputs: Object.fromEntries(ports.inputs.map((name, index) => [name, bitOf(inputs, index) ? 1 : 0] as const)),
-    expected: values(expected),
-    actual: values(actual),
+    ...(rst && { rst }),
+    ...(en === false && { en }),
+    inputs: Object.fromEntries(narrow.map((port) => [port.name, valueOf(port, inputs) ? 1 : 0] as const)),
+    ...(wide.length > 0 && { wideInputs: values(wide, inputs) }),
+    expected: values(ports.outputs, expected),
+    actual: values(ports.outputs, actual),
     rows: rows.map((row) => row.name),
+  };
+}
+
+/** All that drove a cycle of a window, by name. `rst` and `en` are there where any cycle of the window used them. */
+export function drivenIn(window: readonly WindowCycle[], cycle: WindowCycle): Record<string, string> {
+  return {
+    ...(window.some(({ rst }) => rst) && { rst: cycle.rst ? '1' : '0' }),
+    ...(window.some(({ en }) => en === false) && { en: cycle.en === false ? '0' : '1' }),
+    ...Object.fromEntries(Object.entries(cycle.inputs).map(([name, bit]) => [name, String(bit)])),
+    ...cycle.wideInputs,
   };
 }

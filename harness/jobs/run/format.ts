@@ -1,5 +1,7 @@
-import { formatCoverage } from '../../controller/coverage/report.js';
 import { textTable } from '../../common/report/table.js';
+import { formatCoverage } from '../../vectors/coverage-report.js';
+import { formatValue } from '../../vectors/ports.js';
+import { drivenIn } from './comparison.js';
 import { count } from './progress.js';
 import type { Mismatch, RunResult, Verdict, WindowCycle } from './result.js';
 
@@ -16,10 +18,11 @@ export function formatRun(run: Reported): string {
     [
       headline(run),
       run.unproven && 'The spec is unproven: no hazard came up in these cycles, but others may have one.',
+      run.unchecked && `Never compared, since no value was expected: ${run.unchecked.join(', ')}`,
       signature && `Signature ${signature}`,
       run.result === 'pass' && coverage && formatCoverage(coverage),
     ],
-    [mismatch && explain(mismatch)],
+    [mismatch && explain(mismatch, run.reference)],
     [mismatch && windowTable(mismatch)],
     [
       intermittent &&
@@ -53,26 +56,34 @@ function headline({ result, name, target, board, port, cycles, stimulus, retries
   return `${[result.toUpperCase(), name].filter(Boolean).join(' ')} on ${where}: ${compared}${recovered}`;
 }
 
-function explain({
-  cycle,
-  run,
-  resource,
-  expected,
-  actual,
-  expectedOp,
-  actualOp,
-  against,
-  at,
-  rows,
-}: Mismatch): string {
-  const named = (value: string, op?: string): string => (op === undefined ? value : `${op} (${value})`);
+function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec'): string {
+  const { cycle, run, resource, against, fileAlone, at, rows } = mismatch;
   const when = `cycle ${cycle}${run > 0 ? ` after reset ${run + 1}` : ''}${at ? ` (${at})` : ''}`;
-  const [wanted, given] = [named(expected, expectedOp), named(actual, actualOp)];
+  const wanted = formatValue(mismatch.expected, mismatch.expectedOp);
+  const given = formatValue(mismatch.actual, mismatch.actualOp);
+  const source = reference === 'model' ? 'the model' : 'the reference';
   const difference =
     against === 'file'
-      ? `the vector file expected ${wanted}, but the board and the reference both gave ${given}`
-      : `the reference expected ${wanted}, but the board gave ${given}`;
-  return `In ${when}, resource ${resource}: ${difference}.\nActive rows: ${rowList(rows)}`;
+      ? `the vector file expected ${wanted}, but the board ${fileAlone ? '' : `and ${source} both `}gave ${given}`
+      : `${source} expected ${wanted}, but the board gave ${given}`;
+  return [
+    `In ${when}, ${reference === 'spec' ? 'resource' : 'output'} ${resource}: ${difference}.`,
+    against === 'reference' && controlRule(mismatch),
+    reference === 'spec' && `Active rows: ${rowList(rows)}`,
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+/** Where a reset or a stall came shortly before, what it should have done. */
+function controlRule({ window, cycle }: Mismatch): string | undefined {
+  const before = window.filter((each) => each.cycle < cycle);
+  const last = before.findLast(({ rst }) => rst) ?? before.findLast(({ en }) => en === false);
+  if (!last) return undefined;
+  if (!last.rst) return `Cycle ${last.cycle} had en low, and with en low nothing may move.`;
+  return last.en === false
+    ? `Cycle ${last.cycle} had rst high and en low, and rst must reset all state whatever en is.`
+    : `Cycle ${last.cycle} had rst and en both high: rst must win over en, and reset all state.`;
 }
 
 function rowList(rows: readonly string[]): string {
@@ -82,22 +93,26 @@ function rowList(rows: readonly string[]): string {
 
 function windowTable({ window, cycle, resource }: Mismatch): string {
   const wrong = window.find((each) => each.cycle === cycle)!;
-  const inputs = Object.keys(wrong.inputs);
+  const inputs = Object.keys(drivenIn(window, wrong));
   const all = Object.keys(wrong.expected);
   const resources =
     all.length <= MAX_COLUMNS
       ? all
       : all.filter((name) => name === resource || wrong.expected[name] !== wrong.actual[name]).slice(0, MAX_COLUMNS);
-  const joined = inputs.length > MAX_COLUMNS;
-
-  const line = ({ cycle: number, inputs: bits, expected, actual, rows }: WindowCycle): string[] => [
-    `${number === cycle ? '> ' : ''}${number}`,
-    ...(joined ? [Object.values(bits).join('')] : Object.values(bits).map(String)),
-    ...resources.map((name) =>
-      actual[name] === expected[name] ? `${actual[name]}` : `${actual[name]} (not ${expected[name]})`,
-    ),
-    rowList(rows),
-  ];
-  const heading = ['  cycle', ...(joined ? [`${inputs[0]}..${inputs.at(-1)}`] : inputs), ...resources, 'rows'];
-  return textTable([heading, ...window.map(line)], [0]);
+  const joined = !wrong.wideInputs && inputs.length > MAX_COLUMNS;
+  const hasRows = window.some(({ rows }) => rows.length > 0);
+  const line = (each: WindowCycle): string[] => {
+    const { expected, actual, rows } = each;
+    const driven = Object.values(drivenIn(window, each));
+    return [
+      `${each.cycle === cycle ? '> ' : ''}${each.cycle}`,
+      ...(joined ? [driven.join('')] : driven),
+      ...resources.map((name) =>
+        actual[name] === expected[name] ? `${actual[name]}` : `${actual[name]} (not ${expected[name]})`,
+      ),
+      hasRows ? rowList(rows) : '',
+    ];
+  };
+  const inputHeadings = joined ? [`${inputs[0]}..${inputs.at(-1)}`] : inputs;
+  return textTable([['  cycle', ...inputHeadings, ...resources, hasRows ? 'rows' : ''], ...window.map(line)], [0]);
 }

@@ -1,13 +1,13 @@
-import type { SoakReference } from '../../controller/reference/fast/reference.js';
 import type { Link } from '../../board/link/link.js';
 import { soakBoard, strides, type Checkpoint } from '../../board/link/soak.js';
-import { unfold } from '../../vectors/signature.js';
-import { wordWidth, type Ports } from '../../vectors/ports.js';
 import type { TaskOptions } from '../../common/task.js';
+import { widthOf, type Ports } from '../../vectors/ports.js';
+import type { SoakReference } from '../../vectors/reference.js';
+import { unfold } from '../../vectors/signature.js';
 import { Comparison, CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
 import { progressOf } from './progress.js';
 
-// A controller's state cannot be loaded, so every look at a block is a replay from reset.
+// The DUT's state cannot be loaded, so every look at a block is a replay from reset.
 
 export interface Replay {
   readonly link: Link;
@@ -31,7 +31,7 @@ const FAR_FROM_RESET = 2 ** 26;
 /** Finds the first wrong cycle of a block. Gives undefined where the fault does not repeat. */
 export async function narrow(replay: Replay, block: Span): Promise<Comparison | undefined> {
   const span = block.from > FAR_FROM_RESET ? block : await coarsely(replay, block);
-  // Each checkpoint pauses the controller, which may hide a fault that needs the full clock rate.
+  // Each checkpoint pauses the DUT, which may hide a fault that needs the full clock rate.
   return (span && (await cycleByCycle(replay, span))) ?? (await atFullRate(replay, block));
 }
 
@@ -103,7 +103,7 @@ async function atFullRate(replay: Replay, block: Span): Promise<Comparison | und
 }
 
 function wordBetween(ports: Ports, before: bigint, after: bigint): bigint {
-  return BigInt.asUintN(wordWidth(ports), unfold(before, after));
+  return BigInt.asUintN(widthOf(ports.outputs), unfold(before, after));
 }
 
 /** `actual` is left out where a signature has already vouched for the cycle. */

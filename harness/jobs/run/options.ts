@@ -1,8 +1,8 @@
-import type { BuildOptions } from '../build.js';
-import { InputError } from '../../common/errors.js';
 import type { RigOptions } from '../../board/serial/options.js';
-import type { Stimulus } from '../../vectors/vector.js';
+import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import type { Stimulus } from '../../vectors/vector.js';
+import type { BuildOptions } from '../build.js';
 import type { Plan, TraceOptions } from './plan.js';
 
 /** The flags of `mtrom run`. With no stimulus among them, the vectors are directed ones. */

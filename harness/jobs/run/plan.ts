@@ -1,17 +1,16 @@
-import { directedStimulus } from '../../controller/coverage/directed.js';
-import { InputError } from '../../common/errors.js';
 import type { Link } from '../../board/link/link.js';
-import type { Controller } from '../../controller/spec/model.js';
-import { randomStimulus } from '../../vectors/random.js';
-import type { Stimulus } from '../../vectors/vector.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
-import { traceCsv } from '../../vectors/write-csv.js';
+import { widthOf } from '../../vectors/ports.js';
+import { randomStimulus } from '../../vectors/random.js';
 import { readVectors } from '../../vectors/read.js';
+import type { Reference } from '../../vectors/reference.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
+import type { Stimulus } from '../../vectors/vector.js';
+import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
-import type { Findings, Verdict } from './result.js';
-import type { Soak } from './soak.js';
+import type { Verdict } from './result.js';
+import { compareSoak, type Soak } from './soak.js';
 import { compareStream } from './stream.js';
 
 export type StreamPlan =
@@ -30,14 +29,14 @@ export interface TraceOptions {
   readonly trace?: string;
 }
 
-export function stimulusOf(controller: Controller, plan: StreamPlan, task?: TaskOptions): Stimulus {
+export function stimulusOf(reference: Reference, plan: StreamPlan, task?: TaskOptions): Stimulus {
   switch (plan.kind) {
     case 'vectors':
-      return readVectors(plan.file, controller.spec, task);
+      return readVectors(plan.file, reference.ports, task);
     case 'random':
-      return randomStimulus(controller.spec, plan.seed, plan.cycles);
+      return randomStimulus(widthOf(reference.ports.inputs), plan.seed, plan.cycles);
     case 'directed':
-      return directedStimulus(controller, plan.seed);
+      return reference.defaultStimulus(plan.seed);
     case 'given':
       return plan.stimulus;
   }
@@ -49,42 +48,34 @@ export function describePlan(plan: Plan): Verdict['stimulus'] {
 
 /** Runs one stimulus on a board that is attached. A rig fault is a verdict of `error`; bad input is thrown. */
 export async function runPlan(
-  controller: Controller,
+  reference: Reference,
   link: Link,
   plan: Plan,
-  options: TaskOptions & TraceOptions & { readonly rtl?: string } = {},
+  options: TaskOptions & TraceOptions & { readonly inputFiles?: OtherFiles } = {},
 ): Promise<Verdict> {
-  const { spec } = controller;
   const { clock, target } = link.connection;
   const { vcd, trace } = options;
   const stimulus = describePlan(plan);
-  const inputs: OtherFiles = [spec.file, stimulus.file, options.rtl];
+  const inputs: OtherFiles = [stimulus.file, ...(options.inputFiles ?? [])];
   const [start, earlierRetries] = [clock.now(), link.statistics.retries];
   const traces: TraceFile[] = [];
   try {
-    if (trace !== undefined) traces.push(await openTrace(trace, traceCsv(spec), inputs));
-    if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(spec, target), [...inputs, trace]));
-    const { result, ...findings } = await compare(controller, link, plan, traces, options);
-    if (result === 'pass' && findings.cycles === 0) {
-      throw new InputError('The stimulus has no cycles, so nothing was compared.');
-    }
-    const retries = link.statistics.retries - earlierRetries;
-    const unproven = controller.proven ? undefined : true;
-    return { result, target, stimulus, boardSeconds: (clock.now() - start) / 1000, retries, unproven, ...findings };
+    if (trace !== undefined) traces.push(await openTrace(trace, traceCsv(reference.ports), inputs));
+    if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(reference, target), [...inputs, trace]));
+    const { result, ...findings } = await (plan.kind === 'soak'
+      ? compareSoak(reference, link, plan, traces, options)
+      : compareStream(reference, link, stimulusOf(reference, plan, options), traces, options));
+    const effort = { boardSeconds: (clock.now() - start) / 1000, retries: link.statistics.retries - earlierRetries };
+    return {
+      result,
+      target,
+      reference: reference.kind,
+      stimulus,
+      ...effort,
+      unproven: reference.unproven,
+      ...findings,
+    };
   } finally {
     await Promise.all(traces.map((file) => file.close()));
   }
-}
-
-async function compare(
-  controller: Controller,
-  link: Link,
-  plan: Plan,
-  traces: readonly TraceFile[],
-  task: TaskOptions,
-): Promise<Findings> {
-  if (plan.kind !== 'soak') return compareStream(controller, link, stimulusOf(controller, plan, task), traces, task);
-  // Only a soak needs the fast simulator, and with it the WebAssembly assembler.
-  const { compareSoak } = await import('./soak.js');
-  return compareSoak(controller, link, plan, traces, task);
 }

@@ -1,10 +1,16 @@
-import type { CoverageReport } from '../../controller/coverage/report.js';
+import type { CoverageReport } from '../../vectors/coverage-report.js';
+import type { Reference } from '../../vectors/reference.js';
 
 // Results are plain JSON. Values are decimal strings, since a resource may be wider than a number is exact.
 
 export interface WindowCycle {
   readonly cycle: number;
+  /** Each is absent in an ordinary cycle. */
+  readonly rst?: true;
+  readonly en?: false;
   readonly inputs: Readonly<Record<string, 0 | 1>>;
+  /** The inputs of more than one bit. */
+  readonly wideInputs?: Readonly<Record<string, string>>;
   readonly expected: Readonly<Record<string, string>>;
   readonly actual: Readonly<Record<string, string>>;
   readonly rows: readonly string[];
@@ -21,8 +27,10 @@ export interface Mismatch {
   readonly actual: string;
   readonly expectedOp?: string;
   readonly actualOp?: string;
-  /** `file` where the board agreed with the reference, and a vector file expected something else. */
+  /** `file` where only a vector file disagrees with the board. */
   readonly against: 'reference' | 'file';
+  /** Where the reference said nothing of this output. */
+  readonly fileAlone?: true;
   /** The vector's file and line, where it has expected values. */
   readonly at?: string;
   /** Those active in the reference. */
@@ -48,12 +56,16 @@ export interface Findings {
   readonly error?: string;
   /** Of a soak that passed. */
   readonly signature?: string;
-  /** A soak has none. */
+  /** The outputs of a pass for which no value was ever expected. */
+  readonly unchecked?: readonly string[];
+  /** Only a spec has any, and not in a soak. */
   readonly coverage?: CoverageReport;
 }
 
 export interface Verdict extends Findings {
   readonly target: 'virtual' | 'serial';
+  /** What the board was compared with. */
+  readonly reference?: Reference['kind'];
   readonly stimulus: {
     readonly kind: 'vectors' | 'random' | 'directed' | 'soak' | 'given';
     readonly file?: string;

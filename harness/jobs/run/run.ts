@@ -1,11 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
-import { buildController } from '../build.js';
-import { RigError } from '../../common/errors.js';
-import type { Link } from '../../board/link/link.js';
 import { attach } from '../../board/attach.js';
+import type { Link } from '../../board/link/link.js';
 import { checkRigOptions } from '../../board/serial/options.js';
+import { RigError } from '../../common/errors.js';
 import type { Controller } from '../../controller/spec/model.js';
+import { specReference } from '../../controller/spec-reference.js';
 import { checkVectors } from '../../vectors/read.js';
+import { buildController } from '../build.js';
 import { planOf, type RunOptions } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
 import { repeatCommand } from './repeat.js';
@@ -21,9 +22,11 @@ const CHECKED_FIRST_BYTES = 1 << 22;
 export async function runController(controller: Controller, options: RunOptions = {}): Promise<RunResult> {
   const { spec } = controller;
   const { port, signal } = options;
+  const reference = specReference(controller, { anyModule: options.rtl !== undefined });
   const plan = planOf(options);
   checkRigOptions(options);
-  if (plan.kind === 'vectors' && isWorthCheckingFirst(plan.file)) await checkVectors(plan.file, spec, { signal });
+  if (plan.kind === 'vectors' && isWorthCheckingFirst(plan.file))
+    await checkVectors(plan.file, reference.ports, { signal });
   const build = await buildController(controller, options, options);
   const identity = { name: spec.name, board: build.board.name, buildId: build.id, port };
 
@@ -36,8 +39,15 @@ export async function runController(controller: Controller, options: RunOptions 
     const nothing = { cycles: 0, boardSeconds: 0, retries: 0 };
     return { ...identity, result: 'error', target, stimulus: describePlan(plan), ...nothing, error: error.message };
   }
-  const verdict = await runPlan(controller, link, plan, options).finally(() => link.close());
-  return { ...identity, ...verdict, repeat: repeatOf(spec.file, options, plan, verdict) };
+  const verdict = await runPlan(reference, link, plan, { ...options, inputFiles: [spec.file, options.rtl] }).finally(
+    () => link.close(),
+  );
+  return {
+    ...identity,
+    ...verdict,
+    port: port && link.connection.name,
+    repeat: repeatOf(spec.file, options, plan, verdict),
+  };
 }
 
 /** A mistake in the vectors is better found before a build. A pipe can be read only once. */

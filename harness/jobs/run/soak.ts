@@ -1,10 +1,10 @@
-import { soakReference, type SoakReference } from '../../controller/reference/fast/reference.js';
 import type { Link } from '../../board/link/link.js';
 import { BLOCK_CYCLES, soakBoard, strides } from '../../board/link/soak.js';
-import { formatSignature } from '../../vectors/signature.js';
-import type { Controller } from '../../controller/spec/model.js';
-import { wordWidth } from '../../vectors/ports.js';
 import type { TaskOptions } from '../../common/task.js';
+import { widthOf } from '../../vectors/ports.js';
+import type { Reference, SoakReference } from '../../vectors/reference.js';
+import { formatSignature } from '../../vectors/signature.js';
+import { soakReference } from '../../vectors/soak-reference.js';
 import type { TraceFile } from '../../vectors/trace.js';
 import type { Comparison } from './comparison.js';
 import { faultOf } from './fault.js';
@@ -24,24 +24,24 @@ const DEFAULT_CYCLES = 10_000_000;
 
 /** Compares the board's signature with the reference's, block by block. `traces` get the cycles around a mismatch. */
 export async function compareSoak(
-  controller: Controller,
+  source: Reference,
   link: Link,
   soak: Soak,
   traces: readonly TraceFile[],
   task: TaskOptions,
 ): Promise<Findings> {
-  const { spec } = controller;
+  const { ports } = source;
   const { seed, seconds = Infinity, cycles: limit = soak.seconds === undefined ? DEFAULT_CYCLES : Infinity } = soak;
-  const reference = await soakReference(controller, seed);
+  const reference = await soakReference(source, seed);
   const progress = progressOf(task, 'Soaked', limit);
   // Where the last two blocks began. The cycles shown before a mismatch may lie in the earlier one.
-  let [earlier, latest] = [reference.save(), reference.save()];
+  let [rewindEarlier, rewindLatest] = [reference.save(), reference.save()];
   let cycles = 0;
   let wrong: SoakBlock | undefined;
 
   const error = await faultOf(async () => {
-    for await (const checkpoint of soakBoard(link, spec, seed, lasting(seconds, strides(0, limit)))) {
-      [earlier, latest] = [latest, reference.save()];
+    for await (const checkpoint of soakBoard(link, ports, seed, lasting(seconds, strides(0, limit)))) {
+      [rewindEarlier, rewindLatest] = [rewindLatest, reference.save()];
       const length = checkpoint.cycles - cycles;
       reference.advance(length);
       if (checkpoint.signature !== reference.signature) {
@@ -53,20 +53,20 @@ export async function compareSoak(
   }, task);
   if (!wrong) {
     if (error !== undefined) return { result: 'error', cycles, error };
-    return { result: 'pass', cycles, signature: formatSignature(reference.signature, wordWidth(spec)) };
+    return { result: 'pass', cycles, signature: formatSignature(reference.signature, widthOf(ports.outputs)) };
   }
 
   const span = { from: cycles, to: cycles + wrong.cycles };
   const seen = `The signature was wrong in block ${wrong.block}, the ${count(wrong.cycles, 'cycle')} from ${span.from}.`;
   task.onProgress?.(`${seen} Running up to it again, to find the cycle.`);
   const referenceAt = (cycle: number): SoakReference => {
-    reference.restore(earlier);
+    rewindEarlier();
     reference.advance(cycle - reference.cycle);
     return reference;
   };
   let comparison: Comparison | undefined;
   const fault = await faultOf(async () => {
-    comparison = await narrow({ link, ports: spec, seed, referenceAt, task }, span);
+    comparison = await narrow({ link, ports, seed, referenceAt, task }, span);
   }, task);
   if (fault !== undefined) return { result: 'mismatch', cycles: span.to, error: `${seen} ${fault}` };
   if (!comparison?.mismatch) return { result: 'mismatch', cycles: span.to, intermittent: wrong };

@@ -1,12 +1,11 @@
-import type { Ports, Resource } from '../ports.js';
 import { controlNamed } from '../control-names.js';
+import type { Ports, Port } from '../ports.js';
 
 /** What a column of a vector file is for. `name` is the port's where it has one, and else as the header has it. */
 export type Column =
   | { readonly kind: 'cycle' | 'clk' | 'note' | 'unknown'; readonly name: string }
   | { readonly kind: 'rst' | 'en'; readonly name: string; readonly activeLow: boolean }
-  | { readonly kind: 'input'; readonly name: string; readonly index: number }
-  | { readonly kind: 'resource'; readonly name: string; readonly resource: Resource };
+  | { readonly kind: 'input' | 'output'; readonly name: string; readonly port: Port };
 
 /** `note` is two letters from `done`, and no misspelling of it. */
 const NOTE = /^(?:|#|id|no|index|time(?: ?[[(]\S+[\])])?|step|name|label|description|(?:note|comment|remark)s?)$/i;
@@ -17,14 +16,14 @@ export const isSkipped = ({ kind }: Column): boolean => kind === 'note' || kind 
 export function columnMatcher(ports: Ports): (cells: readonly string[]) => Column[] {
   const columns: Column[] = [
     { kind: 'cycle', name: 'cycle' },
-    ...ports.inputs.map((name, index): Column => ({ kind: 'input', name, index })),
-    ...ports.resources.map((resource): Column => ({ kind: 'resource', name: resource.name, resource })),
+    ...(ports.controls ?? []).map(({ control, name, activeLow }): Column => ({ kind: control, name, activeLow })),
+    ...ports.inputs.map((port): Column => ({ kind: 'input', name: port.name, port })),
+    ...ports.outputs.map((port): Column => ({ kind: 'output', name: port.name, port })),
   ];
   const named = columns.flatMap((column) => {
-    const names = [column.name, ports.aliases?.get(column.name) ?? column.name];
-    const width = column.kind === 'resource' ? column.resource.width : 1;
+    const { aliases = [], width = 1 } = 'port' in column ? column.port : {};
     // Logisim writes a port's width after its name.
-    return [...names, `${column.name}[${width}]`].map((name) => [name, column] as const);
+    return [column.name, ...aliases, `${column.name}[${width}]`].map((name) => [name, column] as const);
   });
   const exact = new Map(named);
   const loose = new Map<string, Column | undefined>();

@@ -1,6 +1,6 @@
 import { InputError, type Position } from '../../common/errors.js';
-import type { Ports } from '../ports.js';
 import { didYouMean } from '../../common/text/suggest.js';
+import type { Port, Ports } from '../ports.js';
 import { COMMENT_LINE, DELIMITERS, isComment, splitCells, type Delimiter } from './cells.js';
 import { columnMatcher, plain, type Column } from './columns.js';
 
@@ -22,7 +22,7 @@ export function findHeader(lines: readonly string[], file: string, ports: Ports)
       if (!commented && isComment(text, delimiter)) continue;
       const names = text.replace(commented ? COMMENT_LINE : /\s(?:#|\/\/)\s.*/, '');
       const columns = match(splitCells(names, delimiter) ?? []);
-      const known = new Set(namesOf(columns, 'cycle', 'input', 'resource')).size;
+      const known = new Set(namesOf(columns, 'cycle', 'input', 'output')).size;
       // NumPy and gnuplot put a # before the header. That counts only where there is no other.
       const score = commented ? (namesOf(columns, 'note', 'unknown').length > 0 ? 0 : known / (known + 1)) : known;
       if (score > bestScore) [best, bestScore] = [{ at: { file, line: index + 1 }, text, delimiter, columns }, score];
@@ -38,7 +38,7 @@ export function findHeader(lines: readonly string[], file: string, ports: Ports)
 export function skippedNote({ columns }: Header, ports: Ports): string | undefined {
   const unknown = namesOf(columns, 'unknown');
   if (unknown.length === 0) return undefined;
-  const unchecked = absent(columns, resourceNames(ports));
+  const unchecked = absent(columns, portNames(ports.outputs));
   const consequence = unchecked.length > 0 ? ` None gives values for ${list(unchecked)}.` : '';
   return `skipping the columns that name no port (${list(unknown)}).${consequence}`;
 }
@@ -51,8 +51,8 @@ function checkColumns({ columns, at }: Header, ports: Ports): void {
     if (second) throw new InputError(`both "${first}" and "${second}" would drive ${control}. Remove one.`, at);
   }
 
-  const missing = absent(columns, ports.inputs);
-  const wanted = [...missing, ...absent(columns, [...resourceNames(ports), 'cycle'])];
+  const missing = absent(columns, portNames(ports.inputs));
+  const wanted = [...missing, ...absent(columns, [...portNames(ports.outputs), 'cycle'])];
   for (const name of namesOf(columns, 'unknown')) {
     const words = name.split(/[^A-Za-z0-9]+/).map(plain);
     const within = wanted.find((port) => `_${words.join('_')}_`.includes(`_${port.toLowerCase()}_`));
@@ -80,7 +80,7 @@ function checkNoCyclesAbove({ at, delimiter, columns }: Header, lines: readonly 
 
 function noHeader(lines: readonly string[], file: string, ports: Ports): InputError {
   const first = lines.findIndex((line) => line.trim() !== '' && !isComment(line, ','));
-  const example = ['cycle', ...ports.inputs].join(',');
+  const example = ['cycle', ...portNames(ports.inputs)].join(',');
   if (first < 0) return new InputError(`there are no cycles. Write the header "${example}" and a line each.`, { file });
   if (/^(?:Time,)?logic(?:,logic)*$/.test(lines[first] ?? '')) {
     const remedy = 'Export it with `-O csv:label=channel`, and with one sample for each clock cycle.';
@@ -89,7 +89,7 @@ function noHeader(lines: readonly string[], file: string, ports: Ports): InputEr
       line: first + 1,
     });
   }
-  const hint = lines[first]?.split(/[,;\s|]+/, 100).map((name) => didYouMean(name, ports.inputs)) ?? [];
+  const hint = lines[first]?.split(/[,;\s|]+/, 100).map((name) => didYouMean(name, portNames(ports.inputs))) ?? [];
   const message = `no header names the ports of ${ports.name}, as "${example}" would.${hint.find(Boolean) ?? ''}`;
   return new InputError(message, { file, line: first + 1 });
 }
@@ -99,12 +99,12 @@ function namesOf(columns: readonly Column[], ...kinds: Column['kind'][]): string
 }
 
 function absent(columns: readonly Column[], names: readonly string[]): string[] {
-  const present = new Set(namesOf(columns, 'cycle', 'input', 'resource'));
+  const present = new Set(namesOf(columns, 'cycle', 'input', 'output'));
   return names.filter((name) => !present.has(name));
 }
 
-function resourceNames({ resources }: Ports): string[] {
-  return resources.map(({ name }) => name);
+function portNames(ports: readonly Port[]): string[] {
+  return ports.map(({ name }) => name);
 }
 
 function list(names: readonly string[]): string {

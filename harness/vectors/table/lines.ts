@@ -1,12 +1,12 @@
 import { InputError } from '../../common/errors.js';
-import { maskOf, type Resource } from '../ports.js';
+import { maskOf, type Port } from '../ports.js';
+import { remembered } from '../remembered.js';
 import type { Vector } from '../vector.js';
 import { isComment, splitCells, withoutComment } from './cells.js';
 import { isSkipped, type Column } from './columns.js';
 import type { Header } from './header.js';
-import { remembered } from '../remembered.js';
 import { clockAdvice } from './timing-columns.js';
-import { CellError, expectedReader, readCycle, readInput } from './values.js';
+import { CellError, expectedReader, inputReader, readCycle, readBit } from './values.js';
 
 const MAX_QUOTE_LINES = 100;
 
@@ -19,7 +19,7 @@ export class LineReader {
   private readonly lastUsed: number;
   private readonly cycleColumn: number;
   private readonly inputs: { column: number; read: (cell: string) => bigint }[] = [];
-  private readonly resources: { column: number; mask: bigint; read: (cell: string) => bigint | null }[] = [];
+  private readonly outputs: { column: number; mask: bigint; read: (cell: string) => bigint | null }[] = [];
   private readonly fullMask: bigint;
   private readonly controls: { column: number; kind: 'rst' | 'en'; read: (cell: string) => boolean }[] = [];
   private readonly clocks: { column: number; name: string; level?: string }[] = [];
@@ -33,16 +33,16 @@ export class LineReader {
     this.lastUsed = header.columns.findLastIndex((column) => !isSkipped(column));
     this.cycleColumn = header.columns.findIndex(({ kind }) => kind === 'cycle');
     for (const [column, named] of header.columns.entries()) {
-      if (named.kind === 'input') this.inputs.push({ column, read: inputBits(named) });
+      if (named.kind === 'input') this.inputs.push({ column, read: inputBits(named.port) });
       if (named.kind === 'clk') this.clocks.push({ column, name: named.name });
       if (named.kind === 'rst' || named.kind === 'en') {
-        const read = remembered((cell: string) => readInput(named.name, cell.trim()) !== named.activeLow);
+        const read = remembered((cell: string) => readBit(named.name, cell.trim()) !== named.activeLow);
         this.controls.push({ column, kind: named.kind, read });
       }
-      if (named.kind !== 'resource') continue;
-      this.resources.push({ column, mask: maskOf(named.resource), read: resourceBits(named.resource) });
+      if (named.kind !== 'output') continue;
+      this.outputs.push({ column, mask: maskOf(named.port), read: outputBits(named.port) });
     }
-    this.fullMask = this.resources.reduce((all, { mask }) => all | mask, 0n);
+    this.fullMask = this.outputs.reduce((all, { mask }) => all | mask, 0n);
   }
 
   read(lines: readonly string[]): Vector[] {
@@ -100,9 +100,9 @@ export class LineReader {
     for (const { column, read } of this.inputs) inputs |= read(cells[column] ?? '');
     let value = 0n;
     let mask = this.fullMask;
-    for (const resource of this.resources) {
-      const bits = resource.read(cells[resource.column] ?? '');
-      if (bits === null) mask ^= resource.mask;
+    for (const output of this.outputs) {
+      const bits = output.read(cells[output.column] ?? '');
+      if (bits === null) mask ^= output.mask;
       else value |= bits;
     }
     const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first, inputs };
@@ -141,14 +141,15 @@ function startsWithDigit(text: string): boolean {
   return code >= 48 && code <= 57;
 }
 
-function inputBits({ name, index }: Extract<Column, { kind: 'input' }>): (cell: string) => bigint {
-  return remembered((cell: string) => (readInput(name, cell.trim()) ? 1n << BigInt(index) : 0n));
+function inputBits(port: Port): (cell: string) => bigint {
+  const read = inputReader(port);
+  return remembered((cell: string) => read(cell.trim()) << BigInt(port.offset));
 }
 
-function resourceBits(resource: Resource): (cell: string) => bigint | null {
-  const read = expectedReader(resource);
+function outputBits(port: Port): (cell: string) => bigint | null {
+  const read = expectedReader(port);
   return remembered((cell: string) => {
     const value = read(cell.trim());
-    return value === undefined ? null : value << BigInt(resource.offset);
+    return value === undefined ? null : value << BigInt(port.offset);
   });
 }

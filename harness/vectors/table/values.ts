@@ -1,6 +1,6 @@
-import type { Resource } from '../ports.js';
-import { didYouMean } from '../../common/text/suggest.js';
 import { bareDigitsReader } from '../../common/text/digits.js';
+import { didYouMean } from '../../common/text/suggest.js';
+import type { Port } from '../ports.js';
 
 /** A cell that cannot be read. The reader adds the file and the line. */
 export class CellError extends Error {}
@@ -11,10 +11,17 @@ function refuseCell(message: string): never {
 
 const RADIX_PREFIX: Readonly<Record<string, string>> = { b: '0b', o: '0o', d: '', h: '0x' };
 
-export function readInput(name: string, cell: string): boolean {
+export function readBit(name: string, cell: string): boolean {
   const value = numberOf(name, cell);
   if (value === 0n || value === 1n) return value === 1n;
   throw new CellError(`the input ${name} is ${shown(cell)}. It must be 0 or 1 in every cycle.`);
+}
+
+export function inputReader(port: Port): (cell: string) => bigint {
+  if (port.width === 1) return (cell) => BigInt(readBit(port.name, cell));
+  const read = expectedReader(port);
+  return (cell) =>
+    read(cell) ?? refuseCell(`the input ${port.name} is ${shown(cell)}. It needs a value in every cycle.`);
 }
 
 export function readCycle(cell: string): number {
@@ -23,8 +30,8 @@ export function readCycle(cell: string): number {
   return Number(value);
 }
 
-/** A reader for the cells of one resource's column. It gives undefined for a value that does not matter. */
-export function expectedReader({ name, width, ops }: Resource): (cell: string) => bigint | undefined {
+/** A reader for the cells of one output's column. It gives undefined for a value that does not matter. */
+export function expectedReader({ name, width, ops }: Port): (cell: string) => bigint | undefined {
   const bareNumber = bareDigitsReader(name, width);
 
   function op(cell: string): bigint | undefined {

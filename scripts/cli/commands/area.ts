@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { writeOutput } from '../../../harness/common/text/write.js';
 import { ARCHS, type Arch } from '../../../harness/controller/arch/names.js';
 import type { AreaOptions } from '../../../harness/jobs/area/measure.js';
-import { writeOutput } from '../../../harness/common/text/write.js';
 import { withToolFlags } from '../build-flags.js';
 import { wholeNumber } from '../options.js';
 import { interactiveTask, print, printJson } from '../terminal.js';

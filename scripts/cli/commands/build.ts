@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { Build } from '../../../harness/fpga/bitstream.js';
-import type { BuildOptions } from '../../../harness/jobs/build.js';
 import { writeOutput } from '../../../harness/common/text/write.js';
+import type { Build } from '../../../harness/fpga/bitstream.js';
 import { formatVersions } from '../../../harness/fpga/tools/toolchain.js';
+import type { BuildOptions } from '../../../harness/jobs/build.js';
 import { withBuildFlags } from '../build-flags.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 

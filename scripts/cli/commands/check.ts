@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import { writeOutput } from '../../../harness/common/text/write.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { formatCheck, reportOf } from '../../../harness/controller/check/report.js';
 import { loadSpec } from '../../../harness/controller/spec/load.js';
-import { writeOutput } from '../../../harness/common/text/write.js';
-import { vectorCsv } from '../../../harness/vectors/write-csv.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { formatTrace } from '../../../harness/vectors/trace.js';
+import { vectorCsv } from '../../../harness/vectors/write-csv.js';
 import { print, printJson } from '../terminal.js';
 
 export function define(command: Command): void {
@@ -27,7 +28,8 @@ async function run(file: string, { witness, json }: { witness?: string; json?: b
     first: cycle === 0,
     inputs,
   }));
-  if (vectors && witness !== undefined) await writeOutput(witness, formatTrace(vectorCsv(spec), vectors), [file]);
+  if (vectors && witness !== undefined)
+    await writeOutput(witness, formatTrace(vectorCsv(portsOf(spec)), vectors), [file]);
   if (outcome.hazard) process.exitCode = 1;
   const report = reportOf(outcome);
   await (json ? printJson(report) : print(`${formatCheck(report)}\n`));

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { controllerVerilog, type ArchOptions } from '../../../harness/jobs/generate.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { writeOutput } from '../../../harness/common/text/write.js';
+import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { controllerVerilog, type ArchOptions } from '../../../harness/jobs/generate.js';
 import { withArchFlags, withToolFlags } from '../build-flags.js';
 import { interactiveTask, print } from '../terminal.js';
 

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
+import { writeOutput } from '../../../harness/common/text/write.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { pictureOf } from '../../../harness/controller/coverage/picture.js';
-import { formatCoverage } from '../../../harness/controller/coverage/report.js';
-import { writeOutput } from '../../../harness/common/text/write.js';
+import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
 import { inform, print } from '../terminal.js';
 

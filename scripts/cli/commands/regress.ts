@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { RUN_FILE } from '../../../harness/jobs/regress/folders.js';
 import type { RegressOptions } from '../../../harness/jobs/regress/regress.js';
-import { conclude, withReportFlags, type ReportFlags } from '../suite-report.js';
 import { wholeNumber } from '../options.js';
+import { conclude, withReportFlags, type ReportFlags } from '../suite-report.js';
 import { interactiveTask } from '../terminal.js';
 
 function shard(text: string): RegressOptions['shard'] {

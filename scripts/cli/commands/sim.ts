@@ -1,14 +1,15 @@
 import { Option, type Command } from 'commander';
+import { InputError, formatPosition } from '../../../harness/common/errors.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
-import { InputError, formatPosition } from '../../../harness/common/errors.js';
 import { referenceTrace } from '../../../harness/controller/reference/trace.js';
-import { formatSignature } from '../../../harness/vectors/signature.js';
 import { loadSpec } from '../../../harness/controller/spec/load.js';
 import type { Controller, Spec } from '../../../harness/controller/spec/model.js';
-import { wordWidth } from '../../../harness/vectors/ports.js';
-import { traceCsv } from '../../../harness/vectors/write-csv.js';
+import { portsOf, wordWidth } from '../../../harness/controller/spec/ports.js';
+import { formatSignature } from '../../../harness/vectors/signature.js';
+import { soakReference } from '../../../harness/vectors/soak-reference.js';
 import { openTrace } from '../../../harness/vectors/trace.js';
+import { traceCsv } from '../../../harness/vectors/write-csv.js';
 import { traceVcd } from '../../../harness/vectors/write-vcd.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
 import { inform, print } from '../terminal.js';
@@ -36,8 +37,8 @@ export function define(command: Command): void {
 
 async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {
   if (cycles === undefined) throw new InputError('--signature needs --cycles.');
-  const { soakReference } = await import('../../../harness/controller/reference/fast/reference.js');
-  const simulator = await soakReference(elaborate(spec, { onProgress: inform }), seed);
+  const { specReference } = await import('../../../harness/controller/spec-reference.js');
+  const simulator = await soakReference(specReference(elaborate(spec, { onProgress: inform })), seed);
   simulator.advance(cycles);
   await print(`${formatSignature(simulator.signature, wordWidth(spec))}\n`);
 }
@@ -45,9 +46,12 @@ async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {
 async function trace(spec: Spec, flags: Flags): Promise<void> {
   const controller = flags.vectors === undefined ? elaborate(spec, { onProgress: inform }) : despiteHazards(spec);
   const stimulus = await stimulusFor(controller, flags);
-  const csv = traceCsv(spec);
+  const ports = portsOf(spec);
+  const csv = traceCsv(ports);
   const vcd =
-    flags.vcd === undefined ? undefined : await openTrace(flags.vcd, traceVcd(spec), [spec.file, flags.vectors]);
+    flags.vcd === undefined
+      ? undefined
+      : await openTrace(flags.vcd, traceVcd({ ports, rows: spec.rows }), [spec.file, flags.vectors]);
   try {
     for await (const records of referenceTrace(controller, stimulus)) {
       await print(csv.body(records));

@@ -1,15 +1,17 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { loadBoard } from '../../../harness/fpga/boards/load.js';
-import { buildBitstream } from '../../../harness/fpga/bitstream.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { Link } from '../../../harness/board/link/link.js';
-import { packagePath } from '../../../harness/common/package.js';
-import { type Plan, runPlan } from '../../../harness/jobs/run/plan.js';
-import type { Controller } from '../../../harness/controller/spec/model.js';
-import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
 import { VirtualBoard, type VirtualDesign } from '../../../harness/board/virtual/board.js';
 import { Receiver, Transmitter } from '../../../harness/board/virtual/uart.js';
+import { packagePath } from '../../../harness/common/package.js';
+import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
+import { loadController } from '../../../harness/controller/check/elaborate.js';
+import type { Controller } from '../../../harness/controller/spec/model.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
+import { specReference } from '../../../harness/controller/spec-reference.js';
+import { buildBitstream } from '../../../harness/fpga/bitstream.js';
+import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { type Plan, runPlan } from '../../../harness/jobs/run/plan.js';
 import { verilateBitstream } from '../peers/decoded.js';
 import { type Benchmark, type Table, race, seconds } from './benchmark.js';
 import { outputOf } from './command.js';
@@ -54,7 +56,7 @@ async function record({ design, controller }: Subject, plan: Plan): Promise<Reco
   });
   const link = new Link(connection, { baud: BAUD, timeout: 5 });
   await link.identify();
-  const { result, error } = await runPlan(controller, link, plan);
+  const { result, error } = await runPlan(specReference(controller), link, plan);
   await link.close();
   if (result !== 'pass') throw new Error(`the recorded run did not pass: ${error ?? result}`);
   return { sent, received: Buffer.from(received), clocks: board.clock.clocks };
@@ -97,7 +99,7 @@ async function prepare(file: string, folder: string): Promise<Subject> {
   const controller = await loadController(file);
   const board = await loadBoard();
   const build = await buildBitstream(
-    { ports: controller.spec, verilog: fixedVerilog(controller, 'multi') },
+    { ports: portsOf(controller.spec), verilog: fixedVerilog(controller, 'multi') },
     { board, baud: BAUD },
   );
   const design = { netlistFile: build.netlist, clockHz: board.clockHz, baud: BAUD };

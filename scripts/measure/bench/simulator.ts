@@ -1,12 +1,12 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { $ } from 'zx/core';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../../harness/common/package.js';
-import type { Controller } from '../../../harness/controller/spec/model.js';
-import { wordWidth } from '../../../harness/vectors/ports.js';
-import { seedLanes } from '../../../harness/vectors/random.js';
 import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
+import { loadController } from '../../../harness/controller/check/elaborate.js';
+import type { Controller } from '../../../harness/controller/spec/model.js';
+import { wordWidth } from '../../../harness/controller/spec/ports.js';
+import { seedLanes } from '../../../harness/vectors/random.js';
 import { type Benchmark, type Table, race, seconds } from './benchmark.js';
 import { mtrom, onOneCore, outputOf } from './command.js';
 import { atBothSizes } from './specs.js';

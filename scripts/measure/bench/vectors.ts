@@ -16,7 +16,7 @@ const SPLIT_LINES = 'for await (const line of readline.createInterface(fs.create
 
 function* vectorFile(lines: number): Generator<string> {
   yield `${INPUTS.join()}\n`;
-  for (const batch of randomStimulus({ inputs: INPUTS }, 1, lines)) {
+  for (const batch of randomStimulus(INPUTS.length, 1, lines)) {
     yield batch.map(({ inputs }) => `${inputs & 1n},${(inputs >> 1n) & 1n},${inputs >> 2n}\n`).join('');
   }
 }

@@ -1,13 +1,15 @@
 import { Duplex } from 'node:stream';
-import { buildController } from '../../../harness/jobs/build.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { wallClock, type Connection } from '../../../harness/board/link/connection.js';
 import { Link } from '../../../harness/board/link/link.js';
-import { cycleBits } from '../../../harness/board/link/protocol.js';
-import { packagePath } from '../../../harness/common/package.js';
-import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
-import type { Controller } from '../../../harness/controller/spec/model.js';
 import { VirtualBoard } from '../../../harness/board/virtual/board.js';
+import { packagePath } from '../../../harness/common/package.js';
+import { loadController } from '../../../harness/controller/check/elaborate.js';
+import type { Controller } from '../../../harness/controller/spec/model.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
+import { specReference } from '../../../harness/controller/spec-reference.js';
+import { cycleBits } from '../../../harness/fpga/shell.js';
+import { buildController } from '../../../harness/jobs/build.js';
+import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
 import { mirror } from '../campaigns/mirror.js';
 import type { Benchmark, Table } from './benchmark.js';
 
@@ -24,7 +26,9 @@ async function time(
   plan: Plan,
 ): Promise<{ seconds: number; bytes: number }> {
   const link = new Link(connection, { baud: BAUD, timeout: 5, random: () => 0 });
-  const { result, error, boardSeconds, retries } = await runPlan(controller, link, plan).finally(() => link.close());
+  const { result, error, boardSeconds, retries } = await runPlan(specReference(controller), link, plan).finally(() =>
+    link.close(),
+  );
   if (result !== 'pass' || retries > 0) throw new Error(`the run did not pass at the first try: ${error ?? result}`);
   return { seconds: boardSeconds, bytes: link.statistics.bytesSent + link.statistics.bytesReceived };
 }
@@ -49,7 +53,7 @@ async function measure(controller: Controller, cases: readonly Case[]): Promise<
   const virtual = await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud: BAUD });
   // Past the power-on reset, which would swallow the first request.
   await new Promise<void>((resolve) => virtual.clock.after(1, resolve));
-  const { inputBits, outputBits } = cycleBits(controller.spec);
+  const { inputBits, outputBits } = cycleBits(portsOf(controller.spec));
   const rows = [];
   for (const [kind, cycles, latencyMs] of cases) {
     const plan: Plan = { kind, seed: 1, cycles };

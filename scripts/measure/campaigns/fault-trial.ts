@@ -1,13 +1,15 @@
-import { loadBoard } from '../../../harness/fpga/boards/load.js';
-import { buildBitstream } from '../../../harness/fpga/bitstream.js';
-import { buildController } from '../../../harness/jobs/build.js';
 import { Link } from '../../../harness/board/link/link.js';
+import { VirtualBoard } from '../../../harness/board/virtual/board.js';
 import { Rng } from '../../../harness/common/rng.js';
+import type { Controller } from '../../../harness/controller/spec/model.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
+import { specReference } from '../../../harness/controller/spec-reference.js';
+import { buildBitstream } from '../../../harness/fpga/bitstream.js';
+import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { buildController } from '../../../harness/jobs/build.js';
 import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
 import type { Verdict } from '../../../harness/jobs/run/result.js';
-import type { Controller } from '../../../harness/controller/spec/model.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
-import { VirtualBoard } from '../../../harness/board/virtual/board.js';
 import { DISASTERS, intoRun, noise, rubbish, schedule, type Disaster, type Line } from './mishaps.js';
 import { plantFault } from './planted.js';
 
@@ -42,7 +44,7 @@ export interface Trial {
 }
 
 export async function loadSubject(controller: Controller, faulty: boolean): Promise<Subject> {
-  const design = { ports: controller.spec, verilog: plantFault(controller, FAULT) };
+  const design = { ports: portsOf(controller.spec), verilog: plantFault(controller, FAULT) };
   const { netlist, board } = faulty
     ? await buildBitstream(design, { board: await loadBoard(BOARD), baud: BAUD })
     : await buildController(controller, { board: BOARD, baud: BAUD });
@@ -111,7 +113,7 @@ async function runFor(
   });
   const spare = intoRun(milliseconds, board, line, () => kill.abort());
   try {
-    return { verdict: await runPlan(controller, link, plan, { signal }), killed: signal.aborted };
+    return { verdict: await runPlan(specReference(controller), link, plan, { signal }), killed: signal.aborted };
   } finally {
     spare();
     await link.close();
@@ -120,7 +122,9 @@ async function runFor(
 
 function judge({ controller, faulty }: Subject, plan: RandomPlan, verdict: Verdict, disaster?: Disaster): Trial['lie'] {
   const { spec } = controller;
-  const spelt = faulty ? [...randomStimulus(spec, plan.seed, plan.cycles)].flat().map(({ inputs }) => inputs & 1n) : [];
+  const spelt = faulty
+    ? [...randomStimulus(spec.inputs.length, plan.seed, plan.cycles)].flat().map(({ inputs }) => inputs & 1n)
+    : [];
   const found = spelt.join('').indexOf(TRIGGER);
   const wrongCycle = found < 0 ? Infinity : found + TRIGGER.length - 1;
   const { result, cycles, mismatch, error } = verdict;

@@ -1,7 +1,7 @@
 // The fault campaign: tsx scripts/measure/campaigns/faults.ts [RUNS [FIRST_SEED]]
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { textTable } from '../../../harness/common/report/table.js';
+import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { wholeNumber } from '../../cli/options.js';
 import { inform, print } from '../../cli/terminal.js';

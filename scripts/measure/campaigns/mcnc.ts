@@ -3,16 +3,16 @@
 import { basename, extname } from 'node:path';
 import { Command } from 'commander';
 import { glob } from 'tinyglobby';
-import { controllerVerilog } from '../../../harness/jobs/generate.js';
-import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { markdownTable } from '../../../harness/controller/verilog/syntax.js';
+import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { packedCells } from '../../../harness/fpga/place.js';
 import { synthesise } from '../../../harness/fpga/synthesise.js';
 import { findToolchain, formatVersions, type ToolchainChoice } from '../../../harness/fpga/tools/toolchain.js';
-import { markdownTable } from '../../../harness/controller/verilog/syntax.js';
+import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { withToolFlags } from '../../cli/build-flags.js';
-import { differencesUnderIcarus } from '../peers/icarus.js';
 import { inform, print } from '../../cli/terminal.js';
+import { differencesUnderIcarus } from '../peers/icarus.js';
 import { plainCase } from './plain-case.js';
 
 const CYCLES = 5000;

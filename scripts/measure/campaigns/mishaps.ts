@@ -1,5 +1,5 @@
-import type { Rng } from '../../../harness/common/rng.js';
 import type { BridgeOptions, Tamper, VirtualBoard } from '../../../harness/board/virtual/board.js';
+import type { Rng } from '../../../harness/common/rng.js';
 
 // What goes wrong between a host and a board.
 

@@ -2,11 +2,11 @@
 // Usage: tsx scripts/measure/campaigns/mutants.ts [FOLDER or SPEC]...   (default: examples; SEED=N picks the vectors)
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { packagePath } from '../../../harness/common/package.js';
+import { textTable } from '../../../harness/common/report/table.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
-import { packagePath } from '../../../harness/common/package.js';
-import { textTable } from '../../../harness/common/report/table.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { inform, print } from '../../cli/terminal.js';
 import { KINDS } from './mutation/mutations.js';
@@ -37,7 +37,7 @@ async function campaign(path: string): Promise<void> {
     const name = basename(file);
     const controller = await loadController(file);
     const directed = await vectorsOf(directedStimulus(controller, SEED));
-    const random = await vectorsOf(randomStimulus(controller.spec, SEED, directed.length));
+    const random = await vectorsOf(randomStimulus(controller.spec.inputs.length, SEED, directed.length));
     const outcomes = tryMutants(lower(controller), [directed, random]);
     inform(`${name}: ${outcomes.length} mutants`);
     for (const { kind, description, caught, verdict, inputs } of outcomes) {

@@ -1,5 +1,5 @@
-import type { Controller } from '../../../harness/controller/spec/model.js';
 import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
+import type { Controller } from '../../../harness/controller/spec/model.js';
 
 /**
  * A controller's Verilog with a fault in it, as `--rtl` would take it. `logic` is Verilog that sees the ports and all

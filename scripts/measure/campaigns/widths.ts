@@ -1,6 +1,7 @@
 // Builds the shell around controllers of awkward sizes, and streams and soaks each: tsx scripts/measure/campaigns/widths.ts
-import { buildController } from '../../../harness/jobs/build.js';
 import { attach } from '../../../harness/board/attach.js';
+import { specReference } from '../../../harness/controller/spec-reference.js';
+import { buildController } from '../../../harness/jobs/build.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
 import { print } from '../../cli/terminal.js';
 import { mirror } from './mirror.js';
@@ -17,8 +18,8 @@ for (const { inputs, outputs, ...flags } of SHAPES) {
   const controller = mirror(inputs, outputs);
   const build = await buildController(controller, flags);
   const link = await attach(build);
-  const stream = await runPlan(controller, link, { kind: 'random', seed: 1, cycles: 1000 });
-  const soak = await runPlan(controller, link, { kind: 'soak', seed: 1, cycles: 100_000 });
+  const stream = await runPlan(specReference(controller), link, { kind: 'random', seed: 1, cycles: 1000 });
+  const soak = await runPlan(specReference(controller), link, { kind: 'soak', seed: 1, cycles: 100_000 });
   await link.close();
   await print(
     `${inputs} inputs, ${outputs} outputs on a virtual ${flags.board}: ${build.cells} cells, ${build.fmaxMHz} MHz, ` +

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
-import { wordWidth } from '../../../harness/vectors/ports.js';
+import { wordWidth } from '../../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 
 /**
@@ -18,7 +18,7 @@ export function differencesUnderIcarus(designs: { controller: Controller; verilo
     const width = wordWidth(controller.spec);
     const reference = new Simulator(controller);
     // Seven more random bits choose the stalls and the resets.
-    const vectors = [...randomStimulus({ inputs: [...inputs, ...'1234567'] }, index, cycles)].flat();
+    const vectors = [...randomStimulus(inputs.length + 7, index, cycles)].flat();
     const lines = vectors.map(({ inputs: bits }, cycle) => {
       const dice = Number(bits >> BigInt(inputs.length));
       const given = BigInt.asUintN(inputs.length, bits);

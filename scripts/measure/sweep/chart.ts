@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
-import { ARCH_COLOURS } from '../../../harness/jobs/area/page.js';
-import type { AreaDesign } from '../../../harness/jobs/area/report.js';
 import { html } from '../../../harness/common/report/html.js';
 import { plot } from '../../../harness/common/report/plot.js';
+import { ARCH_COLOURS } from '../../../harness/jobs/area/page.js';
+import type { AreaDesign } from '../../../harness/jobs/area/report.js';
 import type { Family } from './families.js';
 
 const [WIDTH, HEIGHT, LEGEND] = [420, 260, 34];

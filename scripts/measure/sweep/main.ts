@@ -1,16 +1,16 @@
 // Measures every architecture over thread count, sequence length and pipeline depth, and on the realistic examples.
 // Usage: sweep [FOLDER]. It writes a plot for each sweep, and all figures as CSV.
 import { join } from 'node:path';
-import { areaCsv, formatArea } from '../../../harness/jobs/area/format.js';
-import { measureArea } from '../../../harness/jobs/area/measure.js';
-import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../../harness/common/package.js';
-import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { readText } from '../../../harness/common/text/read.js';
 import { writeOutput } from '../../../harness/common/text/write.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
+import { parseSpec } from '../../../harness/controller/spec/load.js';
+import { areaCsv, formatArea } from '../../../harness/jobs/area/format.js';
+import { measureArea } from '../../../harness/jobs/area/measure.js';
+import { interactiveTask, print } from '../../cli/terminal.js';
 import { chart } from './chart.js';
 import { FAMILIES, specsOf } from './families.js';
-import { interactiveTask, print } from '../../cli/terminal.js';
 
 const EXAMPLES = ['four_loops', 'four_long_loops', 'fir', 'dct8x8', 'video_line'].map(
   (name) => `examples/${name}.yaml`,

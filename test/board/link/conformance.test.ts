@@ -1,5 +1,6 @@
 // What must hold on any board. It runs on the virtual one, unless MTROM_PORT names a real one's port.
 // MTROM_BOARD, MTROM_BAUD and MTROM_PROGRAMMER then stand for the flags of `mtrom run`.
+import { specReference } from '../../../harness/controller/spec-reference.js';
 import { Duplex } from 'node:stream';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { buildController } from '../../../harness/jobs/build.js';
@@ -40,37 +41,47 @@ describe(`a good controller on ${where}`, () => {
   });
 
   test('gives the stored trace', async () => {
-    const verdict = await runPlan(fourLoops, link, { kind: 'vectors', file: example('four_loops.csv') });
+    const verdict = await runPlan(specReference(fourLoops), link, { kind: 'vectors', file: example('four_loops.csv') });
     expectRun(verdict).toMatchObject({ result: 'pass', target });
   });
 
   test('passes directed vectors, with their many resets', async () => {
-    expectRun(await runPlan(fourLoops, link, { kind: 'directed', seed: 1 })).toMatchObject({ result: 'pass' });
+    expectRun(await runPlan(specReference(fourLoops), link, { kind: 'directed', seed: 1 })).toMatchObject({
+      result: 'pass',
+    });
   });
 
   test('takes a long stream without a retry', async () => {
-    const verdict = await runPlan(fourLoops, link, random(50_000));
+    const verdict = await runPlan(specReference(fourLoops), link, random(50_000));
     expectRun(verdict).toMatchObject({ result: 'pass', cycles: 50_000, retries: 0 });
   });
 
   test('passes a soak', async () => {
-    const verdict = await runPlan(fourLoops, link, { kind: 'soak', seed: 1, cycles: 500_000 });
+    const verdict = await runPlan(specReference(fourLoops), link, { kind: 'soak', seed: 1, cycles: 500_000 });
     expectRun(verdict).toMatchObject({ result: 'pass', cycles: 500_000 });
   });
 
   test('shrugs off rubbish and half a command', async () => {
     const half = encodeFrame(requestBody(9, { command: Command.soak, count: 999 })).subarray(0, 6);
     link.connection.stream.write(Buffer.concat([Buffer.from('AT+GCAP\r\n'), rubbish(new Rng(1), 900), half]));
-    expectRun(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
+    expectRun(await runPlan(specReference(fourLoops), link, random(2000))).toMatchObject({
+      result: 'pass',
+      cycles: 2000,
+    });
   });
 
   test('is not confused by a run that was dropped with requests under way', async () => {
     function* dying() {
-      yield* randomStimulus(fourLoops.spec, 2, 5000);
+      yield* randomStimulus(fourLoops.spec.inputs.length, 2, 5000);
       throw new Error('killed');
     }
-    await expect(runPlan(fourLoops, link, { kind: 'given', stimulus: dying() })).rejects.toThrow('killed');
-    expectRun(await runPlan(fourLoops, link, random(2000))).toMatchObject({ result: 'pass', cycles: 2000 });
+    await expect(runPlan(specReference(fourLoops), link, { kind: 'given', stimulus: dying() })).rejects.toThrow(
+      'killed',
+    );
+    expectRun(await runPlan(specReference(fourLoops), link, random(2000))).toMatchObject({
+      result: 'pass',
+      cycles: 2000,
+    });
   });
 
   test('passes 10,000 cycles with one byte in a thousand hit, and counts its retries', async () => {
@@ -85,7 +96,7 @@ describe(`a good controller on ${where}`, () => {
     });
     clean.on('data', (bytes: Buffer) => stream.push(Buffer.from([...bytes].flatMap(inward))));
     const noisy = new Link({ ...link.connection, stream }, { baud: build.baud, timeout: 5 });
-    const verdict = await runPlan(fourLoops, noisy, random(10_000));
+    const verdict = await runPlan(specReference(fourLoops), noisy, random(10_000));
     expectRun(verdict).toMatchObject({ result: 'pass', cycles: 10_000 });
     expect(verdict.retries).toBeGreaterThan(10);
   });

@@ -5,7 +5,7 @@ import { elaborate, loadController } from '../../../harness/controller/check/ela
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
 import { pictureOf } from '../../../harness/controller/coverage/picture.js';
-import { formatCoverage } from '../../../harness/controller/coverage/report.js';
+import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { GOLDEN, example } from '../../support/files.js';
 import { safeControllers } from '../../support/random-spec.js';

@@ -20,7 +20,7 @@ async function expectEqualToInterpreter(controller, seed: number, cycles: number
   const indices = (rows) => rows.map(({ index }) => index).sort((a, b) => a - b);
   const [actual, expected] = [[], []];
   let signature = 0n;
-  for (const { inputs } of [...randomStimulus(controller.spec, seed, cycles)].flat()) {
+  for (const { inputs } of [...randomStimulus(controller.spec.inputs.length, seed, cycles)].flat()) {
     const [rows, word, cycle] = [indices(slow.rows), slow.step(inputs), fast.step()];
     signature = fold(signature, word);
     expected.push(`${inputs} ${word} ${rows} ${signature}`);
@@ -103,10 +103,10 @@ test.each([3, 2 ** 32 + 3])('so does a pipeline that counts %i tokens, with no i
 
 test('the signature does not depend on how the cycles are cut up, or on going back', async () => {
   const simulator = await FastSimulator.compile(await loadController(example('four_long_loops.yaml')), 1);
-  const start = simulator.save();
+  const rewind = simulator.save();
   simulator.advance(200_000);
   const whole = simulator.signature;
-  simulator.restore(start);
+  rewind();
   expect([simulator.cycle, simulator.signature]).toEqual([0, 0n]);
   for (const cycles of [0, 1, 65_536, 65_537]) simulator.advance(cycles);
   expect(simulator.signature).not.toBe(whole);

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { describe, expect, test } from 'vitest';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { referenceTrace } from '../../../harness/controller/reference/trace.js';
@@ -11,10 +12,10 @@ import { spec, waves } from '../../support/specs.js';
 test.for(GOLDEN)('%s gives the trace of an independent interpreter, byte for byte', async (name) => {
   const controller = await loadController(example(`${name}.yaml`));
   const cycles = [];
-  for await (const batch of referenceTrace(controller, readVectors(example(`${name}.csv`), controller.spec))) {
+  for await (const batch of referenceTrace(controller, readVectors(example(`${name}.csv`), portsOf(controller.spec)))) {
     cycles.push(...batch);
   }
-  expect(formatTrace(traceCsv(controller.spec), cycles)).toBe(readFileSync(example(`${name}.csv`), 'utf8'));
+  expect(formatTrace(traceCsv(portsOf(controller.spec)), cycles)).toBe(readFileSync(example(`${name}.csv`), 'utf8'));
 });
 
 describe('structured form', () => {

@@ -16,6 +16,7 @@ import { placeAlone } from '../../../harness/fpga/place.js';
 import { synthesise } from '../../../harness/fpga/synthesise.js';
 import { measureActivity } from '../../../harness/jobs/area/activity.js';
 import { mtrom } from '../../support/cli.js';
+import { layOut } from '../../../harness/vectors/ports.js';
 import { example, scratch } from '../../support/files.js';
 import { testWith } from '../../support/tools.js';
 
@@ -44,9 +45,9 @@ test('toggles are those of the controller alone, under the seeded vectors', asyn
   const verilog = `module two(input clk, rst, en, a, output reg p, q);
     always @(posedge clk) begin p <= a; q <= p; end
   endmodule`;
-  const ports = { name: 'two', inputs: ['a'], resources: [] };
+  const ports = { name: 'two', inputs: layOut([{ name: 'a', width: 1 }]), outputs: [] };
   const { netlist } = await placeAlone(await synthesise(verilog, 'two'), await loadBoard('icestick'), 1);
-  const levels = [...randomStimulus(ports, 1, 5000)].flat().map(({ inputs }) => inputs);
+  const levels = [...randomStimulus(ports.inputs.length, 1, 5000)].flat().map(({ inputs }) => inputs);
   const changes = levels.filter((level, cycle) => level !== (levels[cycle - 1] ?? 0n)).length;
   const { togglesPerCycle, clockLoad } = await measureActivity(netlist, ports);
   expect(Math.abs(togglesPerCycle - (2 * changes) / 5000)).toBeLessThan(0.006);

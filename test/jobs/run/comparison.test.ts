@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { Comparison } from '../../../harness/jobs/run/comparison.js';
 import { formatRun } from '../../../harness/jobs/run/format.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
@@ -12,7 +13,7 @@ const spec = readDefinition({
 const rows = spec.rows.slice(1);
 
 function compare(...cycles: { expected: bigint; actual: bigint }[]) {
-  const comparison = new Comparison(spec);
+  const comparison = new Comparison(portsOf(spec));
   cycles.forEach((words, cycle) => comparison.add({ cycle, inputs: 1n, rows, ...words }));
   return comparison;
 }
@@ -50,7 +51,7 @@ test('only the first mismatch is kept, with eight cycles before it and four afte
 });
 
 test('a vector file that agrees with a wrong board does not excuse it', () => {
-  const comparison = new Comparison(spec);
+  const comparison = new Comparison(portsOf(spec));
   comparison.add(
     { cycle: 0, inputs: 0n, rows, expected: 1n, actual: 2n },
     { value: 2n, mask: 3n, at: { file: 'v.csv' } },

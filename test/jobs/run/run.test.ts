@@ -73,7 +73,7 @@ describe('a mismatch', () => {
   });
 
   test('in a later run counts its cycle from that reset', async () => {
-    const run = (cycles: number) => [...randomStimulus(fourLoops.spec, seedFor('cycle 37'), cycles)];
+    const run = (cycles: number) => [...randomStimulus(fourLoops.spec.inputs.length, seedFor('cycle 37'), cycles)];
     const result = await runController(fourLoops, {
       ...FAST,
       rtl: faulty(),

@@ -1,10 +1,10 @@
-import { type TokenGraph, edgesInto } from '../../graph/graph.js';
-import { LANE_BITS, signatureLanes } from '../../../vectors/signature.js';
-import { wordWidth } from '../../../vectors/ports.js';
-import { INPUTS_PER_LANE } from '../../../vectors/random.js';
-import { MemoryLayout } from '../../../common/wasm/assemble.js';
 import { chunks } from '../../../common/lists.js';
+import { MemoryLayout } from '../../../common/wasm/assemble.js';
 import { add, and, apply, get, load, locals, or, repeat, set, when } from '../../../common/wasm/text.js';
+import { INPUTS_PER_LANE } from '../../../vectors/random.js';
+import { LANE_BITS, signatureLanes } from '../../../vectors/signature.js';
+import { type TokenGraph, edgesInto } from '../../graph/graph.js';
+import { wordWidth } from '../../spec/ports.js';
 import { draw, fold } from './soak.js';
 import { type TokenWord, WORD_BITS, isPlain, tokenCode } from './tokens.js';
 import { type Variable, Variables } from './variables.js';

@@ -1,6 +1,6 @@
-import type { Condition } from '../../spec/condition.js';
-import { INPUTS_PER_LANE } from '../../../vectors/random.js';
 import { type WasmExpr, and, apply, or, shiftRight, xor } from '../../../common/wasm/text.js';
+import { INPUTS_PER_LANE } from '../../../vectors/random.js';
+import type { Condition } from '../../spec/condition.js';
 
 // A flag is a word whose lowest bit is all that counts. Leaving rubbish above it saves a mask at every step.
 

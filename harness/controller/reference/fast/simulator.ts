@@ -1,10 +1,11 @@
+import { type Program, assemble } from '../../../common/wasm/assemble.js';
+import { INPUTS_PER_LANE, randomStimulus, seedLanes } from '../../../vectors/random.js';
+import type { SoakCycle, SoakReference } from '../../../vectors/reference.js';
+import { LANE_BITS, fold } from '../../../vectors/signature.js';
 import { isFlipFlop } from '../../graph/graph.js';
 import { lower } from '../../graph/lower.js';
+import type { Controller } from '../../spec/model.js';
 import { Simulator } from '../simulator.js';
-import { LANE_BITS, fold } from '../../../vectors/signature.js';
-import type { Controller, Row } from '../../spec/model.js';
-import { INPUTS_PER_LANE, randomStimulus, seedLanes } from '../../../vectors/random.js';
-import { type Program, assemble } from '../../../common/wasm/assemble.js';
 import { type Compiled, compile } from './compile.js';
 import type { Variable } from './variables.js';
 
@@ -15,19 +16,8 @@ const CYCLES_PER_CALL = 65_536;
 const CHECKED_CYCLES = 1024;
 const MAX_CHECKED_MOVES = 200_000;
 
-export interface Snapshot {
-  readonly cycle: number;
-  readonly memory: Buffer;
-}
-
-export interface Cycle {
-  readonly inputs: bigint;
-  readonly word: bigint;
-  readonly rows: readonly Row[];
-}
-
 /** A soak's reference: the controller under the seeded generator, compiled. Unlike the interpreter it sees no hazard. */
-export class FastSimulator {
+export class FastSimulator implements SoakReference {
   /** How many cycles it has run. */
   cycle = 0;
   private readonly memory: Buffer;
@@ -71,7 +61,7 @@ export class FastSimulator {
   }
 
   /** Runs one cycle, and shows it. */
-  step(): Cycle {
+  step(): SoakCycle {
     const rows = this.compiled.flipFlops.flatMap(({ nodes, variable }) => {
       const tokens = this.memory.readInt32LE(variable.address);
       return tokens ? nodes.flatMap((node, bit) => ((tokens >> bit) & 1 && isFlipFlop(node) && node.row) || []) : [];
@@ -81,13 +71,12 @@ export class FastSimulator {
     return { inputs, word: this.read(this.compiled.word, LANE_BITS), rows: rows.sort((a, b) => a.index - b.index) };
   }
 
-  save(): Snapshot {
-    return { cycle: this.cycle, memory: Buffer.from(this.memory.subarray(0, this.compiled.stateEnd)) };
-  }
-
-  restore({ cycle, memory }: Snapshot): void {
-    this.cycle = cycle;
-    memory.copy(this.memory);
+  save(): () => void {
+    const [cycle, state] = [this.cycle, Buffer.from(this.memory.subarray(0, this.compiled.stateEnd))];
+    return () => {
+      this.cycle = cycle;
+      state.copy(this.memory);
+    };
   }
 
   private read(lanes: readonly Variable[], bits: number): bigint {
@@ -99,12 +88,12 @@ export class FastSimulator {
 
   /** The Verilog comes from the same token graph, so a fault in lowering would otherwise agree with itself. */
   private crossCheck(controller: Controller, seed: number): void {
-    const start = this.save();
+    const rewind = this.save();
     const interpreter = new Simulator(controller);
     let [signature, tokenMoves] = [0n, 0];
     // Long enough for a token to go through every row of a sequence, unless there are very many tokens.
     for (const { inputs } of [
-      ...randomStimulus(controller.spec, seed, CHECKED_CYCLES + controller.spec.rows.length),
+      ...randomStimulus(controller.spec.inputs.length, seed, CHECKED_CYCLES + controller.spec.rows.length),
     ].flat()) {
       if ((tokenMoves += interpreter.rows.length) > MAX_CHECKED_MOVES) break;
       signature = fold(signature, interpreter.step(inputs));
@@ -115,6 +104,6 @@ export class FastSimulator {
         `the compiled simulator and the interpreter disagree on ${controller.spec.file} with seed ${seed}`,
       );
     }
-    this.restore(start);
+    rewind();
   }
 }

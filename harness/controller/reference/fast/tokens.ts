@@ -1,7 +1,7 @@
-import { type Counter, type Edge, type Node, type TokenGraph, isGate, isFlipFlop } from '../../graph/graph.js';
-import { TRUE } from '../../spec/condition.js';
 import { chunks, groups } from '../../../common/lists.js';
 import { type WasmExpr, and, apply, get, or, set, shiftLeft, shiftRight, when } from '../../../common/wasm/text.js';
+import { type Counter, type Edge, type Node, type TokenGraph, isGate, isFlipFlop } from '../../graph/graph.js';
+import { TRUE } from '../../spec/condition.js';
 import { flagOf, invert } from './conditions.js';
 import type { Variable, Variables } from './variables.js';
 

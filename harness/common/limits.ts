@@ -1,4 +1,4 @@
-import { InputError, type Position } from '../../common/errors.js';
+import { InputError, type Position } from './errors.js';
 
 /** Far above real use. They bound the time and memory that a small file can ask for. */
 export const LIMITS = {

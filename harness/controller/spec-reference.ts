@@ -1,0 +1,32 @@
+import type { Reference } from '../vectors/reference.js';
+import { Coverage } from './coverage/coverage.js';
+import { directedStimulus } from './coverage/directed.js';
+import { Simulator } from './reference/simulator.js';
+import type { Controller } from './spec/model.js';
+import { portsOf } from './spec/ports.js';
+
+/**
+ * A spec as the reference. `anyModule` allows for one that mtrom did not generate, whose outputs are its own affair in
+ * a cycle with `rst` high or `en` low.
+ */
+export function specReference(controller: Controller, { anyModule = false } = {}): Reference {
+  const { spec, proven } = controller;
+  const simulator = new Simulator(controller);
+  return {
+    kind: 'spec',
+    ports: portsOf(spec),
+    rows: spec.rows,
+    unproven: proven ? undefined : true,
+    reset: () => simulator.reset(),
+    step({ inputs, rst = false, en = true }) {
+      const { rows } = simulator;
+      return { rows, outputs: simulator.step(inputs, rst, en), mask: anyModule && (rst || !en) ? 0n : undefined };
+    },
+    defaultStimulus: (seed) => directedStimulus(controller, seed),
+    coverage: () => new Coverage(controller),
+    // The compiled simulator sees no hazard. It is loaded late, since it brings the WebAssembly assembler with it.
+    fastSoak: proven
+      ? async (seed) => (await import('./reference/fast/simulator.js')).FastSimulator.compile(controller, seed)
+      : undefined,
+  };
+}

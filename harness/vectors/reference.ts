@@ -1,0 +1,57 @@
+import type { CoverageReport } from './coverage-report.js';
+import type { Ports } from './ports.js';
+import type { Stimulus, Vector } from './vector.js';
+
+/** A named part of a reference's state, such as a row of the ROM, that reports and waveforms show while it is active. */
+export interface RowLabel {
+  /** Its place in `Reference.rows`. */
+  readonly index: number;
+  readonly name: string;
+}
+
+export interface Prediction {
+  readonly outputs: bigint;
+  /** The bits of `outputs` that are predicted. All of them where absent. */
+  readonly mask?: bigint;
+  readonly rows: readonly RowLabel[];
+}
+
+/** What a board is compared with. */
+export interface Reference {
+  /** A `file` predicts nothing: the vectors' expected values are all there is. */
+  readonly kind: 'spec' | 'model' | 'file';
+  readonly ports: Ports;
+  readonly rows: readonly RowLabel[];
+  /** Where a spec may have a hazard. `step` throws at one. */
+  readonly unproven?: true;
+  reset(): void;
+  /** Gives this cycle's outputs, and takes the clock edge. */
+  step(vector: Omit<Vector, 'first'>): Prediction;
+  /** The stimulus to use where none is given. */
+  defaultStimulus(seed: number): Stimulus;
+  coverage?(): CoverageCollector;
+  /** A quicker way through a soak than `step`. */
+  fastSoak?(seed: number): Promise<SoakReference>;
+}
+
+export interface CoverageCollector {
+  observe(vector: Vector): void;
+  report(): CoverageReport;
+}
+
+export interface SoakCycle {
+  readonly inputs: bigint;
+  readonly word: bigint;
+  readonly rows: readonly RowLabel[];
+}
+
+/** A reference under the seeded generator, from cycle 0 on. */
+export interface SoakReference {
+  /** How many cycles it has run. */
+  readonly cycle: number;
+  readonly signature: bigint;
+  advance(cycles: number): void;
+  step(): SoakCycle;
+  /** Gives a function that brings it back to the present cycle. */
+  save(): () => void;
+}
