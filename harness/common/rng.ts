@@ -12,6 +12,13 @@ export class Rng {
     return (this.state ^= this.state << 5);
   }
 
+  /** `width` uniform bits. */
+  word(width: number): bigint {
+    let word = 0n;
+    for (let filled = 0; filled < width; filled += 32) word = (word << 32n) | BigInt(this.bits() >>> 0);
+    return BigInt.asUintN(width, word);
+  }
+
   /** Uniform in [0, 1). */
   fraction(): number {
     return (this.bits() >>> 0) / 2 ** 32;
