@@ -1,4 +1,4 @@
-/** How many of the things of one kind that can happen did happen. */
+/** The cover points of one kind that were hit, out of those that can be. */
 export interface Tally {
   readonly covered: number;
   readonly total: number;

@@ -1,20 +1,20 @@
 import type { CoverageReport, Tally } from '../../vectors/coverage-report.js';
 import type { Vector } from '../../vectors/vector.js';
 import type { TokenGraph } from '../graph/graph.js';
-import { lower } from '../graph/lower.js';
 import { Stepper, type Cycle } from '../graph/stepper.js';
 import type { Controller } from '../spec/model.js';
-import { Points, describePoint, situationKey, type Point } from './points.js';
-import { impossible, survey } from './survey.js';
+import { coverageModel } from './model.js';
+import { describePoint, stateKey, type Point, type Points } from './points.js';
+import { shortestTraces } from './reachability.js';
 
-/** A cycle that has been seen before can hit nothing new, so a long run mostly follows `after` and takes no step. */
-interface Situation {
+/** A state with its transitions so far. One that is taken again hits nothing new, so a long run mostly looks them up. */
+interface State {
   readonly previous?: Cycle;
-  readonly after: Map<bigint, Situation>;
+  readonly transitions: Map<bigint, State>;
 }
 
-/** In tokens, over all the steps that are remembered. */
-const MAX_REMEMBERED = 200_000;
+/** In tokens, over all cached transitions. */
+const MAX_CACHED = 200_000;
 
 /** Watches vectors, and tells what they made the controller do. */
 export class Coverage {
@@ -22,14 +22,13 @@ export class Coverage {
   private readonly points: Points;
   private readonly stepper: Stepper;
   private readonly open: Set<Point>;
-  private readonly situations = new Map<string, Situation>();
-  private readonly start: Situation = { after: new Map() };
+  private readonly states = new Map<string, State>();
+  private readonly start: State = { transitions: new Map() };
   private present = this.start;
-  private remembered = 0;
+  private cached = 0;
 
   constructor(private readonly controller: Controller) {
-    this.graph = lower(controller);
-    this.points = new Points(this.graph);
+    ({ graph: this.graph, points: this.points } = coverageModel(controller));
     this.stepper = new Stepper(this.graph);
     this.open = new Set(this.points.all);
   }
@@ -43,19 +42,19 @@ export class Coverage {
     if (this.open.size === 0) return;
     const from = first ? this.start : this.present;
     if (rst || !en) this.present = rst ? this.start : from;
-    else this.present = from.after.get(inputs) ?? this.step(from, inputs);
+    else this.present = from.transitions.get(inputs) ?? this.step(from, inputs);
   }
 
-  private step({ previous, after }: Situation, inputs: bigint): Situation {
+  private step({ previous, transitions }: State, inputs: bigint): State {
     const cycle = this.stepper.step(previous?.next ?? this.stepper.initial, inputs);
     for (const point of this.points.hitBy(cycle, previous)) this.open.delete(point);
-    const fresh: Situation = { previous: cycle, after: new Map() };
-    if ((this.remembered += cycle.high.size) > MAX_REMEMBERED) return fresh;
-    const key = situationKey(this.graph, cycle.next, cycle);
-    const situation = this.situations.get(key) ?? fresh;
-    this.situations.set(key, situation);
-    after.set(inputs, situation);
-    return situation;
+    const fresh: State = { previous: cycle, transitions: new Map() };
+    if ((this.cached += cycle.high.size) > MAX_CACHED) return fresh;
+    const key = stateKey(this.graph, cycle.next, cycle);
+    const state = this.states.get(key) ?? fresh;
+    this.states.set(key, state);
+    transitions.set(inputs, state);
+    return state;
   }
 
   report(): CoverageReport {
@@ -79,9 +78,9 @@ export class Coverage {
 
   private unreachable(): Set<Point> {
     if (this.open.size === 0) return new Set();
-    const ruledOut = impossible(this.controller, this.graph, [...this.open]);
+    const ruledOut = new Set([...coverageModel(this.controller).ruledOut].filter((point) => this.open.has(point)));
     const rest = [...this.open].filter((point) => !ruledOut.has(point));
-    const { ways, complete } = survey(this.graph, this.points, rest);
-    return new Set([...ruledOut, ...rest.filter((point) => complete && !ways.has(point))]);
+    const { traces, complete } = shortestTraces(this.graph, this.points, rest);
+    return new Set([...ruledOut, ...rest.filter((point) => complete && !traces.has(point))]);
   }
 }

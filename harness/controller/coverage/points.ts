@@ -3,7 +3,7 @@ import type { Edge, PipelineIssue, FlipFlop, ExplicitJoin, Node, TokenGraph } fr
 import { markingKey, type Cycle, type Marking } from '../graph/stepper.js';
 import { TRUE, formatCondition } from '../spec/condition.js';
 
-/** Something that a run should make happen at least once. */
+/** A cover point: something that a run should make happen at least once. */
 export type Point =
   | { readonly kind: 'rows'; readonly flipFlop: FlipFlop }
   | { readonly kind: 'edges'; readonly edge: Edge; readonly to: Node }
@@ -47,7 +47,7 @@ export class Points {
         if (!internal && !this.triggers.has(edge)) this.add({ kind: 'edges', edge, to: node }, [edge]);
       }
     }
-    // Like orders stand together, so that one pass through a sequence of joins can meet them all.
+    // Sorted by the arm that is last, so that one pass through a sequence of joins hits a point of each.
     const orders = graph.explicitJoins
       .filter(({ arms }) => arms.length > 1)
       .flatMap((explicitJoin) => [...explicitJoin.arms.keys(), undefined].map((last) => ({ explicitJoin, last })))
@@ -78,8 +78,8 @@ export function wasDelayed({ delays }: PipelineIssue, cycle: Cycle | undefined):
   return delays.some((edge) => cycle?.carrying.includes(edge));
 }
 
-/** Equal for two cycles after which the same inputs hit the same points. */
-export function situationKey({ issues }: TokenGraph, marking: Marking, previous: Cycle | undefined): string {
+/** The state as coverage sees it: the marking, and which pipelines were delayed in the cycle before. */
+export function stateKey({ issues }: TokenGraph, marking: Marking, previous: Cycle | undefined): string {
   return `${markingKey(marking)}/${issues.map((issue) => +wasDelayed(issue, previous)).join('')}`;
 }
 

@@ -1,12 +1,14 @@
-import { uniformBigInt } from 'pure-rand/distribution/uniformBigInt';
-import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
+// Distance-guided simulation: each token greedily takes the move that is nearest to a goal. Distances ignore joins and
+// counters, so a goal may take longer than they say, or never be reached.
+
+import { Rng } from '../../common/rng.js';
 import { ALWAYS, NEVER, type Guard } from './bdd.js';
 import type { Budget } from './budget.js';
 import type { Edge, ExplicitJoin, Node } from './graph.js';
 import type { Moves } from './moves.js';
 import type { Marking } from './stepper.js';
 
-/** The way to a goal, from every flip-flop that has one. */
+/** The shortest paths to a goal, from every flip-flop that has one. */
 export interface Course {
   /** By flip-flop id: the inputs with which its token reaches the goal in the present cycle. */
   readonly arrivals: ReadonlyMap<number, Guard>;
@@ -18,7 +20,7 @@ export interface Course {
 export class Pilot {
   private readonly predecessors: Node[][];
   private readonly armCourses = new Map<Node, Course>();
-  private readonly random: ReturnType<typeof xoroshiro128plus>;
+  private readonly rng: Rng;
 
   constructor(
     private readonly moves: Moves,
@@ -26,7 +28,7 @@ export class Pilot {
     seed: number,
   ) {
     const { nodes } = moves.graph;
-    this.random = xoroshiro128plus(seed);
+    this.rng = new Rng(seed);
     this.predecessors = nodes.map(() => []);
     for (const node of nodes) {
       if (node.kind === 'flipFlop')
@@ -39,7 +41,7 @@ export class Pilot {
     return this.course(this.moves.approach(edges));
   }
 
-  /** The course to an arm of a join. It is kept, as each order of the arms needs them all. */
+  /** The course to an arm of a join. It is cached, as every arrival order needs those of all arms. */
   towardArm({ ready, held }: ExplicitJoin['arms'][number]): Course {
     const edges = [...ready.edges, ...held.edges].filter(({ from }) => from !== held && from !== ready);
     const course = this.armCourses.get(ready) ?? this.toward(edges);
@@ -47,6 +49,7 @@ export class Pilot {
     return course;
   }
 
+  /** Breadth-first search backwards from the flip-flops of `goal`, each with the inputs that it needs. */
   course(goal: Iterable<readonly [Node, Guard]>): Course {
     const arrivals = new Map([...goal].map(([{ id }, guard]) => [id, guard]));
     const distances = new Map([...arrivals.keys()].map((id) => [id, 0]));
@@ -63,38 +66,38 @@ export class Pilot {
     return [...marking.keys()].reduce((guard, id) => this.moves.guards.or(guard, arrivals.get(id) ?? NEVER), NEVER);
   }
 
-  /** `guard`, narrowed so that as many tokens as possible come nearer. They take turns at random to be served first. */
+  /** `guard`, narrowed so that as many tokens as possible come nearer. Where they disagree, a random one wins. */
   follow({ arrivals, distances }: Course, marking: Marking, guard: Guard = ALWAYS): Guard {
     this.budget.spend(marking.size / 8);
     for (const id of this.shuffled([...marking.keys()].filter((token) => distances.has(token)))) {
       const remaining = (to: Node): number => distances.get(to.id) ?? Infinity;
-      const ways = this.shuffled((this.moves.onward[id] ?? []).filter(({ to }) => remaining(to) < Infinity));
-      const best = ways.sort((a, b) => remaining(a.to) - remaining(b.to)).map((move) => move.guard);
-      const way = [arrivals.get(id) ?? NEVER, ...best].find((each) => this.moves.guards.and(guard, each) !== NEVER);
-      guard = this.prefer(guard, way ?? NEVER);
+      const options = this.shuffled((this.moves.onward[id] ?? []).filter(({ to }) => remaining(to) < Infinity));
+      const best = options.sort((a, b) => remaining(a.to) - remaining(b.to)).map((move) => move.guard);
+      const chosen = [arrivals.get(id) ?? NEVER, ...best].find((each) => this.moves.guards.and(guard, each) !== NEVER);
+      guard = this.prefer(guard, chosen ?? NEVER);
     }
     return guard;
   }
 
-  /** Both, where that is possible, and otherwise `guard` alone. */
-  prefer(guard: Guard, wish: Guard): Guard {
-    const both = this.moves.guards.and(guard, wish);
+  /** A soft constraint: `guard` and `preferred` where both can hold, and otherwise `guard` alone. */
+  prefer(guard: Guard, preferred: Guard): Guard {
+    const both = this.moves.guards.and(guard, preferred);
     return both === NEVER ? guard : both;
   }
 
+  /** Random inputs that satisfy `guard`. */
   inputs(guard: Guard = ALWAYS): bigint {
-    const most = (1n << BigInt(this.moves.graph.inputs.length)) - 1n;
-    return this.moves.guards.nearest(guard, uniformBigInt(this.random, 0n, most));
+    return this.moves.guards.nearest(guard, this.rng.word(this.moves.graph.inputs.length));
   }
 
   /** True one time in `odds`. */
   chance(odds: number): boolean {
-    return (this.random.next() >>> 8) % odds === 0;
+    return this.rng.below(odds) === 0;
   }
 
   private shuffled<Item>(items: Item[]): Item[] {
     if (items.length < 2) return items;
-    const ranked = items.map((item) => ({ item, rank: this.random.next() }));
+    const ranked = items.map((item) => ({ item, rank: this.rng.bits() }));
     return ranked.sort((a, b) => a.rank - b.rank).map(({ item }) => item);
   }
 }

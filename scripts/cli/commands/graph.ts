@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
-import { pictureOf } from '../../../harness/controller/coverage/picture.js';
+import { formatDot } from '../../../harness/controller/coverage/dot.js';
 import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
 import { inform, print } from '../terminal.js';
@@ -27,6 +27,6 @@ async function run(file: string, flags: StimulusFlags & { output?: string }): Pr
       for (const vector of vectors) coverage.observe(vector);
     inform(formatCoverage(coverage.report()));
   }
-  const picture = pictureOf(coverage.graph, stimulated ? coverage.uncovered : undefined);
+  const picture = formatDot(coverage.graph, stimulated ? coverage.uncovered : undefined);
   await (flags.output === undefined ? print(picture) : writeOutput(flags.output, picture, [file, flags.vectors]));
 }

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
-import { pictureOf } from '../../../harness/controller/coverage/picture.js';
+import { formatDot } from '../../../harness/controller/coverage/dot.js';
 import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { GOLDEN, example } from '../../support/files.js';
@@ -80,7 +80,7 @@ test('the same seed gives the same vectors, and another gives others', () => {
 testWith('dot')("the picture shows words, conditions and misses, and a user's label stays text", () => {
   const controller = elaborate(spec(`flow: [{ do: { a: 5 }, until: x, name: 'say "\\N" &amp; <b>' }]`));
   const coverage = covered(controller, given('01'));
-  const input = pictureOf(coverage.graph, coverage.uncovered);
+  const input = formatDot(coverage.graph, coverage.uncovered);
   const { objects, edges } = JSON.parse(execFileSync('dot', ['-Tjson'], { input, encoding: 'utf8' }));
   const texts = (drawn) => drawn._ldraw_?.flatMap(({ text }) => text ?? []) ?? [];
   expect(objects.map(texts)).toEqual([['idle'], ['say "\\N" &amp; <b>', 'a = 5']]);

@@ -1,3 +1,5 @@
+// Mutation analysis by fault simulation. A mutant that survives is judged by a search of the product machine.
+
 import { Guards } from '../../../../harness/controller/graph/bdd.js';
 import { Budget, withinBudget } from '../../../../harness/controller/graph/budget.js';
 import type { TokenGraph } from '../../../../harness/controller/graph/graph.js';
@@ -9,7 +11,7 @@ import { mutationsOf, type Mutation } from './mutations.js';
 const SEARCH_BUDGET = 100_000_000;
 
 /** A stimulus, with what the faultless graph does in each of its cycles. */
-type Reference = readonly (Vector & { readonly before: Marking; readonly cycle: Cycle })[];
+type GoldenRun = readonly (Vector & { readonly before: Marking; readonly cycle: Cycle })[];
 
 export interface Outcome extends Pick<Mutation, 'kind' | 'description'> {
   /** For each stimulus. */
@@ -28,17 +30,17 @@ export async function vectorsOf(stimulus: Stimulus): Promise<Vector[]> {
 
 /** Tries each mutant of a graph against each stimulus. */
 export function tryMutants(graph: TokenGraph, stimuli: readonly (readonly Vector[])[]): Outcome[] {
-  const references = stimuli.map((vectors) => referenceOf(graph, vectors));
+  const goldenRuns = stimuli.map((vectors) => goldenRun(graph, vectors));
   const [good, guards] = [new Stepper(graph), new Guards()];
   // Edges point at nodes, so a mutant is made by changing one node of a copy in place, and changing it back.
   const copy = structuredClone(graph);
   return [...mutationsOf(copy)].map(({ kind, description, node, change, needs }) => {
-    const sound = { ...node };
+    const original = { ...node };
     Object.assign(node, change);
     const mutant = new Stepper(copy);
-    const caught = references.map((reference) => isCaught(mutant, reference, needs && graph.nodes[needs.id]));
+    const caught = goldenRuns.map((golden) => isCaught(mutant, golden, needs && graph.nodes[needs.id]));
     const decided = caught.includes(true) ? { verdict: 'different' as const } : decide(good, mutant, guards);
-    Object.assign(node, sound);
+    Object.assign(node, original);
     return { kind, description, caught, ...decided };
   });
 }
@@ -62,7 +64,7 @@ function decide(good: Stepper, mutant: Stepper, guards: Guards): Pick<Outcome, '
   return decided ?? { verdict: 'undecided' };
 }
 
-function referenceOf(graph: TokenGraph, vectors: readonly Vector[]): Reference {
+function goldenRun(graph: TokenGraph, vectors: readonly Vector[]): GoldenRun {
   const stepper = new Stepper(graph);
   let marking = stepper.initial;
   return vectors.map((vector) => {
@@ -73,15 +75,15 @@ function referenceOf(graph: TokenGraph, vectors: readonly Vector[]): Reference {
   });
 }
 
-function isCaught(mutant: Stepper, reference: Reference, needs: Mutation['needs']): boolean {
-  /** The mutant's marking, while it is not the reference's. */
-  let astray: Marking | undefined;
-  for (const { first, inputs, before, cycle } of reference) {
-    if (first) astray = needs ? undefined : mutant.initial;
-    if (!astray && needs && !cycle.high.has(needs)) continue;
-    const { word, next } = mutant.step(astray ?? before, inputs);
+function isCaught(mutant: Stepper, golden: GoldenRun, needs: Mutation['needs']): boolean {
+  /** The mutant's marking, while it differs from the faultless graph's. */
+  let diverged: Marking | undefined;
+  for (const { first, inputs, before, cycle } of golden) {
+    if (first) diverged = needs ? undefined : mutant.initial;
+    if (!diverged && needs && !cycle.high.has(needs)) continue;
+    const { word, next } = mutant.step(diverged ?? before, inputs);
     if (word !== cycle.word) return true;
-    astray = needs && markingKey(next) === markingKey(cycle.next) ? undefined : next;
+    diverged = needs && markingKey(next) === markingKey(cycle.next) ? undefined : next;
   }
   return false;
 }

@@ -1,3 +1,5 @@
+// Unique true points, as in the testing of Boolean expressions in sum-of-products form.
+
 import { bitOf } from '../../vectors/ports.js';
 import { NEVER, type Guard } from '../graph/bdd.js';
 import { isFlipFlop, type Node } from '../graph/graph.js';
@@ -6,10 +8,10 @@ import { linesByState } from '../reference/table.js';
 import type { Spec, TableLine } from '../spec/model.js';
 
 /**
- * Overlapping lines of a KISS2 table hide each other's faults. These are the inputs, by state, with which one line
- * alone decides the next state or an output.
+ * Overlapping lines of a KISS2 table hide each other's faults. A line's unique true points are the inputs with which
+ * it alone decides the next state or an output.
  */
-export function soleCauses(spec: Spec, { graph, guards }: Moves): { flipFlop: Node; guard: Guard }[] {
+export function uniqueTruePoints(spec: Spec, { graph, guards }: Moves): { flipFlop: Node; guard: Guard }[] {
   if (spec.form !== 'table') return [];
   const lines = linesByState(spec);
   const effects = [
@@ -24,9 +26,9 @@ export function soleCauses(spec: Spec, { graph, guards }: Moves): { flipFlop: No
     const own = lines[flipFlop.row?.index ?? -1] ?? [];
     const found = own.flatMap((line) => {
       const when = guards.of(line.when);
-      const rivals = own.filter((other) => other !== line && guards.and(when, guards.of(other.when)) !== NEVER);
-      return (rivals.length > 0 ? effects : []).map((effect) =>
-        rivals.filter(effect).reduce((guard, rival) => guards.and(guard, guards.not(guards.of(rival.when))), when),
+      const overlapping = own.filter((other) => other !== line && guards.and(when, guards.of(other.when)) !== NEVER);
+      return (overlapping.length > 0 ? effects : []).map((effect) =>
+        overlapping.filter(effect).reduce((guard, other) => guards.and(guard, guards.not(guards.of(other.when))), when),
       );
     });
     return [...new Set(found)].filter((guard) => guard !== NEVER).map((guard) => ({ flipFlop, guard }));

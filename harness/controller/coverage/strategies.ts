@@ -1,3 +1,5 @@
+// Strategies for guided simulation: one for each kind of cover point, and some that make faults visible.
+
 import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
 import { isGate, scopesOf, type PipelineIssue, type ExplicitJoin } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
@@ -5,24 +7,24 @@ import type { Course, Pilot } from '../graph/pilot.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
 import { wasDelayed, type Point } from './points.js';
 
-/** Chooses the inputs of the next cycle, or gives nothing where no token can get there any more. */
-export type Tactic = (marking: Marking, previous: Cycle | undefined) => Guard | undefined;
+/** Constrains the inputs of the next cycle. Gives nothing once it is finished, or no token can reach its goal. */
+export type Strategy = (marking: Marking, previous: Cycle | undefined) => Guard | undefined;
 
 const inReach = ({ distances }: Course, marking: Marking): boolean =>
   [...marking.keys()].some((id) => distances.has(id));
 
-export function along(course: Course, pilot: Pilot): Tactic {
+export function along(course: Course, pilot: Pilot): Strategy {
   return (marking) => (inReach(course, marking) ? pilot.follow(course, marking) : undefined);
 }
 
-export function tacticFor(point: Point, pilot: Pilot, guards: Guards): Tactic {
+export function strategyFor(point: Point, pilot: Pilot, guards: Guards): Strategy {
   switch (point.kind) {
     case 'rows':
       return along(pilot.course([[point.flipFlop, ALWAYS]]), pilot);
     case 'edges':
       return along(pilot.toward([point.edge]), pilot);
     case 'joins':
-      return inOrder(point.explicitJoin, point.last, pilot, guards);
+      return arrivalOrder(point.explicitJoin, point.last, pilot, guards);
     case 'pipelines': {
       const { issue, delayed } = point;
       const [start, delay] = [along(pilot.toward(issue.starts), pilot), along(pilot.toward(issue.delays), pilot)];
@@ -32,52 +34,58 @@ export function tacticFor(point: Point, pilot: Pilot, guards: Guards): Tactic {
 }
 
 /** Leads to the nearest cycle in which some output is 1. */
-export function towardOutput(moves: Moves, pilot: Pilot): Tactic {
+export function towardOutput(moves: Moves, pilot: Pilot): Strategy {
   const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
   const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);
   return along(pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]), pilot);
 }
 
 /**
- * One pass through a pipeline in which each token has the body to itself, as far as `when` allows. It outlasts the
- * branches beside it where it can, as an end that comes too early only shows if nothing else is waited for.
+ * One pass through a pipeline that starts a token only when the body is empty, as far as `when` allows. It tries to end
+ * after the sibling branches of a par, since their join would otherwise hide a pipeline that ends too early.
  */
-export function runDry({ starts, delays }: PipelineIssue, { graph }: Moves, pilot: Pilot): Tactic {
+export function oneTokenAtATime({ starts, delays }: PipelineIssue, { graph }: Moves, pilot: Pilot): Strategy {
   const [start, delay] = [pilot.toward(starts), pilot.toward(delays)];
   const around = scopesOf(starts[0]?.from.scope);
   const pipeline = around.at(-1)?.step;
-  const beside = graph.explicitJoins
+  const siblings = graph.explicitJoins
     .flatMap(({ arms }) => arms)
     .filter(({ held: { scope } }) => around.some((outer) => outer.step === scope?.step && outer !== scope));
   let entered = false;
   return (marking) => {
-    const places = [...marking.keys()].flatMap((id) =>
+    const inside = [...marking.keys()].flatMap((id) =>
       scopesOf(graph.nodes[id]?.scope).filter(({ step }) => step === pipeline),
     );
-    if (entered ? places.length === 0 : !inReach(start, marking)) return undefined;
-    entered = places.length > 0;
-    const occupied = places.some(({ branch }) => branch === 0);
+    if (entered ? inside.length === 0 : !inReach(start, marking)) return undefined;
+    entered = inside.length > 0;
+    const occupied = inside.some(({ branch }) => branch === 0);
     const delayed = pilot.prefer(ALWAYS, occupied ? pilot.arrival(delay, marking) : ALWAYS);
-    // Left to chance, the inputs can end the pipeline. The way to a start hurries the other branches to their join.
-    const mayEnd = entered && pilot.chance(beside.every(({ held }) => marking.has(held.id)) ? 3 : 32);
+    // Random inputs may end the pipeline. Steering to another start keeps it going, and moves the siblings on.
+    const mayEnd = entered && pilot.chance(siblings.every(({ held }) => marking.has(held.id)) ? 3 : 32);
     return mayEnd ? delayed : pilot.follow(start, marking, delayed);
   };
 }
 
-/** Ways to put threads out of step: at random, and with each arm of each join going on alone for as long as it can. */
-export function* drifts({ graph, guards }: Moves, pilot: Pilot): Generator<Tactic> {
+/** Strategies that shift threads against each other: random inputs, and each arm of each join running on alone. */
+export function* skews({ graph, guards }: Moves, pilot: Pilot): Generator<Strategy> {
   yield () => ALWAYS;
   for (const explicitJoin of graph.explicitJoins) {
-    for (const arm of explicitJoin.arms.keys()) yield inOrder(explicitJoin, arm, pilot, guards, 4);
+    for (const arm of explicitJoin.arms.keys()) yield arrivalOrder(explicitJoin, arm, pilot, guards, 4);
   }
   yield () => ALWAYS;
 }
 
 /**
- * Holds the arms that are to come last back until the others wait, and until they can all arrive at once. Then it
- * lets them arrive, one time in `odds`.
+ * Makes arm `last` arrive after the others, or without `last` all arms together. Late arms are held back until the rest
+ * are waiting and they can all arrive in one cycle. Then they are released, with a probability of 1 in `odds`.
  */
-function inOrder({ arms }: ExplicitJoin, last: number | undefined, pilot: Pilot, guards: Guards, odds = 1): Tactic {
+function arrivalOrder(
+  { arms }: ExplicitJoin,
+  last: number | undefined,
+  pilot: Pilot,
+  guards: Guards,
+  odds = 1,
+): Strategy {
   const plans = arms.map((arm, index) => ({
     held: arm.held,
     late: last === undefined || index === last,
@@ -87,12 +95,15 @@ function inOrder({ arms }: ExplicitJoin, last: number | undefined, pilot: Pilot,
     const running = plans.filter(({ held }) => !marking.has(held.id));
     if (!running.every(({ course }) => inReach(course, marking))) return undefined;
     const late = running.filter((plan) => plan.late).map(({ course }) => pilot.arrival(course, marking));
-    const spoiled = plans.some((plan) => plan.late && marking.has(plan.held.id));
+    const arrivedEarly = plans.some((plan) => plan.late && marking.has(plan.held.id));
     const together = running.length > late.length ? NEVER : late.reduce((both, each) => guards.and(both, each), ALWAYS);
-    if (!spoiled && together !== NEVER && pilot.chance(odds)) return together;
-    const heldBack = (spoiled ? [] : late).reduce((guard, arrival) => pilot.prefer(guard, guards.not(arrival)), ALWAYS);
-    // Now and then a late arm takes a longer way, in case the shortest cannot be held back.
-    const led = running.filter((plan) => spoiled || !plan.late || !pilot.chance(3));
-    return led.reduce((guard, { course }) => pilot.follow(course, marking, guard), heldBack);
+    if (!arrivedEarly && together !== NEVER && pilot.chance(odds)) return together;
+    const heldBack = (arrivedEarly ? [] : late).reduce(
+      (guard, arrival) => pilot.prefer(guard, guards.not(arrival)),
+      ALWAYS,
+    );
+    // Now and then a late arm takes a longer path, in case the shortest cannot be held back.
+    const steered = running.filter((plan) => arrivedEarly || !plan.late || !pilot.chance(3));
+    return steered.reduce((guard, { course }) => pilot.follow(course, marking, guard), heldBack);
   };
 }

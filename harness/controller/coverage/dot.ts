@@ -9,7 +9,7 @@ const MISSED = '#c62828';
 const COVERED = '#c8e6c9';
 
 /** The token flow graph as Graphviz DOT. With `uncovered`, rows that a run reached are green and what it missed is red. */
-export function pictureOf(graph: TokenGraph, uncovered?: ReadonlySet<Point>): string {
+export function formatDot(graph: TokenGraph, uncovered?: ReadonlySet<Point>): string {
   const missed = new Set([...(uncovered ?? [])].flatMap(partsOf));
   // A join is drawn as one node, and a pipeline's wait for its last token as a label.
   const arms = new Map(
@@ -24,7 +24,7 @@ export function pictureOf(graph: TokenGraph, uncovered?: ReadonlySet<Point>): st
     const colour = missed.has(node) && { color: MISSED, fontcolor: MISSED };
     const reached = uncovered && !missed.has(node) && node.kind === 'flipFlop' && node.row;
     return statement(`n${node.id}`, {
-      ...lookOf(node, graph),
+      ...styleOf(node, graph),
       ...colour,
       ...(reached && { style: 'filled', fillcolor: COVERED }),
     });
@@ -58,7 +58,7 @@ function partsOf(point: Point): readonly (Node | Edge)[] {
   return [point.kind === 'rows' ? point.flipFlop : point.kind === 'edges' ? point.edge : point.explicitJoin.fire];
 }
 
-function lookOf(node: Node, { resources }: TokenGraph): Attributes {
+function styleOf(node: Node, { resources }: TokenGraph): Attributes {
   const word = resources
     .filter((resource) => (node.word.claims & maskOf(resource)) !== 0n)
     .map((resource) => {
