@@ -1,0 +1,58 @@
+import { create } from 'xmlbuilder2';
+import type { SuiteRun, JobWithHistory } from '../suite-run.js';
+import { explanation, grouped, outcome, printable, provenance } from './words.js';
+
+interface Case {
+  readonly name: string;
+  readonly seconds: number;
+  readonly trouble?: { readonly element: 'failure' | 'error'; readonly type: string; readonly text: string };
+  readonly output?: string;
+}
+
+/** A test suite for each board and target, and a test case for each job. */
+export function junitXml(suiteRun: SuiteRun): string {
+  const suites = new Map<string, Case[]>();
+  const add = (suite: string, one: Case): void => void suites.set(suite, [...(suites.get(suite) ?? []), one]);
+  for (const job of suiteRun.jobs) add(`${job.target}.${job.board}`, caseOf(job));
+  for (const [index, text] of suiteRun.faults.entries()) {
+    add('run', { name: `fault ${index + 1}`, seconds: 0, trouble: { element: 'error', type: 'rig fault', text } });
+  }
+
+  const totals = (name: string, cases: readonly Case[]): Record<string, string> => ({
+    name: text(name),
+    tests: String(cases.length),
+    failures: String(cases.filter(({ trouble }) => trouble?.element === 'failure').length),
+    errors: String(cases.filter(({ trouble }) => trouble?.element === 'error').length),
+    time: cases.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(3),
+  });
+  const root = create({ encoding: 'UTF-8' }).ele('testsuites', totals(suiteRun.suite, [...suites.values()].flat()));
+  for (const [suffix, cases] of suites) {
+    const classname = `${suiteRun.suite}.${suffix}`;
+    const timestamp = suiteRun.runs[0]?.started.slice(0, 19);
+    const suite = root.ele('testsuite', { ...totals(classname, cases), skipped: '0', timestamp });
+    for (const { name, seconds, trouble, output } of cases) {
+      const one = suite.ele('testcase', { classname: text(classname), name: text(name), time: seconds.toFixed(3) });
+      if (trouble) {
+        const message = text(trouble.text.split('\n')[0] ?? '');
+        one.ele(trouble.element, { type: trouble.type, message }).txt(text(trouble.text));
+      }
+      if (output) one.ele('system-out').txt(text(output));
+    }
+    suite.ele('system-out').txt(text([...provenance(suiteRun), ...suiteRun.notes].join('\n')));
+  }
+  return `${root.end({ prettyPrint: true })}\n`;
+}
+
+function caseOf(job: JobWithHistory): Case {
+  const runs = job.stimuli.map(({ name, cycles }) => `${name}: ${grouped(cycles)} cycles compared`);
+  const common = { name: `${job.spec} (${job.arch})`, seconds: job.seconds };
+  if (job.result === 'pass') return { ...common, output: [...runs, ...job.notes].join('\n') };
+  const text = explanation(job) || 'The run stopped before this job had finished.';
+  const element = job.result === 'fail' ? 'failure' : 'error';
+  return { ...common, trouble: { element, type: outcome(job), text }, output: runs.join('\n') };
+}
+
+/** xmlbuilder2 takes what looks like an entity for one, and would pass a user's `&nbsp;` on as markup. */
+function text(raw: string): string {
+  return printable(raw).replaceAll('&', '&amp;');
+}

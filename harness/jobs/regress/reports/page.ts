@@ -1,0 +1,202 @@
+import { lastGood } from '../limits.js';
+import type { SuiteRun, JobWithHistory } from '../suite-run.js';
+import { FIGURES, formatFigure, titleOf, type Figure, type JobRecord } from '../record.js';
+import { html, type Content, type Html } from '../../../common/report/html.js';
+import { page } from '../../../common/report/page.js';
+import { trendCards } from './trends.js';
+import { WAVEFORM_STYLE, waveformSvg } from './waveform.js';
+import * as words from './words.js';
+
+const RUNS_IN_STRIP = 14;
+
+const STYLE = `
+.pass { --tone: var(--good); --tint: var(--good-tint); }
+.fail { --tone: var(--bad); --tint: var(--bad-tint); }
+.error, .unfinished { --tone: var(--warn); --tint: var(--warn-tint); }
+header.card { padding: 18px 22px; border-color: var(--tone); background: var(--tint); }
+header h1, .fault { color: var(--tone); font-weight: 700; }
+header .muted { margin: 0; font-size: 13px; }
+article.card { border-left: 4px solid var(--tone); }
+.tag { padding: 1px 8px; border-radius: 10px; background: var(--tint); color: var(--tone); font-size: 13px; font-weight: 600; white-space: nowrap; }
+.target { padding: 0 6px; border: 1px dashed var(--muted); border-radius: 4px; color: var(--muted); font-size: 11px; font-weight: 600; text-transform: uppercase; white-space: nowrap; }
+.target.serial { border: 1px solid var(--ink); background: var(--ink); color: var(--card); }
+.strip { display: flex; gap: 2px; margin: 4px 0 2px 2px; }
+.strip i { width: 6px; height: 10px; border-radius: 1px; background: var(--tone); }
+.strip i.pass { height: 5px; margin-top: 5px; opacity: 0.6; }
+.change { color: var(--tone); font-size: 12px; font-weight: 600; }
+.key { margin-left: 8px; font-size: 13px; font-weight: 400; }
+.pair { display: grid; grid-template-columns: 1fr 1fr; gap: 8px; }
+tbody th { font-weight: 500; }
+td.number { white-space: nowrap; }
+summary { cursor: pointer; color: var(--muted); }
+ul { margin: 4px 0; padding-left: 20px; }
+${WAVEFORM_STYLE}`;
+
+export function suiteRunPage(suiteRun: SuiteRun): string {
+  const troubled = words.troubled(suiteRun);
+  const cards = (isNew: boolean): Html[] =>
+    troubled
+      .filter(({ change }) => (change === 'new') === isNew)
+      .map((job) => troubleCard(job, anchorOf(job, suiteRun)));
+  const quiet = suiteRun.jobs.filter(({ problems }) => problems.length === 0);
+  const notes = [...suiteRun.notes, ...quiet.flatMap((job) => job.notes.map((note) => `${titleOf(job)}: ${note}`))];
+  const trends = trendCards(suiteRun.jobs);
+
+  const body = html`<header class="card ${suiteRun.result}">
+      <h1>${words.headline(suiteRun)}</h1>
+      ${suiteRun.faults.map((fault) => html`<p class="fault">${fault}</p>`)}
+      ${words.tallies(suiteRun).map((line) => html`<p>${line}</p>`)}
+      ${[...words.provenance(suiteRun), ...toolLines(suiteRun)].map((line) => html`<p class="muted">${line}</p>`)}
+    </header>
+    ${section('Worth knowing', notes.length > 0 && html`<div class="card">${bullets(notes)}</div>`)}
+    ${section('Newly wrong', cards(true))} ${section('Results', matrix(suiteRun))}
+    ${section('Still wrong', cards(false))} ${section('Coverage and area', figuresTable(suiteRun))}
+    ${section('Area and Fmax over time', trends.length > 0 && trendGrid(trends))}`;
+  return words.printable(page(words.headline(suiteRun), body, STYLE));
+}
+
+function section(title: string, content: Html | readonly Html[] | false): Content {
+  if (!content || (Array.isArray(content) && content.length === 0)) return undefined;
+  return html`<section>
+    <h2>${title}</h2>
+    ${content}
+  </section>`;
+}
+
+function trendGrid(cards: readonly Html[]): Html {
+  const caption = 'The controller alone, as the tools report it. A dashed line marks a change of tools.';
+  return html`<p class="muted">${caption}</p>
+    <div class="grid">${cards}</div>`;
+}
+
+function troubleCard(job: JobWithHistory, anchor: string): Html {
+  const { mismatch, kept } = job;
+  const good = job.past.findLast(({ result }) => result === 'pass');
+  const problems = job.problems.map(({ kind, message }) => {
+    const [first, ...rest] = message.split('\n');
+    const more = rest.length > 0 && html`<pre>${rest.join('\n')}</pre>`;
+    if (kind !== 'mismatch' || !mismatch)
+      return html`<p>${first}</p>
+        ${more}`;
+    return html`<p>${first}</p>
+      <div class="scroll">${waveformSvg(mismatch.waveform)}</div>
+      <details>
+        <summary>As text</summary>
+        ${more}
+      </details>`;
+  });
+  const links = kept?.files.map((file) => html` · <a href="${kept.folder}/${encodeURIComponent(file)}">${file}</a>`);
+  return html`<article class="card ${job.result}" id="${anchor}">
+    <h3><span class="tag">${words.outcome(job)}</span> ${job.spec} (${job.arch}) on ${boardOf(job)}</h3>
+    ${problems} ${job.notes.length > 0 && bullets(job.notes)}
+    ${kept && html`<pre>${`cd ${kept.folder}\n${kept.command}`}</pre>`}
+    <p class="muted">${good ? `Last passed ${words.moment(good.started)}` : 'No pass is on record'}${links}</p>
+  </article>`;
+}
+
+/** A row for each spec, and a column for each architecture on each board. */
+function matrix(suiteRun: SuiteRun): Html | false {
+  const columnOf = ({ target, board, arch }: JobWithHistory): string => `${target} ${board} ${arch}`;
+  const columns = [...new Map(suiteRun.jobs.map((job) => [columnOf(job), job]))].sort(([a], [b]) => a.localeCompare(b));
+  const rows = [...new Set(suiteRun.jobs.map(({ spec }) => spec))].map((spec) => {
+    const own = suiteRun.jobs.filter((job) => job.spec === spec);
+    const jobs = columns.map(([column]) => own.find((job) => columnOf(job) === column));
+    return html`<tr>
+      <th>${spec}</th>
+      ${jobs.map((job) => html`<td>${job && matrixCell(job, suiteRun)}</td>`)}
+    </tr>`;
+  });
+  const heads = columns.map(([, job]) => html`<th>${boardOf(job)}<br />${job.arch}</th>`);
+  return table(
+    'matrix',
+    html`<th>spec</th>
+      ${heads}`,
+    rows,
+  );
+}
+
+function matrixCell(job: JobWithHistory, suiteRun: SuiteRun): Html {
+  const outcome = words.outcomeWithChange(job);
+  const tag =
+    job.problems.length > 0
+      ? html`<a class="tag ${job.result}" href="#${anchorOf(job, suiteRun)}">${outcome}</a>`
+      : html`<span class="tag ${job.result}">${outcome}</span>`;
+  const runs = [...job.past, job].slice(-RUNS_IN_STRIP);
+  const marks = runs.map(
+    (run) => html`<i class="${run.result}" title="${words.moment(run.started)}: ${words.outcome(run)}"></i>`,
+  );
+  return html`${tag}${runs.length > 1 && html`<div class="strip">${marks}</div>`}`;
+}
+
+function figuresTable({ jobs }: SuiteRun): Html | false {
+  const shown: Figure[] = ['coverage', 'cells', 'ffs', 'fmaxMHz'];
+  const rows = jobs
+    .filter(({ build }) => build)
+    .map((job) => {
+      const missed =
+        job.missed.length > 0 &&
+        html`<details>
+          <summary>not reached</summary>
+          ${bullets(job.missed)}
+        </details>`;
+      const stimuli = job.stimuli.map(({ name, cycles }) => `${name}: ${words.grouped(cycles)}`).join('\n');
+      return html`<tr>
+        <th>${job.spec}${missed}</th>
+        <td>${job.arch}</td>
+        <td>${boardOf(job)}</td>
+        <td class="number" title="${stimuli}">${words.grouped(words.cyclesOf(job))}</td>
+        ${shown.map((figure) => html`<td class="number">${figureCell(job, figure)}</td>`)}
+      </tr>`;
+    });
+  const numbers = ['cycles', ...shown.map((figure) => FIGURES[figure].label)];
+  const heads = [
+    ...['spec', 'arch', 'board'].map((head) => html`<th>${head}</th>`),
+    ...numbers.map((head) => html`<th class="number">${head}</th>`),
+  ];
+  return table('figures', heads, rows);
+}
+
+/** With its change since the last good run, where there is one. */
+function figureCell(job: JobWithHistory, figure: Figure): Content {
+  const value = job.figures[figure];
+  if (value === undefined) return '–';
+  const change = Number((value - (lastGood(job.past, figure)?.figures[figure] ?? value)).toFixed(2));
+  const tone = change * FIGURES[figure].worse > 0 ? 'fail' : 'pass';
+  const shown = `${change > 0 ? '▲' : '▼'}${Math.abs(change)}`;
+  return [change !== 0 && html`<span class="change ${tone}">${shown}</span> `, formatFigure(figure, value)];
+}
+
+function table(id: string, heads: Content, rows: readonly Html[]): Html | false {
+  if (rows.length === 0) return false;
+  return html`<div class="card scroll">
+    <table id="${id}">
+      <thead>
+        <tr>
+          ${heads}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows}
+      </tbody>
+    </table>
+  </div>`;
+}
+
+function boardOf({ board, target }: JobRecord): Html {
+  return html`<span class="target ${target}">${target}</span> ${board}`;
+}
+
+function bullets(items: readonly string[]): Html {
+  return html`<ul>
+    ${items.map((item) => html`<li>${item}</li>`)}
+  </ul>`;
+}
+
+function anchorOf(job: JobWithHistory, { jobs }: SuiteRun): string {
+  return `job-${jobs.indexOf(job) + 1}`;
+}
+
+function toolLines({ jobs }: SuiteRun): string[] {
+  const sets = jobs.flatMap(({ build }) => (build ? [Object.entries(build.tools)] : []));
+  return [...new Set(sets.map((tools) => tools.map((tool) => tool.join(' ')).join(', ')))];
+}

@@ -1,0 +1,90 @@
+import type { SuiteRun, JobWithHistory } from '../suite-run.js';
+import { formatFigure, PROBLEMS, type Figure, type JobRecord } from '../record.js';
+
+/** How every report puts things, so that they all say the same. */
+
+const TARGETS = { virtual: 'the virtual board (a simulation)', serial: 'boards on serial ports' } as const;
+
+export function headline({ suite, result }: SuiteRun): string {
+  return `${suite} ${{ pass: 'passed', fail: 'FAILED', error: 'is INCOMPLETE' }[result]}`;
+}
+
+/** A line for each target. Virtual and real results are never added up. */
+export function tallies({ jobs }: SuiteRun): string[] {
+  if (jobs.length === 0) return ['No job falls to this shard.'];
+  return Object.entries(TARGETS).flatMap(([target, name]) => {
+    const own = jobs.filter((job) => job.target === target);
+    const counts = Object.entries({ pass: 'passed', fail: 'failed', error: 'in error', unfinished: 'not finished' })
+      .map(([result, word]) => ({ word, count: own.filter((job) => job.result === result).length }))
+      .filter(({ count }) => count > 0)
+      .map(({ word, count }) => `${count} ${word}`);
+    const cycles = grouped(own.reduce((sum, job) => sum + cyclesOf(job), 0));
+    return own.length === 0 ? [] : `On ${name}: ${counts.join(', ')}; ${cycles} cycles compared.`;
+  });
+}
+
+export function outcome({ result, problems, unproven }: JobRecord): string {
+  if (result === 'unfinished') return 'not finished';
+  return (
+    [...new Set(problems.map(({ kind }) => PROBLEMS[kind].label))].join(', ') ||
+    (unproven ? 'pass, spec unproven' : 'pass')
+  );
+}
+
+export function outcomeWithChange(job: JobWithHistory): string {
+  return `${outcome(job)}${job.change ? ` (${job.change})` : ''}`;
+}
+
+/** The jobs that have problems, the new ones first, and among those the mismatches. */
+export function troubled({ jobs }: SuiteRun): JobWithHistory[] {
+  const kinds = Object.keys(PROBLEMS);
+  const rank = ({ change, problems }: JobWithHistory): number =>
+    (change === 'new' ? 0 : kinds.length) + Math.min(...problems.map(({ kind }) => kinds.indexOf(kind)));
+  return jobs.filter(({ problems }) => problems.length > 0).sort((a, b) => rank(a) - rank(b));
+}
+
+/** All there is to say about a job that went wrong, as plain text. */
+export function explanation({ problems, notes, kept }: JobRecord): string {
+  const repeat = kept ? [`To repeat it, in ${kept.folder} of the report's folder:`, `  ${kept.command}`] : [];
+  return [...problems.map(({ message }) => message), ...notes, ...repeat].join('\n');
+}
+
+export function provenance({ runs }: SuiteRun): string[] {
+  return runs.map(({ started, shard, commit, seed, host, seconds }) =>
+    [
+      `${shard.count > 1 ? `Shard ${shard.index}/${shard.count} started` : 'Started'} ${moment(started)} on ${host}`,
+      `took ${seconds < 120 ? `${Math.round(seconds)} s` : `${Math.round(seconds / 60)} min`}`,
+      ...(commit ? [`commit ${commit.replace(/^(\w{10})\w*/, '$1')}`] : []),
+      `seed ${seed}`,
+    ].join(', '),
+  );
+}
+
+/** The table of the terminal and of Markdown, header first. Its numbers start at column `FIRST_NUMBER`. */
+export function resultRows({ jobs }: SuiteRun): string[][] {
+  const shown: Figure[] = ['coverage', 'cells', 'ffs', 'fmaxMHz'];
+  const rows = jobs.map((job) => [
+    ...[job.spec, job.arch, `${job.target} ${job.board}`, outcomeWithChange(job), grouped(cyclesOf(job))],
+    ...shown.map((figure) => (job.figures[figure] === undefined ? '-' : formatFigure(figure, job.figures[figure]))),
+  ]);
+  return [['spec', 'arch', 'board', 'result', 'cycles', 'coverage', 'cells', 'flip-flops', 'Fmax'], ...rows];
+}
+
+export const FIRST_NUMBER = 4;
+
+export function cyclesOf({ stimuli }: JobRecord): number {
+  return stimuli.reduce((sum, { cycles }) => sum + cycles, 0);
+}
+
+export function grouped(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+export function moment(isoTime: string): string {
+  return `${isoTime.slice(0, 16).replace('T', ' ')} UTC`;
+}
+
+/** Without the control characters that would steer a terminal or that XML forbids. */
+export function printable(text: string): string {
+  return text.replace(/(?![\n\t])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, '\uFFFD');
+}
