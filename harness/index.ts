@@ -6,5 +6,6 @@ export type { AreaOptions } from './jobs/area/measure.js';
 export type { AreaReport } from './jobs/area/report.js';
 export type { CheckReport } from './controller/check/report.js';
 export { DesignError, InputError, MtromError, RigError } from './common/errors.js';
+export type { Model } from './jobs/run/model.js';
 export { formatRun } from './jobs/run/format.js';
 export type { RunResult } from './jobs/run/result.js';

@@ -2,8 +2,7 @@
 // docs/protocol.md describes the requests.
 module mtrom_sequencer #(
     parameter integer INPUTS = 4,
-    parameter integer OUTPUTS = 16,
-    parameter [63:0] BUILD_ID = 64'd0
+    parameter integer OUTPUTS = 16
 ) (
     input wire clk,
     input wire rst,
@@ -23,7 +22,12 @@ module mtrom_sequencer #(
     output wire [7:0] length,
     input  wire       ready,
 
-    // The DUT
+    // mtrom_shell says what these mean
+    output wire [5:0] id_address,
+    input  wire       id_bit,
+
+    output wire               dut_step,
+    output wire               dut_clear,
     output wire               dut_rst,
     output wire               dut_en,
     output reg  [ INPUTS-1:0] inputs,
@@ -31,18 +35,22 @@ module mtrom_sequencer #(
 );
   localparam [7:0] VERSION = 8'd1;
   localparam [7:0] HELLO = 8'd0, RESET = 8'd1, STEP = 8'd2, SEED = 8'd3, SOAK = 8'd4;
+  localparam [7:0] DRIVE = 8'd5, PEEK = 8'd6, CLEAR = 8'd7;
   localparam [1:0] DONE = 2'd0, WELCOME = 2'd1, REFUSED = 2'd2, NO_SESSION = 2'd3;
 
   // IDLE -> HEADER -> DECODE -> one of these -> REPLY
   //
   //   HELLO  IDENTIFY
-  //   RESET  RESTART
+  //   CLEAR  BLANK
+  //   RESET  BLANK -> RESTART
   //   STEP   (LOAD -> APPLY -> FOLD -> UNLOAD) for each vector -> PAD
+  //   DRIVE  as STEP, with CONTROL before each LOAD
+  //   PEEK   as DRIVE, and the DUT sees no clock edge
   //   SEED   CLEAR_LANE -> LOAD_KEY
   //   SOAK   RUN for each cycle -> FOLD -> UNLOAD -> PAD
   localparam [3:0] IDLE = 4'd0, HEADER = 4'd1, DECODE = 4'd2, REPLY = 4'd3, IDENTIFY = 4'd4, RESTART = 4'd5;
   localparam [3:0] LOAD = 4'd6, APPLY = 4'd7, FOLD = 4'd8, UNLOAD = 4'd9, PAD = 4'd10;
-  localparam [3:0] CLEAR_LANE = 4'd11, LOAD_KEY = 4'd12, RUN = 4'd13;
+  localparam [3:0] CLEAR_LANE = 4'd11, LOAD_KEY = 4'd12, RUN = 4'd13, BLANK = 4'd14, CONTROL = 4'd15;
 
   // Some states shift a field, one bit per clock. These are the fields' last positions.
   localparam integer HEADER_END = 39, IDENTITY_END = 87, KEY_END = 63, INPUTS_END = INPUTS - 1;
@@ -58,7 +66,11 @@ module mtrom_sequencer #(
   reg in_session;
   reg [7:0] not_last;  // ~(last number executed), which equals -(next number)
   wire [7:0] lead = number + not_last;  // 0 for the expected request, -1 to -16 for a duplicate whose reply is kept
-  wire soaking = command == SOAK;
+  // Only a command below 8 gets past DECODE.
+  wire soaking = command[2:0] == SOAK[2:0];
+  wire clearing = command[2:0] == CLEAR[2:0];
+  wire peeking = command[2:0] == PEEK[2:0];
+  wire controlled = command[2];  // tells DRIVE and PEEK from STEP
 
   reg field_ends;
   always @* begin
@@ -66,6 +78,7 @@ module mtrom_sequencer #(
       HEADER:    field_ends = position == HEADER_END[POSITION_BITS-1:0];
       IDENTIFY:  field_ends = position == IDENTITY_END[POSITION_BITS-1:0];
       LOAD_KEY:  field_ends = position == KEY_END[POSITION_BITS-1:0];
+      CONTROL:   field_ends = position[0];
       LOAD:      field_ends = position == INPUTS_END[POSITION_BITS-1:0];
       UNLOAD:    field_ends = position == (soaking ? SIGNATURE_END[POSITION_BITS-1:0] : WORD_END[POSITION_BITS-1:0]);
       default:   field_ends = 1'b1;
@@ -95,11 +108,12 @@ module mtrom_sequencer #(
         end else if (lead == 0) begin
           not_last <= ~number;
           case (command)
-            RESET:   state <= RESTART;
-            STEP:    state <= LOAD;
-            SEED:    state <= CLEAR_LANE;
-            SOAK:    state <= RUN;
-            default: status <= REFUSED;
+            RESET, CLEAR: state <= BLANK;
+            STEP:         state <= LOAD;
+            DRIVE, PEEK:  state <= CONTROL;
+            SEED:         state <= CLEAR_LANE;
+            SOAK:         state <= RUN;
+            default:      status <= REFUSED;
           endcase
         end else if (lead[7:4] != 4'hf) begin
           status <= REFUSED;
@@ -107,6 +121,8 @@ module mtrom_sequencer #(
       end
       CLEAR_LANE: state <= LOAD_KEY;
       IDENTIFY, LOAD_KEY, RESTART: if (field_ends) state <= REPLY;
+      BLANK: state <= clearing ? REPLY : RESTART;
+      CONTROL: if (field_ends) state <= LOAD;
       LOAD: if (field_ends) state <= APPLY;
       APPLY: state <= FOLD;
       RUN:
@@ -116,7 +132,7 @@ module mtrom_sequencer #(
       UNLOAD:
       if (field_ends) begin
         count <= count - 1'b1;
-        state <= count == 0 ? PAD : LOAD;
+        state <= count == 0 ? PAD : controlled ? CONTROL : LOAD;
       end
       PAD: if (aligned) state <= REPLY;
       REPLY: if (ready) state <= IDLE;
@@ -136,11 +152,24 @@ module mtrom_sequencer #(
   // The generator runs a cycle ahead of the DUT, from the reset on.
   wire drawing = state == RESTART || state == RUN;
 
-  assign dut_rst = state == RESTART;
-  assign dut_en  = state == APPLY || state == RUN;
+  wire sampling = state == APPLY || state == RUN;
+  reg stalled, resetting;
+
+  assign dut_clear = state == BLANK && clearing;
+  assign dut_step  = dut_clear || state == RESTART || (sampling && !peeking);
+  assign dut_rst   = resetting;
+  assign dut_en    = !stalled;
 
   always @(posedge clk) begin
-    if (drawing) begin
+    if (state == DECODE) {stalled, resetting} <= 2'b00;
+    else if (state == BLANK) {stalled, resetting} <= 2'b11;
+    else if (state == CONTROL) {stalled, resetting} <= {next_bit, stalled};
+  end
+
+  always @(posedge clk) begin
+    if (state == BLANK) begin
+      inputs <= {INPUTS{1'b0}};
+    end else if (drawing) begin
       inputs <= random;
     end else if (state == LOAD) begin
       inputs           <= inputs >> 1;
@@ -165,7 +194,7 @@ module mtrom_sequencer #(
   ) capture (
       .clk    (clk),
       .clear  (state == RESTART || state == APPLY),
-      .sample (dut_en),
+      .sample (sampling),
       .word   (outputs),
       .rotate (state == UNLOAD),
       .low_bit(signature_bit)
@@ -173,11 +202,15 @@ module mtrom_sequencer #(
 
   // ---- The link's side
 
-  wire [IDENTITY_END:0] identity = {BUILD_ID, VERSION, count};
+  // A welcome has the nonce and the version, and then the build's identity.
+  wire [23:0] greeting = {VERSION, count};
+  wire identity_bit = position[6:0] < 24 ? greeting[position[4:0]] : id_bit;
 
-  assign take    = state == HEADER || state == LOAD || state == LOAD_KEY;
+  assign id_address = position[5:0] - 6'd24;
+
+  assign take    = state == HEADER || state == CONTROL || state == LOAD || state == LOAD_KEY;
   assign put     = state == IDENTIFY || state == UNLOAD || (state == PAD && !aligned);
-  assign put_bit = state == IDENTIFY ? identity[position[6:0]] : state == UNLOAD && signature_bit;
+  assign put_bit = state == IDENTIFY ? identity_bit : state == UNLOAD && signature_bit;
   assign length  = status == DONE || status == WELCOME ? reply_length : 8'd2;
   assign finish  = state == REPLY && ready;
 endmodule

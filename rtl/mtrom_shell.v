@@ -10,14 +10,19 @@ module mtrom_shell #(
     parameter integer CLOCK_HZ = 12000000,
     parameter integer CLOCKS_PER_BIT = 12,
     parameter integer INPUTS = 4,
-    parameter integer OUTPUTS = 16,
-    parameter [63:0] BUILD_ID = 64'd0
+    parameter integer OUTPUTS = 16
 ) (
     input  wire clk,
     input  wire rx,
     output wire tx,
 
-    output wire               dut_rst,
+    // A ROM of 64 bits with the build's identity. It is added after synthesis, as is the DUT.
+    output wire [5:0] id_address,
+    input  wire       id_bit,
+
+    output wire               dut_step,   // the DUT takes a clock edge only while this is high
+    output wire               dut_clear,  // with `dut_step`: its flip-flops take their initial values
+    output wire               dut_rst,    // these two are stimulus, like `inputs`
     output wire               dut_en,
     output wire [ INPUTS-1:0] inputs,
     input  wire [OUTPUTS-1:0] outputs
@@ -54,27 +59,30 @@ module mtrom_shell #(
   );
 
   mtrom_sequencer #(
-      .INPUTS  (INPUTS),
-      .OUTPUTS (OUTPUTS),
-      .BUILD_ID(BUILD_ID)
+      .INPUTS (INPUTS),
+      .OUTPUTS(OUTPUTS)
   ) sequencer (
-      .clk     (clk),
-      .rst     (rst),
-      .pending (pending),
-      .next_bit(next_bit),
-      .take    (take),
-      .finish  (finish),
-      .number  (number),
-      .put     (put),
-      .put_bit (put_bit),
-      .aligned (aligned),
-      .status  (status),
-      .length  (length),
-      .ready   (ready),
-      .dut_rst (dut_rst),
-      .dut_en  (dut_en),
-      .inputs  (inputs),
-      .outputs (outputs)
+      .clk       (clk),
+      .rst       (rst),
+      .pending   (pending),
+      .next_bit  (next_bit),
+      .take      (take),
+      .finish    (finish),
+      .number    (number),
+      .put       (put),
+      .put_bit   (put_bit),
+      .aligned   (aligned),
+      .status    (status),
+      .length    (length),
+      .ready     (ready),
+      .id_address(id_address),
+      .id_bit    (id_bit),
+      .dut_step  (dut_step),
+      .dut_clear (dut_clear),
+      .dut_rst   (dut_rst),
+      .dut_en    (dut_en),
+      .inputs    (inputs),
+      .outputs   (outputs)
   );
 
   mtrom_replies replies (

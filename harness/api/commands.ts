@@ -10,16 +10,18 @@ import { portsOf } from '../controller/spec/ports.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
 import type { AreaReport } from '../jobs/area/report.js';
+import { loadSubject, type Subject } from '../jobs/build.js';
 import { controllerVerilog } from '../jobs/generate.js';
 import type { RunOptions as Options } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
-import { runController } from '../jobs/run/run.js';
-import { valueOf } from '../vectors/ports.js';
+import { runSubject } from '../jobs/run/run.js';
+import { valueOf, type Ports } from '../vectors/ports.js';
 import { specOf, type SpecDefinition } from './definition.js';
 import { checkOptions } from './options.js';
 import { vectorsOf, type Inputs } from './vectors.js';
 
-// Each function does what the command of its name does. A spec is a file's path or a definition.
+// Each function does what the command of its name does. A spec is a file's path or a definition, and for `run` and
+// `area` a Verilog file may stand in its place.
 
 export interface GenerateOptions extends Pick<Options, 'board' | 'toolchain'>, TaskOptions {
   readonly arch?: Arch;
@@ -27,7 +29,7 @@ export interface GenerateOptions extends Pick<Options, 'board' | 'toolchain'>, T
 }
 
 export interface RunOptions extends Omit<Options, 'vectors'> {
-  /** A CSV file, or the inputs of one run. */
+  /** A CSV or VCD file, or the cycles of one run. */
   readonly vectors?: string | readonly Inputs[];
 }
 
@@ -42,7 +44,7 @@ export async function sim(
 ): Promise<Record<string, bigint>[]> {
   const controller = elaborate(await specOf(spec));
   const simulator = new Simulator(controller);
-  return vectorsOf(portsOf(controller.spec), vectors).map(({ inputs, rst, en }) => {
+  return vectorsOf({ ...portsOf(controller.spec), outputs: [] }, vectors).map(({ inputs, rst, en }) => {
     const word = simulator.step(inputs, rst, en);
     return Object.fromEntries(controller.spec.resources.map((resource) => [resource.name, valueOf(resource, word)]));
   });
@@ -62,10 +64,9 @@ export async function generate(spec: string | SpecDefinition, options: GenerateO
 /** A mismatch and a fault of the board or its link are results. Bad input, a hazard and a failed build are thrown. */
 export async function run(spec: string | SpecDefinition, options: RunOptions = {}): Promise<RunResult> {
   checkOptions(options);
-  const controller = elaborate(await specOf(spec), options);
-  const vectors =
-    typeof options.vectors === 'object' ? [vectorsOf(portsOf(controller.spec), options.vectors)] : options.vectors;
-  return runController(controller, { ...options, vectors });
+  const { vectors } = options;
+  const stimulus = typeof vectors === 'object' ? (ports: Ports) => [vectorsOf(ports, vectors)] : vectors;
+  return runSubject(await subjectOf(spec, options), { ...options, vectors: stimulus });
 }
 
 export async function area(
@@ -74,6 +75,9 @@ export async function area(
 ): Promise<AreaReport> {
   checkOptions(options);
   if (!isList(specs)) throw new InputError('area takes a list of specs.');
-  const controllers = await Promise.all(specs.map(async (spec) => elaborate(await specOf(spec), options)));
-  return measureArea(controllers, options, options);
+  return measureArea(await Promise.all(specs.map((spec) => subjectOf(spec, options))), options, options);
+}
+
+export async function subjectOf(spec: string | SpecDefinition, task: TaskOptions): Promise<Subject> {
+  return typeof spec === 'string' ? loadSubject(spec, task) : elaborate(await specOf(spec), task);
 }

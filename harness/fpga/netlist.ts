@@ -11,12 +11,21 @@ export interface Cell {
   readonly connections: Record<string, Bit[]>;
 }
 
+export interface ModulePort {
+  readonly direction: string;
+  readonly bits: Bit[];
+  /** Its lowest index, where that is not 0. */
+  readonly offset?: number;
+  /** 1 for a range such as [0:7]. */
+  readonly upto?: number;
+}
+
 /** A module in the JSON that Yosys and nextpnr write. */
 export interface Module {
   readonly attributes: Record<string, string>;
-  readonly ports: Record<string, { readonly direction: string; readonly bits: Bit[] }>;
+  readonly ports: Record<string, ModulePort>;
   readonly cells: Record<string, Cell>;
-  readonly netnames: Record<string, { readonly bits: Bit[] }>;
+  readonly netnames: Record<string, { readonly bits: Bit[]; readonly attributes?: Record<string, string> }>;
 }
 
 export async function readToolJson(file: string): Promise<unknown> {
@@ -27,13 +36,15 @@ export async function readToolJson(file: string): Promise<unknown> {
   }
 }
 
-export async function readModules(file: string): Promise<Map<string, Module>> {
-  const { modules = {} } = (await readToolJson(file)) as { modules?: Record<string, Module> };
-  return new Map(Object.entries(modules));
-}
-
 export async function readModule(file: string, name: string): Promise<Module> {
-  const module = (await readModules(file)).get(name);
+  const module = ((await readToolJson(file)) as { modules?: Record<string, Module> }).modules?.[name];
   if (!module?.cells) throw new RigError(`The netlist ${file} lacks the module ${name}.`);
   return module;
+}
+
+/** The name of one of `nets` for a message: the shortest that its author wrote, if Yosys has kept any. */
+export function nameOfNets({ netnames }: Module, nets: readonly Bit[]): string {
+  const names = Object.keys(netnames).filter((name) => netnames[name]!.bits.some((bit) => nets.includes(bit)));
+  const cost = (name: string): number => name.length + (/\$|_SB_/.test(name) ? 1000 : 0);
+  return names.sort((a, b) => cost(a) - cost(b))[0] ?? 'a signal';
 }

@@ -1,4 +1,5 @@
-import type { Bit, Cell, Module } from './netlist.js';
+import { clocksOf, makeCell } from './cells.js';
+import type { Module } from './netlist.js';
 
 /** Starts the name of each cell that is added here, before packing and after. */
 export const PROBE = 'mtrom_probe';
@@ -6,42 +7,37 @@ export const PROBE = 'mtrom_probe';
 /** Starts the name of the net from an input's probe. The input's name follows. */
 const INPUT_NET = `${PROBE}_input_`;
 
-function cell(type: string, inputs: Record<string, Bit>, output: [string, Bit], parameters = {}): Cell {
-  const pins = [...Object.entries(inputs), output];
-  return {
-    type,
-    parameters,
-    port_directions: Object.fromEntries(pins.map(([pin]) => [pin, pin in inputs ? 'input' : 'output'])),
-    connections: Object.fromEntries(pins.map(([pin, bit]) => [pin, [bit]])),
-  };
-}
+/** What `withInputPorts` calls a bit of an input. */
+export const inputBitName = (port: string, index: number): string => (index === 0 ? port : `${port}.${index}`);
 
 /**
  * Replaces every port but the clock by a register. The paths from inputs and to outputs then count towards Fmax, and
- * one pin is enough. Editing the netlist leaves the controller's own cells exactly as they were counted.
+ * one pin is enough. Editing the netlist leaves the design's own cells exactly as they were counted.
  */
 export function withProbes(module: Module): Module {
-  const { clk, ...ports } = module.ports;
-  const C = clk?.bits[0];
-  if (!clk || C === undefined) throw new Error('A controller has a port named clk.');
-  const cells = { ...module.cells };
-  const netnames: Module['netnames'] = { clk: { bits: clk.bits } };
   let lastNet = Object.values(module.netnames)
     .flatMap(({ bits }) => bits)
     .reduce<number>((last, bit) => (typeof bit === 'number' ? Math.max(last, bit) : last), 0);
+  const [clock] = Object.values(module.cells).flatMap(clocksOf);
+  const C = clock?.net ?? module.ports.clk?.bits[0] ?? ++lastNet;
+  const clk = { direction: 'input', bits: [C] };
+  const register = clock?.falling ? 'SB_DFFN' : 'SB_DFF';
+  const cells = { ...module.cells };
+  const netnames: Module['netnames'] = { clk: { bits: clk.bits } };
 
-  for (const [name, { direction, bits }] of Object.entries(ports)) {
+  for (const [name, { direction, bits }] of Object.entries(module.ports)) {
     for (const [index, bit] of bits.entries()) {
+      if (bit === C) continue;
       const probe = `${PROBE}_${name}.${index}`;
       if (direction === 'input') {
-        // It feeds itself, so that nothing but the controller pulls on its place.
-        cells[probe] = cell('SB_DFF', { C, D: bit }, ['Q', bit]);
-        netnames[INPUT_NET + name] = { bits };
+        // It feeds itself, so that nothing but the design pulls on its place.
+        cells[probe] = makeCell(register, { C, D: bit }, ['Q', bit]);
+        netnames[INPUT_NET + inputBitName(name, index)] = { bits: [bit] };
       } else if (typeof bit === 'number') {
-        // With a LUT of its own it cannot be packed into the controller's last one, so the output has to be routed.
+        // With a LUT of its own it cannot be packed into the design's last one, so the output has to be routed.
         const D = ++lastNet;
-        cells[`${probe}.lut`] = cell('SB_LUT4', { I3: bit }, ['O', D], { LUT_INIT: '1111111100000000' });
-        cells[probe] = cell('SB_DFF', { C, D }, ['Q', ++lastNet]);
+        cells[`${probe}.lut`] = makeCell('SB_LUT4', { I3: bit }, ['O', D], { LUT_INIT: '1111111100000000' });
+        cells[probe] = makeCell(register, { C, D }, ['Q', ++lastNet]);
       }
     }
   }

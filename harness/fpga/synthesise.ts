@@ -1,10 +1,14 @@
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { InputError } from '../common/errors.js';
+import type { Sources } from './dut.js';
 import type { TaskOptions } from '../common/task.js';
 import { readModule } from './netlist.js';
-import { execute, type ToolPlan } from './tools/plan.js';
-import { findToolchain, type ToolchainChoice, type ToolVersions } from './tools/toolchain.js';
+import { execute, logOf, type ToolPlan } from './tools/plan.js';
+import { findToolchain, type ToolOptions, type ToolVersions } from './tools/toolchain.js';
 
 const NETLIST = 'netlist.json';
+const FILES_READ = 'netlist.d';
 
 export interface Synthesis {
   readonly luts: number;
@@ -13,33 +17,45 @@ export interface Synthesis {
   readonly brams: number;
   /** The path of Yosys's JSON. */
   readonly netlist: string;
+  readonly log: string;
   readonly top: string;
   readonly tools: ToolVersions;
 }
 
 /** What a plain `synth_ice40` makes of a module. The cells are counted in the netlist, since `stat` keeps changing. */
 export async function synthesise(
-  verilog: string,
-  top: string,
-  options: { readonly toolchain?: ToolchainChoice; readonly read?: string } = {},
+  { top, files, read }: Sources,
+  options: ToolOptions & { readonly progress?: string } = {},
   task?: TaskOptions,
 ): Promise<Synthesis> {
   const toolchain = await findToolchain(options.toolchain, task);
+  const args = ['-E', FILES_READ, '-p', `${read}; synth_ice40 -top ${top} -json ${NETLIST}`];
   const plan: ToolPlan = {
     kind: 'synthesis',
-    sources: { 'design.v': verilog },
-    steps: [
-      {
-        tool: 'yosys',
-        args: ['-p', `${options.read ?? 'read_verilog design.v'}; synth_ice40 -top ${top} -json ${NETLIST}`],
-      },
-    ],
+    sources: files,
+    steps: [{ tool: 'yosys', args, progress: options.progress }],
   };
-  const { folder, value } = await execute(plan, toolchain, (work) => countCells(join(work, NETLIST), top), task);
-  return { ...value, netlist: join(folder, NETLIST), top, tools: toolchain.versions };
+  const results = async (work: string): ReturnType<typeof countCells> => {
+    const counts = await countCells(join(work, NETLIST), top);
+    await refuseOutsideFiles(join(work, FILES_READ), top);
+    return counts;
+  };
+  const { folder, value } = await execute(plan, toolchain, results, task);
+  return { ...value, netlist: join(folder, NETLIST), log: logOf(folder, 'yosys'), top, tools: toolchain.versions };
 }
 
-async function countCells(file: string, top: string): Promise<Omit<Synthesis, 'netlist' | 'top' | 'tools'>> {
+/** A change in a file that is not among the sources would go unseen, and an old netlist would be tested. */
+async function refuseOutsideFiles(makeRule: string, top: string): Promise<void> {
+  const paths = (await readFile(makeRule, 'utf8')).replace(/^[^]*?: /, '').split(/(?<!\\)\s+/);
+  // Yosys keeps its own libraries in a folder called share.
+  const outside = paths.find(
+    (path) => /^(?:[/\\]|\w:|\.\.)/.test(path) && !/share[/\\].*\.(?:v|vh|txt)$|yosys-abc-/.test(path),
+  );
+  if (outside)
+    throw new InputError(`${top} reads ${outside} by a name that it puts together. Give the name as one string.`);
+}
+
+async function countCells(file: string, top: string): Promise<Omit<Synthesis, 'netlist' | 'log' | 'top' | 'tools'>> {
   const cells = Object.values((await readModule(file, top)).cells);
   const count = (prefix: string): number => cells.filter(({ type }) => type.startsWith(prefix)).length;
   return { luts: count('SB_LUT4'), ffs: count('SB_DFF'), carries: count('SB_CARRY'), brams: count('SB_RAM40_4K') };

@@ -1,11 +1,10 @@
 import type { Arch } from '../controller/arch/names.js';
 import type { Board } from '../fpga/boards/board.js';
-import type { ToolchainChoice } from '../fpga/tools/toolchain.js';
+import type { ToolOptions } from '../fpga/tools/toolchain.js';
 
-export interface ArchOptions {
+export interface ArchOptions extends ToolOptions {
   readonly arch?: Arch;
   readonly partition?: boolean;
-  /** `auto` measures with this toolchain, against this board's clock. */
+  /** `auto` measures against this board's clock. */
   readonly board?: Board;
-  readonly toolchain?: ToolchainChoice;
 }

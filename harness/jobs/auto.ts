@@ -12,6 +12,7 @@ import type { Controller } from '../controller/spec/model.js';
 import type { Structure } from '../controller/verilog/module.js';
 import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
+import { singleSource } from '../fpga/dut.js';
 import { packedCells, placeAlone } from '../fpga/place.js';
 import { synthesise, type Synthesis } from '../fpga/synthesise.js';
 import { cached } from '../fpga/tools/cache.js';
@@ -50,7 +51,7 @@ export async function autoStructure(
   }
 
   const results = await pLimit(availableParallelism()).map(candidates, async ({ verilog, structure, fixed }) => {
-    const synthesis = await orDrop(structure, synthesise(verilog, spec.name, options, quiet));
+    const synthesis = await orDrop(structure, synthesise(singleSource(verilog, spec.name), options, quiet));
     if (!synthesis) return [];
     const cells = Math.max(synthesis.luts, synthesis.ffs);
     return [{ ...synthesis, structure, fixed, cells, packed: false, fmaxMHz: 0 }];

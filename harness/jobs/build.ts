@@ -1,52 +1,77 @@
 import { InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
-import { readText } from '../common/text/read.js';
-import type { Arch } from '../controller/arch/names.js';
+import { loadController } from '../controller/check/elaborate.js';
 import type { Controller } from '../controller/spec/model.js';
 import { portsOf } from '../controller/spec/ports.js';
-import { buildBitstream, type Build } from '../fpga/bitstream.js';
+import { buildBitstream, type BitstreamOptions, type Build } from '../fpga/bitstream.js';
 import { checkBaud } from '../fpga/boards/baud.js';
 import { loadBoard } from '../fpga/boards/load.js';
-import type { Design } from '../fpga/design.js';
-import type { ToolchainChoice } from '../fpga/tools/toolchain.js';
-import { controllerVerilog } from './generate.js';
+import { standardDut } from '../fpga/dut.js';
+import { loadUserDut, type UserDut } from '../fpga/user/load.js';
+import { isVerilogFile, type ModuleOptions } from '../fpga/user/options.js';
+import { controllerVerilog, type ArchOptions } from './generate.js';
 
-export interface BuildOptions {
+/** What a command is about: a spec's controller, or the path of a Verilog file. */
+export type Subject = Controller | string;
+
+export interface DutOptions extends ModuleOptions, Omit<ArchOptions, 'board'> {
   /** A board's name or file. `icebreaker` where absent. */
   readonly board?: string;
+  /** Verilog files with a module to test in place of the generated one. Beside a Verilog file, more of its sources. */
+  readonly rtl?: string | readonly string[];
+}
+
+export interface BuildOptions extends DutOptions {
   /** The board's own where absent. */
   readonly baud?: number;
-  readonly arch?: Arch;
-  readonly partition?: boolean;
-  /** A Verilog file with a module of the controller's name and ports, to test in place of the generated one. */
-  readonly rtl?: string;
-  readonly toolchain?: ToolchainChoice;
 }
 
-/** The Verilog that these options put under test. */
-export async function designOf(controller: Controller, options: BuildOptions, task?: TaskOptions): Promise<Design> {
-  const { arch, partition, rtl, toolchain } = options;
-  const ports = portsOf(controller.spec);
-  if (rtl !== undefined && (arch !== undefined || partition)) {
-    throw new InputError(
-      `rtl takes the place of the generated controller, so it does not go with ${arch ? 'arch' : 'partition'}.`,
-    );
+export interface SubjectDut extends UserDut {
+  /** Of a generated controller, which has no `files`. */
+  readonly rom?: { readonly rows: number; readonly romBits: number };
+}
+
+const MODULE_OPTIONS = ['top', 'params', 'defines', 'include', 'map'] as const;
+
+export async function loadSubject(file: string, task?: TaskOptions): Promise<Subject> {
+  return isVerilogFile(file) ? file : loadController(file, task);
+}
+
+export const fileOf = (subject: Subject): string => (typeof subject === 'string' ? subject : subject.spec.file);
+
+/** The user's files that these options put under test. None where the controller is generated. */
+export function rtlOf(subject: Subject, { rtl = [] }: DutOptions): string[] {
+  return [typeof subject === 'string' ? subject : [], rtl].flat();
+}
+
+export async function dutOf(subject: Subject, options: DutOptions, task?: TaskOptions): Promise<SubjectDut> {
+  const { arch, partition, toolchain } = options;
+  const rtl = rtlOf(subject, options);
+  if (typeof subject === 'string' || rtl.length > 0) {
+    if (arch !== undefined || partition) {
+      const what = typeof subject === 'string' ? 'a Verilog file' : 'rtl';
+      throw new InputError(
+        `${what} takes the place of the generated controller, so it does not go with ${arch ? 'arch' : 'partition'}.`,
+      );
+    }
+    return loadUserDut(rtl, options, typeof subject === 'string' ? undefined : portsOf(subject.spec), task);
   }
-  if (rtl !== undefined) return { ports, verilog: await readText(rtl), file: rtl };
+  const idle = MODULE_OPTIONS.find((name) => options[name] !== undefined);
+  if (idle) throw new InputError(`${idle} is for a module of your own. Give its file with --rtl.`);
   const board = await loadBoard(options.board);
-  const { verilog } = await controllerVerilog(controller, { arch, partition, board, toolchain }, task);
-  return { ports, verilog };
+  const { verilog, rows, romBits } = await controllerVerilog(subject, { arch, partition, board, toolchain }, task);
+  return { ...standardDut(portsOf(subject.spec), verilog), files: [], rom: { rows, romBits } };
 }
 
-/** Builds the bitstream of a controller in its test shell, or finds it in the cache. */
-export async function buildController(
-  controller: Controller,
-  options: BuildOptions = {},
-  task?: TaskOptions,
-): Promise<Build> {
-  const board = await loadBoard(options.board);
-  const { baud = board.baud, toolchain } = options;
-  // Choosing an architecture can take a while, and a wrong rate should not wait for that.
-  checkBaud(board, baud);
-  return buildBitstream(await designOf(controller, options, task), { board, baud, toolchain }, task);
+/** Builds the bitstream of a design in its test shell, or finds it in the cache. */
+export async function buildSubject(subject: Subject, options: BuildOptions = {}, task?: TaskOptions): Promise<Build> {
+  const target = await targetOf(options);
+  return buildBitstream(await dutOf(subject, options, task), target, task);
+}
+
+/** Comes before `dutOf`, which can take a while, so that a wrong board or rate does not wait for that. */
+export async function targetOf({ board: name, baud, toolchain }: BuildOptions): Promise<BitstreamOptions> {
+  const board = await loadBoard(name);
+  checkBaud(board, baud ?? board.baud);
+  return { board, baud, toolchain };
 }

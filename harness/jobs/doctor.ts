@@ -16,15 +16,14 @@ import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { cacheFolder, inWorkFolder } from '../fpga/tools/cache.js';
 import { runJob } from '../fpga/tools/process.js';
-import { findToolchain, formatVersions, type ToolchainChoice } from '../fpga/tools/toolchain.js';
+import { findToolchain, formatVersions, type ToolchainChoice, type ToolOptions } from '../fpga/tools/toolchain.js';
 
 const ROUND_TRIPS = 50;
 const GOOD_LATENCY_MS = 4;
 
-export interface DoctorOptions extends Pick<RigOptions, 'port' | 'programmer' | 'timeout'> {
+export interface DoctorOptions extends Pick<RigOptions, 'port' | 'programmer' | 'timeout'>, ToolOptions {
   readonly board?: string;
   readonly baud?: number;
-  readonly toolchain?: ToolchainChoice;
 }
 
 export interface DoctorFinding {

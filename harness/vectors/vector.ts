@@ -13,7 +13,7 @@ export interface Expectation {
 export interface Vector {
   /** True for cycle 0 of a run: the design is reset before it. The first vector of a stimulus always is one. */
   readonly first: boolean;
-  /** Beside `first`: the run starts from the design's initial values instead, with no cycle of reset before it. */
+  /** On the first vector of a stimulus: the design starts from its initial values, with no cycle of reset. */
   readonly powerOn?: boolean;
   readonly inputs: bigint;
   /** Where absent, `rst` is low and `en` is high. */

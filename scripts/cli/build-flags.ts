@@ -1,4 +1,4 @@
-import { Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DEFAULT_TIMEOUT } from '../../harness/board/serial/options.js';
 import { ARCHS } from '../../harness/controller/arch/names.js';
 import { DEFAULT_BOARD, boardNames } from '../../harness/fpga/boards/board.js';
@@ -24,9 +24,41 @@ export function withArchFlags(command: Command): Command {
     .option('--partition', 'split it into sub-controllers that each own some resources');
 }
 
+const appended = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+/** A parser for a flag that takes NAME=VALUE, and may be repeated. */
+function pairs(separator?: string, absent?: string): (text: string, earlier?: object) => object {
+  return (text, earlier) => {
+    const entries = (separator ? text.split(separator) : [text]).map((pair): [string, string] => {
+      const [, name, value = absent] = /^([^=]+)(?:=(.*))?$/s.exec(pair.trim()) ?? [];
+      if (name === undefined || value === undefined) throw new InvalidArgumentError('Give NAME=VALUE.');
+      return [name.trim(), value.trim()];
+    });
+    return { ...earlier, ...Object.fromEntries(entries) };
+  };
+}
+
+/** A flag whose values the library takes under the plural of its name. */
+function plural(option: Option): Option {
+  return Object.assign(option, { attributeName: () => `${option.name()}s` });
+}
+
+export function withModuleFlags(command: Command): Command {
+  const rtl = new Option(
+    '--rtl <file>',
+    'your own Verilog, in place of the generated controller; repeat for more files',
+  );
+  return command
+    .addOption(rtl.argParser(appended).conflicts(['arch', 'partition']))
+    .option('--top <name>', 'the module to test, where several could be meant')
+    .option('--map <name=port,...>', "pair clk, rst, en or the spec's names with its ports; !PORT inverts", pairs(','))
+    .addOption(plural(new Option('--param <name=value>', 'set a parameter of that module').argParser(pairs())))
+    .addOption(plural(new Option('--define <name[=value]>', 'define a macro').argParser(pairs(undefined, '1'))))
+    .option('--include <dir>', 'look there too for included files and memory contents', appended);
+}
+
 export function withBuildFlags(command: Command): Command {
-  const rtl = new Option('--rtl <file>', 'your own Verilog module, in place of the generated one');
-  return withArchFlags(withBaudFlag(withToolFlags(command))).addOption(rtl.conflicts(['arch', 'partition']));
+  return withModuleFlags(withArchFlags(withBaudFlag(withToolFlags(command))));
 }
 
 export function withPortFlags(command: Command): Command {

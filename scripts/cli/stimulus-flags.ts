@@ -15,7 +15,9 @@ export interface StimulusFlags {
 export function withStimulusFlags(command: Command): Command {
   return command
     .addOption(
-      new Option('--vectors <file>', 'a CSV file of inputs, and perhaps of expected outputs').conflicts('cycles'),
+      new Option('--vectors <file>', 'a CSV or VCD file of inputs, and perhaps of expected outputs').conflicts(
+        'cycles',
+      ),
     )
     .option('--cycles <n>', 'one run of so many random cycles from reset', wholeNumber(1))
     .option('--seed <s>', 'of the random vectors', wholeNumber(0), 1);

@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { singleSource } from '../../harness/fpga/dut.js';
 import { describe, expect, test } from 'vitest';
 import { loadBoard } from '../../harness/fpga/boards/load.js';
 import { buildBitstream } from '../../harness/fpga/bitstream.js';
-import { buildController } from '../../harness/jobs/build.js';
+import { buildSubject } from '../../harness/jobs/build.js';
 import { loadController } from '../../harness/controller/check/elaborate.js';
 import { DesignError, InputError } from '../../harness/common/errors.js';
 import { explainPlacement } from '../../harness/fpga/nextpnr.js';
@@ -17,7 +18,7 @@ const SPEC = example('four_loops.yaml');
 const icestick = await loadBoard('icestick');
 
 test('the shell with a small controller leaves a third of an HX1K free', async () => {
-  const build = await buildController(await loadController(SPEC), { board: 'icestick' });
+  const build = await buildSubject(await loadController(SPEC), { board: 'icestick' });
   expect(build.cellsAvailable).toBe(1280);
   expect(build.cells).toBeGreaterThan(41);
   expect(build.cells).toBeLessThanOrEqual((2 / 3) * 1280);
@@ -25,7 +26,7 @@ test('the shell with a small controller leaves a third of an HX1K free', async (
 });
 
 test('mtrom build gives the cached bitstream of the same flags, from and to any folder', async () => {
-  const build = await buildController(await loadController(SPEC));
+  const build = await buildSubject(await loadController(SPEC));
   const path = scratch({ 'my specs/four loops.yaml': readFileSync(SPEC) });
   const { stdout, stderr } = await mtrom(['build', 'four loops.yaml', '-o', 'out $x/a.bin', '--json'], {
     cwd: path('my specs'),
@@ -89,7 +90,7 @@ describe('with stand-ins for the tools', () => {
 describe("nextpnr's refusals, in plain words", () => {
   test('too many cells', async () => {
     const verilog = 'module big(input clk, d, output reg [1299:0] q); always @(posedge clk) q <= {q, d}; endmodule';
-    const placing = placeAlone(await synthesise(verilog, 'big'), icestick, 1);
+    const placing = placeAlone(await synthesise(singleSource(verilog, 'big')), icestick, 1);
     await expect(placing).rejects.toThrow(DesignError);
     await expect(placing).rejects.toThrow(
       /^big .* does not fit icestick: it needs \d{4} logic cells, and the HX1K has 1280\./,

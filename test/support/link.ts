@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { buildController } from '../../harness/jobs/build.js';
+import { buildSubject } from '../../harness/jobs/build.js';
 import { loadController } from '../../harness/controller/check/elaborate.js';
 import { Link, type LinkOptions } from '../../harness/board/link/link.js';
 import { Rng } from '../../harness/common/rng.js';
@@ -16,7 +16,7 @@ export const fourLoops = await loadController(example('four_loops.yaml'));
 
 /** A virtual board that holds `controller`, and a way to open links to it that are closed with the test. */
 export async function bench(controller: Controller = fourLoops, rtl?: string) {
-  const build = await buildController(controller, { ...FAST, rtl });
+  const build = await buildSubject(controller, { ...FAST, rtl });
   const board = await VirtualBoard.load({ netlistFile: build.netlist, clockHz: build.board.clockHz, baud: build.baud });
   const rng = new Rng(1);
   const random = (bound: number) => rng.below(bound);

@@ -28,6 +28,8 @@ export interface LinkOptions {
 
 interface Session {
   readonly number: number;
+  /** Of the last request, once there has been one. */
+  readonly lastNumber?: number;
   readonly nonce: number;
   readonly buildId: string;
   /** The retransmission timeout. */
@@ -50,6 +52,7 @@ export class Link {
   readonly #options: LinkOptions;
   readonly #channel: FrameChannel;
   #buildId: string | undefined;
+  #resumable: Session | undefined;
   #payloadBytes = INITIAL_PAYLOAD;
   #increase = INITIAL_INCREASE;
 
@@ -80,14 +83,24 @@ export class Link {
     }
   }
 
-  /** Runs `requests` as a session of their own, several at a time, and yields each with the payload of its reply. */
-  async *exchange<R extends Request>(requests: AsyncIterable<R> | Iterable<R>): AsyncGenerator<[R, Buffer]> {
+  /**
+   * Runs `requests` several at a time, and yields each with the payload of its reply. They are a session of their own,
+   * unless they `resume` that of an exchange which ran to its end.
+   */
+  async *exchange<R extends Request>(
+    requests: AsyncIterable<R> | Iterable<R>,
+    resume = false,
+  ): AsyncGenerator<[R, Buffer]> {
     try {
-      const session = await this.#handshake(this.#options.timeout);
+      const session = resume ? this.#resumable : await this.#handshake(this.#options.timeout);
+      if (!session)
+        throw new RigError(`An earlier request to ${this.connection.name} did not end, so its state is unknown.`);
+      this.#resumable = undefined;
+      if (resume) this.#channel.listen(true);
       if (session.buildId !== (this.#buildId ??= session.buildId)) {
         throw new RigError(`${this.connection.name} held build ${this.#buildId}, and now holds ${session.buildId}.`);
       }
-      const window = new SlidingWindow<R>(session.number, {
+      const window = new SlidingWindow<R>(session.lastNumber ?? session.number, {
         send: (frame) => this.#channel.write(frame),
         resend: (frame, lost) => this.#resend(frame, lost),
       });
@@ -96,6 +109,7 @@ export class Link {
         while (!window.open) yield await this.#awaitOldest(window, session);
       }
       while (!window.empty) yield await this.#awaitOldest(window, session);
+      this.#resumable = { ...session, lastNumber: window.lastNumber };
     } finally {
       this.#channel.listen(false);
     }

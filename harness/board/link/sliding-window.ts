@@ -34,6 +34,10 @@ export class SlidingWindow<R extends Request> {
     this.#sender = sender;
   }
 
+  get lastNumber(): number {
+    return this.#number;
+  }
+
   get empty(): boolean {
     return this.#entries.length === 0;
   }

@@ -32,6 +32,7 @@ export async function* soakBoard(
     for (const [lane, key] of laneKeys(widthOf(ports.inputs), seed).entries()) {
       yield { command: Command.seed, count: lane + 1, payload: packFields([key], 64) };
     }
+    yield { command: Command.clear };
     yield { command: Command.reset };
     let previous = 0;
     for (const cycles of stops) {

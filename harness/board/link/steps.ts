@@ -1,4 +1,4 @@
-import { cycleBits, MAX_REQUEST_PAYLOAD } from '../../fpga/shell.js';
+import { CONTROL_BITS, cycleBits, MAX_REQUEST_PAYLOAD } from '../../fpga/shell.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { bytesFor, packFields, unpackFields } from './bits.js';
@@ -21,34 +21,55 @@ export async function* stepBoard(link: Link, ports: Ports, stimulus: Stimulus): 
 
 type StepRequest = Request & { readonly vectors?: readonly Vector[] };
 
-async function* stepRequests(link: Link, ports: Ports, stimulus: Stimulus): AsyncGenerator<StepRequest> {
+const isControlled = ({ rst, en }: Vector): boolean => rst === true || en === false;
+
+/** A request for some cycles. It spends bits on `rst` and `en` only where a cycle needs them. */
+export function stepRequest(ports: Ports, vectors: readonly Vector[], peek = false): StepRequest {
   const { inputBits, outputBits } = cycleBits(ports);
-  const step = (vectors: readonly Vector[]): StepRequest => ({
-    command: Command.step,
+  const controlled = peek || vectors.some(isControlled);
+  const withControls = ({ inputs, rst, en }: Vector): bigint =>
+    (inputs << BigInt(CONTROL_BITS)) | (en === false ? 2n : 0n) | (rst ? 1n : 0n);
+  return {
+    command: peek ? Command.peek : controlled ? Command.drive : Command.step,
     count: vectors.length,
-    payload: packFields(
-      vectors.map((vector) => vector.inputs),
-      inputBits,
-    ),
+    payload: controlled
+      ? packFields(vectors.map(withControls), inputBits + CONTROL_BITS)
+      : packFields(
+          vectors.map(({ inputs }) => inputs),
+          inputBits,
+        ),
     replyBytes: bytesFor(vectors.length * outputBits),
     vectors,
-  });
-  const fits = (count: number): boolean =>
-    count * inputBits <= 8 * Math.min(link.payloadBytes, MAX_REQUEST_PAYLOAD) &&
+  };
+}
+
+/** `resume` goes on from the DUT's present state. Otherwise it starts from its initial values, as after configuration. */
+export async function* stepRequests(
+  link: Link,
+  ports: Ports,
+  stimulus: Stimulus,
+  resume = false,
+): AsyncGenerator<StepRequest> {
+  const { inputBits, outputBits } = cycleBits(ports);
+  const fits = (count: number, controlled: boolean): boolean =>
+    count * (inputBits + (controlled ? CONTROL_BITS : 0)) <= 8 * Math.min(link.payloadBytes, MAX_REQUEST_PAYLOAD) &&
     count * outputBits <= 8 * link.payloadBytes;
 
-  let started = false;
+  let started = resume;
   let held: Vector[] = [];
+  let controlled = false;
   for await (const batch of stimulus) {
     for (const vector of batch) {
-      if (held.length > 0 && (vector.first || !fits(held.length + 1))) {
-        yield step(held);
-        held = [];
+      if (held.length > 0 && (vector.first || !fits(held.length + 1, controlled || isControlled(vector)))) {
+        yield stepRequest(ports, held);
+        [held, controlled] = [[], false];
       }
-      if (vector.first || !started) yield { command: Command.reset };
+      if (!started) yield { command: Command.clear };
+      if ((vector.first || !started) && !vector.powerOn) yield { command: Command.reset };
       started = true;
+      controlled ||= isControlled(vector);
       held.push(vector);
     }
   }
-  if (held.length > 0) yield step(held);
+  if (held.length > 0) yield stepRequest(ports, held);
 }

@@ -49,7 +49,16 @@ export async function ensureProgrammed(
     return [message, ...details, ...advice].join('\n');
   };
 
-  const before = await probe(build, location, link, program ? brief : full);
+  let before = await probe(build, location, link, program ? brief : full);
+  if (before instanceof Link && build.needsConfiguration) {
+    const cause = `The block RAM of ${build.ports.name} holds what the last run left in it`;
+    if (program) {
+      await before.close();
+      before = { kind: 'other build', message: `${cause}, so the board must be programmed again.` };
+    } else {
+      task.onProgress?.(`warning: ${cause}, unless the board has been configured since.`);
+    }
+  }
   if (before instanceof Link) {
     task.onProgress?.(`The board at ${before.connection.name} holds this build already`);
     return before;
@@ -73,7 +82,12 @@ export async function ensureProgrammed(
       throw error;
     });
     const after = await probe(build, location, link, toolError ? brief : { ...full, waitForPort: true });
-    if (after instanceof Link) return after;
+    if (after instanceof Link) {
+      if (!toolError || !build.needsConfiguration) return after;
+      // The same build may have been there all along, with its RAM as it was left.
+      await after.close();
+      throw new ProgrammingError(toolError.message, toolError.status !== null);
+    }
 
     if (!toolError && after.kind !== 'other build') silentAttempts++;
     const wasKilled = toolError?.status === null;

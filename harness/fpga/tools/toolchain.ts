@@ -11,6 +11,10 @@ import { runJob } from './process.js';
 export const TOOLCHAINS = ['auto', 'system', 'wasm'] as const;
 export type ToolchainChoice = (typeof TOOLCHAINS)[number];
 
+export interface ToolOptions {
+  readonly toolchain?: ToolchainChoice;
+}
+
 const TOOLS = ['yosys', 'nextpnr-ice40', 'icepack'] as const;
 export type Tool = (typeof TOOLS)[number];
 

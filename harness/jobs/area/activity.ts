@@ -1,9 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readModule } from '../../fpga/netlist.js';
-import { PROBE, withInputPorts } from '../../fpga/probes.js';
+import type { Dut, Pin } from '../../fpga/dut.js';
+import { PROBE, inputBitName, withInputPorts } from '../../fpga/probes.js';
 import { inWorkFolder } from '../../fpga/tools/cache.js';
-import { valueOf, widthOf, type Ports } from '../../vectors/ports.js';
+import { bitOf, valueOf, widthOf } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 
 /** Every architecture gets these vectors: those of `mtrom sim --cycles 5000 --seed 1`. */
@@ -18,13 +19,13 @@ export interface SwitchingActivity {
 }
 
 /** Simulates the netlist that `placeAlone` routed. The probes around the controller are not counted. */
-export async function measureActivity(netlist: string, ports: Ports): Promise<SwitchingActivity> {
+export async function measureActivity(netlist: string, dut: Dut): Promise<SwitchingActivity> {
   const { countToggles } = await import('../../board/virtual/toggles.js');
   const top = withInputPorts(await readModule(netlist, 'top'));
   const { nets, clockLoad } = await inWorkFolder(async (folder) => {
     const file = join(folder, 'driven.json');
     await writeFile(file, JSON.stringify({ modules: { top } }));
-    return countToggles(file, pinLevels(ports));
+    return countToggles(file, pinLevels(dut));
   });
   const toggles = nets.reduce((sum, net) => sum + (net.driver.startsWith(PROBE) ? 0 : net.toggles), 0);
   return {
@@ -33,12 +34,21 @@ export async function measureActivity(netlist: string, ports: Ports): Promise<Sw
   };
 }
 
-function* pinLevels(ports: Ports): Generator<Record<string, bigint>> {
-  yield { rst: 1n, en: 1n };
+function* pinLevels({ ports, wiring }: Dut): Generator<Record<string, bigint>> {
+  const levels = (rst: bigint, inputs: bigint): Record<string, bigint> => {
+    const values = [rst, 1n, ...ports.inputs.map((port) => valueOf(port, inputs))];
+    const pins = [wiring.rst, wiring.en, ...wiring.inputs];
+    return Object.fromEntries(pins.flatMap((pin, index) => (pin ? bitLevels(pin, values[index]!) : [])));
+  };
+  yield levels(1n, 0n);
   for (const batch of randomStimulus(widthOf(ports.inputs), ACTIVITY_STIMULUS.seed, ACTIVITY_STIMULUS.cycles)) {
-    for (const { inputs } of batch) {
-      const levels = ports.inputs.map((port) => [port.name, valueOf(port, inputs)] as const);
-      yield { rst: 0n, en: 1n, ...Object.fromEntries(levels) };
-    }
+    for (const { inputs } of batch) yield levels(0n, inputs);
   }
+}
+
+function bitLevels({ port, offset, width, inverted }: Pin, value: bigint): [string, bigint][] {
+  return Array.from({ length: width }, (_, bit) => [
+    inputBitName(port, offset + bit),
+    BigInt(bitOf(value, bit) !== inverted),
+  ]);
 }

@@ -23,7 +23,7 @@ export const COLUMNS: readonly AreaColumn[] = [
 /** How the figures were got. */
 export function methodOf({ board, device, tools, seeds, stimulus }: AreaReport): string[] {
   return [
-    `Each controller alone on the ${device.toUpperCase()} of ${board}; ${formatVersions(tools)}.`,
+    `Each design alone on the ${device.toUpperCase()} of ${board}; ${formatVersions(tools)}.`,
     `Fmax is nextpnr's estimate with a register on every port: the median and range over seeds ${seeds.join(', ')}.`,
     `Toggles stand in for power: net changes per cycle, simulated over ${stimulus.cycles} random cycles (seed ${stimulus.seed}).`,
     'They leave out the clock, whose load is the flip-flops and RAM ports that it drives.',

@@ -2,22 +2,27 @@ import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import type { TaskOptions } from '../../common/task.js';
 import { ARCHS, type Arch } from '../../controller/arch/names.js';
-import type { Controller } from '../../controller/spec/model.js';
-import { portsOf } from '../../controller/spec/ports.js';
+import type { ModuleOptions } from '../../fpga/user/options.js';
+import { dutOf, fileOf, rtlOf, type DutOptions, type Subject } from '../build.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
 import { findToolchain } from '../../fpga/tools/toolchain.js';
-import { controllerVerilog } from '../generate.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
-import { measureVerilog, problemOf, seedList, type MeasureOptions } from './measure-verilog.js';
+import { measureDut, problemOf, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
-export interface AreaOptions extends MeasureOptions {
+export interface AreaOptions extends MeasureOptions, ModuleOptions, Pick<DutOptions, 'rtl'> {
   /** All of them where absent. */
   readonly archs?: readonly Arch[];
   readonly partition?: boolean;
   /** A board's name or file, for its chip. */
   readonly board?: string;
+}
+
+interface AreaJob {
+  readonly subject: Subject;
+  /** Absent for a user's module. */
+  readonly arch?: Arch;
 }
 
 const UNMEASURED = {
@@ -34,22 +39,29 @@ const UNMEASURED = {
   clockLoad: null,
 };
 
-/** Measures each controller in each architecture. One that explodes or does not fit has a `problem`, and stops no other. */
+/** Measures each module, and each controller in each architecture. One that explodes or does not fit has a `problem`, and stops no other. */
 export async function measureArea(
-  controllers: readonly Controller[],
+  subjects: readonly Subject[],
   options: AreaOptions = {},
   task: TaskOptions = {},
 ): Promise<AreaReport> {
   const board = await loadBoard(options.board);
   const { versions } = await findToolchain(options.toolchain, task);
-  const jobs = controllers.flatMap((controller) => (options.archs ?? ARCHS).map((arch) => ({ controller, arch })));
+  const jobs = subjects.flatMap((subject): AreaJob[] =>
+    (rtlOf(subject, options).length > 0 ? (options.archs ?? [undefined]) : (options.archs ?? ARCHS)).map((arch) => ({
+      subject,
+      arch,
+    })),
+  );
   const failed = new AbortController();
   const signal = task.signal ? AbortSignal.any([task.signal, failed.signal]) : failed.signal;
   try {
-    const designs = await pLimit(availableParallelism()).map(jobs, ({ controller, arch }, index) => {
+    const designs = await pLimit(availableParallelism()).map(jobs, ({ subject, arch }, index) => {
       signal.throwIfAborted();
-      task.onProgress?.(`Measuring ${controller.spec.name} as ${arch} (${index + 1} of ${jobs.length})`);
-      return measureDesign(controller, arch, board, options, { ...task, signal });
+      task.onProgress?.(
+        `Measuring ${typeof subject === 'string' ? subject : subject.spec.name}${arch ? ` as ${arch}` : ''} (${index + 1} of ${jobs.length})`,
+      );
+      return measureDesign({ subject, arch }, board, options, { ...task, signal });
     });
     const method = { tools: versions, seeds: seedList(options.seeds), stimulus: ACTIVITY_STIMULUS };
     return { board: board.name, device: board.device, ...method, designs };
@@ -60,22 +72,24 @@ export async function measureArea(
 }
 
 async function measureDesign(
-  controller: Controller,
-  arch: Arch,
+  { subject, arch }: AreaJob,
   board: Board,
   options: AreaOptions,
   task: TaskOptions,
 ): Promise<AreaDesign> {
-  const { spec } = controller;
-  const { partition, toolchain } = options;
-  let design: AreaDesign = { name: spec.name, file: spec.file, arch, ...UNMEASURED };
+  const name = typeof subject === 'string' ? subject : subject.spec.name;
+  let design: AreaDesign = { name, file: fileOf(subject), arch: arch ?? 'rtl', ...UNMEASURED };
   try {
-    const { verilog, rows, romBits } = await controllerVerilog(controller, { arch, partition, board, toolchain }, task);
-    design = { ...design, rows, romBits };
-    const measured = await measureVerilog({ ports: portsOf(spec), verilog }, board, options, task);
-    const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
+    const dut = await dutOf(subject, { ...options, arch }, task);
+    design = { ...design, name: dut.ports.name, ...dut.rom };
+    const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = await measureDut(
+      dut,
+      board,
+      options,
+      task,
+    );
     design = { ...design, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
-    return { ...design, ...(netlist === undefined ? { problem } : await measureActivity(netlist, portsOf(spec))) };
+    return { ...design, ...(netlist === undefined ? { problem } : await measureActivity(netlist, dut)) };
   } catch (error) {
     return { ...design, problem: problemOf(error) };
   }

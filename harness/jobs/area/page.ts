@@ -7,7 +7,7 @@ import { COLUMNS, methodOf } from './format.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
 /** Each architecture has one colour in every plot. These four stay apart for colour-blind readers. */
-export const ARCH_COLOURS = { domain: ARCHS, range: ['#0072b2', '#d55e00', '#009e73', '#cc79a7'] };
+export const ARCH_COLOURS = { domain: ARCHS, range: ['#0072b2', '#d55e00', '#009e73', '#cc79a7'], unknown: '#e69f00' };
 
 const FIGURES = {
   cells: 'Area: logic cells (fewer is better)',

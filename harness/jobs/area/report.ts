@@ -1,11 +1,12 @@
 import type { Arch } from '../../controller/arch/names.js';
 import type { ToolVersions } from '../../fpga/tools/toolchain.js';
 
-/** One controller in one architecture. What could not be measured is null, and `problem` says why. */
+/** A module, or one controller in one architecture. What could not be measured is null, and `problem` says why. */
 export interface AreaDesign {
   readonly name: string;
   readonly file: string;
-  readonly arch: Arch;
+  /** `rtl` for a user's module. */
+  readonly arch: Arch | 'rtl';
   readonly rows: number | null;
   readonly romBits: number | null;
   readonly luts: number | null;

@@ -12,8 +12,8 @@ import { loadController } from '../../controller/check/elaborate.js';
 import { specReference } from '../../controller/spec-reference.js';
 import { buildBitstream, type Build } from '../../fpga/bitstream.js';
 import type { Reference } from '../../vectors/reference.js';
-import { measureVerilog } from '../area/measure-verilog.js';
-import { designOf } from '../build.js';
+import { measureDut } from '../area/measure-dut.js';
+import { dutOf } from '../build.js';
 import { formatRun } from '../run/format.js';
 import type { RunOptions } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
@@ -93,7 +93,7 @@ export class JobRun {
     if (job.inputError) throw job.inputError;
     const controller = (artefacts.controller = await loadController(job.spec, task));
     if (!controller.proven) record.unproven = true;
-    const design = (artefacts.design = await designOf(
+    const design = (artefacts.design = await dutOf(
       controller,
       { ...flags, arch: job.arch, rtl: job.rtl, toolchain },
       task,
@@ -101,12 +101,12 @@ export class JobRun {
     const build = (artefacts.build = await buildBitstream(design, { board, baud: flags.baud, toolchain }, task));
     record.build = {
       id: build.id,
-      verilogSha256: sha256(design.verilog),
+      verilogSha256: sha256(Object.values(design.sources.files).join('')),
       bitstreamSha256: sha256(await readFile(build.bitstream)),
       tools: { mtrom: version, ...build.tools },
     };
     if (job.area) {
-      const area = await measureVerilog(design, board, { toolchain }, task);
+      const area = await measureDut(design, board, { toolchain }, task);
       const { cells, luts, ffs, brams, fmaxMHz } = area;
       record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });

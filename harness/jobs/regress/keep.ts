@@ -4,7 +4,7 @@ import type { Link } from '../../board/link/link.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Controller } from '../../controller/spec/model.js';
 import type { Build } from '../../fpga/bitstream.js';
-import { DESIGN_FILE, type Design } from '../../fpga/design.js';
+import { DESIGN_FILE, type Dut } from '../../fpga/dut.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
@@ -25,7 +25,7 @@ const WAVES = 'mismatch.vcd';
 /** How far a job came. */
 export interface Artefacts {
   controller?: Controller;
-  design?: Design;
+  design?: Dut;
   build?: Build;
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
   run?: RunOptions;
@@ -63,7 +63,7 @@ export async function keepJob(
 ): Promise<JobRecord['kept']> {
   const spec = await failureFolder.copy(job.spec);
   const rtl = job.rtl && existsSync(job.rtl) ? await failureFolder.copy(job.rtl) : job.rtl;
-  if (design && !job.rtl) await failureFolder.write(DESIGN_FILE, design.verilog);
+  if (design && !job.rtl) await failureFolder.write(DESIGN_FILE, design.sources.files[DESIGN_FILE]!);
   const given = run?.vectors;
   const isKept = given === failureFolder.pathOf(VECTORS);
   const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await failureFolder.copy(given);

@@ -39,7 +39,7 @@ export function formatRun(run: Reported): string {
     .join('\n\n');
 }
 
-function headline({ result, name, target, board, port, cycles, stimulus, retries }: Reported): string {
+function headline({ result, name, target, board, port, cycles, stimulus, retries, reference }: Reported): string {
   const where =
     target === 'virtual'
       ? `the virtual board (${board ? `${board}, ` : ''}simulated)`
@@ -47,7 +47,7 @@ function headline({ result, name, target, board, port, cycles, stimulus, retries
   const source = {
     vectors: stimulus.file,
     random: `random vectors, seed ${stimulus.seed}`,
-    directed: `directed and random vectors, seed ${stimulus.seed}`,
+    directed: `${reference === 'model' ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
     soak: `soak, seed ${stimulus.seed}`,
     given: 'given vectors',
   }[stimulus.kind];

@@ -3,12 +3,16 @@ import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Stimulus } from '../../vectors/vector.js';
 import type { BuildOptions } from '../build.js';
+import type { Ports } from '../../vectors/ports.js';
+import type { Model } from './model.js';
 import type { Plan, TraceOptions } from './plan.js';
 
 /** The flags of `mtrom run`. With no stimulus among them, the vectors are directed ones. */
 export interface RunOptions extends BuildOptions, RigOptions, TraceOptions, TaskOptions {
-  /** A CSV file, or the vectors themselves. */
-  readonly vectors?: string | Stimulus;
+  /** A CSV or VCD file, the vectors themselves, or a function that makes them once the ports are known. */
+  readonly vectors?: string | Stimulus | ((ports: Ports) => Stimulus);
+  /** For a Verilog file: a model, or the file whose default export is one. */
+  readonly model?: string | Model;
   readonly cycles?: number;
   readonly seed?: number;
   readonly soak?: boolean;

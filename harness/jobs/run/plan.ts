@@ -1,12 +1,13 @@
 import type { Link } from '../../board/link/link.js';
+import { formatPosition } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
-import { widthOf } from '../../vectors/ports.js';
+import { widthOf, type Ports } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 import { readVectors } from '../../vectors/read.js';
 import type { Reference } from '../../vectors/reference.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
-import type { Stimulus } from '../../vectors/vector.js';
+import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Verdict } from './result.js';
@@ -17,7 +18,7 @@ export type StreamPlan =
   | { readonly kind: 'vectors'; readonly file: string }
   | { readonly kind: 'random'; readonly seed: number; readonly cycles: number }
   | { readonly kind: 'directed'; readonly seed: number }
-  | { readonly kind: 'given'; readonly stimulus: Stimulus };
+  | { readonly kind: 'given'; readonly stimulus: Stimulus | ((ports: Ports) => Stimulus) };
 
 /** One stimulus to put a board through. */
 export type Plan = StreamPlan | ({ readonly kind: 'soak' } & Soak);
@@ -29,16 +30,50 @@ export interface TraceOptions {
   readonly trace?: string;
 }
 
-export function stimulusOf(reference: Reference, plan: StreamPlan, task?: TaskOptions): Stimulus {
+interface PlanOptions extends TaskOptions, TraceOptions {
+  /** The design's, where it has names of its own that a vector file may use. */
+  readonly ports?: Ports;
+  /** What a trace must not overwrite. */
+  readonly inputFiles?: OtherFiles;
+}
+
+export function stimulusOf(reference: Reference, plan: StreamPlan, options: PlanOptions = {}): Stimulus {
+  const { ports = reference.ports } = options;
   switch (plan.kind) {
     case 'vectors':
-      return readVectors(plan.file, reference.ports, task);
+      return withStart(readVectors(plan.file, ports, options), reference, options);
+    case 'given':
+      return withStart(typeof plan.stimulus === 'function' ? plan.stimulus(ports) : plan.stimulus, reference, options);
     case 'random':
-      return randomStimulus(widthOf(reference.ports.inputs), plan.seed, plan.cycles);
+      return randomStimulus(widthOf(ports.inputs), plan.seed, plan.cycles);
     case 'directed':
       return reference.defaultStimulus(plan.seed);
-    case 'given':
-      return plan.stimulus;
+  }
+}
+
+/**
+ * A spec and a model start from reset. Against vectors alone, a dump or a table that opens with a reset of its own is
+ * played from power-on, so that the design sees no cycle that they lack.
+ */
+async function* withStart(
+  stimulus: Stimulus,
+  { kind }: Reference,
+  task: TaskOptions,
+): AsyncGenerator<readonly Vector[]> {
+  const start = (vector: Vector): Vector => {
+    if (kind !== 'file') return { ...vector, powerOn: false };
+    if (vector.powerOn || !vector.rst) return vector;
+    const { expected } = vector;
+    if (expected)
+      task.onProgress?.(
+        `${formatPosition(expected.at)}: the first reset has yet to act here, so outputs are compared from the next line on`,
+      );
+    return { ...vector, powerOn: true, expected: undefined };
+  };
+  let started = false;
+  for await (const vectors of stimulus) {
+    yield started || !vectors[0] ? vectors : vectors.with(0, start(vectors[0]));
+    started ||= vectors.length > 0;
   }
 }
 
@@ -51,7 +86,7 @@ export async function runPlan(
   reference: Reference,
   link: Link,
   plan: Plan,
-  options: TaskOptions & TraceOptions & { readonly inputFiles?: OtherFiles } = {},
+  options: PlanOptions = {},
 ): Promise<Verdict> {
   const { clock, target } = link.connection;
   const { vcd, trace } = options;

@@ -1,29 +1,26 @@
 import { join } from 'shlex';
+import { isList } from '../../common/lists.js';
 import type { RunOptions } from './options.js';
 
 const FLAGS = [
-  'board',
-  'baud',
-  'arch',
-  'partition',
-  'rtl',
-  'toolchain',
-  'port',
-  'programmer',
-  'vectors',
-  'soak',
-  'cycles',
-  'duration',
-  'seed',
-] as const;
+  ...['board', 'baud', 'arch', 'partition', 'rtl', 'top', 'include', 'toolchain', 'port', 'programmer'],
+  ...['model', 'vectors', 'soak', 'cycles', 'duration', 'seed'],
+] as (keyof RunOptions)[];
 
-/** The command line that makes the same run. Vectors that are not in a file are left out. */
-export function repeatCommand(specFile: string, options: RunOptions): string {
-  const flags = FLAGS.flatMap((name) => {
-    const value = options[name];
-    if (typeof value === 'string' || typeof value === 'number') return [`--${name}`, String(value)];
-    return value === true ? [`--${name}`] : [];
-  });
-  const spec = specFile.startsWith('-') ? `./${specFile}` : specFile;
-  return join(['mtrom', 'run', spec, ...flags, ...(options.program === false ? ['--no-program'] : [])]);
+/** The flags that take NAME=VALUE. */
+const PAIRS = { param: 'params', define: 'defines', map: 'map' } as const;
+
+/** The command line that makes the same run. Vectors and a model that are not in a file are left out. */
+export function repeatCommand(file: string, options: RunOptions, command = 'run'): string {
+  const flags = FLAGS.flatMap((name) =>
+    (isList(options[name]) ? (options[name] as unknown[]) : [options[name]]).flatMap((value) => {
+      if (typeof value === 'string' || typeof value === 'number') return [`--${name}`, String(value)];
+      return value === true ? [`--${name}`] : [];
+    }),
+  );
+  const pairs = Object.entries(PAIRS).flatMap(([flag, name]) =>
+    Object.entries(options[name] ?? {}).flatMap(([key, value]) => [`--${flag}`, `${key}=${value}`]),
+  );
+  const negated = (['program'] as const).filter((name) => options[name] === false).map((name) => `--no-${name}`);
+  return join(['mtrom', command, file.startsWith('-') ? `./${file}` : file, ...flags, ...pairs, ...negated]);
 }

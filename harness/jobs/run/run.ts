@@ -3,12 +3,12 @@ import { attach } from '../../board/attach.js';
 import type { Link } from '../../board/link/link.js';
 import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
-import type { Controller } from '../../controller/spec/model.js';
-import { specReference } from '../../controller/spec-reference.js';
+import { buildBitstream } from '../../fpga/bitstream.js';
 import { checkVectors } from '../../vectors/read.js';
-import { buildController } from '../build.js';
+import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
 import { planOf, type RunOptions } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
+import { chooseReference } from './reference.js';
 import { repeatCommand } from './repeat.js';
 import type { RunResult, Verdict } from './result.js';
 
@@ -16,38 +16,42 @@ import type { RunResult, Verdict } from './result.js';
 const CHECKED_FIRST_BYTES = 1 << 22;
 
 /**
- * Builds a controller, gets it onto a board, and compares the board with the reference. A fault of the board or its
- * link is a result of `error`. Bad input and a failed build are thrown.
+ * Builds a design, gets it onto a board, and compares the board with the reference. A fault of the board or its link
+ * is a result of `error`. Bad input and a failed build are thrown.
  */
-export async function runController(controller: Controller, options: RunOptions = {}): Promise<RunResult> {
-  const { spec } = controller;
+export async function runSubject(subject: Subject, options: RunOptions = {}): Promise<RunResult> {
   const { port, signal } = options;
-  const reference = specReference(controller, { anyModule: options.rtl !== undefined });
   const plan = planOf(options);
   checkRigOptions(options);
-  if (plan.kind === 'vectors' && isWorthCheckingFirst(plan.file))
-    await checkVectors(plan.file, reference.ports, { signal });
-  const build = await buildController(controller, options, options);
-  const identity = { name: spec.name, board: build.board.name, buildId: build.id, port };
+  const referenceFor = await chooseReference(subject, options);
+  const target = await targetOf(options);
+  const dut = await dutOf(subject, options, options);
+  const { ports } = dut;
+  if (plan.kind === 'vectors' && isWorthCheckingFirst(plan.file)) await checkVectors(plan.file, ports, { signal });
+  if (plan.kind === 'given' && typeof plan.stimulus === 'function') plan.stimulus(ports);
 
+  const build = await buildBitstream(dut, target, options);
+  const identity = { name: ports.name, board: build.board.name, buildId: build.id, port };
   let link: Link;
   try {
     link = await attach(build, options, options);
   } catch (error) {
     if (!(error instanceof RigError)) throw error;
-    const target = port === undefined ? 'virtual' : 'serial';
-    const nothing = { cycles: 0, boardSeconds: 0, retries: 0 };
-    return { ...identity, result: 'error', target, stimulus: describePlan(plan), ...nothing, error: error.message };
+    const nothing = {
+      target: port === undefined ? 'virtual' : 'serial',
+      cycles: 0,
+      boardSeconds: 0,
+      retries: 0,
+    } as const;
+    return { ...identity, result: 'error', stimulus: describePlan(plan), ...nothing, error: error.message };
   }
-  const verdict = await runPlan(reference, link, plan, { ...options, inputFiles: [spec.file, options.rtl] }).finally(
-    () => link.close(),
+  const model = typeof options.model === 'string' ? options.model : undefined;
+  const inputFiles = [fileOf(subject), model, ...dut.files.map(({ path }) => path)];
+  const verdict = await runPlan(referenceFor(ports), link, plan, { ...options, ports, inputFiles }).finally(() =>
+    link.close(),
   );
-  return {
-    ...identity,
-    ...verdict,
-    port: port && link.connection.name,
-    repeat: repeatOf(spec.file, options, plan, verdict),
-  };
+  const repeat = repeatOf(fileOf(subject), options, plan, verdict);
+  return { ...identity, ...verdict, port: port && link.connection.name, repeat };
 }
 
 /** A mistake in the vectors is better found before a build. A pipe can be read only once. */
@@ -57,8 +61,9 @@ function isWorthCheckingFirst(file: string): boolean {
   return status.isDirectory() || (status.isFile() && status.size <= CHECKED_FIRST_BYTES);
 }
 
-function repeatOf(specFile: string, options: RunOptions, plan: Plan, verdict: Verdict): string | undefined {
-  if (verdict.result !== 'mismatch' || plan.kind === 'given' || !existsSync(specFile)) return undefined;
+function repeatOf(file: string, options: RunOptions, plan: Plan, verdict: Verdict): string | undefined {
+  if (verdict.result !== 'mismatch' || plan.kind === 'given' || typeof options.model === 'object' || !existsSync(file))
+    return undefined;
   const soak = plan.kind === 'soak' && { soak: true, cycles: verdict.cycles, duration: undefined };
-  return repeatCommand(specFile, { ...options, seed: verdict.stimulus.seed, ...soak });
+  return repeatCommand(file, { ...options, seed: verdict.stimulus.seed, ...soak });
 }

@@ -2,7 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
 import { ARCHS, type Arch } from '../../../harness/controller/arch/names.js';
 import type { AreaOptions } from '../../../harness/jobs/area/measure.js';
-import { withToolFlags } from '../build-flags.js';
+import { withModuleFlags, withToolFlags } from '../build-flags.js';
 import { wholeNumber } from '../options.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
@@ -14,10 +14,12 @@ interface Flags extends Omit<AreaOptions, 'archs'> {
 }
 
 export function define(command: Command): void {
-  withToolFlags(command)
+  withModuleFlags(withToolFlags(command))
     .summary('measure area, speed and activity')
-    .description('Measures controllers by themselves, with no test shell: area, Fmax, and toggles for power.')
-    .argument('<spec...>', 'YAML, JSON or KISS2 files')
+    .description(
+      'Measures controllers or modules by themselves, with no test shell: area, Fmax, and toggles for power.',
+    )
+    .argument('<spec...>', 'YAML, JSON, KISS2 or Verilog files')
     .option('--arch <a,b>', `which of ${ARCHS.join(', ')} to measure (default: all)`, archList)
     .option('--partition', 'split each into sub-controllers that own some resources')
     .option('--seeds <count>', 'how many placements Fmax is taken over (default: 3)', wholeNumber(1, 100))
@@ -25,15 +27,15 @@ export function define(command: Command): void {
     .option('--csv <file>', 'also write them as CSV')
     .option('--html <file>', 'also write them as a page with plots')
     .action(async (files: string[], flags: Flags) => {
-      const { loadController } = await import('../../../harness/controller/check/elaborate.js');
+      const { loadSubject } = await import('../../../harness/jobs/build.js');
       const { measureArea } = await import('../../../harness/jobs/area/measure.js');
       const { areaCsv, formatArea } = await import('../../../harness/jobs/area/format.js');
       const task = interactiveTask();
-      const controllers = [];
-      for (const file of new Set(files)) controllers.push(await loadController(file, task));
-      const report = await measureArea(controllers, { ...flags, archs: flags.arch }, task);
+      const subjects = [];
+      for (const file of new Set(files)) subjects.push(await loadSubject(file, task));
+      const report = await measureArea(subjects, { ...flags, archs: flags.arch }, task);
 
-      const inputs = [...files, flags.board];
+      const inputs = [...files, flags.rtl, flags.board].flat();
       if (flags.csv !== undefined) await writeOutput(flags.csv, areaCsv(report), inputs);
       if (flags.html !== undefined) {
         const { areaPage } = await import('../../../harness/jobs/area/page.js');

@@ -10,18 +10,20 @@ import { interactiveTask, print, printJson } from '../terminal.js';
 export function define(command: Command): void {
   withBuildFlags(command)
     .summary('build the bitstream')
-    .description('Builds the bitstream of a controller in its test shell. "run" with the same flags uses the same one.')
-    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .description('Builds the bitstream of a design in its test shell. "run" with the same flags uses the same one.')
+    .argument('<spec>', 'a YAML, JSON, KISS2 or Verilog file')
     .option('-o, --output <file.bin>', 'copy the bitstream there (default: it stays in the cache)')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, options: BuildOptions & { output?: string; json?: boolean }) => {
-      const { loadController } = await import('../../../harness/controller/check/elaborate.js');
-      const { buildController } = await import('../../../harness/jobs/build.js');
+      const { dutOf, loadSubject, targetOf } = await import('../../../harness/jobs/build.js');
+      const { buildBitstream } = await import('../../../harness/fpga/bitstream.js');
       const task = interactiveTask();
-      const build = await buildController(await loadController(file, task), options, task);
-      const { output, rtl, board } = options;
-      const content = await readFile(build.bitstream);
-      if (output !== undefined) await writeOutput(output, content, [file, rtl, board, build.bitstream]);
+      const [subject, target] = [await loadSubject(file, task), await targetOf(options)];
+      const dut = await dutOf(subject, options, task);
+      const build = await buildBitstream(dut, target, task);
+      const { output, board } = options;
+      const inputs = [file, board, build.bitstream, ...dut.files.map(({ path }) => path)];
+      if (output !== undefined) await writeOutput(output, await readFile(build.bitstream), inputs);
       await report({ ...build, bitstream: output ?? build.bitstream }, options.json);
     });
 }

@@ -18,10 +18,12 @@ export function define(command: Command): void {
   withStimulusFlags(command)
     .summary('build, program, stream vectors and compare')
     .description(
-      'Builds the controller, runs it on a board and compares every cycle with the reference simulator. Without ' +
-        '--port the board is the virtual one. Given no stimulus, it generates vectors that cover the controller.',
+      'Builds a controller or your own module, runs it on a board and compares every cycle with the reference. Without ' +
+        '--port the board is the virtual one. Given no stimulus, it generates its own.',
     )
-    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .argument('<spec>', 'a YAML, JSON or KISS2 file; or a .v or .sv file, with --vectors or --model')
+    .argument('[verilog...]', 'the same as --rtl')
+    .option('--model <file>', 'for a Verilog file: a JavaScript or TypeScript module that says what it should do')
     .option('--soak', "run at the board's full clock and compare signatures (default: 10,000,000 cycles)")
     .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
     .option('--trace <file>', 'write what the board gave, as CSV')
@@ -31,12 +33,16 @@ export function define(command: Command): void {
   command.option('--json', 'print the result as one JSON object').action(run);
 }
 
-async function run(file: string, { json, ...flags }: RunOptions & { json?: boolean }): Promise<void> {
-  const { loadController } = await import('../../../harness/controller/check/elaborate.js');
-  const { runController } = await import('../../../harness/jobs/run/run.js');
+async function run(file: string, more: string[], { json, ...flags }: RunOptions & { json?: boolean }): Promise<void> {
+  const { loadSubject } = await import('../../../harness/jobs/build.js');
+  const { runSubject } = await import('../../../harness/jobs/run/run.js');
   const { formatRun } = await import('../../../harness/jobs/run/format.js');
   const task = interactiveTask();
-  const result = await runController(await loadController(file, task), { ...flags, ...task });
+  const result = await runSubject(await loadSubject(file, task), {
+    ...flags,
+    rtl: [more, flags.rtl ?? []].flat(),
+    ...task,
+  });
   process.exitCode = EXIT_CODES[result.result];
   await (json ? printJson(result) : print(`${formatRun(result)}\n`));
 }

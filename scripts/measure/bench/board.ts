@@ -1,4 +1,5 @@
 import { readFile, writeFile } from 'node:fs/promises';
+import { standardDut } from '../../../harness/fpga/dut.js';
 import { join } from 'node:path';
 import { Link } from '../../../harness/board/link/link.js';
 import { VirtualBoard, type VirtualDesign } from '../../../harness/board/virtual/board.js';
@@ -98,10 +99,10 @@ async function underVerilator({ program, design, folder }: Subject, recording: R
 async function prepare(file: string, folder: string): Promise<Subject> {
   const controller = await loadController(file);
   const board = await loadBoard();
-  const build = await buildBitstream(
-    { ports: portsOf(controller.spec), verilog: fixedVerilog(controller, 'multi') },
-    { board, baud: BAUD },
-  );
+  const build = await buildBitstream(standardDut(portsOf(controller.spec), fixedVerilog(controller, 'multi')), {
+    board,
+    baud: BAUD,
+  });
   const design = { netlistFile: build.netlist, clockHz: board.clockHz, baud: BAUD };
   const program = await verilateBitstream(build, packagePath('scripts/measure/peers/replay.cpp'), folder, '-O3');
   return { controller, cells: build.cells, design, program, folder };

@@ -8,7 +8,7 @@ import type { Controller } from '../../../harness/controller/spec/model.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { cycleBits } from '../../../harness/fpga/shell.js';
-import { buildController } from '../../../harness/jobs/build.js';
+import { buildSubject } from '../../../harness/jobs/build.js';
 import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
 import { mirror } from '../campaigns/mirror.js';
 import type { Benchmark, Table } from './benchmark.js';
@@ -49,7 +49,7 @@ function playBack(recording: readonly Buffer[]): Connection {
 }
 
 async function measure(controller: Controller, cases: readonly Case[]): Promise<Table> {
-  const { netlist, board } = await buildController(controller, { board: 'icestick', baud: BAUD });
+  const { netlist, board } = await buildSubject(controller, { board: 'icestick', baud: BAUD });
   const virtual = await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud: BAUD });
   // Past the power-on reset, which would swallow the first request.
   await new Promise<void>((resolve) => virtual.clock.after(1, resolve));

@@ -1,4 +1,5 @@
 import { Link } from '../../../harness/board/link/link.js';
+import { standardDut } from '../../../harness/fpga/dut.js';
 import { VirtualBoard } from '../../../harness/board/virtual/board.js';
 import { Rng } from '../../../harness/common/rng.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
@@ -6,7 +7,7 @@ import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { buildBitstream } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
-import { buildController } from '../../../harness/jobs/build.js';
+import { buildSubject } from '../../../harness/jobs/build.js';
 import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
 import type { Verdict } from '../../../harness/jobs/run/result.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
@@ -44,10 +45,10 @@ export interface Trial {
 }
 
 export async function loadSubject(controller: Controller, faulty: boolean): Promise<Subject> {
-  const design = { ports: portsOf(controller.spec), verilog: plantFault(controller, FAULT) };
+  const design = standardDut(portsOf(controller.spec), plantFault(controller, FAULT));
   const { netlist, board } = faulty
     ? await buildBitstream(design, { board: await loadBoard(BOARD), baud: BAUD })
-    : await buildController(controller, { board: BOARD, baud: BAUD });
+    : await buildSubject(controller, { board: BOARD, baud: BAUD });
   const virtual = await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud: BAUD });
   return { controller, faulty, board: virtual };
 }

@@ -1,5 +1,6 @@
 // Compares `--arch auto` with plain case statements on a folder of KISS2 machines, and simulates every design:
 // tsx scripts/measure/campaigns/mcnc.ts FOLDER [--toolchain wasm]
+import { singleSource } from '../../../harness/fpga/dut.js';
 import { basename, extname } from 'node:path';
 import { Command } from 'commander';
 import { glob } from 'tinyglobby';
@@ -32,7 +33,7 @@ for (const file of files) {
   const auto = await controllerVerilog(controller, { ...options, arch: 'auto' }, { onProgress: inform });
   const measure = async (verilog: string): Promise<{ luts: number; cells: number; brams: number }> => {
     for (const difference of differencesUnderIcarus([{ controller, verilog }], CYCLES)) command.error(difference);
-    const synthesis = await synthesise(verilog, spec.name, options);
+    const synthesis = await synthesise(singleSource(verilog, spec.name), options);
     return { ...synthesis, cells: await packedCells(synthesis, options.board) };
   };
   const binary = await measure(plainCase(spec, 'binary'));

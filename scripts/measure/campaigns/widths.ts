@@ -1,7 +1,7 @@
 // Builds the shell around controllers of awkward sizes, and streams and soaks each: tsx scripts/measure/campaigns/widths.ts
 import { attach } from '../../../harness/board/attach.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
-import { buildController } from '../../../harness/jobs/build.js';
+import { buildSubject } from '../../../harness/jobs/build.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
 import { print } from '../../cli/terminal.js';
 import { mirror } from './mirror.js';
@@ -16,7 +16,7 @@ const SHAPES = [
 
 for (const { inputs, outputs, ...flags } of SHAPES) {
   const controller = mirror(inputs, outputs);
-  const build = await buildController(controller, flags);
+  const build = await buildSubject(controller, flags);
   const link = await attach(build);
   const stream = await runPlan(specReference(controller), link, { kind: 'random', seed: 1, cycles: 1000 });
   const soak = await runPlan(specReference(controller), link, { kind: 'soak', seed: 1, cycles: 100_000 });

@@ -3,7 +3,7 @@
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { Duplex } from 'node:stream';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { buildController } from '../../../harness/jobs/build.js';
+import { buildSubject } from '../../../harness/jobs/build.js';
 import type { Build } from '../../../harness/fpga/bitstream.js';
 import { encodeFrame } from '../../../harness/board/link/frame.js';
 import { Link } from '../../../harness/board/link/link.js';
@@ -13,7 +13,7 @@ import { attach } from '../../../harness/board/attach.js';
 import { formatRun } from '../../../harness/jobs/run/format.js';
 import type { Verdict } from '../../../harness/jobs/run/result.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
-import { runController } from '../../../harness/jobs/run/run.js';
+import { runSubject } from '../../../harness/jobs/run/run.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { noise, rubbish } from '../../../scripts/measure/campaigns/mishaps.js';
 import { example, scratch } from '../../support/files.js';
@@ -31,7 +31,7 @@ describe(`a good controller on ${where}`, () => {
   let build: Build;
   let link: Link;
   beforeAll(async () => {
-    build = await buildController(fourLoops, flags);
+    build = await buildSubject(fourLoops, flags);
     link = await attach(build, flags);
   });
   afterAll(() => link?.close());
@@ -108,7 +108,7 @@ describe(`a faulty controller on ${where}`, () => {
     { soak: true, fault: 'cycle 70001', cycle: 70_001 },
   ] as const)('is caught in $fault (soak: $soak)', async ({ soak, fault, cycle }) => {
     const rtl = scratch({ 'faulty.v': FAULTY_RTL })('faulty.v');
-    const result = await runController(fourLoops, { ...flags, rtl, soak, seed: seedFor(fault), cycles: 200_000 });
+    const result = await runSubject(fourLoops, { ...flags, rtl, soak, seed: seedFor(fault), cycles: 200_000 });
     expectRun(result).toMatchObject({
       result: 'mismatch',
       target,

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { buildController } from '../../../harness/jobs/build.js';
+import { buildSubject } from '../../../harness/jobs/build.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
@@ -16,7 +16,7 @@ const BOARDS = process.env.MTROM_DECODE_BOARDS?.split(',') ?? ['icebreaker'];
 testWith('iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat').for(BOARDS)(
   'the packed bitstream for %s, decoded and run by Verilator behind a pseudo-terminal, passes',
   async (board) => {
-    const build = await buildController(await loadController(SPEC), { board });
+    const build = await buildSubject(await loadController(SPEC), { board });
     const path = scratch();
     const chip = await verilateBitstream(build, packagePath('test/board/serial/uart-bench.cpp'), path(), '-O0');
     const tty = await terminal(`exec:${chip} ${Math.round(build.board.clockHz / build.baud)}`);

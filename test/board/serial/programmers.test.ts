@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, vi } from 'vitest';
-import { buildController } from '../../../harness/jobs/build.js';
+import { buildSubject } from '../../../harness/jobs/build.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { programmerCommand } from '../../../harness/board/serial/programmer.js';
 import { MTROM } from '../../support/cli.js';
@@ -13,7 +13,7 @@ vi.setConfig({ testTimeout: 600_000 });
 
 let build, image;
 beforeAll(async () => {
-  build = await buildController(await loadController(SPEC), { board: 'icestick' });
+  build = await buildSubject(await loadController(SPEC), { board: 'icestick' });
   image = readFileSync(build.bitstream);
 });
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { onTestFinished, vi } from 'vitest';
-import { buildController } from '../../../harness/jobs/build.js';
+import { buildSubject } from '../../../harness/jobs/build.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { VirtualBoard } from '../../../harness/board/virtual/board.js';
 import { example, scratch } from '../../support/files.js';
@@ -15,7 +15,7 @@ export const SPEC = example('four_loops.yaml');
 export async function twoBuilds() {
   const controller = await loadController(SPEC);
   const [wanted, other] = await Promise.all(
-    [{}, { board: 'icestick' }].map((flags) => buildController(controller, flags)),
+    [{}, { board: 'icestick' }].map((flags) => buildSubject(controller, flags)),
   );
   return { wanted, other };
 }

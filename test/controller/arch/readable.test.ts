@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { singleSource } from '../../../harness/fpga/dut.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { synthesise } from '../../../harness/fpga/synthesise.js';
@@ -22,7 +23,7 @@ describe.each(['fsms', 'single'])('%s', (arch) => {
   // Yosys makes a ROM of this table, whose 16 outputs would each get a flip-flop.
   const dense = controllerOf({ resources: { word: 16 }, flow: irregular('word', 15, 16) });
   const keepsRegister = (toolchain) => async () => {
-    expect(await synthesise(await verilogOf(dense, arch), 'subject', { toolchain })).toMatchObject({
+    expect(await synthesise(singleSource(await verilogOf(dense, arch), 'subject'), { toolchain })).toMatchObject({
       ffs: 4,
       brams: 0,
     });

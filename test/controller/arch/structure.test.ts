@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { singleSource } from '../../../harness/fpga/dut.js';
 import { rank } from '../../../harness/controller/optimise/rank.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
@@ -61,19 +62,18 @@ describe('single', () => {
 
   withTools('puts a large table in block RAM, and only a large one', async () => {
     const large = await synthesise(
-      (await controllerVerilog(controllerOf(LARGE_TABLE), { arch: 'single' })).verilog,
-      'subject',
+      singleSource((await controllerVerilog(controllerOf(LARGE_TABLE), { arch: 'single' })).verilog, 'subject'),
     );
     expect(large.brams).toBeGreaterThan(0);
     expect(large.luts).toBeLessThan(50);
-    const small = await synthesise((await generate('fir.yaml', { arch: 'single' })).verilog, 'fir');
+    const small = await synthesise(singleSource((await generate('fir.yaml', { arch: 'single' })).verilog, 'fir'));
     expect(small).toMatchObject({ brams: 0, ffs: 7 });
   });
 });
 
 withTools('fsms keeps one binary register for each thread through Yosys', async () => {
   const { verilog } = await generate('four_long_loops.yaml', { arch: 'fsms' });
-  expect(await synthesise(verilog, 'four_long_loops')).toMatchObject({ ffs: 4 * 5, brams: 0 });
+  expect(await synthesise(singleSource(verilog, 'four_long_loops'))).toMatchObject({ ffs: 4 * 5, brams: 0 });
 });
 
 describe('--partition', () => {
@@ -126,7 +126,7 @@ describe('auto', () => {
 
   withTools('counts a long wait', async () => {
     const { verilog } = await controllerVerilog(wait, { arch: 'auto' });
-    expect(await packedCells(await synthesise(verilog, 'subject'), await loadBoard())).toBeLessThan(30);
+    expect(await packedCells(await synthesise(singleSource(verilog, 'subject')), await loadBoard())).toBeLessThan(30);
     expect(differencesUnderIcarus([{ controller: wait, verilog }])).toEqual([]);
   });
 

@@ -1,4 +1,5 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { singleSource } from '../../../harness/fpga/dut.js';
 import { describe, expect, test } from 'vitest';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { readFmaxMHz, readUsage } from '../../../harness/fpga/nextpnr.js';
@@ -40,7 +41,9 @@ describe('finding the tools', () => {
   test('a synthesis that wrote nothing is an error, not zero cells', async () => {
     privateCache();
     fakePrograms(TOOLS);
-    await expect(synthesise('module m; endmodule', 'm')).rejects.toThrow(/without writing .*netlist\.json/);
+    await expect(synthesise(singleSource('module m; endmodule', 'm'))).rejects.toThrow(
+      /without writing .*netlist\.json/,
+    );
   });
 });
 
@@ -56,7 +59,7 @@ describe('a module alone', () => {
     const verilog = `module wide(input clk, a, b, output reg [199:0] q);
       always @(posedge clk) q <= {q[198:0], a ^ b};
     endmodule`;
-    const synthesis = await synthesise(verilog, 'wide');
+    const synthesis = await synthesise(singleSource(verilog, 'wide'));
     expect(synthesis).toMatchObject({ luts: 1, ffs: 200, carries: 0, brams: 0 });
     const board = await loadBoard('go-board');
     // nextpnr adds a cell for each constant.
@@ -67,14 +70,14 @@ describe('a module alone', () => {
   test('goes through the WebAssembly tools too, with a cache in any folder', async () => {
     privateCache();
     const verilog = 'module one(input clk, a, b, output reg q); always @(posedge clk) q <= a ^ b; endmodule';
-    const synthesis = await synthesise(verilog, 'one', { toolchain: 'wasm' });
+    const synthesis = await synthesise(singleSource(verilog, 'one'), { toolchain: 'wasm' });
     expect(synthesis).toMatchObject({ luts: 1, ffs: 1, tools: { toolchain: 'wasm' } });
     expect((await placeAlone(synthesis, await loadBoard('go-board'), 1)).fmaxMHz).toBeGreaterThan(150);
   });
 
   test('has the path from its inputs to its outputs timed', async () => {
     const verilog = `module deep(input clk, input [31:0] a, b, output y); assign y = a < b; endmodule`;
-    const synthesis = await synthesise(verilog, 'deep');
+    const synthesis = await synthesise(singleSource(verilog, 'deep'));
     expect(synthesis).toMatchObject({ ffs: 0, carries: 32 });
     expect((await placeAlone(synthesis, await loadBoard('go-board'), 1)).fmaxMHz).toBeLessThan(150);
   });

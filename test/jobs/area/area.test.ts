@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { singleSource } from '../../../harness/fpga/dut.js';
 import { readFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import Papa from 'papaparse';
@@ -46,7 +47,7 @@ test('toggles are those of the controller alone, under the seeded vectors', asyn
     always @(posedge clk) begin p <= a; q <= p; end
   endmodule`;
   const ports = { name: 'two', inputs: layOut([{ name: 'a', width: 1 }]), outputs: [] };
-  const { netlist } = await placeAlone(await synthesise(verilog, 'two'), await loadBoard('icestick'), 1);
+  const { netlist } = await placeAlone(await synthesise(singleSource(verilog, 'two')), await loadBoard('icestick'), 1);
   const levels = [...randomStimulus(ports.inputs.length, 1, 5000)].flat().map(({ inputs }) => inputs);
   const changes = levels.filter((level, cycle) => level !== (levels[cycle - 1] ?? 0n)).length;
   const { togglesPerCycle, clockLoad } = await measureActivity(netlist, ports);
@@ -57,7 +58,7 @@ test('toggles are those of the controller alone, under the seeded vectors', asyn
 test('Fmax is the median of its seeds, with their range', async () => {
   const controller = await loadController(SPEC);
   const report = await measureArea([controller], OPTIONS);
-  const synthesis = await synthesise((await controllerVerilog(controller)).verilog, 'four_loops');
+  const synthesis = await synthesise(singleSource((await controllerVerilog(controller)).verilog, 'four_loops'));
   const speeds = [];
   for (const seed of report.seeds)
     speeds.push((await placeAlone(synthesis, await loadBoard('icestick'), seed)).fmaxMHz);

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { InputError } from '../../../harness/common/errors.js';
 import { formatRun } from '../../../harness/jobs/run/format.js';
-import { runController } from '../../../harness/jobs/run/run.js';
+import { runSubject } from '../../../harness/jobs/run/run.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { mtrom } from '../../support/cli.js';
 import { example, GOLDEN, scratch } from '../../support/files.js';
@@ -16,7 +16,7 @@ const linesOf = (file: string) => readFileSync(file, 'utf8').trimEnd().split('\n
 
 test.each(GOLDEN)('%s gives its stored trace on the virtual board', async (name) => {
   const [vectors, trace] = [example(`${name}.csv`), scratch()('trace.csv')];
-  const result = await runController(await loadController(example(`${name}.yaml`)), { vectors, trace });
+  const result = await runSubject(await loadController(example(`${name}.yaml`)), { vectors, trace });
   expect(result).toMatchObject({ result: 'pass', target: 'virtual', cycles: linesOf(vectors).length - 1, retries: 0 });
   expect(linesOf(trace)).toEqual(linesOf(vectors));
 });
@@ -60,21 +60,21 @@ describe('a mismatch', () => {
   test('leaves a whole trace, of what the board gave', async () => {
     const path = scratch();
     const options = { ...FAST, cycles: 5000, seed: seedFor('cycle 37') };
-    await runController(fourLoops, { ...options, trace: path('good.csv') });
-    const result = await runController(fourLoops, { ...options, rtl: faulty(), trace: path('bad.csv') });
+    await runSubject(fourLoops, { ...options, trace: path('good.csv') });
+    const result = await runSubject(fourLoops, { ...options, rtl: faulty(), trace: path('bad.csv') });
     const [good, bad] = [linesOf(path('good.csv')), linesOf(path('bad.csv'))];
     expect([result.cycles, bad.length]).toEqual([38, 5001]);
     expect(bad.filter((line, index) => line !== good[index])).toEqual([expect.stringMatching(/^37,/)]);
   });
 
   test('is what a module gets that ignores en', async () => {
-    const result = await runController(fourLoops, { ...FAST, rtl: faulty(), cycles: 100, seed: seedFor('ignores en') });
+    const result = await runSubject(fourLoops, { ...FAST, rtl: faulty(), cycles: 100, seed: seedFor('ignores en') });
     expect(result.result).toBe('mismatch');
   });
 
   test('in a later run counts its cycle from that reset', async () => {
     const run = (cycles: number) => [...randomStimulus(fourLoops.spec.inputs.length, seedFor('cycle 37'), cycles)];
-    const result = await runController(fourLoops, {
+    const result = await runSubject(fourLoops, {
       ...FAST,
       rtl: faulty(),
       vectors: [...run(20), ...run(39), ...run(9)],
@@ -85,7 +85,7 @@ describe('a mismatch', () => {
 
   test('with the vector file alone says so, and gives the line', async () => {
     const vectors = scratch({ 'v.csv': 'last0,last1,last2,last3,r1\n0,0,0,0,x\n0,0,0,0,12\n0,0,0,0,6\n' })('v.csv');
-    const result = await runController(fourLoops, { ...FAST, vectors });
+    const result = await runSubject(fourLoops, { ...FAST, vectors });
     expect(result.mismatch).toMatchObject({ cycle: 2, resource: 'r1', expected: '6', actual: '7', against: 'file' });
     expect(formatRun(result)).toContain(
       `In cycle 2 (${vectors}:4), resource r1: the vector file expected 6, but the board and the reference both gave 7.`,
@@ -115,13 +115,13 @@ test('a port that is not there exits 3, and the virtual board does not step in',
 });
 
 test('no cycles are no pass', async () => {
-  await expect(runController(fourLoops, { ...FAST, vectors: [] })).rejects.toThrow('nothing was compared');
+  await expect(runSubject(fourLoops, { ...FAST, vectors: [] })).rejects.toThrow('nothing was compared');
 });
 
 test('a trace never overwrites the vectors', async () => {
   const text = readFileSync(example('four_loops.csv'), 'utf8');
   const vectors = scratch({ 'v.csv': text })('v.csv');
-  await expect(runController(fourLoops, { ...FAST, vectors, trace: vectors })).rejects.toThrow('would destroy');
+  await expect(runSubject(fourLoops, { ...FAST, vectors, trace: vectors })).rejects.toThrow('would destroy');
   expect(readFileSync(vectors, 'utf8')).toBe(text);
 });
 
@@ -135,7 +135,7 @@ test.each([
   [{ seed: -1 }, 'whole number'],
   [{ duration: 0 }, 'above 0'],
 ])('%j is refused before anything is built', async (options, cause) => {
-  const run = runController(fourLoops, { ...options, board: 'no such board' });
+  const run = runSubject(fourLoops, { ...options, board: 'no such board' });
   await expect(run).rejects.toThrow(InputError);
   await expect(run).rejects.toThrow(cause);
 });

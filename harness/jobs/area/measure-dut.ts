@@ -1,16 +1,15 @@
 import { DesignError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Board } from '../../fpga/boards/board.js';
-import { readCommand, type Design } from '../../fpga/design.js';
+import type { Dut } from '../../fpga/dut.js';
 import { packedCells, placeAlone } from '../../fpga/place.js';
 import { synthesise } from '../../fpga/synthesise.js';
 import { ToolError } from '../../fpga/tools/process.js';
-import type { ToolchainChoice, ToolVersions } from '../../fpga/tools/toolchain.js';
+import type { ToolOptions, ToolVersions } from '../../fpga/tools/toolchain.js';
 
 const DEFAULT_SEEDS = 3;
 
-export interface MeasureOptions {
-  readonly toolchain?: ToolchainChoice;
+export interface MeasureOptions extends ToolOptions {
   /** How many placements Fmax is taken over. Their seeds count from 1. */
   readonly seeds?: number;
 }
@@ -37,19 +36,14 @@ export function seedList(count = DEFAULT_SEEDS): number[] {
   return Array.from({ length: count }, (_, index) => index + 1);
 }
 
-/** The area and speed of a controller by itself, with no test shell. */
-export async function measureVerilog(
-  design: Design,
+/** The area and speed of a design as it stands, with no test shell. */
+export async function measureDut(
+  dut: Dut,
   board: Board,
   options: MeasureOptions = {},
   task?: TaskOptions,
 ): Promise<Measurement> {
-  const synthesis = await synthesise(
-    design.verilog,
-    design.ports.name,
-    { ...options, read: readCommand(design) },
-    task,
-  );
+  const synthesis = await synthesise(dut.sources, { toolchain: options.toolchain }, task);
   const { luts, ffs, carries, brams, tools } = synthesis;
   const size = { luts, ffs, carries, brams, cells: await packedCells(synthesis, board, task), tools };
   try {

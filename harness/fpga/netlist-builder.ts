@@ -1,0 +1,94 @@
+import { ALL_ROWS, INPUT_TABLES, dependsOn } from '../common/truth-table.js';
+import { LUT_PINS, bitsOf, makeCell } from './cells.js';
+import type { Bit, Cell, Module } from './netlist.js';
+
+const mapValues = <From, To>(record: Record<string, From>, convert: (from: From) => To): Record<string, To> =>
+  Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value)]));
+
+/** Joins synthesised modules, and a little logic, into one flat netlist. Their own cells stay as they were counted. */
+export class NetlistBuilder {
+  readonly cells = new Map<string, Cell>();
+  private readonly netnames: Module['netnames'] = {};
+  private readonly sources = new Map<Bit, Bit>();
+  private readonly luts = new Map<string, Bit>();
+  private lastNet = 1;
+
+  net(): Bit {
+    return ++this.lastNet;
+  }
+
+  /** Copies a module in, and gives the nets of its ports. */
+  include(prefix: string, module: Module): (port: string) => Bit[] {
+    const renumbered = new Map<Bit, Bit>();
+    const renumber = (bit: Bit): Bit => {
+      // The bitstream has 0 where Yosys leaves x or z.
+      if (typeof bit === 'string') return bit === '1' ? bit : '0';
+      if (!renumbered.has(bit)) renumbered.set(bit, this.net());
+      return renumbered.get(bit)!;
+    };
+    for (const [name, { type, parameters, port_directions, connections }] of Object.entries(module.cells)) {
+      const wired = mapValues(connections, (bits) => bits.map(renumber));
+      this.cells.set(prefix + name, { type, parameters, port_directions, connections: wired });
+    }
+    for (const [name, { bits }] of Object.entries(module.netnames)) {
+      this.netnames[prefix + name] = { bits: bits.map(renumber) };
+    }
+    return (port) => module.ports[port]!.bits.map(renumber);
+  }
+
+  /** Makes each of `sinks`, which nothing else drives, the same net as its source. */
+  connect(sinks: readonly Bit[], sources: readonly Bit[]): void {
+    sinks.forEach((sink, index) => this.sources.set(sink, sources[index] ?? '0'));
+  }
+
+  /** A net with a bitwise function of up to four others. It takes a new LUT only where no net has it already. */
+  lut(inputs: readonly Bit[], logic: (...inputs: number[]) => number): Bit {
+    const tables = inputs.map((bit, pin) => (typeof bit === 'string' ? -Number(bit) : INPUT_TABLES[pin]!));
+    const table = logic(...tables) & ALL_ROWS;
+    if (table === 0 || table === ALL_ROWS) return table === 0 ? '0' : '1';
+    if (INPUT_TABLES.includes(table)) return inputs[INPUT_TABLES.indexOf(table)]!;
+    const used = inputs.map((bit, pin) => (dependsOn(table, pin) ? bit : '0'));
+    const key = `${table} ${used.join()}`;
+    if (!this.luts.has(key)) this.luts.set(key, this.rom(used, table));
+    return this.luts.get(key)!;
+  }
+
+  /** A LUT of its own, whatever `table` is. */
+  rom(address: readonly Bit[], table: number): Bit {
+    const output = this.net();
+    const pins = Object.fromEntries(LUT_PINS.map((pin, index) => [pin, address[index] ?? '0']));
+    const parameters = { LUT_INIT: table.toString(2).padStart(16, '0') };
+    this.cells.set(`mtrom_lut.${output}`, makeCell('SB_LUT4', pins, ['O', output], parameters));
+    return output;
+  }
+
+  /** The module with these ports, less the cells on which no output depends. */
+  finish(inputs: Record<string, Bit[]>, outputs: Record<string, Bit[]>): Module {
+    const resolve = (bit: Bit): Bit => (this.sources.has(bit) ? resolve(this.sources.get(bit)!) : bit);
+    const drivers = new Map(
+      [...this.cells.values()].flatMap((cell) => bitsOf(cell, 'output').map((bit) => [bit, cell])),
+    );
+    const liveCells = new Set<Cell>();
+    const liveNets = new Set(Object.values(outputs).flat().map(resolve));
+    for (const net of liveNets) {
+      const cell = drivers.get(net);
+      if (!cell || liveCells.has(cell)) continue;
+      liveCells.add(cell);
+      for (const bit of bitsOf(cell, 'input')) liveNets.add(resolve(bit));
+    }
+
+    const rewire = (cell: Cell): Cell => ({
+      ...cell,
+      connections: mapValues(cell.connections, (bits) => bits.map(resolve)),
+    });
+    return {
+      attributes: { top: '1' },
+      ports: {
+        ...mapValues(inputs, (bits) => ({ direction: 'input', bits })),
+        ...mapValues(outputs, (bits) => ({ direction: 'output', bits: bits.map(resolve) })),
+      },
+      cells: mapValues(Object.fromEntries([...this.cells].filter(([, cell]) => liveCells.has(cell))), rewire),
+      netnames: mapValues(this.netnames, ({ bits }) => ({ bits: bits.map(resolve) })),
+    };
+  }
+}

@@ -1,0 +1,60 @@
+import { readFile } from 'node:fs/promises';
+import { formatPosition } from '../../common/errors.js';
+import type { TaskOptions } from '../../common/task.js';
+import type { Ports } from '../../vectors/ports.js';
+import { bitsOf, clocksOf } from '../cells.js';
+import type { Dut } from '../dut.js';
+import { readModule, type Module } from '../netlist.js';
+import { synthesise } from '../synthesise.js';
+import type { ToolOptions } from '../tools/toolchain.js';
+import type { ModuleOptions } from './options.js';
+import { userSources } from './sources.js';
+import type { StagedFile } from './stage.js';
+import { checkSynchronous } from './synchronous.js';
+import { pairPorts } from './wiring.js';
+import { explainSynthesis, synthesisWarnings } from './yosys-log.js';
+
+export interface UserDut extends Dut {
+  /** Every file that it reads. */
+  readonly files: readonly StagedFile[];
+}
+
+/** A user's module as it stands. Given `spec`, its ports are paired with those. What is guessed goes to `onProgress`. */
+export async function loadUserDut(
+  paths: readonly string[],
+  options: ModuleOptions & ToolOptions,
+  spec?: Ports,
+  task: TaskOptions = {},
+): Promise<UserDut> {
+  const sources = await userSources(paths, options, spec?.name);
+  const { top, at, files, read, stage } = sources;
+  const progress = `Synthesising ${top} with Yosys`;
+  const synthesis = await synthesise(sources, { toolchain: options.toolchain, progress }, task).catch(
+    (error: unknown) => {
+      throw explainSynthesis(error, sources);
+    },
+  );
+  const [module, log] = await Promise.all([readModule(synthesis.netlist, top), readFile(synthesis.log, 'utf8')]);
+  const clock = checkSynchronous(module, log, sources);
+  const { ports, wiring, notes } = pairPorts(module, sources, clock, options.map, spec);
+
+  const warnings = [...synthesisWarnings(log, sources)];
+  if (wiring.clk && isUsedAsData(module, wiring.clk.port)) {
+    warnings.push(
+      `${formatPosition(at)}: logic or an output reads ${wiring.clk.port}, and sees it as it is just before its edge.`,
+    );
+  }
+  if (options.top === undefined && spec && top !== spec.name)
+    task.onProgress?.(`Testing the module ${top} as ${spec.name}`);
+  for (const line of [...notes, ...warnings.map((warning) => `warning: ${warning}`)]) task.onProgress?.(line);
+  return { ports, wiring, sources: { top, files, read }, needsConfiguration: synthesis.brams > 0, files: stage.files };
+}
+
+function isUsedAsData({ ports, cells }: Module, clock: string): boolean {
+  const [net] = ports[clock]!.bits;
+  const outputs = Object.values(ports).flatMap(({ direction, bits }) => (direction === 'output' ? bits : []));
+  const reads = [...outputs, ...Object.values(cells).flatMap((cell) => bitsOf(cell, 'input'))].filter(
+    (bit) => bit === net,
+  );
+  return reads.length > Object.values(cells).flatMap(clocksOf).length;
+}
