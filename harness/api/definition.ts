@@ -2,31 +2,38 @@ import { readDefinition } from '../controller/spec/define.js';
 import { loadSpec } from '../controller/spec/load.js';
 import type { Spec } from '../controller/spec/model.js';
 
-type Value = number | bigint | boolean;
-type Condition = string | boolean;
-type Resources = Record<string, number | { width: number; ops?: Record<string, Value> }>;
+type ValueDefinition = number | bigint | boolean;
+type ConditionDefinition = string | boolean;
+type Resources = Record<string, number | { width: number; ops?: Record<string, ValueDefinition> }>;
 
 /** Where the resources are known to the compiler, so are their names and their ops. */
-type Word<Of extends Resources> = string extends keyof Of
-  ? Record<string, Value | string>
-  : { [Name in keyof Of]?: Value | (Of[Name] extends { ops: infer Ops } ? keyof Ops : never) };
+type WordDefinition<Of extends Resources> = string extends keyof Of
+  ? Record<string, ValueDefinition | string>
+  : { [Name in keyof Of]?: ValueDefinition | (Of[Name] extends { ops: infer Ops } ? keyof Ops : never) };
 
-type Step<Of extends Resources> =
-  | { do: Word<Of>; name?: string; cycles?: number; until?: Condition }
-  | { if: Condition; then?: Step<Of>[]; else?: Step<Of>[]; balance?: boolean }
-  | { while: Condition; body: Step<Of>[] }
-  | { loop: Step<Of>[]; until?: Condition }
-  | { repeat: number; body: Step<Of>[] }
-  | { par: Step<Of>[][]; sync?: 'auto' | 'implicit' | 'explicit' }
-  | { pipeline: Step<Of>[]; dii?: number | 'auto'; when?: Condition; until?: Condition; times?: number };
+type StepDefinition<Of extends Resources> =
+  | { do: WordDefinition<Of>; name?: string; cycles?: number; until?: ConditionDefinition }
+  | { if: ConditionDefinition; then?: StepDefinition<Of>[]; else?: StepDefinition<Of>[]; balance?: boolean }
+  | { while: ConditionDefinition; body: StepDefinition<Of>[] }
+  | { loop: StepDefinition<Of>[]; until?: ConditionDefinition }
+  | { repeat: number; body: StepDefinition<Of>[] }
+  | { par: StepDefinition<Of>[][]; sync?: 'auto' | 'implicit' | 'explicit' }
+  | {
+      pipeline: StepDefinition<Of>[];
+      dii?: number | 'auto';
+      when?: ConditionDefinition;
+      until?: ConditionDefinition;
+      times?: number;
+    };
 
-type Next<Of extends Resources> = string | { when?: Condition; to?: string | string[]; do?: Word<Of> }[];
+type NextDefinition<Of extends Resources> =
+  string | { when?: ConditionDefinition; to?: string | string[]; do?: WordDefinition<Of> }[];
 
 type Behaviour<Of extends Resources> =
-  | { start?: Condition; flow: Step<Of>[] }
+  | { start?: ConditionDefinition; flow: StepDefinition<Of>[] }
   | {
-      states: Record<string, { initial?: boolean; do?: Word<Of>; next?: Next<Of> }>;
-      joins?: Record<string, { arms: string[]; next?: Next<Of> }>;
+      states: Record<string, { initial?: boolean; do?: WordDefinition<Of>; next?: NextDefinition<Of> }>;
+      joins?: Record<string, { arms: string[]; next?: NextDefinition<Of> }>;
     };
 
 /** A spec as an object, with the keys of a spec file. */

@@ -5,6 +5,7 @@ import { formatCondition, type Condition } from '../spec/condition.js';
 import { wordWidth } from '../spec/ports.js';
 import { OpNames } from '../verilog/state-machine.js';
 import { anyOf, bitsFor, concatenation, indent, literal, range, section, type FreshName } from '../verilog/syntax.js';
+import { BITS_PER_LUT, CAPACITY, CELLS_PER_BRAM, bramsFor } from './cost-model.js';
 import { describeState, eitherOf, type TableBranch, type TableState, type StateTable } from './table.js';
 
 interface Microprogram {
@@ -16,14 +17,8 @@ interface Microprogram {
   readonly words: readonly number[];
 }
 
-/** The cost of a block RAM in logic cells. The iCE40s have 80 to 240 logic cells for each. */
-export const CELLS_PER_BRAM = 100;
 /** A smaller machine stays in logic, whatever it would save. */
 const MIN_STATES = 256;
-/** Roughly how many bits of an irregular table cost one LUT, multiplexers included. */
-const BITS_PER_LUT = 7;
-/** What the largest iCE40s have to spare beside the test shell. */
-const CAPACITY = { brams: 26, luts: 7000 };
 
 export function microprogramOf({ states, guards }: StateTable): Microprogram {
   const bitsOf = ({ branches }: TableState): number => (branches.length === 1 ? 0 : bitsFor(branches.length));
@@ -57,8 +52,7 @@ export function microprogramOf({ states, guards }: StateTable): Microprogram {
 export function belongsInBlockRam(table: StateTable, { tests, words }: Microprogram): boolean {
   const { length } = table.states;
   const width = tests.reduce((sum, known) => sum + bitsFor(known.length + 1), wordWidth(table) + bitsFor(words.length));
-  const shapes = [2, 4, 8, 16].map((bits) => Math.ceil(width / bits) * Math.ceil((words.length * bits) / 4096));
-  const brams = Math.min(...shapes);
+  const brams = bramsFor(words.length, width);
   const luts = (length * wordWidth(table) + words.length * bitsFor(length)) / BITS_PER_LUT;
   return length >= MIN_STATES && luts > brams * CELLS_PER_BRAM && (brams <= CAPACITY.brams || luts > CAPACITY.luts);
 }

@@ -7,8 +7,8 @@ import { Unsupported, type HazardKind } from '../reference/hazard.js';
 import { describeHazard } from '../reference/simulator.js';
 import { diiOf, type Controller, type Row, type Spec } from '../spec/model.js';
 import { findDeadlock, type Deadlock } from './deadlock.js';
-import { pairAnalysis } from './doubts.js';
 import { neverActive } from './explore.js';
+import { pairAnalysis } from './pairs.js';
 import { remedyFor } from './remedy.js';
 import { schedule } from './schedule.js';
 import { STEPS } from './verify.js';
@@ -20,7 +20,7 @@ export interface HazardReport {
   /** What happens, in which cycle, and between which rows. */
   readonly message: string;
   readonly remedy: string;
-  /** The inputs of each cycle from reset, up to and with `cycle`. */
+  /** The inputs of each cycle from reset, up to and including `cycle`. */
   readonly witness: readonly bigint[];
 }
 
@@ -28,12 +28,12 @@ export interface Check {
   readonly result: 'safe' | 'hazard' | 'unproven';
   readonly controller: Controller;
   readonly hazard?: HazardReport;
-  /** Of a spec in which no hazard was found. */
+  /** Looked for only where no hazard was found. */
   readonly deadlock?: Deadlock;
   readonly warnings: readonly string[];
 }
 
-const BUDGETS = { choices: 3_000_000, proof: 10_000_000, remedy: 1_000_000 };
+export const BUDGETS = { choices: 3_000_000, proof: 10_000_000, remedy: 1_000_000 };
 
 /** Decides every hazard of a spec for all input sequences, and chooses its `auto` values. */
 export function check(spec: Spec): Check {
@@ -55,7 +55,7 @@ export function check(spec: Spec): Check {
   }
   if (verdict === 'unproven') {
     const limits = [STEPS.pairs, STEPS.search].map((steps) => steps.toLocaleString('en'));
-    const budget = `${limits[0]} steps of pairs of tokens and ${limits[1]} of the whole controller`;
+    const budget = `${limits[0]} steps of pair analysis and ${limits[1]} of exhaustive search`;
     warnings.push(`${spec.file}: unproven: no hazard was found, but the budget ran out before a proof (${budget}).`);
   }
   const deadlock = findDeadlock(controller);
@@ -67,13 +67,13 @@ export function check(spec: Spec): Check {
 export function unreachableRows(controller: Controller): Row[] {
   const budget = new Budget(STEPS.pairs / 4);
   const { rows } = controller.spec;
-  const possible = withinBudget(() => perhapsReached(controller, budget));
+  const possible = withinBudget(() => possiblyReachable(controller, budget));
   const candidates = rows.filter((row) => possible?.has(row) ?? true);
-  const unseen = withinBudget(() => neverActive(controller, candidates, new Budget(5 * STEPS.quickLook)));
+  const unseen = withinBudget(() => neverActive(controller, candidates, new Budget(5 * STEPS.shortSearch)));
   return rows.filter((row) => possible?.has(row) === false || unseen?.has(row));
 }
 
-function perhapsReached(controller: Controller, budget: Budget): Set<Row | undefined> {
+function possiblyReachable(controller: Controller, budget: Budget): Set<Row | undefined> {
   const analysis = pairAnalysis(controller, new Moves(lower(controller), budget), budget).finish();
   return new Set([...analysis.reached].filter(isFlipFlop).map(({ row }) => row));
 }

@@ -4,7 +4,7 @@ import { Moves } from '../graph/moves.js';
 import { PairAnalysis } from './pairs.js';
 import { STEPS } from './verify.js';
 
-/** Tells whether two flip-flops may be high together. False is a proof; past the budget, the answer is always true. */
+/** The concurrency relation: whether two flip-flops may be high together. Out of budget, it is true of all. */
 export function concurrency(graph: TokenGraph): (a: Node, b: Node) => boolean {
   const budget = new Budget(STEPS.pairs);
   const structured = graph.nodes.some(({ scope }) => scope);

@@ -1,4 +1,4 @@
-// Deadlock detection: a search of the token graph for a marking from which some of it can never move again.
+// Deadlock detection: breadth-first search of the token graph's markings, or guided simulation where they are too many.
 import { formatPosition } from '../../common/errors.js';
 import { bitOf } from '../../vectors/ports.js';
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
@@ -14,10 +14,10 @@ import { durationOf } from '../spec/duration.js';
 import type { Controller, Par } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
 
-/** No hazard, since the hardware does as the spec says, but seldom meant. */
+/** A warning and not a hazard: the hardware does as the spec says, but that is seldom what was meant. */
 export interface Deadlock {
   readonly message: string;
-  /** The inputs of each cycle from reset, up to the edge after which it is certain. */
+  /** The inputs of each cycle from reset, up to the clock edge that makes it unavoidable. */
   readonly witness: readonly bigint[];
 }
 
@@ -36,15 +36,15 @@ export function findDeadlock(controller: Controller): Deadlock | undefined {
   const graph = lowerForChecking({ ...controller, schedule: { ...schedule, slowest } });
   return withinBudget(() => {
     const search = new DeadlockSearch(new Moves(graph, new Budget(STEPS.setUp)));
-    const suspects = spec.form === 'graph' ? search.deadEnds() : search.traps();
-    if (suspects.length === 0 && (spec.form === 'flow' || graph.explicitJoins.length === 0)) return undefined;
-    const witness = search.find(suspects);
+    const candidates = spec.form === 'graph' ? search.deadEnds() : search.traps();
+    if (candidates.length === 0 && (spec.form === 'flow' || graph.explicitJoins.length === 0)) return undefined;
+    const witness = search.find(candidates);
     return witness && { message: search.describe(witness), witness };
   });
 }
 
-/** A flip-flop, and the inputs with which its token is to be led on. */
-type Suspect = readonly [Node, Guard];
+/** A flip-flop to steer a token to, and the inputs to apply once it is there. */
+type DeadlockCandidate = readonly [Node, Guard];
 
 class DeadlockSearch {
   private readonly stepper: Stepper;
@@ -56,18 +56,18 @@ class DeadlockSearch {
   }
 
   /** The rows whose token has no edge to take under some inputs. */
-  deadEnds(): Suspect[] {
+  deadEnds(): DeadlockCandidate[] {
     const { graph, guards, onward } = this.moves;
     const anyMove = ({ id }: Node): Guard =>
       (onward[id] ?? []).reduce((sum, move) => guards.or(sum, move.guard), NEVER);
     return graph.nodes
       .filter(isFlipFlop)
-      .map((node): Suspect => [node, guards.not(anyMove(node))])
+      .map((node): DeadlockCandidate => [node, guards.not(anyMove(node))])
       .filter(([, guard]) => guard !== NEVER);
   }
 
   /** The flip-flops in a branch of a par from which no way leads to its join. */
-  traps(): Suspect[] {
+  traps(): DeadlockCandidate[] {
     const { graph } = this.moves;
     const pilot = new Pilot(this.moves, new Budget(STEPS.setUp), 1);
     return graph.explicitJoins
@@ -81,9 +81,9 @@ class DeadlockSearch {
   }
 
   /** The shortest witness where the state space is small, and else one from guided simulation. */
-  find(suspects: readonly Suspect[]): bigint[] | undefined {
+  find(candidates: readonly DeadlockCandidate[]): bigint[] | undefined {
     const exhaustive = withinBudget(() => ({ witness: this.breadthFirst(new Budget(STEPS.search)) }));
-    return exhaustive ? exhaustive.witness : this.simulate(suspects, new Budget(STEPS.simulation));
+    return exhaustive ? exhaustive.witness : this.simulate(candidates, new Budget(STEPS.simulation));
   }
 
   describe(witness: readonly bigint[]): string {
@@ -92,7 +92,8 @@ class DeadlockSearch {
     const when = `after cycle ${witness.length - 1}`;
     const highIn = (inputs: bigint): string => graph.inputs.filter((_, bit) => bitOf(inputs, bit)).join(' ') || 'none';
     const quoted = graph.inputs.length > 0 && witness.length <= MAX_CYCLES_QUOTED;
-    const how = `${quoted ? `The inputs that are high, by cycle: ${witness.map(highIn).join('; ')}. ` : ''}\`mtrom check --witness\` writes the vectors.`;
+    const listing = quoted ? `The inputs that are high, by cycle: ${witness.map(highIn).join('; ')}. ` : '';
+    const how = `${listing}\`mtrom check --witness\` writes the vectors.`;
     const join = this.starvedJoin(after);
     if (join) {
       const waiting = join.arms.filter(({ held }) => after.has(held.id)).map(({ name }) => JSON.stringify(name));
@@ -117,12 +118,12 @@ class DeadlockSearch {
     return undefined;
   }
 
-  /** Leads a token to each suspect in turn, and goes on at random. A deadlock lasts, so a run's end shows it. */
-  private simulate(suspects: readonly Suspect[], budget: Budget): bigint[] {
+  /** Steers to each candidate in turn, then goes on at random. A deadlock lasts, so only a run's end is tested. */
+  private simulate(candidates: readonly DeadlockCandidate[], budget: Budget): bigint[] {
     const pilot = new Pilot(this.moves, budget, 1);
     const length = 64 + Math.min(2 * this.moves.graph.nodes.length, 2000);
     for (let run = 0; ; run++) {
-      let course = run < suspects.length ? pilot.course(suspects.slice(run, run + 1)) : undefined;
+      let course = run < candidates.length ? pilot.course(candidates.slice(run, run + 1)) : undefined;
       let marking = this.stepper.initial;
       const witness: bigint[] = [];
       while (witness.length < length) {

@@ -1,3 +1,4 @@
+// Explicit-state model checking: breadth-first search of the reference simulator's states, under all inputs.
 import { Guards } from '../graph/bdd.js';
 import { withinBudget, type Budget } from '../graph/budget.js';
 import { everyCycle } from '../graph/search.js';
@@ -7,19 +8,19 @@ import { machineOf } from '../reference/simulator.js';
 import type { Controller, Row } from '../spec/model.js';
 
 /** A hazard, and the inputs from reset with which the reference simulator meets it in their last cycle. */
-export interface Finding {
+export interface Counterexample {
   readonly hazard: Hazard;
   readonly witness: readonly bigint[];
 }
 
-export type Verdict = 'safe' | 'unproven' | Finding;
+export type Safety = 'safe' | 'unproven' | Counterexample;
 
-interface Outcome {
+interface ExploredCycle {
   readonly hazard?: Hazard;
   readonly rows: () => readonly Row[];
 }
 
-export function attempt<State>(machine: Machine<State>, state: State, holds: Holds): { next?: State; hazard?: Hazard } {
+export function tryStep<State>(machine: Machine<State>, state: State, holds: Holds): { next?: State; hazard?: Hazard } {
   try {
     return machine.step(state, holds);
   } catch (error) {
@@ -28,18 +29,18 @@ export function attempt<State>(machine: Machine<State>, state: State, holds: Hol
   }
 }
 
-function cyclesOf(controller: Controller, budget: Budget): Generator<[Outcome, () => bigint[]]> {
+function cyclesOf(controller: Controller, budget: Budget): Generator<[ExploredCycle, () => bigint[]]> {
   const machine = machineOf(controller);
   const space = {
     ...machine,
-    step: (state: unknown, holds: Holds) => ({ ...attempt(machine, state, holds), rows: () => machine.rows(state) }),
+    step: (state: unknown, holds: Holds) => ({ ...tryStep(machine, state, holds), rows: () => machine.rows(state) }),
   };
-  return everyCycle<unknown, Outcome>(space, new Guards(budget), budget);
+  return everyCycle<unknown, ExploredCycle>(space, new Guards(budget), budget);
 }
 
-/** Runs the reference on all input sequences, and so walks the product of all threads. A hazard is the earliest. */
-export function explore(controller: Controller, budget: Budget): Verdict {
-  const verdict = withinBudget((): Verdict => {
+/** Searches all reachable states. A counterexample is a shortest one. */
+export function explore(controller: Controller, budget: Budget): Safety {
+  const verdict = withinBudget((): Safety => {
     for (const [{ hazard }, inputs] of cyclesOf(controller, budget)) if (hazard) return { hazard, witness: inputs() };
     return 'safe';
   });

@@ -1,12 +1,17 @@
+// Pair analysis: the structural concurrency relation of a Petri net, as a least fixed point over pairs of flip-flops,
+// with BDD guards on the moves. A conflict, a collision or an overrun takes two tokens, so this over-approximates them
+// all without building the product of the threads.
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
 import type { Budget } from '../graph/budget.js';
 import { isGate, isFlipFlop, scopesOf, type Node, type Scope } from '../graph/graph.js';
 import type { Move, Moves } from '../graph/moves.js';
+import type { Controller } from '../spec/model.js';
+import { canInterfere } from './structural.js';
 
 /** Two flip-flops that may be high together, and one way in which that comes about. */
 export interface Pair {
   readonly first: Node;
-  /** The same as `first` for a token by itself. */
+  /** The same as `first` for a single token. */
   readonly second: Node;
   /** The inputs of the cycle before, and what was high then. */
   readonly guard: Guard;
@@ -14,39 +19,48 @@ export interface Pair {
 }
 
 /** A hazard that may follow from `pair` with inputs in `guard`. Other tokens or a counter may rule it out. */
-export interface Suspicion {
+export interface PairHazard {
   readonly pair: Pair;
   readonly guard: Guard;
   /** Where it would happen, which may be outside the step that the tokens are in now. */
   readonly sites: readonly [Node, Node];
 }
 
-/**
- * Follows tokens two at a time. Every hazard of place is between two tokens, and tokens meet only at joins, so this
- * finds all of them without walking the product of all threads. It errs only towards suspecting too much.
- */
+/** In a structured spec, it pairs only the tokens of steps that are not safe by their structure. */
+export function pairAnalysis({ spec, schedule }: Controller, moves: Moves, budget: Budget): PairAnalysis {
+  if (spec.form === 'graph') return new PairAnalysis(moves, budget);
+  const known = new Map<Scope['step'], boolean>();
+  const tracks = ({ step, parent }: Scope): boolean => {
+    const inTrackedPipeline = (): boolean =>
+      scopesOf(parent).some((outer) => outer.step.kind === 'pipeline' && tracks(outer));
+    if (!known.has(step)) known.set(step, canInterfere(step, schedule) || inTrackedPipeline());
+    return known.get(step) === true;
+  };
+  return new PairAnalysis(moves, budget, tracks);
+}
+
 export class PairAnalysis {
   /** Complete once `run` is: no other flip-flop is ever high. */
   readonly reached = new Set<Node>();
   private readonly pairs = new Set<number>();
   private readonly scopes: Scope[][];
-  private readonly followed: boolean[];
+  private readonly tracked: boolean[];
   private readonly suppliers = new Map<Node, ReadonlyMap<Node, Guard>>();
   private queue: Pair[] = [];
-  /** Those with a move through a join whose other arms have not been seen to fill yet. */
+  /** The pairs to try again: each has a move through a join whose other arms are not yet known to fill. */
   private waiting = new Set<Pair>();
 
-  /** In a structured spec, only tokens that meet inside a step for which `follows` is true are paired. */
+  /** In a structured spec, only tokens that meet inside a step for which `tracks` is true are paired. */
   constructor(
     private readonly moves: Moves,
     private readonly budget: Budget,
-    private readonly follows?: (scope: Scope) => boolean,
+    private readonly tracks?: (scope: Scope) => boolean,
   ) {
     this.scopes = moves.graph.nodes.map(({ scope }) => scopesOf(scope));
-    this.followed = this.scopes.map((scopes) => !follows || scopes.some(follows));
+    this.tracked = this.scopes.map((scopes) => !tracks || scopes.some(tracks));
   }
 
-  *run(): Generator<Suspicion> {
+  *run(): Generator<PairHazard> {
     const initial = this.moves.graph.nodes.filter((node) => isFlipFlop(node) && node.initial);
     for (const first of initial) for (const second of initial) this.add({ first, second, guard: ALWAYS });
     for (let known = -1; known < this.pairs.size;) {
@@ -57,28 +71,28 @@ export class PairAnalysis {
     }
   }
 
-  /** Runs to the end, for a caller that has no use for suspicions. */
+  /** Runs to the fixed point, for a caller that wants only the relation. */
   finish(): this {
-    const suspicions = this.run();
-    while (!suspicions.next().done);
+    const hazards = this.run();
+    while (!hazards.next().done);
     return this;
   }
 
   /** False where two flip-flops are proven never to be high together. */
   together(a: Node, b: Node): boolean {
     const relation = this.relation(a, b);
-    if (relation === 'followed' || a === b) return this.pairs.has(this.key(a, b));
+    if (relation === 'tracked' || a === b) return this.pairs.has(this.key(a, b));
     return relation === 'independent' && this.reached.has(a) && this.reached.has(b);
   }
 
-  private relation(a: Node, b: Node): 'followed' | 'independent' | 'exclusive' {
-    if (!this.follows) return 'followed';
+  private relation(a: Node, b: Node): 'tracked' | 'independent' | 'exclusive' {
+    if (!this.tracks) return 'tracked';
     let relation: 'independent' | 'exclusive' = 'exclusive';
     for (const [depth, scope] of (this.scopes[a.id] ?? []).entries()) {
       const other = this.scopes[b.id]?.[depth];
       if (other?.step !== scope.step) break;
       if (other === scope && (scope.step.kind === 'par' || scope.branch < 0)) continue;
-      if (this.follows(scope)) return 'followed';
+      if (this.tracks(scope)) return 'tracked';
       relation = 'independent';
       if (other !== scope) break;
     }
@@ -92,17 +106,17 @@ export class PairAnalysis {
   private add(pair: Pair): void {
     const { first, second } = pair;
     const key = this.key(first, second);
-    if (this.pairs.has(key) || (first !== second && this.relation(first, second) !== 'followed')) return;
+    if (this.pairs.has(key) || (first !== second && this.relation(first, second) !== 'tracked')) return;
     this.pairs.add(key);
     this.reached.add(first).add(second);
     this.queue.push(pair);
   }
 
-  private expand(pair: Pair): Suspicion[] {
-    const suspicions: Suspicion[] = [];
-    const suspect = (one: Move, other: Move): void => {
+  private expand(pair: Pair): PairHazard[] {
+    const hazards: PairHazard[] = [];
+    const report = (one: Move, other: Move): void => {
       const guard = this.allowed(pair, one, other);
-      if (guard !== NEVER) suspicions.push({ pair, guard, sites: [one.to, other.to] });
+      if (guard !== NEVER) hazards.push({ pair, guard, sites: [one.to, other.to] });
     };
     const { first, second } = pair;
     const { onward, touching } = this.moves;
@@ -111,27 +125,27 @@ export class PairAnalysis {
         const guard = this.allowed(pair, move, move);
         if (guard !== NEVER) this.add({ first: move.to, second: move.to, guard, before: pair });
       }
-      for (const move of touching[first.id] ?? []) if (isGate(move.to) && move.to.alarm) suspect(move, move);
+      for (const move of touching[first.id] ?? []) if (isGate(move.to) && move.to.alarm) report(move, move);
     }
 
-    const paired = (node: Node): Move[] => (onward[node.id] ?? []).filter(({ to }) => this.followed[to.id]);
+    const paired = (node: Node): Move[] => (onward[node.id] ?? []).filter(({ to }) => this.tracked[to.id]);
     this.combine(pair, paired, (one, other) => {
-      if (one.to === other.to) return suspect(one, other);
+      if (one.to === other.to) return report(one, other);
       const guard = this.allowed(pair, one, other);
       if (guard !== NEVER) this.add({ first: one.to, second: other.to, guard, before: pair });
     });
-    if (!this.followed[first.id]) return suspicions;
+    if (!this.tracked[first.id]) return hazards;
     const used = (node: Node): Move[] => [
       { to: node, guard: ALWAYS, joins: [], unless: [] },
       ...(touching[node.id] ?? []),
     ];
     this.combine(pair, used, (one, other) => {
-      if (one.to === other.to || (one.to.word.claims & other.to.word.claims) !== 0n) suspect(one, other);
+      if (one.to === other.to || (one.to.word.claims & other.to.word.claims) !== 0n) report(one, other);
     });
-    return suspicions;
+    return hazards;
   }
 
-  /** Visits each two moves that could be two tokens. Those that come out of one join are one token's fork. */
+  /** Visits each two moves that are made by two tokens. Moves that merge in a join are one token from there on. */
   private combine(
     { first, second }: Pair,
     movesOf: (node: Node) => Move[],
@@ -154,10 +168,10 @@ export class PairAnalysis {
   private allowed(pair: Pair, one: Move, other: Move): Guard {
     const { guards } = this.moves;
     let guard = guards.and(one.guard, other.guard);
-    if (guard === NEVER || this.hinders(pair.second, other, one) || this.hinders(pair.first, one, other)) return NEVER;
+    if (guard === NEVER || this.blocks(pair.second, other, one) || this.blocks(pair.first, one, other)) return NEVER;
     for (const { join, arm } of one === other ? one.joins : [...one.joins, ...other.joins]) {
       for (const { from } of join.edges) {
-        if (from !== arm) guard = guards.and(guard, this.supply(from, pair));
+        if (from !== arm) guard = guards.and(guard, this.readyGuard(from, pair));
         if (guard !== NEVER) continue;
         this.waiting.add(pair);
         return NEVER;
@@ -166,11 +180,11 @@ export class PairAnalysis {
     return guard;
   }
 
-  /** Whether `move` raises a gate that `hindered` needs low: it fires the join, or it stays in the pipeline. */
-  private hinders(flipFlop: Node, move: Move, hindered: Move): boolean {
-    if (hindered.unless.length === 0) return false;
-    const stays = move !== hindered && this.moves.onward[flipFlop.id]?.includes(move);
-    return hindered.unless.some(
+  /** Whether `move` raises a gate that `blocked` needs low: it fires the join, or it stays in the pipeline. */
+  private blocks(flipFlop: Node, move: Move, blocked: Move): boolean {
+    if (blocked.unless.length === 0) return false;
+    const stays = move !== blocked && this.moves.onward[flipFlop.id]?.includes(move);
+    return blocked.unless.some(
       (gate) =>
         move.joins.some(({ join }) => join === gate) ||
         (stays && isGate(gate) && this.scopes[flipFlop.id]?.some((scope) => scope === gate.watches)),
@@ -178,7 +192,7 @@ export class PairAnalysis {
   }
 
   /** The inputs with which an arm can be ready while the pair is high. */
-  private supply(arm: Node, { first, second }: Pair): Guard {
+  private readyGuard(arm: Node, { first, second }: Pair): Guard {
     let suppliers = this.suppliers.get(arm);
     if (!suppliers) this.suppliers.set(arm, (suppliers = this.moves.approach(arm.edges)));
     this.budget.spend(suppliers.size / 4);

@@ -4,7 +4,7 @@ import type { Hazard, HazardKind } from '../reference/hazard.js';
 import { durationOf, isFixed } from '../spec/duration.js';
 import type { Controller, Pipeline } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
-import { blames, smallestSafeDii } from './schedule.js';
+import { involves, smallestSafeDii } from './schedule.js';
 
 const GENERAL: Record<HazardKind, string> = {
   conflict: 'Give one of them another resource or another cycle.',
@@ -15,11 +15,11 @@ const GENERAL: Record<HazardKind, string> = {
   'unknown slowest': 'Use an explicit join: write `sync: explicit`, or leave `sync` out.',
 };
 
-/** What the user can do about a hazard. A dii is only named once it has been tried. */
+/** What the user can do about a hazard. Any dii that it suggests has been verified. */
 export function remedyFor(controller: Controller, hazard: Hazard, budget: Budget): string {
   const { spec } = controller;
   const pipeline = allSteps(spec.form === 'flow' ? spec.flow : []).findLast(
-    (step): step is Pipeline => step.kind === 'pipeline' && blames(hazard, step),
+    (step): step is Pipeline => step.kind === 'pipeline' && involves(hazard, step),
   );
   if (!pipeline || hazard.kind === 'unknown slowest') return GENERAL[hazard.kind];
   const dii = smallestSafeDii(controller, pipeline, budget);

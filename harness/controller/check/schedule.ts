@@ -1,20 +1,22 @@
+// Chooses each `dii: auto` and each implicit join by generate and test: greedily for each step in isolation, and then
+// with backtracking against the whole controller.
 import type { Budget } from '../graph/budget.js';
 import { Unsupported, type Hazard } from '../reference/hazard.js';
 import { durationOf } from '../spec/duration.js';
 import { diiOf, type Controller, type Par, type Pipeline, type Schedule, type Spec } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
-import type { Verdict } from './explore.js';
-import { clashesAt, slowestByLength } from './risk.js';
-import { alone, verify } from './verify.js';
+import type { Safety } from './explore.js';
+import { conflictsAtDistance, slowestByLength } from './structural.js';
+import { isolated, verify } from './verify.js';
 
-/** A controller with all that its spec left open filled in, and whether it is safe. */
+/** A controller with a value for each `auto`, and whether it is safe. */
 export interface Scheduled extends Controller {
-  readonly verdict: Verdict;
+  readonly verdict: Safety;
   /** The pipelines with `dii: auto` for which a smaller dii was passed over without a hazard, and why. */
   readonly passedOver: ReadonlyMap<Pipeline, 'unproven' | 'not supported'>;
 }
 
-interface Option {
+interface Alternative {
   readonly step: Par | Pipeline;
   readonly choices: Schedule;
 }
@@ -22,14 +24,13 @@ interface Option {
 /** An implicit join only saves a few flip-flops, so `sync: auto` does not search long for one. */
 const STEPS_FOR_AUTO_SYNC = 60_000;
 
-/** How far past its own length a pipeline's dii is raised to step around a thread beside it. */
+/** How far past its body's length a pipeline's dii is raised, to avoid a hazard with a parallel thread. */
 const DII_FOR_NEIGHBOURS = 16;
 
 const STEPS_FOR_BACKTRACKING = 600_000;
 
 const NO_CHOICES: Schedule = { dii: new Map(), slowest: new Map() };
 
-/** Chooses every `dii: auto` and every implicit join: first for each step by itself, then against the whole. */
 export function schedule(spec: Spec, choosing: Budget, proving: Budget): Scheduled {
   let best = complete(spec, NO_CHOICES, choosing, proving);
   let fixed = NO_CHOICES;
@@ -40,14 +41,14 @@ export function schedule(spec: Spec, choosing: Budget, proving: Budget): Schedul
   for (let option = options.shift(); option && !choosing.spent; option = options.shift()) {
     const trial = attempt(option.choices);
     const { verdict } = trial;
-    if (verdict === 'unproven' || (verdict !== 'safe' && blames(verdict.hazard, option.step))) continue;
+    if (verdict === 'unproven' || (verdict !== 'safe' && involves(verdict.hazard, option.step))) continue;
     [best, fixed] = [trial, option.choices];
     options = alternatives(best, fixed, choosing);
   }
 
   [best, fixed] = backtrack(best, fixed, choosing.part(STEPS_FOR_BACKTRACKING)) ?? [best, fixed];
 
-  // By itself a pipeline is entered with any inputs. Those that it really gets can allow a smaller dii.
+  // In isolation a pipeline is entered with any inputs. Those that it really gets can allow a smaller dii.
   for (const step of best.verdict === 'safe' ? openSteps(spec) : []) {
     if (step.kind !== 'pipeline' || step.body[0]?.kind === 'do') continue;
     for (let dii = 1; dii < diiOf(step, best.schedule) && !choosing.spent; dii++) {
@@ -73,7 +74,7 @@ function backtrack(start: Scheduled, fixed: Schedule, budget: Budget): [Schedule
     const trial = choices === fixed ? start : complete(spec, choices, budget, budget);
     const { verdict } = trial;
     if (verdict === 'safe') return [trial, choices];
-    const around = verdict === 'unproven' ? undefined : concurrent.findLast((step) => blames(verdict.hazard, step));
+    const around = verdict === 'unproven' ? undefined : concurrent.findLast((step) => involves(verdict.hazard, step));
     const inside = allSteps(around ? [around] : []);
     for (const step of open.filter(({ id }) => inside.some((each) => 'id' in each && each.id === id))) {
       const next = nextChoice(trial, choices, step);
@@ -99,19 +100,19 @@ export function smallestSafeDii(controller: Controller, pipeline: Pipeline, budg
   const { spec, schedule } = controller;
   const longest = longestUsefulDii(pipeline, schedule);
   for (let dii = 1; dii <= longest + DII_FOR_NEIGHBOURS && !budget.spent; dii++) {
-    if (dii > 1 && clashesAt(pipeline, dii)) continue;
-    const byItself = verify(alone({ spec, schedule: withDii(schedule, pipeline, dii) }, pipeline), budget);
-    if (byItself === 'unproven' || (byItself !== 'safe' && dii >= longest)) break;
-    if (byItself !== 'safe') continue;
+    if (dii > 1 && conflictsAtDistance(pipeline, dii)) continue;
+    const inIsolation = verify(isolated({ spec, schedule: withDii(schedule, pipeline, dii) }, pipeline), budget);
+    if (inIsolation === 'unproven' || (inIsolation !== 'safe' && dii >= longest)) break;
+    if (inIsolation !== 'safe') continue;
     const { verdict } = complete(spec, withDii(NO_CHOICES, pipeline, dii), budget, budget);
     if (verdict === 'unproven') break;
-    if (verdict === 'safe' || !blames(verdict.hazard, pipeline)) return dii;
+    if (verdict === 'safe' || !involves(verdict.hazard, pipeline)) return dii;
   }
   return undefined;
 }
 
 /** Whether a hazard lies in a step, or in a copy of it. */
-export function blames(hazard: Hazard, step: Par | Pipeline): boolean {
+export function involves(hazard: Hazard, step: Par | Pipeline): boolean {
   const inside = allSteps([step]);
   return (
     inside.some((each) => 'id' in each && each.id === hazard.step?.id) ||
@@ -130,15 +131,15 @@ export function openSteps(spec: Spec): (Par | Pipeline)[] {
 function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budget): Scheduled {
   const schedule = { dii: new Map(fixed.dii), slowest: new Map(fixed.slowest) };
   const passedOver = new Map<Pipeline, 'unproven' | 'not supported'>();
-  const verifyAlone = (step: Par | Pipeline, budget: Budget): Verdict =>
-    verify(alone({ spec, schedule }, step), budget);
+  const verifyIsolated = (step: Par | Pipeline, budget: Budget): Safety =>
+    verify(isolated({ spec, schedule }, step), budget);
 
   function chooseDii(pipeline: Pipeline): void {
     const longest = longestUsefulDii(pipeline, schedule);
     for (let dii = 1; dii <= longest; dii = choosing.spent ? Math.max(dii + 1, longest) : dii + 1) {
-      if (dii > 1 && clashesAt(pipeline, dii)) continue;
+      if (dii > 1 && conflictsAtDistance(pipeline, dii)) continue;
       schedule.dii.set(pipeline.id, dii);
-      const verdict = dii === longest ? 'safe' : verifyAlone(pipeline, choosing);
+      const verdict = dii === longest ? 'safe' : verifyIsolated(pipeline, choosing);
       if (verdict === 'safe') return;
       if (verdict === 'unproven') passedOver.set(pipeline, 'unproven');
       else if (verdict.hazard instanceof Unsupported) passedOver.set(pipeline, 'not supported');
@@ -156,7 +157,8 @@ function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budg
         : durations.findIndex(({ max }, branch) => {
             if (max < least || budget.spent) return false;
             schedule.slowest.set(par.id, branch);
-            const verdict = verifyAlone(par, budget);
+            const verdict = verifyIsolated(par, budget);
+            // An unproven branch has used up the budget, so no later one could be proven.
             return verdict === 'safe' || (verdict === 'unproven' && par.sync === 'implicit');
           });
     if (slowest >= 0 || par.sync === 'implicit') schedule.slowest.set(par.id, Math.max(slowest, 0));
@@ -170,7 +172,7 @@ function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budg
   return { spec, schedule, passedOver, verdict: verify({ spec, schedule }, verifying) };
 }
 
-/** From its body's length on, a pipeline's tokens do not overlap. Where that has no bound, one pass stands in for it. */
+/** The body's length, from which on tokens cannot overlap. For a body of unbounded length, its number of rows. */
 function longestUsefulDii({ body }: Pipeline, schedule: Schedule): number {
   const { max } = durationOf(body, schedule);
   return Math.max(1, max < Infinity ? max : allSteps(body).filter(({ kind }) => kind === 'do').length);
@@ -184,16 +186,16 @@ function withSlowest(choices: Schedule, { id }: Par, branch: number): Schedule {
   return { ...choices, slowest: new Map(choices.slowest).set(id, branch) };
 }
 
-/** The other choices for the steps that a hazard lies in. Each goes beyond the present one, so that trying ends. */
-function alternatives(present: Scheduled, fixed: Schedule, budget: Budget): Option[] {
+/** The other choices for the steps that a hazard lies in. Each is larger than the present one, so the search ends. */
+function alternatives(present: Scheduled, fixed: Schedule, budget: Budget): Alternative[] {
   const { spec, schedule, verdict } = present;
   if (typeof verdict !== 'object') return [];
   const above = (from: number, to: number): number[] =>
     Array.from({ length: to - from }, (_, index) => from + 1 + index);
-  const blamed = openSteps(spec).filter((step) => blames(verdict.hazard, step));
-  return blamed.reverse().flatMap((step): Option[] => {
+  const involved = openSteps(spec).filter((step) => involves(verdict.hazard, step));
+  return involved.reverse().flatMap((step): Alternative[] => {
     if (step.kind === 'pipeline') {
-      if (verify(alone(present, step), budget) !== 'safe') return [];
+      if (verify(isolated(present, step), budget) !== 'safe') return [];
       const larger = above(diiOf(step, schedule), longestUsefulDii(step, schedule) + DII_FOR_NEIGHBOURS);
       return larger.map((dii) => ({ step, choices: withDii(fixed, step, dii) }));
     }

@@ -2,8 +2,8 @@ import { bitOf } from '../../vectors/ports.js';
 import { NEVER, type Guard } from '../graph/bdd.js';
 import { isFlipFlop, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
-import { linesByState } from '../reference/table.js';
 import type { Spec, TableLine } from '../spec/model.js';
+import { linesByState } from '../spec/walk.js';
 
 /**
  * Overlapping lines of a KISS2 table hide each other's faults. These are the inputs, by state, with which one line

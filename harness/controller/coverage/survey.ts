@@ -1,4 +1,4 @@
-import { pairAnalysis } from '../check/doubts.js';
+import { pairAnalysis } from '../check/pairs.js';
 import { STEPS } from '../check/verify.js';
 import { Guards } from '../graph/bdd.js';
 import { Budget, withinBudget } from '../graph/budget.js';

@@ -1,3 +1,4 @@
+// Reduced ordered binary decision diagrams (BDDs) over the inputs, with a unique table and a cache for AND.
 import type { Holds } from '../reference/machine.js';
 import type { Condition } from '../spec/condition.js';
 import { OutOfBudget, type Budget } from './budget.js';
@@ -9,7 +10,7 @@ export const ALWAYS: Guard = 1;
 
 const MAX_ENTRIES = 2 ** 20;
 
-/** Binary decision diagrams over the inputs, which are ordered as they first appear: related ones stay close. */
+/** The BDD manager. Inputs are ordered as they first appear, which keeps related ones close. */
 export class Guards {
   private readonly level = [Infinity, Infinity];
   private readonly low = [NEVER, ALWAYS];
@@ -72,7 +73,7 @@ export class Guards {
     return inputs;
   }
 
-  /** Calls `run` once for each way in which its questions can be answered, and gives the inputs of each way. */
+  /** Symbolic execution: calls `run` once for each feasible path through its conditions, and gives the path's guard. */
   *branch<Result>(run: (holds: Holds) => Result): Generator<[Guard, Result]> {
     const pending = [ALWAYS];
     for (let guard = pending.pop(); guard !== undefined; guard = pending.pop()) {

@@ -1,11 +1,11 @@
 import type { Position } from '../../common/errors.js';
-import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
 import { checkLimit } from '../../common/limits.js';
+import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
 import { EMPTY_WORD, type Row } from '../spec/model.js';
 import type { SpecPorts } from '../spec/ports.js';
 import { isGate, sourcesOf } from './graph.js';
-import type { Counter, Edge, Gate, PipelineIssue, FlipFlop, ExplicitJoin, Node, Scope, TokenGraph } from './graph.js';
-import { inOrder, withoutIdleWires } from './tidy.js';
+import type { Counter, Edge, ExplicitJoin, FlipFlop, Gate, Node, PipelineIssue, Scope, TokenGraph } from './graph.js';
+import { topologicalOrder, withoutRedundantWires } from './simplify.js';
 
 /** The ways by which a token can come to some point: edges that have no target yet. */
 export type Flow = readonly Edge[];
@@ -59,7 +59,7 @@ export class GraphBuilder {
     return counter;
   }
 
-  /** An explicit join. A token comes to an arm by `ready`, and waits in `held` unless the join fires. */
+  /** A token comes to an arm by `ready`, and waits in `held` unless the join fires. */
   explicitJoin(name: string, at: Position, names: readonly string[], scopeOf?: (arm: number) => Scope): ExplicitJoin {
     const outer = this.scope;
     const arms = names.map((arm, index) => {
@@ -68,15 +68,11 @@ export class GraphBuilder {
       return { name: arm, held, ready: this.wire(`${name}_${arm}_ready`, at, outOf(held)) };
     });
     this.scope = outer;
-    const fire = this.join(
-      `${name}_fires`,
-      at,
-      arms.map(({ ready }) => ready),
-    );
+    const readies = arms.map(({ ready }) => ready);
+    const fire = this.join(`${name}_fires`, at, readies);
     for (const { held, ready } of arms) this.connect(gated(ready, fire, false), held);
-    const explicitJoin = { fire, arms };
-    this.explicitJoins.push(explicitJoin);
-    return explicitJoin;
+    this.explicitJoins.push({ fire, arms });
+    return { fire, arms };
   }
 
   connect(flow: Flow, to: Node): void {
@@ -89,7 +85,7 @@ export class GraphBuilder {
     return flow.length > 1 || long ? outOf(this.wire(name, at, flow)) : flow;
   }
 
-  /** Puts the nodes in order, and drops those that no row and no output depends on, unless a check needs them. */
+  /** Sorts the nodes and removes dead logic: what no row and no output depends on, unless a check needs it. */
   finish({ name, inputs, resources }: SpecPorts, forChecking: boolean): TokenGraph {
     // A token that no output depends on can still overtake another, or overrun a join.
     const checked = (node: Node): boolean => node.kind !== 'wire' || node.alarm === true;
@@ -97,7 +93,10 @@ export class GraphBuilder {
     const live = new Set(this.nodes.filter(matters));
     for (const node of live) for (const source of sourcesOf(node)) live.add(source);
     const kept = this.nodes.filter((node) => live.has(node));
-    const nodes = withoutIdleWires([...kept.filter((node) => !isGate(node)), ...inOrder(kept.filter(isGate))]);
+    const nodes = withoutRedundantWires([
+      ...kept.filter((node) => !isGate(node)),
+      ...topologicalOrder(kept.filter(isGate)),
+    ]);
     nodes.forEach((node, id) => Object.assign(node, { id }));
     const explicitJoins = this.explicitJoins.filter(({ fire }) => live.has(fire));
     const issues = this.issues.filter(({ starts }) => starts.some(({ from }) => live.has(from)));

@@ -1,9 +1,10 @@
+// The token graph: a one-hot netlist that can be read as a Petri net, with flip-flops as its places.
 import type { Position } from '../../common/errors.js';
 import type { Condition } from '../spec/condition.js';
 import type { Par, Pipeline, Row, Word } from '../spec/model.js';
 import type { SpecPorts } from '../spec/ports.js';
 
-/** Carries a token while `from` is high, `when` holds, and the gate's node, if any, is as the gate wants it. */
+/** Carries a token while `from` is high, `when` holds, and `gate.node`, if any, has the level `gate.is`. */
 export interface Edge {
   readonly from: Node;
   readonly when: Condition;
@@ -18,7 +19,7 @@ export interface Scope {
   readonly parent?: Scope;
 }
 
-interface Common {
+interface NodeBase {
   /** Its place in `TokenGraph.nodes`. */
   readonly id: number;
   /** For people: any text, and not unique. */
@@ -32,7 +33,7 @@ interface Common {
 }
 
 /** A flip-flop: high in the cycle after one of its edges has carried a token. */
-export interface FlipFlop extends Common {
+export interface FlipFlop extends NodeBase {
   readonly kind: 'flipFlop';
   readonly initial: boolean;
   /** Absent where it is no row of the ROM, but an arm of a join or a pipeline's timer. */
@@ -40,7 +41,7 @@ export interface FlipFlop extends Common {
 }
 
 /** Takes no time: a `wire` is high while any of its edges carries a token, and a `join` while all do. */
-export interface Gate extends Common {
+export interface Gate extends NodeBase {
   readonly kind: 'wire' | 'join';
   /** On a wire that is low only when no token stays in this scope. */
   readonly watches?: Scope;
@@ -48,8 +49,8 @@ export interface Gate extends Common {
   readonly alarm?: boolean;
 }
 
-/** Counts the clock edges on which a token arrives, from 0, and is high at `limit`. Only gates look at it. */
-export interface Counter extends Common {
+/** Counts the clock edges on which a token arrives, from 0, and is high at `limit`. Only an edge's `gate` reads it. */
+export interface Counter extends NodeBase {
   readonly kind: 'counter';
   readonly limit: number;
   /** Never carries a token together with `edges`. */
@@ -58,7 +59,7 @@ export interface Counter extends Common {
 
 export type Node = FlipFlop | Gate | Counter;
 
-/** An explicit join, for those who ask about its arms. */
+/** An arm is `ready` while a token arrives or is `held`, and `fire` is high when all arms are ready. */
 export interface ExplicitJoin {
   readonly fire: Node;
   readonly arms: readonly { readonly name: string; readonly ready: Node; readonly held: Node }[];
@@ -73,7 +74,7 @@ export interface PipelineIssue {
 
 /** A controller as tokens and gates. Its control word is the OR of the words of the nodes that are high. */
 export interface TokenGraph extends SpecPorts {
-  /** Flip-flops and counters, then wires and joins, each of which comes after all that it looks at. */
+  /** Flip-flops and counters, then wires and joins in topological order. */
   readonly nodes: readonly Node[];
   readonly explicitJoins: readonly ExplicitJoin[];
   readonly issues: readonly PipelineIssue[];
@@ -83,12 +84,12 @@ export const isGate = (node: Node): node is Gate => node.kind === 'wire' || node
 
 export const isFlipFlop = (node: Node): node is FlipFlop => node.kind === 'flipFlop';
 
-/** All edges that a node listens to. */
+/** The edges into a node, with those that clear a counter. */
 export function edgesInto(node: Node): readonly Edge[] {
   return node.kind === 'counter' ? [...node.edges, ...node.clear] : node.edges;
 }
 
-/** The nodes that a node looks at. */
+/** A node's fan-in. */
 export function sourcesOf(node: Node): Node[] {
   return edgesInto(node).flatMap(({ from, gate }) => (gate ? [from, gate.node] : [from]));
 }

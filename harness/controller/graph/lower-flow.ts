@@ -1,12 +1,12 @@
+// Syntax-directed translation of the structured form to one-hot control, as in Handel-C and Esterel compilers.
 import { FALSE, TRUE, all, any, not, type Condition } from '../spec/condition.js';
 import type { FlowSpec, Loop, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
-import { mainLoop } from '../spec/walk.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
 import type { Scope } from './graph.js';
-import { issueTokens, type Exits } from './lower-pipeline.js';
+import { issueLogic, type Exits } from './lower-pipeline.js';
 
 /**
- * What becomes of the tokens of a step. One that passes without taking a cycle is not in `finish`: the caller routes it
+ * The exits of a step. A token that passes without taking a cycle is not in `finish`: the caller routes it
  * past, when `instant` holds. So no gate leads from a step's entry to its exit, and a join can fire and fork again on
  * one clock edge without a combinational loop.
  */
@@ -14,7 +14,7 @@ interface Lowered extends Exits {
   readonly instant: Condition;
 }
 
-/** Lowers the structured form. The `repeat` steps in `counted` get one copy of their rows and a counter. */
+/** The `repeat` steps in `counted` get one copy of their rows and a counter. */
 export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilder, counted: ReadonlySet<Step>): void {
   let lastRow = spec.idle;
   // Names reach the Verilog and steer synthesis, so they count steps: a line number would move with every comment.
@@ -51,7 +51,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
   }
 
   function sequence(steps: Steps, entry: Flow): Lowered {
-    // Tokens that came in on this very edge, and tokens that have been in a row of this sequence.
+    // `fresh` tokens entered on this clock edge, and those `inside` have been in a row of this sequence.
     let [fresh, inside]: [Flow, Flow] = [entry, []];
     const instants: Condition[] = [];
     const stay: Flow[] = [];
@@ -131,9 +131,12 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     const busy = graph.wire(`${name}_busy`, step.at, body.stay, { watches: inside });
     return {
       instant: FALSE,
-      ...within(issuing, () => issueTokens(graph, schedule, { step, name, entry, start, busy })),
+      ...within(issuing, () => issueLogic(graph, schedule, { step, name, entry, start, busy })),
     };
   }
 
-  lowerStep(mainLoop(spec), []);
+  // The whole spec is one endless loop: idle until `start`, then run the flow.
+  const { idle, start, flow } = spec;
+  const wait: Loop = { kind: 'loop', again: not(start), body: [{ kind: 'do', row: idle }], at: idle.at };
+  loop({ kind: 'loop', again: TRUE, body: [wait, ...flow], at: idle.at }, []);
 }

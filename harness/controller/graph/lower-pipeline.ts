@@ -1,17 +1,20 @@
-import { FALSE, TRUE, not } from '../spec/condition.js';
-import { durationOf, isFixed } from '../spec/duration.js';
+// The issue logic of a pipeline: what starts its tokens, and what sees it end. As in a software pipeline with
+// kernel-only code, the one body is also the prologue and the epilogue.
 import { checkLimit } from '../../common/limits.js';
+import { TRUE, not, type Condition } from '../spec/condition.js';
+import { durationOf, isFixed } from '../spec/duration.js';
 import { diiOf, type Pipeline, type Schedule } from '../spec/model.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
 import { scopesOf, type Edge, type Node } from './graph.js';
 
-/** What becomes of the tokens that are inside a step at a clock edge. */
+/** The tokens that leave a step at a clock edge, and those that stay in it. */
 export interface Exits {
   readonly finish: Flow;
   readonly stay: Flow;
 }
 
-interface Site {
+/** A pipeline whose body is already lowered. */
+interface PipelineSite {
   readonly step: Pipeline;
   readonly name: string;
   readonly entry: Flow;
@@ -21,93 +24,106 @@ interface Site {
   readonly busy: Node;
 }
 
-/** Builds what starts a pipeline's tokens and sees it end. The body is its own prologue and epilogue. */
-export function issueTokens(graph: GraphBuilder, schedule: Schedule, site: Site): Exits {
+export function issueLogic(graph: GraphBuilder, schedule: Schedule, site: PipelineSite): Exits {
   const { step, name, entry, start } = site;
   const [dii, length] = [diiOf(step, schedule), durationOf(step.body, schedule)];
+  // The first token waits for `when` alone: `until` counts only once one has started.
   const waiting = step.when === TRUE ? undefined : graph.flipFlop(`${name}_waits`, step.at);
-  const undecided = graph.bundle([...entry, ...(waiting ? outOf(waiting) : [])], `${name}_entered`, step.at);
-  if (waiting) graph.connect(guarded(undecided, not(step.when)), waiting);
-  const first = guarded(undecided, step.when);
-  graph.connect(first, start);
+  const entered = graph.bundle([...entry, ...(waiting ? outOf(waiting) : [])], `${name}_entered`, step.at);
+  if (waiting) graph.connect(guarded(entered, not(step.when)), waiting);
+  const firstStart = guarded(entered, step.when);
+  graph.connect(firstStart, start);
 
   const nested = scopesOf(graph.scope?.parent).some((scope) => scope.step.kind === 'pipeline');
   const { finish, stay } =
-    nested && isFixed(length) ? timed(graph, site, first, dii, length.max) : counted(graph, site, dii, length.max);
+    nested && isFixed(length)
+      ? reentrantIssue(graph, site, firstStart, dii, length.max)
+      : countedIssue(graph, site, dii, length.max);
   return { finish, stay: waiting ? [...outOf(waiting), ...stay] : stay };
 }
 
-function chain(graph: GraphBuilder, { name, step }: Site, entry: Flow, length: number): Node[] {
-  const flipFlops: Node[] = [];
-  for (let flow = entry; flipFlops.length < length; flow = outOf(flipFlops.at(-1) as Node)) {
-    flipFlops.push(graph.flipFlop(`${name}_timer${flipFlops.length + 1}`, step.at, flow));
-  }
-  return flipFlops;
-}
-
 /** For one entry at a time: a timer of `dii` flip-flops, a counter for `times`, and a wait until the body is empty. */
-function counted(graph: GraphBuilder, site: Site, dii: number, longest: number): Exits {
+function countedIssue(graph: GraphBuilder, site: PipelineSite, dii: number, maxLength: number): Exits {
   const { step, name, start, busy } = site;
-  const { at, when, times } = step;
+  const { at, times } = step;
   const until = times === 1 ? TRUE : step.until;
-  const timer = chain(graph, site, outOf(start), dii);
+  const timer = shiftRegister(graph, site, outOf(start), dii);
   const due = timer.at(-1) as Node;
   const counter = times > 1 && times < Infinity ? graph.counter(`${name}_count`, at, due, times - 1) : undefined;
-  const goesOn = guarded(counter ? gated(due, counter, false) : outOf(due), not(until));
-  const [restart, delay] = [guarded(goesOn, when), guarded(goesOn, not(when))];
+
+  const { goesOn, restart, delay } = decide(counter ? gated(due, counter, false) : outOf(due), until, step.when);
   graph.connect(restart, start);
   graph.connect(delay, due);
   graph.issues.push({ at, starts: restart, delays: delay });
-  const stops = [...guarded(outOf(due), until), ...guarded(counter ? gated(due, counter, true) : [], not(until))];
+  const stop = [...guarded(outOf(due), until)];
   if (counter) {
     graph.connect(restart, counter);
-    counter.clear.push(...guarded(outOf(due), until));
+    counter.clear.push(...stop);
+    stop.push(...guarded(gated(due, counter, true), not(until)));
   }
 
   const stay = [...timer.slice(0, -1).flatMap(outOf), ...goesOn];
-  if (longest <= dii || stops.length === 0) return { finish: stops, stay };
+  // A body no longer than `dii` is empty by the time of the decision.
+  if (maxLength <= dii || stop.length === 0) return { finish: stop, stay };
   const draining = graph.flipFlop(`${name}_drains`, at);
-  const stopped = graph.wire(`${name}_stopped`, at, [...stops, ...outOf(draining)]);
+  const stopped = graph.wire(`${name}_stopped`, at, [...stop, ...outOf(draining)]);
   graph.connect(gated(stopped, busy, true), draining);
   return { finish: gated(stopped, busy, false), stay: [...stay, ...gated(stopped, busy, true)] };
 }
 
 /**
- * Inside another pipeline, several entries can be under way at once. They cannot share a counter or look at the body,
- * so each is a token whose place tells how many it has started, and how long ago it started the last.
+ * Inside another pipeline, several entries can be under way at once, so they can share neither a counter nor `busy`.
+ * Each entry is a token in a grid of flip-flops instead, with a timer for each start. The timer that holds it tells how
+ * many starts it has made, and its place there how long ago the last one was.
  */
-function timed(graph: GraphBuilder, site: Site, first: Flow, dii: number, length: number): Exits {
-  const { step, start } = site;
+function reentrantIssue(graph: GraphBuilder, site: PipelineSite, firstStart: Flow, dii: number, length: number): Exits {
+  const { step, name, start } = site;
   const { at, when, times } = step;
-  const span = when === TRUE ? dii : Math.max(dii, length);
-  const rounds = times === Infinity ? 1 : times;
-  checkLimit('rows', rounds * span, at);
-  const tail = chain(graph, { ...site, name: `${site.name}_drain` }, [], Math.max(0, length - dii));
-  const finish: Flow[] = tail.slice(-1).map(outOf);
-  const stay: Flow[] = tail.slice(0, -1).map(outOf);
+  // While `when` puts a start off, the timer runs on until the last token is out of the body.
+  const timerLength = when === TRUE ? dii : Math.max(dii, length);
+  const timerCount = times === Infinity ? 1 : times;
+  checkLimit('rows', timerCount * timerLength, at);
+  // Once an entry has stopped, this counts off the cycles that its last token still spends in the body.
+  const drain = shiftRegister(graph, { ...site, name: `${name}_drain` }, [], Math.max(0, length - dii));
+  const finish: Flow[] = drain.slice(-1).map(outOf);
+  const stay: Flow[] = drain.slice(0, -1).map(outOf);
   const issue = { at, starts: [] as Edge[], delays: [] as Edge[] };
   graph.issues.push(issue);
-  let started = first;
-  for (let round = 1; round <= rounds; round++) {
-    const timer = chain(graph, site, started, dii);
-    while (timer.length < span) timer.push(graph.flipFlop(`${site.name}_timer${timer.length + 1}`, at));
-    const until = round === times ? TRUE : step.until;
-    started = timer.flatMap((flipFlop, index) => {
-      const stops = guarded(outOf(flipFlop), index + 1 < dii ? FALSE : until);
-      const drain = tail[index + 1 - dii];
-      stay.push(guarded(outOf(flipFlop), index + 1 < dii || drain ? TRUE : not(until)));
-      if (index + 1 < dii) return [];
-      if (drain) graph.connect(stops, drain);
-      else finish.push(stops);
-      const goesOn = guarded(outOf(flipFlop), not(until));
-      const delay = guarded(goesOn, not(when));
-      graph.connect(delay, timer[index + 1] ?? flipFlop);
+
+  let started = firstStart;
+  for (let count = 1; count <= timerCount; count++) {
+    const timer = shiftRegister(graph, site, started, dii);
+    while (timer.length < timerLength) timer.push(graph.flipFlop(`${name}_timer${timer.length + 1}`, at));
+    stay.push(timer.slice(0, dii - 1).flatMap(outOf));
+    const until = count === times ? TRUE : step.until;
+    const deciding = timer.slice(dii - 1);
+    started = deciding.flatMap((due, cyclesLate) => {
+      const { stop, goesOn, restart, delay } = decide(outOf(due), until, when);
+      const draining = drain[cyclesLate];
+      if (draining) graph.connect(stop, draining);
+      else finish.push(stop);
+      stay.push(draining ? outOf(due) : goesOn);
+      graph.connect(delay, deciding[cyclesLate + 1] ?? due);
       issue.delays.push(...delay);
-      return guarded(goesOn, when);
+      return restart;
     });
     graph.connect(started, start);
     issue.starts.push(...started);
     if (times === Infinity) graph.connect(started, timer[0] as Node);
   }
   return { finish: finish.flat(), stay: stay.flat() };
+}
+
+/** A decision after the first start: to stop, or to go on, either with a start now or with a delay of one cycle. */
+function decide(due: Flow, until: Condition, when: Condition): Record<'stop' | 'goesOn' | 'restart' | 'delay', Flow> {
+  const goesOn = guarded(due, not(until));
+  return { stop: guarded(due, until), goesOn, restart: guarded(goesOn, when), delay: guarded(goesOn, not(when)) };
+}
+
+function shiftRegister(graph: GraphBuilder, { name, step }: PipelineSite, entry: Flow, length: number): Node[] {
+  const stages: Node[] = [];
+  for (let flow = entry; stages.length < length; flow = outOf(stages.at(-1) as Node)) {
+    stages.push(graph.flipFlop(`${name}_timer${stages.length + 1}`, step.at, flow));
+  }
+  return stages;
 }

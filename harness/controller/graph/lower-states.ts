@@ -1,28 +1,21 @@
-import type { Condition } from '../spec/condition.js';
 import { checkLimit } from '../../common/limits.js';
+import type { Condition } from '../spec/condition.js';
 import type { Arm, GraphSpec, Join, Transition } from '../spec/model.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
 import type { ExplicitJoin, Node } from './graph.js';
+
+type ArmNodes = ExplicitJoin['arms'][number];
 
 /** Lowers the graph form. */
 export function lowerStates(spec: GraphSpec, graph: GraphBuilder): void {
   const initial = new Set(spec.initial);
   const flipFlops = spec.rows.map((row) => graph.row(row, initial.has(row)));
-  const explicitJoins = new Map(
-    spec.joins.map((join) => [
-      join,
-      graph.explicitJoin(
-        join.name,
-        join.at,
-        join.arms.map(({ name }) => name),
-      ),
-    ]),
-  );
-  const explicitJoinOf = (join: Join): ExplicitJoin => explicitJoins.get(join) as ExplicitJoin;
-  const nodesOf = (arm: Arm): ExplicitJoin['arms'][number] =>
-    explicitJoinOf(arm.join).arms[arm.join.arms.indexOf(arm)] as ExplicitJoin['arms'][number];
+  const armNames = ({ arms }: Join): string[] => arms.map(({ name }) => name);
+  const lowered = new Map(spec.joins.map((join) => [join, graph.explicitJoin(join.name, join.at, armNames(join))]));
+  const loweredJoin = (join: Join): ExplicitJoin => lowered.get(join) as ExplicitJoin;
+  const nodesOf = (arm: Arm): ArmNodes => loweredJoin(arm.join).arms[arm.join.arms.indexOf(arm)] as ArmNodes;
   const downstream = downstreamOf(spec.joins);
-  /** For each arm, the edges that reach it from joins which its own join can set off. */
+  /** For each arm, the edges that reach it from joins that its own join can make fire. */
   const feedback = new Map<Arm, { from: Join; when: Condition }[]>();
 
   function take(from: Node, { when, to, word, at }: Transition, join?: Join): void {
@@ -36,9 +29,10 @@ export function lowerStates(spec: GraphSpec, graph: GraphBuilder): void {
   }
 
   flipFlops.forEach((flipFlop, index) => spec.next[index]?.forEach((transition) => take(flipFlop, transition)));
-  for (const join of spec.joins) for (const transition of join.next) take(explicitJoinOf(join).fire, transition, join);
+  for (const join of spec.joins) for (const transition of join.next) take(loweredJoin(join).fire, transition, join);
 
-  // Joins in a ring would make a combinational loop. It is cut by asking whether a join fires without those behind it.
+  // Joins in a ring would make a combinational loop. It is unrolled: `firesWithout` builds a copy of a join that
+  // fires only on tokens which do not come from the `excluded` joins.
   const direct = new Map([...feedback.keys()].map((arm): [Arm, Flow] => [arm, [...nodesOf(arm).ready.edges]]));
   function firesWithout(join: Join, excluded: readonly Join[]): Node | undefined {
     if (excluded.includes(join)) return undefined;
@@ -56,7 +50,7 @@ export function lowerStates(spec: GraphSpec, graph: GraphBuilder): void {
   for (const [arm, edges] of feedback) {
     const { ready, held } = nodesOf(arm);
     for (const { from, when } of edges) {
-      const [early, { fire }] = [firesWithout(from, [arm.join]), explicitJoinOf(from)];
+      const [early, { fire }] = [firesWithout(from, [arm.join]), loweredJoin(from)];
       if (early) graph.connect(guarded(outOf(early), when), ready);
       // A token that the arm's own join has sent comes after the firing, and waits for the next.
       graph.connect(guarded(early ? gated(fire, early, false) : outOf(fire), when), held);

@@ -1,6 +1,6 @@
-import { linesByState } from '../reference/table.js';
 import { any, not } from '../spec/condition.js';
 import type { Controller, Step, TableSpec } from '../spec/model.js';
+import { linesByState } from '../spec/walk.js';
 import { Guards, NEVER } from './bdd.js';
 import { withinBudget } from './budget.js';
 import { GraphBuilder, guarded, outOf } from './builder.js';
@@ -16,7 +16,7 @@ export function lower(controller: Controller, counted: ReadonlySet<Step> = new S
   return build(controller, counted).finish(controller.spec, false);
 }
 
-/** With the alarms, and with the joins and timers that lead nowhere. */
+/** Keeps the wires that detect instant loops, and the joins and timers that no output depends on. */
 export function lowerForChecking(controller: Controller): TokenGraph {
   return build(controller, new Set()).finish(controller.spec, true);
 }

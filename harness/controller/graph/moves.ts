@@ -1,9 +1,10 @@
+// The transitive closure of a token graph through its gates: where a token can go in one cycle, with which inputs.
 import { ALWAYS, Guards, NEVER, type Guard } from './bdd.js';
 import type { Budget } from './budget.js';
 import { isGate, type Edge, type Node, type TokenGraph } from './graph.js';
 import { departuresOf } from './stepper.js';
 
-/** A way for one token to go in one cycle, if other tokens allow it. Counters are taken to allow anything. */
+/** A path that one token can take in one cycle, if other tokens allow it. A counter is assumed to allow any. */
 export interface Move {
   readonly to: Node;
   readonly guard: Guard;
@@ -13,7 +14,6 @@ export interface Move {
   readonly unless: readonly Node[];
 }
 
-/** The token graph with its wires seen through. */
 export class Moves {
   readonly guards: Guards;
   /** By node id: the moves to flip-flops. */
@@ -47,7 +47,7 @@ export class Moves {
   }
 
   private approachOf(gate: Node): ReadonlyMap<Node, Guard> {
-    // In the graph's order, as a chain of wires can be too long for recursion.
+    // In topological order, as a chain of wires can be too long for recursion.
     if (this.approaches.size === 0) {
       for (const each of this.graph.nodes.filter(isGate)) {
         this.approaches.set(each, new Map());
@@ -78,7 +78,7 @@ export class Moves {
     return moves;
   }
 
-  /** Ways that differ only in their inputs are one move, unless a token could take both and so become two. */
+  /** Paths that differ only in their inputs are one move, unless a token could take both and so become two. */
   private merged(moves: Move[]): Move[] {
     if (moves.length < 2) return moves;
     const kept: Move[] = [];

@@ -1,3 +1,4 @@
+// Event-driven, levelised simulation of a token graph.
 import type { Holds } from '../reference/machine.js';
 import { evaluate } from '../spec/condition.js';
 import { isGate, type Edge, type Node, type TokenGraph } from './graph.js';
@@ -26,7 +27,7 @@ export function departuresOf({ nodes }: TokenGraph): Departure[][] {
   return departures;
 }
 
-/** Runs a token graph as its gates would, at a cost that goes by the tokens and not by the size of the graph. */
+/** A cycle takes time in proportion to the tokens, and not to the size of the graph. */
 export class Stepper {
   readonly initial: Marking;
   private readonly departures: Departure[][];
@@ -48,7 +49,7 @@ export class Stepper {
     const carries = ({ from, when, gate }: Edge): boolean =>
       high.has(from) && (!gate || high.has(gate.node) === gate.is) && holds(when);
 
-    // All that a token could reach, in the graph's order, which settles each gate before those that look at it.
+    // Collects all that a token could reach, and then evaluates it in topological order.
     const tokens: Node[] = [];
     const counters: Node[] = [];
     for (const [id, count] of marking) {

@@ -1,4 +1,4 @@
-import { CELLS_PER_BRAM } from '../arch/microcode.js';
+import { CELLS_PER_BRAM } from '../arch/cost-model.js';
 
 interface CandidateSize {
   readonly luts: number;

@@ -7,9 +7,9 @@ export type Activity =
   | { readonly kind: 'sequence'; readonly steps: Steps; readonly index: number; readonly inner: Activity }
   | { readonly kind: 'loop'; readonly loop: Loop; readonly inner: Activity }
   | { readonly kind: 'par'; readonly par: Par; readonly branches: readonly (Activity | undefined)[] }
-  | Pipelining;
+  | PipelineActivity;
 
-export interface Pipelining {
+export interface PipelineActivity {
   readonly kind: 'pipeline';
   readonly pipeline: Pipeline;
   /** Oldest first. */
@@ -35,17 +35,17 @@ function holdsRow(activity: Activity | undefined): boolean {
 }
 
 /**
- * Tokens that wait in an inner pipeline hold no row, so any number can pile up. Those in one state move alike from now
- * on, and the oldest and the youngest of them show every hazard that the others would.
+ * Keeps the state finite. Tokens that wait in an inner pipeline hold no row, so any number can pile up. Those in equal
+ * states move alike, and the oldest and the youngest of them show every hazard that the others would.
  */
-export function withoutPileUp(tokens: readonly Activity[]): readonly Activity[] {
+export function withoutRedundantTokens(tokens: readonly Activity[]): readonly Activity[] {
   if (tokens.length < 3 || tokens.every(holdsRow)) return tokens;
   const pipelines = new Map<Pipeline, number>();
   const redundant = new Set(groups(tokens, (token) => keyOf(token, pipelines)).flatMap((alike) => alike.slice(1, -1)));
   return tokens.filter((token) => !redundant.has(token));
 }
 
-/** A row or a pipeline fixes all the steps around it, so they need not be named. */
+/** Equal for equal states. A row or a pipeline implies the sequences and loops around it, so those are left out. */
 export function keyOf(activity: Activity | undefined, pipelines: Map<Pipeline, number>): string {
   const list = (parts: readonly (Activity | undefined)[]): string => parts.map((part) => keyOf(part, pipelines)).join();
   if (!activity) return '';

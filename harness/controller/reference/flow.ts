@@ -1,23 +1,26 @@
+// A small-step interpreter of the structured form. It walks the steps themselves, and knows nothing of the token graph.
+import { not } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
 import { diiOf } from '../spec/model.js';
 import type { Row, Schedule, Step, Steps, FlowSpec, Loop, Par, Pipeline } from '../spec/model.js';
-import { mainLoop } from '../spec/walk.js';
-import { keyOf, rowsOf, withoutPileUp, type Activity, type Pipelining } from './activity.js';
+import { keyOf, rowsOf, withoutRedundantTokens, type Activity, type PipelineActivity } from './activity.js';
 import { Hazard, Unsupported, collision, drive, overrun, overtaking, unknownSlowest } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
-/** The structured form, read straight from its steps. It knows nothing of the gates that are made of them. */
 export function flowMachine(spec: FlowSpec, schedule: Schedule): Machine<Activity> {
   const pipelines = new Map<Pipeline, number>();
+  const idle: Activity = { kind: 'row', row: spec.idle };
+  const staysIdle = not(spec.start);
   return {
-    // The main loop never ends, and reaches its idle row without testing anything.
-    initial: new ClockEdge(schedule, () => false).enter(mainLoop(spec)) as Activity,
+    initial: idle,
     rows: (activity) => rowsOf(activity),
     key: (activity) => keyOf(activity, pipelines),
-    step: (activity, holds) => ({
-      word: drive(rowsOf(activity), spec),
-      next: new ClockEdge(schedule, holds).advance(activity) as Activity,
-    }),
+    step(activity, holds) {
+      const word = drive(rowsOf(activity), spec);
+      const edge = new ClockEdge(schedule, holds);
+      if (activity !== idle) return { word, next: edge.advance(activity) ?? idle };
+      return { word, next: holds(staysIdle) ? idle : (edge.sequence(spec.flow, 0) ?? idle) };
+    },
   };
 }
 
@@ -26,7 +29,7 @@ class ClockEdge {
   /** The row that the token being moved has just left. */
   private left?: Row;
   private pipelineDepth = 0;
-  /** What only one token can have at a time, and where that token came from. */
+  /** The places that hold one token at most, each with the row that its token came from. */
   private occupied?: Map<Row | Par | Pipeline, Row | undefined>;
 
   constructor(
@@ -34,10 +37,10 @@ class ClockEdge {
     private readonly holds: Holds,
   ) {}
 
-  enter(step: Step): Activity | undefined {
+  private enter(step: Step): Activity | undefined {
     switch (step.kind) {
       case 'do':
-        this.occupy(step.row, (rival) => collision(step.row, rival, this.left));
+        this.occupy(step.row, (other) => collision(step.row, other, this.left));
         return { kind: 'row', row: step.row };
       case 'if':
         return this.sequence(this.holds(step.condition) ? step.then : step.else, 0);
@@ -78,7 +81,7 @@ class ClockEdge {
     }
   }
 
-  private sequence(steps: Steps, from: number): Activity | undefined {
+  sequence(steps: Steps, from: number): Activity | undefined {
     for (let index = from; index < steps.length; index++) {
       const inner = this.enter(steps[index] as Step);
       if (inner) return { kind: 'sequence', steps, index, inner };
@@ -106,7 +109,7 @@ class ClockEdge {
   }
 
   /** Moves a pipeline's tokens on, and decides whether to start another. */
-  private issue(state: Pipelining): Activity | undefined {
+  private issue(state: PipelineActivity): Activity | undefined {
     const { pipeline } = state;
     let { started, wait, stopped } = state;
     const tokens: Activity[] = [];
@@ -125,14 +128,15 @@ class ClockEdge {
     }
     this.pipelineDepth--;
     if (stopped && tokens.length === 0) return undefined;
+    // The length only decides whether the spec is refused. It never decides a word.
     this.occupy(pipeline, () =>
       isFixed(durationOf(pipeline.body, this.schedule)) ? undefined : new Unsupported(pipeline),
     );
-    return { kind: 'pipeline', pipeline, tokens: withoutPileUp(tokens), started, wait, stopped };
+    return { kind: 'pipeline', pipeline, tokens: withoutRedundantTokens(tokens), started, wait, stopped };
   }
 
   /** Only inside a pipeline can two tokens be at one step. */
-  private occupy(place: Row | Par | Pipeline, clash: (rival: Row | undefined) => Hazard | undefined): void {
+  private occupy(place: Row | Par | Pipeline, clash: (other: Row | undefined) => Hazard | undefined): void {
     if (this.pipelineDepth === 0) return;
     this.occupied ??= new Map();
     const hazard = this.occupied.has(place) && clash(this.occupied.get(place));

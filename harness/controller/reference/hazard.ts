@@ -11,9 +11,9 @@ export class Hazard extends Error {
     readonly kind: HazardKind,
     message: string,
     readonly at: Position,
-    /** The rows of the tokens that are to blame. */
+    /** The rows of the tokens that are involved. */
     readonly rows: readonly Row[] = [],
-    /** The step that is to blame, where rows do not tell. */
+    /** The step that is involved, where the rows do not show it. */
     readonly step?: Par | Pipeline,
   ) {
     // Searches meet hazards by the thousand and need no stack, which is slow to take.
@@ -41,10 +41,10 @@ export function drive(drivers: readonly Driver[], { resources }: SpecPorts): big
   for (const driver of drivers) {
     const shared = claims & driver.word.claims;
     if (shared !== 0n) {
-      const rival = drivers.find(({ word }) => (word.claims & shared) !== 0n) as Driver;
-      const resource = resources.find((each) => (maskOf(each) & shared & rival.word.claims) !== 0n);
-      const message = `${describe(rival)} and ${describe(driver)} both drive ${resource?.name}`;
-      throw new Hazard('conflict', message, driver.at, [rival, driver].filter(isRow));
+      const other = drivers.find(({ word }) => (word.claims & shared) !== 0n) as Driver;
+      const resource = resources.find((each) => (maskOf(each) & shared & other.word.claims) !== 0n);
+      const message = `${describe(other)} and ${describe(driver)} both drive ${resource?.name}`;
+      throw new Hazard('conflict', message, driver.at, [other, driver].filter(isRow));
     }
     value |= driver.word.value;
     claims |= driver.word.claims;

@@ -1,7 +1,7 @@
 import type { Condition } from '../spec/condition.js';
 import type { Row } from '../spec/model.js';
 
-/** Answers for the inputs of the present cycle. A search answers both ways in turn. */
+/** Evaluates a condition on the present cycle's inputs. A search gives each possible answer in turn. */
 export type Holds = (condition: Condition) => boolean;
 
 /** What a spec means, cycle by cycle. States are never changed, so a search can keep them. */

@@ -2,32 +2,28 @@ import type { Arm, GraphSpec, Join, Row, Transition } from '../spec/model.js';
 import { Hazard, collision, describe, drive, isRow, type Driver } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
-interface Marking {
+interface GraphState {
   readonly rows: readonly Row[];
   /** The arms that remember a token. */
   readonly arms: readonly Arm[];
 }
 
-/** The graph form. */
-export function statesMachine(spec: GraphSpec): Machine<Marking> {
+/** Interprets the graph form. */
+export function statesMachine(spec: GraphSpec): Machine<GraphState> {
   const armNumbers = new Map(spec.joins.flatMap(({ arms }) => arms).map((arm, number) => [arm, number]));
   return {
     initial: { rows: spec.initial, arms: [] },
     rows: ({ rows }) => rows,
-    key: ({ rows, arms }) =>
-      `${rows.map(({ index }) => index).join()}|${arms
-        .map((arm) => armNumbers.get(arm))
-        .sort()
-        .join()}`,
-    step: (marking, holds) => step(spec, marking, holds),
+    key: ({ rows, arms }) => [rows.map(({ index }) => index), arms.map((arm) => armNumbers.get(arm)).sort()].join('|'),
+    step: (state, holds) => step(spec, state, holds),
   };
 }
 
-function step(spec: GraphSpec, marking: Marking, holds: Holds): { word: bigint; next: Marking } {
+function step(spec: GraphSpec, state: GraphState, holds: Holds): { word: bigint; next: GraphState } {
   const taken: Transition[] = [];
   const reached = new Map<Row, Driver>();
-  // With each token on an arm go the joins that have fired on this edge to bring it there.
-  const held = new Map<Arm, readonly Join[]>(marking.arms.map((arm) => [arm, []]));
+  // For each arm that has a token: the joins that fired on this clock edge to bring it there.
+  const held = new Map<Arm, readonly Join[]>(state.arms.map((arm) => [arm, []]));
   const fired = new Set<Join>();
   const touched: Join[] = [];
 
@@ -38,8 +34,8 @@ function step(spec: GraphSpec, marking: Marking, holds: Holds): { word: bigint; 
       const source = from ?? transition;
       for (const target of transition.to) {
         if (isRow(target)) {
-          const rival = reached.get(target);
-          if (rival) throw collision(target, rival, source);
+          const other = reached.get(target);
+          if (other) throw collision(target, other, source);
           reached.set(target, source);
         } else {
           // Only a token that the join itself sent is sure to come after it has fired.
@@ -56,7 +52,7 @@ function step(spec: GraphSpec, marking: Marking, holds: Holds): { word: bigint; 
     }
   }
 
-  for (const row of marking.rows) take(spec.next[row.index] ?? [], [], row);
+  for (const row of state.rows) take(spec.next[row.index] ?? [], [], row);
   for (const join of touched) {
     if (!join.arms.every((arm) => held.has(arm))) continue;
     if (fired.has(join)) {
@@ -68,5 +64,5 @@ function step(spec: GraphSpec, marking: Marking, holds: Holds): { word: bigint; 
     take(join.next, [...causes]);
   }
   const rows = [...reached.keys()].sort((a, b) => a.index - b.index);
-  return { word: drive([...marking.rows, ...taken], spec), next: { rows, arms: [...held.keys()] } };
+  return { word: drive([...state.rows, ...taken], spec), next: { rows, arms: [...held.keys()] } };
 }

@@ -1,7 +1,8 @@
+// Best-case and worst-case execution time, by interval arithmetic over the syntax tree.
 import { FALSE, TRUE } from './condition.js';
 import type { Pipeline, Schedule, Step, Steps } from './model.js';
 
-/** Bounds on a number of cycles. They are safe rather than tight: conditions count as independent. */
+/** Bounds on a number of cycles. They are conservative: conditions are taken to be independent. */
 export interface Duration {
   readonly min: number;
   readonly max: number;

@@ -7,7 +7,7 @@ import { EMPTY_WORD, type Row, type TableLine, type TableSpec } from './model.js
 import { toIdentifier } from './names.js';
 import type { SpecPorts } from './ports.js';
 
-interface Line {
+interface SourceLine {
   readonly fields: readonly string[];
   readonly at: Position;
 }
@@ -27,7 +27,7 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
   const { lines, outside, closed } = blockOf(linesOf(text, file));
   const warnings: string[] = [];
   const warn = (message: string, at: Position): void => void warnings.push(`${formatPosition(at)}: ${message}`);
-  const directive = (key: string): Line | undefined => {
+  const directive = (key: string): SourceLine | undefined => {
     const [first, second] = lines.filter(({ fields }) => fields[0] === key);
     if (second) throw new InputError(`${key} is given twice; the first is on line ${first?.at.line}.`, second.at);
     return first && { ...first, fields: first.fields.slice(1) };
@@ -60,7 +60,7 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
     return states.get(stateName);
   }
 
-  function cube({ fields, at }: Line): Cube {
+  function cube({ fields, at }: SourceLine): Cube {
     const [pattern = '', from = '', to = '', output = '', ...rest] = inputs.length > 0 ? fields : ['', ...fields];
     if (output === '' || rest.length > 0) {
       throw new InputError('a line holds the inputs, the present state, the next state and the outputs.', at);
@@ -73,12 +73,12 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
   }
 
   const cubes = lines.filter(({ fields }) => !fields[0]?.startsWith('.')).map(cube);
-  const promised = directive('.p');
-  if (promised && countIn(promised) !== cubes.length) {
-    const message = `.p says ${countIn(promised)} lines, and there are ${cubes.length}.`;
-    if (!closed && countIn(promised) > cubes.length)
-      throw new InputError(`${message} Is the file cut short?`, promised.at);
-    warn(message, promised.at);
+  const lineCount = directive('.p');
+  if (lineCount && countIn(lineCount) !== cubes.length) {
+    const message = `.p says ${countIn(lineCount)} lines, and there are ${cubes.length}.`;
+    if (!closed && countIn(lineCount) > cubes.length)
+      throw new InputError(`${message} Is the file cut short?`, lineCount.at);
+    warn(message, lineCount.at);
   }
   checkAgreement(cubes);
 
@@ -92,10 +92,8 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
   for (const { name, at } of [...states.values()].filter((row) => !present.has(row.name)).slice(0, MAX_STATES_NAMED)) {
     warn(`the state ${JSON.stringify(name)} has no line of its own${trapped}.${didYouMean(name, [...present])}`, at);
   }
-  for (const {
-    fields: [key = ''],
-    at,
-  } of lines) {
+  for (const { fields, at } of lines) {
+    const [key = ''] = fields;
     if (key.startsWith('.') && !DIRECTIVES.includes(key)) warn(`${key} is not KISS2, and is skipped.`, at);
   }
   const late = outside.find(({ fields }) => fields.length === 4 && /^[01-]+$/.test(fields[0] ?? ''));
@@ -111,14 +109,14 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
   throw new InputError('no line names a present state, so there is none to reset to.', top);
 }
 
-/** The names that a BLIF model gives its ports, by ours. */
+/** For each port, the name that the BLIF model's `.inputs` or `.outputs` gives it. */
 function blifNames(
-  lines: readonly Line[],
+  lines: readonly SourceLine[],
   { inputs, resources }: SpecPorts,
   warn: (message: string, at: Position) => void,
 ): Map<string, string> {
   const own = [...inputs, ...resources.map(({ name }) => name)];
-  const listed = (key: string): Line[] => lines.filter(({ fields }) => fields[0] === key);
+  const listed = (key: string): SourceLine[] => lines.filter(({ fields }) => fields[0] === key);
   const namesIn = (key: string): string[] => listed(key).flatMap(({ fields }) => fields.slice(1));
   const [first] = [...listed('.inputs'), ...listed('.outputs')];
   const given = [...namesIn('.inputs').filter((name) => !namesIn('.clock').includes(name)), ...namesIn('.outputs')];
@@ -133,7 +131,7 @@ function blifNames(
 }
 
 /** Without comments, and with continued lines joined. */
-function linesOf(text: string, file: string): Line[] {
+function linesOf(text: string, file: string): SourceLine[] {
   const lines: { fields: string[]; at: Position }[] = [];
   let continued = false;
   text.split('\n').forEach((whole, index) => {
@@ -147,7 +145,7 @@ function linesOf(text: string, file: string): Line[] {
 }
 
 /** The table proper, the rest of the file, and whether a line marks the table's end. */
-function blockOf(all: readonly Line[]): { lines: Line[]; outside: Line[]; closed: boolean } {
+function blockOf(all: readonly SourceLine[]): { lines: SourceLine[]; outside: SourceLine[]; closed: boolean } {
   const [start, second] = all.filter(({ fields }) => fields[0] === '.start_kiss');
   if (second) throw new InputError('a second state machine starts here. A file holds one.', second.at);
   const first = start ? all.indexOf(start) + 1 : 0;
@@ -157,7 +155,7 @@ function blockOf(all: readonly Line[]): { lines: Line[]; outside: Line[]; closed
   return { lines, outside: all.toSpliced(first, lines.length), closed: end >= 0 };
 }
 
-function countIn({ fields, at }: Line): number {
+function countIn({ fields, at }: SourceLine): number {
   const text = fields.join(' ');
   if (/^\d+$/.test(text)) return Number(text);
   throw new InputError(`expected a count, found ${JSON.stringify(text)}.`, at);
@@ -170,12 +168,8 @@ function checkPattern(pattern: string, length: number, what: string, at: Positio
 
 /** The leftmost character is bit 0. */
 function bitsOf(pattern: string, wanted: string): bigint {
-  return BigInt(
-    `0b0${[...pattern]
-      .map((character) => (character === wanted ? 1 : 0))
-      .reverse()
-      .join('')}`,
-  );
+  const digits = [...pattern].map((character) => (character === wanted ? 1 : 0));
+  return BigInt(`0b0${digits.reverse().join('')}`);
 }
 
 function checkAgreement(cubes: readonly Cube[]): void {
@@ -186,10 +180,10 @@ function checkAgreement(cubes: readonly Cube[]): void {
     const disagrees = ({ to, ones, zeros }: Cube): boolean =>
       to !== cube.to && ((ones & cube.zeros) | (zeros & cube.ones)) === 0n;
     for (const from of cube.from ? [cube.from, undefined] : earlier.keys()) {
-      const rival = earlier.get(from)?.find(disagrees);
-      if (!rival) continue;
-      const [here, there] = [cube, rival].map(({ to }) => JSON.stringify(to?.name));
-      const message = `this line and line ${rival.at.line} overlap and disagree on the next state: ${here} or ${there}.`;
+      const other = earlier.get(from)?.find(disagrees);
+      if (!other) continue;
+      const [here, there] = [cube, other].map(({ to }) => JSON.stringify(to?.name));
+      const message = `this line and line ${other.at.line} overlap and disagree on the next state: ${here} or ${there}.`;
       throw new InputError(message, cube.at);
     }
     earlier.get(cube.from)?.push(cube);

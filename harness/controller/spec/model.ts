@@ -13,7 +13,7 @@ export const EMPTY_WORD: Word = { value: 0n, claims: 0n };
 export interface Row {
   /** Its place in `Spec.rows`. */
   readonly index: number;
-  /** For people: unique, but any text. */
+  /** For messages and waveforms: unique, but any text. */
   readonly name: string;
   readonly word: Word;
   readonly at: Position;
@@ -60,14 +60,14 @@ export interface Pipeline {
   readonly at: Position;
 }
 
-interface Common extends SpecPorts {
+interface SpecBase extends SpecPorts {
   readonly file: string;
   readonly rows: readonly Row[];
   /** What is legal in the file, but looks like a mistake. */
   readonly warnings?: readonly string[];
 }
 
-export interface FlowSpec extends Common {
+export interface FlowSpec extends SpecBase {
   readonly form: 'flow';
   readonly idle: Row;
   readonly start: Condition;
@@ -93,7 +93,7 @@ export interface Transition {
   readonly at: Position;
 }
 
-export interface GraphSpec extends Common {
+export interface GraphSpec extends SpecBase {
   readonly form: 'graph';
   readonly initial: readonly Row[];
   /** By row index. */
@@ -111,7 +111,7 @@ export interface TableLine {
 }
 
 /** A KISS2 state machine: one token, empty rows, and all outputs on the lines. */
-export interface TableSpec extends Common {
+export interface TableSpec extends SpecBase {
   readonly form: 'table';
   readonly reset: Row;
   readonly lines: readonly TableLine[];

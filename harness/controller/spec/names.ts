@@ -25,7 +25,7 @@ const KEYWORDS = new Set(
 const MAX_LENGTH = 100;
 
 /** Why `name` cannot be a module or a port, if it cannot. */
-function objectionTo(name: string): string | undefined {
+function whyIllegal(name: string): string | undefined {
   if (!/^[A-Za-z_]\w*$/.test(name)) return 'a name is made of letters, digits and _, and starts with no digit';
   if (name.length > MAX_LENGTH) return `a name has at most ${MAX_LENGTH} characters`;
   if (KEYWORDS.has(name)) return 'it is a Verilog or SystemVerilog keyword';
@@ -37,14 +37,14 @@ function objectionTo(name: string): string | undefined {
 }
 
 export function checkName(what: string, name: string, at: Position): void {
-  const objection = objectionTo(name);
-  if (objection) throw new InputError(`${what} cannot be called ${JSON.stringify(name)}: ${objection}.`, at);
+  const reason = whyIllegal(name);
+  if (reason) throw new InputError(`${what} cannot be called ${JSON.stringify(name)}: ${reason}.`, at);
 }
 
 /** The nearest legal name to any text. */
 export function toIdentifier(text: string): string {
   const name = text.replace(/\W/gu, '_').slice(0, MAX_LENGTH - 1);
-  return objectionTo(name) ? `_${name}` : name;
+  return whyIllegal(name) ? `_${name}` : name;
 }
 
 /** Gives out each name once, numbering those that are asked for again. */

@@ -1,3 +1,4 @@
+// A recursive-descent parser for conditions.
 import { InputError, type Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
 import { unknown } from '../../common/text/suggest.js';

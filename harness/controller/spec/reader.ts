@@ -12,9 +12,9 @@ import { parseCondition } from './parse-condition.js';
 import type { SpecPorts, Resource } from './ports.js';
 import type { SpecSource, WordSource } from './schema.js';
 
-type Value = WordSource[string];
+type ValueSource = WordSource[string];
 
-/** What both forms of a spec are read with: its ports, conditions, words and rows. */
+/** Reads what the structured form and the graph form have in common: ports, conditions, words and rows. */
 export class SpecReader {
   readonly ports: SpecPorts;
   readonly rows: Row[] = [];
@@ -67,7 +67,7 @@ export class SpecReader {
     return row;
   }
 
-  private value(resource: Omit<Resource, 'offset'>, given: Value, path: Path): bigint {
+  private value(resource: Omit<Resource, 'offset'>, given: ValueSource, path: Path): bigint {
     const at = this.at(path);
     const text = typeof given === 'string' ? given : this.spelling?.(path);
     const bare = this.bareDigits.get(resource.name)?.(text ?? '', (message) => {
@@ -82,7 +82,7 @@ function numberIn(text: string): bigint | undefined {
   return /^\d/.test(text) && /^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i.test(digits) ? BigInt(digits) : undefined;
 }
 
-function fit({ name, width, ops }: Omit<Resource, 'offset'>, given: Value, at: Position): bigint {
+function fit({ name, width, ops }: Omit<Resource, 'offset'>, given: ValueSource, at: Position): bigint {
   if (typeof given === 'number' && !Number.isSafeInteger(given)) {
     throw new InputError(`${given} is not an exact whole number. Write all its digits, in decimal or hex.`, at);
   }

@@ -1,5 +1,4 @@
-import { TRUE, not } from './condition.js';
-import type { FlowSpec, Loop, Step, Steps } from './model.js';
+import type { Step, Steps, TableLine, TableSpec } from './model.js';
 
 /** The lists of steps directly inside a step. */
 export function partsOf(step: Step): readonly Steps[] {
@@ -26,8 +25,9 @@ export function allSteps(steps: Steps, found: Step[] = []): Step[] {
   return found;
 }
 
-/** The whole of a structured spec as one step: for ever, idle until `start` and then run the flow. */
-export function mainLoop({ idle, start, flow }: FlowSpec): Loop {
-  const wait: Loop = { kind: 'loop', again: not(start), body: [{ kind: 'do', row: idle }], at: idle.at };
-  return { kind: 'loop', again: TRUE, body: [wait, ...flow], at: idle.at };
+/** The lines of a KISS2 table that apply in each state, by row index. The reference must not use this. */
+export function linesByState({ rows, lines }: TableSpec): TableLine[][] {
+  const byState = rows.map((): TableLine[] => []);
+  for (const line of lines) for (const { index } of line.from ? [line.from] : rows) byState[index]?.push(line);
+  return byState;
 }

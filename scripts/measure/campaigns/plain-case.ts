@@ -1,6 +1,6 @@
-import { linesByState } from '../../../harness/controller/reference/table.js';
 import { formatCondition } from '../../../harness/controller/spec/condition.js';
 import type { Row, TableSpec } from '../../../harness/controller/spec/model.js';
+import { linesByState } from '../../../harness/controller/spec/walk.js';
 import { flatFile } from '../../../harness/controller/verilog/module.js';
 import { bitsFor, clocked, codedRegister, indent, literal } from '../../../harness/controller/verilog/syntax.js';
 

@@ -1,11 +1,12 @@
-// The quick search answers for small specs, and so would hide a mistake in a later stage. Here each stands alone.
+// The short search answers for small specs, and so would hide a mistake in a later stage. Here each stands alone.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { BUDGETS } from '../../../harness/controller/check/check.js';
 import { explore } from '../../../harness/controller/check/explore.js';
-import { hasRisk } from '../../../harness/controller/check/risk.js';
+import { isStructurallySafe } from '../../../harness/controller/check/structural.js';
 import { openSteps, schedule } from '../../../harness/controller/check/schedule.js';
-import { simulate } from '../../../harness/controller/check/simulation.js';
-import { analyse } from '../../../harness/controller/check/verify.js';
+import { randomSimulation } from '../../../harness/controller/check/random-simulation.js';
+import { resolveCandidates } from '../../../harness/controller/check/verify.js';
 import { Budget } from '../../../harness/controller/graph/budget.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
@@ -24,9 +25,10 @@ function exactly(controller) {
 }
 
 const STAGES = {
-  shape: (controller) => (hasRisk(controller) ? 'unproven' : 'safe'),
-  pairs: (controller) => (controller.spec.form === 'table' ? 'safe' : analyse(controller, new Budget(100_000))),
-  simulation: (controller) => simulate(controller, new Budget(500)),
+  structure: (controller) => (isStructurallySafe(controller) ? 'safe' : 'unproven'),
+  pairs: (controller) =>
+    controller.spec.form === 'table' ? 'safe' : resolveCandidates(controller, new Budget(100_000)),
+  simulation: (controller) => randomSimulation(controller, new Budget(500)),
 };
 
 test.for([
@@ -66,8 +68,8 @@ test('a hazard behind a prefix that no search gets through is never called safe'
     fc.pre(near.rows.length <= 40);
     const { schedule } = scheduled(near);
     fc.pre(exactly({ spec: near, schedule }) === 'unsafe');
-    expect(hasRisk({ spec: far, schedule })).toBe(true);
-    expect(analyse({ spec: far, schedule }, new Budget(200_000))).not.toBe('safe');
+    expect(isStructurallySafe({ spec: far, schedule })).toBe(false);
+    expect(resolveCandidates({ spec: far, schedule }, new Budget(200_000))).not.toBe('safe');
   });
   fc.assert(property, settings(100));
 });
@@ -91,7 +93,7 @@ test('a spec is not refused while some dii and sync make it safe', { timeout: 0 
     const safe = [...schedulesOf(open)].map((schedule) => exactly({ spec, schedule }) === 'safe');
     if (!safe.includes(true)) return;
     if (!safe[0]) rescued++;
-    expect(schedule(spec, new Budget(3_000_000), new Budget(100_000)).verdict).toBe('safe');
+    expect(schedule(spec, new Budget(BUDGETS.choices), new Budget(BUDGETS.proof)).verdict).toBe('safe');
   });
   fc.assert(property, settings(400));
   expect(rescued).toBeGreaterThan(20);

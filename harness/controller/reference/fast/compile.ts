@@ -1,3 +1,4 @@
+// Compiled-code simulation: a token graph, the stimulus generator and the signature as one WebAssembly loop.
 import { chunks } from '../../../common/lists.js';
 import { MemoryLayout } from '../../../common/wasm/assemble.js';
 import { add, and, apply, get, load, locals, or, repeat, set, when } from '../../../common/wasm/text.js';
@@ -15,7 +16,7 @@ const MAX_DENSE_EDGES = 200;
 const MAX_LOCAL_NODES = 2000;
 const STATEMENTS_PER_FUNCTION = 100;
 
-/** A controller, the generator and the signature as a function `run(cycles)`, with the places of their words. */
+/** A controller, the generator and the signature as a function `run(cycles)`, with the addresses of their variables. */
 export interface Compiled {
   readonly functions: string;
   readonly layout: MemoryLayout;

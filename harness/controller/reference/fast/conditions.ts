@@ -2,7 +2,7 @@ import { type WasmExpr, and, apply, or, shiftRight, xor } from '../../../common/
 import { INPUTS_PER_LANE } from '../../../vectors/random.js';
 import type { Condition } from '../../spec/condition.js';
 
-// A flag is a word whose lowest bit is all that counts. Leaving rubbish above it saves a mask at every step.
+// A flag is a word of which only bit 0 counts. Leaving the other bits undefined saves a mask at every step.
 
 export const invert = (flag: WasmExpr): WasmExpr => xor([flag, -1]);
 

@@ -16,13 +16,13 @@ const CYCLES_PER_CALL = 65_536;
 const CHECKED_CYCLES = 1024;
 const MAX_CHECKED_MOVES = 200_000;
 
-/** A soak's reference: the controller under the seeded generator, compiled. Unlike the interpreter it sees no hazard. */
+/** A soak's reference: the controller under the seeded generator, compiled. It detects no hazard. */
 export class FastSimulator implements SoakReference {
   /** How many cycles it has run. */
   cycle = 0;
   private readonly memory: Buffer;
 
-  /** The result stands in cycle 0. */
+  /** The new simulator is in cycle 0. */
   static async compile(controller: Controller, seed: number): Promise<FastSimulator> {
     const compiled = compile(lower(controller));
     const code: Code = await assemble(compiled.functions, compiled.layout);
@@ -60,7 +60,7 @@ export class FastSimulator implements SoakReference {
     this.cycle += cycles;
   }
 
-  /** Runs one cycle, and shows it. */
+  /** Runs one cycle, and gives its inputs, word and rows. */
   step(): SoakCycle {
     const rows = this.compiled.flipFlops.flatMap(({ nodes, variable }) => {
       const tokens = this.memory.readInt32LE(variable.address);
@@ -92,9 +92,8 @@ export class FastSimulator implements SoakReference {
     const interpreter = new Simulator(controller);
     let [signature, tokenMoves] = [0n, 0];
     // Long enough for a token to go through every row of a sequence, unless there are very many tokens.
-    for (const { inputs } of [
-      ...randomStimulus(controller.spec.inputs.length, seed, CHECKED_CYCLES + controller.spec.rows.length),
-    ].flat()) {
+    const { inputs: names, rows } = controller.spec;
+    for (const { inputs } of [...randomStimulus(names.length, seed, CHECKED_CYCLES + rows.length)].flat()) {
       if ((tokenMoves += interpreter.rows.length) > MAX_CHECKED_MOVES) break;
       signature = fold(signature, interpreter.step(inputs));
       this.advance(1);

@@ -3,7 +3,7 @@ import type { Variable } from './variables.js';
 
 const wide = (instruction: string, value: WasmExpr, by: number): string => apply(instruction, value, `i64.const ${by}`);
 
-/** One cycle of one lane of stimulus/random.ts. Above the lane's inputs, `inputs` is 0. */
+/** One cycle of one lane of vectors/random.ts. Above the lane's inputs, `inputs` is 0. */
 export function draw(state: Variable, inputs: Variable): string {
   const halves = [state.value, wide('i64.shr_u', state.value, 32)].map((half) => apply('i32.wrap_i64', half));
   return [
@@ -13,7 +13,7 @@ export function draw(state: Variable, inputs: Variable): string {
   ].join('\n');
 }
 
-/** One cycle of one lane of soak/signature.ts. */
+/** One cycle of one lane of vectors/signature.ts. */
 export function fold(signature: Variable, word: WasmExpr): string {
   const { value } = signature;
   return [

@@ -1,6 +1,7 @@
+// Levelised, bit-packed code for one cycle of a token graph.
 import { chunks, groups } from '../../../common/lists.js';
 import { type WasmExpr, and, apply, get, or, set, shiftLeft, shiftRight, when } from '../../../common/wasm/text.js';
-import { type Counter, type Edge, type Node, type TokenGraph, isGate, isFlipFlop } from '../../graph/graph.js';
+import { type Counter, type Edge, type Node, type TokenGraph, isFlipFlop, isGate } from '../../graph/graph.js';
 import { TRUE } from '../../spec/condition.js';
 import { flagOf, invert } from './conditions.js';
 import type { Variable, Variables } from './variables.js';
@@ -55,7 +56,7 @@ export function tokenCode(
     .filter((node) => node.kind === 'counter')
     .map((node) => ({ node, count: variables.kept(64) }));
 
-  /** The nodes whose flags are at hand, without a look at their word. */
+  /** The nodes whose flags need not be extracted from a packed word. */
   const flags = new Map<Node, WasmExpr>(
     counters.map(({ node, count }) => [node, apply('i64.eq', count.value, `i64.const ${node.limit}`)]),
   );

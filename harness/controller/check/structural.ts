@@ -1,24 +1,14 @@
+// Structural analysis: what the syntax tree proves by itself, from resource sets and bounds on lengths.
 import { FALSE } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import {
-  diiOf,
-  type Controller,
-  type Par,
-  type Pipeline,
-  type Schedule,
-  type Step,
-  type Steps,
-} from '../spec/model.js';
+import { diiOf } from '../spec/model.js';
+import type { Controller, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
 import { allSteps, partsOf } from '../spec/walk.js';
 
-// What the shape of a structured spec proves by itself. Most threads need no other proof.
-
-/** False where a controller is safe by its shape alone. */
-export function hasRisk({ spec, schedule }: Controller): boolean {
-  if (spec.form !== 'flow') return spec.form === 'graph';
-  return allSteps(spec.flow).some((step) => {
-    if (step.kind === 'par' || step.kind === 'pipeline')
-      return canInterfere(step, schedule) || needsSearch(step, schedule);
+export function isStructurallySafe({ spec, schedule }: Controller): boolean {
+  if (spec.form !== 'flow') return spec.form === 'table';
+  return !allSteps(spec.flow).some((step) => {
+    if ('id' in step) return canInterfere(step, schedule) || mayBreakOrder(step, schedule);
     return 'again' in step && step.again !== FALSE && durationOf(step.body, schedule).min === 0;
   });
 }
@@ -40,7 +30,7 @@ function overlaps(pipeline: Pipeline, schedule: Schedule): boolean {
   return pipeline.times > 1 && durationOf(pipeline.body, schedule).max > diiOf(pipeline, schedule);
 }
 
-/** Whether two tokens that this step sets off could get in each other's way. */
+/** Whether two tokens that this step starts could conflict, collide or overrun a join. */
 export function canInterfere(step: Par | Pipeline, schedule: Schedule): boolean {
   if (step.kind === 'par') return shareResources(step.branches);
   if (!overlaps(step, schedule)) return false;
@@ -49,7 +39,7 @@ export function canInterfere(step: Par | Pipeline, schedule: Schedule): boolean 
 }
 
 /** Whether the body is a plain run of rows, of which two that lie `distance` apart name one resource. */
-export function clashesAt({ body }: Pipeline, distance: number): boolean {
+export function conflictsAtDistance({ body }: Pipeline, distance: number): boolean {
   const steps = allSteps(body).filter(({ kind }) => kind !== 'repeat');
   const claims = steps.flatMap((step) => (step.kind === 'do' ? [step.row.word.claims] : []));
   return claims.length === steps.length && claims.some((own, index) => (own & (claims[index + distance] ?? 0n)) !== 0n);
@@ -61,8 +51,8 @@ export function slowestByLength({ branches }: Par, schedule: Schedule): number {
   return durations.findIndex((one) => durations.every((other) => other === one || other.max <= one.min));
 }
 
-/** Whether a step has a hazard of order, which pairs of tokens do not show, unless its inputs rule that out. */
-export function needsSearch(step: Par | Pipeline, schedule: Schedule): boolean {
+/** Whether the lengths allow overtaking in a pipeline, or another branch to outlast the one chosen as the slowest. */
+export function mayBreakOrder(step: Par | Pipeline, schedule: Schedule): boolean {
   if (step.kind === 'pipeline') return overlaps(step, schedule) && slackOf(step.body, schedule) > diiOf(step, schedule);
   const slowest = schedule.slowest.get(step.id);
   return slowest !== undefined && slowest !== slowestByLength(step, schedule);

@@ -1,8 +1,8 @@
 import { TRUE } from '../spec/condition.js';
 import { edgesInto, isGate, sourcesOf, type Edge, type Gate, type Node } from './graph.js';
 
-/** Each gate after those that it looks at, and otherwise as given. Chains can be too long for recursion. */
-export function inOrder(gates: readonly Gate[]): Gate[] {
+/** A stable topological sort by depth-first search. It keeps its own stack, as chains can be too long for recursion. */
+export function topologicalOrder(gates: readonly Gate[]): Gate[] {
   const ordered = new Set<Gate>();
   const opened = new Set<Gate>();
   const stack = gates.toReversed();
@@ -23,8 +23,8 @@ export function inOrder(gates: readonly Gate[]): Gate[] {
 
 const isPlain = ({ when, gate }: Edge): boolean => when === TRUE && !gate;
 
-/** Takes out the wires that only rename a signal or only lead to one place, and leads their edges past them. */
-export function withoutIdleWires(nodes: readonly Node[]): Node[] {
+/** Copy propagation: removes the wires that only rename a signal or only lead to one place. */
+export function withoutRedundantWires(nodes: readonly Node[]): Node[] {
   const readers = new Map(nodes.map((node): [Node, Edge[]] => [node, []]));
   const needed = new Set<Node>();
   for (const node of nodes) {
@@ -47,7 +47,7 @@ export function withoutIdleWires(nodes: readonly Node[]): Node[] {
     else for (const edge of [reader, ...moreReaders]) Object.assign(edge, { from: source.from });
     return false;
   });
-  const stores = nodes.filter((node) => !isGate(node));
-  stores.forEach(bypass);
-  return [...stores, ...gates];
+  const registers = nodes.filter((node) => !isGate(node));
+  registers.forEach(bypass);
+  return [...registers, ...gates];
 }

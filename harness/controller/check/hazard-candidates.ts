@@ -1,36 +1,26 @@
 import type { Budget } from '../graph/budget.js';
-import { isFlipFlop, scopesOf, type Node, type Scope } from '../graph/graph.js';
+import { isFlipFlop, scopesOf, type Node } from '../graph/graph.js';
 import { downstreamOf } from '../graph/lower-states.js';
 import type { Moves } from '../graph/moves.js';
 import type { Controller, GraphSpec, Par, Pipeline, Step } from '../spec/model.js';
-import { leadOf, type Lead } from './hunt.js';
-import { PairAnalysis } from './pairs.js';
-import { canInterfere, needsSearch } from './risk.js';
+import type { TracePrefix } from './guided-simulation.js';
+import { pairAnalysis, type PairHazard } from './pairs.js';
+import { mayBreakOrder } from './structural.js';
 
-/** What the shape of a spec and the pairs of its tokens leave open. */
-export interface Doubt {
-  readonly lead: () => Lead;
-  /** A step that holds the whole matter, where there is one. */
+/** A hazard that neither the structure of a spec nor pair analysis rules out. */
+interface HazardCandidate {
+  readonly prefix: () => TracePrefix;
+  /** A step that contains all the tokens concerned, if there is one. */
   readonly region?: Step;
 }
 
-export function pairAnalysis({ spec, schedule }: Controller, moves: Moves, budget: Budget): PairAnalysis {
-  if (spec.form === 'graph') return new PairAnalysis(moves, budget);
-  const risky = new Map<Scope['step'], boolean>();
-  const follows = ({ step, parent }: Scope): boolean => {
-    const inRiskyPipeline = (): boolean =>
-      scopesOf(parent).some((outer) => outer.step.kind === 'pipeline' && follows(outer));
-    if (!risky.has(step)) risky.set(step, canInterfere(step, schedule) || inRiskyPipeline());
-    return risky.get(step) === true;
-  };
-  return new PairAnalysis(moves, budget, follows);
-}
-
-/** A controller without doubts has no hazard. */
-export function* doubts(controller: Controller, moves: Moves, budget: Budget): Generator<Doubt> {
+/** An over-approximation: a controller with no candidates has no hazard. */
+export function* hazardCandidates(controller: Controller, moves: Moves, budget: Budget): Generator<HazardCandidate> {
   const { spec, schedule } = controller;
   const analysis = pairAnalysis(controller, moves, budget);
-  for (const suspicion of analysis.run()) yield { lead: () => leadOf(suspicion), region: regionOf(...suspicion.sites) };
+  for (const hazard of analysis.run()) yield { prefix: () => prefixOf(hazard), region: regionOf(...hazard.sites) };
+
+  // Pairs do not show in which order tokens end, or that a ring of joins fires for ever.
   const entries = new Map<Par | Pipeline, Node>();
   for (const flipFlop of analysis.reached) {
     for (const { step } of scopesOf(flipFlop.scope)) if (!entries.has(step)) entries.set(step, flipFlop);
@@ -38,13 +28,24 @@ export function* doubts(controller: Controller, moves: Moves, budget: Budget): G
   for (const [step, flipFlop] of entries) {
     const around = scopesOf(flipFlop.scope).map((scope) => scope.step);
     const region = around.slice(0, around.indexOf(step)).find(({ kind }) => kind === 'pipeline') ?? step;
-    if (needsSearch(step, schedule)) yield { lead: () => ({ flipFlop, path: [] }), region };
+    if (mayBreakOrder(step, schedule)) yield { prefix: () => ({ target: flipFlop, guards: [] }), region };
   }
   const first = moves.graph.nodes.find(isFlipFlop);
-  if (spec.form === 'graph' && first && canRefill(spec)) yield { lead: () => ({ flipFlop: first, path: [] }) };
+  if (spec.form === 'graph' && first && canRefill(spec)) yield { prefix: () => ({ target: first, guards: [] }) };
 }
 
-/** The outermost pipeline around two nodes, or else just the two branches of a par that part them. */
+/** Traces a pair of tokens back to the fork that made them. */
+function prefixOf({ pair, guard }: PairHazard): TracePrefix {
+  const guards = [guard, pair.guard];
+  let target = pair.first;
+  for (let earlier = pair.before; earlier && earlier.first !== earlier.second; earlier = earlier.before) {
+    guards.push(earlier.guard);
+    target = earlier.first;
+  }
+  return { target, guards: guards.reverse() };
+}
+
+/** The outermost pipeline around both nodes, or else a par cut down to the two branches that they are in. */
 function regionOf(first: Node, second: Node): Step | undefined {
   const others = scopesOf(second.scope);
   for (const [depth, scope] of scopesOf(first.scope).entries()) {
@@ -56,6 +57,7 @@ function regionOf(first: Node, second: Node): Step | undefined {
   return undefined;
 }
 
+/** Cached, so that equal regions are one object and are searched once. */
 const slices = new WeakMap<Par, Map<string, Par>>();
 
 function twoBranches(par: Par, ...kept: number[]): Par {

@@ -3,23 +3,23 @@ import { withinBudget, type Budget } from '../graph/budget.js';
 import { machineOf } from '../reference/simulator.js';
 import { evaluate } from '../spec/condition.js';
 import type { Controller } from '../spec/model.js';
-import { attempt, type Verdict } from './explore.js';
+import { tryStep, type Safety } from './explore.js';
 
-/** Random simulation in one long run. It keeps no states, so it gets further than a search into a long `times`. */
-export function simulate(controller: Controller, budget: Budget): Verdict {
+/** Random simulation in one long run. It stores no states, so it reaches later cycles than a search does. */
+export function randomSimulation(controller: Controller, budget: Budget): Safety {
   const machine = machineOf(controller);
   const witness: bigint[] = [];
   let state = machine.initial;
-  const finding = withinBudget(() => {
+  const counterexample = withinBudget(() => {
     for (const batch of randomStimulus(controller.spec.inputs.length, 1, Infinity)) {
       for (const { inputs } of batch) {
         budget.spend(1 + machine.rows(state).length);
         witness.push(inputs);
-        const { next, hazard } = attempt(machine, state, (condition) => evaluate(condition, inputs));
+        const { next, hazard } = tryStep(machine, state, (condition) => evaluate(condition, inputs));
         if (hazard) return { hazard, witness };
         state = next;
       }
     }
   });
-  return finding ?? 'unproven';
+  return counterexample ?? 'unproven';
 }
