@@ -1,6 +1,6 @@
 // Static unreachability analysis. It over-approximates what can be reached, so a point that it rules out never happens.
 
-import { pairAnalysis } from '../check/doubts.js';
+import { pairAnalysis } from '../check/pairs.js';
 import { STEPS } from '../check/verify.js';
 import { Budget, withinBudget } from '../graph/budget.js';
 import type { Edge, TokenGraph } from '../graph/graph.js';
