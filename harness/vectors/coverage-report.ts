@@ -4,10 +4,21 @@ export interface Tally {
   readonly total: number;
 }
 
-const COVERAGE_KINDS = ['rows', 'edges', 'joins', 'pipelines'] as const;
+const LABELS = {
+  rows: 'rows',
+  edges: 'edges',
+  joins: 'join orders',
+  pipelines: 'pipeline starts',
+  conditions: 'conditions',
+  resets: 'resets',
+  stalls: 'stalls',
+  waits: 'long waits',
+};
 
-/** `joins` counts the orders in which arms arrive, and `pipelines` counts starts at the dii and delayed ones. */
-export interface CoverageReport extends Readonly<Record<(typeof COVERAGE_KINDS)[number], Tally>> {
+type Kind = keyof typeof LABELS;
+
+/** A tally for each kind of cover point. docs/coverage.md defines them. */
+export interface CoverageReport extends Readonly<Record<Kind, Tally>> {
   /** Over all kinds, rounded down, so that 100 means everything. */
   readonly percent: number;
   readonly missed: readonly string[];
@@ -19,10 +30,9 @@ const MISSES_SHOWN = 10;
 
 export function formatCoverage(report: CoverageReport): string {
   const { percent, missed, unreachable } = report;
-  const labels = { rows: 'rows', edges: 'edges', joins: 'join orders', pipelines: 'pipeline starts' };
-  const tallies = COVERAGE_KINDS.filter((kind) => report[kind].total > 0).map(
-    (kind) => `${report[kind].covered}/${report[kind].total} ${labels[kind]}`,
-  );
+  const tallies = (Object.keys(LABELS) as Kind[])
+    .filter((kind) => report[kind].total > 0)
+    .map((kind) => `${report[kind].covered}/${report[kind].total} ${LABELS[kind]}`);
   const excluded = unreachable.length > 0 ? ` (${unreachable.length} unreachable)` : '';
   return [
     `coverage ${percent}%: ${tallies.join(', ')}${excluded}`,

@@ -1,54 +1,130 @@
+import { biasedStimulus } from '../../vectors/biased.js';
 import { randomStimulus } from '../../vectors/random.js';
 import type { Vector } from '../../vectors/vector.js';
 import { Budget, withinBudget } from '../graph/budget.js';
+import type { TokenGraph } from '../graph/graph.js';
 import { Moves } from '../graph/moves.js';
 import { Pilot } from '../graph/pilot.js';
 import type { Controller } from '../spec/model.js';
-import { coverageModel } from './model.js';
+import { portsOf } from '../spec/ports.js';
+import { Driver, RUN_OUT, type Steering } from './driver.js';
+import { coverageModel, type CoverageModel } from './model.js';
+import { isCyclePoint, type CyclePoint } from './points.js';
+import { prefixesOf } from './prefixes.js';
 import { shortestTraces } from './reachability.js';
+import * as sequences from './sequences.js';
 import { oneTokenAtATime, skews } from './strategies.js';
 import { Tour, type Goal } from './tour.js';
-import { uniqueTruePoints } from './unique-points.js';
+import { conditionTargets, uniqueTruePoints } from './unique-points.js';
+import { withoutCountedEdges } from './waits.js';
 
-/** In steps of one token. Points that are still open when it is spent are left to the random vectors. */
-const BUDGET = 1_000_000;
-/** A token that a fault has added at the end of a run needs some cycles to reach an output. */
-const RUN_OUT = 8;
+type Run = readonly bigint[];
+
+/** A part of the stimulus after the tour. It stops at `cycles`, or when its steps are spent. */
+interface Phase {
+  readonly cycles: number;
+  readonly graph?: TokenGraph;
+  write(driver: Driver): void;
+}
+
+/** A step is about one move of a token. Coverage names what is left out when a budget is spent. */
+const TOUR_STEPS = 1_000_000;
+const MIN_PHASE_STEPS = 100_000;
+const STEPS_PER_CYCLE = 12;
+const TOUR_CYCLES = 150_000;
 /** A trace that the search finds starts from reset, so many of them make a long run. */
 const MAX_SEARCHED_TRACES = 32;
 /** Several, so that the last token takes different paths through the body. */
 const SPARSE_PASSES = 8;
-const RANDOM_CYCLES = 1000;
+const UNIFORM_CYCLES = 1000;
+const BIASED_CYCLES = 3000;
 
-/** Runs from reset that reach every row, edge, order of arms and start of a pipeline, and then a random one. */
+/** The default stimulus: a transition tour, directed sequences, and random runs. Every vector has `rst` and `en`. */
 export function directedStimulus(controller: Controller, seed: number): Iterable<Vector[]> {
   const { spec } = controller;
-  const { graph, points, ruledOut } = coverageModel(controller);
-  const wanted = points.all.filter((point) => !ruledOut.has(point));
+  const model = coverageModel(controller);
+  const { graph } = model;
+  const runOut = [...randomStimulus(spec.inputs.length, seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
+  const vectorOf = (inputs: bigint, first = false): Vector => ({ first, inputs, rst: false, en: true });
+  const vectorsOf = (run: Run): Vector[] => run.map((inputs, cycle) => vectorOf(inputs, cycle === 0));
+
+  const runs = tourRuns(controller, model, seed);
+  const prefixes = prefixesOf(graph, runs);
+  const directed = phasesOf(controller, model).map((phase, index) => {
+    const vectors: Vector[] = [];
+    withinBudget(() => {
+      const steps = MIN_PHASE_STEPS + STEPS_PER_CYCLE * phase.cycles;
+      const steering = steeringFor(phase.graph ?? graph, 32 * seed + index + 1, steps);
+      phase.write(new Driver(graph, steering, prefixes, vectors, phase.cycles));
+    });
+    return vectors.length > 0 ? [...vectors, ...runOut.map((inputs) => vectorOf(inputs))] : [];
+  });
+  const uniform = [...randomStimulus(spec.inputs.length, seed, UNIFORM_CYCLES)].flat().map(({ inputs }) => inputs);
+  return [
+    runs.flatMap((run) => vectorsOf([...run, ...runOut])).slice(0, TOUR_CYCLES),
+    ...directed,
+    vectorsOf(uniform),
+    ...biasedStimulus(portsOf(spec), seed, BIASED_CYCLES, { resets: true, stalls: true }),
+  ].filter((batch) => batch.length > 0);
+}
+
+function steeringFor(graph: TokenGraph, seed: number, steps: number): Steering {
+  const budget = new Budget(steps);
+  const moves = new Moves(graph, budget);
+  return { moves, pilot: new Pilot(moves, budget, seed), budget };
+}
+
+/** Runs from reset that hit the points of a single cycle: by steering, and where that fails by search. */
+function tourRuns({ spec }: Controller, { graph, points, ruledOut }: CoverageModel, seed: number): Run[] {
+  const wanted = points.all.filter((point): point is CyclePoint => isCyclePoint(point) && !ruledOut.has(point));
+  const structural = wanted.filter(({ kind }) => kind !== 'conditions');
   let tour: Tour | undefined;
   withinBudget(() => {
-    const budget = new Budget(BUDGET);
-    const moves = new Moves(graph, budget);
-    const pilot = new Pilot(moves, budget, seed);
+    const { moves, pilot, budget } = steeringFor(graph, 32 * seed, TOUR_STEPS);
     tour = new Tour(moves, points, pilot, budget);
     const extras = uniqueTruePoints(spec, moves).map((point): Goal => ({ kind: 'inputs', ...point }));
-    tour.visit([...wanted, ...extras], 'chained');
+    tour.visit([...structural, ...extras], 'chained');
+    const reached = [...tour.reached];
+    tour.visit(
+      wanted.filter(({ kind }) => kind === 'conditions'),
+      'chained',
+    );
     // A second visit, with other cycles before and after each goal, shows faults that the first happened to hide.
-    tour.visit([...tour.reached], spec.form === 'table' ? 'separate' : 'chained');
+    tour.visit(reached, spec.form === 'table' ? 'separate' : 'chained');
     for (let pass = 0; pass < SPARSE_PASSES; pass++)
       for (const issue of graph.issues) tour.play(oneTokenAtATime(issue, moves, pilot));
     tour.unmask(skews(moves, pilot));
   });
-  const { traces } = shortestTraces(
-    graph,
-    points,
-    wanted.filter((point) => !tour?.reached.has(point)),
-  );
+  const missed = wanted.filter((point) => !tour?.reached.has(point));
+  const traces = [...new Set(shortestTraces(graph, points, missed).traces.values())].slice(0, MAX_SEARCHED_TRACES);
+  return [...(tour?.runs ?? []), ...traces.map((inputs) => inputs())];
+}
 
-  const searched = [...new Set(traces.values())].slice(0, MAX_SEARCHED_TRACES).map((inputs) => inputs());
-  const runOut = [...randomStimulus(spec.inputs.length, seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
-  const directed = [...(tour?.runs ?? []), ...searched].flatMap((run) =>
-    [...run, ...runOut].map((inputs, cycle) => ({ first: cycle === 0, inputs })),
-  );
-  return [directed, ...randomStimulus(spec.inputs.length, seed, RANDOM_CYCLES)].filter((batch) => batch.length > 0);
+function phasesOf({ spec }: Controller, { graph, points, ruledOut }: CoverageModel): Phase[] {
+  const flipFlops = ({ moves }: Driver): sequences.MoveTarget[] => sequences.flipFlopTargets(moves);
+  const moves = (driver: Driver): sequences.MoveTarget[] => sequences.moveTargets(driver.moves);
+  const possible = points.all.filter((point) => !ruledOut.has(point));
+  const waits = possible.flatMap((point) => (point.kind === 'waits' ? [point.wait] : []));
+  const conditions = possible.filter((point) => point.kind === 'conditions');
+  const uncounted = withoutCountedEdges(graph);
+  return [
+    // These hit the cover points.
+    { cycles: 25_000, write: (driver) => sequences.stall(driver, flipFlops(driver), false) },
+    { cycles: 40_000, write: (driver) => sequences.stall(driver, flipFlops(driver), true) },
+    { cycles: 60_000, write: (driver) => sequences.resetAndRepeat(driver, flipFlops(driver), true) },
+    { cycles: 60_000, write: (driver) => sequences.resetAndIdle(driver, flipFlops(driver), false) },
+    { cycles: 60_000, graph: uncounted, write: (driver) => sequences.holdWaits(driver, waits, 'random') },
+    // These go over the same ground in other ways, so that more faults reach an output.
+    {
+      cycles: 30_000,
+      write: (driver) => sequences.decideAndPropagate(driver, conditionTargets(spec, driver.moves, conditions)),
+    },
+    { cycles: 15_000, write: (driver) => sequences.resetAndRepeat(driver, flipFlops(driver), false) },
+    { cycles: 15_000, write: (driver) => sequences.resetAndIdle(driver, moves(driver), true) },
+    { cycles: 10_000, write: (driver) => sequences.stallAndPropagate(driver, moves(driver)) },
+    { cycles: 5000, write: sequences.interruptGatedChanges },
+    { cycles: 10_000, write: (driver) => sequences.fillDontCares(driver, moves(driver)) },
+    { cycles: 2000, write: (driver) => sequences.resetAndComplete(driver, moves(driver)) },
+    { cycles: 3000, graph: uncounted, write: (driver) => sequences.holdWaits(driver, waits, 'steady') },
+  ];
 }

@@ -53,9 +53,12 @@ export function formatDot(graph: TokenGraph, uncovered?: ReadonlySet<Point>): st
   ].join('\n');
 }
 
+/** What is drawn red while a point is missed. Conditions, resets, stalls and waits have no part in the picture. */
 function partsOf(point: Point): readonly (Node | Edge)[] {
-  if (point.kind === 'pipelines') return point.delayed ? point.issue.delays : [];
-  return [point.kind === 'rows' ? point.flipFlop : point.kind === 'edges' ? point.edge : point.explicitJoin.fire];
+  if (point.kind === 'rows') return [point.flipFlop];
+  if (point.kind === 'edges') return [point.edge];
+  if (point.kind === 'joins') return [point.explicitJoin.fire];
+  return point.kind === 'pipelines' && point.delayed ? point.issue.delays : [];
 }
 
 function styleOf(node: Node, { resources }: TokenGraph): Attributes {

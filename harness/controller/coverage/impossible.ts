@@ -12,13 +12,16 @@ import type { Point } from './points.js';
 /** Those of `points` that the controller's structure rules out. It needs no search of the state space. */
 export function impossible(controller: Controller, graph: TokenGraph, points: readonly Point[]): Set<Point> {
   const budget = new Budget(STEPS.pairs / 4);
-  const found = withinBudget(() => {
+  const ruledOut = new Set<Point>();
+  withinBudget(() => {
     const moves = new Moves(graph, budget);
     const { reached } = pairAnalysis(controller, moves, budget).finish();
     const dead = (edges: readonly Edge[]): boolean =>
       ![...moves.approach(edges).keys()].some((flipFlop) => reached.has(flipFlop));
-    return points.filter((point) => {
-      if (point.kind === 'rows') return !reached.has(point.flipFlop);
+    const isImpossible = (point: Point): boolean => {
+      if ('flipFlop' in point) return !reached.has(point.flipFlop);
+      if (point.kind === 'waits') return point.wait.size > 0 && !point.flipFlops.some((each) => reached.has(each));
+      if (point.kind === 'conditions') return dead([point.probe]);
       if (point.kind === 'edges') return dead([point.edge]);
       if (point.kind === 'pipelines') return dead(point.issue.starts) || (point.delayed && dead(point.issue.delays));
       const { arms } = point.explicitJoin;
@@ -28,9 +31,10 @@ export function impossible(controller: Controller, graph: TokenGraph, points: re
         waits.some(({ held }) => !reached.has(held)) ||
         !lengthsAllow(controller, point)
       );
-    });
+    };
+    for (const point of points) if (isImpossible(point)) ruledOut.add(point);
   });
-  return new Set(found);
+  return ruledOut;
 }
 
 /** Whether the lengths of a par's branches allow them to end in this order. */

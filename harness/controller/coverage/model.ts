@@ -1,8 +1,11 @@
+import { Budget, withinBudget } from '../graph/budget.js';
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
+import { Moves } from '../graph/moves.js';
 import type { Controller } from '../spec/model.js';
 import { impossible } from './impossible.js';
 import { Points, type Point } from './points.js';
+import { waitsOf, withoutCountedEdges } from './waits.js';
 
 /** What the directed stimulus aims at, and what coverage counts. */
 export interface CoverageModel {
@@ -11,6 +14,8 @@ export interface CoverageModel {
   /** The points that static analysis rules out. Found on first use. */
   readonly ruledOut: ReadonlySet<Point>;
 }
+
+const STEPS = 1_000_000;
 
 const models = new WeakMap<Controller, CoverageModel>();
 
@@ -23,7 +28,11 @@ export function coverageModel(controller: Controller): CoverageModel {
 
 function build(controller: Controller): CoverageModel {
   const graph = lower(controller);
-  const points = new Points(graph);
+  const points =
+    withinBudget(() => {
+      const moves = new Moves(withoutCountedEdges(graph), new Budget(STEPS));
+      return new Points(graph, { moves, waits: waitsOf(controller.spec, moves) });
+    }) ?? new Points(graph);
   let ruledOut: ReadonlySet<Point> | undefined;
   return {
     graph,

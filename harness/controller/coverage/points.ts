@@ -1,15 +1,51 @@
 import { formatPosition, type Position } from '../../common/errors.js';
+import { groups } from '../../common/lists.js';
+import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
 import type { Edge, PipelineIssue, FlipFlop, ExplicitJoin, Node, TokenGraph } from '../graph/graph.js';
+import type { Moves } from '../graph/moves.js';
 import { markingKey, type Cycle, type Marking } from '../graph/stepper.js';
-import { TRUE, formatCondition } from '../spec/condition.js';
+import type { Holds } from '../reference/machine.js';
+import { TRUE, all, formatCondition, not } from '../spec/condition.js';
+import { booleanDifference, inputsOf, type Input } from './conditions.js';
+import { LONG_WAIT, type Wait } from './waits.js';
 
-/** A cover point: something that a run should make happen at least once. */
-export type Point =
+/** A cover point that one cycle hits, with `rst` low and `en` high. */
+export type CyclePoint =
   | { readonly kind: 'rows'; readonly flipFlop: FlipFlop }
   | { readonly kind: 'edges'; readonly edge: Edge; readonly to: Node }
   /** Without `last`, all arms arrive together. */
   | { readonly kind: 'joins'; readonly explicitJoin: ExplicitJoin; readonly last?: number }
-  | { readonly kind: 'pipelines'; readonly issue: PipelineIssue; readonly delayed: boolean };
+  | { readonly kind: 'pipelines'; readonly issue: PipelineIssue; readonly delayed: boolean }
+  /** `input` has `value` and alone decides the condition of `edge`, whenever `probe` would carry a token. */
+  | {
+      readonly kind: 'conditions';
+      readonly edge: Edge;
+      readonly to: Node;
+      readonly input: Input;
+      readonly value: boolean;
+      readonly probe: Edge;
+    };
+
+/** A cover point: something that a run should make happen at least once. */
+export type Point =
+  | CyclePoint
+  | { readonly kind: 'resets'; readonly flipFlop: FlipFlop; readonly en: boolean }
+  | {
+      readonly kind: 'stalls';
+      readonly flipFlop: FlipFlop;
+      readonly several: boolean;
+      wouldMove(inputs: bigint): boolean;
+    }
+  /** One without flip-flops stands for all the waits of a controller that is too large to analyse. */
+  | { readonly kind: 'waits'; readonly wait: Wait; readonly flipFlops: readonly Node[] };
+
+export type PointOf<Kind extends Point['kind']> = Extract<Point, { kind: Kind }>;
+
+export function isCyclePoint(point: Point): point is CyclePoint {
+  return point.kind !== 'resets' && point.kind !== 'stalls' && point.kind !== 'waits';
+}
+
+const MAX_NAMES = 3;
 
 export function describePoint(point: Point): string {
   const place = (text: string, at: Position): string => `${text} (${formatPosition(at)})`;
@@ -27,6 +63,24 @@ export function describePoint(point: Point): string {
     }
     case 'pipelines':
       return place(`pipeline ${point.delayed ? 'delayed' : 'at its dii'}`, point.issue.at);
+    case 'conditions': {
+      const { input, value, edge, to } = point;
+      return place(`${input.name} = ${+value} alone deciding edge ${edge.from.name} -> ${to.name}`, to.at);
+    }
+    case 'resets':
+      return place(`reset in ${point.flipFlop.name} with en ${point.en ? 'high' : 'low'}`, point.flipFlop.at);
+    case 'stalls':
+      return place(
+        `stall of ${point.several ? 'several cycles' : 'one cycle'} in ${point.flipFlop.name}`,
+        point.flipFlop.at,
+      );
+    case 'waits': {
+      const { flipFlops } = point;
+      const names = flipFlops.slice(0, MAX_NAMES).map(({ name }) => name);
+      const more = flipFlops.length > MAX_NAMES ? ` and ${flipFlops.length - MAX_NAMES} more` : '';
+      if (!flipFlops[0]) return 'long waits, since the controller is too large to find them';
+      return place(`wait of ${LONG_WAIT} cycles in ${names.join(', ')}${more}`, flipFlops[0].at);
+    }
   }
 }
 
@@ -34,9 +88,12 @@ export function describePoint(point: Point): string {
 export class Points {
   readonly all: Point[] = [];
   /** The points that can be hit when a node is high or an edge carries a token. */
-  private readonly triggers = new Map<Node | Edge, Point[]>();
+  private readonly triggers = new Map<Node | Edge, CyclePoint[]>();
+  /** The other points, by the ids of their flip-flops. */
+  private readonly byFlipFlop = new Map<number, Point[]>();
 
-  constructor(graph: TokenGraph) {
+  /** Without `analysis`, a stall counts whatever its inputs, and waits count as missed. */
+  constructor(graph: TokenGraph, analysis?: { readonly moves: Moves; readonly waits: readonly Wait[] }) {
     // What goes on inside a join is judged by the order of its arms.
     const held = new Set(graph.explicitJoins.flatMap(({ arms }) => arms.map((arm) => arm.held)));
     for (const node of graph.nodes) {
@@ -57,21 +114,78 @@ export class Points {
       this.add({ kind: 'pipelines', issue, delayed: false }, issue.starts);
       if (issue.delays.length > 0) this.add({ kind: 'pipelines', issue, delayed: true }, issue.starts);
     }
+    this.addConditions();
+    const rows = this.all.flatMap((point) => (point.kind === 'rows' ? [point.flipFlop] : []));
+    for (const flipFlop of rows) {
+      for (const en of [true, false]) this.addAt({ kind: 'resets', flipFlop, en }, [flipFlop]);
+    }
+    for (const flipFlop of rows) {
+      const guard = analysis ? leavingGuard(analysis.moves, flipFlop) : ALWAYS;
+      const wouldMove = (inputs: bigint): boolean => analysis?.moves.guards.holds(guard, inputs) ?? true;
+      for (const several of [false, true]) this.addAt({ kind: 'stalls', flipFlop, several, wouldMove }, [flipFlop]);
+    }
+    for (const wait of analysis?.waits ?? [new Set<number>()]) {
+      const flipFlops = [...wait].map((id) => graph.nodes[id] as Node);
+      this.addAt({ kind: 'waits', wait, flipFlops }, flipFlops);
+    }
   }
 
-  /** `previous` is the cycle before, unless a reset lies between. */
-  hitBy(cycle: Cycle, previous: Cycle | undefined): Point[] {
-    const hits: Point[] = [];
+  private addConditions(): void {
+    // The two sides of a branch are one decision.
+    const decisions = groups(
+      this.all.filter((point) => point.kind === 'edges'),
+      ({ edge: { from, gate, when } }) =>
+        [from.id, gate?.node.id, gate?.is, formatCondition(when.kind === 'not' ? when.operand : when)].join(),
+    );
+    for (const [{ edge, to }] of decisions) {
+      for (const input of inputsOf(edge.when).values()) {
+        const decides = booleanDifference(edge.when, input);
+        for (const value of [false, true]) {
+          const probe = { ...edge, when: all([value ? input : not(input), decides]) };
+          this.add({ kind: 'conditions', edge, to, input, value, probe }, [edge.from]);
+        }
+      }
+    }
+  }
+
+  /** The points of one kind that belong to the tokens of a marking. */
+  at<Kind extends Point['kind']>(marking: Marking, kind: Kind): PointOf<Kind>[] {
+    const found: Point[] = [];
+    for (const id of marking.keys())
+      for (const point of this.byFlipFlop.get(id) ?? []) if (point.kind === kind) found.push(point);
+    return found as PointOf<Kind>[];
+  }
+
+  /** Those of `wanted` that a cycle hits. `previous` is the cycle before, unless a reset lies between. */
+  hitBy(cycle: Cycle, previous: Cycle | undefined, holds: Holds, wanted: ReadonlySet<unknown>): CyclePoint[] {
+    const hits: CyclePoint[] = [];
     for (const trigger of [...cycle.high, ...cycle.carrying]) {
-      for (const point of this.triggers.get(trigger) ?? []) if (isHit(point, cycle, previous)) hits.push(point);
+      for (const point of this.triggers.get(trigger) ?? [])
+        if (wanted.has(point) && isHit(point, cycle, previous, holds)) hits.push(point);
     }
     return hits;
   }
 
-  private add(point: Point, triggers: readonly (Node | Edge)[]): void {
+  private add(point: CyclePoint, triggers: readonly (Node | Edge)[]): void {
     this.all.push(point);
-    for (const trigger of triggers) this.triggers.set(trigger, [...(this.triggers.get(trigger) ?? []), point]);
+    for (const trigger of triggers) if (!this.triggers.get(trigger)?.push(point)) this.triggers.set(trigger, [point]);
   }
+
+  private addAt(point: Point, flipFlops: readonly Node[]): void {
+    this.all.push(point);
+    for (const { id } of flipFlops) if (!this.byFlipFlop.get(id)?.push(point)) this.byFlipFlop.set(id, [point]);
+  }
+}
+
+/** The inputs with which a token goes to another flip-flop, or disappears. Any inputs, for one that never does. */
+export function leavingGuard({ guards, onward }: Moves, { id }: Node): Guard {
+  const moves = onward[id] ?? [];
+  const anyMove = moves.reduce((sum, { guard }) => guards.or(sum, guard), NEVER);
+  const leaves = moves.reduce(
+    (sum, { guard, to }) => (to.id === id ? sum : guards.or(sum, guard)),
+    guards.not(anyMove),
+  );
+  return leaves === NEVER ? ALWAYS : leaves;
 }
 
 export function wasDelayed({ delays }: PipelineIssue, cycle: Cycle | undefined): boolean {
@@ -83,7 +197,11 @@ export function stateKey({ issues }: TokenGraph, marking: Marking, previous: Cyc
   return `${markingKey(marking)}/${issues.map((issue) => +wasDelayed(issue, previous)).join('')}`;
 }
 
-function isHit(point: Point, { high }: Cycle, previous: Cycle | undefined): boolean {
+function isHit(point: CyclePoint, { high }: Cycle, previous: Cycle | undefined, holds: Holds): boolean {
+  if (point.kind === 'conditions') {
+    const { gate, when } = point.probe;
+    return (!gate || high.has(gate.node) === gate.is) && holds(when);
+  }
   if (point.kind === 'pipelines') return wasDelayed(point.issue, previous) === point.delayed;
   if (point.kind !== 'joins') return true;
   return point.explicitJoin.arms.every(

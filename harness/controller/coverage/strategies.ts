@@ -1,11 +1,18 @@
 // Strategies for guided simulation: one for each kind of cover point, and some that make faults visible.
 
 import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
-import { isGate, scopesOf, type PipelineIssue, type ExplicitJoin } from '../graph/graph.js';
+import {
+  isFlipFlop,
+  isGate,
+  scopesOf,
+  type PipelineIssue,
+  type ExplicitJoin,
+  type TokenGraph,
+} from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Course, Pilot } from '../graph/pilot.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
-import { wasDelayed, type Point } from './points.js';
+import { wasDelayed, type CyclePoint } from './points.js';
 
 /** Constrains the inputs of the next cycle. Gives nothing once it is finished, or no token can reach its goal. */
 export type Strategy = (marking: Marking, previous: Cycle | undefined) => Guard | undefined;
@@ -13,16 +20,25 @@ export type Strategy = (marking: Marking, previous: Cycle | undefined) => Guard 
 const inReach = ({ distances }: Course, marking: Marking): boolean =>
   [...marking.keys()].some((id) => distances.has(id));
 
+/** The cycles without progress after which a goal is given up: enough to pass every flip-flop and every counter. */
+export function timeoutFor({ nodes }: TokenGraph): number {
+  const flipFlops = nodes.filter(isFlipFlop).length;
+  const counts = nodes.reduce((sum, node) => sum + (node.kind === 'counter' ? node.limit : 0), 0);
+  return 500 + 4 * flipFlops + counts * Math.min(2 * flipFlops, 64);
+}
+
 export function along(course: Course, pilot: Pilot): Strategy {
   return (marking) => (inReach(course, marking) ? pilot.follow(course, marking) : undefined);
 }
 
-export function strategyFor(point: Point, pilot: Pilot, guards: Guards): Strategy {
+export function strategyFor(point: CyclePoint, pilot: Pilot, guards: Guards): Strategy {
   switch (point.kind) {
     case 'rows':
       return along(pilot.course([[point.flipFlop, ALWAYS]]), pilot);
     case 'edges':
       return along(pilot.toward([point.edge]), pilot);
+    case 'conditions':
+      return along(pilot.toward([point.probe]), pilot);
     case 'joins':
       return arrivalOrder(point.explicitJoin, point.last, pilot, guards);
     case 'pipelines': {
@@ -34,10 +50,10 @@ export function strategyFor(point: Point, pilot: Pilot, guards: Guards): Strateg
 }
 
 /** Leads to the nearest cycle in which some output is 1. */
-export function towardOutput(moves: Moves, pilot: Pilot): Strategy {
+export function outputCourse(moves: Moves, pilot: Pilot): Course {
   const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
   const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);
-  return along(pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]), pilot);
+  return pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]);
 }
 
 /**
@@ -79,7 +95,7 @@ export function* skews({ graph, guards }: Moves, pilot: Pilot): Generator<Strate
  * Makes arm `last` arrive after the others, or without `last` all arms together. Late arms are held back until the rest
  * are waiting and they can all arrive in one cycle. Then they are released, with a probability of 1 in `odds`.
  */
-function arrivalOrder(
+export function arrivalOrder(
   { arms }: ExplicitJoin,
   last: number | undefined,
   pilot: Pilot,

@@ -3,15 +3,16 @@
 import { groupBy } from '../../common/lists.js';
 import { ALWAYS, type Guard } from '../graph/bdd.js';
 import type { Budget } from '../graph/budget.js';
-import { isFlipFlop, type Node, type TokenGraph } from '../graph/graph.js';
+import { isFlipFlop, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Pilot } from '../graph/pilot.js';
 import { Stepper, type Cycle, type Marking } from '../graph/stepper.js';
-import type { Point, Points } from './points.js';
-import { along, strategyFor, towardOutput, type Strategy } from './strategies.js';
+import { evaluate } from '../spec/condition.js';
+import type { CyclePoint, Points } from './points.js';
+import { along, outputCourse, strategyFor, timeoutFor, type Strategy } from './strategies.js';
 
 /** A point, or inputs that are to be given once while a flip-flop is high. */
-export type Goal = Point | { readonly kind: 'inputs'; readonly flipFlop: Node; readonly guard: Guard };
+export type Goal = CyclePoint | { readonly kind: 'inputs'; readonly flipFlop: Node; readonly guard: Guard };
 
 /** A goal that a token in `from` can reach at once, on its way to another. */
 interface Detour {
@@ -47,7 +48,7 @@ export class Tour {
   ) {
     this.stepper = new Stepper(moves.graph);
     this.timeout = timeoutFor(moves.graph);
-    this.propagate = towardOutput(moves, pilot);
+    this.propagate = along(outputCourse(moves, pilot), pilot);
   }
 
   /** Reaches as many of the goals as it can: in one long run with detours, or each by the shortest path from reset. */
@@ -94,6 +95,7 @@ export class Tour {
   /** The flip-flops whose token can reach a goal in the present cycle, each with the inputs that it needs. */
   private startsOf(goal: Goal): (readonly [Node, Guard])[] {
     if (goal.kind === 'inputs') return [[goal.flipFlop, goal.guard]];
+    if (goal.kind === 'conditions') return [...this.moves.approach([goal.probe])];
     return goal.kind === 'edges' ? [...this.moves.approach([goal.edge])] : [];
   }
 
@@ -146,9 +148,8 @@ export class Tour {
       .filter(
         ({ goal, guard }) => goal.kind === 'inputs' && this.open.has(goal) && this.moves.guards.holds(guard, inputs),
       );
-    const fresh = [...this.points.hitBy(cycle, previous), ...given.map(({ goal }) => goal)].filter((goal) =>
-      this.open.delete(goal),
-    );
+    const hits = this.points.hitBy(cycle, previous, (condition) => evaluate(condition, inputs), this.open);
+    const fresh = [...hits, ...given.map(({ goal }) => goal)].filter((goal) => this.open.delete(goal));
     for (const goal of fresh) this.reached.add(goal);
     return fresh.length > 0;
   }
@@ -163,11 +164,4 @@ export class Tour {
     }
     return progress;
   }
-}
-
-/** The cycles without progress after which a goal is given up: enough to pass every flip-flop and every counter. */
-function timeoutFor({ nodes }: TokenGraph): number {
-  const flipFlops = nodes.filter(isFlipFlop).length;
-  const counts = nodes.reduce((sum, node) => sum + (node.kind === 'counter' ? node.limit : 0), 0);
-  return 500 + 4 * flipFlops + counts * Math.min(2 * flipFlops, 64);
 }

@@ -95,7 +95,7 @@ export class Pilot {
     return this.rng.below(odds) === 0;
   }
 
-  private shuffled<Item>(items: Item[]): Item[] {
+  shuffled<Item>(items: Item[]): Item[] {
     if (items.length < 2) return items;
     const ranked = items.map((item) => ({ item, rank: this.rng.bits() }));
     return ranked.sort((a, b) => a.rank - b.rank).map(({ item }) => item);

@@ -23,11 +23,115 @@ const WAITS = elaborate(spec('flow:\n- par: [[{ do: { a: 1 }, until: x }], [{ do
 
 test('coverage counts what happened and names the rest', () => {
   expect(formatCoverage(covered(WAITS, given('0120')).report()).split('\n')).toEqual([
-    'coverage 75%: 3/3 rows, 5/6 edges, 1/3 join orders',
+    'coverage 40%: 3/3 rows, 5/6 edges, 1/3 join orders, 3/4 conditions, 0/6 resets, 0/6 stalls, 0/2 long waits',
     '  missed: edge row1 -> row1 when !x (a.yaml:4)',
     '  missed: join with branch1 last (a.yaml:4)',
     '  missed: join with all arms together (a.yaml:4)',
+    '  missed: x = 0 alone deciding edge row1 -> row1 (a.yaml:4)',
+    '  missed: reset in idle with en high (a.yaml:3)',
+    '  missed: reset in idle with en low (a.yaml:3)',
+    '  missed: reset in row1 with en high (a.yaml:4)',
+    '  missed: reset in row1 with en low (a.yaml:4)',
+    '  missed: reset in row2 with en high (a.yaml:4)',
+    '  missed: reset in row2 with en low (a.yaml:4)',
+    '  and 8 more, which --json lists',
   ]);
+});
+
+const HANDSHAKE = elaborate(spec('flow: [{ do: { a: 1 }, until: x, name: wait }, do: { b: 1 }]'));
+
+/** A digit is a cycle's inputs. Before it, `r` sets rst, `s` clears en, and `|` starts a new run. */
+function report(script: string, controller = HANDSHAKE) {
+  const vectors = [...`|${script}`.matchAll(/(\|?)(r?)(s?)(\d)/g)].map(([, first, rst, stall, digit]) => ({
+    first: first !== '',
+    inputs: BigInt(digit),
+    rst: rst !== '',
+    en: stall === '',
+  }));
+  return covered(controller, [vectors]).report();
+}
+
+/** The points of a kind that a script hits, without their places. */
+function hits(script: string, kind: string, controller = HANDSHAKE) {
+  const { missed } = report(script, controller);
+  return report('', controller)
+    .missed.filter((point) => point.includes(kind) && !missed.includes(point))
+    .map((point) => point.replace(/ \(.*/, ''));
+}
+
+test.for([
+  ['0r00', ['reset in wait with en high']],
+  ['0rs00', ['reset in wait with en low']],
+  ['0r0s00', ['reset in wait with en high']],
+  ['0r0', []],
+  ['0r0|0', []],
+  ['0rs0r00', ['reset in idle with en high']],
+] as const)('a reset counts once a cycle could show what it left: %s', ([script, expected]) => {
+  expect(hits(script, 'reset in')).toEqual(expected);
+});
+
+test.for([
+  ['0s10', ['stall of one cycle in wait']],
+  ['0s1s00', ['stall of several cycles in wait']],
+  ['0s00', []],
+  ['0s1', []],
+  ['0s1r00', []],
+] as const)('a stall counts if the token would have moved, and a cycle follows: %s', ([script, expected]) => {
+  expect(hits(script, 'stall of')).toEqual(expected);
+});
+
+test.for([
+  ['held for 300 cycles and ended', `0${'02'.repeat(150)}10`, 1],
+  ['held for 299', `0${'0'.repeat(299)}10`, 0],
+  ['never ended', `0${'0'.repeat(400)}`, 0],
+  ['ended by a reset', `0${'0'.repeat(400)}r0010`, 0],
+  ['lengthened by a stall', `0${'0s0'.repeat(200)}10`, 0],
+  ['held twice for 200', `0${'0'.repeat(200)}100${'0'.repeat(200)}10`, 0],
+] as const)('a wait that is %s', ([, script, count]) => {
+  expect(report(script).waits).toEqual({ covered: count, total: 1 });
+});
+
+test('a wait in the first row counts from the last reset', () => {
+  const idle = elaborate(spec('start: x\nflow: [do: { a: 1 }]'));
+  const waits = (script: string) => report(script, idle).waits.covered;
+  expect([waits(`${'0'.repeat(300)}10`), waits(`${'0'.repeat(200)}r0${'0'.repeat(200)}10`)]).toEqual([1, 0]);
+});
+
+test.for([
+  ['flow: [{ loop: [{ loop: [do: {}, do: {}], until: x }, do: {}], until: y }]', ['row1, row2', 'row1, row2, row3']],
+  ['flow: [{ loop: [do: {}, { do: {}, until: x }] }]', ['row2']],
+  ['flow: [{ pipeline: [do: {}], dii: 2, times: 4 }]', []],
+  ['flow: [{ pipeline: [do: {}], dii: 1, times: 4, when: x }]', ['pipeline1_waits', 'pipeline1_timer1']],
+  ['states: { p: { initial: true, next: q }, q: { next: [{ when: x, to: q }] } }', ['q']],
+  [
+    'states: { p: { initial: true, next: q }, q: { next: r }, r: { next: [{ when: x, to: q }, { when: "!x", to: p }] } }',
+    ['q, r'],
+  ],
+] as const)('the waits of %s', ([source, expected]) => {
+  const { missed } = report('', elaborate(spec(source)));
+  expect(missed.flatMap((point) => /^wait of 300 cycles in (.*) \(/.exec(point)?.[1] ?? [])).toEqual(expected);
+});
+
+test('an input counts for a condition only where it alone decides it', () => {
+  const both = elaborate(spec('start: x && y\nflow: [do: { a: 1 }]'));
+  const decided = (script: string) => hits(script, 'deciding', both).map((point) => point.slice(0, 5));
+  expect(['0', '1', '2', '3'].map(decided)).toEqual([[], ['y = 0'], ['x = 0'], ['x = 1', 'y = 1']]);
+});
+
+test('a controller too large for every reset gets a bounded stimulus, and coverage says what is left out', () => {
+  const long = elaborate(spec('flow: [{ repeat: 500, body: [do: { a: 1 }] }]'));
+  const stimulus = [...directedStimulus(long, 1)];
+  const { percent, rows, stalls, resets, missed } = covered(long, stimulus).report();
+  expect(stimulus.flat().length).toBeLessThan(200_000);
+  expect([rows.covered, stalls.covered, resets.total]).toEqual([501, 1002, 1002]);
+  expect(percent).toBeLessThan(100);
+  expect(missed.filter((point) => point.startsWith('reset'))).toHaveLength(resets.total - resets.covered);
+});
+
+test('every directed vector has rst and en', () => {
+  const vectors = [...directedStimulus(WAITS, 1)].flat();
+  expect(vectors[0].first).toBe(true);
+  expect(vectors.filter(({ rst, en }) => rst === undefined || en === undefined)).toEqual([]);
 });
 
 test('a start at the dii and a delayed one are told apart', () => {

@@ -1,0 +1,182 @@
+// Directed sequences for the faults that a transition tour does not excite: in resets, stalls, conditions and timeouts.
+
+import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
+import { isFlipFlop, type Node } from '../graph/graph.js';
+import type { Moves } from '../graph/moves.js';
+import type { Marking } from '../graph/stepper.js';
+import type { Driver, Target } from './driver.js';
+import { leavingGuard } from './points.js';
+import { along, outputCourse } from './strategies.js';
+import { exitGuard, LONG_WAIT, type Wait } from './waits.js';
+
+/** `to` is the flip-flop that a lost reset or enable would leave high. */
+export interface MoveTarget extends Target {
+  readonly to: Node;
+}
+
+/** With these inputs, flipping any one of `flips` changes a condition. */
+export interface ConditionTarget extends Target {
+  readonly flips: readonly bigint[];
+}
+
+const MIN_QUIET_CYCLES = 4;
+const HOLD_TRIES = 4;
+
+/** Each flip-flop, with inputs that move its token. */
+export function flipFlopTargets(moves: Moves): MoveTarget[] {
+  return moves.graph.nodes
+    .filter(isFlipFlop)
+    .map((flipFlop) => ({ flipFlop, guard: leavingGuard(moves, flipFlop), to: flipFlop }));
+}
+
+/** Each move from each flip-flop. */
+export function moveTargets({ graph, onward }: Moves): MoveTarget[] {
+  return graph.nodes
+    .filter(isFlipFlop)
+    .flatMap((flipFlop) => (onward[flipFlop.id] ?? []).map(({ guard, to }) => ({ flipFlop, guard, to })));
+}
+
+const withToken = (marking: Marking, { id }: Node): Marking => new Map([...marking, [id, 1]]);
+
+/** A reset at each target, and then at once the same path again: a counter or flag that was not cleared changes it. */
+export function resetAndRepeat(driver: Driver, targets: readonly Target[], en: boolean): void {
+  driver.visit(targets, ({ flipFlop, guard }) => {
+    driver.apply(driver.pilot.inputs(guard), { rst: true, en });
+    driver.apply(driver.pilot.inputs(driver.pilot.follow(driver.courseTo(flipFlop), driver.marking)));
+    driver.justify(flipFlop);
+  });
+}
+
+/** A reset at each target, and then inputs that keep the controller idle but would lead a stray token to an output. */
+export function resetAndIdle(driver: Driver, targets: readonly MoveTarget[], en: boolean): void {
+  const { moves, pilot } = driver;
+  const toOutput = outputCourse(moves, pilot);
+  const stay = (guard: Guard, id: number): Guard =>
+    pilot.prefer(guard, moves.guards.not(leavingGuard(moves, moves.graph.nodes[id] as Node)));
+  driver.visit(targets, ({ flipFlop, guard, to }) => {
+    const { detected } = driver;
+    const reset = (): void => {
+      driver.apply(pilot.inputs(guard), { rst: true, en });
+      driver.faulty = [withToken(driver.marking, to)];
+    };
+    reset();
+    const cycles = Math.max(MIN_QUIET_CYCLES, (toOutput.distances.get(to.id) ?? 0) + 1);
+    for (let cycle = 0; cycle < cycles; cycle++) {
+      const strays = new Map([...(driver.faulty[0] ?? [])].filter(([id]) => !driver.marking.has(id)));
+      driver.apply(pilot.inputs(pilot.follow(toOutput, strays, [...driver.marking.keys()].reduce(stay, ALWAYS))));
+    }
+    // A stray token may have merged with a true one, or disappeared. Then it gets a second try, without the idle cycles.
+    if (driver.faulty.length === 0 && driver.detected === detected && driver.justify(flipFlop)) reset();
+    driver.propagate();
+  });
+}
+
+/** A reset at each target, and then a whole pass: what was not cleared may matter only later, or on another branch. */
+export function resetAndComplete(driver: Driver, targets: readonly Target[]): void {
+  const { pilot, graph } = driver;
+  const initial = graph.nodes.filter((node) => isFlipFlop(node) && node.initial).slice(0, 1);
+  for (const { flipFlop, guard } of pilot.shuffled([...targets])) {
+    if (!driver.justify(flipFlop)) continue;
+    driver.apply(pilot.inputs(guard), { rst: true, en: pilot.chance(2) });
+    const detours = pilot.shuffled([...targets]).slice(0, 1);
+    for (const stop of [...detours.map((target) => target.flipFlop), flipFlop, ...initial]) driver.justify(stop);
+  }
+}
+
+/** A stall at each target, for one cycle or several. */
+export function stall(driver: Driver, targets: readonly Target[], several: boolean): void {
+  driver.visit(targets, ({ guard }) => {
+    stallCycles(driver, guard, several);
+    driver.apply(driver.pilot.inputs());
+  });
+}
+
+/** A stall at each move, and then inputs that show a design in which the move, or half of it, went ahead. */
+export function stallAndPropagate(driver: Driver, targets: readonly MoveTarget[]): void {
+  driver.visit(targets, ({ guard, to }) => {
+    const inputs = stallCycles(driver, guard, driver.pilot.chance(2));
+    driver.faulty = [withToken(driver.marking, to), driver.stepper.step(driver.marking, inputs).next];
+    const { guards } = driver.moves;
+    driver.apply(driver.pilot.inputs(driver.pilot.prefer(ALWAYS, guards.not(guard))));
+    driver.propagate();
+  });
+}
+
+/** Gives the inputs of the last cycle. The length varies, so that a small counter does not always wrap round. */
+function stallCycles(driver: Driver, guard: Guard, several: boolean): bigint {
+  const { pilot } = driver;
+  const cycles = !several ? 1 : pilot.chance(2) ? 2 : pilot.chance(2) ? 3 : 5;
+  let inputs = 0n;
+  for (let cycle = 0; cycle < cycles; cycle++) driver.apply((inputs = pilot.inputs(guard)), { en: false });
+  return inputs;
+}
+
+/** A stall, and a reset, in the very cycle in which a join would fire, a pipeline end or a counter step. */
+export function interruptGatedChanges(driver: Driver): void {
+  for (const { node, prefix, inputs } of driver.prefixes.gatedChanges) {
+    for (const rst of [false, true]) {
+      driver.replay(prefix);
+      const value = driver.stepper.step(driver.marking, inputs).next.get(node.id);
+      driver.apply(inputs, { rst, en: rst });
+      const faulty = new Map(driver.marking);
+      if (value === undefined) faulty.delete(node.id);
+      else faulty.set(node.id, value);
+      driver.faulty = [faulty];
+      driver.propagate();
+      // A lost reset leaves nothing behind in a node that was being cleared.
+      if (value === undefined) break;
+    }
+  }
+}
+
+/** The inputs of each target, and then inputs that show a design which took one of them for its opposite. */
+export function decideAndPropagate(driver: Driver, targets: readonly ConditionTarget[]): void {
+  driver.visit(targets, ({ guard, flips }) => {
+    const inputs = driver.pilot.inputs(guard);
+    const flipped = flips.map((mask) => driver.stepper.step(driver.marking, inputs ^ mask));
+    const word = driver.apply(inputs);
+    driver.faulty = flipped.filter((cycle) => cycle.word === word).map(({ next }) => next);
+    driver.propagate();
+  });
+}
+
+/** Each move with its don't-care inputs all low, and all high: a design may heed an input that the spec ignores. */
+export function fillDontCares(driver: Driver, targets: readonly Target[]): void {
+  const ones = (1n << BigInt(driver.graph.inputs.length)) - 1n;
+  for (const fill of [0n, ones]) {
+    driver.visit(targets, ({ guard }) => driver.apply(driver.moves.guards.nearest(guard, fill)));
+  }
+}
+
+/** Holds each wait for `LONG_WAIT` cycles, and ends it. The other inputs are random, or else they stay as they are. */
+export function holdWaits(driver: Driver, waits: readonly Wait[], otherInputs: 'random' | 'steady'): void {
+  const { moves, pilot, graph } = driver;
+  const toOutput = along(outputCourse(moves, pilot), pilot);
+  for (const wait of waits) {
+    const tokens = (): number[] => [...driver.marking.keys()].filter((id) => wait.has(id));
+    const exits = new Map([...wait].map((id) => [id, exitGuard(moves, wait, id)]));
+    const avoidExit = (guard: Guard, id: number): Guard =>
+      pilot.prefer(guard, moves.guards.not(exits.get(id) ?? NEVER));
+    // Going round a loop comes before standing still in it, as a design may count its iterations.
+    const goRound = (guard: Guard, id: number): Guard =>
+      pilot
+        .shuffled((moves.onward[id] ?? []).filter(({ to }) => wait.has(to.id) && to.id !== id))
+        .reduce((narrowed, move) => pilot.prefer(narrowed, move.guard), guard);
+    const holdAndRelease = (): boolean => {
+      let inputs = pilot.inputs();
+      for (let cycle = 0; cycle < LONG_WAIT; cycle++) {
+        const guard = tokens().reduce(goRound, tokens().reduce(avoidExit, ALWAYS));
+        driver.apply((inputs = otherInputs === 'random' ? pilot.inputs(guard) : moves.guards.nearest(guard, inputs)));
+        if (tokens().length === 0) return false;
+      }
+      const open = [...exits].filter(([, guard]) => guard !== NEVER);
+      const toExit = pilot.course(open.map(([id, guard]) => [graph.nodes[id] as Node, guard]));
+      return driver.follow(along(toExit, pilot), () => tokens().length === 0);
+    };
+    for (let tries = 0; tries < HOLD_TRIES; tries++) {
+      const entered = [...wait].some((id) => driver.justify(graph.nodes[id] as Node, () => tokens().length > 0));
+      if (!entered || holdAndRelease()) break;
+    }
+    driver.follow(toOutput, (word) => word !== 0n);
+  }
+}
