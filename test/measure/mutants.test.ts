@@ -36,9 +36,7 @@ test('the search agrees with the vectors, and its inputs do catch the mutant', a
   const graph = lower(controller);
   const searched = tryMutants(graph, []);
   expect(new Set(searched.map(({ kind }) => kind))).toEqual(new Set(KINDS));
-  const witnesses = searched.flatMap(({ inputs = [] }) =>
-    inputs.map((inputs, cycle) => ({ first: cycle === 0, inputs })),
-  );
+  const witnesses = searched.flatMap(({ witness = [] }) => witness);
   const caught = tryMutants(graph, [witnesses]).map(({ caught }) => caught[0]);
   expect(caught).toEqual(searched.map(({ verdict }) => verdict === 'different'));
 });

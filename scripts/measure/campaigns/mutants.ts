@@ -40,9 +40,10 @@ async function campaign(path: string): Promise<void> {
     const random = await vectorsOf(randomStimulus(controller.spec.inputs.length, SEED, directed.length));
     const outcomes = tryMutants(lower(controller), [directed, random]);
     inform(`${name}: ${outcomes.length} mutants`);
-    for (const { kind, description, caught, verdict, inputs } of outcomes) {
+    for (const { kind, description, caught, verdict, witness } of outcomes) {
       if (caught[0] || verdict === 'same') continue;
-      const shownBy = inputs ? `; inputs that show it: ${inputs.join(' ')}` : '';
+      const cycles = witness?.map(({ inputs, rst, en }) => `${inputs}${rst ? '+rst' : ''}${en ? '' : '-en'}`);
+      const shownBy = cycles ? `; inputs that show it: ${cycles.join(' ')}` : '';
       await print(`${verdict === 'undecided' ? 'UNDECIDED' : 'MISSED'} ${kind}: ${description}${shownBy}\n`);
       process.exitCode = 1;
     }

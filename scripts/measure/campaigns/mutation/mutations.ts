@@ -1,8 +1,16 @@
 import { formatPosition } from '../../../../harness/common/errors.js';
-import type { Edge, Node, TokenGraph } from '../../../../harness/controller/graph/graph.js';
+import { isGate, type Edge, type Node, type TokenGraph } from '../../../../harness/controller/graph/graph.js';
 import { formatCondition, not, TRUE } from '../../../../harness/controller/spec/condition.js';
 
-export const KINDS = ['ROM bit', 'stuck row', 'inverted condition', 'dropped edge', 'join that forgets'] as const;
+export const KINDS = [
+  'ROM bit',
+  'stuck row',
+  'inverted condition',
+  'dropped edge',
+  'join that forgets',
+  'lost reset',
+  'lost enable',
+] as const;
 
 /** One fault in a token graph. */
 export interface Mutation {
@@ -25,6 +33,10 @@ export function* mutationsOf(graph: TokenGraph): Generator<Mutation> {
       yield { ...stuck, description: `${nameOf(node)} stuck at 0`, change: { initial: false, edges: [] } };
       const edges = [{ from: node, when: TRUE }];
       yield { ...stuck, description: `${nameOf(node)} stuck at 1`, change: { initial: true, edges } };
+    }
+    if (!isGate(node)) {
+      yield { kind: 'lost reset', description: `${nameOf(node)} ignores rst`, node, change: {} };
+      yield { kind: 'lost enable', description: `${nameOf(node)} ignores en`, node, change: {} };
     }
     yield* changedEdges(node, 'edges', node.edges);
     if (node.kind === 'counter') yield* changedEdges(node, 'clear', node.clear);
