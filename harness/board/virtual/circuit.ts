@@ -86,7 +86,9 @@ export function circuitOf(netlist: Module): ChipCircuit {
     if (cell.type === 'ICESTORM_RAM') return dataPins(cell, 'R').includes(pin) ? stateOf(`${name} ${pin}`) : LOW;
     if (pin === 'COUT') {
       if (!isSet(cell, 'CARRY_ENABLE')) return LOW;
-      const carry = isSet(cell, 'CIN_CONST') ? +isSet(cell, 'CIN_SET') : read(cell, 'CIN');
+      // The chip wires each carry to the next cell. Where nextpnr taps a chain, it shows that wire on I3 alone.
+      const tapped = drivers.get(cell.connections.I3?.[0] ?? '')?.pin === 'COUT';
+      const carry = isSet(cell, 'CIN_CONST') ? +isSet(cell, 'CIN_SET') : read(cell, tapped ? 'I3' : 'CIN');
       return builder.lut([read(cell, 'I1'), read(cell, 'I2'), carry], (a, b, c) => (a & b) | ((a | b) & c));
     }
     if (pin === 'LO' || !isSet(cell, 'DFF_ENABLE')) return lutOf(cell);

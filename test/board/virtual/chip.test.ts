@@ -91,3 +91,19 @@ test('a pin that the truth table ignores closes no loop', async () => {
   const netlist = netlistOf({ in: [2] }, { out: [9] }, [lut(0x5555, { I0: 2, I1: 9, O: 9 })]);
   expect(await runChip(netlist, [0, 1])).toEqual(['1', '0']);
 });
+
+test('a carry passes through the cell with which nextpnr taps its chain', async () => {
+  // The tap has a 1 on one operand, and no CIN in the netlist.
+  const cells = [
+    lut(0xffff, { O: 4 }),
+    lut(0, { I1: 2, I2: 3, COUT: 5 }, { CARRY_ENABLE: 1, CIN_CONST: 1 }),
+    lut(0xff00, { I1: 4, I3: 5, O: 6, COUT: 7 }, { CARRY_ENABLE: 1 }),
+    lut(0xff00, { I3: 7, O: 8 }),
+  ];
+  expect(await runChip(netlistOf({ in: [2, 3] }, { out: [6, 8] }, cells), [0, 1, 2, 3])).toEqual([
+    '00',
+    '00',
+    '00',
+    '11',
+  ]);
+});

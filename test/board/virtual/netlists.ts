@@ -9,7 +9,7 @@ export const cell = (type: string, pins: Record<string, number>, parameters = {}
   type,
   parameters: mapValues(parameters, (value) => value.toString(2)),
   connections: mapValues(pins, (wire) => [wire]),
-  port_directions: mapValues(pins, (_, pin) => (/^(O|RDATA_\d+)$/.test(pin) ? 'output' : 'input')),
+  port_directions: mapValues(pins, (_, pin) => (/^(O|COUT|RDATA_\d+)$/.test(pin) ? 'output' : 'input')),
 });
 
 export const lut = (table: number, pins, parameters = {}) =>
