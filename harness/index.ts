@@ -1,6 +1,7 @@
 // All that programs may depend on. Nothing else in the package is public.
 export { area, check, generate, run, sim, type GenerateOptions, type RunOptions } from './api/commands.js';
 export { defineSpec, type SpecDefinition } from './api/definition.js';
+export { open, type Driver, type OpenOptions } from './api/driver.js';
 export type { Inputs } from './api/vectors.js';
 export type { AreaOptions } from './jobs/area/measure.js';
 export type { AreaReport } from './jobs/area/report.js';

@@ -202,9 +202,9 @@ module mtrom_sequencer #(
 
   // ---- The link's side
 
-  // A welcome has the nonce and the version, and then the build's identity.
+  // A welcome has the nonce and the version in 24 bits, and then the build's identity.
   wire [23:0] greeting = {VERSION, count};
-  wire identity_bit = position[6:0] < 24 ? greeting[position[4:0]] : id_bit;
+  wire identity_bit = position[6:5] == 0 && position[4:3] != 3 ? greeting[position[4:0]] : id_bit;
 
   assign id_address = position[5:0] - 6'd24;
 

@@ -1,21 +1,33 @@
 import { formatRun } from '../jobs/run/format.js';
 import type { RunResult } from '../jobs/run/result.js';
 import { run } from './commands.js';
+import { open, type Driver, type OpenOptions } from './driver.js';
 
 export interface TestBoard {
   /** The package's `run`, on this test's board. */
   readonly run: typeof run;
+  /** The package's `open`, on this test's board. The driver is closed when the test ends. */
+  readonly open: typeof open;
 }
 
-/** The virtual board, or the real one that the environment names. */
-export function testBoard(signal: AbortSignal): TestBoard {
+/** Lends `use` the virtual board, or the real one that the environment names. */
+export async function withTestBoard(signal: AbortSignal, use: (board: TestBoard) => Promise<void>): Promise<void> {
   const setting = (name: string): string | undefined => process.env[`MTROM_${name}`] || undefined;
-  return {
-    run(spec, options) {
-      const rig = { port: setting('PORT'), board: setting('BOARD'), programmer: setting('PROGRAMMER') };
-      return run(spec, { ...rig, signal, ...options });
+  const rig = (): OpenOptions => ({
+    port: setting('PORT'),
+    board: setting('BOARD'),
+    programmer: setting('PROGRAMMER'),
+    signal,
+  });
+  const drivers: Driver[] = [];
+  await use({
+    run: (spec, options) => run(spec, { ...rig(), ...options }),
+    async open(spec, options) {
+      const driver = await open(spec, { ...rig(), ...options });
+      drivers.push(driver);
+      return driver;
     },
-  };
+  }).finally(() => Promise.all(drivers.map((driver) => driver.close())));
 }
 
 /** A rig fault is thrown, since under `.not` it would otherwise pass for the mismatch that a test hopes for. */

@@ -1,5 +1,5 @@
 import { test as base, expect } from 'vitest';
-import { testBoard, toMatchReference, type TestBoard } from './test-board.js';
+import { toMatchReference, withTestBoard, type TestBoard } from './test-board.js';
 
 declare module 'vitest' {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- it must be declared as vitest declares it
@@ -13,7 +13,7 @@ expect.extend({ toMatchReference });
 
 /** Vitest's `test`, with a `board` that lets go of its port and its tools when the test times out. */
 export const test = base.extend<{ board: TestBoard }>({
-  board: ({ signal }, use) => use(testBoard(signal)),
+  board: ({ signal }, use) => withTestBoard(signal, use),
 });
 
 export { expect, type TestBoard };

@@ -26,17 +26,21 @@ export interface TraceFormat<Cycle = CycleRecord> {
 
 /** The columns or signals that a trace has for `rst` and `en`, going by its first cycle. */
 export function controlsOf(
-  { controls = [] }: Ports,
+  { controls = [], inputs }: Ports,
   first: Pick<CycleRecord, 'rst' | 'en'> | undefined,
 ): (ControlPort & { readonly control: 'rst' | 'en' })[] {
-  return (['rst', 'en'] as const)
-    .filter((control) => first?.[control] !== undefined)
-    .map((control) => ({
-      name: control,
-      activeLow: false,
-      ...controls.find((own) => own.control === control),
-      control,
-    }));
+  return (
+    (['rst', 'en'] as const)
+      .filter((control) => first?.[control] !== undefined)
+      // A module's own input may be called en.
+      .filter((control) => control === 'rst' || !inputs.some(({ name }) => name === control))
+      .map((control) => ({
+        name: control,
+        activeLow: false,
+        ...controls.find((own) => own.control === control),
+        control,
+      }))
+  );
 }
 
 export interface TraceFile {

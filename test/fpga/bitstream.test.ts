@@ -5,11 +5,14 @@ import { loadBoard } from '../../harness/fpga/boards/load.js';
 import { buildBitstream } from '../../harness/fpga/bitstream.js';
 import { buildSubject } from '../../harness/jobs/build.js';
 import { loadController } from '../../harness/controller/check/elaborate.js';
-import { DesignError, InputError } from '../../harness/common/errors.js';
+import { DesignError } from '../../harness/common/errors.js';
 import { explainPlacement } from '../../harness/fpga/nextpnr.js';
 import { placeAlone } from '../../harness/fpga/place.js';
 import { ToolError } from '../../harness/fpga/tools/process.js';
 import { synthesise } from '../../harness/fpga/synthesise.js';
+import { standardDut } from '../../harness/fpga/dut.js';
+import { layOut } from '../../harness/vectors/ports.js';
+import { testWith } from '../support/tools.js';
 import { mtrom } from '../support/cli.js';
 import { example, scratch } from '../support/files.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
@@ -38,16 +41,18 @@ test('mtrom build gives the cached bitstream of the same flags, from and to any 
   expect(bitstream.includes(Buffer.from('7eaa997e', 'hex')), "the iCE40's preamble").toBe(true);
 });
 
-describe('with stand-ins for the tools', () => {
-  const ports = { name: 'c', inputs: [], outputs: [{ name: 'q', width: 1, offset: 0, ops: new Map() }] };
-  const design = { ports, verilog: 'module c; endmodule' };
+describe('with stand-ins for nextpnr and icepack', () => {
+  const test = testWith('yosys');
+  const ports = { name: 'c', inputs: [], outputs: layOut([{ name: 'q', width: 1 }]) };
+  const dutOf = (value = '0') =>
+    standardDut(ports, `module c(input clk, rst, en, output q); assign q = ${value}; endmodule`);
+  const design = dutOf();
 
   function tools({ version = '0.40', fmax = 50, pack = 'echo bits > "$2"' } = {}) {
     const usage = { used: 9, available: 1280 };
     const report = { utilization: { ICESTORM_LC: usage, ICESTORM_RAM: usage }, fmax: { clk: { achieved: fmax } } };
     fakePrograms({
-      yosys: `echo Yosys ${version}`,
-      'nextpnr-ice40': `echo '(Version 0.7)'; [ "$1" = -V ] || echo '${JSON.stringify(report)}' > report.json`,
+      'nextpnr-ice40': `echo '(Version ${version})'; [ "$1" = -V ] || echo '${JSON.stringify(report)}' > report.json`,
       icepack: pack,
     });
   }
@@ -56,18 +61,18 @@ describe('with stand-ins for the tools', () => {
     privateCache();
     tools();
     const idOf = async (verilog, board, baud?) =>
-      (await buildBitstream({ ports, verilog }, { board: { ...icestick, ...board }, baud })).id;
+      (await buildBitstream(dutOf(verilog), { board: { ...icestick, ...board }, baud })).id;
     const ids = [
-      await idOf('a', {}),
-      await idOf('b', {}),
-      await idOf('a', { pcf: icestick.pcf.replace('21', '22') }),
-      await idOf('a', { device: 'lp1k' }),
-      await idOf('a', {}, 115200),
+      await idOf('0', {}),
+      await idOf('1', {}),
+      await idOf('0', { pcf: icestick.pcf.replace('21', '22') }),
+      await idOf('0', { device: 'lp1k' }),
+      await idOf('0', {}, 115200),
     ];
     privateCache();
-    expect(await idOf('a', { name: 'renamed' }, icestick.baud)).toBe(ids[0]);
+    expect(await idOf('0', { name: 'renamed' }, icestick.baud)).toBe(ids[0]);
     tools({ version: '0.41' });
-    expect(new Set([...ids, await idOf('a', {})]).size).toBe(6);
+    expect(new Set([...ids, await idOf('0', {})]).size).toBe(6);
   });
 
   test('a design that misses its clock is refused, from the cache too', async () => {
@@ -110,41 +115,5 @@ describe("nextpnr's refusals, in plain words", () => {
       icestick,
     );
     expect(error).toMatchObject({ message: expect.stringMatching(message), exitCode });
-  });
-});
-
-describe("a user's Verilog is refused", () => {
-  const ports = {
-    name: 'c',
-    inputs: [{ name: 'go', width: 1, offset: 0 }],
-    outputs: [{ name: 'q', width: 2, offset: 0, ops: new Map() }],
-  };
-  const GOOD = '// Mine.\nmodule c(input clk, rst, en, go, output [1:0] q);\n  assign q = go;\nendmodule\n';
-
-  test.for([
-    ['for its syntax', GOOD.replace('= go', '= +'), /^my c\.v:3: syntax error/],
-    ['for its name', GOOD.replace('module c', 'module d'), /^my c\.v: the module must be named c.*It has d\.$/],
-    ['where it is empty', '', /no module at all/],
-    [
-      'for every port that differs',
-      GOOD.replace('en, go, output [1:0] q', 'extra, output go, output [2:0] q'),
-      [
-        "my c.v:2: the ports of c differ from the spec's:",
-        'en is missing: it must be an input of 1 bit',
-        'go is an output of 1 bit, and must be an input of 1 bit',
-        'q is an output of 3 bits, and must be an output of 2 bits',
-        'extra is not in the spec',
-      ].join('\n  '),
-    ],
-    ['for a module that it lacks', GOOD.replace('assign q = go', 'inner i(q)'), /^my c\.v: Module "inner" referenced/],
-    [
-      'for another file, which the cache would not watch',
-      `/* \`include */\n\`include "x.vh"\n${GOOD}`,
-      /^my c\.v:2: `include/,
-    ],
-  ])('%s', async ([, verilog, message]) => {
-    const building = buildBitstream({ ports, verilog, file: 'my c.v' }, { board: icestick });
-    await expect(building).rejects.toThrow(InputError);
-    await expect(building).rejects.toThrow(message);
   });
 });

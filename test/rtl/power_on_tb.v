@@ -1,16 +1,17 @@
 // Watches the shell from configuration on, with nothing on its RX line.
 module power_on_tb;
+  parameter CLOCK_HZ = 0;
   reg clk = 0;
   wire tx;
   integer clocks, held = 0, not_idle = 0;
 
-  mtrom_top top (.clk(clk), .rx(1'b1), .tx(tx));
+  mtrom_shell #(.CLOCK_HZ(CLOCK_HZ)) shell (.clk(clk), .rx(1'b1), .tx(tx), .id_bit(1'b0), .outputs(16'd0));
 
   initial begin
     for (clocks = 0; clocks < 5000; clocks = clocks + 1) begin
       #1;
       if (tx !== 1'b1) not_idle = not_idle + 1;
-      if (top.shell.rst !== 1'b0) held = held + 1;
+      if (shell.rst !== 1'b0) held = held + 1;
       clk = 1;
       #1 clk = 0;
     end

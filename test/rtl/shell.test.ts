@@ -9,20 +9,15 @@ import { runPlan } from '../../harness/jobs/run/plan.js';
 import { shellSources } from '../../harness/fpga/shell.js';
 import type { Controller } from '../../harness/controller/spec/model.js';
 import { readDefinition } from '../../harness/controller/spec/define.js';
-import { fixedVerilog } from '../../harness/controller/arch/fixed.js';
 import { mirror } from '../../scripts/measure/campaigns/mirror.js';
 import { scratch } from '../support/files.js';
 import { bench, fourLoops } from '../support/link.js';
 import { testWith } from '../support/tools.js';
 
-const options = (clockHz: number, baud: number) => ({ clockHz, baud, buildId: '0123456789abcdef' });
-
 function sourcesOf(controller: Controller, clockHz: number, baud: number) {
-  const files = Object.fromEntries(
-    shellSources(portsOf(controller.spec), options(clockHz, baud)).map(({ name, text }) => [name, text]),
-  );
-  files['controller.v'] = fixedVerilog(controller, 'multi');
-  return { cwd: scratch(files)(), names: Object.keys(files) };
+  const { files, read } = shellSources(portsOf(controller.spec), clockHz, baud);
+  const parameters = [...read.matchAll(/-chparam (\w+) (\d+)/g)].map(([, name, value]) => `${name}=${value}`);
+  return { cwd: scratch(files)(), names: Object.keys(files), parameters };
 }
 
 testWith('verilator').for([
@@ -31,19 +26,24 @@ testWith('verilator').for([
   [17, 33, 12e6, 115_200],
   [64, 129, 12e6, 9600],
 ])('the shell is clean under verilator -Wall: %i inputs, %i outputs', ([inputs, outputs, clockHz, baud]) => {
-  const { cwd, names } = sourcesOf(mirror(inputs, outputs), clockHz, baud);
-  const lint = spawnSync('verilator', ['--lint-only', '-Wall', '--top-module', 'mtrom_top', ...names], { cwd });
+  const { cwd, names, parameters } = sourcesOf(mirror(inputs, outputs), clockHz, baud);
+  const top = ['--top-module', 'mtrom_shell', ...parameters.map((each) => `-G${each}`)];
+  const lint = spawnSync('verilator', ['--lint-only', '-Wall', ...top, ...names], { cwd });
   expect([lint.status, lint.stderr.toString()]).toEqual([0, '']);
 });
 
 testWith('iverilog', 'vvp').for([12e6, 25e6])(
-  'at %i Hz, TX idles high from the start and reset lasts 15 µs',
+  'at %i Hz, TX idles high from the start and reset lasts 20 µs',
   (clockHz) => {
     const { cwd, names } = sourcesOf(fourLoops, clockHz, 1e6);
-    execFileSync('iverilog', ['-g2005', '-o', 'tb', packagePath('test/rtl/power_on_tb.v'), ...names], { cwd });
+    execFileSync(
+      'iverilog',
+      ['-g2005', `-Ppower_on_tb.CLOCK_HZ=${clockHz}`, '-o', 'tb', packagePath('test/rtl/power_on_tb.v'), ...names],
+      { cwd },
+    );
     const [held, notIdle] = execFileSync('vvp', ['tb'], { cwd }).toString().split(' ').map(Number);
     expect(notIdle).toBe(0);
-    expect(held / clockHz).toBeGreaterThan(15e-6);
+    expect(held / clockHz).toBeGreaterThanOrEqual(20e-6);
     expect(held / clockHz).toBeLessThan(100e-6);
   },
 );
@@ -66,7 +66,7 @@ test('a word too wide for a reply is refused', () => {
   const { spec } = elaborate(
     readDefinition({ name: 'wide', inputs: [], resources: { word: 2017 }, flow: [{ do: {} }] }),
   );
-  expect(() => shellSources(portsOf(spec), options(12e6, 1e6))).toThrow(/2017 output bits.*at most 952 and 2016/);
+  expect(() => shellSources(portsOf(spec), 12e6, 1e6)).toThrow(/2017 output bits.*at most 950 and 2016/);
 });
 
 test('the gateware still speaks version 1 of the protocol, byte for byte', async () => {

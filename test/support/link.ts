@@ -2,12 +2,13 @@ import { onTestFinished } from 'vitest';
 import { buildSubject } from '../../harness/jobs/build.js';
 import { loadController } from '../../harness/controller/check/elaborate.js';
 import { Link, type LinkOptions } from '../../harness/board/link/link.js';
+import type { Request } from '../../harness/board/link/protocol.js';
 import { Rng } from '../../harness/common/rng.js';
 import type { Controller } from '../../harness/controller/spec/model.js';
 import { randomStimulus } from '../../harness/vectors/random.js';
 import { VirtualBoard, type BridgeOptions } from '../../harness/board/virtual/board.js';
 import { plantFault } from '../../scripts/measure/campaigns/planted.js';
-import { example } from './files.js';
+import { example, scratch } from './files.js';
 
 /** Four clocks a bit: the hardest rate for the UART, and the quickest to simulate. */
 export const FAST = { board: 'icestick', baud: 3_000_000 };
@@ -34,8 +35,8 @@ const FAULTS = {
   'cycle 37': 'cycle == 37',
   'cycle 65536': 'cycle == 65536',
   'cycle 70001': 'cycle == 70001',
-  'cycle 300, once only': 'cycle == 300 && !spent',
-  'cycle 700, at full rate only': 'cycle == 700 && streak[9]',
+  'cycle 300': 'cycle == 300',
+  'cycle 700': 'cycle == 700',
   'ignores en': '0',
 };
 const NAMES = Object.keys(FAULTS);
@@ -44,12 +45,8 @@ export const FAULTY_RTL = plantFault(
   fourLoops,
   `reg [19:0] cycle;
    reg [3:0] chosen;
-   reg [9:0] streak;
-   reg spent = 0;
    wire [3:0] fault = cycle == 0 ? inputs : chosen;
    always @(posedge clk) begin
-     streak <= en ? streak + !streak[9] : 0;
-     if (en && wrong) spent <= 1;
      if (rst) cycle <= 0;
      else if (en) {chosen, cycle} <= {fault, cycle + 1'b1};
    end
@@ -64,4 +61,25 @@ export function seedFor(fault: keyof typeof FAULTS): number {
     const [[first]] = randomStimulus(fourLoops.spec.inputs.length, seed, 1);
     if (first.inputs === BigInt(NAMES.indexOf(fault))) return seed;
   }
+}
+
+/**
+ * A link to a board whose fault comes and goes, as a marginal one's does. No Verilog can do that, since it cannot tell
+ * one replay from another. `strikes` sees each exchange's requests, and sends them to the faulty board or a sound one.
+ */
+export async function flakyLink(strikes: (requests: Request[]) => boolean) {
+  const rtl = scratch({ 'faulty.v': FAULTY_RTL })('faulty.v');
+  const [sound, faulty] = [await (await bench()).connect(), await (await bench(fourLoops, rtl)).connect()];
+  const exchange = sound.exchange.bind(sound);
+  sound.exchange = async function* (given) {
+    const requests = [];
+    for await (const request of given) requests.push(request);
+    yield* strikes(requests) ? faulty.exchange(requests) : exchange(requests);
+  };
+  return sound;
+}
+
+export function onceOnly() {
+  let exchanges = 0;
+  return flakyLink(() => exchanges++ === 0);
 }

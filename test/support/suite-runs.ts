@@ -23,7 +23,7 @@ export function run(day: number, jobs: JobRecord[], fields: Partial<RunRecord> =
     shard: { index: 1, count: 1 },
     started: new Date(Date.UTC(2026, 2, day, 2)).toISOString(),
     seconds: 60,
-    host: 'pool',
+    host: 'bench',
     seed: day,
     faults: [],
     notes: [],

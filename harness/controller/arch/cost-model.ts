@@ -7,6 +7,8 @@ export const CELLS_PER_BRAM = 100;
 export const BITS_PER_LUT = 7;
 /** What the largest iCE40s have to spare beside the test shell. */
 export const CAPACITY = { brams: 26, luts: 7000 };
+/** A larger state table fits none of them, in block RAM or in logic. */
+export const MAX_STATES = 10_000;
 const BRAM = { bits: 4096, widths: [2, 4, 8, 16] };
 
 /** How many block RAMs a ROM takes, in the shape that suits it best. */

@@ -1,4 +1,5 @@
 // Subset construction: each reachable marking of the token graph becomes one state of a deterministic Mealy machine.
+import { MAX_STATES } from './cost-model.js';
 import { DesignError } from '../../common/errors.js';
 import { groups } from '../../common/lists.js';
 import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
@@ -32,8 +33,6 @@ export interface StateTable extends SpecPorts {
   readonly guards: Guards;
 }
 
-/** A larger machine fits no iCE40, in block RAM or in logic. */
-const MAX_STATES = 10_000;
 const MAX_BRANCHES = 100_000;
 
 /** Throws a DesignError if the machine is too large. */

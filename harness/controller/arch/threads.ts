@@ -1,5 +1,5 @@
 // Finds flip-flops that can share an encoded register: from the structure of a flow, and elsewhere by first-fit
-// colouring of the graph in which two flip-flops are adjacent if they can be high concurrent.
+// colouring of the graph in which two flip-flops are adjacent if they can be high together.
 import { groupBy, groups } from '../../common/lists.js';
 import { concurrency } from '../check/concurrency.js';
 import { isFlipFlop, scopesOf, sourcesOf } from '../graph/graph.js';

@@ -70,7 +70,7 @@ async function wasmToolchain(): Promise<Toolchain> {
 async function packageVersion(name: string): Promise<string> {
   try {
     // These packages export their bundle alone, which is slow to load.
-    const manifest = await readFile(join(require.resolve(name), '../../../package.json'), 'utf8');
+    const manifest = await readFile(join(require.resolve(name), '../../package.json'), 'utf8');
     return (JSON.parse(manifest) as { version: string }).version;
   } catch {
     throw new RigError(`The package ${name} is missing or damaged. Install mtrom again.`);

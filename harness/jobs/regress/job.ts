@@ -8,20 +8,19 @@ import { DesignError, InputError, messageOf, MtromError, RigError } from '../../
 import { version } from '../../common/package.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
-import { loadController } from '../../controller/check/elaborate.js';
-import { specReference } from '../../controller/spec-reference.js';
 import { buildBitstream, type Build } from '../../fpga/bitstream.js';
 import type { Reference } from '../../vectors/reference.js';
 import { measureDut } from '../area/measure-dut.js';
-import { dutOf } from '../build.js';
+import { dutOf, loadSubject } from '../build.js';
 import { formatRun } from '../run/format.js';
 import type { RunOptions } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
+import { chooseReference } from '../run/reference.js';
 import type { Verdict } from '../run/result.js';
 import type { BoardPool } from './board-pool.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { PastJob } from './history.js';
-import { keepJob, keepMismatch, type Artefacts } from './keep.js';
+import { keepJob, keepShortest, keepWaveform, type Artefacts } from './keep.js';
 import { checkBudget, checkTolerance } from './limits.js';
 import { unfinished, type JobRecord, type Problem } from './record.js';
 import { exitCodeOf, resultOf } from './suite-run.js';
@@ -40,6 +39,11 @@ export interface JobContext {
   readonly pool: BoardPool;
   readonly failureFolder: FailureFolder;
   readonly signal?: AbortSignal;
+}
+
+interface Built {
+  readonly build: Build;
+  readonly reference: Reference;
 }
 
 /** One job from its spec to its record. Whatever goes wrong becomes a problem in the record, and is not thrown. */
@@ -62,11 +66,10 @@ export class JobRun {
     try {
       const onRetry = (fault: RigError): void => this.noteRetry(fault);
       const retries = { on: RigError, attempts: context.suite.retries + 1, onRetry, signal: context.signal };
-      const { reference, build } = await context.builders(() => this.timed(() => retry(() => this.build(), retries)));
-      const plans = plansOf(job, context.seed);
-      const test = (link: Link, rig: RigOptions): Promise<void> =>
-        this.timed(() => this.test(reference, plans, link, rig));
-      await context.pool.use(build, test, onRetry, this.task);
+      const built = await context.builders(() => this.timed(() => retry(() => this.build(), retries)));
+      const plans = plansOf(job, context.seed, built.reference);
+      const test = (link: Link, rig: RigOptions): Promise<void> => this.timed(() => this.test(built, plans, link, rig));
+      while (plans.length > 0) await context.pool.use(built.build, test, onRetry, this.task);
     } catch (error) {
       if (context.signal?.aborted && record.problems.length === 0) return unfinished(job.name);
       if (!context.signal?.aborted) record.problems.push(problemOf(error));
@@ -85,48 +88,49 @@ export class JobRun {
     return { ...record, result, toolChange, baseline, seconds: Math.round(this.milliseconds) / 1000 };
   }
 
-  private async build(): Promise<{ reference: Reference; build: Build }> {
+  private async build(): Promise<Built> {
     const { job, record, artefacts, task } = this;
     const { board, flags } = job.group;
     const { toolchain } = this.context.suite;
     task.signal?.throwIfAborted();
     if (job.inputError) throw job.inputError;
-    const controller = (artefacts.controller = await loadController(job.spec, task));
-    if (!controller.proven) record.unproven = true;
-    const design = (artefacts.design = await dutOf(
-      controller,
-      { ...flags, arch: job.arch, rtl: job.rtl, toolchain },
-      task,
-    ));
-    const build = (artefacts.build = await buildBitstream(design, { board, baud: flags.baud, toolchain }, task));
+    const subject = (artefacts.subject = await loadSubject(job.spec, task));
+    if (typeof subject !== 'string' && !subject.proven) record.unproven = true;
+    const referenceFor = await chooseReference(subject, { ...job.design, vectors: job.vectors[0] });
+    const dut = (artefacts.dut = await dutOf(subject, { ...flags, ...job.design, toolchain }, task));
+    const build = (artefacts.build = await buildBitstream(dut, { board, baud: flags.baud, toolchain }, task));
     record.build = {
       id: build.id,
-      verilogSha256: sha256(Object.values(design.sources.files).join('')),
+      verilogSha256: sha256(Object.values(dut.sources.files).join('')),
       bitstreamSha256: sha256(await readFile(build.bitstream)),
       tools: { mtrom: version, ...build.tools },
     };
     if (job.area) {
-      const area = await measureDut(design, board, { toolchain }, task);
+      const area = await measureDut(dut, board, { toolchain }, task);
       const { cells, luts, ffs, brams, fmaxMHz } = area;
       record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     }
-    return { reference: specReference(controller, { anyModule: job.rtl !== undefined }), build };
+    return { reference: referenceFor(dut.ports), build };
   }
 
   /** Takes each plan off the list once it has a verdict, so that a retry neither repeats nor forgets one. */
-  private async test(reference: Reference, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
+  private async test({ build, reference }: Built, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
     const { record, artefacts } = this;
-    for (let plan = plans[0]; plan; plans.shift(), plan = plans[0]) {
-      const verdict = await runPlan(reference, link, plan, this.task).catch((error: unknown) => {
-        if (error instanceof InputError || error instanceof DesignError) return error;
-        throw error;
-      });
+    // A run leaves its mark in block RAM, so there the next one needs the board configured afresh.
+    for (const plan of plans.slice(0, build.needsConfiguration ? 1 : undefined)) {
+      const verdict = await runPlan(reference, link, plan, { ...this.task, ports: build.ports }).catch(
+        (error: unknown) => {
+          if (error instanceof InputError || error instanceof DesignError) return error;
+          throw error;
+        },
+      );
       if (verdict instanceof MtromError) {
         record.problems.push(problemOf(verdict));
         artefacts.run = { ...rig, ...flagsOf(plan) };
         // A hazard ends the job, and a bad vector file only its own run.
-        if (verdict instanceof DesignError) plans.length = 0;
+        if (verdict instanceof DesignError) return void (plans.length = 0);
+        plans.shift();
         continue;
       }
       const report = formatRun({ ...verdict, name: reference.ports.name, board: this.job.name.board, port: rig.port });
@@ -134,12 +138,13 @@ export class JobRun {
       if (verdict.result !== 'pass') artefacts.run = { ...rig, ...flagsOf(plan, verdict.cycles) };
       if (verdict.result === 'error') throw new RigError(verdict.error ?? report);
 
+      plans.shift();
       const passed = verdict.result === 'pass';
       record.stimuli.push({ name: nameOf(plan), passed, cycles: verdict.cycles, port: rig.port });
       if (!passed) {
         plans.length = 0;
         record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
-        return this.narrow(reference, link, plan, verdict, rig);
+        return this.narrow({ build, reference }, link, plan, verdict, rig);
       }
       if (plan.kind === 'directed' && verdict.coverage) {
         record.figures.coverage = verdict.coverage.percent;
@@ -149,16 +154,29 @@ export class JobRun {
   }
 
   /** Nothing that happens from here on can change the verdict. */
-  private async narrow(reference: Reference, link: Link, plan: Plan, verdict: Verdict, rig: RigOptions): Promise<void> {
+  private async narrow(
+    { build, reference }: Built,
+    link: Link,
+    plan: Plan,
+    verdict: Verdict,
+    rig: RigOptions,
+  ): Promise<void> {
     const { mismatch } = verdict;
     if (!mismatch) return;
     const { cycle, resource, expected, actual } = mismatch;
     this.record.mismatch = { cycle, resource, expected, actual, waveform: waveformOf(reference.ports, mismatch) };
     try {
-      const shortest = await keepMismatch(this.context.failureFolder, reference, link, plan, mismatch, this.task);
+      const { failureFolder } = this.context;
+      await keepWaveform(failureFolder, reference, link, mismatch);
+      // Each try would start from what the one before had left in RAM.
+      if (build.needsConfiguration || mismatch.against === 'file') return;
+      const shortest = await keepShortest(failureFolder, reference, link, plan, mismatch, {
+        ...this.task,
+        ports: build.ports,
+      });
       if (shortest) this.artefacts.run = { ...rig, vectors: shortest.file };
       if (shortest) this.record.notes.push(`The shortest vectors found show it in cycle ${shortest.cycles - 1}.`);
-      else if (mismatch.against === 'reference') this.record.notes.push('No shorter run from reset repeated it.');
+      else this.record.notes.push('No shorter run from reset repeated it.');
     } catch (error) {
       this.record.notes.push(`The search for shorter vectors stopped: ${firstLine(messageOf(error))}`);
     }
@@ -196,8 +214,11 @@ export class JobRun {
   }
 }
 
-function plansOf({ vectors, cycles, soak }: Job, seed: number): Plan[] {
-  const plans: Plan[] = [...vectors.map((file): Plan => ({ kind: 'vectors', file })), { kind: 'directed', seed }];
+function plansOf({ vectors, cycles, soak }: Job, seed: number, { kind }: Reference): Plan[] {
+  const plans = vectors.map((file): Plan => ({ kind: 'vectors', file }));
+  // Only its vectors say what such a module should do.
+  if (kind === 'file') return plans;
+  plans.push({ kind: 'directed', seed });
   if (cycles > 0) plans.push({ kind: 'random', seed, cycles });
   if (soak) plans.push({ kind: 'soak', seed, ...soak });
   return plans;

@@ -1,16 +1,16 @@
 import { existsSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
 import { join } from 'shlex';
 import type { Link } from '../../board/link/link.js';
-import type { TaskOptions } from '../../common/task.js';
-import type { Controller } from '../../controller/spec/model.js';
 import type { Build } from '../../fpga/bitstream.js';
-import { DESIGN_FILE, type Dut } from '../../fpga/dut.js';
+import type { UserDut } from '../../fpga/user/load.js';
+import type { Subject } from '../build.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { RunOptions } from '../run/options.js';
-import { runPlan, type Plan } from '../run/plan.js';
+import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
 import type { Mismatch } from '../run/result.js';
 import type { FailureFolder } from './failure-folder.js';
@@ -24,28 +24,33 @@ const WAVES = 'mismatch.vcd';
 
 /** How far a job came. */
 export interface Artefacts {
-  controller?: Controller;
-  design?: Dut;
+  subject?: Subject;
+  dut?: UserDut;
   build?: Build;
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
   run?: RunOptions;
   readonly log: string[];
 }
 
-/** Keeps a mismatch's waveforms and its shortest vectors, while the board is at hand. Returns the vectors' file. */
-export async function keepMismatch(
+export async function keepWaveform(
+  folder: FailureFolder,
+  reference: Reference,
+  link: Link,
+  mismatch: Mismatch,
+): Promise<void> {
+  await folder.write(WAVES, formatTrace(traceVcd(reference, link.connection.target), cyclesOf(reference, mismatch)));
+}
+
+/** Keeps the shortest vectors for a mismatch, while the board is at hand. Returns their file. */
+export async function keepShortest(
   failureFolder: FailureFolder,
   reference: Reference,
   link: Link,
   plan: Plan,
   mismatch: Mismatch,
-  { signal }: TaskOptions,
+  { signal, ports }: PlanOptions,
 ): Promise<{ file: string; cycles: number } | undefined> {
-  await failureFolder.write(
-    WAVES,
-    formatTrace(traceVcd(reference, link.connection.target), cyclesOf(reference, mismatch)),
-  );
-  const vectors = await shortestVectors(reference, link, plan, mismatch, { signal });
+  const vectors = await shortestVectors(reference, link, plan, mismatch, { signal, ports });
   if (!vectors) return undefined;
   await failureFolder.write(VECTORS, formatTrace(vectorCsv(reference.ports), vectors));
   const waves = await failureFolder.write('shortest.vcd', '');
@@ -57,35 +62,48 @@ export async function keepMismatch(
 export async function keepJob(
   failureFolder: FailureFolder,
   job: Job,
-  { controller, design, build, run, log }: Artefacts,
+  { subject, dut, build, run, log }: Artefacts,
   problems: readonly Problem[],
   toolchain: RunOptions['toolchain'],
 ): Promise<JobRecord['kept']> {
-  const spec = await failureFolder.copy(job.spec);
-  const rtl = job.rtl && existsSync(job.rtl) ? await failureFolder.copy(job.rtl) : job.rtl;
-  if (design && !job.rtl) await failureFolder.write(DESIGN_FILE, design.sources.files[DESIGN_FILE]!);
+  const { spec, ...design } = await keepDesign(failureFolder, job, dut);
   const given = run?.vectors;
   const isKept = given === failureFolder.pathOf(VECTORS);
   const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await failureFolder.copy(given);
   for (const file of build ? [build.bitstream, ...build.logs] : []) await failureFolder.copy(file);
 
-  const flags = { ...job.group.flags, arch: job.arch, toolchain: build?.tools.toolchain ?? toolchain };
-  let command = repeatCommand(spec, { ...flags, rtl, ...run, vectors });
-  if (!controller) {
+  const flags = { ...job.group.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
+  let command = repeatCommand(spec, { ...flags, ...run, vectors });
+  if (!subject) {
     command = join(['mtrom', 'check', spec, '--witness', 'witness.csv']);
-  } else if (flags.arch && flags.toolchain && problems.every(({ figure }) => figure && figure !== 'coverage')) {
-    command = join([
-      'mtrom',
-      'area',
-      spec,
-      '--board',
-      flags.board,
-      '--arch',
-      flags.arch,
-      '--toolchain',
-      flags.toolchain,
-    ]);
+  } else if (problems.every(({ figure }) => figure && figure !== 'coverage')) {
+    command = repeatCommand(spec, { ...flags, baud: undefined, model: undefined }, 'area');
   }
   await failureFolder.write('job.log', [...log, '', 'To repeat it, in this folder:', command, ''].join('\n'));
   return { folder: failureFolder.folder, files: failureFolder.files, command };
+}
+
+/** Keeps the sources side by side, as the tools saw them. Gives the flags that name them there. */
+async function keepDesign(
+  folder: FailureFolder,
+  { spec, design }: Job,
+  dut?: UserDut,
+): Promise<Job['design'] & { spec: string }> {
+  const staged = dut?.files ?? [];
+  for (const { name, text } of staged) await folder.write(name, text);
+  if (dut && staged.length === 0) for (const file of Object.entries(dut.sources.files)) await folder.write(...file);
+  const keep = async (file: string): Promise<string> =>
+    staged.find(({ path }) => path === file)?.name ?? (existsSync(file) ? folder.copy(file) : file);
+  const valueOf = <Value>(value: Value): Value | string =>
+    staged.find(({ kind, path }) => kind === 'data' && basename(path) === basename(String(value)))?.name ?? value;
+  return {
+    ...design,
+    spec: await keep(spec),
+    rtl: design.rtl && (await Promise.all(design.rtl.map(keep))),
+    params:
+      design.params && Object.fromEntries(Object.entries(design.params).map(([name, value]) => [name, valueOf(value)])),
+    // A model may import other files, so it stays where it is.
+    model: design.model && resolve(design.model),
+    include: dut ? undefined : design.include?.map((path) => resolve(path)),
+  };
 }

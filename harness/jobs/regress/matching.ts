@@ -11,6 +11,12 @@ export async function filesMatching(pattern: string, folder: string): Promise<st
   return found.map((file) => resolve(folder, file)).sort();
 }
 
+/** A pattern that matches nothing stays as it is, so that its job says which file is missing. */
+export async function rtlMatching(patterns: readonly string[], folder: string): Promise<string[]> {
+  const found = await Promise.all(patterns.map((pattern) => filesMatching(pattern, folder)));
+  return [...new Set(found.flatMap((files, index) => (files.length > 0 ? files : resolve(folder, patterns[index]!))))];
+}
+
 /** The vector files that `pattern` names for one spec, whose stem takes the place of `{name}`. */
 export async function vectorsMatching(pattern: string, spec: string, folder: string): Promise<string[]> {
   const { name } = parse(spec);

@@ -1,9 +1,8 @@
 import type { Link } from '../../board/link/link.js';
 import { RigError } from '../../common/errors.js';
-import type { TaskOptions } from '../../common/task.js';
 import type { Reference } from '../../vectors/reference.js';
 import type { Vector } from '../../vectors/vector.js';
-import { runPlan, stimulusOf, type Plan } from '../run/plan.js';
+import { runPlan, stimulusOf, type Plan, type PlanOptions } from '../run/plan.js';
 import type { Mismatch } from '../run/result.js';
 import { shrink } from './shrink.js';
 
@@ -19,25 +18,30 @@ export async function shortestVectors(
   link: Link,
   plan: Plan,
   mismatch: Mismatch,
-  { signal }: TaskOptions,
+  options: PlanOptions,
 ): Promise<Vector[] | undefined> {
-  if (mismatch.against === 'file' || mismatch.cycle >= MAX_CYCLES_KEPT) return undefined;
+  if (mismatch.cycle >= MAX_CYCLES_KEPT) return undefined;
   const failsAt = async (vectors: readonly Vector[]): Promise<number | undefined> => {
-    const verdict = await runPlan(reference, link, { kind: 'given', stimulus: [asRun(vectors)] }, { signal });
+    const verdict = await runPlan(reference, link, { kind: 'given', stimulus: [asRun(vectors)] }, options);
     if (verdict.error !== undefined) throw new RigError(verdict.error);
     return verdict.mismatch?.resource === mismatch.resource ? verdict.mismatch.cycle : undefined;
   };
-  const failing = await failingRun(reference, plan, mismatch);
+  const failing = await failingRun(reference, plan, mismatch, options);
   const cycle = await failsAt(failing);
   return cycle === undefined ? undefined : asRun(await shrink(failing.slice(0, cycle + 1), failsAt));
 }
 
 /** The vectors from the last reset to the mismatch. */
-async function failingRun(reference: Reference, plan: Plan, { run, cycle }: Mismatch): Promise<Vector[]> {
+async function failingRun(
+  reference: Reference,
+  plan: Plan,
+  { run, cycle }: Mismatch,
+  options: PlanOptions,
+): Promise<Vector[]> {
   const streamed = plan.kind === 'soak' ? { kind: 'random' as const, seed: plan.seed, cycles: cycle + 1 } : plan;
   const failing: Vector[] = [];
   let current = -1;
-  for await (const vectors of stimulusOf(reference, streamed)) {
+  for await (const vectors of stimulusOf(reference, streamed, options)) {
     for (const vector of vectors) {
       if (vector.first) current++;
       if (current === run && failing.push(vector) > cycle) return failing;

@@ -11,6 +11,7 @@ function perFigure<Limit extends z.ZodType>(limit: Limit): z.ZodObject<Record<Fi
 const amount = z.number().min(0);
 const share = z.string().regex(/^\d+(\.\d+)? ?%$/, 'must be an amount, or a share such as 5%.');
 const path = z.string().min(1);
+const value = z.union([z.string(), z.number(), z.bigint()]);
 
 /** What the suite sets for all specs, and an entry for its own. */
 const settings = {
@@ -31,7 +32,13 @@ const settings = {
 
 const entrySchema = z.strictObject({
   spec: path,
-  rtl: path.optional(),
+  rtl: z.union([path, z.array(path).min(1)]).optional(),
+  top: path.optional(),
+  params: z.record(z.string(), value).optional(),
+  defines: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
+  include: z.array(path).optional(),
+  map: z.record(z.string(), z.string()).optional(),
+  model: path.optional(),
   vectors: z.union([path, z.array(path)]).optional(),
   boards: z.array(path).min(1).optional(),
   ...settings,

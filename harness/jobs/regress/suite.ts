@@ -4,11 +4,12 @@ import { InputError, type Position } from '../../common/errors.js';
 import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { unknown } from '../../common/text/suggest.js';
+import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import type { Arch } from '../../controller/arch/names.js';
 import type { ToolchainChoice } from '../../fpga/tools/toolchain.js';
 import { boardGroupsOf, type BoardGroup } from './board-groups.js';
 import type { FigureBudget, Tolerance } from './limits.js';
-import { filesMatching, isInside, nameFrom, vectorsBeside, vectorsMatching } from './matching.js';
+import { filesMatching, isInside, nameFrom, rtlMatching, vectorsBeside, vectorsMatching } from './matching.js';
 import type { JobName } from './record.js';
 import { suiteSchema, type Entry, type SuiteFile } from './schema.js';
 import { byTitle } from './suite-run.js';
@@ -18,9 +19,9 @@ const DEFAULT_CYCLES = 10_000;
 export interface Job {
   readonly name: JobName;
   readonly group: BoardGroup;
+  /** A spec, or a Verilog file. */
   readonly spec: string;
-  readonly arch?: Arch;
-  readonly rtl?: string;
+  readonly design: ModuleOptions & { readonly arch?: Arch; readonly rtl?: readonly string[]; readonly model?: string };
   readonly vectors: readonly string[];
   readonly cycles: number;
   readonly soak?: { readonly cycles?: number; readonly seconds?: number };
@@ -42,7 +43,9 @@ export interface Suite {
 }
 
 /** One spec of an entry, with absolute paths. */
-interface SuiteSpec extends Pick<Job, 'spec' | 'rtl' | 'vectors' | 'inputError'> {
+interface SuiteSpec extends Pick<Job, 'spec' | 'vectors' | 'inputError'> {
+  readonly rtl?: readonly string[];
+  readonly model?: string;
   readonly entry: Entry;
   readonly at: Position;
 }
@@ -67,7 +70,7 @@ export async function loadSuite(file: string, out: string): Promise<Suite> {
       for (const [key, { spec }] of subjects) if (left.includes(spec)) subjects.delete(key);
     } else {
       const found = await subjectsOf(entry, document.at(['specs', index]), folder, isSpec);
-      for (const subject of found) subjects.set(JSON.stringify([subject.spec, subject.rtl]), subject);
+      for (const subject of found) subjects.set(JSON.stringify([subject.spec, subject.rtl, variantOf(entry)]), subject);
     }
   }
   if (subjects.size === 0) throw new InputError('the suite leaves no spec to run.', document.at(['specs']));
@@ -96,12 +99,14 @@ async function subjectsOf(
     const idle = patterns.find((_, index) => listed[index]?.length === 0);
     const named = (pattern: string): string => pattern.replaceAll('{name}', () => parse(spec).name);
     const vectors = [...new Set(entry.vectors === undefined ? await vectorsBeside(spec) : listed.flat())];
-    const rtl = entry.rtl && resolve(folder, named(entry.rtl));
+    const rtl = entry.rtl === undefined ? undefined : await rtlMatching([entry.rtl].flat().map(named), folder);
+    const model = entry.model && resolve(folder, named(entry.model));
     subjects.push({
       entry,
       at,
       spec,
       rtl,
+      model,
       vectors,
       inputError: idle === undefined ? undefined : nothingFor(named(idle)),
     });
@@ -110,13 +115,16 @@ async function subjectsOf(
 }
 
 function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGroup[], folder: string): Job[] {
-  const { entry, at, spec, rtl, vectors, inputError } = subject;
+  const { entry, at, spec, rtl, model, vectors, inputError } = subject;
   const { archs = ['multi' as const], cycles = DEFAULT_CYCLES, soak, area = true } = { ...suite, ...entry };
   const budget = { ...suite.budget, ...entry.budget };
   const tolerance = { ...suite.tolerance, ...entry.tolerance };
   const unmeasured = Object.keys({ ...budget, ...tolerance }).find((figure) => !area && figure !== 'coverage');
   if (unmeasured) throw new InputError(`a limit on ${unmeasured} cannot be checked with "area: false".`, at);
-  if (entry.rtl && entry.archs) throw new InputError('"rtl" takes the place of "archs". Give one of them.', at);
+  const isModule = rtl !== undefined || isVerilogFile(spec);
+  if (isModule && entry.archs) {
+    throw new InputError(`${rtl ? '"rtl"' : 'a Verilog file'} takes the place of "archs". Give one of them.`, at);
+  }
 
   const known = [...new Set(groups.map(({ board }) => board.name))];
   const stranger = entry.boards?.find((name) => !known.includes(name));
@@ -124,22 +132,40 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
 
   // Messages read better with paths from where the user is.
   const near = (path: string): string => (isInside('.', path) ? relative('.', path) : path);
-  const files = { spec: near(spec), rtl: rtl && near(rtl), vectors: vectors.map(near) };
+  const files = { spec: near(spec), vectors: vectors.map(near) };
+  const { top, params, defines, map, include = [] } = entry;
+  // A parameter may name a file, and that path starts from the suite's folder like any other.
+  const folders = isModule ? [...include, '.'].map((path) => near(resolve(folder, path)) || '.') : entry.include;
+  const design = { rtl: rtl?.map(near), model: model && near(model), top, params, defines, map, include: folders };
+  const moduleName = ['rtl', ...(rtl ?? []).map((file) => nameFrom(folder, file)), ...variantOf(entry)].join(' ');
   const common = { ...files, cycles, soak: soak || undefined, area, budget, tolerance, inputError };
   return groups
     .filter(({ board }) => entry.boards?.includes(board.name) ?? true)
     .flatMap((group) =>
-      (rtl ? [undefined] : [...new Set(archs)]).map((arch) => {
-        const design = { spec: nameFrom(folder, spec), arch: arch ?? `rtl ${nameFrom(folder, rtl ?? '')}` };
-        return { ...common, name: { ...design, board: group.name, target: group.target }, group, arch };
+      (isModule ? [undefined] : [...new Set(archs)]).map((arch) => {
+        const name = {
+          spec: nameFrom(folder, spec),
+          arch: arch ?? moduleName,
+          board: group.name,
+          target: group.target,
+        };
+        return { ...common, name, group, design: { ...design, arch } };
       }),
     );
+}
+
+/** What tells entries for the same files apart. */
+function variantOf({ top, params, defines }: Entry): string[] {
+  const settings = [...Object.entries(params ?? {}), ...Object.entries(defines ?? {})];
+  return [...(top === undefined ? [] : [top]), ...settings.map(([name, value]) => `${name}=${value}`)];
 }
 
 /** Of text as it is read, so that a checkout with other line ends gives the same. */
 async function fingerprintOf(suite: string, jobs: readonly Job[]): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify([suite, jobs.map(({ name }) => name)]));
-  for (const file of new Set(jobs.flatMap(({ spec, rtl, vectors }) => [spec, rtl ?? [], vectors].flat()))) {
+  for (const file of new Set(
+    jobs.flatMap(({ spec, design: { rtl = [], model = [] }, vectors }) => [spec, rtl, model, vectors].flat()),
+  )) {
     try {
       for await (const text of streamText(file)) hash.update(text);
     } catch {

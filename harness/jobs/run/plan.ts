@@ -30,7 +30,7 @@ export interface TraceOptions {
   readonly trace?: string;
 }
 
-interface PlanOptions extends TaskOptions, TraceOptions {
+export interface PlanOptions extends TaskOptions, TraceOptions {
   /** The design's, where it has names of its own that a vector file may use. */
   readonly ports?: Ports;
   /** What a trace must not overwrite. */

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { singleSource } from '../../../harness/fpga/dut.js';
+import { singleSource, standardDut } from '../../../harness/fpga/dut.js';
 import { readFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import Papa from 'papaparse';
@@ -50,7 +50,7 @@ test('toggles are those of the controller alone, under the seeded vectors', asyn
   const { netlist } = await placeAlone(await synthesise(singleSource(verilog, 'two')), await loadBoard('icestick'), 1);
   const levels = [...randomStimulus(ports.inputs.length, 1, 5000)].flat().map(({ inputs }) => inputs);
   const changes = levels.filter((level, cycle) => level !== (levels[cycle - 1] ?? 0n)).length;
-  const { togglesPerCycle, clockLoad } = await measureActivity(netlist, ports);
+  const { togglesPerCycle, clockLoad } = await measureActivity(netlist, standardDut(ports, verilog));
   expect(Math.abs(togglesPerCycle - (2 * changes) / 5000)).toBeLessThan(0.006);
   expect(clockLoad).toBe(2);
 });

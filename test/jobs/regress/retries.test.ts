@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { regress } from '../../../harness/jobs/regress/regress.js';
 import { attach } from '../../../harness/board/attach.js';
 import { example, scratch } from '../../support/files.js';
-import { pool, FAST, FAULTY_RTL, fourLoops } from '../../support/link.js';
+import { bench, FAST, FAULTY_RTL, onceOnly } from '../../support/link.js';
 
 // Virtual boards stand in for the boards at two ports.
 vi.mock('../../../harness/board/attach.js');
@@ -23,7 +23,7 @@ async function night(path, entry, connect) {
 
 test('a board that is unplugged in mid-run hands the rest of its job to a like one', async () => {
   const { exitCode, jobs } = await night(scratch(), {}, async (port) => {
-    const { board, connect } = await pool();
+    const { board, connect } = await bench();
     let bytes = 0;
     // The vector file and the directed vectors take fewer bytes than this, and the random run more.
     const toHost = (byte) => (port === './a' && ++bytes === 30_000 && queueMicrotask(() => board.unplug()), [byte]);
@@ -39,10 +39,9 @@ test('a board that is unplugged in mid-run hands the rest of its job to a like o
 });
 
 test('a mismatch that never comes again is still a failure, and keeps its waveform', async () => {
-  // These inputs choose the fault that strikes in cycle 300, once only.
+  // These inputs choose the fault that strikes in cycle 300.
   const path = scratch({ 'once.csv': `last0,last1,last2,last3\n${'0,0,1,0\n'.repeat(400)}`, 'faulty.v': FAULTY_RTL });
-  const { connect } = await pool(fourLoops, path('faulty.v'));
-  const { exitCode, jobs } = await night(path, { rtl: path('faulty.v'), vectors: path('once.csv') }, () => connect());
+  const { exitCode, jobs } = await night(path, { rtl: path('faulty.v'), vectors: path('once.csv') }, onceOnly);
   expect([exitCode, vi.mocked(attach).mock.calls.length]).toEqual([1, 1]);
   expect(jobs[0]).toMatchObject({
     mismatch: { cycle: 300 },

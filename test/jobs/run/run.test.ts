@@ -68,8 +68,11 @@ describe('a mismatch', () => {
   });
 
   test('is what a module gets that ignores en', async () => {
-    const result = await runSubject(fourLoops, { ...FAST, rtl: faulty(), cycles: 100, seed: seedFor('ignores en') });
-    expect(result.result).toBe('mismatch');
+    const [run] = randomStimulus(4, seedFor('ignores en'), 30);
+    const vectors = [run.map((vector, cycle) => ({ ...vector, rst: false, en: cycle !== 20 }))];
+    const result = await runSubject(fourLoops, { ...FAST, rtl: faulty(), vectors });
+    expect(result.mismatch?.cycle).toBe(21);
+    expect(formatRun(result)).toContain('Cycle 20 had en low, and with en low nothing may move.');
   });
 
   test('in a later run counts its cycle from that reset', async () => {

@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { expect, test } from 'vitest';
+import { Command } from '../../../harness/board/link/protocol.js';
 import { formatRun } from '../../../harness/jobs/run/format.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { fold, formatSignature } from '../../../harness/vectors/signature.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { scratch } from '../../support/files.js';
-import { bench, FAULTY_RTL, fourLoops, seedFor } from '../../support/link.js';
+import { bench, flakyLink, onceOnly, FAULTY_RTL, fourLoops, seedFor } from '../../support/link.js';
 
 const faulty = () => bench(fourLoops, scratch({ 'faulty.v': FAULTY_RTL })('faulty.v'));
 const soak = (fault: Parameters<typeof seedFor>[0], cycles = 140_000) =>
@@ -62,8 +63,10 @@ test('a fault in the last cycle is seen, and one just after it is not', async ()
 });
 
 test('a fault that needs the full clock rate is still traced to its cycle', async () => {
-  const link = await (await faulty()).connect();
-  const plan = soak('cycle 700, at full rate only', 2000);
+  const link = await flakyLink((requests) =>
+    requests.some(({ command, count }) => command === Command.soak && count > 512),
+  );
+  const plan = soak('cycle 700', 2000);
   expect((await runPlan(specReference(fourLoops), link, { ...plan, kind: 'random' })).result).toBe('pass');
   const { mismatch } = await runPlan(specReference(fourLoops), link, plan);
   expect(mismatch).toMatchObject({ cycle: 700, resource: 'r3' });
@@ -71,11 +74,7 @@ test('a fault that needs the full clock rate is still traced to its cycle', asyn
 });
 
 test('a fault that does not repeat is intermittent, never a pass', async () => {
-  const verdict = await runPlan(
-    specReference(fourLoops),
-    await (await faulty()).connect(),
-    soak('cycle 300, once only'),
-  );
+  const verdict = await runPlan(specReference(fourLoops), await onceOnly(), soak('cycle 300'));
   expect(verdict).toMatchObject({ result: 'mismatch', intermittent: { block: 0, firstCycle: 0, cycles: 65_536 } });
   expect(verdict.mismatch).toBeUndefined();
   expect(formatRun(verdict)).toContain(
