@@ -1,10 +1,11 @@
 import { version } from '../common/package.js';
-import { maskOf, valueOf, type Port } from './ports.js';
+import { maskOf, valueOf, type ControlPort, type Port } from './ports.js';
 import type { Reference, RowLabel } from './reference.js';
 import { controlsOf, type CycleRecord, type TraceFormat } from './trace.js';
 
-/** The time of one cycle, so that a viewer's cursor shows the cycle of a run from reset, times ten. */
+/** Nanoseconds to a cycle, so that the time in a viewer is ten times the cycle's number. */
 const PERIOD = 10;
+const FIXED_NAMES = ['clk', 'run_start', 'cycle', 'mismatch', 'inputs', 'expected', 'actual', 'rows'];
 const BOARDS = { virtual: 'the virtual board, a simulation', serial: 'a board on a serial port' };
 
 interface Signal {
@@ -16,7 +17,7 @@ interface Signal {
 /** Signals that are parts of one number. */
 type Bus = readonly (Signal & { readonly mask: bigint; readonly field: Port })[];
 
-/** A value change dump (IEEE 1364, clause 18). With a `target` it has the board's words beside the reference's. */
+/** A value change dump (IEEE 1364, clause 18). With a `target` it has the board's outputs beside the reference's. */
 export function traceVcd(
   { ports, rows: labels }: Pick<Reference, 'ports' | 'rows'>,
   target?: keyof typeof BOARDS,
@@ -39,7 +40,7 @@ export function traceVcd(
       `$version mtrom ${version} $end`,
       `$comment One cycle is ${PERIOD} ns here, whatever the real clock.${target ? ` Actual is ${BOARDS[target]}.` : ''} $end`,
       '$timescale 1 ns $end',
-      `$scope module ${ports.name} $end`,
+      `$scope module ${identifier(ports.name)} $end`,
       ...[clk, ...(controls ?? []), start, number, ...(target ? [mismatch] : [])].map(declare),
       ...Object.entries({ inputs, expected, actual, rows }).flatMap(([name, signals]) => scope(name, signals)),
       '$upscope $end',
@@ -73,7 +74,7 @@ export function traceVcd(
 
   function body(cycles: readonly CycleRecord[]): string {
     const started = controls !== undefined;
-    controls ??= controlsOf(ports, cycles[0]).map((control) => ({ ...control, ...signal(control.name) }));
+    controls ??= controlsOf(ports, cycles[0]).map((control) => ({ ...control, ...signal(controlName(control)) }));
     return (started ? '' : header()) + cycles.map(cycleText).join('');
   }
   return { body, footer: () => `#${time ?? 0}\n` };
@@ -106,7 +107,17 @@ function scope(name: string, signals: readonly Signal[]): string[] {
 }
 
 function declare({ name, width, code }: Signal): string {
-  return `$var wire ${width} ${code} ${name}${width > 1 ? ` [${width - 1}:0]` : ''} $end`;
+  return `$var wire ${width} ${code} ${identifier(name)}${width > 1 ? ` [${width - 1}:0]` : ''} $end`;
+}
+
+/** Any other name is escaped as in Verilog, so that no reader takes a part of it for a keyword, a range or a scope. */
+function identifier(name: string): string {
+  return /^[A-Za-z_]\w*$/.test(name) ? name : `\\${name.replace(/^\\/, '').replace(/[\s\p{Cc}]/gu, '_') || '_'}`;
+}
+
+/** The module's name for its reset or enable, unless the dump uses that name for something else. */
+function controlName({ control, name, activeLow }: ControlPort): string {
+  return FIXED_NAMES.includes(name) ? `${control}${activeLow ? '_n' : ''}` : name;
 }
 
 /** Letters alone, since some readers take a code that starts with $ or # for a keyword or a time. */
@@ -114,7 +125,7 @@ function codeOf(index: number): string {
   return String.fromCharCode(65 + (index % 26)) + (index >= 26 ? codeOf(Math.floor(index / 26)) : '');
 }
 
-/** A row's name is any text, and a signal's is an identifier that no other in its scope has. */
+/** Turns the rows' names, which may be any text, into distinct identifiers. */
 function rowNames(rows: readonly RowLabel[]): string[] {
   const taken = new Set<string>();
   return rows.map((row) => {

@@ -81,6 +81,12 @@ test("Logisim's widths are read", async () => {
   expect(await sim(spec, 'logisim.txt')).toMatchObject({ code: 0, stdout: 'cycle,go,sel\n0,1,0\n1,0,10\n' });
 });
 
+test("mtrom's own VCD replays", async () => {
+  const vcd = scratch()('own.vcd');
+  const written = await mtrom(['sim', 'hs.yaml', '--vectors', 'reset_right.csv', '--vcd', vcd], { cwd });
+  expect(await sim('hs.yaml', vcd)).toEqual({ ...written, code: 0 });
+});
+
 const VCD = '$date today $end\n$var wire 1 ! done $end\n$enddefinitions $end\n#0\n1!\n';
 const read = (name: string) => readFileSync(name, 'utf8');
 test.for([

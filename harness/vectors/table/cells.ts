@@ -18,14 +18,17 @@ const SIMPLE_CELL = /^(?:[^"]*|\s*"[^"]*"\s*)$/;
 export function splitCells(line: string, delimiter: Delimiter): string[] | undefined {
   const cells = delimiter === ' ' ? line.trim().split(/\s+/) : line.split(delimiter);
   if (!line.includes('"')) return cells;
-  // Starting the CSV parser takes many times longer than a line, so it is left the lines that need it.
+  // The CSV parser is slow to start, so it gets only the lines that need it.
   if (cells.every((cell) => SIMPLE_CELL.test(cell))) return cells.map((cell) => cell.replaceAll('"', ''));
-  const { data, errors } = Papa.parse<string[]>(cells.map(hugQuote).join(delimiter), { delimiter, newline: '\n' });
+  const { data, errors } = Papa.parse<string[]>(cells.map(trimBeforeQuote).join(delimiter), {
+    delimiter,
+    newline: '\n',
+  });
   if (errors.length === 0) return data[0];
   return errors.every(({ code }) => code === 'MissingQuotes') ? undefined : cells;
 }
 
-function hugQuote(cell: string): string {
+function trimBeforeQuote(cell: string): string {
   return cell.replace(/^\s+"/, '"');
 }
 
@@ -34,7 +37,7 @@ export function withoutComment(cells: readonly string[], from: number): readonly
   for (let index = from; index < cells.length; index++) {
     const cell = cells[index] ?? '';
     const start = cell.search(/#|\/\//);
-    // Cutting a cell down to nothing would turn `#REF!` into "any value will do".
+    // `#REF!` in the last port's cell is no comment: an empty cell would match any value.
     if (start < 0 || (index === from && cell.slice(0, start).trim() === '')) continue;
     return [...cells.slice(0, index), cell.slice(0, start)];
   }

@@ -22,7 +22,10 @@ export function findHeader(lines: readonly string[], file: string, ports: Ports)
       if (!commented && isComment(text, delimiter)) continue;
       const names = text.replace(commented ? COMMENT_LINE : /\s(?:#|\/\/)\s.*/, '');
       const columns = match(splitCells(names, delimiter) ?? []);
-      const known = new Set(namesOf(columns, 'cycle', 'input', 'output')).size;
+      const named = new Set(namesOf(columns, 'cycle', 'input', 'output')).size;
+      // A design with no inputs may be driven by its reset and enable alone.
+      const onlyControls = ports.inputs.length === 0 && columns.every(({ kind }) => kind === 'rst' || kind === 'en');
+      const known = named === 0 && onlyControls && columns.length > 0 ? 0.25 : named;
       // NumPy and gnuplot put a # before the header. That counts only where there is no other.
       const score = commented ? (namesOf(columns, 'note', 'unknown').length > 0 ? 0 : known / (known + 1)) : known;
       if (score > bestScore) [best, bestScore] = [{ at: { file, line: index + 1 }, text, delimiter, columns }, score];
@@ -80,7 +83,8 @@ function checkNoCyclesAbove({ at, delimiter, columns }: Header, lines: readonly 
 
 function noHeader(lines: readonly string[], file: string, ports: Ports): InputError {
   const first = lines.findIndex((line) => line.trim() !== '' && !isComment(line, ','));
-  const example = ['cycle', ...portNames(ports.inputs)].join(',');
+  const names = portNames(ports.inputs.length > 0 ? ports.inputs : ports.outputs);
+  const example = ['cycle', ...names].join(',');
   if (first < 0) return new InputError(`there are no cycles. Write the header "${example}" and a line each.`, { file });
   if (/^(?:Time,)?logic(?:,logic)*$/.test(lines[first] ?? '')) {
     const remedy = 'Export it with `-O csv:label=channel`, and with one sample for each clock cycle.';
@@ -89,7 +93,7 @@ function noHeader(lines: readonly string[], file: string, ports: Ports): InputEr
       line: first + 1,
     });
   }
-  const hint = lines[first]?.split(/[,;\s|]+/, 100).map((name) => didYouMean(name, portNames(ports.inputs))) ?? [];
+  const hint = lines[first]?.split(/[,;\s|]+/, 100).map((name) => didYouMean(name, names)) ?? [];
   const message = `no header names the ports of ${ports.name}, as "${example}" would.${hint.find(Boolean) ?? ''}`;
   return new InputError(message, { file, line: first + 1 });
 }

@@ -1,11 +1,12 @@
 import { InputError } from '../../common/errors.js';
-import { maskOf, type Port } from '../ports.js';
+import type { Port } from '../ports.js';
 import { remembered } from '../remembered.js';
 import type { Vector } from '../vector.js';
 import { isComment, splitCells, withoutComment } from './cells.js';
 import { isSkipped, type Column } from './columns.js';
 import type { Header } from './header.js';
 import { clockAdvice } from './timing-columns.js';
+import type { KnownBits } from './unknown-digits.js';
 import { CellError, expectedReader, inputReader, readCycle, readBit } from './values.js';
 
 const MAX_QUOTE_LINES = 100;
@@ -19,8 +20,7 @@ export class LineReader {
   private readonly lastUsed: number;
   private readonly cycleColumn: number;
   private readonly inputs: { column: number; read: (cell: string) => bigint }[] = [];
-  private readonly outputs: { column: number; mask: bigint; read: (cell: string) => bigint | null }[] = [];
-  private readonly fullMask: bigint;
+  private readonly outputs: { column: number; read: (cell: string) => KnownBits }[] = [];
   private readonly controls: { column: number; kind: 'rst' | 'en'; read: (cell: string) => boolean }[] = [];
   private readonly clocks: { column: number; name: string; level?: string }[] = [];
 
@@ -39,10 +39,8 @@ export class LineReader {
         const read = remembered((cell: string) => readBit(named.name, cell.trim()) !== named.activeLow);
         this.controls.push({ column, kind: named.kind, read });
       }
-      if (named.kind !== 'output') continue;
-      this.outputs.push({ column, mask: maskOf(named.port), read: outputBits(named.port) });
+      if (named.kind === 'output') this.outputs.push({ column, read: outputBits(named.port) });
     }
-    this.fullMask = this.outputs.reduce((all, { mask }) => all | mask, 0n);
   }
 
   read(lines: readonly string[]): Vector[] {
@@ -64,7 +62,7 @@ export class LineReader {
     if (this.cycle < 0) throw new InputError('there are no cycles below the header.', this.header.at);
   }
 
-  /** Nothing for a line that is no cycle. */
+  /** Undefined for a line that is skipped, or that a quoted cell continues beyond. */
   private cellsOf(text: string): readonly string[] | undefined {
     const { delimiter, columns } = this.header;
     const continued = this.unfinished.length > 0;
@@ -99,11 +97,11 @@ export class LineReader {
     let inputs = 0n;
     for (const { column, read } of this.inputs) inputs |= read(cells[column] ?? '');
     let value = 0n;
-    let mask = this.fullMask;
+    let mask = 0n;
     for (const output of this.outputs) {
       const bits = output.read(cells[output.column] ?? '');
-      if (bits === null) mask ^= output.mask;
-      else value |= bits;
+      value |= bits.value;
+      mask |= bits.mask;
     }
     const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first, inputs };
     for (const { column, kind, read } of this.controls) vector[kind] = read(cells[column] ?? '');
@@ -146,10 +144,10 @@ function inputBits(port: Port): (cell: string) => bigint {
   return remembered((cell: string) => read(cell.trim()) << BigInt(port.offset));
 }
 
-function outputBits(port: Port): (cell: string) => bigint | null {
+function outputBits(port: Port): (cell: string) => KnownBits {
   const read = expectedReader(port);
   return remembered((cell: string) => {
-    const value = read(cell.trim());
-    return value === undefined ? null : value << BigInt(port.offset);
+    const { value, mask } = read(cell.trim());
+    return { value: value << BigInt(port.offset), mask: mask << BigInt(port.offset) };
   });
 }

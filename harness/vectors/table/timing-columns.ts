@@ -1,4 +1,4 @@
-// A line of a vector file is one clock cycle. Other tools' tables have columns which say that theirs are not.
+// A line of a vector file is one clock cycle. Some columns of other tools' tables show that their lines are not.
 import { InputError } from '../../common/errors.js';
 import { isComment, splitCells } from './cells.js';
 import { isSkipped } from './columns.js';
@@ -10,8 +10,8 @@ export const clockAdvice = (name: string): string =>
   `the column "${name}" is a clock, so the lines are not whole cycles. ${ONE_LINE_EACH}: keep those, and drop the column.`;
 
 /**
- * Refuses the skipped columns that plainly steer time, going by their names and by `lines`, the first below the header.
- * Gives the names of the rest that hold only numbers, and so might.
+ * Refuses a skipped column that is a clock, a reset, or a count of half cycles or of tests, going by its name and by
+ * `lines`, the first below the header. Gives the names of the other unknown columns of numbers, which may matter too.
  */
 export function checkSkippedColumns({ columns, delimiter, at }: Header, lines: readonly string[]): string[] {
   const table = lines.filter((line) => !isComment(line, delimiter)).map((line) => splitCells(line, delimiter) ?? []);

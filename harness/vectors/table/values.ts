@@ -1,6 +1,7 @@
 import { bareDigitsReader } from '../../common/text/digits.js';
 import { didYouMean } from '../../common/text/suggest.js';
 import type { Port } from '../ports.js';
+import { bareBinary, withUnknownDigits, type KnownBits } from './unknown-digits.js';
 
 /** A cell that cannot be read. The reader adds the file and the line. */
 export class CellError extends Error {}
@@ -20,8 +21,12 @@ export function readBit(name: string, cell: string): boolean {
 export function inputReader(port: Port): (cell: string) => bigint {
   if (port.width === 1) return (cell) => BigInt(readBit(port.name, cell));
   const read = expectedReader(port);
-  return (cell) =>
-    read(cell) ?? refuseCell(`the input ${port.name} is ${shown(cell)}. It needs a value in every cycle.`);
+  const allBits = (1n << BigInt(port.width)) - 1n;
+  return (cell) => {
+    const { value, mask } = read(cell);
+    if (mask === allBits) return value;
+    throw new CellError(`the input ${port.name} is ${shown(cell)}. It needs a value in every cycle.`);
+  };
 }
 
 export function readCycle(cell: string): number {
@@ -30,24 +35,58 @@ export function readCycle(cell: string): number {
   return Number(value);
 }
 
-/** A reader for the cells of one output's column. It gives undefined for a value that does not matter. */
-export function expectedReader({ name, width, ops }: Port): (cell: string) => bigint | undefined {
+/** A reader for the cells of one output's column. */
+export function expectedReader({ name, width, ops }: Port): (cell: string) => KnownBits {
   const bareNumber = bareDigitsReader(name, width);
+  const mask = (1n << BigInt(width)) - 1n;
+  const fits = ({ value }: KnownBits): boolean => value >> BigInt(width) === 0n;
+  let hasBareBinary = false;
 
   function op(cell: string): bigint | undefined {
     const alike = [...ops].filter(([op]) => op.toLowerCase() === cell.toLowerCase());
     return ops.get(cell) ?? (alike.length === 1 ? alike[0]?.[1] : undefined);
   }
 
-  return (cell) => {
-    const value = bareNumber(cell, refuseCell) ?? op(cell) ?? numberOf(name, cell);
-    if (value === undefined) {
-      if (/^(?:x*|-+|[–—])$/i.test(cell)) return undefined;
-      const remedy = didYouMean(cell, [...ops.keys()]) || ' Write hex as 0x1f, and x for any value.';
-      throw new CellError(`${name} is ${shown(cell)}, which is not a whole number or one of its ops.${remedy}`);
+  function negative(cell: string): bigint | undefined {
+    if (width === 1 || !/^[-−][1-9]\d*(?:_\d+)*(?:\.0)?$/.test(cell)) return undefined;
+    const value = -numberOf(name, cell.slice(1))!;
+    return BigInt.asIntN(width, value) === value ? BigInt.asUintN(width, value) : tooWide(cell);
+  }
+
+  function tooWide(cell: string): never {
+    refuseCell(`${name} is ${shown(cell)}, which does not fit its ${width} bit${width > 1 ? 's' : ''}.`);
+  }
+
+  /** `0x10` for 4 bits may be hex, or binary with an unknown digit. */
+  function hexOrBinary(cell: string, hex: KnownBits, binary: KnownBits): KnownBits {
+    const digits = cell.slice(2).replace(/^[0_]+/, '');
+    const hasUnknown = /[xz]/i.test(digits);
+    const isTooLong = hasUnknown ? digits.length > Math.ceil(width / 4) : !fits(hex);
+    if (isTooLong) return hasUnknown || hasBareBinary ? binary : hex;
+    if (!hasBareBinary || (hex.value === binary.value && !hasUnknown)) return hex;
+    refuseCell(`${name} is ${cell}, which may be hex or binary. Write 'h${cell.slice(2)} or 0b${cell}.`);
+  }
+
+  function bitsOf(cell: string): KnownBits | undefined {
+    // Verilog's %h pads with zeros to a digit for every four bits.
+    if (cell.length === Math.ceil(width / 4) && /^0+[1-9]\d+$/.test(cell) && /[2-9]/.test(cell)) {
+      refuseCell(`${name} is ${cell}, which may be hex or decimal. Write 0x${cell} or ${BigInt(cell)}.`);
     }
-    if (value >> BigInt(width) === 0n) return value;
-    throw new CellError(`${name} is ${shown(cell)}, which does not fit its ${width} bit${width > 1 ? 's' : ''}.`);
+    const named = bareNumber(cell, refuseCell) ?? op(cell);
+    const binary = bareBinary(cell, width);
+    const looksHex = /^0x./i.test(cell);
+    if (binary && !looksHex && /[01]/.test(cell)) hasBareBinary = true;
+    if (named !== undefined) return { value: named, mask };
+    const value = numberOf(name, cell) ?? negative(cell);
+    const bits = value === undefined ? withUnknownDigits(cell, width) : { value, mask };
+    return bits && binary && looksHex ? hexOrBinary(cell, bits, binary) : (bits ?? binary);
+  }
+
+  return (cell) => {
+    const bits = bitsOf(cell);
+    if (bits) return fits(bits) ? bits : tooWide(cell);
+    const remedy = didYouMean(cell, [...ops.keys()]) || ' Write hex as 0x1f, and x for any value.';
+    throw new CellError(`${name} is ${shown(cell)}, which is not a whole number or one of its ops.${remedy}`);
   };
 }
 

@@ -1,0 +1,133 @@
+// Chooses the scope of a dump that holds the design under test.
+import { InputError } from '../../common/errors.js';
+import { unknown } from '../../common/text/suggest.js';
+import { controlNamed, type Control } from '../control-names.js';
+import type { Port, Ports } from '../ports.js';
+import type { Definitions, Scope, Variable } from './definitions.js';
+import { findControl, findPorts, misfit, namesOf, type ControlSignal, type PortSignal } from './signals.js';
+
+/** The signals of one scope that make up a vector. */
+export interface Binding {
+  readonly scope: Scope;
+  readonly clk: ControlSignal;
+  readonly rst?: ControlSignal;
+  readonly en?: ControlSignal;
+  readonly inputs: readonly PortSignal[];
+  readonly outputs: readonly PortSignal[];
+  /** Only in mtrom's own dumps, which hold several runs. */
+  readonly runStart?: Variable;
+}
+
+interface Match extends Pick<Binding, 'scope' | 'inputs' | 'outputs'> {
+  readonly controls: Readonly<Record<Control, readonly ControlSignal[]>>;
+}
+
+export const CONTROL_WORDS: Readonly<Record<Control, string>> = { clk: 'clock', rst: 'reset', en: 'enable' };
+
+/** Tells the names of the variables that may matter. */
+export function wantedNames({ inputs, outputs, controls = [] }: Ports): (name: string) => boolean {
+  const names = new Set([...inputs, ...outputs, ...controls].flatMap(namesOf).map((name) => name.toLowerCase()));
+  return (name) => names.has(name.toLowerCase()) || name === 'run_start' || controlNamed(name) !== undefined;
+}
+
+/**
+ * The scopes that have the clock, all inputs and the most outputs, with the innermost first. Only their values can tell
+ * whether they are one instance seen from several levels.
+ */
+export function bindScopes(definitions: Definitions, ports: Ports, file: string, path?: string): Binding[] {
+  const { scopes, version, line } = definitions;
+  if (version.startsWith('mtrom ')) return [bindOwnDump(definitions, ports, file)];
+  const allowed = scopes.filter((scope) => path === undefined || scope.path === path);
+  if (allowed.length === 0) {
+    const paths = scopes.map((scope) => scope.path);
+    const message = path && paths.length > 0 && unknown('scope', path, paths);
+    throw new InputError(message || `no signal is named as a port of ${ports.name}, or as a clock.`, { file, line });
+  }
+  const matches = allowed.map((scope) => matchScope(scope, ports));
+  const hasAll = ({ controls, inputs }: Match): boolean =>
+    controls.clk.length > 0 && inputs.length === ports.inputs.length;
+  const complete = matches.filter(hasAll);
+  // With none complete, the closest one gives the most useful error.
+  const best = highest(complete.length > 0 ? complete : matches, (match) => match.inputs.length + match.outputs.length);
+  best.sort((a, b) => b.scope.depth - a.scope.depth);
+  const usable = best.filter((match) => !faultOf(match, ports, file));
+  if (usable.length === 0) throw faultOf(best[0]!, ports, file)!;
+  // A monitor beside the design may have all of its ports but the reset.
+  return usable.map(bind).sort((a, b) => Number(!a.rst) - Number(!b.rst));
+}
+
+function highest<Item>(items: readonly Item[], score: (item: Item) => number): Item[] {
+  const top = items.reduce((top, item) => Math.max(top, score(item)), 0);
+  return items.filter((item) => score(item) === top);
+}
+
+function matchScope(scope: Scope, ports: Ports): Match {
+  const inputs = findPorts(scope.variables, ports.inputs, ports);
+  const outputs = findPorts(scope.variables, ports.outputs, ports);
+  const taken = new Set([...inputs, ...outputs].map(({ parts }) => parts[0]!.name));
+  const others = scope.variables.filter(({ name }) => !taken.has(name));
+  const find = (control: Control): ControlSignal[] => {
+    const own = ports.controls?.find((each) => each.control === control);
+    // In a module that has no enable, a signal called `en` is an internal one.
+    return ports.controls && !own && control !== 'clk' ? [] : findControl(others, control, own);
+  };
+  return { scope, inputs, outputs, controls: { clk: find('clk'), rst: find('rst'), en: find('en') } };
+}
+
+/** See `traceVcd`. Its values change as the clock rises, so they are read before it falls. */
+function bindOwnDump({ scopes, line }: Definitions, ports: Ports, file: string): Binding {
+  const scope = scopes.find(({ depth }) => depth === 1);
+  const [clk, runStart] = ['clk', 'run_start'].map((name) => scope?.variables.find((each) => each.name === name));
+  if (!scope || !clk || !runStart) throw new InputError("this dump of mtrom's lacks clk or run_start.", { file, line });
+  const within = (name: string): Variable[] | undefined =>
+    scopes.find(({ path }) => path === `${scope.path}.${name}`)?.variables;
+  const others = scope.variables.filter((variable) => variable !== clk && variable !== runStart);
+  const find = (control: Control): ControlSignal[] =>
+    findControl(
+      others,
+      control,
+      ports.controls?.find((own) => own.control === control),
+    );
+  const match = {
+    scope,
+    inputs: findPorts(within('inputs') ?? [], ports.inputs, ports),
+    outputs: findPorts(within('actual') ?? within('expected') ?? [], ports.outputs, ports),
+    controls: { clk: [{ variable: clk, activeLow: true }], rst: find('rst'), en: find('en') },
+  };
+  const fault = faultOf(match, ports, file);
+  if (fault) throw fault;
+  return { ...bind(match), runStart };
+}
+
+function bind({ controls, ...signals }: Match): Binding {
+  return { ...signals, clk: controls.clk[0]!, rst: controls.rst[0], en: controls.en[0] };
+}
+
+function faultOf({ scope, controls, inputs, outputs }: Match, ports: Ports, file: string): InputError | undefined {
+  const at = { file, line: scope.line };
+  const where = scope.path === '' ? 'the dump' : `the scope ${scope.path}`;
+  const missing = absentNames(ports.inputs, inputs);
+  if (missing.length > 0) {
+    const inputs = `input${missing.length > 1 ? 's' : ''} ${missing.join(', ')}`;
+    return new InputError(`${where} has no signal for the ${inputs}. Dump all ports of ${ports.name}.`, at);
+  }
+  if (controls.clk.length === 0) {
+    const name = ports.controls?.find(({ control }) => control === 'clk')?.name ?? 'clk';
+    return new InputError(`${where} has no clock. Dump it under the name ${name}.`, at);
+  }
+  for (const signal of [...inputs, ...outputs]) {
+    const [cause, { name, line }] = [misfit(signal), signal.parts[0]!];
+    if (cause) return new InputError(`${name} in ${where} ${cause}.`, { file, line });
+  }
+  for (const control of ['clk', 'rst', 'en'] as const) {
+    const [first, second] = controls[control].map(({ variable }) => variable);
+    if (!first || !second) continue;
+    const both = `both ${first.name} and ${second.name} in ${where} may be the ${CONTROL_WORDS[control]}`;
+    return new InputError(`${both}. Call the right one ${control}, or dump only that.`, { file, line: second.line });
+  }
+  return undefined;
+}
+
+export function absentNames(ports: readonly Port[], found: readonly PortSignal[]): string[] {
+  return ports.filter((port) => !found.some((signal) => signal.port === port)).map(({ name }) => name);
+}

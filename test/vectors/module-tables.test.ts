@@ -1,0 +1,105 @@
+// CSV files for users' modules, which have wide inputs, any names, and outputs that may be unknown.
+import { expect, test } from 'vitest';
+import { formatTrace } from '../../harness/vectors/trace.js';
+import { traceCsv } from '../../harness/vectors/write-csv.js';
+import { scratch } from '../support/files.js';
+import { modulePorts, readAll } from '../support/vectors.js';
+
+const read = (text, ports) => readAll(scratch({ 'v.csv': text })('v.csv'), ports);
+const column = async (width, ...cells) =>
+  (await read(['q', ...cells].join('\n'), modulePorts({}, { q: width }))).shown.map((line) => line.slice(2));
+
+test.for([
+  [4, "4'b10x1", '10x1'],
+  [4, '0b10_z1', '10x1'],
+  [4, "4'b1??1", '1xx1'],
+  [4, '10X1', '10x1'],
+  [4, 'xx01', 'xx01'],
+  [4, '0x1x', '0x1x'],
+  [4, '0xxx', '0xxx'],
+  [4, '0xx', 'xxxx'],
+  [8, '0x1x', '0001xxxx'],
+  [6, '0xx5', 'xx0101'],
+  [6, "6'o7z", '111xxx'],
+  [8, "8'bx1", 'xxxxxxx1'],
+  [8, "4'bx1", '0000xxx1'],
+  [8, '0bx1', '000000x1'],
+  [8, "8'b1x", '0000001x'],
+  [3, '0x1', '001'],
+  ...['xxxx', 'X', 'z', 'xZ', "4'dx", "'hx", '-'].map((cell) => [4, cell, 'xxxx']),
+  [1, 'z', 'x'],
+  [4, '-1', '1111'],
+  [4, '-8', '1000'],
+  [70, '-2', `${'1'.repeat(69)}0`],
+])('for %i bits, %s expects %s', async ([width, cell, bits]) => {
+  expect(await column(width, cell)).toEqual([bits]);
+});
+
+test('0x10 is binary where it is too wide as hex and its column is in binary', async () => {
+  expect(await column(4, '0110', '0x10')).toEqual(['0110', '0x10']);
+});
+
+test.for([
+  [4, ['0x10'], /:2: q is "0x10", which does not fit/],
+  [8, ['00000001', '0x000010'], /:3: q is 0x000010, which may be hex or binary/],
+  [8, ['1x'], /:2: q is "1x", which is not a whole number/],
+  [8, ['1f'], /:2: q is "1f", .* Write hex as 0x1f/],
+  [16, ['0012'], /:2: q is 0012, which may be hex or decimal. Write 0x0012 or 12/],
+  [4, ['0b1x000'], /does not fit/],
+  [4, ["4'd1x"], /not a whole number/],
+  [4, ['-0101'], /not a whole number/],
+])('for %i bits, %j is refused', async ([width, cells, message]) => {
+  await expect(column(width, ...cells)).rejects.toThrow(message);
+});
+
+test('a wide input takes any number, and no unknown digit', async () => {
+  const ports = modulePorts({ go: 1, data: 4 }, {});
+  expect((await read('data,go\n0xa,1\n-3,0\n', ports)).shown).toEqual(['1 1010 >', '0 1101 >']);
+  await expect(read('data,go\n10x1,1\n', ports)).rejects.toThrow(':2: the input data is "10x1". It needs a value');
+});
+
+test.for(['cycle', 'Cycle', 'time', 'step', 'id', 'en', 'reset', 'a[0]', 'a,b', 'a+b'])(
+  'a port may be called %s',
+  async (name) => {
+    for (const [ports, shown] of [
+      [modulePorts({ [name]: 2 }, { q: 1 }), ['11 > 1', '01 > 0']],
+      [modulePorts({ q: 1 }, { [name]: 2 }), ['1 > 11', '0 > 01']],
+    ]) {
+      const written = await read(`"${name}",q\n3,1\n1,0\n`, ports);
+      expect(written).toMatchObject({ shown, warnings: [] });
+      expect(written.vectors[0].en ?? written.vectors[0].rst).toBeUndefined();
+      const cycles = written.vectors.map(({ inputs, expected }) => ({ cycle: 0, inputs, expected: expected.value }));
+      const replayed = await read(formatTrace(traceCsv(ports), cycles), ports);
+      expect(replayed.shown).toEqual(shown);
+      expect(replayed.vectors[1].first).toBe(true);
+    }
+  },
+);
+
+test('a port called a[1] is not taken for the one-bit port a', async () => {
+  expect((await read('a[1],a\n1,0\n', modulePorts({ 'a[1]': 1, a: 1 }, {}))).shown).toEqual(['1 0 >']);
+});
+
+test("the module's own reset and enable keep their polarity", async () => {
+  const ports = modulePorts({ d: 1 }, {}, [
+    { control: 'rst', name: 'clear', activeLow: true },
+    { control: 'en', name: 'stall', activeLow: true },
+  ]);
+  expect((await read('clear,stall,d\n0,0,1\n1,1,0\n', ports)).vectors).toMatchObject([
+    { rst: true, en: true },
+    { rst: false, en: false },
+  ]);
+});
+
+test('RESET# is the inverse of a port called reset', async () => {
+  const ports = modulePorts({ d: 1 }, {}, [{ control: 'rst', name: 'reset', activeLow: false }]);
+  expect((await read('RESET#,d\n0,1\n', ports)).vectors[0].rst).toBe(true);
+  expect((await read('RESET,d\n0,1\n', ports)).vectors[0].rst).toBe(false);
+});
+
+test('a module may have only outputs', async () => {
+  const ports = modulePorts({}, { count: 2 });
+  expect((await read('Counter\ncount\n0\nx\n2\n', ports)).shown).toEqual(['> 00', '> xx', '> 10']);
+  expect((await read('rst\n1\n0\n', ports)).vectors.map(({ rst }) => rst)).toEqual([true, false]);
+  await expect(read('cuont\n0\n', ports)).rejects.toThrow('as "cycle,count" would. Did you mean "count"?');
+});
