@@ -51,6 +51,8 @@ test.for([
   'always @(a) begin {t, z} = a; y <= t ^ z; $display(b); end',
   'localparam integer N = 2, M = 3; function integer f(input v); f = v; endfunction always @(a) y = f(a) + N + M;',
   'always @(posedge a or negedge b) y <= s;',
+  'always @(a) begin fetch; y = t; end task fetch; t = a; endtask',
+  'task copy(input v, output w); w = v; endtask always @(a) begin copy(a, t); y = t; end',
   'generate if (P) always @(a) y = a; else assign y = b; endgenerate',
   'endmodule module n(input a, output reg y); parameter b = 1; always @(a) y = a & b;',
   "`ifdef FORMAL\nassign y = 1'bx;\n`endif\n`define DELAY #1",

@@ -85,6 +85,8 @@ describe('controls', () => {
 
   test('go by their usual names', async () => {
     expect(controls(await read(dump(BOTH, withControls('rst_n', 'ce'))))).toEqual(['true true', 'false false']);
+    const unlisted = await read(dump(BOTH, withControls('rst', 'en')), { ...PORTS, controls: [] });
+    expect(controls(unlisted)).toEqual(['false true', 'true false']);
   });
 
   test("go by the module's names, and are none that it lacks", async () => {

@@ -7,6 +7,7 @@ const NO_SIGNAL = /^(?:parameter|localparam|function|automatic|typedef|enum)$/;
 /** `index` is that of the block's `always`. */
 export function incompleteLists(words: readonly string[]): { index: number; missing: string[] }[] {
   const found = [];
+  const tasks = assignedByTasks(words);
   let signals = new Set<string>();
   for (const [index, word] of words.entries()) {
     if (word === 'endmodule') signals = new Set();
@@ -16,11 +17,23 @@ export function incompleteLists(words: readonly string[]): { index: number; miss
     const list = words.slice(index + 2, start);
     // A macro may stand for anything.
     if (list.some((word) => /^(?:\*$|(?:pos|neg)?edge$|`)/.test(word))) continue;
-    const read = namesRead(words.slice(start, statementEnd(words, start)));
-    const missing = read.filter((name) => signals.has(name) && !list.includes(name));
+    const body = words.slice(start, statementEnd(words, start));
+    const { read, assigned } = accesses(body);
+    const own = new Set([...list, ...assigned, ...body.flatMap((word) => tasks.get(word) ?? [])]);
+    const missing = [...read].filter((name) => signals.has(name) && !own.has(name));
     if (missing.length > 0) found.push({ index, missing });
   }
   return found;
+}
+
+function assignedByTasks(words: readonly string[]): Map<string, string[]> {
+  const tasks = new Map<string, string[]>();
+  for (const [index, word] of words.entries()) {
+    if (word !== 'task') continue;
+    const task = words.slice(index + (words[index + 1] === 'automatic' ? 2 : 1), words.indexOf('endtask', index));
+    tasks.set(task[0] ?? '', [...accesses(task.slice(1)).assigned]);
+  }
+  return tasks;
 }
 
 /** Adds the names that a declaration lists from `index` on. */
@@ -49,8 +62,7 @@ function statementEnd(words: readonly string[], index: number): number {
   return index;
 }
 
-/** The names that a statement reads and does not itself assign. */
-function namesRead(words: readonly string[]): string[] {
+function accesses(words: readonly string[]): { read: Set<string>; assigned: Set<string> } {
   const inValue = assignedValues(words);
   const read = new Set<string>();
   const assigned = new Set<string>();
@@ -59,10 +71,13 @@ function namesRead(words: readonly string[]): string[] {
     if (word === '=' || (word === '<=' && !inValue[index] && inValue[index + 1])) {
       for (const name of targets(words, index - 1)) assigned.add(name);
     } else if (DECLARATION.test(word)) declare(words, index + 1, assigned);
-    else if (!inValue[index] && isTaskCall(words, index)) index = partner(words, index + 1);
-    else if (isName(word) && words[index - 1] !== '.') read.add(word);
+    else if (!inValue[index] && isTaskCall(words, index)) {
+      const end = partner(words, index + 1);
+      if (!word.startsWith('$')) for (const name of words.slice(index, end)) assigned.add(name);
+      index = end;
+    } else if (isName(word) && words[index - 1] !== '.') read.add(word);
   }
-  return [...read].filter((name) => !assigned.has(name));
+  return { read, assigned };
 }
 
 /** A task's arguments may be outputs, and those of `$display` are not synthesised. */

@@ -66,10 +66,11 @@ function matchScope(scope: Scope, ports: Ports): Match {
   const outputs = findPorts(scope.variables, ports.outputs, ports);
   const taken = new Set([...inputs, ...outputs].map(({ parts }) => parts[0]!.name));
   const others = scope.variables.filter(({ name }) => !taken.has(name));
+  const listsAllControls = ports.controls?.some(({ control }) => control === 'clk');
   const find = (control: Control): ControlSignal[] => {
     const own = ports.controls?.find((each) => each.control === control);
     // In a module that has no enable, a signal called `en` is an internal one.
-    return ports.controls && !own && control !== 'clk' ? [] : findControl(others, control, own);
+    return listsAllControls && !own ? [] : findControl(others, control, own);
   };
   return { scope, inputs, outputs, controls: { clk: find('clk'), rst: find('rst'), en: find('en') } };
 }
