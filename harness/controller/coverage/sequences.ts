@@ -21,6 +21,8 @@ export interface ConditionTarget extends Target {
 
 const MIN_QUIET_CYCLES = 4;
 const HOLD_TRIES = 4;
+/** What becomes of a token in a stall if both flip-flops of its move lack the enable, or the second, or the first. */
+const STALL_FAULTS = ['moved', 'copied', 'lost'] as const;
 
 /** Each flip-flop, with inputs that move its token. */
 export function flipFlopTargets(moves: Moves): MoveTarget[] {
@@ -93,12 +95,25 @@ export function stall(driver: Driver, targets: readonly Target[], several: boole
 
 /** A stall at each move, and then inputs that show a design in which the move, or half of it, went ahead. */
 export function stallAndPropagate(driver: Driver, targets: readonly MoveTarget[]): void {
-  driver.visit(targets, ({ guard, to }) => {
-    const inputs = stallCycles(driver, guard, driver.pilot.chance(2));
-    driver.faulty = [withToken(driver.marking, to), driver.stepper.step(driver.marking, inputs).next];
-    const { guards } = driver.moves;
-    driver.apply(driver.pilot.inputs(driver.pilot.prefer(ALWAYS, guards.not(guard))));
+  const { pilot } = driver;
+  // Inputs that show one fault may heal another, so where inputs have a say each fault gets a stall of its own.
+  const withFaults = targets.flatMap((target) =>
+    (target.guard === ALWAYS ? [STALL_FAULTS] : STALL_FAULTS.map((fault) => [fault])).map((faults) => ({
+      ...target,
+      faults,
+    })),
+  );
+  driver.visit(withFaults, ({ flipFlop, guard, to, faults }) => {
+    const inputs = stallCycles(driver, guard, pilot.chance(2));
+    const markings = {
+      moved: driver.stepper.step(driver.marking, inputs).next,
+      copied: withToken(driver.marking, to),
+      lost: new Map([...driver.marking].filter(([id]) => id !== flipFlop.id)),
+    };
+    driver.faulty = faults.map((fault) => markings[fault]);
     driver.propagate();
+    // Even with nothing to propagate, this keeps the stall apart from the next.
+    driver.apply(pilot.inputs());
   });
 }
 
