@@ -18,6 +18,8 @@ export interface ControlPort {
   readonly control: Control;
   readonly name: string;
   readonly activeLow: boolean;
+  /** Where a spec has the name too. It then means this only in a simulator's dump of the module. */
+  readonly shadowed?: boolean;
 }
 
 /** A design as stimulus and traces see it. The clock, `rst` and `en` are not among its inputs. */

@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import type { Controller } from '../../harness/controller/spec/model.js';
 import { portsOf } from '../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../harness/vectors/random.js';
+import { withStart } from '../../harness/vectors/start.js';
 import type { Stimulus } from '../../harness/vectors/vector.js';
 import { wholeNumber } from './options.js';
 import { inform } from './terminal.js';
@@ -28,7 +29,7 @@ export async function stimulusFor(controller: Controller, { vectors, cycles, see
   if (cycles !== undefined) return randomStimulus(controller.spec.inputs.length, seed, cycles);
   if (vectors === undefined)
     return (await import('../../harness/controller/coverage/directed.js')).directedStimulus(controller, seed);
-  return (await import('../../harness/vectors/read.js')).readVectors(vectors, portsOf(controller.spec), {
-    onProgress: inform,
-  });
+  const { readVectors } = await import('../../harness/vectors/read.js');
+  const task = { onProgress: inform };
+  return withStart(readVectors(vectors, portsOf(controller.spec), task), 'spec', task);
 }

@@ -44,7 +44,6 @@ test.for([
   [8, ['00000001', '0x000010'], /:3: q is 0x000010, which may be hex or binary/],
   [8, ['1x'], /:2: q is "1x", which is not a whole number/],
   [8, ['1f'], /:2: q is "1f", .* Write hex as 0x1f/],
-  [16, ['0012'], /:2: q is 0012, which may be hex or decimal. Write 0x0012 or 12/],
   [4, ['0b1x000'], /does not fit/],
   [4, ["4'd1x"], /not a whole number/],
   [4, ['-0101'], /not a whole number/],

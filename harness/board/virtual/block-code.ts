@@ -10,13 +10,14 @@ const MAX_LOADS = 5;
 /** Emits each LUT just before its first use. One with a single reader stays in a local, and the rest go to memory. */
 export function emitBlocks(
   blocks: readonly Block[],
+  gate: Net,
   luts: ReadonlyMap<Net, Lut>,
   sources: ReadonlyMap<Net, WasmExpr>,
   layout: MemoryLayout,
 ): { code: string[]; names: string[] } {
   const blockOf = new Map(blocks.flatMap((block) => block.luts.map((net) => [net, block])));
   const used = new Set<Net>();
-  const shared = new Set(blocks.flatMap(({ enables }) => enables));
+  const shared = new Set([gate, ...blocks.flatMap(({ enables }) => enables)]);
   for (const block of blocks) {
     for (const net of [
       ...block.luts.flatMap((lut) => luts.get(lut)!.inputs),
@@ -56,5 +57,6 @@ export function emitBlocks(
     for (const { reads, write } of actions) statements.push(...write(reads.map(valueOf)));
     return when(or(enables.map(valueOf)), statements);
   });
-  return { code, names };
+  const part = (gated: boolean): string[] => code.filter((_, index) => blocks[index]!.gated === gated);
+  return { code: [...part(false), when(valueOf(gate), part(true))], names };
 }

@@ -6,6 +6,7 @@ import { MemoryLayout } from '../../common/wasm/assemble.js';
 import { type WasmExpr, add, copy, get, load, locals, repeat, set, store, when } from '../../common/wasm/text.js';
 import { emitBlocks } from './block-code.js';
 import type { ChipCircuit } from './circuit.js';
+import { commonGate } from './gate.js';
 import { ramRead, ramWrite } from './ram-code.js';
 import { RAM_WORDS } from './ram.js';
 import { bankActions, banksOf, allocateBank } from './registers.js';
@@ -58,30 +59,42 @@ export function compile(circuit: ChipCircuit, driven: readonly Net[], watched: r
     code: group.flatMap(({ code }) => code),
   }));
 
-  const blocks = schedule(circuit.luts, [
+  const gate = commonGate(
+    circuit.luts,
+    byEnable.map(({ enable }) => enable),
+  );
+  const gateOpen = layout.reserve(1);
+  const sample = (net: Net, address: number): Action => ({
+    enable: gate.covers(net) ? gate.net : HIGH,
+    reads: [net],
+    write: ([level]) => [store(8, address, level!)],
+  });
+  const actions = [
     ...watched.map((net, index): Action => ({
       enable: HIGH,
       reads: [net],
       write: ([level]) => [store(8, outputs + index, level!, get('output'))],
     })),
-    ...byEnable.map(({ enable, enabled }): Action => ({
-      enable: HIGH,
-      reads: [enable],
-      write: ([level]) => [store(8, enabled, level!)],
-    })),
+    sample(gate.net, gateOpen),
+    ...byEnable.map(({ enable, enabled }) => sample(enable, enabled)),
     ...banks.flatMap(({ bank, state }) => bankActions(bank, state)),
     ...rams.map(({ ram, base, state }) => ramRead(ram, base, state, readMask)),
     ...writes,
-  ]);
+  ];
   const sources = new Map<Net, WasmExpr>([
     ...registers.flatMap(({ bits, present }) => bits.map((net, bit) => [net, load(8, present + bit)] as const)),
     ...driven.map((net, index) => [net, load(8, inputs + index, get('input'))] as const),
   ]);
-  const { code, names } = emitBlocks(blocks, circuit.luts, sources, layout);
+  const { code, names } = emitBlocks(schedule(circuit.luts, actions, gate), gate.net, circuit.luts, sources, layout);
+  const commit = (gated: boolean): string[] =>
+    byEnable
+      .filter(({ enable }) => gate.covers(enable) === gated)
+      .map(({ enabled, code }) => when(load(8, enabled), code));
 
   const clock = [
     ...code,
-    ...byEnable.map(({ enabled, code }) => when(load(8, enabled), code)),
+    ...commit(false),
+    when(load(8, gateOpen), commit(true)),
     set('input', add([get('input'), driven.length])),
     set('output', add([get('output'), watched.length])),
   ];

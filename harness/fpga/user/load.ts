@@ -7,6 +7,7 @@ import type { Dut } from '../dut.js';
 import { readModule, type Module } from '../netlist.js';
 import { synthesise } from '../synthesise.js';
 import type { ToolOptions } from '../tools/toolchain.js';
+import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';
 import { userSources } from './sources.js';
 import type { StagedFile } from './stage.js';
@@ -38,7 +39,7 @@ export async function loadUserDut(
   const clock = checkSynchronous(module, log, sources);
   const { ports, wiring, notes } = pairPorts(module, sources, clock, options.map, spec);
 
-  const warnings = [...synthesisWarnings(log, sources)];
+  const warnings = [...simulationWarnings(stage.verilog), ...synthesisWarnings(log, sources)];
   if (wiring.clk && isUsedAsData(module, wiring.clk.port)) {
     warnings.push(
       `${formatPosition(at)}: logic or an output reads ${wiring.clk.port}, and sees it as it is just before its edge.`,

@@ -102,9 +102,8 @@ export function pairPorts(
 
   const controls = CONTROLS.flatMap((control): ControlPort[] => {
     const pin = pins.get(control);
-    // Beside a spec, a column called rst or en means what the spec says.
-    if (!pin || (spec && known.includes(pin.port)) || module.ports[pin.port]!.bits.length > 1) return [];
-    return [{ control, name: pin.port, activeLow: pin.inverted }];
+    if (!pin || module.ports[pin.port]!.bits.length > 1) return [];
+    return [{ control, name: pin.port, activeLow: pin.inverted, shadowed: spec && known.includes(pin.port) }];
   });
   if (!spec) {
     const [inputs, outputs] = [rest('input').map(whole), rest('output').map(whole)];

@@ -5,6 +5,7 @@ import type { Link } from '../../board/link/link.js';
 import type { Build } from '../../fpga/bitstream.js';
 import type { UserDut } from '../../fpga/user/load.js';
 import type { Subject } from '../build.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
@@ -69,7 +70,7 @@ export async function keepJob(
   const { spec, ...design } = await keepDesign(failureFolder, job, dut);
   const given = run?.vectors;
   const isKept = given === failureFolder.pathOf(VECTORS);
-  const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await failureFolder.copy(given);
+  const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await keepVectors(failureFolder, given);
   for (const file of build ? [build.bitstream, ...build.logs] : []) await failureFolder.copy(file);
 
   const flags = { ...job.group.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
@@ -106,4 +107,10 @@ async function keepDesign(
     model: design.model && resolve(design.model),
     include: dut ? undefined : design.include?.map((path) => resolve(path)),
   };
+}
+
+/** Gives their new name, with the scope that the old one chose in a dump. */
+async function keepVectors(folder: FailureFolder, name: string): Promise<string> {
+  const file = vectorFilePath(name);
+  return (await folder.copy(file)) + name.slice(file.length);
 }

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 
 /** The absolute paths of the files that a pattern names, in one order everywhere. */
 export async function filesMatching(pattern: string, folder: string): Promise<string[]> {
@@ -24,7 +25,7 @@ export async function vectorsMatching(pattern: string, spec: string, folder: str
     folder,
     pattern.replaceAll('{name}', () => name),
   );
-  return isFile(plain)
+  return isFile(vectorFilePath(plain))
     ? [plain]
     : filesMatching(
         pattern.replaceAll('{name}', () => escapePath(name)),

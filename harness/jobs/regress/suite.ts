@@ -5,6 +5,7 @@ import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { unknown } from '../../common/text/suggest.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { Arch } from '../../controller/arch/names.js';
 import type { ToolchainChoice } from '../../fpga/tools/toolchain.js';
 import { boardGroupsOf, type BoardGroup } from './board-groups.js';
@@ -164,7 +165,9 @@ function variantOf({ top, params, defines }: Entry): string[] {
 async function fingerprintOf(suite: string, jobs: readonly Job[]): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify([suite, jobs.map(({ name }) => name)]));
   for (const file of new Set(
-    jobs.flatMap(({ spec, design: { rtl = [], model = [] }, vectors }) => [spec, rtl, model, vectors].flat()),
+    jobs.flatMap(({ spec, design: { rtl = [], model = [] }, vectors }) =>
+      [spec, rtl, model, vectors.map(vectorFilePath)].flat(),
+    ),
   )) {
     try {
       for await (const text of streamText(file)) hash.update(text);

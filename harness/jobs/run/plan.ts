@@ -1,5 +1,6 @@
 import type { Link } from '../../board/link/link.js';
-import { formatPosition } from '../../common/errors.js';
+import { withStart } from '../../vectors/start.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
@@ -7,7 +8,7 @@ import { randomStimulus } from '../../vectors/random.js';
 import { readVectors } from '../../vectors/read.js';
 import type { Reference } from '../../vectors/reference.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
-import type { Stimulus, Vector } from '../../vectors/vector.js';
+import type { Stimulus } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Verdict } from './result.js';
@@ -41,39 +42,17 @@ export function stimulusOf(reference: Reference, plan: StreamPlan, options: Plan
   const { ports = reference.ports } = options;
   switch (plan.kind) {
     case 'vectors':
-      return withStart(readVectors(plan.file, ports, options), reference, options);
+      return withStart(readVectors(plan.file, ports, options), reference.kind, options);
     case 'given':
-      return withStart(typeof plan.stimulus === 'function' ? plan.stimulus(ports) : plan.stimulus, reference, options);
+      return withStart(
+        typeof plan.stimulus === 'function' ? plan.stimulus(ports) : plan.stimulus,
+        reference.kind,
+        options,
+      );
     case 'random':
       return randomStimulus(widthOf(ports.inputs), plan.seed, plan.cycles);
     case 'directed':
       return reference.defaultStimulus(plan.seed);
-  }
-}
-
-/**
- * A spec and a model start from reset. Against vectors alone, a dump or a table that opens with a reset of its own is
- * played from power-on, so that the design sees no cycle that they lack.
- */
-async function* withStart(
-  stimulus: Stimulus,
-  { kind }: Reference,
-  task: TaskOptions,
-): AsyncGenerator<readonly Vector[]> {
-  const start = (vector: Vector): Vector => {
-    if (kind !== 'file') return { ...vector, powerOn: false };
-    if (vector.powerOn || !vector.rst) return vector;
-    const { expected } = vector;
-    if (expected)
-      task.onProgress?.(
-        `${formatPosition(expected.at)}: the first reset has yet to act here, so outputs are compared from the next line on`,
-      );
-    return { ...vector, powerOn: true, expected: undefined };
-  };
-  let started = false;
-  for await (const vectors of stimulus) {
-    yield started || !vectors[0] ? vectors : vectors.with(0, start(vectors[0]));
-    started ||= vectors.length > 0;
   }
 }
 
@@ -91,7 +70,7 @@ export async function runPlan(
   const { clock, target } = link.connection;
   const { vcd, trace } = options;
   const stimulus = describePlan(plan);
-  const inputs: OtherFiles = [stimulus.file, ...(options.inputFiles ?? [])];
+  const inputs: OtherFiles = [stimulus.file && vectorFilePath(stimulus.file), ...(options.inputFiles ?? [])];
   const [start, earlierRetries] = [clock.now(), link.statistics.retries];
   const traces: TraceFile[] = [];
   try {

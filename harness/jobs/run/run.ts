@@ -4,6 +4,7 @@ import type { Link } from '../../board/link/link.js';
 import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { checkVectors } from '../../vectors/read.js';
 import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
 import { planOf, type RunOptions } from './options.js';
@@ -27,7 +28,8 @@ export async function runSubject(subject: Subject, options: RunOptions = {}): Pr
   const target = await targetOf(options);
   const dut = await dutOf(subject, options, options);
   const { ports } = dut;
-  if (plan.kind === 'vectors' && isWorthCheckingFirst(plan.file)) await checkVectors(plan.file, ports, { signal });
+  if (plan.kind === 'vectors' && isWorthCheckingFirst(vectorFilePath(plan.file)))
+    await checkVectors(plan.file, ports, { signal });
   if (plan.kind === 'given' && typeof plan.stimulus === 'function') plan.stimulus(ports);
 
   const build = await buildBitstream(dut, target, options);

@@ -17,7 +17,9 @@ export const isSkipped = ({ kind }: Column): boolean => kind === 'note' || kind 
 /** Reads a header's cells. A port's name comes before `cycle` and the usual names of a clock, a reset and an enable. */
 export function columnMatcher(ports: Ports): (cells: readonly string[]) => Column[] {
   const columns: Column[] = [
-    ...(ports.controls ?? []).map(({ control, name, activeLow }): Column => ({ kind: control, name, activeLow })),
+    ...(ports.controls ?? [])
+      .filter(({ shadowed }) => !shadowed)
+      .map(({ control, name, activeLow }): Column => ({ kind: control, name, activeLow })),
     ...ports.inputs.map((port): Column => ({ kind: 'input', name: port.name, port })),
     ...ports.outputs.map((port): Column => ({ kind: 'output', name: port.name, port })),
   ];

@@ -68,10 +68,6 @@ export function expectedReader({ name, width, ops }: Port): (cell: string) => Kn
   }
 
   function bitsOf(cell: string): KnownBits | undefined {
-    // Verilog's %h pads with zeros to a digit for every four bits.
-    if (cell.length === Math.ceil(width / 4) && /^0+[1-9]\d+$/.test(cell) && /[2-9]/.test(cell)) {
-      refuseCell(`${name} is ${cell}, which may be hex or decimal. Write 0x${cell} or ${BigInt(cell)}.`);
-    }
     const named = bareNumber(cell, refuseCell) ?? op(cell);
     const binary = bareBinary(cell, width);
     const looksHex = /^0x./i.test(cell);

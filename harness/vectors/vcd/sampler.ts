@@ -35,6 +35,7 @@ export class Sampler {
   /** The step in which the reset was last asserted, and the line of its last change. */
   private resetStep = -1;
   private resetLine = 0;
+  private resetBeforeClock = false;
   private readonly probe: Probe;
   private readonly otherProbes: Probe[];
   private readonly reset: Waveform | undefined;
@@ -120,7 +121,7 @@ export class Sampler {
     if (rst) vector.rst = this.isAsserted(rst);
     if (en) vector.en = this.isAsserted(en);
     if (runStart) vector.first = this.waveformOf(runStart).before(step) === '1';
-    else if (vector.first) vector.powerOn = true;
+    else if (vector.first && !this.resetBeforeClock) vector.powerOn = true;
     const mask = this.outputMask ^ outputs.unknown;
     if (mask !== 0n) vector.expected = { value: outputs.value, mask, at: { file: this.options.file, line } };
 
@@ -158,7 +159,8 @@ export class Sampler {
     const asserted = !this.probe.binding.rst?.activeLow;
     const [was, is] = [reset.before(this.step), reset.value].map((value) => levelOf(value) === asserted);
     if (is && !was) this.resetStep = this.step;
-    if (was && !is && this.edge.step <= this.resetStep) {
+    if (was && !is && this.cycles === 0) this.resetBeforeClock = true;
+    else if (was && !is && this.edge.step <= this.resetStep) {
       this.warnOnce('pulse', 'a reset ends here that no clock edge has seen, so it is not replayed.', this.resetLine);
     }
   }

@@ -87,7 +87,7 @@ function bindOwnDump({ scopes, line }: Definitions, ports: Ports, file: string):
     findControl(
       others,
       control,
-      ports.controls?.find((own) => own.control === control),
+      ports.controls?.find((own) => own.control === control && !own.shadowed),
     );
   const match = {
     scope,

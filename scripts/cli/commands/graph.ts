@@ -4,6 +4,7 @@ import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { pictureOf } from '../../../harness/controller/coverage/picture.js';
 import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
+import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
 import { inform, print } from '../terminal.js';
 
@@ -28,5 +29,7 @@ async function run(file: string, flags: StimulusFlags & { output?: string }): Pr
     inform(formatCoverage(coverage.report()));
   }
   const picture = pictureOf(coverage.graph, stimulated ? coverage.uncovered : undefined);
-  await (flags.output === undefined ? print(picture) : writeOutput(flags.output, picture, [file, flags.vectors]));
+  await (flags.output === undefined
+    ? print(picture)
+    : writeOutput(flags.output, picture, [file, flags.vectors && vectorFilePath(flags.vectors)]));
 }

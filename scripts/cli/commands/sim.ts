@@ -11,6 +11,7 @@ import { soakReference } from '../../../harness/vectors/soak-reference.js';
 import { openTrace } from '../../../harness/vectors/trace.js';
 import { traceCsv } from '../../../harness/vectors/write-csv.js';
 import { traceVcd } from '../../../harness/vectors/write-vcd.js';
+import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
 import { inform, print } from '../terminal.js';
 
@@ -51,7 +52,10 @@ async function trace(spec: Spec, flags: Flags): Promise<void> {
   const vcd =
     flags.vcd === undefined
       ? undefined
-      : await openTrace(flags.vcd, traceVcd({ ports, rows: spec.rows }), [spec.file, flags.vectors]);
+      : await openTrace(flags.vcd, traceVcd({ ports, rows: spec.rows }), [
+          spec.file,
+          flags.vectors && vectorFilePath(flags.vectors),
+        ]);
   try {
     for await (const records of referenceTrace(controller, stimulus)) {
       await print(csv.body(records));

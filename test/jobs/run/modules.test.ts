@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { split } from 'shlex';
 import { describe, expect, test } from 'vitest';
 import { area, formatRun, run } from '../../../harness/index.js';
+import { loadModel } from '../../../harness/jobs/run/model.js';
 import { mtrom } from '../../support/cli.js';
 import { fixture, scratch } from '../../support/files.js';
 import { FAST } from '../../support/link.js';
@@ -11,7 +12,7 @@ import { testWith } from '../../support/tools.js';
 const ACCUMULATOR = fixture('modules/accumulator.v');
 const MODEL = fixture('modules/accumulator.ts');
 const FLAGS = ['--board', FAST.board, '--baud', `${FAST.baud}`];
-const modelWith = (from, to) => scratch({ 'm.ts': readFileSync(MODEL, 'utf8').replace(from, to) })('m.ts');
+const modelWith = (from, to) => scratch({ 'm.mts': readFileSync(MODEL, 'utf8').replace(from, to) })('m.mts');
 
 testWith('iverilog', 'vvp')("every kind of state keeps to Icarus's dump of its test bench", async () => {
   const [path, design] = [scratch(), fixture('modules/every_kind.v')];
@@ -60,8 +61,8 @@ describe('against a model', () => {
     ['full:', 'ful:', 'unknown output "ful". Did you mean "full"?'],
     ['  step(', '  async step(', 'cannot be async'],
     ['BigInt.asUintN(8, sum + x)', 'sum + x', /sum must be a whole number that fits 8 bits/],
-    ['if (en)', 'if (nothing)', /m\.ts:9: in cycle 0 of the model, nothing is not defined/],
-    ['let sum', 'let let', /m\.ts:1: cannot load the model/],
+    ['if (en)', 'if (nothing)', /m\.mts:9: in cycle 0 of the model, nothing is not defined/],
+    ['let sum', 'let let', /m\.mts:1: cannot load the model/],
     ['export default', 'export const model =', 'the default export'],
   ])('one that has $1 is refused', async ([from, to, message]) => {
     const running = run(ACCUMULATOR, { ...FAST, model: modelWith(from, to), cycles: 100 });
@@ -128,4 +129,26 @@ test('a suite takes a module by itself, and keeps what repeats its failure', asy
   ]);
   const again = await mtrom(split(bad.kept.command).slice(1), { cwd: path(`reports/${bad.kept.folder}`) });
   expect([again.code, again.stdout]).toEqual([1, expect.stringContaining('expected 3, but the board gave 2')]);
+});
+
+test('a model loads outside a package of ES modules too', async () => {
+  const path = scratch({
+    'a.ts': readFileSync(MODEL),
+    'b.js': 'module.exports = { reset() {}, step: () => ({ q: 1 }) };',
+  });
+  expect((await loadModel(path('a.ts'))).step({})).toEqual({ sum: 0n, full: false });
+  expect((await loadModel(path('b.js'))).step({})).toEqual({ q: 1 });
+});
+
+test('a dump whose reset ends before its first clock edge starts from reset', async () => {
+  const signals = ['1 c clk', '1 r rst', '4 q q'].map((signal) => `$var wire ${signal} $end`).join('\n');
+  const path = scratch({
+    'm.v':
+      'module m(input clk, rst, output reg [3:0] q); always @(posedge clk, posedge rst) q <= rst ? 5 : q + 1; endmodule',
+    'm.vcd': `$scope module tb $end\n${signals}\n$upscope $end $enddefinitions $end\n#0 0c 1r b101 q #1 0r #2 1c b110 q #3 0c #4 1c\n`,
+  });
+  expect(await run(path('m.v'), { ...FAST, vectors: `${path('m.vcd')}:tb` })).toMatchObject({
+    result: 'pass',
+    cycles: 2,
+  });
 });
