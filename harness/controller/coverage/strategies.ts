@@ -1,0 +1,125 @@
+// Strategies for guided simulation: one for each kind of cover point, and some that make faults visible.
+
+import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
+import {
+  isFlipFlop,
+  isGate,
+  scopesOf,
+  type PipelineIssue,
+  type ExplicitJoin,
+  type TokenGraph,
+} from '../graph/graph.js';
+import type { Moves } from '../graph/moves.js';
+import type { Course, Pilot } from '../graph/pilot.js';
+import type { Cycle, Marking } from '../graph/stepper.js';
+import { wasDelayed, type CyclePoint } from './points.js';
+
+/** Constrains the inputs of the next cycle. Gives nothing once it is finished, or no token can reach its goal. */
+export type Strategy = (marking: Marking, previous: Cycle | undefined) => Guard | undefined;
+
+const inReach = ({ distances }: Course, marking: Marking): boolean =>
+  [...marking.keys()].some((id) => distances.has(id));
+
+/** The cycles without progress after which a goal is given up: enough to pass every flip-flop and every counter. */
+export function timeoutFor({ nodes }: TokenGraph): number {
+  const flipFlops = nodes.filter(isFlipFlop).length;
+  const counts = nodes.reduce((sum, node) => sum + (node.kind === 'counter' ? node.limit : 0), 0);
+  return 500 + 4 * flipFlops + counts * Math.min(2 * flipFlops, 64);
+}
+
+export function along(course: Course, pilot: Pilot): Strategy {
+  return (marking) => (inReach(course, marking) ? pilot.follow(course, marking) : undefined);
+}
+
+export function strategyFor(point: CyclePoint, pilot: Pilot, guards: Guards): Strategy {
+  switch (point.kind) {
+    case 'rows':
+      return along(pilot.course([[point.flipFlop, ALWAYS]]), pilot);
+    case 'edges':
+      return along(pilot.toward([point.edge]), pilot);
+    case 'conditions':
+      return along(pilot.toward([point.probe]), pilot);
+    case 'joins':
+      return arrivalOrder(point.explicitJoin, point.last, pilot, guards);
+    case 'pipelines': {
+      const { issue, delayed } = point;
+      const [start, delay] = [along(pilot.toward(issue.starts), pilot), along(pilot.toward(issue.delays), pilot)];
+      return (marking, previous) => (delayed && !wasDelayed(issue, previous) ? delay : start)(marking, previous);
+    }
+  }
+}
+
+/** Leads to the nearest cycle in which some output is 1. */
+export function outputCourse(moves: Moves, pilot: Pilot): Course {
+  const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
+  const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);
+  return pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]);
+}
+
+/**
+ * One pass through a pipeline that starts a token only when the body is empty, as far as `when` allows. It tries to end
+ * after the sibling branches of a par, since their join would otherwise hide a pipeline that ends too early.
+ */
+export function oneTokenAtATime({ starts, delays }: PipelineIssue, { graph }: Moves, pilot: Pilot): Strategy {
+  const [start, delay] = [pilot.toward(starts), pilot.toward(delays)];
+  const around = scopesOf(starts[0]?.from.scope);
+  const pipeline = around.at(-1)?.step;
+  const siblings = graph.explicitJoins
+    .flatMap(({ arms }) => arms)
+    .filter(({ held: { scope } }) => around.some((outer) => outer.step === scope?.step && outer !== scope));
+  let entered = false;
+  return (marking) => {
+    const inside = [...marking.keys()].flatMap((id) =>
+      scopesOf(graph.nodes[id]?.scope).filter(({ step }) => step === pipeline),
+    );
+    if (entered ? inside.length === 0 : !inReach(start, marking)) return undefined;
+    entered = inside.length > 0;
+    const occupied = inside.some(({ branch }) => branch === 0);
+    const delayed = pilot.prefer(ALWAYS, occupied ? pilot.arrival(delay, marking) : ALWAYS);
+    // Random inputs may end the pipeline. Steering to another start keeps it going, and moves the siblings on.
+    const mayEnd = entered && pilot.chance(siblings.every(({ held }) => marking.has(held.id)) ? 3 : 32);
+    return mayEnd ? delayed : pilot.follow(start, marking, delayed);
+  };
+}
+
+/** Strategies that shift threads against each other: random inputs, and each arm of each join running on alone. */
+export function* skews({ graph, guards }: Moves, pilot: Pilot): Generator<Strategy> {
+  yield () => ALWAYS;
+  for (const explicitJoin of graph.explicitJoins) {
+    for (const arm of explicitJoin.arms.keys()) yield arrivalOrder(explicitJoin, arm, pilot, guards, 4);
+  }
+  yield () => ALWAYS;
+}
+
+/**
+ * Makes arm `last` arrive after the others, or without `last` all arms together. Late arms are held back until the rest
+ * are waiting and they can all arrive in one cycle. Then they are released, with a probability of 1 in `odds`.
+ */
+export function arrivalOrder(
+  { arms }: ExplicitJoin,
+  last: number | undefined,
+  pilot: Pilot,
+  guards: Guards,
+  odds = 1,
+): Strategy {
+  const plans = arms.map((arm, index) => ({
+    held: arm.held,
+    late: last === undefined || index === last,
+    course: pilot.towardArm(arm),
+  }));
+  return (marking) => {
+    const running = plans.filter(({ held }) => !marking.has(held.id));
+    if (!running.every(({ course }) => inReach(course, marking))) return undefined;
+    const late = running.filter((plan) => plan.late).map(({ course }) => pilot.arrival(course, marking));
+    const arrivedEarly = plans.some((plan) => plan.late && marking.has(plan.held.id));
+    const together = running.length > late.length ? NEVER : late.reduce((both, each) => guards.and(both, each), ALWAYS);
+    if (!arrivedEarly && together !== NEVER && pilot.chance(odds)) return together;
+    const heldBack = (arrivedEarly ? [] : late).reduce(
+      (guard, arrival) => pilot.prefer(guard, guards.not(arrival)),
+      ALWAYS,
+    );
+    // Now and then a late arm takes a longer path, in case the shortest cannot be held back.
+    const steered = running.filter((plan) => arrivedEarly || !plan.late || !pilot.chance(3));
+    return steered.reduce((guard, { course }) => pilot.follow(course, marking, guard), heldBack);
+  };
+}
