@@ -11,6 +11,7 @@ const COMMANDS = {
   graph: () => import('./commands/graph.js'),
   build: () => import('./commands/build.js'),
   run: () => import('./commands/run.js'),
+  prove: () => import('./commands/prove.js'),
   area: () => import('./commands/area.js'),
   regress: () => import('./commands/regress.js'),
   merge: () => import('./commands/merge.js'),

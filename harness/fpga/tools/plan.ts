@@ -9,7 +9,7 @@ import type { Tool, Toolchain } from './toolchain.js';
 
 const DEADLINE_SECONDS = 600;
 /** However many plans are under way, a tool has a core to itself while its deadline runs. */
-const onFreeCore = pLimit(availableParallelism());
+export const onFreeCore = pLimit(availableParallelism());
 
 export interface ToolStep {
   readonly tool: Tool;

@@ -1,0 +1,65 @@
+// ABC's property directed reachability (PDR). The WebAssembly Yosys has its ABC built in, so on either toolchain ABC is
+// reached through Yosys's `abc` pass, which is given one gate to map and a script that does the proof meanwhile.
+import { readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { TaskOptions } from '../../common/task.js';
+import { logOf } from '../tools/plan.js';
+import { ToolError, runJob } from '../tools/process.js';
+import type { Toolchain } from '../tools/toolchain.js';
+import type { Answer } from './answer.js';
+
+const GATE = 'module gate(input a, b, output y); assign y = a & b; endmodule\n';
+const STATUS = 'status.txt';
+
+/** `scorr` merges signals that it proves equal by induction. It keeps the inputs, so a counterexample still fits. */
+const SCRIPT = [
+  'write_blif gate.blif',
+  'read_aiger miter.aig',
+  'scorr',
+  'pdr -F 1000000',
+  `write_status ${STATUS}`,
+  'read_blif gate.blif',
+  'strash',
+  'map',
+];
+
+/** Given in line, with commas for spaces: the WebAssembly build crashes on a script file. */
+export const PDR_ARGS = ['-p', `read_verilog gate.v; simplemap; abc -script +${SCRIPT.join(';').replaceAll(' ', ',')}`];
+
+export interface PdrJob {
+  readonly aiger: Uint8Array;
+  readonly inputs: number;
+  /** An empty folder. */
+  readonly folder: string;
+  /** In seconds. */
+  readonly deadline: number;
+}
+
+/** ABC is given no time limit of its own, since it counts processor time and overruns it. Abort it to stop it. */
+export async function runPdr(job: PdrJob, toolchain: Toolchain, task: TaskOptions): Promise<Answer> {
+  const { aiger, inputs, folder, deadline } = job;
+  await writeFile(join(folder, 'gate.v'), GATE);
+  await writeFile(join(folder, 'miter.aig'), aiger);
+  const command = [...toolchain.command('yosys'), ...PDR_ARGS];
+  try {
+    const log = await runJob({ name: 'ABC', command, cwd: folder, log: logOf(folder, 'yosys'), deadline }, task);
+    return readPdr(log, await readFile(join(folder, STATUS), 'utf8').catch(() => ''), inputs);
+  } catch (error) {
+    if (!(error instanceof ToolError)) throw error;
+    // The last line names the log, which is not kept.
+    return { result: 'unknown', reason: error.message.split('\n').slice(0, -1).join('').replace(/\.$/, '') };
+  }
+}
+
+/** A proof counts only where both the log and the status file say so. */
+export function readPdr(log: string, status: string, inputs: number): Answer {
+  if (/^snl_UNSAT /.test(status) && /^ABC: Property proved\./m.test(log)) return { result: 'never', engine: 'pdr' };
+
+  // The last frame's number, the flip-flops' initial values, and then the inputs of frame after frame.
+  const [, last, digits = ''] = /^snl_SAT .* (\d+)\r?\n0*\r?\n([01]+)\s*$/.exec(status) ?? [];
+  const length = Number(last) + 1;
+  if (digits.length !== length * inputs) return { result: 'unknown', reason: 'ABC ended without an answer' };
+  const frame = (index: number): bigint =>
+    BigInt(`0b${[...digits.slice(index * inputs, (index + 1) * inputs)].reverse().join('')}`);
+  return { result: 'reached', engine: 'pdr', frames: Array.from({ length }, (_, index) => frame(index)) };
+}

@@ -1,0 +1,10 @@
+import { InputError } from '../../common/errors.js';
+
+/** In seconds. */
+export const DEFAULT_BUDGET = 60;
+const MAX_BUDGET = 1e6;
+
+export function checkBudget(seconds: number): void {
+  if (seconds > 0 && seconds <= MAX_BUDGET) return;
+  throw new InputError(`The budget must be a number of seconds above 0 and up to ${MAX_BUDGET}, not ${seconds}.`);
+}

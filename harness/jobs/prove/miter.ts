@@ -1,0 +1,46 @@
+// A miter: the spec and the design on the same inputs, with one output that is high when they differ.
+import { lower } from '../../controller/graph/lower.js';
+import type { Controller } from '../../controller/spec/model.js';
+import { Aig, HIGH, not, type Literal } from '../../fpga/formal/aig.js';
+import { netlistAig } from '../../fpga/formal/netlist-aig.js';
+import type { Module } from '../../fpga/netlist.js';
+import type { Vector } from '../../vectors/vector.js';
+import { graphAig } from './graph-aig.js';
+
+/** Its first frame is the reset that a board gives before cycle 0, whatever the inputs are. */
+export interface Miter {
+  readonly aig: Aig;
+  readonly differs: Literal;
+  /** The design's outputs. */
+  readonly actual: readonly Literal[];
+}
+
+export type Cycle = Required<Pick<Vector, 'rst' | 'en' | 'inputs'>>;
+
+/** A frame is the miter's inputs in one cycle, as a number. */
+export const frameOf = ({ rst, en, inputs }: Cycle): bigint => BigInt(rst) | (BigInt(en) << 1n) | (inputs << 2n);
+
+export const cycleOf = (frame: bigint): Cycle => ({
+  rst: (frame & 1n) > 0n,
+  en: (frame & 2n) > 0n,
+  inputs: frame >> 2n,
+});
+
+/** `module` comes from `pausable`. With `anyModule`, a cycle with `rst` high or `en` low is not compared. */
+export function buildMiter(controller: Controller, module: Module, anyModule: boolean): Miter {
+  const aig = new Aig();
+  const started = aig.flipFlop();
+  aig.setNext(started, HIGH);
+  const rst = aig.or(not(started), aig.input());
+  const en = aig.and(started, aig.input());
+  const inputs = module.ports.inputs!.bits.map(() => aig.and(started, aig.input()));
+
+  const expected = graphAig(aig, lower(controller), { rst, en, inputs });
+  const actual = netlistAig(aig, module, { rst, en, inputs });
+  const compared = anyModule ? aig.and(en, not(rst)) : started;
+  return {
+    aig,
+    actual,
+    differs: aig.and(compared, aig.any(expected.map((bit, index) => aig.xor(bit, actual[index]!)))),
+  };
+}

@@ -1,0 +1,123 @@
+// Sequential equivalence checking of a design's netlist against its spec, for all inputs, stalls and resets.
+import type { TaskOptions } from '../../common/task.js';
+import { writeOutput } from '../../common/text/write.js';
+import type { Controller } from '../../controller/spec/model.js';
+import { portsOf } from '../../controller/spec/ports.js';
+import type { Dut } from '../../fpga/dut.js';
+import { AigTooLarge, MAX_AIG_NODES } from '../../fpga/formal/aig.js';
+import type { Engine } from '../../fpga/formal/answer.js';
+import { modelCheck } from '../../fpga/formal/model-check.js';
+import { UnknownCell } from '../../fpga/formal/netlist-aig.js';
+import { readModule } from '../../fpga/netlist.js';
+import { pausable } from '../../fpga/pausable.js';
+import { synthesise } from '../../fpga/synthesise.js';
+import { findToolchain, type ToolOptions, type ToolVersions } from '../../fpga/tools/toolchain.js';
+import { valueOf } from '../../vectors/ports.js';
+import { formatTrace } from '../../vectors/trace.js';
+import type { Vector } from '../../vectors/vector.js';
+import { vectorCsv } from '../../vectors/write-csv.js';
+import { dutOf, rtlOf, type DutOptions } from '../build.js';
+import { DEFAULT_BUDGET, checkBudget } from './budget.js';
+import { buildMiter, type Miter } from './miter.js';
+import { confirm, simplify, type Difference } from './witness.js';
+
+export interface Proof extends Partial<Difference> {
+  readonly result: 'proven' | 'different' | 'unproven';
+  /** What gave the answer. */
+  readonly engine?: Engine;
+  /** One run that ends with the difference. Every vector has `rst` and `en`. */
+  readonly witness?: Vector[];
+  /** Why it is unproven. */
+  readonly reason?: string;
+}
+
+export interface ProveOptions extends DutOptions {
+  /** Seconds for the search. Synthesis does not count. */
+  readonly budget?: number;
+  /** Where there is a difference, this CSV file gets the vectors that show it. */
+  readonly witness?: string;
+}
+
+export interface ProveResult extends Omit<Proof, 'witness'> {
+  readonly name: string;
+  /** The user's files, or else the architecture that was generated. */
+  readonly rtl?: readonly string[];
+  readonly arch?: string;
+  readonly budget: number;
+  readonly tools: ToolVersions;
+  /** For each cycle: `rst`, `en` and the inputs by name, in decimal. */
+  readonly witness?: readonly Record<string, string>[];
+  readonly witnessFile?: string;
+}
+
+/** With `anyModule`, the outputs are the design's own affair in a cycle with `rst` high or `en` low. */
+export async function proveDut(
+  controller: Controller,
+  dut: Dut,
+  options: ToolOptions & { readonly anyModule: boolean; readonly seconds: number },
+  task: TaskOptions = {},
+): Promise<Proof> {
+  const { toolchain, anyModule, seconds } = options;
+  const { name } = dut.ports;
+  checkBudget(seconds);
+  const { netlist, top } = await synthesise(
+    dut.sources,
+    { toolchain, progress: `Synthesising ${name} with Yosys` },
+    task,
+  );
+  const module = pausable(await readModule(netlist, top), dut.wiring);
+  let miter: Miter;
+  try {
+    miter = buildMiter(controller, module, anyModule);
+  } catch (error) {
+    if (error instanceof UnknownCell) return unproven(`the prover has no model of the cell ${error.type}`);
+    if (!(error instanceof AigTooLarge)) throw error;
+    return unproven(`the design and its spec take more than ${MAX_AIG_NODES.toLocaleString('en')} gates`);
+  }
+
+  task.onProgress?.(`Proving ${name} equal to its spec, for up to ${seconds} s`);
+  const answer = await modelCheck(miter.aig, miter.differs, options, task);
+  if (answer.result === 'unknown') return unproven(answer.reason);
+  const { engine } = answer;
+  if (answer.result === 'never') {
+    // After a hazard the spec means nothing, whatever its gates go on to do.
+    return controller.proven
+      ? { result: 'proven', engine }
+      : unproven("it equals the spec's token graph, but the spec itself is not proven free of hazards");
+  }
+  const cycles = simplify(miter, answer.frames);
+  const difference = confirm(controller, miter, cycles, anyModule);
+  const witness = cycles.slice(0, difference.cycle + 1).map((cycle, index) => ({ first: index === 0, ...cycle }));
+  return { result: 'different', engine, ...difference, witness };
+}
+
+/** Proves the user's module, or else the generated controller. */
+export async function proveSubject(
+  controller: Controller,
+  options: ProveOptions = {},
+  task: TaskOptions = {},
+): Promise<ProveResult> {
+  const { budget = DEFAULT_BUDGET, toolchain, arch = 'multi', witness: witnessFile } = options;
+  checkBudget(budget);
+  const rtl = rtlOf(controller, options);
+  const anyModule = rtl.length > 0;
+  const dut = await dutOf(controller, options, task);
+  const { witness, ...proof } = await proveDut(controller, dut, { toolchain, anyModule, seconds: budget }, task);
+  const { versions: tools } = await findToolchain(toolchain, task);
+  const result = { ...proof, name: controller.spec.name, ...(anyModule ? { rtl } : { arch }), budget, tools };
+  if (!witness) return result;
+
+  const ports = portsOf(controller.spec);
+  if (witnessFile !== undefined) {
+    const inputFiles = [controller.spec.file, options.board, ...dut.files.map(({ path }) => path)];
+    await writeOutput(witnessFile, formatTrace(vectorCsv(ports), witness), inputFiles);
+  }
+  const byName = ({ rst, en, inputs }: Vector): Record<string, string> => ({
+    rst: rst ? '1' : '0',
+    en: en ? '1' : '0',
+    ...Object.fromEntries(ports.inputs.map((port) => [port.name, `${valueOf(port, inputs)}`])),
+  });
+  return { ...result, witness: witness.map(byName), witnessFile };
+}
+
+const unproven = (reason: string): Proof => ({ result: 'unproven', reason });
