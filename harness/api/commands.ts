@@ -12,6 +12,7 @@ import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
 import type { AreaReport } from '../jobs/area/report.js';
 import { loadSubject, type Subject } from '../jobs/build.js';
 import { controllerVerilog } from '../jobs/generate.js';
+import { proveSubject, type ProveOptions, type ProveResult } from '../jobs/prove/prove.js';
 import type { RunOptions as Options } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
 import { runSubject } from '../jobs/run/run.js';
@@ -67,6 +68,15 @@ export async function run(spec: string | SpecDefinition, options: RunOptions = {
   const { vectors } = options;
   const stimulus = typeof vectors === 'object' ? (ports: Ports) => [vectorsOf(ports, vectors)] : vectors;
   return runSubject(await subjectOf(spec, options), { ...options, vectors: stimulus });
+}
+
+/** A difference, and no answer within the budget, are results. */
+export async function prove(
+  spec: string | SpecDefinition,
+  options: ProveOptions & TaskOptions = {},
+): Promise<ProveResult> {
+  checkOptions(options);
+  return proveSubject(elaborate(await specOf(spec), options), options, options);
 }
 
 export async function area(

@@ -21,7 +21,7 @@ export interface OpenOptions extends BuildOptions, RigOptions, TaskOptions {}
 type Outputs = Record<string, bigint>;
 
 /** A design on a board, whose time moves only when it is stepped. It starts from reset, with all inputs at 0. */
-export interface Driver {
+export interface BoardDriver {
   /** `virtual` is a simulation. */
   readonly target: 'virtual' | 'serial';
   /** The clock edges since the last reset. */
@@ -45,7 +45,7 @@ export interface Driver {
 const BATCH = 4096;
 
 /** Builds a design, gets it onto a board, and holds the board until `close`. */
-export async function open(spec: string | SpecDefinition, options: OpenOptions = {}): Promise<Driver> {
+export async function open(spec: string | SpecDefinition, options: OpenOptions = {}): Promise<BoardDriver> {
   checkOptions(options);
   checkRigOptions(options);
   const build = await buildSubject(await subjectOf(spec, options), options, options);
@@ -57,8 +57,8 @@ export async function open(spec: string | SpecDefinition, options: OpenOptions =
   return driver;
 }
 
-class LinkDriver implements Driver {
-  readonly target: Driver['target'];
+class LinkDriver implements BoardDriver {
+  readonly target: BoardDriver['target'];
   cycle = 0;
   private held: Omit<Vector, 'first'> = { inputs: 0n };
   private busy = false;
@@ -92,7 +92,7 @@ class LinkDriver implements Driver {
     return this.step(0);
   }
 
-  async waitFor(output: string, options: Parameters<Driver['waitFor']>[1]): Promise<number> {
+  async waitFor(output: string, options: Parameters<BoardDriver['waitFor']>[1]): Promise<number> {
     const port = this.ports.outputs.find(({ name }) => name === output);
     if (!port)
       throw new InputError(

@@ -1,7 +1,7 @@
 import { formatRun } from '../jobs/run/format.js';
 import type { RunResult } from '../jobs/run/result.js';
 import { run } from './commands.js';
-import { open, type Driver, type OpenOptions } from './driver.js';
+import { open, type BoardDriver, type OpenOptions } from './driver.js';
 
 export interface TestBoard {
   /** The package's `run`, on this test's board. */
@@ -19,7 +19,7 @@ export async function withTestBoard(signal: AbortSignal, use: (board: TestBoard)
     programmer: setting('PROGRAMMER'),
     signal,
   });
-  const drivers: Driver[] = [];
+  const drivers: BoardDriver[] = [];
   await use({
     run: (spec, options) => run(spec, { ...rig(), ...options }),
     async open(spec, options) {

@@ -4,3 +4,19 @@ export interface TaskOptions {
   /** Gets one line for each thing worth telling a person who waits. */
   readonly onProgress?: (message: string) => void;
 }
+
+/** `Promise.all`, where the first failure stops the rest, so that no tool goes on running after it. */
+export async function allOrNone<Work extends readonly unknown[]>(
+  { signal, onProgress }: TaskOptions,
+  start: (task: TaskOptions) => Work,
+): Promise<{ -readonly [Index in keyof Work]: Awaited<Work[Index]> }> {
+  const failed = new AbortController();
+  try {
+    return await Promise.all(
+      start({ onProgress, signal: signal ? AbortSignal.any([signal, failed.signal]) : failed.signal }),
+    );
+  } catch (error) {
+    failed.abort();
+    throw error;
+  }
+}

@@ -6,11 +6,11 @@ import { checkBaud } from './boards/baud.js';
 import type { Board } from './boards/board.js';
 import type { Dut } from './dut.js';
 import { readModule, type Module } from './netlist.js';
+import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
 import { pausable } from './pausable.js';
+import { linkShell, shellSources } from './shell.js';
 import { synthesise } from './synthesise.js';
 import { hashOf } from './tools/cache.js';
-import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
-import { linkShell, shellSources } from './shell.js';
 import { execute, fingerprint, logOf, type ToolPlan } from './tools/plan.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './tools/toolchain.js';
 

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../common/errors.js';
-import type { Sources } from './dut.js';
 import type { TaskOptions } from '../common/task.js';
+import type { Sources } from './dut.js';
 import { readModule } from './netlist.js';
 import { execute, logOf, type ToolPlan } from './tools/plan.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './tools/toolchain.js';

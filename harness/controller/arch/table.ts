@@ -1,5 +1,4 @@
 // Subset construction: each reachable marking of the token graph becomes one state of a deterministic Mealy machine.
-import { MAX_STATES } from './cost-model.js';
 import { DesignError } from '../../common/errors.js';
 import { groups } from '../../common/lists.js';
 import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
@@ -10,6 +9,7 @@ import type { Holds } from '../reference/machine.js';
 import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
 import type { SpecPorts } from '../spec/ports.js';
 import { signalName } from '../verilog/gates.js';
+import { MAX_STATES } from './cost-model.js';
 import { simplified } from './cubes.js';
 
 /** A transition: under `when`, whose BDD is `guard`, the state drives `word` and goes to state `to`. */

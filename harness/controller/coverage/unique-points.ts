@@ -6,11 +6,11 @@ import { NEVER, type Guard } from '../graph/bdd.js';
 import { isFlipFlop } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Spec, TableLine, TableSpec } from '../spec/model.js';
+import { linesByState } from '../spec/walk.js';
 import { booleanDifference, inputsOf } from './conditions.js';
 import type { Target } from './driver.js';
 import type { PointOf } from './points.js';
 import type { ConditionTarget } from './sequences.js';
-import { linesByState } from '../spec/walk.js';
 
 /**
  * Overlapping lines of a KISS2 table hide each other's faults. A line's unique true points are the inputs with which

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readModule } from '../../fpga/netlist.js';
 import type { Dut, Pin } from '../../fpga/dut.js';
+import { readModule } from '../../fpga/netlist.js';
 import { PROBE, inputBitName, withInputPorts } from '../../fpga/probes.js';
 import { inWorkFolder } from '../../fpga/tools/cache.js';
 import { bitOf, valueOf, widthOf } from '../../vectors/ports.js';

@@ -1,12 +1,12 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
-import type { TaskOptions } from '../../common/task.js';
+import { allOrNone, type TaskOptions } from '../../common/task.js';
 import { ARCHS, type Arch } from '../../controller/arch/names.js';
-import type { ModuleOptions } from '../../fpga/user/options.js';
-import { dutOf, fileOf, rtlOf, type DutOptions, type Subject } from '../build.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
 import { findToolchain } from '../../fpga/tools/toolchain.js';
+import type { ModuleOptions } from '../../fpga/user/options.js';
+import { dutOf, fileOf, rtlOf, type DutOptions, type Subject } from '../build.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
 import { measureDut, problemOf, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
@@ -53,22 +53,19 @@ export async function measureArea(
       arch,
     })),
   );
-  const failed = new AbortController();
-  const signal = task.signal ? AbortSignal.any([task.signal, failed.signal]) : failed.signal;
-  try {
-    const designs = await pLimit(availableParallelism()).map(jobs, ({ subject, arch }, index) => {
-      signal.throwIfAborted();
-      task.onProgress?.(
-        `Measuring ${typeof subject === 'string' ? subject : subject.spec.name}${arch ? ` as ${arch}` : ''} (${index + 1} of ${jobs.length})`,
-      );
-      return measureDesign({ subject, arch }, board, options, { ...task, signal });
-    });
-    const method = { tools: versions, seeds: seedList(options.seeds), stimulus: ACTIVITY_STIMULUS };
-    return { board: board.name, device: board.device, ...method, designs };
-  } catch (error) {
-    failed.abort();
-    throw error;
-  }
+  const limit = pLimit(availableParallelism());
+  const designs = await allOrNone(task, (shared) =>
+    jobs.map(({ subject, arch }, index) =>
+      limit(() => {
+        shared.signal?.throwIfAborted();
+        const name = typeof subject === 'string' ? subject : subject.spec.name;
+        task.onProgress?.(`Measuring ${name}${arch ? ` as ${arch}` : ''} (${index + 1} of ${jobs.length})`);
+        return measureDesign({ subject, arch }, board, options, shared);
+      }),
+    ),
+  );
+  const method = { tools: versions, seeds: seedList(options.seeds), stimulus: ACTIVITY_STIMULUS };
+  return { board: board.name, device: board.device, ...method, designs };
 }
 
 async function measureDesign(

@@ -8,10 +8,14 @@ import { DesignError, InputError, messageOf, MtromError, RigError } from '../../
 import { version } from '../../common/package.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
+import type { Controller } from '../../controller/spec/model.js';
 import { buildBitstream, type Build } from '../../fpga/bitstream.js';
+import type { UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { measureDut } from '../area/measure-dut.js';
 import { dutOf, loadSubject } from '../build.js';
+import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
+import { proveDut, type Proof } from '../prove/prove.js';
 import { formatRun } from '../run/format.js';
 import type { RunOptions } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
@@ -44,6 +48,7 @@ export interface JobContext {
 interface Built {
   readonly build: Build;
   readonly reference: Reference;
+  readonly proof?: Proof;
 }
 
 /** One job from its spec to its record. Whatever goes wrong becomes a problem in the record, and is not thrown. */
@@ -67,7 +72,7 @@ export class JobRun {
       const onRetry = (fault: RigError): void => this.noteRetry(fault);
       const retries = { on: RigError, attempts: context.suite.retries + 1, onRetry, signal: context.signal };
       const built = await context.builders(() => this.timed(() => retry(() => this.build(), retries)));
-      const plans = plansOf(job, context.seed, built.reference);
+      const plans = plansOf(job, context.seed, built);
       const test = (link: Link, rig: RigOptions): Promise<void> => this.timed(() => this.test(built, plans, link, rig));
       while (plans.length > 0) await context.pool.use(built.build, test, onRetry, this.task);
     } catch (error) {
@@ -111,7 +116,25 @@ export class JobRun {
       record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     }
-    return { reference: referenceFor(dut.ports), build };
+    const proof = typeof subject === 'string' ? undefined : await this.prove(subject, dut);
+    return { reference: referenceFor(dut.ports), build, proof };
+  }
+
+  private async prove(controller: Controller, dut: UserDut): Promise<Proof | undefined> {
+    const { prove } = this.job;
+    const anyModule = dut.files.length > 0;
+    if (!(prove ?? anyModule)) return undefined;
+    const seconds = typeof prove === 'object' ? prove.seconds : prove ? DEFAULT_BUDGET : RUN_BUDGET;
+    const proof = await proveDut(
+      controller,
+      dut,
+      { toolchain: this.context.suite.toolchain, anyModule, seconds },
+      this.task,
+    );
+    this.record.proof = proof.result;
+    if (prove && proof.result === 'unproven')
+      this.record.problems.push({ kind: 'proof', message: `The suite requires a proof: ${proof.reason}` });
+    return proof;
   }
 
   /** Takes each plan off the list once it has a verdict, so that a retry neither repeats nor forgets one. */
@@ -214,11 +237,11 @@ export class JobRun {
   }
 }
 
-function plansOf({ vectors, cycles, soak }: Job, seed: number, { kind }: Reference): Plan[] {
+function plansOf({ vectors, cycles, soak }: Job, seed: number, { reference, proof }: Built): Plan[] {
   const plans = vectors.map((file): Plan => ({ kind: 'vectors', file }));
   // Only its vectors say what such a module should do.
-  if (kind === 'file') return plans;
-  plans.push({ kind: 'directed', seed });
+  if (reference.kind === 'file') return plans;
+  plans.push({ kind: 'directed', seed, proof });
   if (cycles > 0) plans.push({ kind: 'random', seed, cycles });
   if (soak) plans.push({ kind: 'soak', seed, ...soak });
   return plans;

@@ -4,12 +4,12 @@ import { join } from 'shlex';
 import type { Link } from '../../board/link/link.js';
 import type { Build } from '../../fpga/bitstream.js';
 import type { UserDut } from '../../fpga/user/load.js';
-import type { Subject } from '../build.js';
-import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
+import type { Subject } from '../build.js';
 import type { RunOptions } from '../run/options.js';
 import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
@@ -77,6 +77,8 @@ export async function keepJob(
   let command = repeatCommand(spec, { ...flags, ...run, vectors });
   if (!subject) {
     command = join(['mtrom', 'check', spec, '--witness', 'witness.csv']);
+  } else if (problems.every(({ kind }) => kind === 'proof')) {
+    command = repeatCommand(spec, { ...flags, baud: undefined }, 'prove');
   } else if (problems.every(({ figure }) => figure && figure !== 'coverage')) {
     command = repeatCommand(spec, { ...flags, baud: undefined, model: undefined }, 'area');
   }

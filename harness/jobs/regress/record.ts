@@ -20,6 +20,7 @@ export const PROBLEMS = {
   budget: { label: 'over budget', exitCode: 1 },
   tolerance: { label: 'worse than before', exitCode: 1 },
   input: { label: 'bad input', exitCode: 2 },
+  proof: { label: 'not proven', exitCode: 3 },
   rig: { label: 'rig fault', exitCode: 3 },
 } as const;
 
@@ -56,6 +57,8 @@ const jobSchema = z.object({
   baseline: z.array(z.enum(FIGURE_NAMES)).optional(),
   /** Where `check` could not prove the spec free of hazards. */
   unproven: z.literal(true).optional(),
+  /** Of the search for a proof that the design equals its spec. */
+  proof: z.enum(['proven', 'different', 'unproven']).optional(),
   seconds: z.number(),
   stimuli: z.array(
     z.object({ name: z.string(), passed: z.boolean(), cycles: z.number(), port: z.string().optional() }),

@@ -26,6 +26,7 @@ const settings = {
     ])
     .optional(),
   area: z.boolean().optional(),
+  prove: z.union([z.boolean(), z.strictObject({ seconds: z.number().positive().max(1e6) })]).optional(),
   budget: perFigure(amount).optional(),
   tolerance: perFigure(z.union([amount, share])).optional(),
 };

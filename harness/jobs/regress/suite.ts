@@ -4,10 +4,10 @@ import { InputError, type Position } from '../../common/errors.js';
 import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { unknown } from '../../common/text/suggest.js';
-import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
-import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { Arch } from '../../controller/arch/names.js';
 import type { ToolchainChoice } from '../../fpga/tools/toolchain.js';
+import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { boardGroupsOf, type BoardGroup } from './board-groups.js';
 import type { FigureBudget, Tolerance } from './limits.js';
 import { filesMatching, isInside, nameFrom, rtlMatching, vectorsBeside, vectorsMatching } from './matching.js';
@@ -27,6 +27,8 @@ export interface Job {
   readonly cycles: number;
   readonly soak?: { readonly cycles?: number; readonly seconds?: number };
   readonly area: boolean;
+  /** Whether a proof is required, and within how long. Where absent, a user's module gets a run's short search. */
+  readonly prove?: SuiteFile['prove'];
   readonly budget: FigureBudget;
   readonly tolerance: Tolerance;
   /** A pattern that matches nothing is this job's error, and does not stop the others. */
@@ -117,7 +119,7 @@ async function subjectsOf(
 
 function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGroup[], folder: string): Job[] {
   const { entry, at, spec, rtl, model, vectors, inputError } = subject;
-  const { archs = ['multi' as const], cycles = DEFAULT_CYCLES, soak, area = true } = { ...suite, ...entry };
+  const { archs = ['multi' as const], cycles = DEFAULT_CYCLES, soak, area = true, prove } = { ...suite, ...entry };
   const budget = { ...suite.budget, ...entry.budget };
   const tolerance = { ...suite.tolerance, ...entry.tolerance };
   const unmeasured = Object.keys({ ...budget, ...tolerance }).find((figure) => !area && figure !== 'coverage');
@@ -127,6 +129,7 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
     throw new InputError(`${rtl ? '"rtl"' : 'a Verilog file'} takes the place of "archs". Give one of them.`, at);
   }
 
+  if (entry.prove && isVerilogFile(spec)) throw new InputError('a proof needs a spec, with this file as "rtl".', at);
   const known = [...new Set(groups.map(({ board }) => board.name))];
   const stranger = entry.boards?.find((name) => !known.includes(name));
   if (stranger !== undefined) throw new InputError(unknown('board of this suite', stranger, known), at);
@@ -139,7 +142,7 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   const folders = isModule ? [...include, '.'].map((path) => near(resolve(folder, path)) || '.') : entry.include;
   const design = { rtl: rtl?.map(near), model: model && near(model), top, params, defines, map, include: folders };
   const moduleName = ['rtl', ...(rtl ?? []).map((file) => nameFrom(folder, file)), ...variantOf(entry)].join(' ');
-  const common = { ...files, cycles, soak: soak || undefined, area, budget, tolerance, inputError };
+  const common = { ...files, cycles, soak: soak || undefined, area, prove, budget, tolerance, inputError };
   return groups
     .filter(({ board }) => entry.boards?.includes(board.name) ?? true)
     .flatMap((group) =>

@@ -11,6 +11,12 @@ type Reported = Verdict & Partial<RunResult>;
 const MAX_COLUMNS = 8;
 const MAX_ROWS_NAMED = 12;
 
+const PROOFS = {
+  proven: 'Proven: the module equals the spec for all inputs, stalls and resets.',
+  unproven: 'Only tested, not proven: the search gave no answer in its few seconds. "mtrom prove" gives it longer.',
+  different: undefined,
+};
+
 /** A run's result for people, without a line end after the last line. */
 export function formatRun(run: Reported): string {
   const { mismatch, intermittent, error, signature, coverage, repeat } = run;
@@ -18,6 +24,7 @@ export function formatRun(run: Reported): string {
     [
       headline(run),
       run.unproven && 'The spec is unproven: no hazard came up in these cycles, but others may have one.',
+      run.result === 'pass' && run.proof && PROOFS[run.proof],
       run.unchecked && `Never compared, since no value was expected: ${run.unchecked.join(', ')}`,
       signature && `Signature ${signature}`,
       run.result === 'pass' && coverage && formatCoverage(coverage),
@@ -69,6 +76,9 @@ function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec'): 
   return [
     `In ${when}, ${reference === 'spec' ? 'resource' : 'output'} ${resource}: ${difference}.`,
     against === 'reference' && controlRule(mismatch),
+    fileAlone &&
+      reference === 'spec' &&
+      "The spec says nothing of a module's outputs with rst high or en low. An x leaves them open.",
     reference === 'spec' && `Active rows: ${rowList(rows)}`,
   ]
     .filter(Boolean)

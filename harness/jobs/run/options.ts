@@ -1,9 +1,9 @@
 import type { RigOptions } from '../../board/serial/options.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import type { Ports } from '../../vectors/ports.js';
 import type { Stimulus } from '../../vectors/vector.js';
 import type { BuildOptions } from '../build.js';
-import type { Ports } from '../../vectors/ports.js';
 import type { Model } from './model.js';
 import type { Plan, TraceOptions } from './plan.js';
 
@@ -13,6 +13,8 @@ export interface RunOptions extends BuildOptions, RigOptions, TraceOptions, Task
   readonly vectors?: string | Stimulus | ((ports: Ports) => Stimulus);
   /** For a Verilog file: a model, or the file whose default export is one. */
   readonly model?: string | Model;
+  /** False leaves out the search for a proof, which a module beside a spec gets where no stimulus is given. */
+  readonly prove?: boolean;
   readonly cycles?: number;
   readonly seed?: number;
   readonly soak?: boolean;

@@ -1,16 +1,17 @@
 import type { Link } from '../../board/link/link.js';
-import { withStart } from '../../vectors/start.js';
-import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 import { readVectors } from '../../vectors/read.js';
 import type { Reference } from '../../vectors/reference.js';
+import { withStart } from '../../vectors/start.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
-import type { Stimulus } from '../../vectors/vector.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
+import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
+import type { Proof } from '../prove/prove.js';
 import type { Verdict } from './result.js';
 import { compareSoak, type Soak } from './soak.js';
 import { compareStream } from './stream.js';
@@ -18,7 +19,7 @@ import { compareStream } from './stream.js';
 export type StreamPlan =
   | { readonly kind: 'vectors'; readonly file: string }
   | { readonly kind: 'random'; readonly seed: number; readonly cycles: number }
-  | { readonly kind: 'directed'; readonly seed: number }
+  | { readonly kind: 'directed'; readonly seed: number; readonly proof?: Proof }
   | { readonly kind: 'given'; readonly stimulus: Stimulus | ((ports: Ports) => Stimulus) };
 
 /** One stimulus to put a board through. */
@@ -52,8 +53,13 @@ export function stimulusOf(reference: Reference, plan: StreamPlan, options: Plan
     case 'random':
       return randomStimulus(widthOf(ports.inputs), plan.seed, plan.cycles);
     case 'directed':
-      return reference.defaultStimulus(plan.seed);
+      return after(plan.proof?.witness, reference.defaultStimulus(plan.seed));
   }
+}
+
+async function* after(witness: readonly Vector[] | undefined, stimulus: Stimulus): AsyncGenerator<readonly Vector[]> {
+  if (witness) yield witness;
+  yield* stimulus;
 }
 
 export function describePlan(plan: Plan): Verdict['stimulus'] {

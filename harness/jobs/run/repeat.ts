@@ -21,6 +21,8 @@ export function repeatCommand(file: string, options: RunOptions, command = 'run'
   const pairs = Object.entries(PAIRS).flatMap(([flag, name]) =>
     Object.entries(options[name] ?? {}).flatMap(([key, value]) => [`--${flag}`, `${key}=${value}`]),
   );
-  const negated = (['program'] as const).filter((name) => options[name] === false).map((name) => `--no-${name}`);
+  const negated = (['program', 'prove'] as const)
+    .filter((name) => options[name] === false)
+    .map((name) => `--no-${name}`);
   return join(['mtrom', command, file.startsWith('-') ? `./${file}` : file, ...flags, ...pairs, ...negated]);
 }

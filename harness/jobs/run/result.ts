@@ -1,5 +1,6 @@
 import type { CoverageReport } from '../../vectors/coverage-report.js';
 import type { Reference } from '../../vectors/reference.js';
+import type { Proof } from '../prove/prove.js';
 
 // Results are plain JSON. Values are decimal strings, since a resource may be wider than a number is exact.
 
@@ -77,6 +78,8 @@ export interface Verdict extends Findings {
   readonly retries: number;
   /** Where `check` could not prove the spec free of hazards. The run watched for them. */
   readonly unproven?: true;
+  /** Of the search for a proof, where there was one. Its counterexample is the first run of the stimulus. */
+  readonly proof?: Proof['result'];
 }
 
 export interface RunResult extends Verdict {

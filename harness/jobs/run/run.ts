@@ -3,10 +3,13 @@ import { attach } from '../../board/attach.js';
 import type { Link } from '../../board/link/link.js';
 import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
+import { allOrNone } from '../../common/task.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
-import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { checkVectors } from '../../vectors/read.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
+import { RUN_BUDGET } from '../prove/budget.js';
+import { proveDut } from '../prove/prove.js';
 import { planOf, type RunOptions } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
 import { chooseReference } from './reference.js';
@@ -22,7 +25,7 @@ const CHECKED_FIRST_BYTES = 1 << 22;
  */
 export async function runSubject(subject: Subject, options: RunOptions = {}): Promise<RunResult> {
   const { port, signal } = options;
-  const plan = planOf(options);
+  let plan = planOf(options);
   checkRigOptions(options);
   const referenceFor = await chooseReference(subject, options);
   const target = await targetOf(options);
@@ -32,7 +35,19 @@ export async function runSubject(subject: Subject, options: RunOptions = {}): Pr
     await checkVectors(plan.file, ports, { signal });
   if (plan.kind === 'given' && typeof plan.stimulus === 'function') plan.stimulus(ports);
 
-  const build = await buildBitstream(dut, target, options);
+  const searches =
+    plan.kind === 'directed' && options.prove !== false && typeof subject !== 'string' && dut.files.length > 0;
+  const [build, proof] = await allOrNone(
+    options,
+    (task) =>
+      [
+        buildBitstream(dut, target, task),
+        searches
+          ? proveDut(subject, dut, { toolchain: options.toolchain, anyModule: true, seconds: RUN_BUDGET }, task)
+          : undefined,
+      ] as const,
+  );
+  if (plan.kind === 'directed') plan = { ...plan, proof };
   const identity = { name: ports.name, board: build.board.name, buildId: build.id, port };
   let link: Link;
   try {

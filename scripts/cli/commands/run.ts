@@ -24,6 +24,7 @@ export function define(command: Command): void {
     .argument('<spec>', 'a YAML, JSON or KISS2 file; or a .v or .sv file, with --vectors or --model')
     .argument('[verilog...]', 'the same as --rtl')
     .option('--model <file>', 'for a Verilog file: a JavaScript or TypeScript module that says what it should do')
+    .option('--no-prove', 'with --rtl and no stimulus: leave out the few seconds of search for a proof')
     .option('--soak', "run at the board's full clock and compare signatures (default: 10,000,000 cycles)")
     .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
     .option('--trace <file>', 'write what the board gave, as CSV')

@@ -9,9 +9,9 @@ import { portsOf, wordWidth } from '../../../harness/controller/spec/ports.js';
 import { formatSignature } from '../../../harness/vectors/signature.js';
 import { soakReference } from '../../../harness/vectors/soak-reference.js';
 import { openTrace } from '../../../harness/vectors/trace.js';
+import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { traceCsv } from '../../../harness/vectors/write-csv.js';
 import { traceVcd } from '../../../harness/vectors/write-vcd.js';
-import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
 import { inform, print } from '../terminal.js';
 

@@ -1,5 +1,4 @@
 import { readFile, writeFile } from 'node:fs/promises';
-import { standardDut } from '../../../harness/fpga/dut.js';
 import { join } from 'node:path';
 import { Link } from '../../../harness/board/link/link.js';
 import { VirtualBoard, type VirtualDesign } from '../../../harness/board/virtual/board.js';
@@ -12,6 +11,7 @@ import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { buildBitstream } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { standardDut } from '../../../harness/fpga/dut.js';
 import { type Plan, runPlan } from '../../../harness/jobs/run/plan.js';
 import { verilateBitstream } from '../peers/decoded.js';
 import { type Benchmark, type Table, race, seconds } from './benchmark.js';

@@ -1,5 +1,4 @@
 import { Link } from '../../../harness/board/link/link.js';
-import { standardDut } from '../../../harness/fpga/dut.js';
 import { VirtualBoard } from '../../../harness/board/virtual/board.js';
 import { Rng } from '../../../harness/common/rng.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
@@ -7,6 +6,7 @@ import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { buildBitstream } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { standardDut } from '../../../harness/fpga/dut.js';
 import { buildSubject } from '../../../harness/jobs/build.js';
 import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
 import type { Verdict } from '../../../harness/jobs/run/result.js';

@@ -1,12 +1,12 @@
 // Compares `--arch auto` with plain case statements on a folder of KISS2 machines, and simulates every design:
 // tsx scripts/measure/campaigns/mcnc.ts FOLDER [--toolchain wasm]
-import { singleSource } from '../../../harness/fpga/dut.js';
 import { basename, extname } from 'node:path';
 import { Command } from 'commander';
 import { glob } from 'tinyglobby';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { markdownTable } from '../../../harness/controller/verilog/syntax.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { singleSource } from '../../../harness/fpga/dut.js';
 import { packedCells } from '../../../harness/fpga/place.js';
 import { synthesise } from '../../../harness/fpga/synthesise.js';
 import { findToolchain, formatVersions, type ToolchainChoice } from '../../../harness/fpga/tools/toolchain.js';

@@ -1,12 +1,12 @@
 import { lstat, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../../../common/errors.js';
-import { RUN_FILE } from '../folders.js';
-import { resultOf, type SuiteRun } from '../suite-run.js';
-import { FIGURE_NAMES } from '../record.js';
+import { spreadsheetCsv } from '../../../common/report/csv.js';
 import { fileError } from '../../../common/text/file-error.js';
 import { replaceFile } from '../../../common/text/write.js';
-import { spreadsheetCsv } from '../../../common/report/csv.js';
+import { RUN_FILE } from '../folders.js';
+import { FIGURE_NAMES } from '../record.js';
+import { resultOf, type SuiteRun } from '../suite-run.js';
 import { markdownSummary } from './markdown.js';
 import { cyclesOf, outcome } from './words.js';
 

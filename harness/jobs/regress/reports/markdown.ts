@@ -1,5 +1,5 @@
-import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 import { titleOf } from '../record.js';
+import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 import * as words from './words.js';
 
 /** GitHub drops a step's summary that is larger than 1 MiB. */

@@ -1,8 +1,8 @@
-import { lastGood } from '../limits.js';
-import type { SuiteRun, JobWithHistory } from '../suite-run.js';
-import { FIGURES, formatFigure, titleOf, type Figure, type JobRecord } from '../record.js';
 import { html, type Content, type Html } from '../../../common/report/html.js';
 import { page } from '../../../common/report/page.js';
+import { lastGood } from '../limits.js';
+import { FIGURES, formatFigure, titleOf, type Figure, type JobRecord } from '../record.js';
+import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 import { trendCards } from './trends.js';
 import { WAVEFORM_STYLE, waveformSvg } from './waveform.js';
 import * as words from './words.js';

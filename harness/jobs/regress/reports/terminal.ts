@@ -1,6 +1,6 @@
-import type { SuiteRun } from '../suite-run.js';
-import { titleOf } from '../record.js';
 import { textTable } from '../../../common/report/table.js';
+import { titleOf } from '../record.js';
+import type { SuiteRun } from '../suite-run.js';
 import * as words from './words.js';
 
 /** The verdict comes last, where the eye lands. */

@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
-import type { JobWithHistory } from '../suite-run.js';
-import { FIGURES, formatFigure, type Figure } from '../record.js';
 import { html, type Html } from '../../../common/report/html.js';
 import { plot } from '../../../common/report/plot.js';
+import { FIGURES, formatFigure, type Figure } from '../record.js';
+import type { JobWithHistory } from '../suite-run.js';
 import { moment } from './words.js';
 
 const RUNS_PLOTTED = 60;

@@ -1,5 +1,5 @@
-import type { Waveform } from '../record.js';
 import { html, type Html } from '../../../common/report/html.js';
+import type { Waveform } from '../record.js';
 
 const LANE = 28;
 const HIGH = 5;

@@ -1,5 +1,5 @@
-import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 import { formatFigure, PROBLEMS, type Figure, type JobRecord } from '../record.js';
+import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 
 /** How every report puts things, so that they all say the same. */
 
@@ -23,12 +23,11 @@ export function tallies({ jobs }: SuiteRun): string[] {
   });
 }
 
-export function outcome({ result, problems, unproven }: JobRecord): string {
+export function outcome({ result, problems, unproven, proof }: JobRecord): string {
   if (result === 'unfinished') return 'not finished';
-  return (
-    [...new Set(problems.map(({ kind }) => PROBLEMS[kind].label))].join(', ') ||
-    (unproven ? 'pass, spec unproven' : 'pass')
-  );
+  if (problems.length > 0) return [...new Set(problems.map(({ kind }) => PROBLEMS[kind].label))].join(', ');
+  if (unproven) return 'pass, spec unproven';
+  return proof === undefined ? 'pass' : proof === 'proven' ? 'pass, proven' : 'pass, only tested';
 }
 
 export function outcomeWithChange(job: JobWithHistory): string {
