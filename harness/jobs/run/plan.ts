@@ -86,15 +86,12 @@ export async function runPlan(
       ? compareSoak(reference, link, plan, traces, options)
       : compareStream(reference, link, stimulusOf(reference, plan, options), traces, options));
     const effort = { boardSeconds: (clock.now() - start) / 1000, retries: link.statistics.retries - earlierRetries };
-    return {
-      result,
-      target,
-      reference: reference.kind,
-      stimulus,
-      ...effort,
-      unproven: reference.unproven,
-      ...findings,
-    };
+    const proof = plan.kind === 'directed' ? plan.proof : undefined;
+    const grounds = { reference: reference.kind, unproven: reference.unproven, proof: proof?.result };
+    const verdict = { result, target, stimulus, ...effort, ...grounds, ...findings };
+    if (result !== 'pass' || !proof?.witness) return verdict;
+    const error = `The netlist differs from the spec in cycle ${proof.cycle} of a counterexample, and the board did not.`;
+    return { ...verdict, result: 'error', error };
   } finally {
     await Promise.all(traces.map((file) => file.close()));
   }

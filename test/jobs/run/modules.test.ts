@@ -144,7 +144,7 @@ test('a dump whose reset ends before its first clock edge starts from reset', as
   const signals = ['1 c clk', '1 r rst', '4 q q'].map((signal) => `$var wire ${signal} $end`).join('\n');
   const path = scratch({
     'm.v':
-      'module m(input clk, rst, output reg [3:0] q); always @(posedge clk, posedge rst) q <= rst ? 5 : q + 1; endmodule',
+      'module m(input clk, rst, output reg [3:0] q); always @(posedge clk, posedge rst) if (rst) q <= 5; else q <= q + 1; endmodule',
     'm.vcd': `$scope module tb $end\n${signals}\n$upscope $end $enddefinitions $end\n#0 0c 1r b101 q #1 0r #2 1c b110 q #3 0c #4 1c\n`,
   });
   expect(await run(path('m.v'), { ...FAST, vectors: `${path('m.vcd')}:tb` })).toMatchObject({
