@@ -13,7 +13,7 @@ import type { AreaReport } from '../jobs/area/report.js';
 import { loadSubject, type Subject } from '../jobs/build.js';
 import { controllerVerilog } from '../jobs/generate.js';
 import { proveSubject, type ProveOptions, type ProveResult } from '../jobs/prove/prove.js';
-import type { RunOptions as Options } from '../jobs/run/options.js';
+import type { RunSettings } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
 import { runSubject } from '../jobs/run/run.js';
 import { valueOf, type Ports } from '../vectors/ports.js';
@@ -24,12 +24,12 @@ import { vectorsOf, type Inputs } from './vectors.js';
 // Each function does what the command of its name does. A spec is a file's path or a definition, and for `run` and
 // `area` a Verilog file may stand in its place.
 
-export interface GenerateOptions extends Pick<Options, 'board' | 'toolchain'>, TaskOptions {
+export interface GenerateOptions extends Pick<RunSettings, 'board' | 'toolchain'>, TaskOptions {
   readonly arch?: Arch;
   readonly partition?: boolean;
 }
 
-export interface RunOptions extends Omit<Options, 'vectors'> {
+export interface RunOptions extends Omit<RunSettings, 'vectors'> {
   /** A CSV or VCD file, or the cycles of one run. */
   readonly vectors?: string | readonly Inputs[];
 }

@@ -6,8 +6,8 @@ import type { SpecDefinition } from './definition.js';
 type KeysOf<Union> = Union extends object ? keyof Union : never;
 type ValuesOf<Union, Key extends string> = Union extends { [_ in Key]?: infer Map } ? Map[keyof Map] : never;
 type ItemsOf<Union> = Union extends (infer Item)[] ? Item : never;
-type Difference<A, B> = Exclude<A, B> | Exclude<B, A>;
-type KeyDifference<A, B> = Difference<KeysOf<A>, KeysOf<B>>;
+type TypeDifference<A, B> = Exclude<A, B> | Exclude<B, A>;
+type KeyDifference<A, B> = TypeDifference<KeysOf<A>, KeysOf<B>>;
 type EntryDifference<Key extends string> = KeyDifference<ValuesOf<SpecSource, Key>, ValuesOf<SpecDefinition, Key>>;
 /** The compiler's error names what differs. */
 type None<Differing extends never> = Differing;
@@ -25,6 +25,8 @@ export type Agreement = [
   None<EntryDifference<'joins'>>,
   None<KeyDifference<ItemsOf<NextSource>, DefinedEdge>>,
   None<KeyDifference<StepSource, DefinedStep>>,
-  None<{ [Kind in keyof StepKeys]: Difference<Kind | StepKeys[Kind][number], keyof StepOfKind<Kind>> }[keyof StepKeys]>,
-  None<Difference<StepSource['sync' | 'dii'], StepOfKind<'par'>['sync'] | StepOfKind<'pipeline'>['dii']>>,
+  None<
+    { [Kind in keyof StepKeys]: TypeDifference<Kind | StepKeys[Kind][number], keyof StepOfKind<Kind>> }[keyof StepKeys]
+  >,
+  None<TypeDifference<StepSource['sync' | 'dii'], StepOfKind<'par'>['sync'] | StepOfKind<'pipeline'>['dii']>>,
 ];

@@ -7,7 +7,7 @@ import { NetlistBuilder } from './netlist-builder.js';
 import { nameOfNets, type Bit, type Cell, type Module } from './netlist.js';
 
 /** The nets that take the place of a design's clock. */
-interface Timing {
+interface Clocking {
   readonly clk: Bit;
   /** The design sees only the clock edges at which this is high. */
   readonly step: Bit;
@@ -70,7 +70,7 @@ export function pausable(module: Module, wiring: Wiring): Module {
  * Inputs pass through other values while the shell shifts them in, which would trip an asynchronous set or reset. So
  * that becomes a synchronous one, with a gate after the flip-flop that shows its effect within the cycle.
  */
-function pausableFlipFlop(builder: NetlistBuilder, flipFlop: FlipFlopPins, { clk, step, clear }: Timing): Cell {
+function pausableFlipFlop(builder: NetlistBuilder, flipFlop: FlipFlopPins, { clk, step, clear }: Clocking): Cell {
   const { d, q, enable, force, forcedValue, asynchronous } = flipFlop;
   const stored = asynchronous ? builder.net() : q;
   if (asynchronous) builder.connect([q], [builder.lut([stored, force], (a, b) => (forcedValue ? a | b : a & ~b))]);
@@ -81,7 +81,7 @@ function pausableFlipFlop(builder: NetlistBuilder, flipFlop: FlipFlopPins, { clk
     : makeCell('SB_DFFESR', { C: clk, E, R: builder.lut([force, clear], (a, b) => a | b), D: d }, ['Q', stored]);
 }
 
-function pausableRam(builder: NetlistBuilder, ram: Cell, { clk, step, clear }: Timing): Cell {
+function pausableRam(builder: NetlistBuilder, ram: Cell, { clk, step, clear }: Clocking): Cell {
   const [connections, directions] = [{ ...ram.connections }, { ...ram.port_directions }];
   for (const { pin } of clocksOf(ram)) {
     const [clock, enable] = [pin.slice(0, 4), `${pin.slice(0, 4)}E`];

@@ -15,10 +15,10 @@ const LABELS = {
   waits: 'long waits',
 };
 
-type Kind = keyof typeof LABELS;
+type CoverageKind = keyof typeof LABELS;
 
 /** A tally for each kind of cover point. docs/coverage.md defines them. */
-export interface CoverageReport extends Readonly<Record<Kind, Tally>> {
+export interface CoverageReport extends Readonly<Record<CoverageKind, Tally>> {
   /** Over all kinds, rounded down, so that 100 means everything. */
   readonly percent: number;
   readonly missed: readonly string[];
@@ -30,7 +30,7 @@ const MISSES_SHOWN = 10;
 
 export function formatCoverage(report: CoverageReport): string {
   const { percent, missed, unreachable } = report;
-  const tallies = (Object.keys(LABELS) as Kind[])
+  const tallies = (Object.keys(LABELS) as CoverageKind[])
     .filter((kind) => report[kind].total > 0)
     .map((kind) => `${report[kind].covered}/${report[kind].total} ${LABELS[kind]}`);
   const excluded = unreachable.length > 0 ? ` (${unreachable.length} unreachable)` : '';

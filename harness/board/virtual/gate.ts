@@ -2,14 +2,14 @@ import { INPUT_TABLES } from '../../common/truth-table.js';
 import { HIGH, type Lut, type Net } from './structural-hashing.js';
 
 /** A net without which many enables are low. While the shell has paused its design, one test skips all of that. */
-export interface Gate {
+export interface CommonEnable {
   readonly net: Net;
   /** Whether another net is low whenever this one is. */
   covers(enable: Net): boolean;
 }
 
 /** The net that the most enables imply, by AND-decomposition of their LUTs. `HIGH` where there is none. */
-export function commonGate(luts: ReadonlyMap<Net, Lut>, enables: readonly Net[]): Gate {
+export function commonGate(luts: ReadonlyMap<Net, Lut>, enables: readonly Net[]): CommonEnable {
   const known = new Map<Net, ReadonlySet<Net>>();
   function implied(net: Net): ReadonlySet<Net> {
     if (!known.has(net)) {

@@ -1,5 +1,5 @@
 import type { WasmExpr } from '../../common/wasm/text.js';
-import type { Gate } from './gate.js';
+import type { CommonEnable } from './gate.js';
 import { type Lut, HIGH, LOW, type Net } from './structural-hashing.js';
 
 /** Something that happens at a clock edge if `enable` is high. */
@@ -23,7 +23,7 @@ export interface Block {
  * Guarded evaluation: groups LUTs by the enables that observe them. Most flip-flops are disabled on most clocks, and
  * the LUTs that feed only those can be skipped. The first block always runs.
  */
-export function schedule(luts: ReadonlyMap<Net, Lut>, actions: readonly Action[], gate: Gate): Block[] {
+export function schedule(luts: ReadonlyMap<Net, Lut>, actions: readonly Action[], gate: CommonEnable): Block[] {
   const live = actions.filter(({ enable }) => enable !== LOW);
   const enables = [...new Set([gate.net, ...live.map(({ enable }) => enable)])].filter((enable) => enable !== HIGH);
   const always = -1n;

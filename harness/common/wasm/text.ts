@@ -38,12 +38,12 @@ export const locals = (names: readonly string[], type = 'i32'): string =>
 
 const LOADS = { 8: 'i32.load8_u', 16: 'i32.load16_u', 32: 'i32.load', 64: 'i64.load', 128: 'v128.load' };
 const STORES = { 8: 'i32.store8', 16: 'i32.store16', 32: 'i32.store', 64: 'i64.store', 128: 'v128.store' };
-type Bits = keyof typeof LOADS;
+type AccessWidth = keyof typeof LOADS;
 
-export const load = (bits: Bits, address: number, index: WasmExpr = 0): string =>
+export const load = (bits: AccessWidth, address: number, index: WasmExpr = 0): string =>
   apply(`${LOADS[bits]} offset=${address}`, index);
 
-export const store = (bits: Bits, address: number, value: WasmExpr, index: WasmExpr = 0): string =>
+export const store = (bits: AccessWidth, address: number, value: WasmExpr, index: WasmExpr = 0): string =>
   apply(`${STORES[bits]} offset=${address}`, index, value);
 
 /** An unrolled copy between constant addresses, with the widest moves that fit. */

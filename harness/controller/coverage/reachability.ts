@@ -14,7 +14,7 @@ const SEARCH_STEPS = 300_000;
 /** Smaller, as a random run nearly always leaves a wait open, and the whole state space is needed to rule one out. */
 const STATE_GRAPH_STEPS = 100_000;
 
-interface Transition {
+interface StateStep {
   readonly from: Marking;
   readonly to: Marking;
 }
@@ -81,11 +81,11 @@ export function shortestTraces(
 }
 
 /** Every reachable transition, with one object for each state. Nothing, if there are too many. */
-function stateGraph(graph: TokenGraph): Transition[] | undefined {
+function stateGraph(graph: TokenGraph): StateStep[] | undefined {
   const stepper = new Stepper(graph);
   const budget = new Budget(STATE_GRAPH_STEPS);
   const states = new Map([[markingKey(stepper.initial), stepper.initial]]);
-  const cycles = everyCycle<Marking, Transition>(
+  const cycles = everyCycle<Marking, StateStep>(
     {
       initial: stepper.initial,
       key: markingKey,
@@ -104,7 +104,7 @@ function stateGraph(graph: TokenGraph): Transition[] | undefined {
 }
 
 /** Backward reachability: the states from which a wait can end, and then those that can stay in it ever longer first. */
-function canHoldAndRelease(transitions: readonly Transition[], wait: Wait): boolean {
+function canHoldAndRelease(transitions: readonly StateStep[], wait: Wait): boolean {
   const isInside = (marking: Marking): boolean => [...marking.keys()].some((id) => wait.has(id));
   const fromInside = transitions.filter(({ from }) => isInside(from));
   const into = groupBy(fromInside, ({ to }) => to);

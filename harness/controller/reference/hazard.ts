@@ -25,23 +25,23 @@ export class Hazard extends Error {
 }
 
 /** An active row or a taken edge. */
-export type Driver = Row | { readonly word: Word; readonly at: Position };
+export type WordSource = Row | { readonly word: Word; readonly at: Position };
 
 export const isRow = (driver: object): driver is Row => 'index' in driver;
 
 /** Where a token comes from. One that a pipeline has just started comes from no row. */
-export function describe(driver: Driver | undefined): string {
+export function describe(driver: WordSource | undefined): string {
   if (!driver) return "the pipeline's entry";
   return `${isRow(driver) ? `row ${JSON.stringify(driver.name)}` : 'the edge'} (${formatPosition(driver.at)})`;
 }
 
 /** The control word: the OR of all drivers, no two of which may name one resource. */
-export function drive(drivers: readonly Driver[], { resources }: SpecPorts): bigint {
+export function drive(drivers: readonly WordSource[], { resources }: SpecPorts): bigint {
   let [value, claims] = [0n, 0n];
   for (const driver of drivers) {
     const shared = claims & driver.word.claims;
     if (shared !== 0n) {
-      const other = drivers.find(({ word }) => (word.claims & shared) !== 0n) as Driver;
+      const other = drivers.find(({ word }) => (word.claims & shared) !== 0n) as WordSource;
       const resource = resources.find((each) => (maskOf(each) & shared & other.word.claims) !== 0n);
       const message = `${describe(other)} and ${describe(driver)} both drive ${resource?.name}`;
       throw new Hazard('conflict', message, driver.at, [other, driver].filter(isRow));
@@ -52,7 +52,7 @@ export function drive(drivers: readonly Driver[], { resources }: SpecPorts): big
   return value;
 }
 
-export function collision(row: Row, first: Driver | undefined, second: Driver | undefined): Hazard {
+export function collision(row: Row, first: WordSource | undefined, second: WordSource | undefined): Hazard {
   const message = `two tokens reach ${describe(row)} together, from ${describe(first)} and ${describe(second)}`;
   return new Hazard('collision', message, row.at, [row]);
 }

@@ -1,5 +1,5 @@
 import type { Arm, GraphSpec, Join, Row, Transition } from '../spec/model.js';
-import { Hazard, collision, describe, drive, isRow, type Driver } from './hazard.js';
+import { Hazard, collision, describe, drive, isRow, type WordSource } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
 interface GraphState {
@@ -21,7 +21,7 @@ export function statesMachine(spec: GraphSpec): Machine<GraphState> {
 
 function step(spec: GraphSpec, state: GraphState, holds: Holds): { word: bigint; next: GraphState } {
   const taken: Transition[] = [];
-  const reached = new Map<Row, Driver>();
+  const reached = new Map<Row, WordSource>();
   // For each arm that has a token: the joins that fired on this clock edge to bring it there.
   const held = new Map<Arm, readonly Join[]>(state.arms.map((arm) => [arm, []]));
   const fired = new Set<Join>();

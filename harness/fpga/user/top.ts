@@ -3,14 +3,14 @@ import { wrongKind } from '../../common/text/file-kind.js';
 import { unknown } from '../../common/text/suggest.js';
 import { codeOf, type StagedFile } from './stage.js';
 
-export interface Declaration {
+export interface ModuleDeclaration {
   readonly name: string;
   readonly at: Position;
   /** From its name to its `endmodule`, without comments. */
   readonly body: string;
 }
 
-export function declarationsIn(files: readonly StagedFile[]): Declaration[] {
+export function declarationsIn(files: readonly StagedFile[]): ModuleDeclaration[] {
   return files.flatMap(({ path, text }) => {
     const code = codeOf(text);
     const modules = code.matchAll(/\b(?:macro)?module\s+(?:automatic\s+)?\\?([\w$.-]+)([^]*?)(?:\bendmodule\b|$)/g);
@@ -23,26 +23,26 @@ export function declarationsIn(files: readonly StagedFile[]): Declaration[] {
 }
 
 /** A module with no ports is a test bench. */
-export const isTestBench = ({ body }: Declaration): boolean => /^\s*(?:\(\s*\)\s*)?;/.test(body);
+export const isTestBench = ({ body }: ModuleDeclaration): boolean => /^\s*(?:\(\s*\)\s*)?;/.test(body);
 
-function instantiates({ body }: Declaration, { name }: Declaration): boolean {
+function instantiates({ body }: ModuleDeclaration, { name }: ModuleDeclaration): boolean {
   const instance = String.raw`\s*#|\s+(?:\w+|\\\S+)\s*(?:\[[^\]]*\]\s*)?\(`;
   return new RegExp(String.raw`(?<![\w$.])${name.replace(/\W/g, '\\$&')}(?:${instance})`).test(body);
 }
 
 /** The module that is asked for, or else that with the spec's name, or else the one that no other instantiates. */
 export function chooseTop(
-  declarations: readonly Declaration[],
+  declarations: readonly ModuleDeclaration[],
   [first]: readonly StagedFile[],
   { top, specName }: { readonly top?: string; readonly specName?: string },
-): Declaration {
+): ModuleDeclaration {
   const at = { file: first?.path ?? '' };
   const named = declarations.find(({ name }) => name === (top ?? specName));
   if (named) return named;
   if (declarations.length === 0) {
     throw wrongKind('Verilog', at.file, first?.text ?? '') ?? new InputError('it has no module at all.', at);
   }
-  const namesOf = (modules: readonly Declaration[]): string[] => [...new Set(modules.map(({ name }) => name))];
+  const namesOf = (modules: readonly ModuleDeclaration[]): string[] => [...new Set(modules.map(({ name }) => name))];
   if (top !== undefined) throw new InputError(unknown('module', top, namesOf(declarations)), at);
 
   const designs = declarations.filter((module) => !isTestBench(module));

@@ -15,12 +15,12 @@ export interface Miter {
   readonly actual: readonly Literal[];
 }
 
-export type Cycle = Required<Pick<Vector, 'rst' | 'en' | 'inputs'>>;
+export type MiterInputs = Required<Pick<Vector, 'rst' | 'en' | 'inputs'>>;
 
 /** A frame is the miter's inputs in one cycle, as a number. */
-export const frameOf = ({ rst, en, inputs }: Cycle): bigint => BigInt(rst) | (BigInt(en) << 1n) | (inputs << 2n);
+export const frameOf = ({ rst, en, inputs }: MiterInputs): bigint => BigInt(rst) | (BigInt(en) << 1n) | (inputs << 2n);
 
-export const cycleOf = (frame: bigint): Cycle => ({
+export const cycleOf = (frame: bigint): MiterInputs => ({
   rst: (frame & 1n) > 0n,
   en: (frame & 2n) > 0n,
   inputs: frame >> 2n,

@@ -3,7 +3,7 @@ import { Simulator } from '../../controller/reference/simulator.js';
 import type { Controller } from '../../controller/spec/model.js';
 import { AigSimulator } from '../../fpga/formal/aig-simulator.js';
 import { valueOf } from '../../vectors/ports.js';
-import { cycleOf, frameOf, type Cycle, type Miter } from './miter.js';
+import { cycleOf, frameOf, type MiterInputs, type Miter } from './miter.js';
 
 /** How many gates may be simulated to simplify one witness. */
 const MAX_WORK = 5e7;
@@ -17,11 +17,11 @@ export interface Difference {
 }
 
 /** The cycles of a counterexample, less the resets, stalls, high inputs and whole cycles that it does not need. */
-export function simplify({ aig, differs }: Miter, frames: readonly bigint[]): Cycle[] {
+export function simplify({ aig, differs }: Miter, frames: readonly bigint[]): MiterInputs[] {
   const simulator = new AigSimulator(aig, [differs]);
   let cycles = frames.slice(1).map(cycleOf);
   let work = 0;
-  const attempt = (at: number, change: (cycle: Cycle) => Cycle[]): boolean => {
+  const attempt = (at: number, change: (cycle: MiterInputs) => MiterInputs[]): boolean => {
     if (at >= cycles.length || (work += cycles.length * aig.size) > MAX_WORK) return false;
     const candidate = cycles.toSpliced(at, 1, ...change(cycles[at]!));
     simulator.restart();
@@ -52,7 +52,7 @@ export function simplify({ aig, differs }: Miter, frames: readonly bigint[]): Cy
 export function confirm(
   controller: Controller,
   miter: Miter,
-  cycles: readonly Cycle[],
+  cycles: readonly MiterInputs[],
   anyModule: boolean,
 ): Difference {
   const reference = new Simulator(controller);

@@ -17,7 +17,7 @@ import { dutOf, loadSubject } from '../build.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
 import { proveDut, type Proof } from '../prove/prove.js';
 import { formatRun } from '../run/format.js';
-import type { RunOptions } from '../run/options.js';
+import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
 import { chooseReference } from '../run/reference.js';
 import type { Verdict } from '../run/result.js';
@@ -251,7 +251,7 @@ function nameOf(plan: Plan): string {
   return plan.kind === 'vectors' ? basename(plan.file) : plan.kind;
 }
 
-function flagsOf(plan: Plan, cyclesRun = 0): RunOptions {
+function flagsOf(plan: Plan, cyclesRun = 0): RunSettings {
   if (plan.kind === 'vectors') return { vectors: plan.file };
   if (plan.kind === 'soak')
     return {

@@ -10,7 +10,7 @@ import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Subject } from '../build.js';
-import type { RunOptions } from '../run/options.js';
+import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
 import type { Mismatch } from '../run/result.js';
@@ -29,7 +29,7 @@ export interface Artefacts {
   dut?: UserDut;
   build?: Build;
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
-  run?: RunOptions;
+  run?: RunSettings;
   readonly log: string[];
 }
 
@@ -65,7 +65,7 @@ export async function keepJob(
   job: Job,
   { subject, dut, build, run, log }: Artefacts,
   problems: readonly Problem[],
-  toolchain: RunOptions['toolchain'],
+  toolchain: RunSettings['toolchain'],
 ): Promise<JobRecord['kept']> {
   const { spec, ...design } = await keepDesign(failureFolder, job, dut);
   const given = run?.vectors;

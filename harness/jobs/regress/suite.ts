@@ -5,7 +5,7 @@ import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Arch } from '../../controller/arch/names.js';
-import type { ToolchainChoice } from '../../fpga/tools/toolchain.js';
+import type { ToolOptions } from '../../fpga/tools/toolchain.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { boardGroupsOf, type BoardGroup } from './board-groups.js';
@@ -35,11 +35,10 @@ export interface Job {
   readonly inputError?: InputError;
 }
 
-export interface Suite {
+export interface Suite extends ToolOptions {
   readonly name: string;
   readonly folder: string;
   readonly fingerprint: string;
-  readonly toolchain?: ToolchainChoice;
   readonly retries: number;
   /** In the same order on every machine. */
   readonly jobs: readonly Job[];

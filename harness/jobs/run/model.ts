@@ -96,5 +96,7 @@ export function fileReference(ports: Ports): Reference {
 function positionOf(error: unknown, file: string): Position {
   const text = error instanceof Error ? (error.stack ?? '') : '';
   const place = [resolve(file), pathToFileURL(resolve(file)).href].map((name) => text.split(name)[1]).find(Boolean);
-  return { file, line: Number(/^[^:\s]*:(\d+)/.exec(place ?? '')?.[1]) || undefined };
+  const line = Number(/^[^:\s]*:(\d+)/.exec(place ?? '')?.[1]);
+  // Where source maps are off, all of the compiled module is on line 1.
+  return { file, line: line > 1 ? line : undefined };
 }

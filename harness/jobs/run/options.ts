@@ -8,7 +8,7 @@ import type { Model } from './model.js';
 import type { Plan, TraceOptions } from './plan.js';
 
 /** The flags of `mtrom run`. With no stimulus among them, the vectors are directed ones. */
-export interface RunOptions extends BuildOptions, RigOptions, TraceOptions, TaskOptions {
+export interface RunSettings extends BuildOptions, RigOptions, TraceOptions, TaskOptions {
   /** A CSV or VCD file, the vectors themselves, or a function that makes them once the ports are known. */
   readonly vectors?: string | Stimulus | ((ports: Ports) => Stimulus);
   /** For a Verilog file: a model, or the file whose default export is one. */
@@ -24,7 +24,7 @@ export interface RunOptions extends BuildOptions, RigOptions, TraceOptions, Task
 
 const DEFAULT_SEED = 1;
 
-export function planOf(options: RunOptions): Plan {
+export function planOf(options: RunSettings): Plan {
   const { vectors, cycles, seed = DEFAULT_SEED, duration, soak = duration !== undefined, trace } = options;
   const refuse = (message: string): never => {
     throw new InputError(message);

@@ -4,10 +4,10 @@ import type { Ports } from '../../vectors/ports.js';
 import type { Reference } from '../../vectors/reference.js';
 import { rtlOf, type Subject } from '../build.js';
 import { checkModel, fileReference, loadModel, modelReference } from './model.js';
-import type { RunOptions } from './options.js';
+import type { RunSettings } from './options.js';
 
 /** What a subject is compared with, once its ports are known. A wrong choice is refused at once, before any build. */
-export async function chooseReference(subject: Subject, options: RunOptions): Promise<(ports: Ports) => Reference> {
+export async function chooseReference(subject: Subject, options: RunSettings): Promise<(ports: Ports) => Reference> {
   const { model, vectors } = options;
   if (typeof subject !== 'string') {
     if (model !== undefined)

@@ -1,17 +1,17 @@
 import { join } from 'shlex';
 import { isList } from '../../common/lists.js';
-import type { RunOptions } from './options.js';
+import type { RunSettings } from './options.js';
 
 const FLAGS = [
   ...['board', 'baud', 'arch', 'partition', 'rtl', 'top', 'include', 'toolchain', 'port', 'programmer'],
   ...['model', 'vectors', 'soak', 'cycles', 'duration', 'seed'],
-] as (keyof RunOptions)[];
+] as (keyof RunSettings)[];
 
 /** The flags that take NAME=VALUE. */
 const PAIRS = { param: 'params', define: 'defines', map: 'map' } as const;
 
 /** The command line that makes the same run. Vectors and a model that are not in a file are left out. */
-export function repeatCommand(file: string, options: RunOptions, command = 'run'): string {
+export function repeatCommand(file: string, options: RunSettings, command = 'run'): string {
   const flags = FLAGS.flatMap((name) =>
     (isList(options[name]) ? (options[name] as unknown[]) : [options[name]]).flatMap((value) => {
       if (typeof value === 'string' || typeof value === 'number') return [`--${name}`, String(value)];

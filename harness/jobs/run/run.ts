@@ -10,7 +10,7 @@ import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
 import { RUN_BUDGET } from '../prove/budget.js';
 import { proveDut } from '../prove/prove.js';
-import { planOf, type RunOptions } from './options.js';
+import { planOf, type RunSettings } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
 import { chooseReference } from './reference.js';
 import { repeatCommand } from './repeat.js';
@@ -23,7 +23,7 @@ const CHECKED_FIRST_BYTES = 1 << 22;
  * Builds a design, gets it onto a board, and compares the board with the reference. A fault of the board or its link
  * is a result of `error`. Bad input and a failed build are thrown.
  */
-export async function runSubject(subject: Subject, options: RunOptions = {}): Promise<RunResult> {
+export async function runSubject(subject: Subject, options: RunSettings = {}): Promise<RunResult> {
   const { port, signal } = options;
   let plan = planOf(options);
   checkRigOptions(options);
@@ -78,7 +78,7 @@ function isWorthCheckingFirst(file: string): boolean {
   return status.isDirectory() || (status.isFile() && status.size <= CHECKED_FIRST_BYTES);
 }
 
-function repeatOf(file: string, options: RunOptions, plan: Plan, verdict: Verdict): string | undefined {
+function repeatOf(file: string, options: RunSettings, plan: Plan, verdict: Verdict): string | undefined {
   if (verdict.result !== 'mismatch' || plan.kind === 'given' || typeof options.model === 'object' || !existsSync(file))
     return undefined;
   const soak = plan.kind === 'soak' && { soak: true, cycles: verdict.cycles, duration: undefined };

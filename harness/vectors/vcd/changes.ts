@@ -1,7 +1,7 @@
 // The part of a value change dump that stands after $enddefinitions.
 import type { Sampler } from './sampler.js';
 import { quoted, type Tokenizer } from './tokens.js';
-import { DIGITS, type Waveform } from './values.js';
+import { DIGITS, type SignalHistory } from './values.js';
 
 const SCALAR_DIGITS = new Set('01xXzZuUwWlLhH-');
 /** The first letters of a vector, a real and a string, after which the code is a word of its own. */
@@ -17,7 +17,7 @@ export class ChangesReader {
   private skipping = false;
   private off = false;
   /** Null for a code that is not sampled. */
-  private readonly waveforms = new Map<string, Waveform | null>();
+  private readonly waveforms = new Map<string, SignalHistory | null>();
 
   constructor(
     private readonly tokens: Tokenizer,
@@ -58,7 +58,7 @@ export class ChangesReader {
     this.sampler.change(waveform, digits);
   }
 
-  private waveformOf(code: string): Waveform | null {
+  private waveformOf(code: string): SignalHistory | null {
     const waveform = this.waveforms.get(code);
     if (waveform === undefined) throw this.tokens.error(`no $var declares the code ${quoted(code)}.`);
     return this.off ? null : waveform;

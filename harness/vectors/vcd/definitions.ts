@@ -1,7 +1,7 @@
 // The part of a value change dump (IEEE 1364, clause 18) that stands before $enddefinitions.
 import { quoted, type Tokenizer } from './tokens.js';
 
-export interface Variable {
+export interface VcdVariable {
   /** Without the backslash of an escaped name, and without its range. */
   readonly name: string;
   readonly type: string;
@@ -12,18 +12,18 @@ export interface Variable {
   readonly line: number;
 }
 
-export interface Scope {
+export interface VcdScope {
   /** As in `tb.dut`. */
   readonly path: string;
   readonly depth: number;
   readonly line: number;
-  readonly variables: Variable[];
+  readonly variables: VcdVariable[];
 }
 
 export interface Definitions {
   /** The program that wrote the dump. */
   readonly version: string;
-  readonly scopes: readonly Scope[];
+  readonly scopes: readonly VcdScope[];
   readonly codes: ReadonlySet<string>;
   /** That of $enddefinitions. */
   readonly line: number;
@@ -35,7 +35,7 @@ export const unescaped = (name: string): string => name.replace(/^\\/, '');
 
 export class DefinitionsReader {
   private version = '';
-  private readonly scopes = new Map<string, Scope>();
+  private readonly scopes = new Map<string, VcdScope>();
   private readonly codes = new Set<string>();
   private readonly path: string[] = [];
   private command?: { keyword: string; line: number; words: string[] };
@@ -90,7 +90,7 @@ export class DefinitionsReader {
     if (name !== whole) this.keep({ ...variable, name: whole });
   }
 
-  private keep(variable: Variable): void {
+  private keep(variable: VcdVariable): void {
     if (!this.wanted(variable.name)) return;
     const path = this.path.join('.');
     // Icarus opens a scope again for each call of $dumpvars.

@@ -3,7 +3,7 @@ import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../ports.js';
 import type { Vector } from '../vector.js';
 import { ChangesReader } from './changes.js';
-import { DefinitionsReader, type Definitions, type Variable } from './definitions.js';
+import { DefinitionsReader, type Definitions, type VcdVariable } from './definitions.js';
 import { Sampler } from './sampler.js';
 import { absentNames, bindScopes, CONTROL_WORDS, wantedNames, type Binding } from './scopes.js';
 import { Tokenizer } from './tokens.js';
@@ -71,7 +71,7 @@ function absenceWarnings(binding: Binding, ports: Ports): string[] {
  * Verilator puts the ports that C++ drives in an outermost scope of their own. Its dump is the same whether such an
  * input was set just before a clock edge or just after it.
  */
-function drivenFromCpp({ version, scopes }: Definitions, { inputs, rst, en }: Binding): Variable[] {
+function drivenFromCpp({ version, scopes }: Definitions, { inputs, rst, en }: Binding): VcdVariable[] {
   if (!version.includes('Verilated')) return [];
   const driven = [...inputs.flatMap(({ parts }) => parts), ...[rst, en].flatMap((control) => control?.variable ?? [])];
   const outermost = scopes

@@ -1,16 +1,16 @@
 import type { InputError } from '../../common/errors.js';
 import { maskOf } from '../ports.js';
 import type { Vector } from '../vector.js';
-import type { Variable } from './definitions.js';
+import type { VcdVariable } from './definitions.js';
 import type { Binding } from './scopes.js';
 import type { ControlSignal } from './signals.js';
 import type { Tokenizer } from './tokens.js';
-import { levelOf, portSampler, Waveform, type Bits } from './values.js';
+import { levelOf, portSampler, SignalHistory, type Bits } from './values.js';
 
 /** Reads the values of one scope. */
 interface Probe {
   readonly binding: Binding;
-  readonly clock: Waveform;
+  readonly clock: SignalHistory;
   readonly inputs: (step: number) => Bits;
   readonly outputs: (step: number) => Bits;
 }
@@ -18,13 +18,13 @@ interface Probe {
 export interface SamplerOptions {
   readonly file: string;
   /** The inputs that a C++ test bench drives. */
-  readonly drivenFromCpp: readonly Variable[];
+  readonly drivenFromCpp: readonly VcdVariable[];
   readonly warn: (message: string, line: number) => void;
 }
 
 /** Makes a vector at each active clock edge, of the values from before the edge's time step. */
 export class Sampler {
-  readonly waveforms = new Map<string, Waveform>();
+  readonly waveforms = new Map<string, SignalHistory>();
   /** The vectors that the caller has not yet taken. */
   readonly vectors: Vector[] = [];
   cycles = 0;
@@ -38,9 +38,9 @@ export class Sampler {
   private resetBeforeClock = false;
   private readonly probe: Probe;
   private readonly otherProbes: Probe[];
-  private readonly reset: Waveform | undefined;
+  private readonly reset: SignalHistory | undefined;
   private readonly outputMask: bigint;
-  private drivenFromCpp: Waveform[];
+  private drivenFromCpp: SignalHistory[];
   private readonly warned = new Set<string>();
 
   /** The first of `bindings` is sampled, and the others must agree with it. */
@@ -49,7 +49,7 @@ export class Sampler {
     bindings: readonly Binding[],
     private readonly options: SamplerOptions,
   ) {
-    const waveformOf = (variable: Variable): Waveform => this.waveformOf(variable);
+    const waveformOf = (variable: VcdVariable): SignalHistory => this.waveformOf(variable);
     const probes = bindings.map((binding) => {
       for (const variable of [binding.rst?.variable, binding.en?.variable, binding.runStart]) {
         if (variable) waveformOf(variable);
@@ -65,7 +65,7 @@ export class Sampler {
     this.drivenFromCpp = options.drivenFromCpp.map(waveformOf);
   }
 
-  change(waveform: Waveform, value: string): void {
+  change(waveform: SignalHistory, value: string): void {
     this.firstStep ??= this.step;
     if (waveform === this.probe.clock && this.step > this.firstStep) this.changeClock(levelOf(value));
     if (waveform === this.reset && value !== waveform.value) this.resetLine = this.tokens.line;
@@ -93,8 +93,8 @@ export class Sampler {
     this.firstStep = this.step;
   }
 
-  private waveformOf(variable: Variable): Waveform {
-    const waveform = this.waveforms.get(variable.code) ?? new Waveform(variable);
+  private waveformOf(variable: VcdVariable): SignalHistory {
+    const waveform = this.waveforms.get(variable.code) ?? new SignalHistory(variable);
     if (waveform.variable.width !== variable.width) {
       const both = `${waveform.variable.name} and ${variable.name} share a code`;
       throw this.tokens.error(`${both}, and differ in width.`, variable.line);
@@ -155,7 +155,7 @@ export class Sampler {
   }
 
   /** An asynchronous reset acts between edges, where vectors cannot. */
-  private checkResetPulse(reset: Waveform): void {
+  private checkResetPulse(reset: SignalHistory): void {
     const asserted = !this.probe.binding.rst?.activeLow;
     const [was, is] = [reset.before(this.step), reset.value].map((value) => levelOf(value) === asserted);
     if (is && !was) this.resetStep = this.step;

@@ -3,19 +3,19 @@ import { InputError } from '../../common/errors.js';
 import { unknown } from '../../common/text/suggest.js';
 import { controlNamed, type Control } from '../control-names.js';
 import type { Port, Ports } from '../ports.js';
-import type { Definitions, Scope, Variable } from './definitions.js';
+import type { Definitions, VcdScope, VcdVariable } from './definitions.js';
 import { findControl, findPorts, misfit, namesOf, type ControlSignal, type PortSignal } from './signals.js';
 
 /** The signals of one scope that make up a vector. */
 export interface Binding {
-  readonly scope: Scope;
+  readonly scope: VcdScope;
   readonly clk: ControlSignal;
   readonly rst?: ControlSignal;
   readonly en?: ControlSignal;
   readonly inputs: readonly PortSignal[];
   readonly outputs: readonly PortSignal[];
   /** Only in mtrom's own dumps, which hold several runs. */
-  readonly runStart?: Variable;
+  readonly runStart?: VcdVariable;
 }
 
 interface Match extends Pick<Binding, 'scope' | 'inputs' | 'outputs'> {
@@ -61,7 +61,7 @@ function highest<Item>(items: readonly Item[], score: (item: Item) => number): I
   return items.filter((item) => score(item) === top);
 }
 
-function matchScope(scope: Scope, ports: Ports): Match {
+function matchScope(scope: VcdScope, ports: Ports): Match {
   const inputs = findPorts(scope.variables, ports.inputs, ports);
   const outputs = findPorts(scope.variables, ports.outputs, ports);
   const taken = new Set([...inputs, ...outputs].map(({ parts }) => parts[0]!.name));
@@ -80,7 +80,7 @@ function bindOwnDump({ scopes, line }: Definitions, ports: Ports, file: string):
   const scope = scopes.find(({ depth }) => depth === 1);
   const [clk, runStart] = ['clk', 'run_start'].map((name) => scope?.variables.find((each) => each.name === name));
   if (!scope || !clk || !runStart) throw new InputError("this dump of mtrom's lacks clk or run_start.", { file, line });
-  const within = (name: string): Variable[] | undefined =>
+  const within = (name: string): VcdVariable[] | undefined =>
     scopes.find(({ path }) => path === `${scope.path}.${name}`)?.variables;
   const others = scope.variables.filter((variable) => variable !== clk && variable !== runStart);
   const find = (control: Control): ControlSignal[] =>

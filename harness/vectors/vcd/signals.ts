@@ -1,16 +1,16 @@
 // Finds a design's ports and controls among the variables of one scope.
 import { controlNamed, type Control } from '../control-names.js';
 import type { ControlPort, Port, Ports } from '../ports.js';
-import { unescaped, type Variable } from './definitions.js';
+import { unescaped, type VcdVariable } from './definitions.js';
 
 /** A port and the variables that make it up, from the least significant. */
 export interface PortSignal {
   readonly port: Port;
-  readonly parts: readonly Variable[];
+  readonly parts: readonly VcdVariable[];
 }
 
 export interface ControlSignal {
-  readonly variable: Variable;
+  readonly variable: VcdVariable;
   readonly activeLow: boolean;
 }
 
@@ -19,7 +19,7 @@ export function namesOf({ name, aliases = [] }: Pick<Port, 'name' | 'aliases'>):
 }
 
 /** Those of `ports` that `variables` have. Letter case may differ, as in a dump of VHDL, where that is unambiguous. */
-export function findPorts(variables: readonly Variable[], ports: readonly Port[], all: Ports): PortSignal[] {
+export function findPorts(variables: readonly VcdVariable[], ports: readonly Port[], all: Ports): PortSignal[] {
   const exact = new Set([...all.inputs, ...all.outputs, ...(all.controls ?? [])].flatMap(namesOf));
   return ports.flatMap((port) => {
     const names = namesOf(port);
@@ -34,7 +34,7 @@ export function findPorts(variables: readonly Variable[], ports: readonly Port[]
 }
 
 /** A bus is one variable, or is dumped in slices or bit by bit. */
-function partsOf(variables: readonly Variable[]): Variable[] {
+function partsOf(variables: readonly VcdVariable[]): VcdVariable[] {
   const whole = variables.find(({ range }) => !range);
   if (whole) return [whole];
   const slices = [...new Map(variables.map((variable) => [String(variable.range), variable])).values()];
@@ -54,7 +54,7 @@ export function misfit({ port, parts }: PortSignal): string | undefined {
 }
 
 /** The variables that may be a control: the one of the module's `own` name, or else those with a usual name. */
-export function findControl(variables: readonly Variable[], control: Control, own?: ControlPort): ControlSignal[] {
+export function findControl(variables: readonly VcdVariable[], control: Control, own?: ControlPort): ControlSignal[] {
   const bits = variables.filter(({ width }) => width === 1);
   const named = own && bits.find(({ name }) => name === unescaped(own.name));
   if (named) return [{ variable: named, activeLow: own.activeLow }];

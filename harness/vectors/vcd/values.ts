@@ -1,14 +1,14 @@
-import type { Variable } from './definitions.js';
+import type { VcdVariable } from './definitions.js';
 import type { PortSignal } from './signals.js';
 
 /** The value of one identifier code as time passes. Values are kept as their digits, and few are ever converted. */
-export class Waveform {
+export class SignalHistory {
   value = 'x';
   /** The time step of its last change. */
   step = -1;
   private earlier = 'x';
 
-  constructor(readonly variable: Variable) {}
+  constructor(readonly variable: VcdVariable) {}
 
   set(value: string, step: number): void {
     if (value === this.value) return;
@@ -47,7 +47,7 @@ function bitsOf(digits: string, width: number): Bits {
 /** A function that packs the values that `signals` had before a time step, as their ports are laid out. */
 export function portSampler(
   signals: readonly PortSignal[],
-  waveformOf: (variable: Variable) => Waveform,
+  waveformOf: (variable: VcdVariable) => SignalHistory,
 ): (step: number) => Bits {
   const fields = signals.flatMap(({ port, parts }) => {
     let offset = port.offset;

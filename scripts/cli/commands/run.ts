@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { RunOptions } from '../../../harness/jobs/run/options.js';
+import type { RunSettings } from '../../../harness/jobs/run/options.js';
 import { withBuildFlags, withRigFlags } from '../build-flags.js';
 import { withStimulusFlags } from '../stimulus-flags.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
@@ -34,7 +34,7 @@ export function define(command: Command): void {
   command.option('--json', 'print the result as one JSON object').action(run);
 }
 
-async function run(file: string, more: string[], { json, ...flags }: RunOptions & { json?: boolean }): Promise<void> {
+async function run(file: string, more: string[], { json, ...flags }: RunSettings & { json?: boolean }): Promise<void> {
   const { loadSubject } = await import('../../../harness/jobs/build.js');
   const { runSubject } = await import('../../../harness/jobs/run/run.js');
   const { formatRun } = await import('../../../harness/jobs/run/format.js');

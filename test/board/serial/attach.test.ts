@@ -71,6 +71,17 @@ describe("programming with a user's own command", () => {
     expect(calls()).toEqual([]);
   });
 
+  test('is done all the same for a design whose RAM the last run has used, and must then succeed', async () => {
+    const used = { ...wanted, needsConfiguration: true };
+    const { calls, options } = await rig(wanted, '[ $attempt -gt 1 ]');
+    await (await attach(used, options)).close();
+    expect(calls()).toHaveLength(2);
+
+    const onProgress = vi.fn();
+    await (await attach(used, { ...options, program: false }, { onProgress })).close();
+    expect(onProgress.mock.calls[0][0]).toMatch(/^warning: The block RAM of four_loops holds what the last run left/);
+  });
+
   test('replaces another build, whatever the path of the bitstream holds', async () => {
     const { calls, options } = await rig(other);
     const cache = privateCache();

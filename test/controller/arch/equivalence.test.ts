@@ -8,7 +8,7 @@ import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { search } from '../../../harness/controller/optimise/search.js';
 import { GOLDEN, example, scratch } from '../../support/files.js';
-import { differencesUnderIcarus, numbered } from '../../support/icarus.js';
+import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
 import { safeControllers } from '../../support/random-spec.js';
 import { testWith } from '../../support/tools.js';
 import { AWKWARD_NAMES, LARGE_TABLE, ODD_GRAPH, WAITS, controllerOf } from './specs.js';
@@ -71,3 +71,8 @@ describe.each([false, true])("each of auto's candidates, partition %s", (partiti
     return unique;
   });
 });
+
+/** The same controllers, called random0, random1 and so on. */
+function numbered(controllers) {
+  return controllers.map(({ spec, schedule }, index) => ({ spec: { ...spec, name: `random${index}` }, schedule }));
+}

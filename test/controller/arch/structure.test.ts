@@ -12,7 +12,7 @@ import { lfsrCounter } from '../../../harness/controller/verilog/registers.js';
 import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
-import { differencesUnderIcarus } from '../../support/icarus.js';
+import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
 import { testWith } from '../../support/tools.js';
 import { LARGE_TABLE, controllerOf } from './specs.js';
 

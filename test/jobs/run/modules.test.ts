@@ -56,13 +56,26 @@ describe('against a model', () => {
     expect(formatRun(result)).toContain('Never compared, since no value was expected: full');
   });
 
+  test('one that throws is refused with its line', async () => {
+    const { code, stderr } = await mtrom([
+      'run',
+      ACCUMULATOR,
+      '--model',
+      modelWith('if (en)', 'if (nothing)'),
+      ...FLAGS,
+    ]);
+    expect([code, stderr]).toEqual([
+      2,
+      expect.stringContaining('m.mts:9: in cycle 0 of the model, nothing is not defined'),
+    ]);
+  });
+
   test.for([
     ['{ sum, full: sum === 255n }', '{}', 'nothing was compared'],
     ['full:', 'ful:', 'unknown output "ful". Did you mean "full"?'],
     ['  step(', '  async step(', 'cannot be async'],
     ['BigInt.asUintN(8, sum + x)', 'sum + x', /sum must be a whole number that fits 8 bits/],
-    ['if (en)', 'if (nothing)', /m\.mts:9: in cycle 0 of the model, nothing is not defined/],
-    ['let sum', 'let let', /m\.mts:1: cannot load the model/],
+    ['let sum', 'let let', /m\.mts: cannot load the model: [^]*:1:4: /],
     ['export default', 'export const model =', 'the default export'],
   ])('one that has $1 is refused', async ([from, to, message]) => {
     const running = run(ACCUMULATOR, { ...FAST, model: modelWith(from, to), cycles: 100 });
