@@ -12,7 +12,8 @@ import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
 import type { AreaReport } from '../jobs/area/report.js';
 import { loadSubject, type Subject } from '../jobs/build.js';
 import { controllerVerilog } from '../jobs/generate.js';
-import type { RunOptions as Options } from '../jobs/run/options.js';
+import { proveSubject, type ProveOptions, type ProveResult } from '../jobs/prove/prove.js';
+import type { RunSettings } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
 import { runSubject } from '../jobs/run/run.js';
 import { valueOf, type Ports } from '../vectors/ports.js';
@@ -23,12 +24,12 @@ import { vectorsOf, type Inputs } from './vectors.js';
 // Each function does what the command of its name does. A spec is a file's path or a definition, and for `run` and
 // `area` a Verilog file may stand in its place.
 
-export interface GenerateOptions extends Pick<Options, 'board' | 'toolchain'>, TaskOptions {
+export interface GenerateOptions extends Pick<RunSettings, 'board' | 'toolchain'>, TaskOptions {
   readonly arch?: Arch;
   readonly partition?: boolean;
 }
 
-export interface RunOptions extends Omit<Options, 'vectors'> {
+export interface RunOptions extends Omit<RunSettings, 'vectors'> {
   /** A CSV or VCD file, or the cycles of one run. */
   readonly vectors?: string | readonly Inputs[];
 }
@@ -67,6 +68,15 @@ export async function run(spec: string | SpecDefinition, options: RunOptions = {
   const { vectors } = options;
   const stimulus = typeof vectors === 'object' ? (ports: Ports) => [vectorsOf(ports, vectors)] : vectors;
   return runSubject(await subjectOf(spec, options), { ...options, vectors: stimulus });
+}
+
+/** A difference, and no answer within the budget, are results. */
+export async function prove(
+  spec: string | SpecDefinition,
+  options: ProveOptions & TaskOptions = {},
+): Promise<ProveResult> {
+  checkOptions(options);
+  return proveSubject(elaborate(await specOf(spec), options), options, options);
 }
 
 export async function area(

@@ -4,12 +4,13 @@ import { join } from 'shlex';
 import type { Link } from '../../board/link/link.js';
 import type { Build } from '../../fpga/bitstream.js';
 import type { UserDut } from '../../fpga/user/load.js';
-import type { Subject } from '../build.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
-import type { RunOptions } from '../run/options.js';
+import type { Subject } from '../build.js';
+import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
 import type { Mismatch } from '../run/result.js';
@@ -28,7 +29,7 @@ export interface Artefacts {
   dut?: UserDut;
   build?: Build;
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
-  run?: RunOptions;
+  run?: RunSettings;
   readonly log: string[];
 }
 
@@ -64,18 +65,20 @@ export async function keepJob(
   job: Job,
   { subject, dut, build, run, log }: Artefacts,
   problems: readonly Problem[],
-  toolchain: RunOptions['toolchain'],
+  toolchain: RunSettings['toolchain'],
 ): Promise<JobRecord['kept']> {
   const { spec, ...design } = await keepDesign(failureFolder, job, dut);
   const given = run?.vectors;
   const isKept = given === failureFolder.pathOf(VECTORS);
-  const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await failureFolder.copy(given);
+  const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await keepVectors(failureFolder, given);
   for (const file of build ? [build.bitstream, ...build.logs] : []) await failureFolder.copy(file);
 
   const flags = { ...job.group.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
   let command = repeatCommand(spec, { ...flags, ...run, vectors });
   if (!subject) {
     command = join(['mtrom', 'check', spec, '--witness', 'witness.csv']);
+  } else if (problems.every(({ kind }) => kind === 'proof')) {
+    command = repeatCommand(spec, { ...flags, baud: undefined }, 'prove');
   } else if (problems.every(({ figure }) => figure && figure !== 'coverage')) {
     command = repeatCommand(spec, { ...flags, baud: undefined, model: undefined }, 'area');
   }
@@ -106,4 +109,10 @@ async function keepDesign(
     model: design.model && resolve(design.model),
     include: dut ? undefined : design.include?.map((path) => resolve(path)),
   };
+}
+
+/** Gives their new name, with the scope that the old one chose in a dump. */
+async function keepVectors(folder: FailureFolder, name: string): Promise<string> {
+  const file = vectorFilePath(name);
+  return (await folder.copy(file)) + name.slice(file.length);
 }

@@ -3,10 +3,14 @@ import { attach } from '../../board/attach.js';
 import type { Link } from '../../board/link/link.js';
 import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
+import { allOrNone } from '../../common/task.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
 import { checkVectors } from '../../vectors/read.js';
+import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
-import { planOf, type RunOptions } from './options.js';
+import { RUN_BUDGET } from '../prove/budget.js';
+import { proveDut } from '../prove/prove.js';
+import { planOf, type RunSettings } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
 import { chooseReference } from './reference.js';
 import { repeatCommand } from './repeat.js';
@@ -19,18 +23,31 @@ const CHECKED_FIRST_BYTES = 1 << 22;
  * Builds a design, gets it onto a board, and compares the board with the reference. A fault of the board or its link
  * is a result of `error`. Bad input and a failed build are thrown.
  */
-export async function runSubject(subject: Subject, options: RunOptions = {}): Promise<RunResult> {
+export async function runSubject(subject: Subject, options: RunSettings = {}): Promise<RunResult> {
   const { port, signal } = options;
-  const plan = planOf(options);
+  let plan = planOf(options);
   checkRigOptions(options);
   const referenceFor = await chooseReference(subject, options);
   const target = await targetOf(options);
   const dut = await dutOf(subject, options, options);
   const { ports } = dut;
-  if (plan.kind === 'vectors' && isWorthCheckingFirst(plan.file)) await checkVectors(plan.file, ports, { signal });
+  if (plan.kind === 'vectors' && isWorthCheckingFirst(vectorFilePath(plan.file)))
+    await checkVectors(plan.file, ports, { signal });
   if (plan.kind === 'given' && typeof plan.stimulus === 'function') plan.stimulus(ports);
 
-  const build = await buildBitstream(dut, target, options);
+  const searches =
+    plan.kind === 'directed' && options.prove !== false && typeof subject !== 'string' && dut.files.length > 0;
+  const [build, proof] = await allOrNone(
+    options,
+    (task) =>
+      [
+        buildBitstream(dut, target, task),
+        searches
+          ? proveDut(subject, dut, { toolchain: options.toolchain, anyModule: true, seconds: RUN_BUDGET }, task)
+          : undefined,
+      ] as const,
+  );
+  if (plan.kind === 'directed') plan = { ...plan, proof };
   const identity = { name: ports.name, board: build.board.name, buildId: build.id, port };
   let link: Link;
   try {
@@ -61,7 +78,7 @@ function isWorthCheckingFirst(file: string): boolean {
   return status.isDirectory() || (status.isFile() && status.size <= CHECKED_FIRST_BYTES);
 }
 
-function repeatOf(file: string, options: RunOptions, plan: Plan, verdict: Verdict): string | undefined {
+function repeatOf(file: string, options: RunSettings, plan: Plan, verdict: Verdict): string | undefined {
   if (verdict.result !== 'mismatch' || plan.kind === 'given' || typeof options.model === 'object' || !existsSync(file))
     return undefined;
   const soak = plan.kind === 'soak' && { soak: true, cycles: verdict.cycles, duration: undefined };

@@ -1,16 +1,16 @@
 import type { InputError } from '../../common/errors.js';
 import { maskOf } from '../ports.js';
 import type { Vector } from '../vector.js';
-import type { Variable } from './definitions.js';
+import type { VcdVariable } from './definitions.js';
 import type { Binding } from './scopes.js';
 import type { ControlSignal } from './signals.js';
 import type { Tokenizer } from './tokens.js';
-import { levelOf, portSampler, Waveform, type Bits } from './values.js';
+import { levelOf, portSampler, SignalHistory, type Bits } from './values.js';
 
 /** Reads the values of one scope. */
 interface Probe {
   readonly binding: Binding;
-  readonly clock: Waveform;
+  readonly clock: SignalHistory;
   readonly inputs: (step: number) => Bits;
   readonly outputs: (step: number) => Bits;
 }
@@ -18,13 +18,13 @@ interface Probe {
 export interface SamplerOptions {
   readonly file: string;
   /** The inputs that a C++ test bench drives. */
-  readonly drivenFromCpp: readonly Variable[];
+  readonly drivenFromCpp: readonly VcdVariable[];
   readonly warn: (message: string, line: number) => void;
 }
 
 /** Makes a vector at each active clock edge, of the values from before the edge's time step. */
 export class Sampler {
-  readonly waveforms = new Map<string, Waveform>();
+  readonly waveforms = new Map<string, SignalHistory>();
   /** The vectors that the caller has not yet taken. */
   readonly vectors: Vector[] = [];
   cycles = 0;
@@ -35,11 +35,12 @@ export class Sampler {
   /** The step in which the reset was last asserted, and the line of its last change. */
   private resetStep = -1;
   private resetLine = 0;
+  private resetBeforeClock = false;
   private readonly probe: Probe;
   private readonly otherProbes: Probe[];
-  private readonly reset: Waveform | undefined;
+  private readonly reset: SignalHistory | undefined;
   private readonly outputMask: bigint;
-  private drivenFromCpp: Waveform[];
+  private drivenFromCpp: SignalHistory[];
   private readonly warned = new Set<string>();
 
   /** The first of `bindings` is sampled, and the others must agree with it. */
@@ -48,7 +49,7 @@ export class Sampler {
     bindings: readonly Binding[],
     private readonly options: SamplerOptions,
   ) {
-    const waveformOf = (variable: Variable): Waveform => this.waveformOf(variable);
+    const waveformOf = (variable: VcdVariable): SignalHistory => this.waveformOf(variable);
     const probes = bindings.map((binding) => {
       for (const variable of [binding.rst?.variable, binding.en?.variable, binding.runStart]) {
         if (variable) waveformOf(variable);
@@ -64,7 +65,7 @@ export class Sampler {
     this.drivenFromCpp = options.drivenFromCpp.map(waveformOf);
   }
 
-  change(waveform: Waveform, value: string): void {
+  change(waveform: SignalHistory, value: string): void {
     this.firstStep ??= this.step;
     if (waveform === this.probe.clock && this.step > this.firstStep) this.changeClock(levelOf(value));
     if (waveform === this.reset && value !== waveform.value) this.resetLine = this.tokens.line;
@@ -92,8 +93,8 @@ export class Sampler {
     this.firstStep = this.step;
   }
 
-  private waveformOf(variable: Variable): Waveform {
-    const waveform = this.waveforms.get(variable.code) ?? new Waveform(variable);
+  private waveformOf(variable: VcdVariable): SignalHistory {
+    const waveform = this.waveforms.get(variable.code) ?? new SignalHistory(variable);
     if (waveform.variable.width !== variable.width) {
       const both = `${waveform.variable.name} and ${variable.name} share a code`;
       throw this.tokens.error(`${both}, and differ in width.`, variable.line);
@@ -120,7 +121,7 @@ export class Sampler {
     if (rst) vector.rst = this.isAsserted(rst);
     if (en) vector.en = this.isAsserted(en);
     if (runStart) vector.first = this.waveformOf(runStart).before(step) === '1';
-    else if (vector.first) vector.powerOn = true;
+    else if (vector.first && !this.resetBeforeClock) vector.powerOn = true;
     const mask = this.outputMask ^ outputs.unknown;
     if (mask !== 0n) vector.expected = { value: outputs.value, mask, at: { file: this.options.file, line } };
 
@@ -154,11 +155,12 @@ export class Sampler {
   }
 
   /** An asynchronous reset acts between edges, where vectors cannot. */
-  private checkResetPulse(reset: Waveform): void {
+  private checkResetPulse(reset: SignalHistory): void {
     const asserted = !this.probe.binding.rst?.activeLow;
     const [was, is] = [reset.before(this.step), reset.value].map((value) => levelOf(value) === asserted);
     if (is && !was) this.resetStep = this.step;
-    if (was && !is && this.edge.step <= this.resetStep) {
+    if (was && !is && this.cycles === 0) this.resetBeforeClock = true;
+    else if (was && !is && this.edge.step <= this.resetStep) {
       this.warnOnce('pulse', 'a reset ends here that no clock edge has seen, so it is not replayed.', this.resetLine);
     }
   }
