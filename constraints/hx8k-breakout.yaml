@@ -5,6 +5,6 @@ package: ct256
 clockHz: 12000000
 baud: 115200 # lost bytes have been reported at 460800
 pcf: hx8k-breakout.pcf
-usb: { id: '0403:6010', interface: 1 }
+usb: { id: '0403:6010', interface: 1, product: Lattice FTUSB Interface Cable }
 programmer: iceprog
 advice: Set its jumpers for flash, or for SRAM give --programmer 'iceprog -S {bitstream}'.

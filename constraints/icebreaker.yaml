@@ -5,5 +5,5 @@ package: sg48
 clockHz: 12000000
 baud: 1000000
 pcf: icebreaker.pcf
-usb: { id: '0403:6010', interface: 1 }
+usb: { id: '0403:6010', interface: 1, product: iCEBreaker }
 programmer: iceprog

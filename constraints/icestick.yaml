@@ -5,5 +5,5 @@ package: tq144
 clockHz: 12000000
 baud: 1000000
 pcf: icestick.pcf
-usb: { id: '0403:6010', interface: 1 }
+usb: { id: '0403:6010', interface: 1, product: Lattice FTUSB Interface Cable }
 programmer: iceprog

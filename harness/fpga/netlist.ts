@@ -39,7 +39,9 @@ export async function readToolJson(file: string): Promise<unknown> {
 export async function readModule(file: string, name: string): Promise<Module> {
   const module = ((await readToolJson(file)) as { modules?: Record<string, Module> }).modules?.[name];
   if (!module?.cells) throw new RigError(`The netlist ${file} lacks the module ${name}.`);
-  return module;
+  // Yosys 0.49 and later leave a cell with no ports where each flattened instance was.
+  const cells = Object.entries(module.cells).filter(([, { type }]) => type !== '$scopeinfo');
+  return { ...module, cells: Object.fromEntries(cells) };
 }
 
 /** The name of one of `nets` for a message: the shortest that its author wrote, if Yosys has kept any. */

@@ -13,6 +13,8 @@ export interface UsbIdentity {
   readonly id: string;
   /** Counts from 0. Absent where the bridge has only one port. */
   readonly interface?: number;
+  /** What its product string starts with. */
+  readonly product?: string;
 }
 
 export interface Board {
@@ -29,6 +31,8 @@ export interface Board {
   readonly usb?: UsbIdentity;
   /** As `--programmer` takes it. */
   readonly programmer?: string;
+  /** Its FPGA can be configured directly, which leaves the flash alone. */
+  readonly sram?: boolean;
   /** What to try when this board stays silent. */
   readonly advice?: string;
 }

@@ -27,9 +27,11 @@ const boardSchema = z.strictObject({
         .regex(/^[\da-f]{4}:[\da-f]{4}$/i, USB_ID)
         .toLowerCase(),
       interface: z.int().min(0).optional(),
+      product: z.string().min(1).optional(),
     })
     .optional(),
   programmer: z.string().optional(),
+  sram: z.boolean().optional(),
   advice: z.string().optional(),
 });
 
@@ -37,12 +39,12 @@ const boardSchema = z.strictObject({
 export async function loadBoard(nameOrFile: string = DEFAULT_BOARD): Promise<Board> {
   const file = boardFile(nameOrFile);
   const document = parseDocument(await readText(file), file, 'a board file', boardSchema);
-  const { title, device, clockHz, baud, pcf, usb, programmer, advice } = document.value;
+  const { title, device, clockHz, baud, pcf, usb, programmer, sram, advice } = document.value;
   const { name } = parse(file);
   checkBaud({ name, clockHz }, baud, document.at(['baud']));
   const pins = await readPins(isAbsolute(pcf) ? pcf : join(dirname(file), pcf));
   const chip = { device, package: document.value.package, clockHz };
-  return { name, title: title ?? name, ...chip, baud, pcf: pins, usb, programmer, advice };
+  return { name, title: title ?? name, ...chip, baud, pcf: pins, usb, programmer, sram, advice };
 }
 
 function boardFile(nameOrFile: string): string {
