@@ -10,12 +10,14 @@ import type { Answer } from './answer.js';
 
 const GATE = 'module gate(input a, b, output y); assign y = a & b; endmodule\n';
 const STATUS = 'status.txt';
+const SWEPT = 'swept.aig';
 
 /** `scorr` merges signals that it proves equal by induction. It keeps the inputs, so a counterexample still fits. */
 const SCRIPT = [
   'write_blif gate.blif',
   'read_aiger miter.aig',
   'scorr',
+  `write_aiger ${SWEPT}`,
   'pdr -F 1000000',
   `write_status ${STATUS}`,
   'read_blif gate.blif',
@@ -43,7 +45,10 @@ export async function runPdr(job: PdrJob, toolchain: Toolchain, task: TaskOption
   const command = [...toolchain.command('yosys'), ...PDR_ARGS];
   try {
     const log = await runJob({ name: 'ABC', command, cwd: folder, log: logOf(folder, 'yosys'), deadline }, task);
-    return readPdr(log, await readFile(join(folder, STATUS), 'utf8').catch(() => ''), inputs);
+    const read = (name: string): Promise<string> => readFile(join(folder, name), 'latin1').catch(() => '');
+    // Where `scorr` has finished the proof, the `pdr` of newer versions calls what is left undecided.
+    if (isConstantLow(await read(SWEPT))) return { result: 'never', engine: 'abc' };
+    return readPdr(log, await read(STATUS), inputs);
   } catch (error) {
     if (!(error instanceof ToolError)) throw error;
     // The last line names the log, which is not kept.
@@ -51,9 +56,16 @@ export async function runPdr(job: PdrJob, toolchain: Toolchain, task: TaskOption
   }
 }
 
+/** Whether the one output of a binary AIGER file is the constant 0. It follows the header and a line for each flip-flop. */
+export function isConstantLow(aiger: string): boolean {
+  const [header = '', ...lines] = aiger.split('\n');
+  const flipFlops = /^aig \d+ \d+ (\d+) 1 \d+$/.exec(header)?.[1];
+  return flipFlops !== undefined && lines[Number(flipFlops)] === '0';
+}
+
 /** A proof counts only where both the log and the status file say so. */
 export function readPdr(log: string, status: string, inputs: number): Answer {
-  if (/^snl_UNSAT /.test(status) && /^ABC: Property proved\./m.test(log)) return { result: 'never', engine: 'pdr' };
+  if (/^snl_UNSAT /.test(status) && /^ABC: Property proved\./m.test(log)) return { result: 'never', engine: 'abc' };
 
   // The last frame's number, the flip-flops' initial values, and then the inputs of frame after frame.
   const [, last, digits = ''] = /^snl_SAT .* (\d+)\r?\n0*\r?\n([01]+)\s*$/.exec(status) ?? [];
@@ -61,5 +73,5 @@ export function readPdr(log: string, status: string, inputs: number): Answer {
   if (digits.length !== length * inputs) return { result: 'unknown', reason: 'ABC ended without an answer' };
   const frame = (index: number): bigint =>
     BigInt(`0b${[...digits.slice(index * inputs, (index + 1) * inputs)].reverse().join('')}`);
-  return { result: 'reached', engine: 'pdr', frames: Array.from({ length }, (_, index) => frame(index)) };
+  return { result: 'reached', engine: 'abc', frames: Array.from({ length }, (_, index) => frame(index)) };
 }

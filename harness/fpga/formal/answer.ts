@@ -5,4 +5,4 @@ export type Answer =
   | { readonly result: 'reached'; readonly engine: Engine; readonly frames: readonly bigint[] }
   | { readonly result: 'unknown'; readonly reason: string };
 
-export type Engine = 'pdr' | 'enumeration';
+export type Engine = 'abc' | 'enumeration';

@@ -5,13 +5,6 @@ import type { Bit, Cell, Module } from '../netlist.js';
 import { HIGH, LOW, type Aig, type Drive, type Literal } from './aig.js';
 import { ramAig } from './ram-aig.js';
 
-/** A netlist has a cell that cannot be put into an AIG. */
-export class UnknownCell extends Error {
-  constructor(readonly type: string) {
-    super(`There is no model of the cell ${type}.`);
-  }
-}
-
 /** Adds a module that `pausable` has made, taking a step in every cycle, and gives its outputs. */
 export function netlistAig(aig: Aig, module: Module, { rst, en, inputs }: Drive): Literal[] {
   const nets = new Map<Bit, Literal>([['1', HIGH]]);
@@ -42,7 +35,7 @@ export function netlistAig(aig: Aig, module: Module, { rst, en, inputs }: Drive)
 
 function flipFlopAig(aig: Aig, cell: Cell, nets: Map<Bit, Literal>): (read: (net: Bit) => Literal) => void {
   const pins = flipFlopOf(cell);
-  if (!pins || pins.asynchronous) throw new UnknownCell(cell.type);
+  if (!pins || pins.asynchronous) throw new Error(`There is no model of the cell ${cell.type}.`);
   const { d, q, enable, force, forcedValue } = pins;
   const stored = aig.flipFlop();
   nets.set(q, stored);

@@ -7,7 +7,6 @@ import type { Dut } from '../../fpga/dut.js';
 import { AigTooLarge, MAX_AIG_NODES } from '../../fpga/formal/aig.js';
 import type { Engine } from '../../fpga/formal/answer.js';
 import { modelCheck } from '../../fpga/formal/model-check.js';
-import { UnknownCell } from '../../fpga/formal/netlist-aig.js';
 import { readModule } from '../../fpga/netlist.js';
 import { pausable } from '../../fpga/pausable.js';
 import { synthesise } from '../../fpga/synthesise.js';
@@ -70,7 +69,6 @@ export async function proveDut(
   try {
     miter = buildMiter(controller, module, anyModule);
   } catch (error) {
-    if (error instanceof UnknownCell) return unproven(`the prover has no model of the cell ${error.type}`);
     if (!(error instanceof AigTooLarge)) throw error;
     return unproven(`the design and its spec take more than ${MAX_AIG_NODES.toLocaleString('en')} gates`);
   }
