@@ -159,6 +159,13 @@ test('the top is the one module that nothing but a test bench instantiates', asy
   expect((await userSources([path('b.v')], { top: 'leaf' })).top).toBe('leaf');
 });
 
+test.for(['auto', 'wasm'])('a module may have instances of others: %s', async (toolchain) => {
+  const leaf = 'module leaf(input clk, d, output reg q); always @(posedge clk) q <= d; endmodule\n';
+  const top = 'module top(input clk, d, output q); leaf one(clk, d, q); endmodule\n';
+  const { error, wiring } = await load(leaf + top, { toolchain });
+  expect([error, wiring.clk.port]).toEqual([undefined, 'clk']);
+});
+
 test.for(['auto', 'wasm'])(
   'includes, packages, macros, parameters and memory contents reach Yosys: %s',
   async (toolchain) => {

@@ -15,7 +15,7 @@ async function night(path, entry, connect) {
       await link.identify();
       return link;
     });
-  const suite = { specs: [{ spec: example('four_loops.yaml'), ...entry }], area: false, cycles: 20_000 };
+  const suite = { specs: [{ spec: example('four_loops.yaml'), ...entry }], area: false, cycles: 60_000 };
   const boards = ['./a', './b'].map((port) => ({ ...FAST, port }));
   const file = scratch({ 'suite.json': JSON.stringify({ ...suite, boards }) })('suite.json');
   return regress(file, { out: path('out'), seed: 1 });
@@ -26,7 +26,7 @@ test('a board that is unplugged in mid-run hands the rest of its job to a like o
     const { board, connect } = await bench();
     let bytes = 0;
     // The vector file and the directed vectors take fewer bytes than this, and the random run more.
-    const toHost = (byte) => (port === './a' && ++bytes === 30_000 && queueMicrotask(() => board.unplug()), [byte]);
+    const toHost = (byte) => (port === './a' && ++bytes === 60_000 && queueMicrotask(() => board.unplug()), [byte]);
     return connect({ toHost });
   });
   expect(exitCode).toBe(0);
