@@ -14,7 +14,7 @@ const blink = api.defineSpec({
 
 test('the package exports these names and no others', () => {
   const errors = ['DesignError', 'InputError', 'MtromError', 'RigError'];
-  const functions = ['area', 'check', 'defineSpec', 'formatRun', 'generate', 'run', 'sim'];
+  const functions = ['area', 'check', 'defineSpec', 'formatRun', 'generate', 'open', 'prove', 'run', 'sim'];
   expect(Object.keys(api).sort()).toEqual([...errors, ...functions]);
 });
 

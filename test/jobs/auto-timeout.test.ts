@@ -18,7 +18,8 @@ async function auto(stage: string, victim: string, error: Error) {
   const reach = (current, verilog) => {
     if (current === stage && verilog.includes(victim)) throw error;
   };
-  vi.mocked(synthesise).mockImplementation(async (verilog) => {
+  vi.mocked(synthesise).mockImplementation(async ({ files }) => {
+    const [verilog] = Object.values(files);
     reach('synthesis', verilog);
     const luts = verilog.includes(BEST) ? 1 : verilog.includes(SECOND) ? 2 : 3;
     return { luts, ffs: 1, carries: 0, brams: 0, netlist: verilog, top: 'subject', tools: undefined };

@@ -4,6 +4,7 @@ import type { Link } from '../../board/link/link.js';
 import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
 import { allOrNone } from '../../common/task.js';
+import { readText } from '../../common/text/read.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
@@ -27,6 +28,8 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
   const { port, signal } = options;
   let plan = planOf(options);
   checkRigOptions(options);
+  // The vectors can be checked only once the ports are known, and finding those may take a while.
+  if (plan.kind === 'vectors' && !existsSync(vectorFilePath(plan.file))) await readText(vectorFilePath(plan.file));
   const referenceFor = await chooseReference(subject, options);
   const target = await targetOf(options);
   const dut = await dutOf(subject, options, options);
@@ -73,7 +76,6 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
 
 /** A mistake in the vectors is better found before a build. A pipe can be read only once. */
 function isWorthCheckingFirst(file: string): boolean {
-  if (!existsSync(file)) return true;
   const status = statSync(file);
   return status.isDirectory() || (status.isFile() && status.size <= CHECKED_FIRST_BYTES);
 }
