@@ -10,7 +10,7 @@ import type { Controller } from '../../../harness/controller/spec/model.js';
 import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
 import { dutOf } from '../../../harness/jobs/build.js';
 import { proveSubject } from '../../../harness/jobs/prove/prove.js';
-import type { RunOptions } from '../../../harness/jobs/run/options.js';
+import type { RunSettings } from '../../../harness/jobs/run/options.js';
 import { runSubject } from '../../../harness/jobs/run/run.js';
 import { wholeNumber } from '../../cli/options.js';
 import { inform, print } from '../../cli/terminal.js';
@@ -45,7 +45,7 @@ const command = new Command('campaign:modules')
 const flags = command.opts<{ mutants: number; seeds: number; mutationSeed: number }>();
 const toolchain = await findToolchain();
 
-async function resultOf(controller: Controller, options: RunOptions & { prove?: boolean }): Promise<string> {
+async function resultOf(controller: Controller, options: RunSettings): Promise<string> {
   try {
     return (await runSubject(controller, options)).result;
   } catch (error) {

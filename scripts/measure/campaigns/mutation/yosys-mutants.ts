@@ -2,8 +2,8 @@
 // original in a miter that Yosys builds from the two sources. No spec, synthesis or AIG of mtrom's has a part in that.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { runPdr } from '../../../../harness/fpga/formal/abc.js';
 import type { Pin, Wiring } from '../../../../harness/fpga/dut.js';
+import { runPdr } from '../../../../harness/fpga/formal/abc.js';
 import { inWorkFolder } from '../../../../harness/fpga/tools/cache.js';
 import { execute } from '../../../../harness/fpga/tools/plan.js';
 import type { Toolchain } from '../../../../harness/fpga/tools/toolchain.js';
