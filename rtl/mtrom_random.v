@@ -6,7 +6,7 @@ module mtrom_random #(
     parameter integer WIDTH = 4
 ) (
     input  wire             clk,
-    input  wire [      5:0] lane,     // the one that `clear` and `absorb` act on
+    input  wire [      5:0] lane,     // the one that `clear` and `absorb` act on, from a clock later
     input  wire             clear,
     input  wire             absorb,
     input  wire             key_bit,
@@ -24,11 +24,12 @@ module mtrom_random #(
       reg  [63:0] state;
       wire [63:0] half = state ^ (state << 7);
       wire [31:0] sum = state[63:32] + state[31:0];
-      wire        chosen = lane == i;
+      reg         chosen;
 
       assign drawn[16*i+:16] = sum[31:16];
 
       always @(posedge clk) begin
+        chosen <= lane == i;
         if (clear && chosen) state <= 64'd0;
         else if (advance || (absorb && chosen)) state <= half ^ (half >> 9) ^ {absorb && key_bit, 63'd0};
       end

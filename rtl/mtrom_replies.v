@@ -7,15 +7,14 @@ module mtrom_replies (
     input  wire [7:0] number,   // of the request being answered; its low bits pick the slot
     input  wire       put,
     input  wire       put_bit,
-    output wire       aligned,  // the bits put so far make whole bytes
-    input  wire       send,     // only while `ready`
+    input  wire       send,     // only while `ready`; a last byte that is not whole is lost
     input  wire [1:0] status,
     input  wire [7:0] length,   // in bytes: number, status and payload
     output wire       ready,
 
     output wire [7:0] tx_data,
     output wire       tx_valid,
-    input  wire       tx_ready
+    input  wire       tx_taken
 );
   localparam [7:0] NEWLINE = 8'h0a, ESCAPE = 8'h7d;
   localparam [10:0] HEADER_BITS = 11'd16;
@@ -28,8 +27,6 @@ module mtrom_replies (
   reg [10:0] position;  // in bits
   reg [ 6:0] collected;
 
-  assign aligned = position[2:0] == 0;
-
   always @(posedge clk) begin
     if (put) collected <= {put_bit, collected[6:1]};
     if (put && &position[2:0]) slots[{number[3:0], position[10:3]}] <= {put_bit, collected};
@@ -40,22 +37,21 @@ module mtrom_replies (
 
   // ---- Sending
 
-  localparam [2:0] IDLE = 3'd0, FETCH = 3'd1, CHECK = 3'd2, OFFER = 3'd3, CLOSE = 3'd4;
+  localparam [2:0] IDLE = 3'd0, READ = 3'd1, FETCH = 3'd2, CHECK = 3'd3, INSPECT = 3'd4, OFFER = 3'd5, CLOSE = 3'd6;
 
   reg [2:0] state;
   reg [7:0] sent_number, sent_length;
   reg [1:0] sent_status;
-  reg       in_checksum;
   reg [7:0] offset;  // in the body, then in the checksum
+  reg in_checksum, in_header, at_end;
   reg [7:0] stored, current;
-  reg  [ 2:0] bits_checked;
-  reg         escaped;
+  reg [2:0] bits_checked;
+  reg escaping, escaped;
   /* verilator lint_off UNUSEDSIGNAL */
   wire [31:0] remainder;  // leaves through its lowest bit
   /* verilator lint_on UNUSEDSIGNAL */
 
-  wire [ 7:0] body = offset == 0 ? sent_number : offset == 1 ? {6'b100000, sent_status} : stored;
-  wire        escaping = !escaped && (current == NEWLINE || current == ESCAPE);
+  wire [ 7:0] body = !in_header ? stored : offset[0] ? {6'b100000, sent_status} : sent_number;
 
   assign ready    = state == IDLE;
   assign tx_valid = !rst && (state == OFFER || state == CLOSE);
@@ -71,33 +67,32 @@ module mtrom_replies (
   );
 
   always @(posedge clk) begin
-    if (state == CHECK) stored <= slots[{sent_number[3:0], offset}];
-
     case (state)
-      IDLE:
-      if (send) begin
-        {sent_number, sent_status, sent_length} <= {number, status, length};
-        {in_checksum, offset, bits_checked, escaped} <= 0;
-        state <= FETCH;
-      end
-      FETCH: begin
-        current <= body ^ offset;
-        offset  <= offset + 1'b1;
-        state   <= in_checksum && offset[2] ? CLOSE : CHECK;
-      end
-      CHECK: begin
-        current      <= {in_checksum ? !remainder[0] : current[0], current[7:1]};
-        bits_checked <= bits_checked + 1'b1;
-        if (&bits_checked) state <= OFFER;
-      end
-      OFFER:
-      if (tx_ready) begin
-        escaped <= escaping;
-        if (!escaping) state <= FETCH;
-        if (!in_checksum && offset == sent_length) {in_checksum, offset} <= {1'b1, 8'd0};
-      end
-      default: if (tx_ready) state <= IDLE;
+      IDLE:    if (send) state <= READ;
+      READ:    state <= FETCH;
+      FETCH:   state <= in_checksum && offset[2] ? CLOSE : CHECK;
+      CHECK:   if (&bits_checked) state <= INSPECT;
+      INSPECT: state <= OFFER;
+      OFFER:   if (tx_taken && !escaping) state <= READ;
+      default: if (tx_taken) state <= IDLE;
     endcase
     if (rst) state <= IDLE;
+
+    in_header    <= offset[7:1] == 0;
+    at_end       <= !in_checksum && offset == sent_length;
+    escaping     <= !escaped && (current == NEWLINE || current == ESCAPE);
+    bits_checked <= state == CHECK ? bits_checked + 1'b1 : 3'd0;
+
+    if (send) {sent_number, sent_status, sent_length} <= {number, status, length};
+    if (state == READ) stored <= slots[{sent_number[3:0], offset}];
+
+    if (state == FETCH) current <= body ^ offset;
+    else if (state == CHECK) current <= {in_checksum ? !remainder[0] : current[0], current[7:1]};
+
+    if (state == FETCH) escaped <= 1'b0;
+    else if (tx_taken) escaped <= 1'b1;
+
+    if (send || (state == INSPECT && at_end)) {in_checksum, offset} <= {!send, 8'd0};
+    else if (state == FETCH) offset <= offset + 1'b1;
   end
 endmodule

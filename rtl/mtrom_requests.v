@@ -7,8 +7,8 @@ module mtrom_requests (
     input wire [7:0] rx_data,
     input wire       rx_valid,
 
-    output wire pending,   // a request waits; its first bit follows a clock later
-    output wire next_bit,
+    output reg  pending,
+    output reg  next_bit,  // a request's first bit is here after two takes
     input  wire take,      // moves on to the next bit
     input  wire finish     // moves on to the next request
 );
@@ -21,57 +21,62 @@ module mtrom_requests (
 
   // ---- Writing
 
-  reg         escaped;
+  reg frame_ends, escape_arrives, byte_arrives, escaped, checking, intact, full;
   reg  [ 6:0] offset;
   reg  [ 8:0] unchecked;  // the bits that the CRC has yet to see, below a sentinel 1
   wire [31:0] remainder;
 
-  wire        frame_ends = rx_valid && rx_data == NEWLINE;
-  wire        byte_arrives = rx_valid && rx_data != NEWLINE && rx_data != ESCAPE;
   wire [ 7:0] unescaped = rx_data ^ {2'b00, escaped, 5'b00000};
-  wire        checking = unchecked[8:1] != 0;
   wire [ 3:0] following_slot = write_slot + 1'b1;
 
   mtrom_crc32 crc (
       .clk      (clk),
-      .clear    (rst || frame_ends),
+      .clear    (frame_ends),
       .shift    (checking),
       .data     (unchecked[0]),
       .remainder(remainder)
   );
 
   always @(posedge clk) begin
+    frame_ends     <= rst || (rx_valid && rx_data == NEWLINE);
+    escape_arrives <= rx_valid && rx_data == ESCAPE;
+    byte_arrives   <= rx_valid && rx_data != NEWLINE && rx_data != ESCAPE;
+    intact         <= remainder == RESIDUE;
+    full           <= following_slot == read_slot;
+
     if (byte_arrives) slots[{write_slot, offset}] <= unescaped ^ {1'b0, offset};
 
-    if (rst) unchecked <= 9'd0;
-    else if (byte_arrives) unchecked <= {1'b1, unescaped};
-    else if (checking) unchecked <= unchecked >> 1;
+    unchecked <= byte_arrives ? {1'b1, unescaped} : unchecked >> 1;
+    checking  <= byte_arrives || unchecked[8:2] != 0;
 
-    if (rst) escaped <= 1'b0;
-    else if (rx_valid) escaped <= rx_data == ESCAPE;
+    if (frame_ends || byte_arrives) escaped <= 1'b0;
+    else if (escape_arrives) escaped <= 1'b1;
 
-    if (rst || frame_ends) offset <= 7'd0;
+    if (frame_ends) offset <= 7'd0;
     else if (byte_arrives) offset <= offset + 1'b1;
 
     // A frame that finds the queue full is dropped like a damaged one.
     if (rst) write_slot <= 4'd0;
-    else if (frame_ends && remainder == RESIDUE && following_slot != read_slot) write_slot <= following_slot;
+    else if (frame_ends && intact && !full) write_slot <= following_slot;
   end
 
   // ---- Reading
 
   reg  [9:0] position;  // in bits
   reg  [7:0] current;
-  wire [9:0] next_position = position + {9'd0, take};
-
-  assign pending  = read_slot != write_slot;
-  assign next_bit = current[position[2:0]];
+  // `current` was read one position ago.
+  wire [7:0] behind = {current[6:0], current[7]};
 
   always @(posedge clk) begin
-    if (pending) current <= slots[{read_slot, next_position[9:3]}];
+    pending <= !rst && !finish && read_slot != write_slot;
 
-    if (rst || finish) position <= 10'd0;
-    else if (take) position <= next_position;
+    if (take) begin
+      current  <= slots[{read_slot, position[9:3]}];
+      next_bit <= behind[position[2:0]];
+    end
+
+    if (!pending) position <= 10'd0;
+    else if (take) position <= position + 1'b1;
 
     if (rst) read_slot <= 4'd0;
     else if (finish) read_slot <= read_slot + 1'b1;

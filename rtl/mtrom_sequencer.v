@@ -1,5 +1,7 @@
 // The receiver's side of the link's sliding-window ARQ: executes each request exactly once, in sequence order.
 // docs/protocol.md describes the requests.
+//
+// Every control signal is registered, so the datapath does what a state asks for one clock after it.
 module mtrom_sequencer #(
     parameter integer INPUTS = 4,
     parameter integer OUTPUTS = 16
@@ -10,14 +12,13 @@ module mtrom_sequencer #(
     // mtrom_requests
     input  wire pending,
     input  wire next_bit,
-    output wire take,
+    output reg  take,
     output wire finish,
 
     // mtrom_replies
     output reg  [7:0] number,
-    output wire       put,
-    output wire       put_bit,
-    input  wire       aligned,
+    output reg        put,
+    output reg        put_bit,
     output reg  [1:0] status,
     output wire [7:0] length,
     input  wire       ready,
@@ -26,19 +27,19 @@ module mtrom_sequencer #(
     output wire [5:0] id_address,
     input  wire       id_bit,
 
-    output wire               dut_step,
-    output wire               dut_clear,
+    output reg                dut_step,
+    output reg                dut_clear,
     output wire               dut_rst,
     output wire               dut_en,
     output reg  [ INPUTS-1:0] inputs,
     input  wire [OUTPUTS-1:0] outputs
 );
   localparam [7:0] VERSION = 8'd1;
-  localparam [7:0] HELLO = 8'd0, RESET = 8'd1, STEP = 8'd2, SEED = 8'd3, SOAK = 8'd4;
-  localparam [7:0] DRIVE = 8'd5, PEEK = 8'd6, CLEAR = 8'd7;
+  localparam [3:0] HELLO = 4'd0, RESET = 4'd1, STEP = 4'd2, SEED = 4'd3, SOAK = 4'd4;
+  localparam [3:0] DRIVE = 4'd5, PEEK = 4'd6, CLEAR = 4'd7, HOLD = 4'd8;
   localparam [1:0] DONE = 2'd0, WELCOME = 2'd1, REFUSED = 2'd2, NO_SESSION = 2'd3;
 
-  // IDLE -> HEADER -> DECODE -> one of these -> REPLY
+  // IDLE -> HEADER -> SETTLE -> DECODE -> one of these -> REPLY -> FINISH
   //
   //   HELLO  IDENTIFY
   //   CLEAR  BLANK
@@ -48,130 +49,168 @@ module mtrom_sequencer #(
   //   PEEK   as DRIVE, and the DUT sees no clock edge
   //   SEED   CLEAR_LANE -> LOAD_KEY
   //   SOAK   RUN for each cycle -> FOLD -> UNLOAD -> PAD
-  localparam [3:0] IDLE = 4'd0, HEADER = 4'd1, DECODE = 4'd2, REPLY = 4'd3, IDENTIFY = 4'd4, RESTART = 4'd5;
-  localparam [3:0] LOAD = 4'd6, APPLY = 4'd7, FOLD = 4'd8, UNLOAD = 4'd9, PAD = 4'd10;
-  localparam [3:0] CLEAR_LANE = 4'd11, LOAD_KEY = 4'd12, RUN = 4'd13, BLANK = 4'd14, CONTROL = 4'd15;
+  //   HOLD   as SOAK, and the inputs stay as they are
+  localparam [4:0] IDLE = 5'd0, HEADER = 5'd1, SETTLE = 5'd2, DECODE = 5'd3, REPLY = 5'd4, FINISH = 5'd5;
+  localparam [4:0] IDENTIFY = 5'd6, BLANK = 5'd7, RESTART = 5'd8, CLEAR_LANE = 5'd9, LOAD_KEY = 5'd10, RUN = 5'd11;
+  localparam [4:0] CONTROL = 5'd12, LOAD = 5'd13, APPLY = 5'd14, FOLD = 5'd15, UNLOAD = 5'd16, PAD = 5'd17;
 
-  // Some states shift a field, one bit per clock. These are the fields' last positions.
-  localparam integer HEADER_END = 39, IDENTITY_END = 87, KEY_END = 63, INPUTS_END = INPUTS - 1;
-  localparam integer WORD_END = OUTPUTS - 1, SIGNATURE_END = (OUTPUTS + 31) / 32 * 32 - 1;
-  localparam integer POSITION_BITS = $clog2((INPUTS_END | SIGNATURE_END | IDENTITY_END) + 1);
+  reg [4:0] state;
 
-  reg [3:0] state;
-  reg [POSITION_BITS-1:0] position;
+  // ---- The request
 
   reg [7:0] command, reply_length;
   reg [15:0] count;  // cycles to go after this one; in a HELLO the host's nonce, and in a SEED the lane
+  reg last_cycle;
 
   reg in_session;
   reg [7:0] not_last;  // ~(last number executed), which equals -(next number)
-  wire [7:0] lead = number + not_last;  // 0 for the expected request, -1 to -16 for a duplicate whose reply is kept
-  // Only a command below 8 gets past DECODE.
-  wire soaking = command[2:0] == SOAK[2:0];
-  wire clearing = command[2:0] == CLEAR[2:0];
-  wire peeking = command[2:0] == PEEK[2:0];
+  reg [7:0] lead;  // 0 for the expected request, -1 to -16 for a duplicate whose reply is kept
+  reg expected, kept, known, hello, soaking, clearing, peeking;
+  // Only a known command gets past DECODE.
+  wire holding = command[3];
   wire controlled = command[2];  // tells DRIVE and PEEK from STEP
 
+  // These follow the header during SETTLE.
+  always @(posedge clk) begin
+    lead     <= number + not_last;
+    expected <= in_session && lead == 0;
+    kept     <= &lead[7:4];
+    known    <= command[7:4] == 0 && (!command[3] || command[3:0] == HOLD);
+    hello    <= known && command[3:0] == HELLO;
+    soaking  <= command[3:0] == SOAK || holding;
+    clearing <= command[3:0] == CLEAR;
+    peeking  <= command[3:0] == PEEK;
+  end
+
+  // ---- Fields: some states shift one, a bit in each clock
+
+  // The header's 40 bits come after two clocks of nothing. Seven bits of padding complete any byte that was begun.
+  localparam integer HEADER_BITS = 42, SETTLE_CLOCKS = 3, WELCOME_BITS = 88, KEY_BITS = 64, PAD_BITS = 7;
+  localparam integer SIGNATURE_BITS = (OUTPUTS + 31) / 32 * 32;
+  localparam integer POSITION_BITS = $clog2((INPUTS | SIGNATURE_BITS | WELCOME_BITS) + 1);
+
+  reg [POSITION_BITS-1:0] position;
   reg field_ends;
-  always @* begin
+  // A field of one bit is over before `field_ends` could tell.
+  wire load_ends = INPUTS == 1 || field_ends;
+  wire unload_ends = (OUTPUTS == 1 && !soaking) || field_ends;
+
+  /* verilator lint_off UNUSEDSIGNAL */
+  function ends_next(input integer bits);
+    ends_next = bits > 1 && position == bits[POSITION_BITS-1:0] - 2;
+  endfunction
+  /* verilator lint_on UNUSEDSIGNAL */
+
+  always @(posedge clk) begin
+    position   <= field_ends ? {POSITION_BITS{1'b0}} : position + 1'b1;
+    field_ends <= 1'b0;
     case (state)
-      HEADER:    field_ends = position == HEADER_END[POSITION_BITS-1:0];
-      IDENTIFY:  field_ends = position == IDENTITY_END[POSITION_BITS-1:0];
-      LOAD_KEY:  field_ends = position == KEY_END[POSITION_BITS-1:0];
-      CONTROL:   field_ends = position[0];
-      LOAD:      field_ends = position == INPUTS_END[POSITION_BITS-1:0];
-      UNLOAD:    field_ends = position == (soaking ? SIGNATURE_END[POSITION_BITS-1:0] : WORD_END[POSITION_BITS-1:0]);
-      default:   field_ends = 1'b1;
+      HEADER:   field_ends <= ends_next(HEADER_BITS);
+      SETTLE:   field_ends <= ends_next(SETTLE_CLOCKS);
+      IDENTIFY: field_ends <= ends_next(WELCOME_BITS);
+      LOAD_KEY: field_ends <= ends_next(KEY_BITS);
+      CONTROL:  field_ends <= !field_ends;
+      PAD:      field_ends <= ends_next(PAD_BITS);
+      LOAD: begin
+        field_ends <= ends_next(INPUTS);
+        if (INPUTS == 1) position <= {POSITION_BITS{1'b0}};
+      end
+      UNLOAD: begin
+        field_ends <= soaking ? ends_next(SIGNATURE_BITS) : ends_next(OUTPUTS);
+        if (unload_ends) position <= {POSITION_BITS{1'b0}};
+      end
+      default:  position <= {POSITION_BITS{1'b0}};
     endcase
   end
 
+  // ---- The state machine
+
   always @(posedge clk) begin
-    position <= field_ends ? {POSITION_BITS{1'b0}} : position + 1'b1;
-
     case (state)
-      IDLE: if (pending) state <= HEADER;
-      HEADER: begin
-        {count, reply_length, command, number} <= {next_bit, count, reply_length, command, number[7:1]};
-        if (field_ends) state <= DECODE;
-      end
-      DECODE: begin
-        // A request that is out of sequence gets only its stored reply, or a refusal.
-        status <= DONE;
-        state  <= REPLY;
-        if (command == HELLO) begin
-          in_session <= 1'b1;
-          not_last   <= ~number;
-          status     <= WELCOME;
-          state      <= IDENTIFY;
-        end else if (!in_session) begin
-          status <= NO_SESSION;
-        end else if (lead == 0) begin
-          not_last <= ~number;
-          case (command)
-            RESET, CLEAR: state <= BLANK;
-            STEP:         state <= LOAD;
-            DRIVE, PEEK:  state <= CONTROL;
-            SEED:         state <= CLEAR_LANE;
-            SOAK:         state <= RUN;
-            default:      status <= REFUSED;
-          endcase
-        end else if (lead[7:4] != 4'hf) begin
-          status <= REFUSED;
-        end
-      end
-      CLEAR_LANE: state <= LOAD_KEY;
-      IDENTIFY, LOAD_KEY, RESTART: if (field_ends) state <= REPLY;
-      BLANK: state <= clearing ? REPLY : RESTART;
-      CONTROL: if (field_ends) state <= LOAD;
-      LOAD: if (field_ends) state <= APPLY;
-      APPLY: state <= FOLD;
-      RUN:
-      if (count == 0) state <= FOLD;
-      else count <= count - 1'b1;
-      FOLD: state <= UNLOAD;
-      UNLOAD:
-      if (field_ends) begin
-        count <= count - 1'b1;
-        state <= count == 0 ? PAD : controlled ? CONTROL : LOAD;
-      end
-      PAD: if (aligned) state <= REPLY;
-      REPLY: if (ready) state <= IDLE;
-      default: state <= IDLE;
+      IDLE:               if (pending) state <= HEADER;
+      HEADER:             if (field_ends) state <= SETTLE;
+      SETTLE:             if (field_ends) state <= DECODE;
+      DECODE:
+      // A request that is out of sequence gets only its stored reply, or a refusal.
+      if (hello) state <= IDENTIFY;
+      else if (!expected || !known) state <= REPLY;
+      else if (soaking) state <= RUN;
+      else
+        case (command[2:0])
+          RESET[2:0], CLEAR[2:0]: state <= BLANK;
+          DRIVE[2:0], PEEK[2:0]:  state <= CONTROL;
+          SEED[2:0]:              state <= CLEAR_LANE;
+          STEP[2:0]:              state <= LOAD;
+          default:                state <= REPLY;
+        endcase
+      BLANK:              state <= clearing ? REPLY : RESTART;
+      RESTART:            state <= REPLY;
+      CLEAR_LANE:         state <= LOAD_KEY;
+      CONTROL:            if (field_ends) state <= LOAD;
+      LOAD:               if (load_ends) state <= APPLY;
+      APPLY:              state <= FOLD;
+      RUN:                if (last_cycle) state <= FOLD;
+      FOLD:               state <= UNLOAD;
+      UNLOAD:             if (unload_ends) state <= last_cycle || soaking ? PAD : controlled ? CONTROL : LOAD;
+      IDENTIFY, LOAD_KEY, PAD: if (field_ends) state <= REPLY;
+      REPLY:              if (ready) state <= FINISH;
+      default:            state <= IDLE;
     endcase
+    if (rst) state <= IDLE;
 
-    if (rst) begin
-      state      <= IDLE;
-      in_session <= 1'b0;
+    if (state == DECODE) begin
+      status <= hello ? WELCOME : !in_session ? NO_SESSION : (expected ? known : kept) ? DONE : REFUSED;
+      if (hello || expected) not_last <= ~number;
+      if (hello) in_session <= 1'b1;
     end
+    if (rst) in_session <= 1'b0;
+  end
+
+  // ---- Control signals
+
+  reg reading_header, identifying, shifting_count, decoding, blanking, reading_controls, loading;
+  reg clearing_lane, loading_key, drawing, sampling, restarting, unloading, putting;
+
+  always @(posedge clk) begin
+    take             <= state == HEADER || state == CONTROL || state == LOAD || state == LOAD_KEY;
+    reading_header   <= state == HEADER;
+    identifying      <= state == IDENTIFY;
+    shifting_count   <= state == HEADER || state == IDENTIFY;
+    decoding         <= state == DECODE;
+    blanking         <= state == BLANK;
+    reading_controls <= state == CONTROL;
+    loading          <= state == LOAD;
+    clearing_lane    <= state == CLEAR_LANE;
+    loading_key      <= state == LOAD_KEY;
+    // The generator runs a cycle ahead of the DUT, from the reset on.
+    drawing          <= state == RESTART || (state == RUN && !holding);
+    sampling         <= state == APPLY || state == RUN;
+    restarting       <= state == RESTART || state == APPLY;
+    unloading        <= state == UNLOAD;
+    putting          <= state == IDENTIFY || state == UNLOAD || state == PAD;
+    dut_clear        <= state == BLANK && clearing;
+    dut_step         <= (state == BLANK && clearing) || state == RESTART || state == RUN || (state == APPLY && !peeking);
   end
 
   // ---- The DUT's side
 
   wire [INPUTS-1:0] random;
   wire signature_bit;
-  // The generator runs a cycle ahead of the DUT, from the reset on.
-  wire drawing = state == RESTART || state == RUN;
-
-  wire sampling = state == APPLY || state == RUN;
   reg stalled, resetting;
 
-  assign dut_clear = state == BLANK && clearing;
-  assign dut_step  = dut_clear || state == RESTART || (sampling && !peeking);
-  assign dut_rst   = resetting;
-  assign dut_en    = !stalled;
+  assign dut_rst = resetting;
+  assign dut_en  = !stalled;
 
   always @(posedge clk) begin
-    if (state == DECODE) {stalled, resetting} <= 2'b00;
-    else if (state == BLANK) {stalled, resetting} <= 2'b11;
-    else if (state == CONTROL) {stalled, resetting} <= {next_bit, stalled};
-  end
+    if (decoding) {stalled, resetting} <= 2'b00;
+    else if (blanking) {stalled, resetting} <= 2'b11;
+    else if (reading_controls) {stalled, resetting} <= {next_bit, stalled};
 
-  always @(posedge clk) begin
-    if (state == BLANK) begin
+    if (blanking) begin
       inputs <= {INPUTS{1'b0}};
     end else if (drawing) begin
       inputs <= random;
-    end else if (state == LOAD) begin
+    end else if (loading) begin
       inputs           <= inputs >> 1;
       inputs[INPUTS-1] <= next_bit;
     end
@@ -182,8 +221,8 @@ module mtrom_sequencer #(
   ) generator (
       .clk    (clk),
       .lane   (count[5:0]),
-      .clear  (state == CLEAR_LANE),
-      .absorb (state == LOAD_KEY),
+      .clear  (clearing_lane),
+      .absorb (loading_key),
       .key_bit(next_bit),
       .advance(drawing),
       .value  (random)
@@ -193,24 +232,32 @@ module mtrom_sequencer #(
       .WIDTH(OUTPUTS)
   ) capture (
       .clk    (clk),
-      .clear  (state == RESTART || state == APPLY),
+      .clear  (restarting),
       .sample (sampling),
       .word   (outputs),
-      .rotate (state == UNLOAD),
+      .rotate (unloading),
       .low_bit(signature_bit)
   );
 
   // ---- The link's side
 
-  // A welcome has the nonce and the version in 24 bits, and then the build's identity.
-  wire [23:0] greeting = {VERSION, count};
-  wire identity_bit = position[6:5] == 0 && position[4:3] != 3 ? greeting[position[4:0]] : id_bit;
+  // A welcome pushes the nonce out of `count`, with the version and the build's identity behind it.
+  reg  welcome_bit;
+  wire counting = state == RUN || (state == UNLOAD && unload_ends);
 
-  assign id_address = position[5:0] - 6'd24;
+  always @(posedge clk) begin
+    welcome_bit <= position[6:3] == 0 ? VERSION[position[2:0]] : id_bit;
 
-  assign take    = state == HEADER || state == CONTROL || state == LOAD || state == LOAD_KEY;
-  assign put     = state == IDENTIFY || state == UNLOAD || (state == PAD && !aligned);
-  assign put_bit = state == IDENTIFY ? identity_bit : state == UNLOAD && signature_bit;
-  assign length  = status == DONE || status == WELCOME ? reply_length : 8'd2;
-  assign finish  = state == REPLY && ready;
+    if (reading_header) {reply_length, command, number} <= {count[0], reply_length, command, number[7:1]};
+    if (shifting_count) count <= {identifying ? welcome_bit : next_bit, count[15:1]};
+    else if (counting) count <= count - 1'b1;
+    last_cycle <= count[15:1] == 0 && (!count[0] || state == RUN);
+
+    put     <= putting;
+    put_bit <= identifying ? count[0] : unloading && signature_bit;
+  end
+
+  assign id_address = position[5:0];
+  assign length     = status == DONE || status == WELCOME ? reply_length : 8'd2;
+  assign finish     = state == FINISH;
 endmodule

@@ -7,16 +7,25 @@
 //
 // A DUT with no inputs or no outputs is given one of each, which goes nowhere.
 module mtrom_shell #(
+    // Where the clock is not known until the netlist is linked, these two are the most that they can be.
     parameter integer CLOCK_HZ = 12000000,
     parameter integer CLOCKS_PER_BIT = 12,
+    // The bit time comes from 0: CLOCKS_PER_BIT, 1: `given_bit_time`, 2: the host.
+    parameter integer BIT_TIME_SOURCE = 0,
     parameter integer INPUTS = 4,
     parameter integer OUTPUTS = 16
 ) (
     input  wire clk,
+    input  wire locked,  // the clock is steady
     input  wire rx,
     output wire tx,
 
-    // A ROM of 64 bits with the build's identity. It is added after synthesis, as is the DUT.
+    // In eighths of a clock. It is added after synthesis, as are the clock's source, the ROM and the DUT.
+    /* verilator lint_off UNUSEDSIGNAL */
+    input wire [$clog2(CLOCKS_PER_BIT+1)+2:0] given_bit_time,
+    /* verilator lint_on UNUSEDSIGNAL */
+
+    // A ROM with the 64 bits of the build's identity, which start at address 8 and wrap around.
     output wire [5:0] id_address,
     input  wire       id_bit,
 
@@ -29,22 +38,54 @@ module mtrom_shell #(
 );
   // Block RAM does not work straight after configuration, so reset is held for at least 20 microseconds.
   localparam integer WARM_BIT = $clog2(CLOCK_HZ / 50000 + 2);
+  reg  [       1:0] was_locked = 0;  // two stages against metastability
   reg  [WARM_BIT:0] uptime = 0;
   wire              rst = !uptime[WARM_BIT];
-  always @(posedge clk) if (rst) uptime <= uptime + 1'b1;
 
+  always @(posedge clk) begin
+    was_locked <= {was_locked[0], locked};
+    if (!was_locked[1]) uptime <= 0;
+    else if (rst) uptime <= uptime + 1'b1;
+  end
+
+  localparam integer TIME_BITS = $clog2(CLOCKS_PER_BIT + 1) + 3;
+
+  wire [TIME_BITS-1:0] bit_time;
   wire [7:0] rx_data, tx_data, number, length;
   wire [1:0] status;
-  wire rx_valid, tx_valid, tx_ready, pending, next_bit, take, finish, put, put_bit, aligned, ready;
+  wire measuring, rx_valid, tx_valid, tx_taken, pending, next_bit, take, finish, put, put_bit, ready;
+  /* verilator lint_off UNUSEDSIGNAL */
+  wire rx_falls;
+  /* verilator lint_on UNUSEDSIGNAL */
+
+  generate
+    if (BIT_TIME_SOURCE == 2) begin : measured
+      mtrom_autobaud #(
+          .WIDTH(TIME_BITS),
+          .PAUSE(CLOCK_HZ / 250 + 10 * CLOCKS_PER_BIT)
+      ) autobaud (
+          .clk      (clk),
+          .rst      (rst),
+          .falls    (rx_falls),
+          .bit_time (bit_time),
+          .measuring(measuring)
+      );
+    end else begin : known
+      assign bit_time  = BIT_TIME_SOURCE == 1 ? given_bit_time : {CLOCKS_PER_BIT[TIME_BITS-4:0], 3'd0};
+      assign measuring = 1'b0;
+    end
+  endgenerate
 
   mtrom_uart_rx #(
-      .CLOCKS_PER_BIT(CLOCKS_PER_BIT)
+      .TIME_BITS(TIME_BITS)
   ) uart_rx (
-      .clk  (clk),
-      .rst  (rst),
-      .rx   (rx),
-      .data (rx_data),
-      .valid(rx_valid)
+      .clk     (clk),
+      .rst     (rst || measuring),
+      .bit_time(bit_time),
+      .rx      (rx),
+      .falls   (rx_falls),
+      .data    (rx_data),
+      .valid   (rx_valid)
   );
 
   mtrom_requests requests (
@@ -71,7 +112,6 @@ module mtrom_shell #(
       .number    (number),
       .put       (put),
       .put_bit   (put_bit),
-      .aligned   (aligned),
       .status    (status),
       .length    (length),
       .ready     (ready),
@@ -91,23 +131,23 @@ module mtrom_shell #(
       .number  (number),
       .put     (put),
       .put_bit (put_bit),
-      .aligned (aligned),
       .send    (finish),
       .status  (status),
       .length  (length),
       .ready   (ready),
       .tx_data (tx_data),
       .tx_valid(tx_valid),
-      .tx_ready(tx_ready)
+      .tx_taken(tx_taken)
   );
 
   mtrom_uart_tx #(
-      .CLOCKS_PER_BIT(CLOCKS_PER_BIT)
+      .TIME_BITS(TIME_BITS)
   ) uart_tx (
-      .clk  (clk),
-      .data (tx_data),
-      .valid(tx_valid),
-      .ready(tx_ready),
-      .tx   (tx)
+      .clk     (clk),
+      .bit_time(bit_time),
+      .data    (tx_data),
+      .valid   (tx_valid),
+      .taken   (tx_taken),
+      .tx      (tx)
   );
 endmodule

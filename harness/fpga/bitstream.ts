@@ -1,14 +1,18 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DesignError, RigError } from '../common/errors.js';
+import { RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
-import { checkBaud } from './boards/baud.js';
+import { bridgeWarning, checkBaud } from './boards/baud.js';
 import type { Board } from './boards/board.js';
+import { formatPcf } from './boards/pins.js';
+import { clockSetting, toMHz, worstCaseHz, type ClockChoice } from './clock/setting.js';
+import { fastestClock, meetsTiming, timingError } from './clock/timing.js';
 import type { Dut } from './dut.js';
+import { checkFlipFlopsFit } from './fit.js';
 import { readModule, type Module } from './netlist.js';
 import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
 import { pausable } from './pausable.js';
-import { linkShell, shellSources } from './shell.js';
+import { linkShell, shellSources, type ShellTarget } from './shell.js';
 import { synthesise } from './synthesise.js';
 import { hashOf } from './tools/cache.js';
 import { execute, fingerprint, logOf, type ToolPlan } from './tools/plan.js';
@@ -17,11 +21,15 @@ import { findToolchain, type ToolOptions, type ToolVersions } from './tools/tool
 const BITSTREAM = 'bitstream.bin';
 const ID_DIGITS = 16;
 const SEED = 1;
+/** Unasked, a board's own clock is slowed no further than this. A design that misses it is at fault itself. */
+const USUAL_HZ = 12e6;
 
 export interface BitstreamOptions extends ToolOptions {
   readonly board: Board;
   /** The board's own where absent. */
   readonly baud?: number;
+  /** The board's own where absent, or a slower one where that misses timing. */
+  readonly clock?: ClockChoice;
 }
 
 /** A DUT in its test shell, ready for a board. The files are the cache's: read them, and leave them there. */
@@ -30,6 +38,8 @@ export interface Build extends Usage, Pick<Dut, 'ports' | 'needsConfiguration'> 
   readonly id: string;
   readonly board: Board;
   readonly baud: number;
+  /** What the shell and the design run at. */
+  readonly clockHz: number;
   readonly tools: ToolVersions;
   readonly bitstream: string;
   /** The placed and routed netlist, as `nextpnr --write` gives it. */
@@ -39,19 +49,46 @@ export interface Build extends Usage, Pick<Dut, 'ports' | 'needsConfiguration'> 
   readonly cached: boolean;
 }
 
+/** The first clock to try. Throws where the options ask for what the board cannot do. */
+export function shellTarget({ board, baud = board.baud, clock: choice }: BitstreamOptions): ShellTarget {
+  const clock = clockSetting(board, choice);
+  checkBaud({ ...board, clockHz: clock.hz }, baud);
+  return { board, clock, baud };
+}
+
 export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?: TaskOptions): Promise<Build> {
+  const { board, clock: choice } = options;
+  let target = shellTarget(options);
+  checkFlipFlopsFit(dut.flipFlops ?? 0, dut.ports, board);
+  let build = await buildFor(target, dut, options, task);
+  while (!meetsTiming(board, build.clockHz, build.fmaxMHz)) {
+    const clock = fastestClock(target, build.fmaxMHz);
+    const allowed = clock && (choice === 'max' || (choice === undefined && clock.hz >= USUAL_HZ));
+    if (!allowed) throw await timingError(dut.ports.name, target, build.fmaxMHz, build.logs[1]!);
+    build = await buildFor((target = { ...target, clock }), dut, options, task);
+  }
+  if (choice === undefined && build.clockHz !== board.clockHz) {
+    const own = `the ${toMHz(board.clockHz)} MHz clock of ${board.name}`;
+    task?.onProgress?.(`warning: Timing is not met at ${own}, so ${dut.ports.name} runs at ${toMHz(build.clockHz)} MHz.`);
+  }
+  const warning = bridgeWarning({ ...board, clockHz: build.clockHz }, build.baud);
+  if (warning) task?.onProgress?.(warning);
+  return build;
+}
+
+async function buildFor(target: ShellTarget, dut: Dut, options: ToolOptions, task?: TaskOptions): Promise<Build> {
   const { ports, sources, wiring, needsConfiguration } = dut;
-  const { board, baud = board.baud } = options;
-  checkBaud(board, baud);
-  const shellFiles = shellSources(ports, board.clockHz, baud);
+  const { board, baud, clock } = target;
+  const shellFiles = shellSources(ports, target);
   const toolchain = await findToolchain(options.toolchain, task);
   const [design, shell] = await Promise.all([
     synthesise(sources, { ...options, progress: `Synthesising ${ports.name} with Yosys` }, task),
     synthesise(shellFiles, { ...options, progress: 'Synthesising the test shell with Yosys' }, task),
   ]);
+  checkFlipFlopsFit(design.ffs, ports, board);
   const inner = pausable(await readModule(design.netlist, design.top), wiring);
   const outer = await readModule(shell.netlist, shell.top);
-  const planFor = (buildId: bigint): ToolPlan => planBitstream(linkShell(outer, inner, buildId), ports.name, board);
+  const planFor = (id: bigint): ToolPlan => planBitstream(linkShell(outer, inner, target, id), ports.name, target);
 
   // The identity is part of the netlist, so it is taken from one that has zeros in its place.
   const id = hashOf([sources, fingerprint(planFor(0n), toolchain)]).slice(0, ID_DIGITS);
@@ -59,26 +96,22 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
   const { folder, value, cached } = await execute(plan, toolchain, readResults, task).catch((error: unknown) => {
     throw explainPlacement(error, `${ports.name} with its test shell`, board);
   });
-  if (value.fmaxMHz * 1e6 < board.clockHz) {
-    throw new DesignError(
-      `${ports.name} misses the ${board.clockHz / 1e6} MHz clock of ${board.name}: it reaches ${value.fmaxMHz} MHz. ` +
-        `Try another --arch or --board.\nThe critical path is in ${logOf(folder, 'nextpnr-ice40')}`,
-    );
-  }
   const files = { bitstream: join(folder, BITSTREAM), netlist: join(folder, ROUTED) };
   const logs = [design.log, ...plan.steps.map(({ tool }) => logOf(folder, tool))];
-  return { id, ports, needsConfiguration, board, baud, tools: toolchain.versions, ...files, logs, ...value, cached };
+  const settings = { board, baud, clockHz: clock.hz, tools: toolchain.versions };
+  return { id, ports, needsConfiguration, ...settings, ...files, logs, ...value, cached };
 }
 
-function planBitstream(top: Module, name: string, board: Board): ToolPlan {
+function planBitstream(top: Module, name: string, { board, clock }: ShellTarget): ToolPlan {
+  const route = routeArgs(board, 'netlist.json', SEED, worstCaseHz(board, clock.hz));
   return {
     kind: 'bitstream',
-    sources: { 'netlist.json': JSON.stringify({ modules: { top } }), 'pins.pcf': board.pcf },
+    sources: { 'netlist.json': JSON.stringify({ modules: { top } }), 'pins.pcf': formatPcf(board.pins) },
     steps: [
       {
         tool: 'nextpnr-ice40',
-        args: [...routeArgs(board, 'netlist.json', SEED), '--pcf', 'pins.pcf', '--asc', 'bitstream.asc'],
-        progress: `Placing and routing ${name} for ${board.name} with nextpnr`,
+        args: [...route, '--pcf', 'pins.pcf', '--asc', 'bitstream.asc'],
+        progress: `Placing and routing ${name} for ${board.name} at ${toMHz(clock.hz)} MHz with nextpnr`,
       },
       { tool: 'icepack', args: ['bitstream.asc', BITSTREAM] },
     ],

@@ -35,6 +35,8 @@ export interface Dut {
   readonly wiring: Wiring;
   /** Where it has block RAM that no reset is known to restore, so that only configuring the FPGA does. */
   readonly needsConfiguration?: boolean;
+  /** Where that is known without synthesis. */
+  readonly flipFlops?: number;
 }
 
 export const DESIGN_FILE = 'design.v';

@@ -58,7 +58,7 @@ export class NetlistBuilder {
     const output = this.net();
     const pins = Object.fromEntries(LUT_PINS.map((pin, index) => [pin, address[index] ?? '0']));
     const parameters = { LUT_INIT: table.toString(2).padStart(16, '0') };
-    this.cells.set(`mtrom_lut.${output}`, makeCell('SB_LUT4', pins, ['O', output], parameters));
+    this.cells.set(`mtrom_lut.${output}`, makeCell('SB_LUT4', pins, { O: output }, parameters));
     return output;
   }
 

@@ -25,8 +25,8 @@ export function packArgs(board: Board, netlist: string): string[] {
   return [`--${board.device}`, '--package', board.package, '--json', netlist, '--report', REPORT];
 }
 
-export function routeArgs(board: Board, netlist: string, seed: number): string[] {
-  const timing = ['--freq', String(board.clockHz / 1e6), '--timing-allow-fail'];
+export function routeArgs(board: Board, netlist: string, seed: number, clockHz = board.clockHz): string[] {
+  const timing = ['--freq', String(clockHz / 1e6), '--timing-allow-fail'];
   return [...packArgs(board, netlist), ...timing, '--seed', String(seed), '--write', ROUTED];
 }
 

@@ -77,8 +77,8 @@ function pausableFlipFlop(builder: NetlistBuilder, flipFlop: FlipFlopPins, { clk
   const E = builder.lut([step, enable, asynchronous ? force : '0', clear], (a, b, c, d) => a & (b | c | d));
   const unlessClear = (bit: Bit): Bit => builder.lut([bit, clear], (a, b) => a & ~b);
   return forcedValue
-    ? makeCell('SB_DFFESS', { C: clk, E, S: unlessClear(force), D: unlessClear(d) }, ['Q', stored])
-    : makeCell('SB_DFFESR', { C: clk, E, R: builder.lut([force, clear], (a, b) => a | b), D: d }, ['Q', stored]);
+    ? makeCell('SB_DFFESS', { C: clk, E, S: unlessClear(force), D: unlessClear(d) }, { Q: stored })
+    : makeCell('SB_DFFESR', { C: clk, E, R: builder.lut([force, clear], (a, b) => a | b), D: d }, { Q: stored });
 }
 
 function pausableRam(builder: NetlistBuilder, ram: Cell, { clk, step, clear }: Clocking): Cell {

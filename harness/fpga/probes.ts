@@ -31,13 +31,13 @@ export function withProbes(module: Module): Module {
       const probe = `${PROBE}_${name}.${index}`;
       if (direction === 'input') {
         // It feeds itself, so that nothing but the design pulls on its place.
-        cells[probe] = makeCell(register, { C, D: bit }, ['Q', bit]);
+        cells[probe] = makeCell(register, { C, D: bit }, { Q: bit });
         netnames[INPUT_NET + inputBitName(name, index)] = { bits: [bit] };
       } else if (typeof bit === 'number') {
         // With a LUT of its own it cannot be packed into the design's last one, so the output has to be routed.
         const D = ++lastNet;
-        cells[`${probe}.lut`] = makeCell('SB_LUT4', { I3: bit }, ['O', D], { LUT_INIT: '1111111100000000' });
-        cells[probe] = makeCell(register, { C, D }, ['Q', ++lastNet]);
+        cells[`${probe}.lut`] = makeCell('SB_LUT4', { I3: bit }, { O: D }, { LUT_INIT: '1111111100000000' });
+        cells[probe] = makeCell(register, { C, D }, { Q: ++lastNet });
       }
     }
   }

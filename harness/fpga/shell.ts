@@ -1,8 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { InputError } from '../common/errors.js';
 import { packagePath } from '../common/package.js';
+import { ALL_ROWS } from '../common/truth-table.js';
 import { widthOf, type Ports } from '../vectors/ports.js';
 import { LANE_BITS } from '../vectors/signature.js';
+import { clocksPerBit } from './boards/baud.js';
+import type { Board } from './boards/board.js';
+import { PLL_OUTPUT_HZ } from './clock/pll.js';
+import { worstCaseHz, type ClockSetting } from './clock/setting.js';
+import { addClockSource } from './clock/source.js';
 import type { Sources } from './dut.js';
 import { NetlistBuilder } from './netlist-builder.js';
 import type { Bit, Module } from './netlist.js';
@@ -23,21 +29,51 @@ export const CONTROL_BITS = 2;
 const MAX_INPUTS = 8 * MAX_REQUEST_PAYLOAD - CONTROL_BITS;
 const MAX_OUTPUTS = Math.floor((8 * MAX_REPLY_PAYLOAD) / LANE_BITS) * LANE_BITS;
 
-const TOP = 'mtrom_shell';
-
-/** The files of rtl/. They depend on a DUT's widths alone, so that many builds share one synthesis. */
-export function shellSources(ports: Ports, clockHz: number, baud: number): Sources {
+export function checkPortsFit(ports: Ports): void {
   const { inputBits, outputBits } = cycleBits(ports);
-  if (inputBits > MAX_INPUTS || outputBits > MAX_OUTPUTS) {
-    throw new InputError(
-      `${ports.name} has ${widthOf(ports.inputs)} inputs and ${outputBits} output bits, ` +
-        `and the link to a board carries at most ${MAX_INPUTS} and ${MAX_OUTPUTS}.`,
-    );
-  }
+  if (inputBits <= MAX_INPUTS && outputBits <= MAX_OUTPUTS) return;
+  throw new InputError(
+    `${ports.name} has ${widthOf(ports.inputs)} inputs and ${outputBits} output bits, ` +
+      `and the link to a board carries at most ${MAX_INPUTS} and ${MAX_OUTPUTS}.`,
+  );
+}
+
+/** A board at a clock that can make its baud rate. */
+export interface ShellTarget {
+  readonly board: Board;
+  readonly clock: ClockSetting;
+  readonly baud: number;
+}
+
+const TOP = 'mtrom_shell';
+const BitTimeSource = { parameter: 0, port: 1, host: 2 } as const;
+const ID_ADDRESS = 8n;
+
+const bitClocksOf = ({ board, clock, baud }: ShellTarget): number =>
+  clocksPerBit({ ...board, clockHz: clock.hz }, baud)!;
+
+function timingParameters(target: ShellTarget): Record<string, number> {
+  const { board, clock, baud } = target;
+  const upTo = (hz: number, source: number): Record<string, number> => ({
+    CLOCK_HZ: Math.ceil(hz),
+    CLOCKS_PER_BIT: 2 ** Math.ceil(Math.log2(hz / baud + 2)) - 1,
+    BIT_TIME_SOURCE: source,
+  });
+  if (board.oscillator === 'internal') return upTo(worstCaseHz(board, clock.hz), BitTimeSource.host);
+  // One netlist serves every setting of the PLL. So each is placed alike, and all have one Fmax.
+  if (clock.pll) return upTo(PLL_OUTPUT_HZ[1], BitTimeSource.port);
+  if (!Number.isInteger(bitClocksOf(target))) return upTo(clock.hz, BitTimeSource.port);
+  return { ...upTo(clock.hz, BitTimeSource.parameter), CLOCKS_PER_BIT: bitClocksOf(target) };
+}
+
+/** The files of rtl/. Of a DUT they depend on the widths alone, so that many builds share one synthesis. */
+export function shellSources(ports: Ports, target: ShellTarget): Sources {
+  checkPortsFit(ports);
+  const { inputBits, outputBits } = cycleBits(ports);
   const names = readdirSync(packagePath('rtl')).filter((name) => name.endsWith('.v'));
   const files = Object.fromEntries(names.sort().map((name) => [name, readFileSync(packagePath('rtl', name), 'utf8')]));
-  const parameters = { CLOCK_HZ: clockHz, CLOCKS_PER_BIT: clockHz / baud, INPUTS: inputBits, OUTPUTS: outputBits };
-  const settings = Object.entries(parameters).map(([name, value]) => `-chparam ${name} ${Math.round(value)}`);
+  const parameters = { ...timingParameters(target), INPUTS: inputBits, OUTPUTS: outputBits };
+  const settings = Object.entries(parameters).map(([name, value]) => `-chparam ${name} ${value}`);
   return {
     top: TOP,
     files,
@@ -45,16 +81,28 @@ export function shellSources(ports: Ports, clockHz: number, baud: number): Sourc
   };
 }
 
-/** The whole chip, with the pins `clk`, `rx` and `tx`: the shell around a DUT that `pausable` has prepared. */
-export function linkShell(shell: Module, dut: Module, buildId: bigint): Module {
+/** What the names of the DUT's cells and nets start with, in the whole chip. */
+export const DUT_PREFIX = 'dut.';
+
+/** The whole chip, with the board's pins: the shell around a DUT that `pausable` has prepared. */
+export function linkShell(shell: Module, dut: Module, target: ShellTarget, buildId: bigint): Module {
   const builder = new NetlistBuilder();
-  const [outer, inner] = [builder.include('shell.', shell), builder.include('dut.', dut)];
-  builder.connect(inner('clk'), outer('clk'));
+  const [outer, inner] = [builder.include('shell.', shell), builder.include(DUT_PREFIX, dut)];
+  const { pin, clock, locked } = addClockSource(builder, target.board, target.clock);
+  builder.connect([...outer('clk'), ...inner('clk'), ...outer('locked')], [clock, clock, locked]);
   for (const control of ['step', 'clear', 'rst', 'en']) builder.connect(inner(control), outer(`dut_${control}`));
   builder.connect(inner('inputs'), outer('inputs'));
   builder.connect(outer('outputs'), inner('outputs'));
-  builder.connect(outer('id_bit'), [bitRom(builder, outer('id_address'), buildId)]);
-  return builder.finish({ clk: outer('clk'), rx: outer('rx') }, { tx: outer('tx') });
+
+  const eighths = 8 * bitClocksOf(target);
+  const bitTime = outer('given_bit_time').map((_, bit) => builder.rom([], (eighths >> bit) & 1 ? ALL_ROWS : 0));
+  builder.connect(outer('given_bit_time'), bitTime);
+  const idRom = (buildId << ID_ADDRESS) | (buildId >> (64n - ID_ADDRESS));
+  builder.connect(outer('id_bit'), [bitRom(builder, outer('id_address'), idRom)]);
+
+  const held = target.board.pins.flatMap(({ port, held }) => (held === undefined ? [] : [[port, [`${held}`]] as const]));
+  const inputs = { ...(pin !== undefined && { clk: [pin] }), rx: outer('rx') };
+  return builder.finish(inputs, { tx: outer('tx'), ...Object.fromEntries(held) });
 }
 
 function bitRom(builder: NetlistBuilder, address: readonly Bit[], contents: bigint): Bit {

@@ -3,9 +3,9 @@ import type { TaskOptions } from '../common/task.js';
 import { loadController } from '../controller/check/elaborate.js';
 import type { Controller } from '../controller/spec/model.js';
 import { portsOf } from '../controller/spec/ports.js';
-import { buildBitstream, type BitstreamOptions, type Build } from '../fpga/bitstream.js';
-import { checkBaud } from '../fpga/boards/baud.js';
+import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '../fpga/bitstream.js';
 import { loadBoard } from '../fpga/boards/load.js';
+import type { ClockChoice } from '../fpga/clock/setting.js';
 import { standardDut } from '../fpga/dut.js';
 import { loadUserDut, type UserDut } from '../fpga/user/load.js';
 import { isVerilogFile, type ModuleOptions } from '../fpga/user/options.js';
@@ -24,6 +24,8 @@ export interface DutOptions extends ModuleOptions, Omit<ArchOptions, 'board'> {
 export interface BuildOptions extends DutOptions {
   /** The board's own where absent. */
   readonly baud?: number;
+  /** In MHz, or `max` for the fastest that meets timing. The board's own where absent. */
+  readonly clock?: ClockChoice;
 }
 
 export interface SubjectDut extends UserDut {
@@ -44,8 +46,8 @@ export function rtlOf(subject: Subject, { rtl = [] }: DutOptions): string[] {
   return [typeof subject === 'string' ? subject : [], rtl].flat();
 }
 
-export async function dutOf(subject: Subject, options: DutOptions, task?: TaskOptions): Promise<SubjectDut> {
-  const { arch, partition, toolchain } = options;
+export async function dutOf(subject: Subject, options: BuildOptions, task?: TaskOptions): Promise<SubjectDut> {
+  const { arch, partition, toolchain, clock } = options;
   const rtl = rtlOf(subject, options);
   if (typeof subject === 'string' || rtl.length > 0) {
     if (arch !== undefined || partition) {
@@ -58,9 +60,11 @@ export async function dutOf(subject: Subject, options: DutOptions, task?: TaskOp
   }
   const idle = MODULE_OPTIONS.find((name) => options[name] !== undefined);
   if (idle) throw new InputError(`${idle} is for a module of your own. Give its file with --rtl.`);
-  const board = await loadBoard(options.board);
+  // `auto` chooses among the architectures that meet the board's clock.
+  const board = { ...(await loadBoard(options.board)), ...(typeof clock === 'number' && { clockHz: clock * 1e6 }) };
   const { verilog, rows, romBits } = await controllerVerilog(subject, { arch, partition, board, toolchain }, task);
-  return { ...standardDut(portsOf(subject.spec), verilog), files: [], rom: { rows, romBits } };
+  const flipFlops = (arch ?? 'multi') === 'multi' ? rows : undefined;
+  return { ...standardDut(portsOf(subject.spec), verilog), flipFlops, files: [], rom: { rows, romBits } };
 }
 
 /** Builds the bitstream of a design in its test shell, or finds it in the cache. */
@@ -69,9 +73,9 @@ export async function buildSubject(subject: Subject, options: BuildOptions = {},
   return buildBitstream(await dutOf(subject, options, task), target, task);
 }
 
-/** Comes before `dutOf`, which can take a while, so that a wrong board or rate does not wait for that. */
-export async function targetOf({ board: name, baud, toolchain }: BuildOptions): Promise<BitstreamOptions> {
-  const board = await loadBoard(name);
-  checkBaud(board, baud ?? board.baud);
-  return { board, baud, toolchain };
+/** Comes before `dutOf`, which can take a while, so that a wrong board, clock or rate does not wait for that. */
+export async function targetOf({ board, baud, clock, toolchain }: BuildOptions): Promise<BitstreamOptions> {
+  const target = { board: await loadBoard(board), baud, clock, toolchain };
+  shellTarget(target);
+  return target;
 }

@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DEFAULT_TIMEOUT } from '../../harness/board/serial/options.js';
 import { ARCHS } from '../../harness/controller/arch/names.js';
 import { DEFAULT_BOARD, boardNames } from '../../harness/fpga/boards/board.js';
+import type { ClockChoice } from '../../harness/fpga/clock/setting.js';
 import { TOOLCHAINS } from '../../harness/fpga/tools/toolchain.js';
 import { wholeNumber } from './options.js';
 
@@ -57,8 +58,17 @@ export function withModuleFlags(command: Command): Command {
     .option('--include <dir>', 'look there too for included files and memory contents', appended);
 }
 
+function clockChoice(text: string): ClockChoice {
+  if (text === 'max') return text;
+  const MHz = Number(/^(\d+\.?\d*)(?: ?mhz)?$/i.exec(text)?.[1]);
+  if (MHz > 0) return MHz;
+  throw new InvalidArgumentError('Give a number of MHz, or max.');
+}
+
 export function withBuildFlags(command: Command): Command {
-  return withModuleFlags(withArchFlags(withBaudFlag(withToolFlags(command))));
+  const clock = "the clock in MHz, or max for the fastest that meets timing (default: the board's)";
+  const clocked = withBaudFlag(withToolFlags(command)).option('--clock <mhz|max>', clock, clockChoice);
+  return withModuleFlags(withArchFlags(clocked));
 }
 
 export function withPortFlags(command: Command): Command {

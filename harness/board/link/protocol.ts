@@ -2,7 +2,7 @@
 
 export const PROTOCOL_VERSION = 1;
 
-export const Command = { hello: 0, reset: 1, step: 2, seed: 3, soak: 4, drive: 5, peek: 6, clear: 7 } as const;
+export const Command = { hello: 0, reset: 1, step: 2, seed: 3, soak: 4, drive: 5, peek: 6, clear: 7, hold: 8 } as const;
 export const Status = { done: 0x80, welcome: 0x81, refused: 0x82, noSession: 0x83 } as const;
 
 /** How many requests may await their replies. The board has 16 slots each way, and the replies stay under 4 KiB. */

@@ -17,6 +17,19 @@ export interface UsbIdentity {
   readonly product?: string;
 }
 
+/** The settings of the Ultra chips' own oscillator, by its divider, and how far it may be from them. */
+export const OSCILLATOR_HZ = [48e6, 24e6, 12e6, 6e6];
+export const OSCILLATOR_TOLERANCE = 0.1;
+
+export interface BoardPin {
+  /** `clk`, `rx`, `tx`, or a name for a pin that is held. */
+  readonly port: string;
+  readonly pin: string;
+  /** Those of `set_io` that set a pull-up. */
+  readonly options: readonly string[];
+  readonly held?: 0 | 1;
+}
+
 export interface Board {
   /** What `--board` calls it, or the stem of its file. */
   readonly name: string;
@@ -24,10 +37,11 @@ export interface Board {
   readonly device: (typeof DEVICES)[number];
   readonly package: string;
   readonly clockHz: number;
+  /** Where the clock comes from inside the chip, and not from a pin. */
+  readonly oscillator?: 'internal';
   /** The rate to use where none is asked for. */
   readonly baud: number;
-  /** The text of its pin constraints, for `clk`, `rx` and `tx`. */
-  readonly pcf: string;
+  readonly pins: readonly BoardPin[];
   readonly usb?: UsbIdentity;
   /** As `--programmer` takes it. */
   readonly programmer?: string;

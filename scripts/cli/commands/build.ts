@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
 import type { Build } from '../../../harness/fpga/bitstream.js';
+import { toMHz } from '../../../harness/fpga/clock/setting.js';
 import { formatVersions } from '../../../harness/fpga/tools/toolchain.js';
 import type { BuildOptions } from '../../../harness/jobs/build.js';
 import { withBuildFlags } from '../build-flags.js';
@@ -30,11 +31,12 @@ export function define(command: Command): void {
 
 function report(build: Build, json?: boolean): Promise<void> {
   const { id, ports, board, baud, cells, cellsAvailable, brams, fmaxMHz, tools, bitstream, logs, cached } = build;
-  const figures = { cells, cellsAvailable, brams, fmaxMHz, tools, bitstream, logs, cached };
+  const clockMHz = toMHz(build.clockHz);
+  const figures = { clockMHz, cells, cellsAvailable, brams, fmaxMHz, tools, bitstream, logs, cached };
   if (json) return printJson({ name: ports.name, board: board.name, baud, buildId: id, ...figures });
   return print(`Built ${ports.name} with its test shell for ${board.name}, at ${baud} baud${cached ? ' (cached)' : ''}
   size       ${cells} of ${cellsAvailable} logic cells, ${brams} block RAMs
-  Fmax       ${fmaxMHz} MHz, for a clock of ${board.clockHz / 1e6} MHz
+  Fmax       ${fmaxMHz} MHz, for a clock of ${clockMHz} MHz
   tools      ${formatVersions(tools)}
   build      ${id}
   bitstream  ${bitstream}

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { $ } from 'zx/core';
 import type { Build } from '../../../harness/fpga/bitstream.js';
+import { formatPcf } from '../../../harness/fpga/boards/pins.js';
 
 /** Yosys's models of the iCE40's cells, for the block RAMs. */
 const CELL_MODELS = join(createRequire(import.meta.url).resolve('@yowasp/yosys'), '../share/ice40/cells_sim.v');
@@ -12,7 +13,7 @@ type PackedBitstream = Pick<Build, 'bitstream' | 'board'>;
 /** A packed bitstream, turned back into Verilog by IceStorm: `module chip(clk, rx, tx)`. */
 async function decode({ bitstream, board }: PackedBitstream, cwd: string): Promise<string> {
   // icebox_vlog takes no options on a set_io line.
-  await writeFile(join(cwd, 'pins.pcf'), board.pcf.replace(/-pullup \w+ /g, ''));
+  await writeFile(join(cwd, 'pins.pcf'), formatPcf(board.pins.map((pin) => ({ ...pin, options: [] }))));
   await $({ cwd })`iceunpack ${bitstream} chip.asc`;
   const { stdout } = await $({ cwd, quiet: true })`icebox_vlog -s -d ${board.package} -p pins.pcf chip.asc`;
   // It declares each port again as a wire or a reg, which Verilator allows only after a header of bare names.
