@@ -37,7 +37,8 @@ module mtrom_shell #(
     input  wire [OUTPUTS-1:0] outputs
 );
   // Block RAM does not work straight after configuration, so reset is held for at least 20 microseconds.
-  localparam integer WARM_BIT = $clog2(CLOCK_HZ / 50000 + 2);
+  // The chip's own oscillator takes 100 to settle.
+  localparam integer WARM_BIT = $clog2(CLOCK_HZ / (BIT_TIME_SOURCE == 2 ? 10000 : 50000) + 2);
   reg  [       1:0] was_locked = 0;  // two stages against metastability
   reg  [WARM_BIT:0] uptime = 0;
   wire              rst = !uptime[WARM_BIT];

@@ -12,6 +12,13 @@ export interface LinkStatistics {
   bytesReceived: number;
 }
 
+export interface LineOptions {
+  readonly baud: number;
+  /** The board takes its bit time from the host. */
+  readonly autobaud?: boolean;
+  readonly signal?: AbortSignal;
+}
+
 interface WaitOptions<T> {
   /** Returns the awaited value, or undefined until it has arrived. */
   readonly result: () => T | undefined;
@@ -28,12 +35,15 @@ const MIN_TRIES = 10;
 const BACK_OFF = 1.5;
 /** A timer that is this late shows that the host was busy. */
 const LATE_MS = 3;
+/** What mtrom_autobaud measures. A board that is not measuring drops it as a damaged frame. */
+const SYNC = Buffer.from('\x55\n');
 
 /** Frames over a connection, with a retransmission timer and exponential back-off. A timeout names its likely cause. */
 export class FrameChannel {
   readonly statistics: LinkStatistics = { retries: 0, damagedFrames: 0, bytesSent: 0, bytesReceived: 0 };
   readonly #connection: Connection;
   readonly #baud: number;
+  readonly #autobaud: boolean;
   readonly #signal: AbortSignal | undefined;
   /** Undefined between sessions, when replies are dropped. */
   #inbox: Reply[] | undefined;
@@ -42,9 +52,10 @@ export class FrameChannel {
   #failure: RigError | undefined;
   #wake: (() => void) | undefined;
 
-  constructor(connection: Connection, baud: number, signal?: AbortSignal) {
+  constructor(connection: Connection, { baud, autobaud = false, signal }: LineOptions) {
     this.#connection = connection;
     this.#baud = baud;
+    this.#autobaud = autobaud;
     this.#signal = signal;
     const { stream, name } = connection;
     readFrames(stream, { onFrame: (body) => this.#onFrame(body), onDamage: (kind) => this.#onDamage(kind) });
@@ -57,8 +68,9 @@ export class FrameChannel {
     for (const event of ['close', 'end']) stream.on(event, () => this.#disconnected(`${name} was disconnected.`));
   }
 
-  write(bytes: Buffer): void {
+  write(frames: Buffer): void {
     if (this.#failure) return;
+    const bytes = this.#autobaud ? Buffer.concat([SYNC, frames]) : frames;
     this.statistics.bytesSent += bytes.length;
     this.#connection.stream.write(bytes);
   }

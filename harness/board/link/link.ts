@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { RigError } from '../../common/errors.js';
 import { MAX_REPLY_PAYLOAD } from '../../fpga/shell.js';
-import { FrameChannel, type LinkStatistics } from './channel.js';
+import { FrameChannel, type LineOptions, type LinkStatistics } from './channel.js';
 import type { Connection } from './connection.js';
 import { encodeFrame, LINE_BREAK, MAX_LINE } from './frame.js';
 import {
@@ -17,11 +17,9 @@ import {
 } from './protocol.js';
 import { SlidingWindow } from './sliding-window.js';
 
-export interface LinkOptions {
-  readonly baud: number;
+export interface LinkOptions extends LineOptions {
   /** Seconds without progress, on the connection's clock, after which the link gives up. */
   readonly timeout: number;
-  readonly signal?: AbortSignal;
   /** Returns an integer below `bound`. A seeded one makes a run on the virtual board repeat cycle for cycle. */
   readonly random?: (bound: number) => number;
 }
@@ -59,7 +57,7 @@ export class Link {
   constructor(connection: Connection, options: LinkOptions) {
     this.connection = connection;
     this.#options = options;
-    this.#channel = new FrameChannel(connection, options.baud, options.signal);
+    this.#channel = new FrameChannel(connection, options);
   }
 
   get statistics(): Readonly<LinkStatistics> {

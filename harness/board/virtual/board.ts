@@ -6,6 +6,7 @@ import { Bridge, type BridgeOptions, type Direction } from './bridge.js';
 import { Chip } from './chip.js';
 import { circuitOf } from './circuit.js';
 import { BoardClock } from './clock.js';
+import { splitClockSource } from './clock-source.js';
 import { MAX_CLOCKS } from './compile.js';
 import { readNetlist } from './netlist.js';
 import { VirtualPort } from './port.js';
@@ -13,13 +14,18 @@ import { VirtualPort } from './port.js';
 export type { BridgeOptions, Tamper } from './bridge.js';
 
 export interface VirtualDesign {
-  /** From `nextpnr-ice40 --write`, with the ports `clk`, `rx` and `tx`. */
+  /** From `nextpnr-ice40 --write`, with the ports `rx` and `tx`. */
   readonly netlistFile: string;
+  /** At the `clk` pin. */
   readonly clockHz: number;
+  /** The fraction by which the chip's own oscillator is fast. */
+  readonly oscillatorError?: number;
   readonly baud: number;
 }
 
 const NAME = 'the virtual board';
+/** Far enough off that a shell which counted on its oscillator would be silent. */
+const OSCILLATOR_ERROR = 0.07;
 const RAM_WAKES_AFTER_SECONDS = 3e-6;
 /** Clocks to simulate before yielding to the event loop, so that Ctrl-C gets through. */
 const CLOCKS_PER_TURN = 16 * MAX_CLOCKS;
@@ -33,18 +39,22 @@ export class VirtualBoard {
   private ramsWakeAt = 0;
 
   static async load(design: VirtualDesign): Promise<VirtualBoard> {
-    const circuit = circuitOf(await readNetlist(design.netlistFile));
+    const { netlistFile, oscillatorError = OSCILLATOR_ERROR } = design;
+    const { logic, clockHz } = splitClockSource(await readNetlist(netlistFile), design.clockHz, oscillatorError);
+    const circuit = circuitOf(logic);
     const [rx, tx] = [circuit.inputs.get('rx'), circuit.outputs.get('tx')];
     if (rx?.length !== 1 || tx?.length !== 1) throw new InputError(`${NAME} needs a design with the pins rx and tx`);
-    return new VirtualBoard(design, await Chip.load(circuit, rx, tx));
+    return new VirtualBoard(clockHz, design.baud, await Chip.load(circuit, rx, tx));
   }
 
   private constructor(
-    private readonly design: VirtualDesign,
+    /** What the logic runs at. */
+    readonly clockHz: number,
+    private readonly baud: number,
     private readonly chip: Chip,
   ) {
-    this.clock = new BoardClock(design.clockHz, (until) => this.advance(until));
-    this.bridge = new Bridge(design.clockHz, design.baud);
+    this.clock = new BoardClock(clockHz, (until) => this.advance(until));
+    this.bridge = new Bridge(clockHz, baud);
     this.stateBefore = Buffer.alloc(chip.state.length);
     this.powerCycle();
   }
@@ -58,7 +68,7 @@ export class VirtualBoard {
   async connect(options: BridgeOptions = {}): Promise<Connection> {
     if (this.port?.isOpen) throw new RigError(`${NAME} is in use`);
     this.bridge.options = options;
-    const settings = { path: NAME, baudRate: this.design.baud };
+    const settings = { path: NAME, baudRate: this.baud };
     const port = new VirtualPort(settings, (bytes) => {
       for (const byte of bytes) this.bridge.transfer('toBoard', byte, this.clock.clocks);
     });
@@ -73,7 +83,7 @@ export class VirtualBoard {
   /** Reconfigures the FPGA. The bridge and the host do not notice. */
   powerCycle(): void {
     this.chip.configure();
-    this.ramsWakeAt = this.clock.clocks + Math.ceil(RAM_WAKES_AFTER_SECONDS * this.design.clockHz);
+    this.ramsWakeAt = this.clock.clocks + Math.ceil(RAM_WAKES_AFTER_SECONDS * this.clockHz);
   }
 
   unplug(): void {

@@ -12,9 +12,6 @@ export interface ClockSource {
   readonly locked: Bit;
 }
 
-/** What the names of the source's cells start with. */
-export const CLOCK_CELLS = 'clock.';
-
 /** Adds the cells that make a setting's clock to a netlist. */
 export function addClockSource(builder: NetlistBuilder, board: Board, setting: ClockSetting): ClockSource {
   const pin = board.oscillator === 'internal' ? undefined : builder.net();
@@ -23,7 +20,7 @@ export function addClockSource(builder: NetlistBuilder, board: Board, setting: C
   for (let stage = 0; stage < (setting.halvings ?? 0); stage++) {
     const half = builder.net();
     const toggled = builder.lut([half], (a) => ~a);
-    builder.cells.set(`${CLOCK_CELLS}half${stage}`, makeCell('SB_DFF', { C: clock, D: toggled }, { Q: half }));
+    builder.cells.set(`clock.half${stage}`, makeCell('SB_DFF', { C: clock, D: toggled }, { Q: half }));
     clock = half;
   }
   return { pin, clock, locked: '1' };
@@ -35,7 +32,7 @@ function addOscillator(builder: NetlistBuilder, hz: number): Bit {
   const CLKHF = builder.net();
   const parameters = { CLKHF_DIV: `0b${binary(OSCILLATOR_HZ.indexOf(hz), 2)}` };
   const cell = makeCell('SB_HFOSC', { CLKHFPU: '1', CLKHFEN: '1' }, { CLKHF }, parameters);
-  builder.cells.set(`${CLOCK_CELLS}oscillator`, cell);
+  builder.cells.set('clock.oscillator', cell);
   return CLKHF;
 }
 
@@ -50,6 +47,6 @@ function addPll(builder: NetlistBuilder, reference: Bit, pll: PllSetting, onPad:
   };
   const inputs = { [onPad ? 'PACKAGEPIN' : 'REFERENCECLK']: reference, RESETB: '1', BYPASS: '0' };
   const type = onPad ? 'SB_PLL40_PAD' : 'SB_PLL40_CORE';
-  builder.cells.set(`${CLOCK_CELLS}pll`, makeCell(type, inputs, { PLLOUTGLOBAL: clock, LOCK: locked }, parameters));
+  builder.cells.set('clock.pll', makeCell(type, inputs, { PLLOUTGLOBAL: clock, LOCK: locked }, parameters));
   return { clock, locked };
 }
