@@ -2,9 +2,10 @@ import { dirname, resolve } from 'node:path';
 import { checkRigOptions, type RigOptions } from '../../board/serial/options.js';
 import { InputError, messageOf } from '../../common/errors.js';
 import type { Located } from '../../common/text/yaml.js';
-import { checkBaud } from '../../fpga/boards/baud.js';
+import { shellTarget } from '../../fpga/bitstream.js';
 import { DEFAULT_BOARD, type Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
+import type { ClockChoice } from '../../fpga/clock/setting.js';
 import type { JobName } from './record.js';
 import type { BoardEntry, SuiteFile } from './schema.js';
 
@@ -13,8 +14,8 @@ export interface BoardGroup {
   readonly name: string;
   readonly target: JobName['target'];
   readonly board: Board;
-  /** What `--board` and `--baud` would be given. */
-  readonly flags: { readonly board: string; readonly baud?: number };
+  /** What `--board`, `--baud` and `--clock` would be given. */
+  readonly flags: { readonly board: string; readonly baud?: number; readonly clock?: ClockChoice };
   readonly rigs: readonly RigOptions[];
 }
 
@@ -23,7 +24,8 @@ export async function boardGroupsOf({ value, at }: Located<SuiteFile>, file: str
   const ports = new Set<string>();
   for (const [index, given] of (value.boards ?? [DEFAULT_BOARD]).entries()) {
     try {
-      const group = await boardGroupOf(typeof given === 'string' ? { board: given } : given, dirname(file));
+      const entry = { clock: value.clock, ...(typeof given === 'string' ? { board: given } : given) };
+      const group = await boardGroupOf(entry, dirname(file));
       const key = `${group.target} ${group.name}`;
       const like = groups.get(key);
       if (like && like.flags.board !== group.flags.board) throw new InputError(`two boards are called ${group.name}.`);
@@ -40,19 +42,26 @@ export async function boardGroupsOf({ value, at }: Located<SuiteFile>, file: str
   return [...groups.values()];
 }
 
-async function boardGroupOf({ board: given, baud, ...rig }: BoardEntry, folder: string): Promise<BoardGroup> {
+async function boardGroupOf({ board: given, baud, clock, ...rig }: BoardEntry, folder: string): Promise<BoardGroup> {
   const nameOrFile = /[./\\]/.test(given) ? resolve(folder, given) : given;
   const board = await loadBoard(nameOrFile);
-  if (baud !== undefined) checkBaud(board, baud);
   if (rig.port === undefined && (rig.programmer ?? rig.program) !== undefined) {
     throw new InputError('a board that is programmed needs a "port". Without one it would be the virtual board.');
   }
   checkRigOptions(rig);
+  const flags = { board: nameOrFile, baud, clock };
   return {
-    name: baud === undefined || baud === board.baud ? board.name : `${board.name}@${baud}`,
+    name: boardLabel(board, flags),
     target: rig.port === undefined ? 'virtual' : 'serial',
     board,
-    flags: { board: nameOrFile, baud },
+    flags,
     rigs: [rig],
   };
+}
+
+/** Names a board with all that sets its bitstream apart. Throws where the board cannot do that. */
+export function boardLabel(board: Board, { baud = board.baud, clock }: BoardGroup['flags']): string {
+  shellTarget({ board, baud, clock });
+  const speed = clock === undefined ? [] : [clock === 'max' ? clock : `${clock}MHz`];
+  return [board.name, ...(baud === board.baud ? [] : [baud]), ...speed].join('@');
 }

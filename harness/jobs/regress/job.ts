@@ -10,6 +10,7 @@ import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Controller } from '../../controller/spec/model.js';
 import { buildBitstream, type Build } from '../../fpga/bitstream.js';
+import { toMHz } from '../../fpga/clock/setting.js';
 import type { UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { measureDut } from '../area/measure-dut.js';
@@ -95,7 +96,8 @@ export class JobRun {
 
   private async build(): Promise<Built> {
     const { job, record, artefacts, task } = this;
-    const { board, flags } = job.group;
+    const { flags } = job;
+    const { board } = job.group;
     const { toolchain } = this.context.suite;
     task.signal?.throwIfAborted();
     if (job.inputError) throw job.inputError;
@@ -103,12 +105,13 @@ export class JobRun {
     if (typeof subject !== 'string' && !subject.proven) record.unproven = true;
     const referenceFor = await chooseReference(subject, { ...job.design, vectors: job.vectors[0] });
     const dut = (artefacts.dut = await dutOf(subject, { ...flags, ...job.design, toolchain }, task));
-    const build = (artefacts.build = await buildBitstream(dut, { board, baud: flags.baud, toolchain }, task));
+    const build = (artefacts.build = await buildBitstream(dut, { ...flags, board, toolchain }, task));
     record.build = {
       id: build.id,
       verilogSha256: sha256(Object.values(dut.sources.files).join('')),
       bitstreamSha256: sha256(await readFile(build.bitstream)),
       tools: { mtrom: version, ...build.tools },
+      clockMHz: toMHz(build.clockHz),
     };
     if (job.area) {
       const area = await measureDut(dut, board, { toolchain }, task);
@@ -156,7 +159,8 @@ export class JobRun {
         plans.shift();
         continue;
       }
-      const report = formatRun({ ...verdict, name: reference.ports.name, board: this.job.name.board, port: rig.port });
+      const where = { board: this.job.name.board, clockMHz: toMHz(build.clockHz), port: rig.port };
+      const report = formatRun({ ...verdict, name: reference.ports.name, ...where });
       artefacts.log.push(report);
       if (verdict.result !== 'pass') artefacts.run = { ...rig, ...flagsOf(plan, verdict.cycles) };
       if (verdict.result === 'error') throw new RigError(verdict.error ?? report);

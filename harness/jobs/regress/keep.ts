@@ -73,14 +73,14 @@ export async function keepJob(
   const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await keepVectors(failureFolder, given);
   for (const file of build ? [build.bitstream, ...build.logs] : []) await failureFolder.copy(file);
 
-  const flags = { ...job.group.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
+  const flags = { ...job.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
   let command = repeatCommand(spec, { ...flags, ...run, vectors });
   if (!subject) {
     command = join(['mtrom', 'check', spec, '--witness', 'witness.csv']);
   } else if (problems.every(({ kind }) => kind === 'proof')) {
-    command = repeatCommand(spec, { ...flags, baud: undefined }, 'prove');
+    command = repeatCommand(spec, { ...flags, baud: undefined, clock: undefined }, 'prove');
   } else if (problems.every(({ figure }) => figure && figure !== 'coverage')) {
-    command = repeatCommand(spec, { ...flags, baud: undefined, model: undefined }, 'area');
+    command = repeatCommand(spec, { ...flags, baud: undefined, clock: undefined, model: undefined }, 'area');
   }
   await failureFolder.write('job.log', [...log, '', 'To repeat it, in this folder:', command, ''].join('\n'));
   return { folder: failureFolder.folder, files: failureFolder.files, command };

@@ -69,6 +69,7 @@ const jobSchema = z.object({
       verilogSha256: z.string(),
       bitstreamSha256: z.string(),
       tools: z.record(z.string(), z.string()),
+      clockMHz: z.number().optional(),
     })
     .optional(),
   figures: z.partialRecord(z.enum(FIGURE_NAMES), z.number()),

@@ -11,6 +11,7 @@ function perFigure<Limit extends z.ZodType>(limit: Limit): z.ZodObject<Record<Fi
 const amount = z.number().min(0);
 const share = z.string().regex(/^\d+(\.\d+)? ?%$/, 'must be an amount, or a share such as 5%.');
 const path = z.string().min(1);
+const clock = z.union([z.number().positive(), z.literal('max')]).optional();
 const value = z.union([z.string(), z.number(), z.bigint()]);
 
 /** What the suite sets for all specs, and an entry for its own. */
@@ -25,6 +26,7 @@ const settings = {
         .refine(({ cycles, seconds }) => (cycles ?? seconds) !== undefined, 'needs cycles or seconds.'),
     ])
     .optional(),
+  clock,
   area: z.boolean().optional(),
   prove: z.union([z.boolean(), z.strictObject({ seconds: z.number().positive().max(1e6) })]).optional(),
   budget: perFigure(amount).optional(),
@@ -48,6 +50,7 @@ const entrySchema = z.strictObject({
 const boardSchema = z.strictObject({
   board: path,
   baud: z.int().positive().optional(),
+  clock,
   port: path.optional(),
   programmer: path.optional(),
   program: z.boolean().optional(),

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { dirname, join, parse, relative, resolve } from 'node:path';
-import { InputError, type Position } from '../../common/errors.js';
+import { InputError, messageOf, type Position } from '../../common/errors.js';
 import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { unknown } from '../../common/text/suggest.js';
@@ -8,10 +8,10 @@ import type { Arch } from '../../controller/arch/names.js';
 import type { ToolOptions } from '../../fpga/tools/toolchain.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
-import { boardGroupsOf, type BoardGroup } from './board-groups.js';
+import { boardGroupsOf, boardLabel, type BoardGroup } from './board-groups.js';
 import type { FigureBudget, Tolerance } from './limits.js';
 import { filesMatching, isInside, nameFrom, rtlMatching, vectorsBeside, vectorsMatching } from './matching.js';
-import type { JobName } from './record.js';
+import { titleOf, type JobName } from './record.js';
 import { suiteSchema, type Entry, type SuiteFile } from './schema.js';
 import { byTitle } from './suite-run.js';
 
@@ -20,6 +20,8 @@ const DEFAULT_CYCLES = 10_000;
 export interface Job {
   readonly name: JobName;
   readonly group: BoardGroup;
+  /** The group's, with an entry's own clock. */
+  readonly flags: BoardGroup['flags'];
   /** A spec, or a Verilog file. */
   readonly spec: string;
   readonly design: ModuleOptions & { readonly arch?: Arch; readonly rtl?: readonly string[]; readonly model?: string };
@@ -72,12 +74,14 @@ export async function loadSuite(file: string, out: string): Promise<Suite> {
       for (const [key, { spec }] of subjects) if (left.includes(spec)) subjects.delete(key);
     } else {
       const found = await subjectsOf(entry, document.at(['specs', index]), folder, isSpec);
-      for (const subject of found) subjects.set(JSON.stringify([subject.spec, subject.rtl, variantOf(entry)]), subject);
+      for (const subject of found) subjects.set(JSON.stringify([subject.spec, subject.rtl, variantOf(entry), entry.clock]), subject);
     }
   }
   if (subjects.size === 0) throw new InputError('the suite leaves no spec to run.', document.at(['specs']));
 
-  const jobs = [...subjects.values()].flatMap((subject) => jobsOf(subject, suite, groups, folder));
+  // An entry's own clock may make two of its jobs the same.
+  const all = [...subjects.values()].flatMap((subject) => jobsOf(subject, suite, groups, folder));
+  const jobs = [...new Map(all.map((job) => [titleOf(job.name), job])).values()];
   jobs.sort((a, b) => byTitle(a.name, b.name));
   const { name = parse(file).name, toolchain, retries } = suite;
   return { name, folder, fingerprint: await fingerprintOf(text, jobs), toolchain, retries, jobs };
@@ -144,17 +148,22 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   const common = { ...files, cycles, soak: soak || undefined, area, prove, budget, tolerance, inputError };
   return groups
     .filter(({ board }) => entry.boards?.includes(board.name) ?? true)
-    .flatMap((group) =>
-      (isModule ? [undefined] : [...new Set(archs)]).map((arch) => {
-        const name = {
-          spec: nameFrom(folder, spec),
-          arch: arch ?? moduleName,
-          board: group.name,
-          target: group.target,
-        };
-        return { ...common, name, group, design: { ...design, arch } };
-      }),
-    );
+    .flatMap((group) => {
+      const flags = { ...group.flags, clock: entry.clock ?? group.flags.clock };
+      const place = { board: located(at, () => boardLabel(group.board, flags)), target: group.target };
+      return (isModule ? [undefined] : [...new Set(archs)]).map((arch) => {
+        const name = { spec: nameFrom(folder, spec), arch: arch ?? moduleName, ...place };
+        return { ...common, name, group, flags, design: { ...design, arch } };
+      });
+    });
+}
+
+function located<Result>(at: Position, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(messageOf(error), at) : error;
+  }
 }
 
 /** What tells entries for the same files apart. */

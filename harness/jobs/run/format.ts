@@ -46,7 +46,8 @@ export function formatRun(run: Reported): string {
     .join('\n\n');
 }
 
-function headline({ result, name, target, board, port, cycles, stimulus, retries, reference }: Reported): string {
+function headline(run: Reported): string {
+  const { result, name, target, board, port, clockMHz, cycles, stimulus, retries, reference } = run;
   const where =
     target === 'virtual'
       ? `the virtual board (${board ? `${board}, ` : ''}simulated)`
@@ -59,8 +60,9 @@ function headline({ result, name, target, board, port, cycles, stimulus, retries
     given: 'given vectors',
   }[stimulus.kind];
   const compared = `${count(cycles, 'cycle')} compared (${source})`;
+  const clock = clockMHz === undefined ? '' : ` at ${clockMHz} MHz`;
   const recovered = retries > 0 ? `, ${count(retries, 'retry', 'retries')} on the link` : '';
-  return `${[result.toUpperCase(), name].filter(Boolean).join(' ')} on ${where}: ${compared}${recovered}`;
+  return `${[result.toUpperCase(), name].filter(Boolean).join(' ')} on ${where}: ${compared}${clock}${recovered}`;
 }
 
 function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec'): string {

@@ -86,6 +86,8 @@ export interface RunResult extends Verdict {
   readonly name: string;
   readonly board: string;
   readonly buildId: string;
+  /** What the design ran at. The chip's own oscillator is only near it. */
+  readonly clockMHz: number;
   readonly port?: string;
   /** A command that repeats a mismatch, where the spec and the stimulus can be named in one. */
   readonly repeat?: string;

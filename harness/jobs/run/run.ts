@@ -6,6 +6,7 @@ import { RigError } from '../../common/errors.js';
 import { allOrNone } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
+import { toMHz } from '../../fpga/clock/setting.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
@@ -51,7 +52,7 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
       ] as const,
   );
   if (plan.kind === 'directed') plan = { ...plan, proof };
-  const identity = { name: ports.name, board: build.board.name, buildId: build.id, port };
+  const identity = { name: ports.name, board: build.board.name, buildId: build.id, clockMHz: toMHz(build.clockHz), port };
   let link: Link;
   try {
     link = await attach(build, options, options);

@@ -62,7 +62,7 @@ async function measure(controller: Controller, cases: readonly Case[]): Promise<
     connection.stream.on('data', (bytes: Buffer) => recording.push(bytes));
     const { seconds, bytes } = await time(controller, connection, plan);
     const host = await time(controller, playBack(recording), plan);
-    const limit = kind === 'soak' ? board.clockHz : DATA_BITS_PER_SECOND / Math.max(inputBits, outputBits);
+    const limit = kind === 'soak' ? virtual.clockHz : DATA_BITS_PER_SECOND / Math.max(inputBits, outputBits);
     rows.push({
       Controller: `${controller.spec.name}, ${inputBits} in, ${outputBits} out`,
       Run: kind === 'soak' ? 'soak' : 'stream',

@@ -69,10 +69,11 @@ export async function writeReports(folder: string, suiteRun: SuiteRun): Promise<
 
 function resultsCsv({ jobs }: SuiteRun): string {
   return spreadsheetCsv(
-    ['spec', 'arch', 'board', 'target', 'result', 'outcome', 'cycles', ...FIGURE_NAMES],
+    ['spec', 'arch', 'board', 'target', 'result', 'outcome', 'cycles', ...FIGURE_NAMES, 'clockMHz'],
     jobs.map((job) => [
       ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), cyclesOf(job)],
       ...FIGURE_NAMES.map((figure) => job.figures[figure]),
+      job.build?.clockMHz,
     ]),
   );
 }
