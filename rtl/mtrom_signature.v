@@ -22,9 +22,12 @@ module mtrom_signature #(
   genvar i;
   generate
     for (i = 0; i < BITS; i = i + 32) begin : lane
-      wire [31:0] first = signature[i+:32] ^ (signature[i+:32] << 13);
-      wire [31:0] second = first ^ (first >> 17);
-      wire [31:0] stirred = second ^ (second << 5);
+      wire [31:0] begun;
+      wire [31:0] stirred = begun ^ (begun << 5);
+      mtrom_stir stir (
+          .state  (signature[i+:32]),
+          .stirred(begun)
+      );
       assign next[i+:32] = (folding ? stirred : rotated[i+:32]) + sampled[i+:32];
     end
   endgenerate

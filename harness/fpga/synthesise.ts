@@ -29,7 +29,8 @@ export async function synthesise(
   task?: TaskOptions,
 ): Promise<Synthesis> {
   const toolchain = await findToolchain(options.toolchain, task);
-  const args = ['-E', FILES_READ, '-p', `${read}; synth_ice40 -top ${top} -json ${NETLIST}`];
+  const flatten = 'setattr -mod -unset keep_hierarchy; flatten';
+  const args = ['-E', FILES_READ, '-p', `${read}; synth_ice40 -top ${top}; ${flatten}; write_json ${NETLIST}`];
   const plan: ToolPlan = {
     kind: 'synthesis',
     sources: files,
