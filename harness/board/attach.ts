@@ -14,7 +14,12 @@ import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from './serial/opti
 export async function attach(build: Build, options: RigOptions = {}, task: TaskOptions = {}): Promise<Link> {
   checkRigOptions(options);
   const { port, timeout = DEFAULT_TIMEOUT } = options;
-  const linkOptions = { baud: build.baud, autobaud: build.board.oscillator === 'internal', timeout, signal: task.signal };
+  const linkOptions = {
+    baud: build.baud,
+    autobaud: build.board.oscillator === 'internal',
+    timeout,
+    signal: task.signal,
+  };
   if (port === undefined) return attachVirtual(build, linkOptions);
 
   const location = await locate(port, build.board);

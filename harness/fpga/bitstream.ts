@@ -69,7 +69,9 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
   }
   if (choice === undefined && build.clockHz !== board.clockHz) {
     const own = `the ${toMHz(board.clockHz)} MHz clock of ${board.name}`;
-    task?.onProgress?.(`warning: Timing is not met at ${own}, so ${dut.ports.name} runs at ${toMHz(build.clockHz)} MHz.`);
+    task?.onProgress?.(
+      `warning: Timing is not met at ${own}, so ${dut.ports.name} runs at ${toMHz(build.clockHz)} MHz.`,
+    );
   }
   const warning = bridgeWarning({ ...board, clockHz: build.clockHz }, build.baud);
   if (warning) task?.onProgress?.(warning);

@@ -4,7 +4,12 @@ import type { Bit, Cell, Module } from './netlist.js';
 
 export const LUT_PINS = ['I0', 'I1', 'I2', 'I3'];
 
-export function makeCell(type: string, inputs: Record<string, Bit>, outputs: Record<string, Bit>, parameters = {}): Cell {
+export function makeCell(
+  type: string,
+  inputs: Record<string, Bit>,
+  outputs: Record<string, Bit>,
+  parameters = {},
+): Cell {
   const pins = Object.entries({ ...inputs, ...outputs });
   return {
     type,

@@ -65,7 +65,7 @@ describe('with stand-ins for nextpnr and icepack', () => {
     const ids = [
       await idOf('0', {}),
       await idOf('1', {}),
-      await idOf('0', { pcf: icestick.pcf.replace('21', '22') }),
+      await idOf('0', { pins: icestick.pins.with(0, { ...icestick.pins[0], pin: '22' }) }),
       await idOf('0', { device: 'lp1k' }),
       await idOf('0', {}, 115200),
     ];

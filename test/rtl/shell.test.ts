@@ -6,6 +6,8 @@ import { expect, test } from 'vitest';
 import { elaborate } from '../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../harness/common/package.js';
 import { runPlan } from '../../harness/jobs/run/plan.js';
+import { shellTarget } from '../../harness/fpga/bitstream.js';
+import { loadBoard } from '../../harness/fpga/boards/load.js';
 import { shellSources } from '../../harness/fpga/shell.js';
 import type { Controller } from '../../harness/controller/spec/model.js';
 import { readDefinition } from '../../harness/controller/spec/define.js';
@@ -14,39 +16,44 @@ import { scratch } from '../support/files.js';
 import { bench, fourLoops } from '../support/link.js';
 import { testWith } from '../support/tools.js';
 
-function sourcesOf(controller: Controller, clockHz: number, baud: number) {
-  const { files, read } = shellSources(portsOf(controller.spec), clockHz, baud);
+const targetOf = async (board: string, baud?: number, clock?: number) =>
+  shellTarget({ board: await loadBoard(board), baud, clock });
+
+function sourcesOf(controller: Controller, target) {
+  const { files, read } = shellSources(portsOf(controller.spec), target);
   const parameters = [...read.matchAll(/-chparam (\w+) (\d+)/g)].map(([, name, value]) => `${name}=${value}`);
   return { cwd: scratch(files)(), names: Object.keys(files), parameters };
 }
 
 testWith('verilator').for([
-  [0, 1, 12e6, 3e6],
-  [1, 32, 25e6, 1e6],
-  [17, 33, 12e6, 115_200],
-  [64, 129, 12e6, 9600],
-])('the shell is clean under verilator -Wall: %i inputs, %i outputs', ([inputs, outputs, clockHz, baud]) => {
-  const { cwd, names, parameters } = sourcesOf(mirror(inputs, outputs), clockHz, baud);
+  [0, 1, 'icestick', 3e6],
+  [1, 32, 'go-board', 1e6],
+  [17, 33, 'icestick', 115_200],
+  [64, 129, 'icestick', 9600],
+  [4, 16, 'icestick', 1e6, 96],
+  [4, 16, 'upduino'],
+])('the shell is clean under verilator -Wall: %i inputs, %i outputs, %s', async ([inputs, outputs, ...target]) => {
+  const { cwd, names, parameters } = sourcesOf(mirror(inputs, outputs), await targetOf(...target));
   const top = ['--top-module', 'mtrom_shell', ...parameters.map((each) => `-G${each}`)];
   const lint = spawnSync('verilator', ['--lint-only', '-Wall', ...top, ...names], { cwd });
   expect([lint.status, lint.stderr.toString()]).toEqual([0, '']);
 });
 
-testWith('iverilog', 'vvp').for([12e6, 25e6])(
-  'at %i Hz, TX idles high from the start and reset lasts 20 µs',
-  (clockHz) => {
-    const { cwd, names } = sourcesOf(fourLoops, clockHz, 1e6);
-    execFileSync(
-      'iverilog',
-      ['-g2005', `-Ppower_on_tb.CLOCK_HZ=${clockHz}`, '-o', 'tb', packagePath('test/rtl/power_on_tb.v'), ...names],
-      { cwd },
-    );
-    const [held, notIdle] = execFileSync('vvp', ['tb'], { cwd }).toString().split(' ').map(Number);
-    expect(notIdle).toBe(0);
-    expect(held / clockHz).toBeGreaterThanOrEqual(20e-6);
-    expect(held / clockHz).toBeLessThan(100e-6);
-  },
-);
+testWith('iverilog', 'vvp').for([
+  [12e6, 0],
+  [25e6, 0],
+  [96e6, 5000],
+])('at %i Hz, locked after %i clocks, TX idles high and reset lasts 20 µs more', async ([clockHz, lockAfter]) => {
+  const { cwd, names } = sourcesOf(fourLoops, await targetOf('icestick'));
+  const parameters = [`-Ppower_on_tb.CLOCK_HZ=${clockHz}`, `-Ppower_on_tb.LOCK_AFTER=${lockAfter}`];
+  execFileSync('iverilog', ['-g2005', ...parameters, '-o', 'tb', packagePath('test/rtl/power_on_tb.v'), ...names], {
+    cwd,
+  });
+  const [held, notIdle] = execFileSync('vvp', ['tb'], { cwd }).toString().split(' ').map(Number);
+  expect(notIdle).toBe(0);
+  expect((held - lockAfter) / clockHz).toBeGreaterThanOrEqual(20e-6);
+  expect((held - lockAfter) / clockHz).toBeLessThan(100e-6);
+});
 
 test.each([
   [0, 3],
@@ -62,11 +69,12 @@ test.each([
   }
 });
 
-test('a word too wide for a reply is refused', () => {
+test('a word too wide for a reply is refused', async () => {
   const { spec } = elaborate(
     readDefinition({ name: 'wide', inputs: [], resources: { word: 2017 }, flow: [{ do: {} }] }),
   );
-  expect(() => shellSources(portsOf(spec), 12e6, 1e6)).toThrow(/2017 output bits.*at most 950 and 2016/);
+  const target = await targetOf('icestick');
+  expect(() => shellSources(portsOf(spec), target)).toThrow(/2017 output bits.*at most 950 and 2016/);
 });
 
 test('the gateware still speaks version 1 of the protocol, byte for byte', async () => {

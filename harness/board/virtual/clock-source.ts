@@ -46,7 +46,8 @@ export function splitClockSource(netlist: Module, pinHz: number, oscillatorError
 
   const kept = Object.entries(netlist.cells).filter(([, cell]) => cells.has(cell));
   const lock = wireOn(pll, 'LOCK');
-  if (lock !== undefined) kept.push(['lock', makeCell('ICESTORM_LC', {}, { O: lock }, { LUT_INIT: ALL_ROWS.toString(2) })]);
+  if (lock !== undefined)
+    kept.push(['lock', makeCell('ICESTORM_LC', {}, { O: lock }, { LUT_INIT: ALL_ROWS.toString(2) })]);
   const ports = { ...netlist.ports, clk: { direction: 'input' as const, bits: [clock] } };
   return { logic: { ...netlist, ports, cells: Object.fromEntries(kept) }, clockHz };
 }
@@ -68,7 +69,8 @@ function clockedBy(cells: ReadonlySet<Cell>, wire: Bit | undefined): Cell[] {
   if (wire === undefined) return [];
   return [...cells].flatMap((cell) => {
     if (wireOn(cell, 'PACKAGE_PIN') === wire) return clockedBy(cells, wireOn(cell, 'D_IN_0'));
-    if (wireOn(cell, 'USER_SIGNAL_TO_GLOBAL_BUFFER') === wire) return clockedBy(cells, wireOn(cell, 'GLOBAL_BUFFER_OUTPUT'));
+    if (wireOn(cell, 'USER_SIGNAL_TO_GLOBAL_BUFFER') === wire)
+      return clockedBy(cells, wireOn(cell, 'GLOBAL_BUFFER_OUTPUT'));
     return CLOCK_PINS.some((pin) => wireOn(cell, pin) === wire) ? [cell] : [];
   });
 }

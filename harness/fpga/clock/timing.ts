@@ -42,6 +42,8 @@ export async function timingError(name: string, target: ShellTarget, fmaxMHz: nu
 /** The cells of the longest path between flip-flops. A divider's clocks have short ones of their own. */
 function criticalPath(log: string): string[] {
   const reports = log.split('Critical path report for ').filter((report) => report.startsWith('clock '));
-  const paths = reports.map((report) => [...report.matchAll(/\b(?:Source|Sink) (\S+)\.\w+$/gm)].map(([, cell]) => cell!));
+  const paths = reports.map((report) =>
+    [...report.matchAll(/\b(?:Source|Sink) (\S+)\.\w+$/gm)].map(([, cell]) => cell!),
+  );
   return paths.sort((a, b) => b.length - a.length)[0] ?? [];
 }

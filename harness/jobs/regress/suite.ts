@@ -74,7 +74,8 @@ export async function loadSuite(file: string, out: string): Promise<Suite> {
       for (const [key, { spec }] of subjects) if (left.includes(spec)) subjects.delete(key);
     } else {
       const found = await subjectsOf(entry, document.at(['specs', index]), folder, isSpec);
-      for (const subject of found) subjects.set(JSON.stringify([subject.spec, subject.rtl, variantOf(entry), entry.clock]), subject);
+      for (const subject of found)
+        subjects.set(JSON.stringify([subject.spec, subject.rtl, variantOf(entry), entry.clock]), subject);
     }
   }
   if (subjects.size === 0) throw new InputError('the suite leaves no spec to run.', document.at(['specs']));

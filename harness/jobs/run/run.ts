@@ -52,7 +52,13 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
       ] as const,
   );
   if (plan.kind === 'directed') plan = { ...plan, proof };
-  const identity = { name: ports.name, board: build.board.name, buildId: build.id, clockMHz: toMHz(build.clockHz), port };
+  const identity = {
+    name: ports.name,
+    board: build.board.name,
+    buildId: build.id,
+    clockMHz: toMHz(build.clockHz),
+    port,
+  };
   let link: Link;
   try {
     link = await attach(build, options, options);

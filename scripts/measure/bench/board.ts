@@ -13,7 +13,7 @@ import { buildBitstream } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { standardDut } from '../../../harness/fpga/dut.js';
 import { type Plan, runPlan } from '../../../harness/jobs/run/plan.js';
-import { verilateBitstream } from '../peers/decoded.js';
+import { decodeBitstream, verilateBitstream } from '../peers/decoded.js';
 import { type Benchmark, type Table, race, seconds } from './benchmark.js';
 import { outputOf } from './command.js';
 import { atBothSizes } from './specs.js';
@@ -104,7 +104,12 @@ async function prepare(file: string, folder: string): Promise<Subject> {
     baud: BAUD,
   });
   const design = { netlistFile: build.netlist, clockHz: board.clockHz, baud: BAUD };
-  const program = await verilateBitstream(build, packagePath('scripts/measure/peers/replay.cpp'), folder, '-O3');
+  const program = await verilateBitstream(
+    await decodeBitstream(build, folder),
+    packagePath('scripts/measure/peers/replay.cpp'),
+    folder,
+    '-O3',
+  );
   return { controller, cells: build.cells, design, program, folder };
 }
 

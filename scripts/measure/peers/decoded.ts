@@ -8,19 +8,47 @@ import { formatPcf } from '../../../harness/fpga/boards/pins.js';
 /** Yosys's models of the iCE40's cells, for the block RAMs. */
 const CELL_MODELS = join(createRequire(import.meta.url).resolve('@yowasp/yosys'), '../share/ice40/cells_sim.v');
 
+/** What icebox_vlog takes the oscillator of a UP5K for. */
+const OSCILLATOR_PAD = 'io_19_31_0';
+
 type PackedBitstream = Pick<Build, 'bitstream' | 'board'>;
 
-/** A packed bitstream, turned back into Verilog by IceStorm: `module chip(clk, rx, tx)`. */
-async function decode({ bitstream, board }: PackedBitstream, cwd: string): Promise<string> {
+export interface DecodedChip {
+  /** `module chip(clk, rx, tx)`. Its `clk` stands for the output of a PLL or an oscillator, which no simulator has. */
+  readonly verilog: string;
+  /** At that port, by the dividers in the bitstream. */
+  readonly clockHz: number;
+}
+
+/** A packed bitstream, turned back into Verilog by IceStorm. */
+export async function decodeBitstream({ bitstream, board }: PackedBitstream, cwd: string): Promise<DecodedChip> {
   // icebox_vlog takes no options on a set_io line.
   await writeFile(join(cwd, 'pins.pcf'), formatPcf(board.pins.map((pin) => ({ ...pin, options: [] }))));
   await $({ cwd })`iceunpack ${bitstream} chip.asc`;
   const { stdout } = await $({ cwd, quiet: true })`icebox_vlog -s -d ${board.package} -p pins.pcf chip.asc`;
-  // It declares each port again as a wire or a reg, which Verilator allows only after a header of bare names.
-  return stdout.replace(/^module chip \((.*)\);$/m, (_, ports: string) => {
-    const names = ports.replace(/\b(input|output) /g, '');
-    return `module chip (${names});\n${ports.replaceAll(',', ';')};`;
-  });
+  let clockHz = board.oscillator === 'internal' ? await oscillatorHz(cwd) : board.clockHz;
+  const verilog = stdout
+    .replaceAll(OSCILLATOR_PAD, 'clk')
+    .replace(/^SB_PLL40_[^;]*;/m, (pll) => {
+      const given = (name: string): string => new RegExp(`\\.${name}\\((.*)\\)`).exec(pll)![1]!;
+      const divider = (name: string): number => parseInt(given(name).replace(/.*'b/, ''), 2);
+      clockHz *= (divider('DIVF') + 1) / (divider('DIVR') + 1) / 2 ** divider('DIVQ');
+      const running = `${given('RESETB')} && !${given('BYPASS')}`;
+      return `assign ${given('PLLOUTGLOBAL')} = clk, ${given('LOCK')} = ${running};`;
+    })
+    // It declares each port again as a wire or a reg, which Verilator allows only after a header of bare names.
+    .replace(/^module chip \((.*)\);$/m, (_, ports: string) => {
+      const names = ports.replace(/\b(input|output) /g, '');
+      return `module chip (${names});\n${ports.replaceAll(',', ';')};`;
+    });
+  return { verilog, clockHz };
+}
+
+/** icebox_vlog leaves the oscillator out. Its divider is in two bits of a DSP tile. */
+async function oscillatorHz(cwd: string): Promise<number> {
+  const { stdout } = await $({ cwd, quiet: true })`icebox_explain -t ${'0 16'} chip.asc`;
+  const bit = (index: number): number => Number(stdout.includes(`IpConfig CBIT_${index}`));
+  return 48e6 / 2 ** (2 * bit(4) + bit(3));
 }
 
 /**
@@ -28,12 +56,12 @@ async function decode({ bitstream, board }: PackedBitstream, cwd: string): Promi
  * with the virtual board. Works in `folder`, and returns the program's path.
  */
 export async function verilateBitstream(
-  build: PackedBitstream,
+  { verilog }: DecodedChip,
   bench: string,
   folder: string,
   optimisation: '-O0' | '-O3',
 ): Promise<string> {
-  await writeFile(join(folder, 'chip.v'), await decode(build, folder));
+  await writeFile(join(folder, 'chip.v'), verilog);
   await copyFile(bench, join(folder, 'bench.cpp'));
   await copyFile(CELL_MODELS, join(folder, 'cells.v'));
   const flags = ['--cc', '--exe', '--build', '-O3', '--no-timing', '-Wno-fatal', '-Wno-lint', '-Wno-style'];

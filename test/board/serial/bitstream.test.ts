@@ -3,26 +3,34 @@ import { expect } from 'vitest';
 import { buildSubject } from '../../../harness/jobs/build.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../../harness/common/package.js';
-import { verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
+import { boardNames } from '../../../harness/fpga/boards/board.js';
+import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
 import { testWith } from '../../support/tools.js';
 import { SPEC, terminal } from './stand-in.js';
 
-/** MTROM_DECODE_BOARDS=icestick,go-board takes other boards through the same test. */
-const BOARDS = process.env.MTROM_DECODE_BOARDS?.split(',') ?? ['icebreaker'];
+const SOME = [['icebreaker'], ['icestick', 96], ['upduino']];
+const ALL = [...boardNames().map((board) => [board]), ['icestick', 'max'], ['icestick', 6], ['icebreaker', 'max']];
+/** Each takes a while to compile. MTROM_DECODE_BOARDS=all takes every board through this test. */
+const CASES = process.env.MTROM_DECODE_BOARDS === 'all' ? ALL : SOME;
+/** How far off the chip's own oscillator is made to be. */
+const SLOW = 0.91;
 
 // With no board at hand, this is the evidence that one will work: of mtrom's own code, only the host takes part.
-testWith('iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat').for(BOARDS)(
-  'the packed bitstream for %s, decoded and run by Verilator behind a pseudo-terminal, passes',
-  async (board) => {
-    const build = await buildSubject(await loadController(SPEC), { board });
+testWith('iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat').for(CASES)(
+  'the packed bitstream for %s (clock: %s), decoded and run by Verilator behind a pseudo-terminal, passes',
+  async ([board, clock]) => {
+    const build = await buildSubject(await loadController(SPEC), { board, clock });
     const path = scratch();
-    const chip = await verilateBitstream(build, packagePath('test/board/serial/uart-bench.cpp'), path(), '-O0');
-    const tty = await terminal(`exec:${chip} ${Math.round(build.board.clockHz / build.baud)}`);
+    const decoded = await decodeBitstream(build, path());
+    expect(decoded.clockHz).toBe(clock === 6 ? 12e6 : build.clockHz);
+    const chip = await verilateBitstream(decoded, packagePath('test/board/serial/uart-bench.cpp'), path(), '-O0');
+    const tty = await terminal(`exec:${chip} ${((build.board.oscillator ? SLOW : 1) * decoded.clockHz) / build.baud}`);
     const flags = ['--board', board, '--port', tty.path, '--no-program', '--timeout', '60', '--json'];
+    if (clock) flags.push('--clock', String(clock));
     const run = async (...stimulus) => JSON.parse((await mtrom(['run', SPEC, ...flags, ...stimulus])).stdout);
-    const passed = { result: 'pass', target: 'serial', buildId: build.id };
+    const passed = { result: 'pass', target: 'serial', buildId: build.id, clockMHz: build.clockHz / 1e6 };
 
     const vectors = example('four_loops.csv');
     expect(await run('--vectors', vectors, '--trace', path('trace.csv'))).toMatchObject(passed);

@@ -1,5 +1,5 @@
 // Clocks a decoded bitstream, with standard input on its rx pin and standard output on its tx pin.
-// Its one argument is the number of clocks per bit.
+// Its one argument is the number of clocks per bit, which need not be whole.
 #include <poll.h>
 #include <unistd.h>
 
@@ -9,16 +9,17 @@
 #include "Vchip.h"
 
 int main(int, char **argv) {
-  const int bit = atoi(argv[1]);
+  const double bit = atof(argv[1]);
   Vchip chip;
   std::deque<bool> toChip;
   int heard = -1;  // clocks since a start bit, or -1
+  int place = 0;   // the bit to sample next
   unsigned char byte = 0;
   long quiet = 0;
   chip.rx = 1;
 
   for (long clock = 0;; clock++, quiet++) {
-    if (clock % bit == 0) {
+    if (long(clock / bit) != long((clock + 1) / bit)) {
       pollfd input{STDIN_FILENO, POLLIN, 0};
       // After a long quiet, leave the processor to others.
       if (toChip.empty() && poll(&input, 1, quiet > 1000000 ? 1 : 0) > 0) {
@@ -26,7 +27,7 @@ int main(int, char **argv) {
         const int count = read(STDIN_FILENO, bytes, sizeof bytes);
         if (count <= 0) return 0;
         for (int i = 0; i < count; i++)
-          for (int place = 0; place < 10; place++) toChip.push_back((0x200 | bytes[i] << 1) >> place & 1);
+          for (int shift = 0; shift < 10; shift++) toChip.push_back((0x200 | bytes[i] << 1) >> shift & 1);
         quiet = 0;
       }
       if (!toChip.empty()) {
@@ -41,12 +42,13 @@ int main(int, char **argv) {
     chip.eval();
 
     if (heard >= 0 || !chip.tx) heard++;
-    if (heard < 0 || heard % bit != bit / 2) continue;
-    if (heard / bit < 9) {
+    if (heard < 0 || heard != int((place + 0.5) * bit)) continue;
+    if (place++ < 9) {
       byte = byte >> 1 | chip.tx << 7;  // the start bit drops out at the bottom
     } else {
       if (write(STDOUT_FILENO, &byte, 1) != 1) return 0;
       heard = -1;
+      place = 0;
       quiet = 0;
     }
   }

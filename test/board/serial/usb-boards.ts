@@ -9,7 +9,7 @@ import { promisify } from 'node:util';
 import { afterAll, onTestFinished } from 'vitest';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { packagePath } from '../../../harness/common/package.js';
-import { verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
+import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { scratch } from '../../support/files.js';
 import { listen, terminal } from './stand-in.js';
 
@@ -43,7 +43,11 @@ async function simulatorOf(bitstream: string) {
   if (!simulators.has(unpacked.stdout)) {
     const bench = packagePath('test/board/serial/uart-bench.cpp');
     const folder = mkdtempSync(join(shared, 'chip-'));
-    simulators.set(unpacked.stdout, verilateBitstream({ bitstream, board: icestick }, bench, folder, '-O0'));
+    const decoding = decodeBitstream({ bitstream, board: icestick }, folder);
+    simulators.set(
+      unpacked.stdout,
+      decoding.then((chip) => verilateBitstream(chip, bench, folder, '-O0')),
+    );
   }
   return simulators.get(unpacked.stdout);
 }

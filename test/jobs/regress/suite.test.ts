@@ -118,3 +118,19 @@ test('the suite in the manual loads', async () => {
   expect(jobs.filter(({ inputError }) => inputError)).toEqual([]);
   expect(jobs).toHaveLength(8);
 });
+
+test("a clock is the entry's, else the board's, else the suite's", async () => {
+  const suite = await load(`
+    clock: 24
+    boards: [icebreaker, { board: icestick, clock: max, baud: 2000000 }]
+    specs: [a.yaml, { spec: a.yaml, clock: 24 }, { spec: b.yaml, clock: 30, boards: [icestick] }]`);
+  expect(suite.jobs.map(({ name, flags }) => [name.spec, name.board, flags.clock])).toEqual([
+    ['a.yaml', 'icebreaker@24MHz', 24],
+    ['a.yaml', 'icestick@2000000@24MHz', 24],
+    ['a.yaml', 'icestick@2000000@max', 'max'],
+    ['b.yaml', 'icestick@2000000@30MHz', 30],
+  ]);
+  await expect(load('boards: [go-board]\nspecs:\n- { spec: a.yaml, clock: 50 }')).rejects.toThrow(
+    /suite\.yaml:3: .*no PLL/,
+  );
+});

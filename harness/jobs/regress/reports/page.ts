@@ -144,11 +144,12 @@ function figuresTable({ jobs }: SuiteRun): Html | false {
         <th>${job.spec}${missed}</th>
         <td>${job.arch}</td>
         <td>${boardOf(job)}</td>
+        <td class="number">${job.build?.clockMHz === undefined ? '–' : `${job.build.clockMHz} MHz`}</td>
         <td class="number" title="${stimuli}">${words.grouped(words.cyclesOf(job))}</td>
         ${shown.map((figure) => html`<td class="number">${figureCell(job, figure)}</td>`)}
       </tr>`;
     });
-  const numbers = ['cycles', ...shown.map((figure) => FIGURES[figure].label)];
+  const numbers = ['clock', 'cycles', ...shown.map((figure) => FIGURES[figure].label)];
   const heads = [
     ...['spec', 'arch', 'board'].map((head) => html`<th>${head}</th>`),
     ...numbers.map((head) => html`<th class="number">${head}</th>`),
