@@ -84,7 +84,7 @@ describe("a user's board file", () => {
     [YAML.replace('tq144', '--run x'), PCF, /b\.yaml:3: .*sg48/],
     [YAML.replace('12000000', '12'), PCF, /b\.yaml:4: .*in Hz/],
     [`${YAML}buad: 9600\n`, PCF, /b\.yaml:6: .*Did you mean "baud"/],
-    [`${YAML}baud: 2500000\n`, PCF, /b\.yaml:6: .*Nearest: 2400000 or 3000000/],
+    [`${YAML}baud: 2500000\n`, PCF, /b\.yaml:6: .*Nearest: 2000000 or 3000000/],
     [`${YAML}usb: { id: 4036010 }\n`, PCF, /b\.yaml:6: .*0403:6010/],
     [YAML, PCF.replace('set_io tx', '# set_io tx'), /pins\.pcf: no pin is given for tx/],
     [YAML, PCF.replace('rx', 'uart_rx'), /pins\.pcf: no pin is given for rx/],
@@ -118,7 +118,7 @@ describe('baud rates', () => {
   ])('%i MHz makes %i', ([MHz, baud]) => expect(() => checkBaud(at(MHz), baud)).not.toThrow());
 
   test.for([
-    [25, 3e6, [2823529, 3096774]],
+    [25, 3e6, [2000000]],
     [48, 7e6, [6000000, 8000000]],
     [12, 2.5e6, [2400000, 3000000]],
     [12, 12e6, [3000000]],

@@ -114,9 +114,10 @@ test('the suite in the manual loads', async () => {
     'controllers/gcd.yaml': '',
     'controllers/dct.yaml': '',
     'vectors/dct-1.csv': '',
+    'rtl/fifo.v': '',
   });
   expect(jobs.filter(({ inputError }) => inputError)).toEqual([]);
-  expect(jobs).toHaveLength(8);
+  expect(jobs).toHaveLength(10);
 });
 
 test("a clock is the entry's, else the board's, else the suite's", async () => {

@@ -28,7 +28,7 @@ describe('a mismatch', () => {
     expect(first.code).toBe(1);
     const [report, command] = first.stdout.split('To repeat it: mtrom ');
     expect(report).toMatchInlineSnapshot(`
-      "MISMATCH four_loops on the virtual board (icestick, simulated): 38 cycles compared (random vectors, seed 8)
+      "MISMATCH four_loops on the virtual board (icestick, simulated): 38 cycles compared (random vectors, seed 8) at 12 MHz
 
       In cycle 37, resource r3: the reference expected 15, but the board gave 14.
       Active rows: row6, row13
