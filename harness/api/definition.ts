@@ -4,7 +4,8 @@ import type { Spec } from '../controller/spec/model.js';
 
 type ValueDefinition = number | bigint | boolean;
 type ConditionDefinition = string | boolean;
-type Resources = Record<string, number | { width: number; ops?: Record<string, ValueDefinition> }>;
+type PortDefinition = { width: number; ops?: Record<string, ValueDefinition> };
+type Resources = Record<string, number | (PortDefinition & { default?: ValueDefinition | string })>;
 
 /** Where the resources are known to the compiler, so are their names and their ops. */
 type WordDefinition<Of extends Resources> = string extends keyof Of
@@ -14,6 +15,7 @@ type WordDefinition<Of extends Resources> = string extends keyof Of
 type StepDefinition<Of extends Resources> =
   | { do: WordDefinition<Of>; name?: string; cycles?: number; until?: ConditionDefinition }
   | { if: ConditionDefinition; then?: StepDefinition<Of>[]; else?: StepDefinition<Of>[]; balance?: boolean }
+  | { case: string; of: Record<string, StepDefinition<Of>[]>; else?: StepDefinition<Of>[]; balance?: boolean }
   | { while: ConditionDefinition; body: StepDefinition<Of>[] }
   | { loop: StepDefinition<Of>[]; until?: ConditionDefinition }
   | { repeat: number; body: StepDefinition<Of>[] }
@@ -39,7 +41,7 @@ type Behaviour<Of extends Resources> =
 /** A spec as an object, with the keys of a spec file. */
 export type SpecDefinition<Of extends Resources = Resources> = {
   name: string;
-  inputs?: string[];
+  inputs?: string[] | Record<string, number | PortDefinition>;
   resources: Of;
 } & Behaviour<NoInfer<Of>>;
 

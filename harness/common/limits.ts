@@ -6,7 +6,7 @@ export const LIMITS = {
   rows: 100_000,
   steps: 400_000,
   gates: 1_000_000,
-  inputs: 256,
+  'input bits': 4096,
   'output bits': 4096,
   /** Of steps in steps, of brackets in a condition, and of joins that feed joins. */
   'levels of nesting': 100,

@@ -10,6 +10,10 @@ export function signatureLanes(wordWidth: number): number {
   return Math.max(1, Math.ceil(wordWidth / LANE_BITS));
 }
 
+export function laneOf(bits: bigint, lane: number): number {
+  return Number(BigInt.asUintN(LANE_BITS, bits >> BigInt(lane * LANE_BITS)));
+}
+
 function stir(lane: number): number {
   lane ^= lane << 13;
   lane ^= lane >>> 17;

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { Controller } from '../../harness/controller/spec/model.js';
-import { portsOf } from '../../harness/controller/spec/ports.js';
+import { inputWidth, portsOf } from '../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../harness/vectors/random.js';
 import { withStart } from '../../harness/vectors/start.js';
 import type { Stimulus } from '../../harness/vectors/vector.js';
@@ -26,7 +26,7 @@ export function withStimulusFlags(command: Command): Command {
 
 /** Loads only what the flags call for, to keep start-up short. */
 export async function stimulusFor(controller: Controller, { vectors, cycles, seed }: StimulusFlags): Promise<Stimulus> {
-  if (cycles !== undefined) return randomStimulus(controller.spec.inputs.length, seed, cycles);
+  if (cycles !== undefined) return randomStimulus(inputWidth(controller.spec), seed, cycles);
   if (vectors === undefined)
     return (await import('../../harness/controller/coverage/directed.js')).directedStimulus(controller, seed);
   const { readVectors } = await import('../../harness/vectors/read.js');

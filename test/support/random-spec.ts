@@ -4,8 +4,16 @@ import { Budget } from '../../harness/controller/graph/budget.js';
 import { readDefinition } from '../../harness/controller/spec/define.js';
 import { parseSpec } from '../../harness/controller/spec/load.js';
 
-const INPUTS = ['a', 'b', 'c', 'd'];
-const literal = fc.constantFrom(...INPUTS.flatMap((name) => [name, `!${name}`]));
+const INPUTS = { a: 1, b: 1, op: { width: 3, ops: { load: 2, store: 5 } } };
+const operator = fc.constantFrom('==', '!=', '<', '<=', '>', '>=');
+const comparison = fc.oneof(
+  fc.tuple(fc.constant('op'), operator, fc.constantFrom(0, 1, 'load', 'store', '0b110', 7)),
+  fc.tuple(fc.constantFrom('op[1:0]', 'op[2:1]'), operator, fc.nat(3)),
+);
+const literal = fc.oneof(
+  { weight: 2, arbitrary: fc.constantFrom(...['a', 'b', 'op[0]', 'op[2]'].flatMap((name) => [name, `!${name}`])) },
+  { weight: 1, arbitrary: comparison.map((parts) => parts.join(' ')) },
+);
 const condition = fc.oneof(
   { weight: 8, arbitrary: literal },
   { weight: 3, arbitrary: fc.tuple(literal, fc.constantFrom('&&', '||'), literal).map((parts) => parts.join(' ')) },
@@ -13,9 +21,20 @@ const condition = fc.oneof(
 );
 
 /** Stands for a word until `withResources` gives it one: mostly a resource of its own, now and then a shared one. */
-const word = fc.record({ $word: fc.nat(11), value: fc.integer({ min: 1, max: 3 }) });
+const word = fc.record({ $word: fc.nat(11), value: fc.nat(3), default: fc.constantFrom(0, 0, 1, 2, 3) });
 const small = (max: number) => fc.integer({ min: 1, max });
 const some = (fields, requiredKeys: string[]) => fc.record(fields, { requiredKeys });
+
+const cases = (arm, balance: boolean) =>
+  fc
+    .oneof(
+      some({ case: fc.constant('op'), of: some({ 0: arm, load: arm, store: arm }, ['load']), else: arm }, [
+        'case',
+        'of',
+      ]),
+      fc.record({ case: fc.constant('op[2:1]'), of: some({ 0: arm, 1: arm, 2: arm, 3: arm }, ['0', '1', '3']) }),
+    )
+    .map((step) => ({ ...step, balance }));
 
 function steps(depth: number, minLength = 0) {
   const row = fc.oneof(
@@ -37,6 +56,7 @@ function steps(depth: number, minLength = 0) {
     { weight: 4, arbitrary: row },
     { weight: 2, arbitrary: fc.record({ if: condition, then: inner, else: inner }) },
     { weight: 1, arbitrary: fc.record({ if: condition, then: fixed, else: fixed, balance: fc.constant(true) }) },
+    { weight: 1, arbitrary: fc.oneof(cases(inner, false), cases(fixed, true)) },
     { weight: 1, arbitrary: fc.record({ while: condition, body }) },
     { weight: 1, arbitrary: fc.record({ loop: body, until: condition }) },
     { weight: 1, arbitrary: fc.record({ repeat: small(3), body: inner }) },
@@ -56,12 +76,12 @@ function steps(depth: number, minLength = 0) {
 }
 
 function withResources(source: object) {
-  const resources = { shared: 2 };
+  const resources = { shared: { width: 2, default: 0 } };
   const text = JSON.stringify(source, (_, value) => {
     if (value?.$word === undefined) return value;
     if (value.$word === 0) return {};
     const name = value.$word === 1 ? 'shared' : `r${Object.keys(resources).length}`;
-    resources[name] = 2;
+    resources[name] = { width: 2, default: value.default };
     return { [name]: value.value };
   });
   return { name: 'random', inputs: INPUTS, resources, ...JSON.parse(text) };

@@ -11,11 +11,14 @@ export interface Located<Value> {
   readonly at: (path: Path) => Position;
   /** How the number at `path` is written, where it comes from a file: YAML itself makes ten of `0010`. */
   readonly spelling?: (path: Path) => string | undefined;
+  /** The same for a number that is the last key of `path`. */
+  readonly keySpelling?: (path: Path) => string | undefined;
 }
 
 interface Origin {
   readonly at: Position;
   readonly spelling?: string;
+  readonly keySpelling?: string;
 }
 
 /** A step inside a `par` lies three collections deep. */
@@ -89,7 +92,7 @@ export function parseYaml(text: string, file: string): Located<unknown> {
       const twin = origins.get(key);
       if (twin) throw new InputError(`the key "${key}" is given twice; the first is on line ${twin.at.line}.`, at);
       const value = convert(pair.value, depth + 1);
-      origins.set(key, { at, spelling: spellingOf(pair.value) });
+      origins.set(key, { at, spelling: spellingOf(pair.value), keySpelling: spellingOf(pair.key) });
       const parents = key === '<<' ? [value].flat() : [];
       if (parents.length > 0 && parents.every(isMapping)) merged.unshift(...parents.reverse());
       else entries.push([key, value]);
@@ -110,7 +113,12 @@ export function parseYaml(text: string, file: string): Located<unknown> {
     }
     return origin;
   }
-  return { value: root, at: (path) => originOf(path).at, spelling: (path) => originOf(path).spelling };
+  return {
+    value: root,
+    at: (path) => originOf(path).at,
+    spelling: (path) => originOf(path).spelling,
+    keySpelling: (path) => originOf(path).keySpelling,
+  };
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {

@@ -1,20 +1,15 @@
 // Two-level minimisation on BDDs, like Espresso's EXPAND: each uncovered minterm is grown into a prime cube.
 import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
-import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
+import { all, any, atomsOf, distinctAtomsOf, evaluate, not, type Atom, type Condition } from '../spec/condition.js';
 
-/** A product of inputs and inverted inputs. */
+/** A product of input bits and comparisons, or their negations. */
 export type ProductTerm = readonly Condition[];
 
-function literalsOf(condition: Condition): (Condition & { kind: 'input' })[] {
-  if (condition.kind === 'constant') return [];
-  if (condition.kind === 'input') return [condition];
-  return condition.kind === 'not' ? literalsOf(condition.operand) : condition.operands.flatMap(literalsOf);
-}
+const lowestBit = (atom: Atom): number => (atom.kind === 'input' ? atom.index : atom.field.offset);
 
 /** A prime cover of `when`, whose BDD is `guard`, or undefined if it needs more than `maxCubes`. */
 export function cubesOf(guards: Guards, when: Condition, guard: Guard, maxCubes: number): ProductTerm[] | undefined {
-  const inputs = [...new Map(literalsOf(when).map((input) => [input.index, input])).values()];
-  inputs.sort((a, b) => a.index - b.index);
+  const inputs = distinctAtomsOf(when).sort((a, b) => lowestBit(a) - lowestBit(b));
   const literal = (input: Condition, value: boolean): Guard =>
     value ? guards.of(input) : guards.not(guards.of(input));
   const offSet = guards.not(guard);
@@ -37,7 +32,7 @@ export function cubesOf(guards: Guards, when: Condition, guard: Guard, maxCubes:
 
 /** A condition as a sum of prime products, where that is shorter. */
 export function simplified(guards: Guards, when: Condition, guard: Guard): Condition {
-  const { length } = literalsOf(when);
+  const { length } = atomsOf(when);
   const cubes = cubesOf(guards, when, guard, length + 1);
   return cubes && cubes.flat().length <= length ? any(cubes.map(all)) : when;
 }

@@ -1,9 +1,8 @@
 // A microprogrammed sequencer with multiway branching, for a Moore machine in block RAM. Each word holds the outputs,
 // the base address of a dispatch table, and selects for the conditions whose values are the offset into it.
-import { valueOf } from '../../vectors/ports.js';
-import { formatCondition, type Condition } from '../spec/condition.js';
-import { wordWidth } from '../spec/ports.js';
-import { OpNames } from '../verilog/state-machine.js';
+import type { Condition } from '../spec/condition.js';
+import { valueFrom, wordWidth } from '../spec/ports.js';
+import { OpNames } from '../verilog/op-names.js';
 import { anyOf, bitsFor, concatenation, indent, literal, range, section, type FreshName } from '../verilog/syntax.js';
 import { BITS_PER_LUT, CAPACITY, CELLS_PER_BRAM, bramsFor } from './cost-model.js';
 import { describeState, eitherOf, type TableBranch, type TableState, type StateTable } from './table.js';
@@ -72,7 +71,7 @@ export function microcodeBody(table: StateTable, program: Microprogram, fresh: F
     const [state, jump] = [table.states[number] as TableState, jumps[number]];
     const values = [
       ...outputs.map(({ resource }) =>
-        ops.constant(resource, valueOf(resource, (state.branches[0] as TableBranch).word)),
+        ops.constant(resource, valueFrom(resource, (state.branches[0] as TableBranch).word)),
       ),
       ...selects.map(({ width }, bit) => literal(width, jump?.choices[bit] ?? 0)),
       literal(addressWidth, jump?.base ?? 0),
@@ -81,14 +80,14 @@ export function microcodeBody(table: StateTable, program: Microprogram, fresh: F
   });
   const results = selects.map(({ name, width, known }, bit) => {
     const terms = known.map(
-      (when, index) => `${name} == ${literal(width, index + 1)} && ${formatCondition(when, 'and')}`,
+      (when, index) => `${name} == ${literal(width, index + 1)} && ${ops.condition(when, 'and')}`,
     );
     return `assign ${offset}[${bit}] = ${anyOf(terms)};`;
   });
   const spare = addressWidth - selects.length;
   const target = concatenation(columns.map(({ name }) => name));
   return [
-    ...section('Ops.', ops.declarations()),
+    ...section('Ops.', ops.takeDeclarations()),
     ...section("The present state's word, in the block RAM's own output register.", [
       ...columns.map((column) => `reg ${range(column.width)}${column.name};`),
       ...outputs.map(({ name, resource }) => `assign ${resource.name} = ${name};`),

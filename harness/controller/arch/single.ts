@@ -1,9 +1,10 @@
 import { maskOf } from '../../vectors/ports.js';
-import { formatCondition } from '../spec/condition.js';
+import { formatCondition, type Condition } from '../spec/condition.js';
 import type { SpecPorts, Resource } from '../spec/ports.js';
 import { namesFor, type ControllerModule } from '../verilog/module.js';
-import { OpNames, block, stateCase, stateName, stateRegister, zeroByDefault } from '../verilog/state-machine.js';
-import { bitsFor, clocked, literal, section, type FreshName } from '../verilog/syntax.js';
+import { OpNames } from '../verilog/op-names.js';
+import { atDefaults, block, merged, stateCase, stateName, stateRegister } from '../verilog/state-machine.js';
+import { bitsFor, clocked, section, type FreshName } from '../verilog/syntax.js';
 import { microcodeBody, microprogramOf, belongsInBlockRam } from './microcode.js';
 import { describeState, isMoore, type TableBranch, type TableState, type StateTable } from './table.js';
 
@@ -48,10 +49,10 @@ function logicBody({ states, resources }: StateTable, fresh: FreshName): string[
 
   const transitions = stateCase(
     address,
-    [{ name: next, width, otherwise: label(0) }, ...zeroByDefault(mealy)],
+    [{ name: next, width, otherwise: label(0) }, ...atDefaults(mealy, ops)],
     states.map(({ branches }, from) => [
       label(from),
-      ifChain(branches, (branch) => [
+      ifChain(branches, ops, (branch) => [
         ...(branch.to === 0 ? [] : [`${next} = ${label(branch.to)};`]),
         ...ops.assignments(mealy, mealyWord(branch, from)),
       ]),
@@ -59,15 +60,15 @@ function logicBody({ states, resources }: StateTable, fresh: FreshName): string[
   );
   const rom = stateCase(
     address,
-    zeroByDefault(moore),
+    atDefaults(moore, ops),
     stored.map((word, number) => [label(number), ops.assignments(moore, word)]),
   );
   const outputs = resources.map((resource) => {
     const sources = [moore, mealy].flatMap((variables) => variables.get(resource) ?? []);
-    return `assign ${resource.name} = ${sources.join(' | ') || literal(resource.width, 0)};`;
+    return `assign ${resource.name} = ${merged(resource, sources, ops)};`;
   });
   return [
-    ...section('Ops.', ops.declarations()),
+    ...section('Ops.', ops.takeDeclarations()),
     ...section(
       'One address for each state, named for the rows that are active in it.',
       stateRegister({ name: address, width }, labels),
@@ -90,15 +91,20 @@ function storedWord({ branches }: TableState, resources: readonly Resource[]): b
 }
 
 /** Exactly one branch holds, so one needs no test: one that does nothing, or else that with the longest condition. */
-function ifChain(branches: readonly TableBranch[], statementsOf: (branch: TableBranch) => string[]): string[] {
-  const arms = branches.map((branch) => ({ test: formatCondition(branch.when), statements: statementsOf(branch) }));
+function ifChain(
+  branches: readonly TableBranch[],
+  ops: OpNames,
+  statementsOf: (branch: TableBranch) => string[],
+): string[] {
+  const arms = branches.map((branch) => ({ when: branch.when, statements: statementsOf(branch) }));
+  const length = ({ when }: { when: Condition }): number => formatCondition(when).length;
   const last =
     arms.find(({ statements }) => statements.length === 0) ??
-    arms.reduce((longest, arm) => (arm.test.length > longest.test.length ? arm : longest));
+    arms.reduce((longest, arm) => (length(arm) > length(longest) ? arm : longest));
   if (arms.length === 1) return last.statements;
   const tests = arms
     .filter((arm) => arm !== last)
-    .map(({ test, statements }, index) => block(`${index > 0 ? 'else ' : ''}if (${test})`, statements));
+    .map(({ when, statements }, index) => block(`${index > 0 ? 'else ' : ''}if (${ops.condition(when)})`, statements));
   if (last.statements.length > 0) tests.push(block('else', last.statements));
   return [tests.join('\n').replace(/^end\nelse/gm, 'end else')];
 }

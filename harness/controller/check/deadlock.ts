@@ -1,6 +1,6 @@
 // Deadlock detection: breadth-first search of the token graph's markings, or guided simulation where they are too many.
 import { formatPosition } from '../../common/errors.js';
-import { bitOf } from '../../vectors/ports.js';
+import { valueOf } from '../../vectors/ports.js';
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
 import { Budget, withinBudget } from '../graph/budget.js';
 import { isFlipFlop, type ExplicitJoin, type Node } from '../graph/graph.js';
@@ -90,7 +90,11 @@ class DeadlockSearch {
     const { graph } = this.moves;
     const [before, after] = this.markingsOf(witness).slice(-2) as [Marking, Marking];
     const when = `after cycle ${witness.length - 1}`;
-    const highIn = (inputs: bigint): string => graph.inputs.filter((_, bit) => bitOf(inputs, bit)).join(' ') || 'none';
+    const highIn = (inputs: bigint): string =>
+      graph.inputs
+        .filter((port) => valueOf(port, inputs) !== 0n)
+        .map((port) => (port.width === 1 ? port.name : `${port.name}=${valueOf(port, inputs)}`))
+        .join(' ') || 'none';
     const quoted = graph.inputs.length > 0 && witness.length <= MAX_CYCLES_QUOTED;
     const listing = quoted ? `The inputs that are high, by cycle: ${witness.map(highIn).join('; ')}. ` : '';
     const how = `${listing}\`mtrom check --witness\` writes the vectors.`;

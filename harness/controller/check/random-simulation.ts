@@ -3,6 +3,7 @@ import { withinBudget, type Budget } from '../graph/budget.js';
 import { machineOf } from '../reference/simulator.js';
 import { evaluate } from '../spec/condition.js';
 import type { Controller } from '../spec/model.js';
+import { inputWidth } from '../spec/ports.js';
 import { tryStep, type Safety } from './explore.js';
 
 /** Random simulation in one long run. It stores no states, so it reaches later cycles than a search does. */
@@ -11,7 +12,7 @@ export function randomSimulation(controller: Controller, budget: Budget): Safety
   const witness: bigint[] = [];
   let state = machine.initial;
   const counterexample = withinBudget(() => {
-    for (const batch of randomStimulus(controller.spec.inputs.length, 1, Infinity)) {
+    for (const batch of randomStimulus(inputWidth(controller.spec), 1, Infinity)) {
       for (const { inputs } of batch) {
         budget.spend(1 + machine.rows(state).length);
         witness.push(inputs);

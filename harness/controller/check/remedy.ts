@@ -25,11 +25,13 @@ export function remedyFor(controller: Controller, hazard: Hazard, budget: Budget
   const dii = smallestSafeDii(controller, pipeline, budget);
   const where = `the pipeline at ${formatPosition(pipeline.at)}`;
   const interval = dii ? `The smallest safe dii for ${where} is ${dii}.` : `No safe dii was found for ${where}.`;
-  const uneven = allSteps(pipeline.body).some((step) => {
-    const arms = step.kind === 'if' ? [step.then, step.else].map((arm) => durationOf(arm)) : [];
-    return arms.every(isFixed) && arms[0]?.max !== arms[1]?.max;
+  const uneven = allSteps(pipeline.body).find((step) => {
+    const arms = step.kind === 'if' ? step.choices.map(({ steps }) => durationOf(steps)) : [];
+    return arms.every(isFixed) && arms.some(({ max }) => max !== arms[0]?.max);
   });
-  if (uneven && hazard.kind !== 'conflict') return `${interval} Or give its uneven \`if\` \`balance: true\`.`;
+  if (uneven?.kind === 'if' && hazard.kind !== 'conflict') {
+    return `${interval} Or give its uneven \`${uneven.choices.length > 2 ? 'case' : 'if'}\` \`balance: true\`.`;
+  }
   if (dii) return interval;
   return `${interval} ${GENERAL[hazard.kind === 'conflict' ? 'conflict' : 'overtaking']}`;
 }

@@ -3,7 +3,7 @@ import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
 import { FALSE, TRUE, all, input } from '../spec/condition.js';
 import type { Controller, Pipeline, Step } from '../spec/model.js';
-import type { SpecPorts } from '../spec/ports.js';
+import { inputWidth, type SpecPorts } from '../spec/ports.js';
 import { explore, type Safety } from './explore.js';
 import { guidedSimulation } from './guided-simulation.js';
 import { hazardCandidates } from './hazard-candidates.js';
@@ -56,6 +56,7 @@ export function isolated({ spec, schedule }: Controller, step: Step): Controller
 }
 
 /** An abstraction: a hazard takes only two of a pipeline's tokens, and a free input starts them any time apart. */
-function anyTwoTokens(pipeline: Pipeline, { inputs }: SpecPorts): Pipeline {
-  return { ...pipeline, when: all([pipeline.when, input('', inputs.length)]), until: FALSE, times: 2 };
+function anyTwoTokens(pipeline: Pipeline, ports: SpecPorts): Pipeline {
+  const free = input({ name: '', width: 1, offset: inputWidth(ports), ops: new Map() });
+  return { ...pipeline, when: all([pipeline.when, free]), until: FALSE, times: 2 };
 }

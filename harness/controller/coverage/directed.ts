@@ -6,7 +6,7 @@ import type { TokenGraph } from '../graph/graph.js';
 import { Moves } from '../graph/moves.js';
 import { Pilot } from '../graph/pilot.js';
 import type { Controller } from '../spec/model.js';
-import { portsOf } from '../spec/ports.js';
+import { inputWidth, portsOf } from '../spec/ports.js';
 import { Driver, RUN_OUT, type Steering } from './driver.js';
 import { coverageModel, type CoverageModel } from './model.js';
 import { isCyclePoint, type CyclePoint } from './points.js';
@@ -44,7 +44,7 @@ export function directedStimulus(controller: Controller, seed: number): Iterable
   const { spec } = controller;
   const model = coverageModel(controller);
   const { graph } = model;
-  const runOut = [...randomStimulus(spec.inputs.length, seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
+  const runOut = [...randomStimulus(inputWidth(spec), seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
   const vectorOf = (inputs: bigint, first = false): Vector => ({ first, inputs, rst: false, en: true });
   const vectorsOf = (run: Run): Vector[] => run.map((inputs, cycle) => vectorOf(inputs, cycle === 0));
 
@@ -59,7 +59,7 @@ export function directedStimulus(controller: Controller, seed: number): Iterable
     });
     return vectors.length > 0 ? [...vectors, ...runOut.map((inputs) => vectorOf(inputs))] : [];
   });
-  const uniform = [...randomStimulus(spec.inputs.length, seed, UNIFORM_CYCLES)].flat().map(({ inputs }) => inputs);
+  const uniform = [...randomStimulus(inputWidth(spec), seed, UNIFORM_CYCLES)].flat().map(({ inputs }) => inputs);
   return [
     runs.flatMap((run) => vectorsOf([...run, ...runOut])).slice(0, TOUR_CYCLES),
     ...directed,

@@ -1,6 +1,7 @@
-import { maskOf, opName, valueOf } from '../../vectors/ports.js';
+import { maskOf, opName } from '../../vectors/ports.js';
 import type { Edge, Node, TokenGraph } from '../graph/graph.js';
 import { TRUE, formatCondition } from '../spec/condition.js';
+import { valueFrom } from '../spec/ports.js';
 import type { Point } from './points.js';
 
 type Attributes = Record<string, string | undefined | false>;
@@ -65,7 +66,7 @@ function styleOf(node: Node, { resources }: TokenGraph): Attributes {
   const word = resources
     .filter((resource) => (node.word.claims & maskOf(resource)) !== 0n)
     .map((resource) => {
-      const value = valueOf(resource, node.word.value);
+      const value = valueFrom(resource, node.word.value);
       return `${resource.name} = ${opName(resource, value) ?? value}`;
     });
   if (node.kind === 'join') return { label: 'join', shape: 'invtrapezium' };

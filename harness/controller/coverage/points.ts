@@ -5,8 +5,8 @@ import type { Edge, PipelineIssue, FlipFlop, ExplicitJoin, Node, TokenGraph } fr
 import type { Moves } from '../graph/moves.js';
 import { markingKey, type Cycle, type Marking } from '../graph/stepper.js';
 import type { Holds } from '../reference/machine.js';
-import { TRUE, all, formatCondition, not } from '../spec/condition.js';
-import { booleanDifference, inputsOf, type Input } from './conditions.js';
+import { TRUE, all, distinctAtomsOf, formatCondition } from '../spec/condition.js';
+import { booleanDifference, testValuesOf, type TestValue } from './conditions.js';
 import { LONG_WAIT, type Wait } from './waits.js';
 
 /** A cover point that one cycle hits, with `rst` low and `en` high. */
@@ -16,13 +16,12 @@ export type CyclePoint =
   /** Without `last`, all arms arrive together. */
   | { readonly kind: 'joins'; readonly explicitJoin: ExplicitJoin; readonly last?: number }
   | { readonly kind: 'pipelines'; readonly issue: PipelineIssue; readonly delayed: boolean }
-  /** `input` has `value` and alone decides the condition of `edge`, whenever `probe` would carry a token. */
+  /** A bit or a comparison has `value` and alone decides the condition of `edge`, whenever `probe` would carry a token. */
   | {
       readonly kind: 'conditions';
       readonly edge: Edge;
       readonly to: Node;
-      readonly input: Input;
-      readonly value: boolean;
+      readonly value: TestValue;
       readonly probe: Edge;
     };
 
@@ -64,8 +63,8 @@ export function describePoint(point: Point): string {
     case 'pipelines':
       return place(`pipeline ${point.delayed ? 'delayed' : 'at its dii'}`, point.issue.at);
     case 'conditions': {
-      const { input, value, edge, to } = point;
-      return place(`${input.name} = ${+value} alone deciding edge ${edge.from.name} -> ${to.name}`, to.at);
+      const { value, edge, to } = point;
+      return place(`${value.label} alone deciding edge ${edge.from.name} -> ${to.name}`, to.at);
     }
     case 'resets':
       return place(`reset in ${point.flipFlop.name} with en ${point.en ? 'high' : 'low'}`, point.flipFlop.at);
@@ -138,11 +137,11 @@ export class Points {
         [from.id, gate?.node.id, gate?.is, formatCondition(when.kind === 'not' ? when.operand : when)].join(),
     );
     for (const [{ edge, to }] of decisions) {
-      for (const input of inputsOf(edge.when).values()) {
-        const decides = booleanDifference(edge.when, input);
-        for (const value of [false, true]) {
-          const probe = { ...edge, when: all([value ? input : not(input), decides]) };
-          this.add({ kind: 'conditions', edge, to, input, value, probe }, [edge.from]);
+      for (const atom of distinctAtomsOf(edge.when)) {
+        const decides = booleanDifference(edge.when, atom);
+        for (const value of testValuesOf(atom)) {
+          const probe = { ...edge, when: all([value.when, decides]) };
+          this.add({ kind: 'conditions', edge, to, value, probe }, [edge.from]);
         }
       }
     }

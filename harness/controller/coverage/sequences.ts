@@ -4,6 +4,7 @@ import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
 import { isFlipFlop, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Marking } from '../graph/stepper.js';
+import { inputWidth } from '../spec/ports.js';
 import type { Driver, Target } from './driver.js';
 import { leavingGuard } from './points.js';
 import { along, outputCourse } from './strategies.js';
@@ -157,7 +158,7 @@ export function decideAndPropagate(driver: Driver, targets: readonly ConditionTa
 
 /** Each move with its don't-care inputs all low, and all high: a design may heed an input that the spec ignores. */
 export function fillDontCares(driver: Driver, targets: readonly Target[]): void {
-  const ones = (1n << BigInt(driver.graph.inputs.length)) - 1n;
+  const ones = (1n << BigInt(inputWidth(driver.graph))) - 1n;
   for (const fill of [0n, ones]) {
     driver.visit(targets, ({ guard }) => driver.apply(driver.moves.guards.nearest(guard, fill)));
   }

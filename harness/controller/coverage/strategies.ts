@@ -49,7 +49,7 @@ export function strategyFor(point: CyclePoint, pilot: Pilot, guards: Guards): St
   }
 }
 
-/** Leads to the nearest cycle in which some output is 1. */
+/** Leads to the nearest cycle in which some output differs from its default. */
 export function outputCourse(moves: Moves, pilot: Pilot): Course {
   const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
   const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);

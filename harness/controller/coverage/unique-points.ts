@@ -5,9 +5,10 @@ import { bitOf } from '../../vectors/ports.js';
 import { NEVER, type Guard } from '../graph/bdd.js';
 import { isFlipFlop } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
+import { distinctAtomsOf, supportOf } from '../spec/condition.js';
 import type { Spec, TableLine, TableSpec } from '../spec/model.js';
 import { linesByState } from '../spec/walk.js';
-import { booleanDifference, inputsOf } from './conditions.js';
+import { booleanDifference } from './conditions.js';
 import type { Target } from './driver.js';
 import type { PointOf } from './points.js';
 import type { ConditionTarget } from './sequences.js';
@@ -49,8 +50,8 @@ export function conditionTargets(
   const targets =
     spec.form === 'table'
       ? nearFalsePoints(spec, moves)
-      : points.flatMap(({ probe, input }) =>
-          [...moves.approach([probe])].map(([flipFlop, guard]) => ({ flipFlop, guard, flips: [input.mask] })),
+      : points.flatMap(({ probe, value }) =>
+          [...moves.approach([probe])].map(([flipFlop, guard]) => ({ flipFlop, guard, flips: [value.flip] })),
         );
   return groups(targets, ({ flipFlop, guard }) => `${flipFlop.id} ${guard}`).map((same) => ({
     ...same[0],
@@ -76,7 +77,7 @@ function nearFalsePoints(spec: TableSpec, { graph, guards }: Moves): ConditionTa
         onSets.set(effect, guards.or(onSets.get(effect) ?? NEVER, guards.of(line.when)));
     }
     return own.flatMap((line) =>
-      [...inputsOf(line.when).values()].flatMap((input) => {
+      distinctAtomsOf(line.when).flatMap((input) => {
         const decides = guards.of(booleanDifference(line.when, input));
         // Effects that can be tested together share a vector.
         const merged: Guard[] = [];
@@ -86,7 +87,7 @@ function nearFalsePoints(spec: TableSpec, { graph, guards }: Moves): ConditionTa
           if (at >= 0) merged[at] = guards.and(merged[at] ?? NEVER, guard);
           else if (guard !== NEVER) merged.push(guard);
         }
-        return merged.map((guard) => ({ flipFlop, guard, flips: [input.mask] }));
+        return merged.map((guard) => ({ flipFlop, guard, flips: [supportOf(input)] }));
       }),
     );
   });

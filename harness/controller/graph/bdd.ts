@@ -1,6 +1,7 @@
 // Reduced ordered binary decision diagrams (BDDs) over the inputs, with a unique table and a cache for AND.
 import type { Holds } from '../reference/machine.js';
-import type { Condition } from '../spec/condition.js';
+import { bitBlast } from '../spec/comparison.js';
+import type { Condition, InputBit } from '../spec/condition.js';
 import { OutOfBudget, type Budget } from './budget.js';
 
 /** A boolean function of the inputs, as a node of a `Guards`. Equal functions are equal numbers. */
@@ -10,12 +11,17 @@ export const ALWAYS: Guard = 1;
 
 const MAX_ENTRIES = 2 ** 20;
 
-/** The BDD manager. Inputs are ordered as they first appear, which keeps related ones close. */
+/**
+ * The BDD manager. Inputs are ordered as they first appear, which keeps related ones close. The bits of one input
+ * stay together, highest first, so that a comparison has a node for each bit.
+ */
 export class Guards {
   private readonly level = [Infinity, Infinity];
   private readonly low = [NEVER, ALWAYS];
   private readonly high = [NEVER, ALWAYS];
   private readonly masks: bigint[] = [];
+  /** By an input's offset: the level of its highest bit. */
+  private readonly topLevels = new Map<number, number>();
   private readonly unique: Map<number, Guard>[] = [];
   private readonly products = new Map<number, Guard>();
   private readonly negations = [ALWAYS, NEVER];
@@ -39,16 +45,16 @@ export class Guards {
   }
 
   and(a: Guard, b: Guard): Guard {
-    if (a > b) return this.and(b, a);
-    if (a === NEVER) return NEVER;
-    if (a === ALWAYS || a === b) return b;
-    const key = a * MAX_ENTRIES + b;
+    if (a === NEVER || b === ALWAYS) return a;
+    if (b === NEVER || a === ALWAYS || a === b) return b;
+    const key = Math.min(a, b) * MAX_ENTRIES + Math.max(a, b);
     let product = this.products.get(key);
     if (product !== undefined) return product;
     this.budget?.spend(1 / 2);
     const level = Math.min(this.level[a] as number, this.level[b] as number);
-    const side = (value: boolean): Guard => this.and(this.cofactor(a, level, value), this.cofactor(b, level, value));
-    product = this.node(level, side(false), side(true));
+    // One stack frame for each level, as there can be thousands.
+    const low = this.and(this.cofactor(a, level, false), this.cofactor(b, level, false));
+    product = this.node(level, low, this.and(this.cofactor(a, level, true), this.cofactor(b, level, true)));
     if (this.products.size >= 4 * MAX_ENTRIES) throw new OutOfBudget();
     this.products.set(key, product);
     return product;
@@ -94,13 +100,23 @@ export class Guards {
       case 'constant':
         return condition.value ? ALWAYS : NEVER;
       case 'input':
-        if (!this.masks.includes(condition.mask)) this.masks.push(condition.mask);
-        return this.node(this.masks.indexOf(condition.mask), NEVER, ALWAYS);
+        return this.node(this.levelOf(condition), NEVER, ALWAYS);
+      case 'compare':
+        return this.of(bitBlast(condition));
       case 'not':
         return this.not(this.of(condition.operand));
       default:
         return condition.operands.map((operand) => this.of(operand)).reduceRight((a, b) => this[condition.kind](a, b));
     }
+  }
+
+  private levelOf({ port: { offset, width }, index }: InputBit): number {
+    const highest = offset + width - 1;
+    if (!this.topLevels.has(offset)) {
+      this.topLevels.set(offset, this.masks.length);
+      for (let bit = highest; bit >= offset; bit--) this.masks.push(1n << BigInt(bit));
+    }
+    return (this.topLevels.get(offset) as number) + highest - index;
   }
 
   private cofactor(guard: Guard, level: number, value: boolean): Guard {

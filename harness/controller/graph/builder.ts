@@ -1,8 +1,8 @@
 import type { Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
 import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
-import { EMPTY_WORD, type Row } from '../spec/model.js';
-import type { SpecPorts } from '../spec/ports.js';
+import { EMPTY_WORD, type Row, type Word } from '../spec/model.js';
+import { defaultWord, type SpecPorts } from '../spec/ports.js';
 import { isGate, sourcesOf } from './graph.js';
 import type { Counter, Edge, ExplicitJoin, FlipFlop, Gate, Node, PipelineIssue, Scope, TokenGraph } from './graph.js';
 import { topologicalOrder, withoutRedundantWires } from './simplify.js';
@@ -97,7 +97,9 @@ export class GraphBuilder {
       ...kept.filter((node) => !isGate(node)),
       ...topologicalOrder(kept.filter(isGate)),
     ]);
-    nodes.forEach((node, id) => Object.assign(node, { id }));
+    const defaults = defaultWord({ resources });
+    const flips = ({ value, claims }: Word): Word => ({ value: value ^ (defaults & claims), claims });
+    nodes.forEach((node, id) => Object.assign(node, { id, word: flips(node.word) }));
     const explicitJoins = this.explicitJoins.filter(({ fire }) => live.has(fire));
     const issues = this.issues.filter(({ starts }) => starts.some(({ from }) => live.has(from)));
     return { name, inputs, resources, nodes, explicitJoins, issues };

@@ -26,7 +26,10 @@ interface NodeBase {
   readonly name: string;
   /** The edges that lead here. */
   readonly edges: readonly Edge[];
-  /** Driven in each cycle in which the node is high. On a wire it is a Mealy output. */
+  /**
+   * Driven in each cycle in which the node is high. On a wire it is a Mealy output. Its value has the bits that differ
+   * from the resources' defaults.
+   */
   readonly word: Word;
   readonly at: Position;
   readonly scope?: Scope;
@@ -72,7 +75,7 @@ export interface PipelineIssue {
   readonly delays: readonly Edge[];
 }
 
-/** A controller as tokens and gates. Its control word is the OR of the words of the nodes that are high. */
+/** A controller as tokens and gates. Its control word is the OR of the high nodes' words, XORed with the defaults. */
 export interface TokenGraph extends SpecPorts {
   /** Flip-flops and counters, then wires and joins in topological order. */
   readonly nodes: readonly Node[];

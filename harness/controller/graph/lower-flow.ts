@@ -30,10 +30,9 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     }
     switch (step.kind) {
       case 'if': {
-        const sides = [step.condition, not(step.condition)];
-        const arms = sides.map((side, arm) => sequence(arm === 0 ? step.then : step.else, guarded(entry, side)));
+        const arms = step.choices.map(({ when, steps }) => ({ when, ...sequence(steps, guarded(entry, when)) }));
         return {
-          instant: any(arms.map(({ instant }, arm) => all([sides[arm] as Condition, instant]))),
+          instant: any(arms.map(({ when, instant }) => all([when, instant]))),
           finish: arms.flatMap(({ finish }) => finish),
           stay: arms.flatMap(({ stay }) => stay),
         };

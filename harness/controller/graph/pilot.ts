@@ -2,6 +2,7 @@
 // counters, so a goal may take longer than they say, or never be reached.
 
 import { Rng } from '../../common/rng.js';
+import { inputWidth } from '../spec/ports.js';
 import { ALWAYS, NEVER, type Guard } from './bdd.js';
 import type { Budget } from './budget.js';
 import type { Edge, ExplicitJoin, Node } from './graph.js';
@@ -21,6 +22,7 @@ export class Pilot {
   private readonly predecessors: Node[][];
   private readonly armCourses = new Map<Node, Course>();
   private readonly rng: Rng;
+  private readonly inputWidth: number;
 
   constructor(
     private readonly moves: Moves,
@@ -29,6 +31,7 @@ export class Pilot {
   ) {
     const { nodes } = moves.graph;
     this.rng = new Rng(seed);
+    this.inputWidth = inputWidth(moves.graph);
     this.predecessors = nodes.map(() => []);
     for (const node of nodes) {
       if (node.kind === 'flipFlop')
@@ -87,7 +90,7 @@ export class Pilot {
 
   /** Random inputs that satisfy `guard`. */
   inputs(guard: Guard = ALWAYS): bigint {
-    return this.moves.guards.nearest(guard, this.rng.word(this.moves.graph.inputs.length));
+    return this.moves.guards.nearest(guard, this.rng.word(this.inputWidth));
   }
 
   /** True one time in `odds`. */

@@ -8,6 +8,7 @@ export type Marking = ReadonlyMap<number, number>;
 
 /** One cycle of a token graph. */
 export interface Cycle {
+  /** The bits of the control word that differ from the defaults. */
   readonly word: bigint;
   /** The nodes that are high, and the edges that carry a token. */
   readonly high: ReadonlySet<Node>;

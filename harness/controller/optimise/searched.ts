@@ -1,10 +1,10 @@
 // Converts state tables and threads into input for the logic search, and its LUT networks into Verilog.
-import { valueOf } from '../../vectors/ports.js';
 import { cubesOf } from '../arch/cubes.js';
 import type { StateTable } from '../arch/table.js';
 import type { FlipFlop } from '../graph/graph.js';
-import { evaluate, supportOf, type Condition } from '../spec/condition.js';
-import { wordWidth, type SpecPorts, type Resource } from '../spec/ports.js';
+import { bitBlast } from '../spec/comparison.js';
+import { atomsOf, evaluate, input, substitute, supportOf, type Condition } from '../spec/condition.js';
+import { inputWidth, valueFrom, wordWidth, type SpecPorts, type Resource } from '../spec/ports.js';
 import { namesFor, type ControllerModule } from '../verilog/module.js';
 import { clocked, concatenation, perhapsUnused, range, section } from '../verilog/syntax.js';
 import { columnsOf, drivenBy, type CodedThread, type Thread } from '../verilog/thread.js';
@@ -12,10 +12,17 @@ import type { FsmTransition, Fsm, Network } from './fsm.js';
 import { networkRegister } from './network-verilog.js';
 
 const MAX_LINES = 4096;
+/** In one condition. Wider comparisons make poor sums of products. */
+const MAX_COMPARED_BITS = 16;
 
-/** Concatenates some resources' fields of a control word. */
+function comparedBits(when: Condition): number {
+  const mask = atomsOf(when).reduce((bits, atom) => (atom.kind === 'compare' ? bits | supportOf(atom) : bits), 0n);
+  return mask.toString(2).replaceAll('0', '').length;
+}
+
+/** Concatenates some resources' values in a token graph's word. */
 function packed(resources: readonly Resource[], word: bigint): bigint {
-  return resources.reduceRight((bits, resource) => (bits << BigInt(resource.width)) | valueOf(resource, word), 0n);
+  return resources.reduceRight((bits, resource) => (bits << BigInt(resource.width)) | valueFrom(resource, word), 0n);
 }
 
 /** A state table as product terms, or undefined if it needs too many. */
@@ -25,7 +32,9 @@ export function machineOfTable(table: StateTable): Fsm | undefined {
     literals.reduce((mask, each) => mask | supportOf(each), 0n);
   for (const [from, { branches }] of table.states.entries()) {
     for (const { when, guard, to, word } of branches) {
-      const cubes = cubesOf(table.guards, when, guard, MAX_LINES - lines.length);
+      if (comparedBits(when) > MAX_COMPARED_BITS) return undefined;
+      const ofBits = substitute(when, (atom) => (atom.kind === 'compare' ? bitBlast(atom) : atom));
+      const cubes = cubesOf(table.guards, ofBits, guard, MAX_LINES - lines.length);
       if (!cubes) return undefined;
       for (const cube of cubes) {
         const zeros = maskOf(cube.filter((literal) => evaluate(literal, 0n)));
@@ -34,7 +43,7 @@ export function machineOfTable(table: StateTable): Fsm | undefined {
     }
   }
   return {
-    inputs: table.inputs.length,
+    inputs: inputWidth(table),
     outputs: wordWidth(table),
     states: table.states.length,
     transitions: lines,
@@ -49,7 +58,8 @@ function unpacked(resources: readonly Resource[], outputs: readonly string[]): s
 }
 
 export function networkModule({ resources, states }: StateTable, network: Network, whole: SpecPorts): ControllerModule {
-  const { declarations, logic, onReset, onEnable, outputs } = networkRegister(network, whole.inputs, namesFor(whole));
+  const bits = whole.inputs.flatMap((port) => Array.from({ length: port.width }, (_, bit) => input(port, bit).name));
+  const { declarations, logic, onReset, onEnable, outputs } = networkRegister(network, bits, namesFor(whole));
   const values = unpacked(resources, outputs);
   const body = [
     ...section('The state, and gates of up to four inputs.', [...declarations, ...logic]),

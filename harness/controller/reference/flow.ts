@@ -2,21 +2,22 @@
 import { not } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
 import { diiOf } from '../spec/model.js';
-import type { Row, Schedule, Step, Steps, FlowSpec, Loop, Par, Pipeline } from '../spec/model.js';
+import type { Choice, Row, Schedule, Step, Steps, FlowSpec, Loop, Par, Pipeline } from '../spec/model.js';
 import { keyOf, rowsOf, withoutRedundantTokens, type Activity, type PipelineActivity } from './activity.js';
-import { Hazard, Unsupported, collision, drive, overrun, overtaking, unknownSlowest } from './hazard.js';
+import { Hazard, Unsupported, collision, driverOf, overrun, overtaking, unknownSlowest } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
 export function flowMachine(spec: FlowSpec, schedule: Schedule): Machine<Activity> {
   const pipelines = new Map<Pipeline, number>();
   const idle: Activity = { kind: 'row', row: spec.idle };
+  const drive = driverOf(spec);
   const staysIdle = not(spec.start);
   return {
     initial: idle,
     rows: (activity) => rowsOf(activity),
     key: (activity) => keyOf(activity, pipelines),
     step(activity, holds) {
-      const word = drive(rowsOf(activity), spec);
+      const word = drive(rowsOf(activity));
       const edge = new ClockEdge(schedule, holds);
       if (activity !== idle) return { word, next: edge.advance(activity) ?? idle };
       return { word, next: holds(staysIdle) ? idle : (edge.sequence(spec.flow, 0) ?? idle) };
@@ -43,7 +44,7 @@ class ClockEdge {
         this.occupy(step.row, (other) => collision(step.row, other, this.left));
         return { kind: 'row', row: step.row };
       case 'if':
-        return this.sequence(this.holds(step.condition) ? step.then : step.else, 0);
+        return this.sequence((step.choices.find(({ when }) => this.holds(when)) as Choice).steps, 0);
       case 'repeat':
         return this.sequence(step.copies.flat(), 0);
       case 'while':

@@ -1,7 +1,7 @@
 import { InputError, formatPosition, type Position } from '../../common/errors.js';
 import { maskOf } from '../../vectors/ports.js';
 import type { Par, Pipeline, Row, Word } from '../spec/model.js';
-import type { SpecPorts } from '../spec/ports.js';
+import { defaultWord, type SpecPorts } from '../spec/ports.js';
 
 export type HazardKind = 'conflict' | 'collision' | 'overtaking' | 'join overrun' | 'instant loop' | 'unknown slowest';
 
@@ -35,21 +35,24 @@ export function describe(driver: WordSource | undefined): string {
   return `${isRow(driver) ? `row ${JSON.stringify(driver.name)}` : 'the edge'} (${formatPosition(driver.at)})`;
 }
 
-/** The control word: the OR of all drivers, no two of which may name one resource. */
-export function drive(drivers: readonly WordSource[], { resources }: SpecPorts): bigint {
-  let [value, claims] = [0n, 0n];
-  for (const driver of drivers) {
-    const shared = claims & driver.word.claims;
-    if (shared !== 0n) {
-      const other = drivers.find(({ word }) => (word.claims & shared) !== 0n) as WordSource;
-      const resource = resources.find((each) => (maskOf(each) & shared & other.word.claims) !== 0n);
-      const message = `${describe(other)} and ${describe(driver)} both drive ${resource?.name}`;
-      throw new Hazard('conflict', message, driver.at, [other, driver].filter(isRow));
+/** Gives the control word: the OR of all drivers, no two of which may name one resource, and defaults for the rest. */
+export function driverOf({ resources }: SpecPorts): (drivers: readonly WordSource[]) => bigint {
+  const defaults = defaultWord({ resources });
+  return (drivers) => {
+    let [value, claims] = [0n, 0n];
+    for (const driver of drivers) {
+      const shared = claims & driver.word.claims;
+      if (shared !== 0n) {
+        const other = drivers.find(({ word }) => (word.claims & shared) !== 0n) as WordSource;
+        const resource = resources.find((each) => (maskOf(each) & shared & other.word.claims) !== 0n);
+        const message = `${describe(other)} and ${describe(driver)} both drive ${resource?.name}`;
+        throw new Hazard('conflict', message, driver.at, [other, driver].filter(isRow));
+      }
+      value |= driver.word.value;
+      claims |= driver.word.claims;
     }
-    value |= driver.word.value;
-    claims |= driver.word.claims;
-  }
-  return value;
+    return defaults === 0n ? value : value | (defaults & ~claims);
+  };
 }
 
 export function collision(row: Row, first: WordSource | undefined, second: WordSource | undefined): Hazard {

@@ -1,5 +1,5 @@
 import type { Arm, GraphSpec, Join, Row, Transition } from '../spec/model.js';
-import { Hazard, collision, describe, drive, isRow, type WordSource } from './hazard.js';
+import { Hazard, collision, describe, driverOf, isRow, type WordSource } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
 interface GraphState {
@@ -11,15 +11,19 @@ interface GraphState {
 /** Interprets the graph form. */
 export function statesMachine(spec: GraphSpec): Machine<GraphState> {
   const armNumbers = new Map(spec.joins.flatMap(({ arms }) => arms).map((arm, number) => [arm, number]));
+  const drive = driverOf(spec);
   return {
     initial: { rows: spec.initial, arms: [] },
     rows: ({ rows }) => rows,
     key: ({ rows, arms }) => [rows.map(({ index }) => index), arms.map((arm) => armNumbers.get(arm)).sort()].join('|'),
-    step: (state, holds) => step(spec, state, holds),
+    step(state, holds) {
+      const { taken, next } = clockEdge(spec, state, holds);
+      return { word: drive([...state.rows, ...taken]), next };
+    },
   };
 }
 
-function step(spec: GraphSpec, state: GraphState, holds: Holds): { word: bigint; next: GraphState } {
+function clockEdge(spec: GraphSpec, state: GraphState, holds: Holds): { taken: Transition[]; next: GraphState } {
   const taken: Transition[] = [];
   const reached = new Map<Row, WordSource>();
   // For each arm that has a token: the joins that fired on this clock edge to bring it there.
@@ -64,5 +68,5 @@ function step(spec: GraphSpec, state: GraphState, holds: Holds): { word: bigint;
     take(join.next, [...causes]);
   }
   const rows = [...reached.keys()].sort((a, b) => a.index - b.index);
-  return { word: drive([...state.rows, ...taken], spec), next: { rows, arms: [...held.keys()] } };
+  return { taken, next: { rows, arms: [...held.keys()] } };
 }

@@ -30,9 +30,13 @@ function stepDuration(step: Step, schedule?: Schedule): Duration {
     case 'repeat':
       return durationOf(step.copies.flat(), schedule);
     case 'if': {
-      const arms = [step.then, step.else].filter((_, arm) => step.condition !== (arm === 0 ? FALSE : TRUE));
-      const durations = arms.map((arm) => durationOf(arm, schedule));
-      return { min: Math.min(...durations.map(({ min }) => min)), max: longest(durations, 'max') };
+      const durations = step.choices
+        .filter(({ when }) => when !== FALSE)
+        .map(({ steps }) => durationOf(steps, schedule));
+      return {
+        min: durations.reduce((least, { min }) => Math.min(least, min), Infinity),
+        max: longest(durations, 'max'),
+      };
     }
     case 'while':
     case 'loop': {

@@ -2,7 +2,7 @@ import { InputError, formatPosition, type Position } from '../../common/errors.j
 import { checkLimit } from '../../common/limits.js';
 import { didYouMean, unknown } from '../../common/text/suggest.js';
 import { all, input, not } from './condition.js';
-import { declarePorts, type Declaration } from './declare.js';
+import { declarePorts, type PortDeclaration } from './declare.js';
 import { EMPTY_WORD, type Row, type TableLine, type TableSpec } from './model.js';
 import { toIdentifier } from './names.js';
 import type { SpecPorts } from './ports.js';
@@ -34,7 +34,7 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
   };
   const top = { file, line: 1 };
 
-  function declarations(countKey: string, namesKey: string, limit: 'inputs' | 'output bits'): Declaration[] {
+  function declarations(countKey: string, namesKey: string, limit: 'input bits' | 'output bits'): PortDeclaration[] {
     const counted = directive(countKey);
     if (!counted) throw new InputError(`${countKey}, the number of ${limit}, is missing.`, top);
     const length = countIn(counted);
@@ -43,14 +43,15 @@ export function parseKiss(text: string, file: string, name: string): TableSpec {
       fields: Array.from({ length }, (_, index) => `${countKey.slice(1)}${index}`),
       at: counted.at,
     };
-    if (fields.length === length) return fields.map((field) => ({ name: toIdentifier(field), at }));
+    if (fields.length === length)
+      return fields.map((field) => ({ name: toIdentifier(field), width: 1, ops: new Map(), at }));
     throw new InputError(`${namesKey} gives ${fields.length} names, and ${countKey} says ${length}.`, at);
   }
 
-  const inputs = declarations('.i', '.ilb', 'inputs');
-  const outputs = declarations('.o', '.ob', 'output bits').map((output) => ({ ...output, width: 1, ops: new Map() }));
+  const inputs = declarations('.i', '.ilb', 'input bits');
+  const outputs = declarations('.o', '.ob', 'output bits');
   const ports = declarePorts({ name, at: top }, inputs, outputs);
-  const literals = ports.inputs.map((each, index) => input(each, index));
+  const literals = ports.inputs.map((port) => input(port));
 
   const states = new Map<string, Row>();
   function state(stateName: string, at: Position): Row | undefined {
@@ -115,7 +116,7 @@ function blifNames(
   { inputs, resources }: SpecPorts,
   warn: (message: string, at: Position) => void,
 ): Map<string, string> {
-  const own = [...inputs, ...resources.map(({ name }) => name)];
+  const own = [...inputs, ...resources].map(({ name }) => name);
   const listed = (key: string): SourceLine[] => lines.filter(({ fields }) => fields[0] === key);
   const namesIn = (key: string): string[] => listed(key).flatMap(({ fields }) => fields.slice(1));
   const [first] = [...listed('.inputs'), ...listed('.outputs')];

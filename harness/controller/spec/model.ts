@@ -24,11 +24,17 @@ export type Steps = readonly Step[];
 /** `cycles`, `repeat` and `balance` are already written out, so that each row of the ROM stands here once. */
 export type Step =
   | { readonly kind: 'do'; readonly row: Row }
-  | { readonly kind: 'if'; readonly condition: Condition; readonly then: Steps; readonly else: Steps }
+  | { readonly kind: 'if'; readonly choices: readonly Choice[] }
   | { readonly kind: 'repeat'; readonly copies: readonly Steps[] }
   | Loop
   | Par
   | Pipeline;
+
+/** An arm of an `if` or a `case`. For any inputs, `when` holds in exactly one. */
+export interface Choice {
+  readonly when: Condition;
+  readonly steps: Steps;
+}
 
 export interface Loop {
   /** `while` tests before its body and `loop` after it. */

@@ -1,15 +1,18 @@
-import { layOut, widthOf, type Port, type Ports } from '../../vectors/ports.js';
+import { valueOf, widthOf, type Port, type Ports } from '../../vectors/ports.js';
 
 /** A column of the ROM. */
-export type Resource = Port;
+export interface Resource extends Port {
+  /** What it reads while no active row or taken edge names it. */
+  readonly default: bigint;
+}
 
 /**
- * What a spec declares. Bit `i` of a cycle's inputs is `inputs[i]`, and its outputs are one control word. Every name
+ * What a spec declares. A cycle's inputs are one number, and its outputs are one control word. Every name
  * is a legal Verilog identifier, and none starts with `mtrom_`.
  */
 export interface SpecPorts {
   readonly name: string;
-  readonly inputs: readonly string[];
+  readonly inputs: readonly Port[];
   readonly resources: readonly Resource[];
   /** By port: another name that vector files and a user's module may use for it. */
   readonly aliases?: ReadonlyMap<string, string>;
@@ -19,11 +22,24 @@ export function wordWidth({ resources }: Pick<SpecPorts, 'resources'>): number {
   return widthOf(resources);
 }
 
+export function inputWidth({ inputs }: Pick<SpecPorts, 'inputs'>): number {
+  return widthOf(inputs);
+}
+
+/** The control word in which no resource is named. */
+export function defaultWord({ resources }: Pick<SpecPorts, 'resources'>): bigint {
+  return resources.reduce((word, resource) => word | (resource.default << BigInt(resource.offset)), 0n);
+}
+
+/** A resource's value, from a token graph's word, which holds the bits that differ from the defaults. */
+export function valueFrom(resource: Resource, flips: bigint): bigint {
+  return valueOf(resource, flips) ^ resource.default;
+}
+
 export function portsOf({ name, inputs, resources, aliases }: SpecPorts): Ports {
   const withAlias = (port: Port): Port => {
     const alias = aliases?.get(port.name);
     return alias === undefined ? port : { ...port, aliases: [alias] };
   };
-  const bits = layOut(inputs.map((input) => ({ name: input, width: 1 })));
-  return { name, inputs: bits.map(withAlias), outputs: resources.map(withAlias) };
+  return { name, inputs: inputs.map(withAlias), outputs: resources.map(withAlias) };
 }

@@ -1,14 +1,17 @@
 import { InputError, type Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
 import type { Path } from '../../common/text/yaml.js';
-import { not, type Condition } from './condition.js';
+import { compare } from './comparison.js';
+import { FALSE, all, not, type Condition } from './condition.js';
 import { durationOf, isFixed } from './duration.js';
-import { EMPTY_WORD, type FlowSpec, type Step, type Steps } from './model.js';
+import { EMPTY_WORD, type Choice, type FlowSpec, type Step, type Steps } from './model.js';
 import type { SpecReader } from './reader.js';
 import { STEP_KEYS, type SpecSource, type StepSource } from './schema.js';
 
 type Kind = keyof typeof STEP_KEYS;
 const KINDS = Object.keys(STEP_KEYS) as Kind[];
+
+type NamedChoice = Choice & { readonly name: string };
 
 /** Reads the structured form, and writes out `cycles`, `repeat` and `balance`. */
 export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec, 'form' | 'idle' | 'start' | 'flow'> {
@@ -29,15 +32,41 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
     return { kind: 'repeat', copies: Array.from({ length: count }, copy) };
   }
 
-  function balance(arms: Step[][], at: Position): void {
-    const durations = arms.map((arm) => durationOf(arm));
-    if (!durations.every(isFixed)) {
-      const arm = durations.findIndex((duration) => !isFixed(duration)) === 0 ? 'then' : 'else';
-      throw new InputError(`"balance" needs two arms of fixed length, and the length of "${arm}" can vary.`, at);
-    }
-    const longest = Math.max(...durations.map(({ max }) => max));
+  function balanced(arms: readonly NamedChoice[], at: Position): Choice[] {
+    const lengths = arms.map(({ name, steps }) => {
+      const duration = durationOf(steps);
+      if (isFixed(duration)) return duration.max;
+      const count = arms.length === 2 ? 'two ' : '';
+      throw new InputError(`"balance" needs ${count}arms of fixed length, and the length of "${name}" can vary.`, at);
+    });
+    const longest = lengths.reduce((a, b) => Math.max(a, b));
     const pad = (): Steps => [{ kind: 'do', row: reader.addRow('pad', EMPTY_WORD, at) }];
-    durations.forEach(({ max }, arm) => max < longest && arms[arm]?.push(copies(longest - max, at, pad)));
+    return arms.map(({ when, steps }, arm) => {
+      const missing = longest - (lengths[arm] as number);
+      return { when, steps: missing > 0 ? [...steps, copies(missing, at, pad)] : steps };
+    });
+  }
+
+  function caseArms(step: StepSource, path: Path, depth: number): NamedChoice[] {
+    const selector = reader.selector(step.case ?? '', [...path, 'case']);
+    const names = new Map<bigint, string>();
+    const arms = Object.entries(step.of ?? {}).map(([name, sources]) => {
+      const where = [...path, 'of', name];
+      const value = reader.label(selector, where);
+      if (names.has(value)) {
+        throw new InputError(
+          `"${names.get(value)}" and "${name}" are both ${value}, and a value has one arm.`,
+          reader.at(where),
+        );
+      }
+      names.set(value, name);
+      return { name, when: compare(selector, '==', value), steps: readSteps(sources, where, depth + 1) };
+    });
+    checkLimit('steps', (stepCount += arms.length), reader.at(path));
+    const complete = arms.length === 2 ** selector.field.width;
+    if (complete && !step.else) return arms;
+    const when = complete ? FALSE : all(arms.map((arm) => not(arm.when)));
+    return [...arms, { name: 'else', when, steps: readSteps(step.else, [...path, 'else'], depth + 1) }];
   }
 
   function readSteps(sources: readonly StepSource[] | undefined, path: Path, depth: number): Step[] {
@@ -52,6 +81,10 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
       reader.condition(step[key] ?? otherwise, [...path, key]);
     const steps = (key: 'then' | 'else' | 'body' | 'loop' | 'pipeline'): Step[] =>
       readSteps(step[key], [...path, key], depth + 1);
+    const choice = (arms: readonly NamedChoice[]): Step => ({
+      kind: 'if',
+      choices: step.balance ? balanced(arms, reader.at([...path, 'balance'])) : arms,
+    });
 
     switch (kindOf(step, (key) => reader.at([...path, key]))) {
       case 'do': {
@@ -61,10 +94,14 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
         return step.cycles === undefined ? row() : copies(step.cycles, at, () => [row()]);
       }
       case 'if': {
-        const [then, otherwise] = [steps('then'), steps('else')];
-        if (step.balance) balance([then, otherwise], reader.at([...path, 'balance']));
-        return { kind: 'if', condition: condition('if'), then, else: otherwise };
+        const when = condition('if');
+        return choice([
+          { name: 'then', when, steps: steps('then') },
+          { name: 'else', when: not(when), steps: steps('else') },
+        ]);
       }
+      case 'case':
+        return choice(caseArms(step, path, depth));
       case 'while':
         return { kind: 'while', again: condition('while'), body: steps('body'), at };
       case 'loop':
@@ -102,6 +139,7 @@ function kindOf(step: StepSource, at: (key: string) => Position): Kind {
     throw new InputError(`"${stray}" does not go with "${kind}", which takes ${allowed.join(', ')}.`, at(stray));
   if (allowed.includes('body') && !step.body) throw new InputError(`"${kind}" needs a "body".`, at(kind));
   if (kind === 'if' && !step.then && !step.else) throw new InputError('"if" needs "then" or "else".', at(kind));
+  if (kind === 'case' && !step.of) throw new InputError('"case" needs "of".', at(kind));
   if (step.cycles !== undefined && step.until !== undefined) {
     throw new InputError('a row takes "cycles" or "until", not both.', at('until'));
   }

@@ -1,50 +1,57 @@
 import { InputError, type Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
-import { bareDigitsReader } from '../../common/text/digits.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Located, Path } from '../../common/text/yaml.js';
-import { maskOf } from '../../vectors/ports.js';
+import { maskOf, type Port } from '../../vectors/ports.js';
+import type { Operand } from './comparison.js';
 import type { Condition } from './condition.js';
-import { declarePorts } from './declare.js';
+import { declarePorts, type PortDeclaration } from './declare.js';
 import type { Row, Word } from './model.js';
 import { uniqueNames } from './names.js';
-import { parseCondition } from './parse-condition.js';
+import { ConditionParser } from './parse-condition.js';
 import type { SpecPorts, Resource } from './ports.js';
 import type { SpecSource, WordSource } from './schema.js';
-
-type ValueSource = WordSource[string];
+import { ValueReader, numberIn, type ValueSource } from './values.js';
 
 /** Reads what the structured form and the graph form have in common: ports, conditions, words and rows. */
 export class SpecReader {
   readonly ports: SpecPorts;
   readonly rows: Row[] = [];
   readonly at: (path: Path) => Position;
+  private readonly inputs: ReadonlyMap<string, Port>;
   private readonly resources: ReadonlyMap<string, Resource>;
   private readonly rowName = uniqueNames();
-  private readonly spelling: Located<SpecSource>['spelling'];
-  private readonly bareDigits = new Map<string, ReturnType<typeof bareDigitsReader>>();
+  private readonly values = new ValueReader();
 
-  constructor({ value: source, at, spelling }: Located<SpecSource>, defaultName: string) {
+  constructor(
+    private readonly document: Located<SpecSource>,
+    defaultName: string,
+  ) {
+    const { value: source, at } = document;
     this.at = at;
-    this.spelling = spelling;
-    const inputs = (source.inputs ?? []).map((name, index) => ({ name, at: at(['inputs', index]) }));
-    const resources = Object.entries(source.resources).map(([name, declared]) => {
-      const { width, ops = {} } = typeof declared === 'number' ? { width: declared } : declared;
-      const path = ['resources', name];
-      this.bareDigits.set(name, bareDigitsReader(name, width));
-      const codes = Object.entries(ops).map(([op, code]): [string, bigint] => {
-        const where = at([...path, 'ops', op]);
-        if (numberIn(op) !== undefined) throw new InputError(`an op cannot be called ${op}: it is a number.`, where);
-        return [op, this.value({ name, width, ops: new Map() }, code, [...path, 'ops', op])];
-      });
-      return { name, width, ops: new Map(codes), at: at(path) };
-    });
+    const inputs = Array.isArray(source.inputs)
+      ? source.inputs.map((name, index) => this.port(name, 1, ['inputs', index]))
+      : Object.entries(source.inputs ?? {}).map(([name, given]) => this.port(name, given, ['inputs', name]));
+    const resources = Object.entries(source.resources).map(([name, given]) =>
+      this.port(name, given, ['resources', name]),
+    );
     this.ports = declarePorts({ name: source.name ?? defaultName, at: at(['name']) }, inputs, resources);
+    this.inputs = new Map(this.ports.inputs.map((input) => [input.name, input]));
     this.resources = new Map(this.ports.resources.map((resource) => [resource.name, resource]));
   }
 
   condition(source: string | boolean, path: Path): Condition {
-    return parseCondition(String(source), this.ports.inputs, this.at(path));
+    return this.parser(String(source), path).condition();
+  }
+
+  /** What a `case` looks at. */
+  selector(source: string, path: Path): Operand {
+    return this.parser(source, path).selector();
+  }
+
+  /** The value of the arm of a `case` that is at `path`. */
+  label(selector: Operand, path: Path): bigint {
+    return this.comparedValue(selector, this.document.keySpelling?.(path) ?? String(path.at(-1)), this.at(path));
   }
 
   word(source: WordSource | undefined, path: Path): Word {
@@ -67,29 +74,33 @@ export class SpecReader {
     return row;
   }
 
-  private value(resource: Omit<Resource, 'offset'>, given: ValueSource, path: Path): bigint {
-    const at = this.at(path);
-    const text = typeof given === 'string' ? given : this.spelling?.(path);
-    const bare = this.bareDigits.get(resource.name)?.(text ?? '', (message) => {
-      throw new InputError(message, at);
+  private port(
+    name: string,
+    given: SpecSource['resources'][string],
+    path: Path,
+  ): PortDeclaration & { default?: bigint } {
+    const { width, ops = {}, default: otherwise } = typeof given === 'number' ? { width: given } : given;
+    const codes = Object.entries(ops).map(([op, code]): [string, bigint] => {
+      const where = [...path, 'ops', op];
+      if (numberIn(op) !== undefined)
+        throw new InputError(`an op cannot be called ${op}: it is a number.`, this.at(where));
+      return [op, this.value({ name, width, ops: new Map() }, code, where)];
     });
-    return fit(resource, bare ?? given, at);
+    const port = { name, width, ops: new Map(codes), at: this.at(path) };
+    return otherwise === undefined ? port : { ...port, default: this.value(port, otherwise, [...path, 'default']) };
   }
-}
 
-function numberIn(text: string): bigint | undefined {
-  const digits = text.replace(/(?<=\w)_/g, '');
-  return /^\d/.test(text) && /^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i.test(digits) ? BigInt(digits) : undefined;
-}
-
-function fit({ name, width, ops }: Omit<Resource, 'offset'>, given: ValueSource, at: Position): bigint {
-  if (typeof given === 'number' && !Number.isSafeInteger(given)) {
-    throw new InputError(`${given} is not an exact whole number. Write all its digits, in decimal or hex.`, at);
+  private parser(text: string, path: Path): ConditionParser {
+    const at = this.at(path);
+    return new ConditionParser(text, this.inputs, at, (operand, given) => this.comparedValue(operand, given, at));
   }
-  const value = typeof given === 'string' ? (ops.get(given) ?? numberIn(given)) : BigInt(given);
-  if (value === undefined) throw new InputError(unknown(`op of ${name}`, String(given), [...ops.keys()]), at);
-  if (value < 0n) throw new InputError(`${value} is negative, and ${name} holds unsigned values.`, at);
-  if (value >> BigInt(width) === 0n) return value;
-  const needed = value.toString(2).length;
-  throw new InputError(`${value} is too wide for ${name}: it needs ${needed} bits, and ${name} has ${width}.`, at);
+
+  private comparedValue({ port: { ops }, field }: Operand, text: string, at: Position): bigint {
+    const isTruth = (text === 'true' || text === 'false') && !ops.has(text);
+    return this.values.read({ ...field, ops }, isTruth ? text === 'true' : text, at);
+  }
+
+  private value(port: Omit<Port, 'offset'>, given: ValueSource, path: Path): bigint {
+    return this.values.read(port, given, this.at(path), this.document.spelling?.(path));
+  }
 }

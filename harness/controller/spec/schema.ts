@@ -4,6 +4,7 @@ import * as z from 'zod';
 export const STEP_KEYS = {
   do: ['name', 'cycles', 'until'],
   if: ['then', 'else', 'balance'],
+  case: ['of', 'else', 'balance'],
   while: ['body'],
   loop: ['until'],
   repeat: ['body'],
@@ -12,10 +13,14 @@ export const STEP_KEYS = {
 } as const;
 
 const name = z.union([z.string(), z.number()]);
-const condition = z.union([z.string(), z.boolean()]).describe('Inputs, true, false, !, &&, || and brackets.');
+const condition = z
+  .union([z.string(), z.boolean()])
+  .describe('Inputs, comparisons, true, false, !, &&, || and brackets.');
 const value = z.union([z.string(), z.number(), z.bigint(), z.boolean()]);
 const word = z.record(z.string(), value).describe('An op or a number for each resource that is driven.');
 const count = z.int().min(1);
+const input = z.strictObject({ width: count, ops: z.record(z.string(), value).optional() });
+const resource = input.extend({ default: value.describe('What it reads while nothing drives it.').optional() });
 
 const step = z
   .strictObject({
@@ -30,7 +35,11 @@ const step = z
     get else() {
       return z.array(step).optional();
     },
-    balance: z.boolean().describe('Pads the shorter arm with empty rows.').optional(),
+    case: z.string().describe('An input, or a slice of one.').optional(),
+    get of() {
+      return z.record(z.string(), z.array(step)).describe('The steps for each number or op.').optional();
+    },
+    balance: z.boolean().describe('Pads the shorter arms with empty rows.').optional(),
     while: condition.optional(),
     get body() {
       return z.array(step).optional();
@@ -76,12 +85,12 @@ export const specSchema = z
     $schema: z.string().optional(),
     formatVersion: z.literal(1).optional(),
     name: z.string().describe("The Verilog module. Default: the file's stem.").optional(),
-    inputs: z.array(z.string()).nullish(),
+    inputs: z
+      .union([z.array(z.string()), z.record(z.string(), z.union([count, input]))])
+      .describe('Names of one-bit inputs, or for each input a width, or a width and named values.')
+      .nullish(),
     resources: z
-      .record(
-        z.string(),
-        z.union([count, z.strictObject({ width: count, ops: z.record(z.string(), value).optional() })]),
-      )
+      .record(z.string(), z.union([count, resource]))
       .describe("The ROM's columns: a width, or a width and named values."),
     start: condition.optional(),
     flow: z.array(step).optional(),

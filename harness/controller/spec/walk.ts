@@ -6,7 +6,7 @@ export function partsOf(step: Step): readonly Steps[] {
     case 'do':
       return [];
     case 'if':
-      return [step.then, step.else];
+      return step.choices.map(({ steps }) => steps);
     case 'repeat':
       return step.copies;
     case 'par':

@@ -1,7 +1,9 @@
-import { maskOf, opName, valueOf } from '../../vectors/ports.js';
+import { maskOf, opName } from '../../vectors/ports.js';
 import { isGate, sourcesOf, type Edge, type Gate, type Node, type TokenGraph } from '../graph/graph.js';
-import { TRUE, formatCondition } from '../spec/condition.js';
+import { TRUE } from '../spec/condition.js';
+import { valueFrom } from '../spec/ports.js';
 import { namesFor } from './module.js';
+import { OpNames } from './op-names.js';
 import { anyOf, sanitise, perhapsUnused, markdownTable, wrap, type FreshName } from './syntax.js';
 
 /** The prefix keeps a user's label from being a keyword, or a tool's directive at the start of a comment. */
@@ -16,11 +18,13 @@ export const isRow = (node: Node): boolean => node.kind === 'flipFlop' && node.r
 export class GateWriter {
   /** Avoids the names of all ports and nodes. */
   readonly freshName: FreshName;
+  readonly ops: OpNames;
   private readonly names: readonly string[];
   private readonly read: ReadonlySet<Node>;
 
   constructor(readonly graph: TokenGraph) {
     this.freshName = namesFor(graph);
+    this.ops = new OpNames(this.freshName);
     this.names = graph.nodes.map((node) => this.freshName(signalName(node)));
     this.read = new Set(graph.nodes.flatMap(sourcesOf));
   }
@@ -33,7 +37,7 @@ export class GateWriter {
   term({ from, when, gate }: Edge): string {
     const factors = [this.name(from)];
     if (gate) factors.push(`${gate.is ? '' : '!'}${this.name(gate.node)}`);
-    if (when !== TRUE) factors.push(formatCondition(when, 'and'));
+    if (when !== TRUE) factors.push(this.ops.condition(when, 'and'));
     return factors.join(' && ');
   }
 
@@ -66,12 +70,20 @@ export class GateWriter {
     const body = entries.map((node) => {
       const cells = resources.flatMap((resource, index) => {
         if ((node.word.claims & (masks[index] as bigint)) === 0n) return columns ? ['.'] : [];
-        const value = valueOf(resource, node.word.value);
+        const value = valueFrom(resource, node.word.value);
         return [`${columns ? '' : `${resource.name}=`}${sanitise(opName(resource, value) ?? String(value))}`];
       });
       return [this.name(node), ...(columns ? cells : [cells.join(' ')])];
     });
     const head = ['signal', ...(columns ? resources.map(({ name }) => name) : ['drives'])];
-    return ['The output is the OR of the words of the rows that hold a token:', '', ...markdownTable(head, body)];
+    const defaults = resources
+      .filter((resource) => resource.default !== 0n)
+      .map((resource) => `While no row names it, ${resource.name} is ${resource.default}.`);
+    return [
+      'The output is the OR of the words of the rows that hold a token:',
+      '',
+      ...markdownTable(head, body),
+      ...defaults,
+    ];
   }
 }

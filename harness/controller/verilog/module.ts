@@ -1,6 +1,6 @@
 import { uniqueNames } from '../spec/names.js';
 import { wordWidth, type SpecPorts } from '../spec/ports.js';
-import { anyOf, indent, range, section, wrap, type FreshName } from './syntax.js';
+import { anyOf, concatenation, indent, range, section, wrap, type FreshName, type VerilogSignal } from './syntax.js';
 
 /** A controller, or a sub-controller that owns some of its resources. */
 export interface ControllerModule extends Pick<SpecPorts, 'resources'> {
@@ -25,11 +25,12 @@ export interface Structure {
   readonly modules: readonly ControllerModule[];
 }
 
-const CONTROLS = ['clk', 'rst', 'en'];
+const oneBit = (name: string): VerilogSignal => ({ name, width: 1 });
+const CONTROLS = ['clk', 'rst', 'en'].map(oneBit);
 
 /** Gives names that no port has. */
 export function namesFor({ name, inputs, resources }: SpecPorts): FreshName {
-  return uniqueNames([name, ...inputs, ...resources.map((resource) => resource.name)]);
+  return uniqueNames([name, ...[...inputs, ...resources].map((port) => port.name)]);
 }
 
 /** The file of a structure that has one module. */
@@ -46,9 +47,9 @@ export function partitionedFile(ports: SpecPorts, structure: Structure): string 
   const parts = structure.modules.map((module, index) => {
     const { resources, imports = [], exports = [], body } = module;
     const [name, mentioned] = [partName(ports, index), namesIn(body)];
-    const own = [...inputs.filter((input) => mentioned.has(input)), ...imports];
+    const own = [...inputs.filter((input) => mentioned.has(input.name)), ...imports.map(oneBit)];
     const connections = [
-      ...[...own, ...resources.map((resource) => resource.name)].map((port) => `.${port}(${port})`),
+      ...[...own, ...resources].map((port) => `.${port.name}(${port.name})`),
       ...exports.map(({ signal, port }) => `.${port}(${signal})`),
     ];
     const instance = `${name} mtrom_part${index + 1} (\n    ${wrap(connections, ', ')});`;
@@ -68,21 +69,23 @@ export function partitionedFile(ports: SpecPorts, structure: Structure): string 
   return fileText(ports, structure, [top, ...parts.map(({ text }) => text)]);
 }
 
-function namesIn(body: readonly string[]): Set<string> {
-  return new Set(
-    body.flatMap((line) => line.replace(/\/\/.*|\/\*.*?\*\/|\(\*.*?\*\)/g, '').match(/(?<!['\w.])\w+/g) ?? []),
-  );
+/** With `whole`, not those of which only some bits are taken. */
+function namesIn(body: readonly string[], whole = false): Set<string> {
+  const name = whole ? /(?<!['\w.])\w+(?![\w[])/g : /(?<!['\w.])\w+/g;
+  return new Set(body.flatMap((line) => line.replace(/\/\/.*|\/\*.*?\*\/|\(\*.*?\*\)/g, '').match(name) ?? []));
 }
 
-function moduleText(name: string, inputs: readonly string[], module: Omit<ControllerModule, 'rows'>): string {
+function moduleText(name: string, inputs: readonly VerilogSignal[], module: Omit<ControllerModule, 'rows'>): string {
   const { resources, body, exports = [] } = module;
   const declarations = [
-    ...inputs.map((input) => `input  wire ${input}`),
+    ...inputs.map((input) => `input  wire ${range(input.width)}${input.name}`),
     ...resources.map((resource) => `output wire ${range(resource.width)}${resource.name}`),
     ...exports.map(({ port }) => `output wire ${port}`),
   ];
-  const mentioned = namesIn(body);
-  const unused = inputs.filter((input) => !mentioned.has(input));
+  const mentioned = namesIn(body, true);
+  const unused = inputs.filter((input) => !mentioned.has(input.name));
+  const names = unused.map((input) => input.name);
+  const wide = unused.some(({ width }) => width > 1);
   return [
     `module ${name} (`,
     indent(declarations).join(',\n'),
@@ -93,7 +96,10 @@ function moduleText(name: string, inputs: readonly string[], module: Omit<Contro
         'For other sub-controllers.',
         exports.map(({ signal, port }) => `assign ${port} = ${signal};`),
       ),
-      ...section('Inputs that nothing depends on.', unused.length > 0 ? [`wire mtrom_unused = ${anyOf(unused)};`] : []),
+      ...section(
+        `Inputs ${wide ? 'with bits that may go unused' : 'that nothing depends on'}.`,
+        unused.length > 0 ? [`wire mtrom_unused = ${wide ? `|${concatenation(names)}` : anyOf(names)};`] : [],
+      ),
     ]),
     'endmodule',
   ].join('\n');

@@ -1,11 +1,8 @@
 // The parts of a binary-coded state machine as one writes them by hand: localparams, defaults, and a `case`.
-import { opName, valueOf } from '../../vectors/ports.js';
 import type { Node } from '../graph/graph.js';
 import type { Resource } from '../spec/ports.js';
-import { indent, literal, range, sanitise, type FreshName, type VerilogSignal } from './syntax.js';
-
-const localparam = ({ name, width }: VerilogSignal, value: number | bigint): string =>
-  `localparam ${range(width)}${name} = ${literal(width, value)};`;
+import type { OpNames } from './op-names.js';
+import { indent, literal, localparam, range, sanitise, wrap, type VerilogSignal } from './syntax.js';
 
 /** The name wanted for the state in which these nodes hold tokens. No keyword has capitals. */
 export const stateName = (nodes: readonly Node[]): string =>
@@ -29,38 +26,6 @@ export function stateRegister({ name, width }: VerilogSignal, states: readonly S
   ];
 }
 
-/** Names the ops that a module uses, and only those: lint objects to an unused localparam. */
-export class OpNames {
-  private readonly names = new Map<Resource, Map<bigint, string>>();
-
-  constructor(private readonly fresh: FreshName) {}
-
-  /** A resource's value as a localparam where it is an op, and otherwise as a number. */
-  constant(resource: Resource, value: bigint): string {
-    const op = opName(resource, value);
-    if (op === undefined) return literal(resource.width, value);
-    const names = this.names.get(resource) ?? new Map<bigint, string>();
-    const name = names.get(value) ?? this.fresh(`${resource.name}_${sanitise(op)}`.toUpperCase());
-    this.names.set(resource, names.set(value, name));
-    return name;
-  }
-
-  /** The localparams for all constants given out so far. */
-  declarations(): string[] {
-    return [...this.names].flatMap(([{ width }, names]) =>
-      [...names].map(([value, name]) => localparam({ name, width }, value)),
-    );
-  }
-
-  /** Sets the variables whose resources are not 0 in a control word. */
-  assignments(variables: ReadonlyMap<Resource, string>, word: bigint): string[] {
-    return [...variables].flatMap(([resource, name]) => {
-      const value = valueOf(resource, word);
-      return value === 0n ? [] : [`${name} = ${this.constant(resource, value)};`];
-    });
-  }
-}
-
 /** Statements under a `case` label or an `if`, with `begin` and `end` where they need them. */
 export function block(head: string, statements: readonly string[]): string {
   if (statements.length === 1 && !statements[0]?.startsWith('if (')) return `${head} ${statements[0]}`;
@@ -72,8 +37,19 @@ export interface CaseOutput extends VerilogSignal {
   readonly otherwise: string;
 }
 
-export const zeroByDefault = (variables: ReadonlyMap<Resource, string>): CaseOutput[] =>
-  [...variables].map(([{ width }, name]) => ({ name, width, otherwise: literal(width, 0) }));
+export const atDefaults = (variables: ReadonlyMap<Resource, string>, ops: OpNames): CaseOutput[] =>
+  [...variables].map(([resource, name]) => ({ name, width: resource.width, otherwise: defaultOf(resource, ops) }));
+
+export const defaultOf = (resource: Resource, ops: OpNames): string =>
+  resource.default === 0n ? literal(resource.width, 0) : ops.constant(resource, resource.default);
+
+/** A resource's value from signals that are as wide as it is. At most one of them is not at its default. */
+export function merged(resource: Resource, signals: readonly string[], ops: OpNames): string {
+  if (resource.default === 0n) return wrap(signals, ' | ') || defaultOf(resource, ops);
+  if (resource.default === BigInt.asUintN(resource.width, -1n)) return wrap(signals, ' & ') || defaultOf(resource, ops);
+  // An even number of defaults cancel.
+  return wrap(signals.length % 2 === 1 ? signals : [...signals, defaultOf(resource, ops)], ' ^ ');
+}
 
 /** Declares variables and computes them from a state: first their defaults, then an arm for each state that differs. */
 export function stateCase(

@@ -41,10 +41,15 @@ export function anyOf(terms: readonly string[]): string {
   );
 }
 
+export const noneOf = (terms: readonly string[]): string => (terms.length === 0 ? "1'b1" : `!(${anyOf(terms)})`);
+
 export interface VerilogSignal {
   readonly name: string;
   readonly width: number;
 }
+
+export const localparam = ({ name, width }: VerilogSignal, value: number | bigint): string =>
+  `localparam ${range(width)}${name} = ${literal(width, value)};`;
 
 /** Returns the wanted name, numbered if it is taken. */
 export type FreshName = (wanted: string) => string;

@@ -3,7 +3,7 @@ import type { Edge, FlipFlop, Node } from '../graph/graph.js';
 import type { Resource } from '../spec/ports.js';
 import type { GateWriter } from './gates.js';
 import type { RegisterVerilog } from './registers.js';
-import { stateCase, stateName, stateRegister, zeroByDefault, type OpNames } from './state-machine.js';
+import { atDefaults, stateCase, stateName, stateRegister } from './state-machine.js';
 import { bitsFor, indent, range } from './syntax.js';
 
 /** Mutually exclusive flip-flops, as the states of one machine. */
@@ -22,7 +22,7 @@ export interface Thread {
 /** A thread, and a way to write its register. */
 export interface CodedThread {
   readonly thread: Thread;
-  readonly register: (thread: Thread, name: string, writer: GateWriter, ops: OpNames) => RegisterVerilog;
+  readonly register: (thread: Thread, name: string, writer: GateWriter) => RegisterVerilog;
 }
 
 /** A signal name for the thread's contribution to each resource that it drives. */
@@ -38,7 +38,7 @@ export function drivenBy({ flipFlops }: Thread, resources: readonly Resource[]):
 }
 
 /** A state machine with a binary register, and a ROM that gives each state's word and successor. */
-export function binaryRegister(thread: Thread, name: string, writer: GateWriter, ops: OpNames): RegisterVerilog {
+export function binaryRegister(thread: Thread, name: string, writer: GateWriter): RegisterVerilog {
   const { flipFlops, occupied, successors, entries, observed } = thread;
   const coded = occupied ? flipFlops : [undefined, ...flipFlops];
   const width = bitsFor(coded.length);
@@ -59,10 +59,10 @@ export function binaryRegister(thread: Thread, name: string, writer: GateWriter,
   const successor = successors.size > 0 ? writer.freshName(`${name}_successor`) : undefined;
   const rom = stateCase(
     name,
-    [...(successor ? [{ name: successor, width, otherwise: zero }] : []), ...zeroByDefault(columns)],
+    [...(successor ? [{ name: successor, width, otherwise: zero }] : []), ...atDefaults(columns, writer.ops)],
     flipFlops.flatMap((flipFlop) => {
       const to = successors.get(flipFlop);
-      const statements = ops.assignments(columns, flipFlop.word.value);
+      const statements = writer.ops.assignments(columns, flipFlop.word.value);
       if (to && to !== coded[0]) statements.unshift(`${successor} = ${state(to)};`);
       return statements.length > 0 ? [[state(flipFlop), statements] as const] : [];
     }),

@@ -9,8 +9,8 @@ import {
   type CounterEncoding,
   type RegisterVerilog,
 } from './registers.js';
-import { OpNames } from './state-machine.js';
-import { anyOf, bitSelect, clocked, literal, section, wrap } from './syntax.js';
+import { merged } from './state-machine.js';
+import { anyOf, bitSelect, clocked, noneOf, section } from './syntax.js';
 import type { CodedThread } from './thread.js';
 
 /** One module's part of a token graph, and how it stores the tokens. */
@@ -30,10 +30,9 @@ export function tokenBody(
   const coded = new Set<Node>(threads.flatMap(({ thread }) => thread.flipFlops));
   const own = nodes.filter((node) => !coded.has(node));
   const flipFlops = own.filter(isFlipFlop);
-  const ops = new OpNames(writer.freshName);
   const machines = threads.map(({ thread, register }) => ({
     title: `A state machine of ${thread.flipFlops.length} states${thread.occupied ? '' : ', and one for no token'}.`,
-    ...register(thread, writer.freshName('thread'), writer, ops),
+    ...register(thread, writer.freshName('thread'), writer),
   }));
   const rows = flipFlops.filter(isRow).map((flipFlop) => flipFlopRegister(flipFlop, writer));
   const others = [
@@ -48,8 +47,7 @@ export function tokenBody(
     registers: RegisterVerilog[] = everything,
   ): string[] => registers.flatMap((each) => each[part] ?? []);
   const driving = own.filter(({ word }) => word.value !== 0n);
-  return [
-    ...section('Ops.', ops.declarations()),
+  const body = [
     ...machines.flatMap(({ title, declarations }) => section(title, declarations)),
     ...section('Rows.', lines('declarations', rows)),
     ...section('What joins, pipelines and repeats remember.', lines('declarations', others)),
@@ -64,9 +62,10 @@ export function tokenBody(
       resources.flatMap((resource) => orPlane(writer, resource, driving, machines)),
     ),
   ];
+  return [...section('Ops.', writer.ops.takeDeclarations()), ...body];
 }
 
-/** Each bit is the OR of the nodes whose words have it set, and of what the state machines give. */
+/** Each bit is the OR of the nodes that set it and of what the state machines give, or a NOR if its default is 1. */
 function orPlane(
   writer: GateWriter,
   resource: Resource,
@@ -77,12 +76,13 @@ function orPlane(
   const mask = maskOf(resource);
   const drivers = nodes.filter(({ word }) => (word.value & mask) !== 0n);
   const columns = machines.flatMap((machine) => machine.columns?.get(resource) ?? []);
-  if (drivers.length === 0) return [`assign ${name} = ${wrap(columns, ' | ') || literal(width, 0)};`];
+  if (drivers.length === 0) return [`assign ${name} = ${merged(resource, columns, writer.ops)};`];
   return Array.from({ length: width }, (_, bit) => {
+    const inverted = bitOf(resource.default, bit);
     const terms = [
-      ...columns.map((column) => bitSelect(column, width, bit)),
+      ...columns.map((column) => `${inverted ? '!' : ''}${bitSelect(column, width, bit)}`),
       ...drivers.filter(({ word }) => bitOf(word.value, offset + bit)).map((node) => writer.name(node)),
     ];
-    return `assign ${bitSelect(name, width, bit)} = ${anyOf(terms)};`;
+    return `assign ${bitSelect(name, width, bit)} = ${inverted ? noneOf(terms) : anyOf(terms)};`;
   });
 }

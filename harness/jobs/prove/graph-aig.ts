@@ -1,8 +1,10 @@
 // A token graph as an AIG. It shares no code with the Verilog generators, whose output it is held against.
 import { isGate, type Counter, type Edge, type TokenGraph } from '../../controller/graph/graph.js';
+import { bitBlast } from '../../controller/spec/comparison.js';
 import type { Condition } from '../../controller/spec/condition.js';
-import { wordWidth } from '../../controller/spec/ports.js';
+import { defaultWord, wordWidth } from '../../controller/spec/ports.js';
 import { HIGH, LOW, not, type Aig, type Drive, type Literal } from '../../fpga/formal/aig.js';
+import { bitOf } from '../../vectors/ports.js';
 
 /** Adds a controller, and gives the bits of its control word. */
 export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: Drive): Literal[] {
@@ -42,7 +44,8 @@ export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: Drive
   for (const { id, word } of graph.nodes) {
     [...word.value.toString(2)].reverse().forEach((digit, bit) => digit === '1' && drivers[bit]!.push(high[id]!));
   }
-  return drivers.map((literals) => aig.any(literals));
+  const defaults = defaultWord(graph);
+  return drivers.map((literals, bit) => (bitOf(defaults, bit) ? not(aig.any(literals)) : aig.any(literals)));
 }
 
 /** Conditions share operands, so each is translated once. */
@@ -54,6 +57,8 @@ function conditionsOn(aig: Aig, inputs: readonly Literal[]): (condition: Conditi
         return condition.value ? HIGH : LOW;
       case 'input':
         return inputs[condition.index]!;
+      case 'compare':
+        return holds(bitBlast(condition));
       case 'not':
         return not(holds(condition.operand));
       case 'and':

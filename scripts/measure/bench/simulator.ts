@@ -5,7 +5,7 @@ import { packagePath } from '../../../harness/common/package.js';
 import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
-import { wordWidth } from '../../../harness/controller/spec/ports.js';
+import { inputWidth, wordWidth } from '../../../harness/controller/spec/ports.js';
 import { seedLanes } from '../../../harness/vectors/random.js';
 import { type Benchmark, type Table, race, seconds } from './benchmark.js';
 import { mtrom, onOneCore, outputOf } from './command.js';
@@ -25,7 +25,7 @@ async function verilate(file: string, folder: string, scale: number): Promise<Su
   const controller = await loadController(file);
   const { spec } = controller;
   const connections = [
-    ...spec.inputs.map((name, index) => `.${name}(held[${index}])`),
+    ...spec.inputs.map(({ name, offset, width }) => `.${name}(held[${offset}+:${width}])`),
     ...spec.resources.map(({ name, offset, width }) => `.${name}(word[${offset}+:${width}])`),
   ];
   // Logic that hangs on a port would be evaluated again at every eval(), so the inputs go through a register.
@@ -50,7 +50,7 @@ async function measure({ file, controller, program, scale }: Subject): Promise<T
   const timed = (command: string[]) => () => seconds(async () => signatures.add(await outputOf(onOneCore(command))));
   const { ours, peer } = await race(1, {
     ours: timed(mtrom('sim', file, '--cycles', `${cycles}`, '--seed', `${SEED}`, '--signature')),
-    peer: timed([program, `${cycles}`, `${seedLanes(controller.spec.inputs.length, SEED)[0]}`]),
+    peer: timed([program, `${cycles}`, `${seedLanes(inputWidth(controller.spec), SEED)[0]}`]),
   });
   if (signatures.size !== 1) throw new Error(`the signatures differ: ${[...signatures].join(', ')}`);
   return [

@@ -4,6 +4,7 @@ import { Rng } from '../../../harness/common/rng.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { buildBitstream } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { standardDut } from '../../../harness/fpga/dut.js';
@@ -124,7 +125,7 @@ async function runFor(
 function judge({ controller, faulty }: Subject, plan: RandomPlan, verdict: Verdict, disaster?: Disaster): Trial['lie'] {
   const { spec } = controller;
   const spelt = faulty
-    ? [...randomStimulus(spec.inputs.length, plan.seed, plan.cycles)].flat().map(({ inputs }) => inputs & 1n)
+    ? [...randomStimulus(inputWidth(spec), plan.seed, plan.cycles)].flat().map(({ inputs }) => inputs & 1n)
     : [];
   const found = spelt.join('').indexOf(TRIGGER);
   const wrongCycle = found < 0 ? Infinity : found + TRIGGER.length - 1;

@@ -7,6 +7,7 @@ import { textTable } from '../../../harness/common/report/table.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { inform, print } from '../../cli/terminal.js';
 import { KINDS } from './mutation/mutations.js';
@@ -37,7 +38,7 @@ async function campaign(path: string): Promise<void> {
     const name = basename(file);
     const controller = await loadController(file);
     const directed = await vectorsOf(directedStimulus(controller, SEED));
-    const random = await vectorsOf(randomStimulus(controller.spec.inputs.length, SEED, directed.length));
+    const random = await vectorsOf(randomStimulus(inputWidth(controller.spec), SEED, directed.length));
     const outcomes = tryMutants(lower(controller), [directed, random]);
     inform(`${name}: ${outcomes.length} mutants`);
     for (const { kind, description, caught, verdict, witness } of outcomes) {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
-import { wordWidth } from '../../../harness/controller/spec/ports.js';
+import { inputWidth, wordWidth } from '../../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 
 /**
@@ -15,30 +15,31 @@ export function differencesUnderIcarus(designs: { controller: Controller; verilo
   const files: Record<string, string> = {};
   const benches = designs.map(({ controller, verilog }, index) => {
     const { name, inputs, resources } = controller.spec;
+    const inputBits = inputWidth(controller.spec);
     const width = wordWidth(controller.spec);
     const reference = new Simulator(controller);
     // Seven more random bits choose the stalls and the resets.
-    const vectors = [...randomStimulus(inputs.length + 7, index, cycles)].flat();
+    const vectors = [...randomStimulus(inputBits + 7, index, cycles)].flat();
     const lines = vectors.map(({ inputs: bits }, cycle) => {
-      const dice = Number(bits >> BigInt(inputs.length));
-      const given = BigInt.asUintN(inputs.length, bits);
+      const dice = Number(bits >> BigInt(inputBits));
+      const given = BigInt.asUintN(inputBits, bits);
       const [rst, en] = [cycle === 0 || dice >> 1 === 0, dice % 8 !== 3 && dice !== 0];
       if (rst) reference.reset();
       const word = en && !rst ? reference.step(given) : 0n;
-      return `${+rst}${+en}${given.toString(2).padStart(inputs.length + 1, '0')}${word.toString(2).padStart(width, '0')}`;
+      return `${+rst}${+en}${given.toString(2).padStart(inputBits + 1, '0')}${word.toString(2).padStart(width, '0')}`;
     });
     files[`${index}.mem`] = lines.join('\n');
     const ports = [
-      ...inputs.map((input, bit) => `.${input}(given[${bit}])`),
+      ...inputs.map((input) => `.${input.name}(given[${input.offset} +: ${input.width}])`),
       ...resources.map((resource) => `.${resource.name}(actual[${resource.offset} +: ${resource.width}])`),
     ];
     return `${verilog}
       module mtrom_bench${index};
         reg clk = 0, rst, en, failed = 0;
-        reg [${inputs.length}:0] given;
+        reg [${inputBits}:0] given;
         reg [${width - 1}:0] expected;
         wire [${width - 1}:0] actual;
-        reg [${inputs.length + width + 2}:0] lines [0:${cycles - 1}];
+        reg [${inputBits + width + 2}:0] lines [0:${cycles - 1}];
         integer step;
         ${name} dut(.clk(clk), .rst(rst), .en(en), ${ports.join(', ')});
         initial begin

@@ -32,7 +32,7 @@ async function passingSeeds(verilog: string, specFile = 'w.yaml', state = 's') {
       }),
   );
   const ports = [
-    ...inputs.map((input, bit) => `.${input}(given[${bit}])`),
+    ...inputs.map((input, bit) => `.${input.name}(given[${bit}])`),
     ...resources.map((resource) => `.${resource.name}(actual[${resource.offset}])`),
   ];
   const bench = `module bench;

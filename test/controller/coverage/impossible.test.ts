@@ -4,6 +4,7 @@ import { coverageModel } from '../../../harness/controller/coverage/model.js';
 import { describePoint } from '../../../harness/controller/coverage/points.js';
 import { markingKey, Stepper } from '../../../harness/controller/graph/stepper.js';
 import { evaluate } from '../../../harness/controller/spec/condition.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { safeControllers } from '../../support/random-spec.js';
 
 const MAX_STATES = 400;
@@ -14,7 +15,7 @@ function reachedPoints({ graph, points }) {
   const [reached, all] = [new Set(), new Set(points.all)];
   const states = new Map([['', undefined]]);
   for (const previous of states.values()) {
-    for (let inputs = 0n; inputs < 2 ** graph.inputs.length; inputs++) {
+    for (let inputs = 0n; inputs < 2 ** inputWidth(graph); inputs++) {
       const marking = previous?.next ?? stepper.initial;
       const cycle = stepper.step(marking, inputs);
       for (const point of points.hitBy(cycle, previous, (when) => evaluate(when, inputs), all)) reached.add(point);

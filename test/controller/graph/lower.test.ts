@@ -9,6 +9,7 @@ import { everyCycle } from '../../../harness/controller/graph/search.js';
 import { Stepper, markingKey } from '../../../harness/controller/graph/stepper.js';
 import { machineOf } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
+import { defaultWord } from '../../../harness/controller/spec/ports.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
 import { awkwardSources, safeControllers } from '../../support/random-spec.js';
 import { spec } from '../../support/specs.js';
@@ -21,7 +22,7 @@ function difference(controller, graph = lower(controller)) {
     key: ([state, marking]) => `${machine.key(state)} / ${markingKey(marking)}`,
     step([state, marking], holds) {
       const [reference, gates] = [machine.step(state, holds), stepper.stepWith(marking, holds)];
-      return { same: reference.word === gates.word, next: [reference.next, gates.next] };
+      return { same: reference.word === (gates.word ^ defaultWord(graph)), next: [reference.next, gates.next] };
     },
   };
   const outcome = withinBudget(() => {

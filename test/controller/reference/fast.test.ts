@@ -4,6 +4,7 @@ import { elaborate, loadController } from '../../../harness/controller/check/ela
 import { FastSimulator } from '../../../harness/controller/reference/fast/simulator.js';
 import * as lowering from '../../../harness/controller/graph/lower.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { fold } from '../../../harness/vectors/signature.js';
 import { FALSE } from '../../../harness/controller/spec/condition.js';
 import { EMPTY_WORD } from '../../../harness/controller/spec/model.js';
@@ -20,7 +21,7 @@ async function expectEqualToInterpreter(controller, seed: number, cycles: number
   const indices = (rows) => rows.map(({ index }) => index).sort((a, b) => a - b);
   const [actual, expected] = [[], []];
   let signature = 0n;
-  for (const { inputs } of [...randomStimulus(controller.spec.inputs.length, seed, cycles)].flat()) {
+  for (const { inputs } of [...randomStimulus(inputWidth(controller.spec), seed, cycles)].flat()) {
     const [rows, word, cycle] = [indices(slow.rows), slow.step(inputs), fast.step()];
     signature = fold(signature, word);
     expected.push(`${inputs} ${word} ${rows} ${signature}`);

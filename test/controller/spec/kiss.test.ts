@@ -27,7 +27,7 @@ test('a BLIF file is read for its KISS block, with names, comments and continued
     `.model m\n.inputs a b\n.start_kiss\n${block}.end_kiss\n.code s 0\n.names a b\n1 1\n.end`,
     'm.blif',
   );
-  expect(spec.inputs).toEqual(['go', 'd_0_']);
+  expect(spec.inputs.map(({ name }) => name)).toEqual(['go', 'd_0_']);
   expect(waves(spec, '12')).toEqual({ out: '10' });
 });
 

@@ -10,6 +10,7 @@ import { example, scratch } from '../../support/files.js';
 
 const HEAD = 'inputs: [go, done]\nresources:\n  alu: { width: 2, ops: { add: 1, subtract: 2 } }\n  led: 1\n';
 const flow = (steps: string) => `${HEAD}flow:\n${steps.replace(/^/gm, '  ')}`;
+const wide = (steps: string) => flow(steps).replace('[go, done]', '{ go: 1, op: { width: 4, ops: { load: 9 } } }');
 
 function refusal(text: string) {
   try {
@@ -65,6 +66,24 @@ describe('a mistake is named with its file, line and cause', () => {
       '"j" is a join. Name one of its arms: j.x, j.y.',
     ],
     [`${HEAD}start: go\nstates: {}`, 'a.yaml:5: "start" does not go with "states".'],
+    [wide('- { do: {}, until: op }'), 'a.yaml:6: condition "op": op has 4 bits, so it is no condition by itself.'],
+    [wide('- { do: {}, until: "op[2:1]" }'), 'op[2:1] has 2 bits, so it is no condition by itself.'],
+    [wide('- { do: {}, until: op == 16 }'), 'a.yaml:6: 16 is too wide for op: it needs 5 bits, and op has 4.'],
+    [wide('- { do: {}, until: "op[1:0] < load" }'), 'a.yaml:6: 9 is too wide for op[1:0]'],
+    [wide('- { do: {}, until: op == laod }'), 'a.yaml:6: unknown op of op "laod". Did you mean "load"?'],
+    [wide('- { do: {}, until: op == go }'), 'op can be compared with a number or an op, and go is an input.'],
+    [wide('- { do: {}, until: op == 010 }'), 'a.yaml:6: op is 010, which may be binary or decimal.'],
+    [wide('- { do: {}, until: op > -1 }'), 'expected a number or an op, found "-".'],
+    [wide('- { do: {}, until: "op[4]" }'), 'a.yaml:6: condition "op[4]": op has no bit 4. Its highest is 3.'],
+    [wide('- { do: {}, until: "op[0:2] == 1" }'), 'a slice has its high bit first, as in op[2:0].'],
+    [wide('- { do: {}, until: "!op == 1" }'), '! binds tighter than ==. Put the comparison in brackets.'],
+    [wide('- case: op\n  of:\n    load: []\n    9: []'), 'a.yaml:8: "9" and "load" are both 9'],
+    [wide('- case: op\n  of:\n    16: []'), 'a.yaml:8: 16 is too wide for op'],
+    [wide('- { case: op == 1, of: {} }'), 'a.yaml:6: "case" takes an input or a slice of one, not "op == 1".'],
+    [wide('- { case: op, else: [] }'), 'a.yaml:6: "case" needs "of".'],
+    [wide('- { case: op, balance: true, of: { 1: [], load: [loop: [do: {}]] } }'), 'the length of "load" can vary.'],
+    ['inputs:\n  a: { width: 2, default: 1 }\nresources: { b: 1 }\nflow: []', 'a.yaml:2: unknown key "default".'],
+    ['resources:\n  a: { width: 1, default: 2 }\nflow: []', 'a.yaml:2: 2 is too wide for a'],
     [HEAD, 'a.yaml:1: a spec needs "flow" or "states".'],
     ['flow: []', 'a.yaml:1: "resources" is missing.'],
     ['# nothing\n', 'a.yaml:1: the file is empty.'],
@@ -93,6 +112,7 @@ describe('limits', () => {
     ['deep steps', nested(101), 'too many levels of nesting'],
     ['deep lists', '['.repeat(20_000) + ']'.repeat(20_000), 'too many levels of nesting'],
     ['deep brackets', flow(`- { do: {}, until: "${'('.repeat(20_000)}" }`), 'too many levels of nesting'],
+    ['a wide input', 'inputs: { a: 4096, b: 1 }\nresources: { c: 1 }\nflow: []', 'too many input bits'],
     ['a wide resource', 'resources: { a: 1000000000 }\nflow: []', 'too many output bits'],
   ])('refuse %s', ([, text, message]) => expect(refusal(text)).toContain(message));
 

@@ -1,11 +1,11 @@
 // Compiled-code simulation: a token graph, the stimulus generator and the signature as one WebAssembly loop.
 import { chunks } from '../../../common/lists.js';
 import { MemoryLayout } from '../../../common/wasm/assemble.js';
-import { add, and, apply, get, load, locals, or, repeat, set, when } from '../../../common/wasm/text.js';
+import { add, and, apply, get, load, locals, or, repeat, set, when, xor } from '../../../common/wasm/text.js';
 import { INPUTS_PER_LANE } from '../../../vectors/random.js';
-import { LANE_BITS, signatureLanes } from '../../../vectors/signature.js';
+import { laneOf, signatureLanes } from '../../../vectors/signature.js';
 import { type TokenGraph, edgesInto } from '../../graph/graph.js';
-import { wordWidth } from '../../spec/ports.js';
+import { defaultWord, inputWidth, wordWidth } from '../../spec/ports.js';
 import { draw, fold } from './soak.js';
 import { type TokenWord, WORD_BITS, isPlain, tokenCode } from './tokens.js';
 import { type Variable, Variables } from './variables.js';
@@ -40,7 +40,7 @@ export function compile(graph: TokenGraph): Compiled {
   const variables = new Variables(layout, oneFunction);
   const declare = (length: number, bits?: 64): Variable[] => Array.from({ length }, () => variables.kept(bits));
 
-  const generators = declare(Math.ceil(graph.inputs.length / INPUTS_PER_LANE), 64);
+  const generators = declare(Math.ceil(inputWidth(graph) / INPUTS_PER_LANE), 64);
   const inputs = declare(generators.length);
   const signature = declare(signatureLanes(wordWidth(graph)));
   const word = declare(signature.length);
@@ -57,8 +57,7 @@ export function compile(graph: TokenGraph): Compiled {
   function drive({ nodes, variable }: TokenWord): string[] {
     const driving = nodes.reduce((mask, node, bit) => mask | (+(node.word.value !== 0n) << bit), 0);
     const lookUps = word.flatMap((lane, index) => {
-      const shift = BigInt(index * LANE_BITS);
-      const contents = Uint32Array.from(nodes, (node) => Number(BigInt.asUintN(LANE_BITS, node.word.value >> shift)));
+      const contents = Uint32Array.from(nodes, (node) => laneOf(node.word.value, index));
       if (!contents.some(Boolean)) return [];
       const address = layout.reserve(4 * WORD_BITS);
       rom.push({ address, contents });
@@ -69,11 +68,13 @@ export function compile(graph: TokenGraph): Compiled {
     return driving ? [`${set('left', and([variable.value, driving]))}\n${when(get('left'), [eachToken])}`] : [];
   }
 
+  const defaults = defaultWord(graph);
   const cycle = [
     ...generators.map((state, lane) => draw(state, inputs[lane]!)),
     ...tokens.settle,
-    ...word.map((lane) => lane.set(0)),
+    ...word.map((lane, index) => lane.set(0)),
     ...[...tokens.flipFlops, ...tokens.gates].flatMap(drive),
+    ...word.flatMap((lane, index) => (defaults === 0n ? [] : lane.set(xor([lane.value, laneOf(defaults, index) | 0])))),
     ...signature.map((lane, index) => fold(lane, word[index]!.value)),
     ...tokens.commit,
   ];

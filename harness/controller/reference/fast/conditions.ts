@@ -1,5 +1,6 @@
 import { type WasmExpr, and, apply, or, shiftRight, xor } from '../../../common/wasm/text.js';
 import { INPUTS_PER_LANE } from '../../../vectors/random.js';
+import { bitBlast } from '../../spec/comparison.js';
 import type { Condition } from '../../spec/condition.js';
 
 // A flag is a word of which only bit 0 counts. Leaving the other bits undefined saves a mask at every step.
@@ -13,6 +14,8 @@ export function flagOf(condition: Condition, lanes: readonly WasmExpr[]): WasmEx
       return condition.value ? -1 : 0;
     case 'input':
       return shiftRight(lanes[Math.floor(condition.index / INPUTS_PER_LANE)]!, condition.index % INPUTS_PER_LANE);
+    case 'compare':
+      return flagOf(bitBlast(condition), lanes);
     case 'not':
       return invert(flagOf(condition.operand, lanes));
     case 'or':

@@ -5,6 +5,7 @@ import { LANE_BITS, fold } from '../../../vectors/signature.js';
 import { isFlipFlop } from '../../graph/graph.js';
 import { lower } from '../../graph/lower.js';
 import type { Controller } from '../../spec/model.js';
+import { inputWidth } from '../../spec/ports.js';
 import { Simulator } from '../simulator.js';
 import { type Compiled, compile } from './compile.js';
 import type { Variable } from './variables.js';
@@ -26,7 +27,7 @@ export class FastSimulator implements SoakReference {
   static async compile(controller: Controller, seed: number): Promise<FastSimulator> {
     const compiled = compile(lower(controller));
     const code: Code = await assemble(compiled.functions, compiled.layout);
-    const simulator = new FastSimulator(compiled, code, controller.spec.inputs.length, seed);
+    const simulator = new FastSimulator(compiled, code, inputWidth(controller.spec), seed);
     simulator.crossCheck(controller, seed);
     return simulator;
   }
@@ -92,8 +93,8 @@ export class FastSimulator implements SoakReference {
     const interpreter = new Simulator(controller);
     let [signature, tokenMoves] = [0n, 0];
     // Long enough for a token to go through every row of a sequence, unless there are very many tokens.
-    const { inputs: names, rows } = controller.spec;
-    for (const { inputs } of [...randomStimulus(names.length, seed, CHECKED_CYCLES + rows.length)].flat()) {
+    const { spec } = controller;
+    for (const { inputs } of [...randomStimulus(inputWidth(spec), seed, CHECKED_CYCLES + spec.rows.length)].flat()) {
       if ((tokenMoves += interpreter.rows.length) > MAX_CHECKED_MOVES) break;
       signature = fold(signature, interpreter.step(inputs));
       this.advance(1);

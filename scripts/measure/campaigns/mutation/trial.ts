@@ -6,6 +6,7 @@ import type { Node, TokenGraph } from '../../../../harness/controller/graph/grap
 import { everyCycle, type StateSpace } from '../../../../harness/controller/graph/search.js';
 import { markingKey, Stepper, type Cycle, type Marking } from '../../../../harness/controller/graph/stepper.js';
 import { input } from '../../../../harness/controller/spec/condition.js';
+import { inputWidth } from '../../../../harness/controller/spec/ports.js';
 import { bitOf } from '../../../../harness/vectors/ports.js';
 import type { Stimulus, Vector } from '../../../../harness/vectors/vector.js';
 import { mutationsOf, type Mutation } from './mutations.js';
@@ -52,7 +53,7 @@ export function tryMutants(graph: TokenGraph, stimuli: readonly (readonly Vector
     const caught = goldenRuns.map((golden) => isCaught(mutant, golden, needs && graph.nodes[needs.id]));
     const decided = caught.includes(true)
       ? { verdict: 'different' as const }
-      : decide(good, mutant, guards, graph.inputs.length);
+      : decide(good, mutant, guards, inputWidth(graph));
     Object.assign(node, original);
     return { kind, description, caught, ...decided };
   });
@@ -75,7 +76,8 @@ function clockEdge({ stepper, deaf }: Design, before: Marking, next: Marking, co
 /** Walks all the states that the graph and its mutant can reach together, until their control words differ. */
 function decide(good: Design, mutant: Design, guards: Guards, width: number): Pick<Outcome, 'verdict' | 'witness'> {
   // The controls are two more inputs. They can only bring out a fault that is in them.
-  const [reset, stall] = [input('reset', width), input('stall', width + 1)];
+  const controlPort = { name: 'controls', width: 2, offset: width, ops: new Map() };
+  const [reset, stall] = [input(controlPort, 0), input(controlPort, 1)];
   const product: StateSpace<readonly [Marking, Marking], { differs: boolean }> = {
     initial: [good.stepper.initial, mutant.stepper.initial],
     key: (pair) => pair.map(markingKey).join('|'),
