@@ -46,8 +46,10 @@ export type SpecDefinition<Of extends Resources = Resources> = {
 } & Behaviour<NoInfer<Of>>;
 
 /** Has the compiler check the names of resources and ops, and checks the rest at once. */
-export function defineSpec<const Of extends Resources>(definition: SpecDefinition<Of>): SpecDefinition {
-  const untyped = definition as SpecDefinition;
+export function defineSpec<const Of extends Resources, Inputs extends SpecDefinition['inputs'] = string[]>(
+  definition: SpecDefinition<Of> & { inputs?: Inputs },
+): SpecDefinition & { inputs?: Inputs } {
+  const untyped = definition as SpecDefinition & { inputs?: Inputs };
   readDefinition(untyped);
   return untyped;
 }

@@ -33,7 +33,7 @@ export function checkPortsFit(ports: Ports): void {
   const { inputBits, outputBits } = cycleBits(ports);
   if (inputBits <= MAX_INPUTS && outputBits <= MAX_OUTPUTS) return;
   throw new InputError(
-    `${ports.name} has ${widthOf(ports.inputs)} inputs and ${outputBits} output bits, ` +
+    `${ports.name} has ${widthOf(ports.inputs)} input bits and ${outputBits} output bits, ` +
       `and the link to a board carries at most ${MAX_INPUTS} and ${MAX_OUTPUTS}.`,
   );
 }
@@ -100,7 +100,9 @@ export function linkShell(shell: Module, dut: Module, target: ShellTarget, build
   const idRom = (buildId << ID_ADDRESS) | (buildId >> (64n - ID_ADDRESS));
   builder.connect(outer('id_bit'), [bitRom(builder, outer('id_address'), idRom)]);
 
-  const held = target.board.pins.flatMap(({ port, held }) => (held === undefined ? [] : [[port, [`${held}`]] as const]));
+  const held = target.board.pins.flatMap(({ port, held }) =>
+    held === undefined ? [] : [[port, [`${held}`]] as const],
+  );
   const inputs = { ...(pin !== undefined && { clk: [pin] }), rx: outer('rx') };
   return builder.finish(inputs, { tx: outer('tx'), ...Object.fromEntries(held) });
 }

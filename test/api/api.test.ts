@@ -24,6 +24,26 @@ test('a definition is checked, simulated and generated as a file is', async () =
   expect(await api.generate(blink)).toContain('module blink (');
 });
 
+test('a definition may have wide inputs, a case and a default', async () => {
+  const decoder = api.defineSpec({
+    name: 'decoder',
+    inputs: { op: { width: 6, ops: { load: 35 } }, address: 40 },
+    resources: { select_n: { width: 1, default: 1 } },
+    flow: [{ case: 'op', of: { load: [{ do: { select_n: 0 }, until: 'address > 0xffffffff' }] } }],
+  });
+  const vectors = [1n, 2n ** 32n - 1n, 2n ** 32n, 0n].map((address) => ({ op: 35, address }));
+  expect((await api.sim(decoder, vectors)).map(({ select_n }) => select_n)).toEqual([1n, 0n, 0n, 1n]);
+});
+
+test('run refuses more inputs than the link carries before it starts a tool', async () => {
+  const progress: string[] = [];
+  const wide = { ...blink, inputs: { go: 1, data: 4095 } };
+  await expect(api.run(wide, { arch: 'auto', onProgress: (line) => progress.push(line) })).rejects.toThrow(
+    'blink has 4096 input bits and 2 output bits, and the link to a board carries at most 950 and 2016.',
+  );
+  expect(progress).toEqual([]);
+});
+
 test('a mistake in a definition or in its vectors is named by its path', async () => {
   expect(() => api.defineSpec({ ...blink, flow: [{ do: { led: 'gren' } }] })).toThrow(
     'blink.flow[0].do.led: unknown op of led "gren". Did you mean "green"?',

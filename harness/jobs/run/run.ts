@@ -5,7 +5,9 @@ import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
 import { allOrNone } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
+import { portsOf } from '../../controller/spec/ports.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
+import { checkPortsFit } from '../../fpga/shell.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
@@ -28,6 +30,7 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
   const { port, signal } = options;
   let plan = planOf(options);
   checkRigOptions(options);
+  if (typeof subject !== 'string') checkPortsFit(portsOf(subject.spec));
   // The vectors can be checked only once the ports are known, and finding those may take a while.
   if (plan.kind === 'vectors' && !existsSync(vectorFilePath(plan.file))) await readText(vectorFilePath(plan.file));
   const referenceFor = await chooseReference(subject, options);

@@ -3,6 +3,7 @@ import { writeOutput } from '../../../harness/common/text/write.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { formatDot } from '../../../harness/controller/coverage/dot.js';
+import { lower } from '../../../harness/controller/graph/lower.js';
 import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
@@ -21,14 +22,13 @@ export function define(command: Command): void {
 
 async function run(file: string, flags: StimulusFlags & { output?: string }): Promise<void> {
   const controller = await loadController(file, { onProgress: inform });
-  const coverage = new Coverage(controller);
-  const stimulated = flags.vectors !== undefined || flags.cycles !== undefined;
-  if (stimulated) {
+  const coverage = flags.vectors === undefined && flags.cycles === undefined ? undefined : new Coverage(controller);
+  if (coverage) {
     for await (const vectors of await stimulusFor(controller, flags))
       for (const vector of vectors) coverage.observe(vector);
     inform(formatCoverage(coverage.report()));
   }
-  const picture = formatDot(coverage.graph, stimulated ? coverage.uncovered : undefined);
+  const picture = formatDot(coverage?.graph ?? lower(controller), coverage?.uncovered);
   await (flags.output === undefined
     ? print(picture)
     : writeOutput(flags.output, picture, [file, flags.vectors && vectorFilePath(flags.vectors)]));

@@ -6,7 +6,7 @@ const kiss = (lines: string) => parseSpec(`.i 2\n.o 2\n${lines}`, 'machine.txt')
 
 test('inputs and outputs count from the left, and an output is driven in the cycle of its inputs', () => {
   const spec = kiss('10 0 1 10\n01 1 0 -1');
-  expect(spec).toMatchObject({ name: 'machine', inputs: ['i0', 'i1'] });
+  expect(spec).toMatchObject({ name: 'machine', inputs: [{ name: 'i0' }, { name: 'i1' }] });
   // Where no line matches, the machine stays and drives 0.
   expect(waves(spec, '2131022')).toEqual({ o0: '0100000', o1: '0000010' });
 });

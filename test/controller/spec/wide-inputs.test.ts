@@ -5,7 +5,9 @@ import { check } from '../../../harness/controller/check/check.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
+import { formatDot } from '../../../harness/controller/coverage/dot.js';
 import { Guards } from '../../../harness/controller/graph/bdd.js';
+import { lower } from '../../../harness/controller/graph/lower.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { evaluate } from '../../../harness/controller/spec/condition.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
@@ -109,4 +111,10 @@ test.for(['multi', 'single', 'fsms'])('%s writes comparisons as they stand, with
   expect(verilog).toMatch(/op [=!]= OP_LOAD/);
   expect(verilog).toMatch(/x\[31:4\] (<|>=) 28'd1000/);
   expect(verilog).not.toMatch(/(op|x)\[\d+\]/);
+});
+
+test('the picture has comparisons and values as the spec writes them, whatever the default', () => {
+  const resources = 'a: { width: 3, ops: { add: 2, nop: 5 }, default: nop }';
+  const dot = formatDot(lower(elaborate(specOf(OP, 'flow: [{ do: { a: add }, until: op >= store }]', resources))));
+  for (const label of ['row1\\na = add', 'op >= store', 'op < store']) expect(dot).toContain(`label="${label}"`);
 });

@@ -6,6 +6,7 @@ import { Rng } from '../../../harness/common/rng.js';
 import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
 import { AigSimulator } from '../../../harness/fpga/formal/aig-simulator.js';
 import { Aig } from '../../../harness/fpga/formal/aig.js';
@@ -39,7 +40,7 @@ function simulate(add, width: number, cycles) {
 }
 
 function expectSameAsReference(controller, graph = lower(controller)) {
-  const width = controller.spec.inputs.length;
+  const width = inputWidth(controller.spec);
   const [cycles, reference] = [randomCycles(300, width), new Simulator(controller)];
   expect(simulate((aig, drive) => graphAig(aig, graph, drive), width, cycles)).toEqual(
     cycles.map(({ inputs, rst, en }) => reference.step(inputs, rst, en)),
