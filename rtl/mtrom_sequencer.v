@@ -185,7 +185,7 @@ module mtrom_sequencer #(
     // The generator runs a cycle ahead of the DUT, from the reset on.
     drawing          <= state == RESTART || (state == RUN && !holding);
     sampling         <= state == APPLY || state == RUN;
-    restarting       <= state == RESTART || state == APPLY;
+    restarting       <= state == RESTART || state == APPLY || (state == DECODE && holding);
     unloading        <= state == UNLOAD;
     putting          <= state == IDENTIFY || state == UNLOAD || state == PAD;
     dut_clear        <= state == BLANK && clearing;

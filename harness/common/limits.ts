@@ -2,10 +2,12 @@ import { InputError, type Position } from './errors.js';
 
 /** Far above real use. They bound the time and memory that a small file can ask for. */
 export const LIMITS = {
-  /** Once `repeat`, `cycles` and `balance` are written out. */
+  /** Once the short `repeat`, `cycles` and `balance` are written out. */
   rows: 100_000,
   steps: 400_000,
   gates: 1_000_000,
+  /** Of one `repeat`, `cycles` or `dii` that is a counter. */
+  repetitions: 2 ** 32,
   'input bits': 4096,
   'output bits': 4096,
   /** Of steps in steps, of brackets in a condition, and of joins that feed joins. */

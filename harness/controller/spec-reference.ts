@@ -1,6 +1,6 @@
 import type { Reference } from '../vectors/reference.js';
 import { Coverage } from './coverage/coverage.js';
-import { directedStimulus } from './coverage/directed.js';
+import { directedWithHolds } from './coverage/directed.js';
 import { Simulator } from './reference/simulator.js';
 import type { Controller } from './spec/model.js';
 import { portsOf } from './spec/ports.js';
@@ -22,7 +22,8 @@ export function specReference(controller: Controller, { anyModule = false } = {}
       const { rows } = simulator;
       return { rows, outputs: simulator.step(inputs, rst, en), mask: anyModule && (rst || !en) ? 0n : undefined };
     },
-    defaultStimulus: (seed) => directedStimulus(controller, seed),
+    hold: (inputs, cycles) => simulator.hold(inputs, cycles),
+    defaultStimulus: (seed) => directedWithHolds(controller, seed),
     coverage: () => new Coverage(controller),
     // The compiled simulator sees no hazard. It is loaded late, since it brings the WebAssembly assembler with it.
     fastSoak: proven

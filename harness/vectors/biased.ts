@@ -3,7 +3,7 @@
 
 import { Rng } from '../common/rng.js';
 import type { Port, Ports } from './ports.js';
-import type { Vector } from './vector.js';
+import { batches, type Vector } from './vector.js';
 
 export interface BiasedOptions {
   /** Whether `rst` is ever high. */
@@ -15,7 +15,6 @@ export interface BiasedOptions {
 /** Gives a port's next value, from the latest values of all ports. */
 type Distribution = (latest: readonly bigint[]) => bigint;
 
-const BATCH = 4096;
 const PHASE_CYCLES = [8, 16, 16, 32, 32, 32, 64, 64, 128, 320];
 /** The probability of a 1 in each bit. */
 const WEIGHTS = [1 / 32, 1 / 2, 31 / 32];
@@ -51,17 +50,7 @@ export function biasedStimulus(
       }
     }
   }
-  return {
-    *[Symbol.iterator]() {
-      let batch: Vector[] = [];
-      for (const vector of vectors()) {
-        if (batch.push(vector) < BATCH) continue;
-        yield batch;
-        batch = [];
-      }
-      if (batch.length > 0) yield batch;
-    },
-  };
+  return { [Symbol.iterator]: () => batches(vectors()) };
 }
 
 /** A distribution for each port. One phase in four gives all bits one weight, as a wide AND or NOR needs. */

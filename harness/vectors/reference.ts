@@ -27,7 +27,9 @@ export interface Reference {
   reset(): void;
   /** Gives this cycle's outputs, and takes the clock edge. */
   step(vector: Omit<Vector, 'first'>): Prediction;
-  /** The stimulus to use where none is given. */
+  /** A quicker way than `step` through so many cycles with the same inputs. */
+  hold?(inputs: bigint, cycles: number): readonly Prediction[];
+  /** The stimulus to use where none is given. Only this has vectors with a `hold`. */
   defaultStimulus(seed: number): Stimulus;
   coverage?(): CoverageCollector;
   /** A quicker way through a soak than `step`. */
@@ -35,7 +37,9 @@ export interface Reference {
 }
 
 export interface CoverageCollector {
+  /** One cycle. A vector's `hold` is told apart, once the board has got it right. */
   observe(vector: Vector): void;
+  hold(inputs: bigint, cycles: number): void;
   report(): CoverageReport;
 }
 

@@ -31,6 +31,24 @@ export function fold(signature: bigint, word: bigint): bigint {
   return laneWise(signature, word, (lane, bits) => stir(lane) + bits);
 }
 
+/** The signature of some cycles, from 0. It is quick where the same objects come again and again. */
+export function signatureOf(cycles: readonly { readonly outputs: bigint }[], wordWidth: number): bigint {
+  let signature = 0n;
+  for (let lane = 0; lane < signatureLanes(wordWidth); lane++) {
+    const known = new Map<object, number>();
+    let [state, bits, previous]: [number, number, object?] = [0, 0];
+    for (const cycle of cycles) {
+      if (cycle !== previous) {
+        if (!known.has(cycle)) known.set(cycle, laneOf(cycle.outputs, lane) | 0);
+        [bits, previous] = [known.get(cycle) as number, cycle];
+      }
+      state = (stir(state) + bits) | 0;
+    }
+    signature |= BigInt(state >>> 0) << BigInt(lane * LANE_BITS);
+  }
+  return signature;
+}
+
 /** The word that takes the signature from `before` to `after`. */
 export function unfold(before: bigint, after: bigint): bigint {
   return laneWise(before, after, (earlier, later) => later - stir(earlier));

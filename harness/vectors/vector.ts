@@ -20,6 +20,8 @@ export interface Vector {
   readonly rst?: boolean;
   readonly en?: boolean;
   readonly expected?: Expectation;
+  /** So many more cycles follow with these inputs, `rst` low and `en` high. A board runs them at its clock. */
+  readonly hold?: number;
 }
 
 /** A file that was read only in part cannot show a design to be wrong. */
@@ -32,3 +34,35 @@ export function refuseIfPartlyRead({ skipped, at }: Expectation, difference: str
 
 /** Vectors in batches, so that a long file is streamed without a promise for each line. */
 export type Stimulus = AsyncIterable<readonly Vector[]> | Iterable<readonly Vector[]>;
+
+const BATCH = 4096;
+
+export function* batches(vectors: Iterable<Vector>): Generator<Vector[]> {
+  let batch: Vector[] = [];
+  for (const vector of vectors) {
+    if (batch.push(vector) < BATCH) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** The same cycles in vectors of at most `maxCycles` each. With 1, none has a `hold`. */
+export function* splitHolds(vectors: Iterable<Vector>, maxCycles = 1): Generator<Vector> {
+  for (const vector of vectors) {
+    const { inputs, rst, en, hold = 0 } = vector;
+    if (hold < maxCycles) {
+      yield vector;
+      continue;
+    }
+    const later = {
+      first: false,
+      inputs,
+      ...(rst !== undefined && { rst: false }),
+      ...(en !== undefined && { en: true }),
+    };
+    for (let done = 0; done <= hold; done += maxCycles) {
+      yield { ...(done === 0 ? vector : later), hold: Math.min(maxCycles - 1, hold - done) || undefined };
+    }
+  }
+}

@@ -14,6 +14,8 @@ export interface Checkpoint {
   readonly signature: bigint;
 }
 
+export const signatureBits = ({ outputs }: Ports): number => LANE_BITS * signatureLanes(widthOf(outputs));
+
 /** Every `stride`th cycle count after `from`, and `to`. */
 export function* strides(from: number, to: number, stride = BLOCK_CYCLES): Generator<number> {
   for (let cycles = from; cycles < to; cycles += stride) yield Math.min(cycles + stride, to);
@@ -26,7 +28,7 @@ export async function* soakBoard(
   seed: number,
   stops: Iterable<number>,
 ): AsyncGenerator<Checkpoint> {
-  const bits = LANE_BITS * signatureLanes(widthOf(ports.outputs));
+  const bits = signatureBits(ports);
 
   function* requests(): Generator<Request & { readonly cycles?: number }> {
     for (const [lane, key] of laneKeys(widthOf(ports.inputs), seed).entries()) {

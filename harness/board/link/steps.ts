@@ -4,22 +4,36 @@ import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { bytesFor, packFields, unpackFields } from './bits.js';
 import type { Link } from './link.js';
 import { Command, type Request } from './protocol.js';
+import { signatureBits } from './soak.js';
 
 export interface SteppedCycles {
   readonly vectors: readonly Vector[];
   /** The output word that the board returned for each vector. */
   readonly words: readonly bigint[];
+  /** In place of vectors: the cycles of the last one's `hold`, and their signature. */
+  readonly held?: Held & { readonly signature: bigint };
 }
 
-/** Steps the DUT on the board by one cycle for each vector. */
+interface Held {
+  readonly inputs: bigint;
+  readonly cycles: number;
+}
+
+/** Steps the DUT on the board by one cycle for each vector. No `hold` may be longer than `MAX_COUNT`. */
 export async function* stepBoard(link: Link, ports: Ports, stimulus: Stimulus): AsyncGenerator<SteppedCycles> {
   const { outputBits } = cycleBits(ports);
-  for await (const [{ vectors }, payload] of link.exchange(stepRequests(link, ports, stimulus))) {
+  for await (const [{ vectors, held }, payload] of link.exchange(stepRequests(link, ports, stimulus))) {
     if (vectors) yield { vectors, words: unpackFields(payload, outputBits, vectors.length) };
+    if (held)
+      yield {
+        vectors: [],
+        words: [],
+        held: { ...held, signature: unpackFields(payload, signatureBits(ports), 1)[0]! },
+      };
   }
 }
 
-type StepRequest = Request & { readonly vectors?: readonly Vector[] };
+type StepRequest = Request & { readonly vectors?: readonly Vector[]; readonly held?: Held };
 
 const isControlled = ({ rst, en }: Vector): boolean => rst === true || en === false;
 
@@ -56,20 +70,25 @@ export async function* stepRequests(
     count * outputBits <= 8 * link.payloadBytes;
 
   let started = resume;
-  let held: Vector[] = [];
+  let pending: Vector[] = [];
   let controlled = false;
   for await (const batch of stimulus) {
     for (const vector of batch) {
-      if (held.length > 0 && (vector.first || !fits(held.length + 1, controlled || isControlled(vector)))) {
-        yield stepRequest(ports, held);
-        [held, controlled] = [[], false];
+      if (pending.length > 0 && (vector.first || !fits(pending.length + 1, controlled || isControlled(vector)))) {
+        yield stepRequest(ports, pending);
+        [pending, controlled] = [[], false];
       }
       if (!started) yield { command: Command.clear };
       if ((vector.first || !started) && !vector.powerOn) yield { command: Command.reset };
       started = true;
       controlled ||= isControlled(vector);
-      held.push(vector);
+      pending.push(vector);
+      if (!vector.hold) continue;
+      yield stepRequest(ports, pending);
+      [pending, controlled] = [[], false];
+      const held = { inputs: vector.inputs, cycles: vector.hold };
+      yield { command: Command.hold, count: held.cycles, replyBytes: bytesFor(signatureBits(ports)), held };
     }
   }
-  if (held.length > 0) yield stepRequest(ports, held);
+  if (pending.length > 0) yield stepRequest(ports, pending);
 }

@@ -1,11 +1,13 @@
 // State minimisation by partition refinement: Moore's algorithm with a worklist.
 import { groupBy, groups } from '../../common/lists.js';
+import { controlsOf } from './counters.js';
 import { maskOfPart, type Part } from './partition.js';
 import { effectOf, guardOfAny, mergeBranches, type TableBranch, type TableState, type StateTable } from './table.js';
 
-/** The machine with the fewest states that drives the resources of `part` as the table does. */
+/** The machine with the fewest states that drives the resources of `part`, and the counters, as the table does. */
 export function minimise(table: StateTable, part: Part): StateTable {
-  const mask = maskOfPart(part);
+  const resources = [...part, ...table.counters.flatMap(controlsOf)];
+  const mask = maskOfPart(resources);
   const { guards } = table;
   const renumbered = (state: TableState, numberOf: (to: number) => number): TableBranch[] =>
     state.branches.map((branch) => ({ ...branch, word: branch.word & mask, to: numberOf(branch.to) }));
@@ -22,7 +24,7 @@ export function minimise(table: StateTable, part: Part): StateTable {
     const branches = renumbered(state, (to) => numbers.get(classes[to]) as number);
     return { ...state, branches: mergeBranches(guards, branches) };
   });
-  return { ...table, resources: part, states };
+  return { ...table, resources, states };
 }
 
 /**

@@ -5,6 +5,7 @@ import { namesFor, type ControllerModule } from '../verilog/module.js';
 import { OpNames } from '../verilog/op-names.js';
 import { atDefaults, block, merged, stateCase, stateName, stateRegister } from '../verilog/state-machine.js';
 import { bitsFor, clocked, section, type FreshName } from '../verilog/syntax.js';
+import { withCounters } from './counters.js';
 import { microcodeBody, microprogramOf, belongsInBlockRam } from './microcode.js';
 import { describeState, isMoore, type TableBranch, type TableState, type StateTable } from './table.js';
 
@@ -17,7 +18,7 @@ export function singleModule(table: StateTable, whole: SpecPorts): ControllerMod
   const fresh = namesFor(whole);
   const inRam = program && belongsInBlockRam(table, program);
   const body = inRam ? microcodeBody(table, program, fresh) : logicBody(table, fresh);
-  return { resources: table.resources, body, rows: table.states.length };
+  return withCounters({ resources: table.resources, body, rows: table.states.length }, table.counters);
 }
 
 function logicBody({ states, resources }: StateTable, fresh: FreshName): string[] {

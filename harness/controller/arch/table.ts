@@ -10,6 +10,7 @@ import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
 import type { SpecPorts } from '../spec/ports.js';
 import { signalName } from '../verilog/gates.js';
 import { MAX_STATES } from './cost-model.js';
+import { withCountersOutside, type OutsideCounter } from './counters.js';
 import { simplified } from './cubes.js';
 
 /** A transition: under `when`, whose BDD is `guard`, the state drives `word` and goes to state `to`. */
@@ -31,12 +32,25 @@ export interface TableState {
 export interface StateTable extends SpecPorts {
   readonly states: readonly TableState[];
   readonly guards: Guards;
+  /** Their ports are among its inputs and resources. */
+  readonly counters: readonly OutsideCounter[];
 }
 
 const MAX_BRANCHES = 100_000;
 
 /** Throws a DesignError if the machine is too large. */
-export function tableOf(graph: TokenGraph, file: string): StateTable {
+export function tableOf(whole: TokenGraph, file: string): StateTable {
+  const { graph, counters } = withCountersOutside(whole);
+  try {
+    return { ...subsetsOf(graph, file), counters };
+  } catch (error) {
+    if (counters.length === 0 || !(error instanceof DesignError)) throw error;
+    // To the table a wait may end at any time. Threads that in truth keep in step can have fewer states with the counts.
+    return { ...subsetsOf(whole, file), counters: [] };
+  }
+}
+
+function subsetsOf(graph: TokenGraph, file: string): Omit<StateTable, 'counters'> {
   const refuse = (why: string): never => {
     throw new DesignError(`as one state machine it has ${why}. Use another --arch.`, { file });
   };

@@ -7,7 +7,7 @@ import { Unsupported, type HazardKind } from '../reference/hazard.js';
 import { describeHazard } from '../reference/simulator.js';
 import { diiOf, type Controller, type Row, type Spec } from '../spec/model.js';
 import { findDeadlock, type Deadlock } from './deadlock.js';
-import { neverActive } from './explore.js';
+import { neverActive, type Witness } from './explore.js';
 import { pairAnalysis } from './pairs.js';
 import { remedyFor } from './remedy.js';
 import { schedule } from './schedule.js';
@@ -21,7 +21,7 @@ export interface HazardReport {
   readonly message: string;
   readonly remedy: string;
   /** The inputs of each cycle from reset, up to and including `cycle`. */
-  readonly witness: readonly bigint[];
+  readonly witness: Witness;
 }
 
 export interface Check {

@@ -1,5 +1,6 @@
 // Chooses each `dii: auto` and each implicit join by generate and test: greedily for each step in isolation, and then
 // with backtracking against the whole controller.
+import { LIMITS } from '../../common/limits.js';
 import type { Budget } from '../graph/budget.js';
 import { Unsupported, type Hazard } from '../reference/hazard.js';
 import { durationOf } from '../spec/duration.js';
@@ -191,7 +192,7 @@ function alternatives(present: Scheduled, fixed: Schedule, budget: Budget): Alte
   const { spec, schedule, verdict } = present;
   if (typeof verdict !== 'object') return [];
   const above = (from: number, to: number): number[] =>
-    Array.from({ length: to - from }, (_, index) => from + 1 + index);
+    Array.from({ length: Math.min(to, LIMITS.rows) - from }, (_, index) => from + 1 + index);
   const involved = openSteps(spec).filter((step) => involves(verdict.hazard, step));
   return involved.reverse().flatMap((step): Alternative[] => {
     if (step.kind === 'pipeline') {

@@ -3,7 +3,8 @@ import { FALSE } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
 import { diiOf } from '../spec/model.js';
 import type { Controller, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
-import { allSteps, partsOf } from '../spec/walk.js';
+import { allSteps, hasCountedRepeat, partsOf } from '../spec/walk.js';
+import { mayClaimTogether } from './time-windows.js';
 
 export function isStructurallySafe({ spec, schedule }: Controller): boolean {
   if (spec.form !== 'flow') return spec.form === 'table';
@@ -32,7 +33,10 @@ function overlaps(pipeline: Pipeline, schedule: Schedule): boolean {
 
 /** Whether two tokens that this step starts could conflict, collide or overrun a join. */
 export function canInterfere(step: Par | Pipeline, schedule: Schedule): boolean {
-  if (step.kind === 'par') return shareResources(step.branches);
+  if (step.kind === 'par') {
+    // Pair analysis is exact about time, except across a counter.
+    return shareResources(step.branches) && (!hasCountedRepeat([step]) || mayClaimTogether(step, schedule));
+  }
   if (!overlaps(step, schedule)) return false;
   const inside = allSteps(step.body).filter(({ kind }) => kind !== 'repeat');
   return inside.some(({ kind }) => kind !== 'do') || shareResources(inside.map((row) => [row]));

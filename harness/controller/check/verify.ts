@@ -11,7 +11,14 @@ import { randomSimulation } from './random-simulation.js';
 import { isStructurallySafe } from './structural.js';
 
 /** The budget of each stage. A step is about one move of a token or of a pair. */
-export const STEPS = { shortSearch: 10_000, pairs: 4_000_000, guided: 100_000, search: 1_500_000, random: 2_000_000 };
+export const STEPS = {
+  shortSearch: 10_000,
+  waits: 300_000,
+  pairs: 4_000_000,
+  guided: 100_000,
+  search: 1_500_000,
+  random: 2_000_000,
+};
 /** After this many, a candidate is simulated only if it is the first of its region. */
 const MAX_GUIDED_SIMULATIONS = 6;
 
@@ -20,6 +27,7 @@ export function verify(controller: Controller, budget: Budget): Safety {
   const stages = [
     () => (isStructurallySafe(controller) ? 'safe' : 'unproven'),
     () => explore(controller, budget.part(STEPS.shortSearch)),
+    () => explore(controller, budget.part(STEPS.waits), 'steady'),
     () => resolveCandidates(controller, budget),
     () => explore(controller, budget.part(STEPS.search)),
     () => randomSimulation(controller, budget.part(STEPS.random)),

@@ -1,7 +1,8 @@
 import type { CoverageReport, Tally } from '../../vectors/coverage-report.js';
 import type { Vector } from '../../vectors/vector.js';
 import { edgesInto, isGate, type TokenGraph } from '../graph/graph.js';
-import { Stepper, type Cycle, type Marking } from '../graph/stepper.js';
+import { markingCounters, Stepper, type Cycle, type Marking } from '../graph/stepper.js';
+import { accelerated } from '../reference/acceleration.js';
 import { evaluate, supportOf } from '../spec/condition.js';
 import type { Controller } from '../spec/model.js';
 import { coverageModel, type CoverageModel } from './model.js';
@@ -67,6 +68,27 @@ export class Coverage {
     else {
       this.stallLength++;
       for (const point of this.pointsHere('stalls')) if (point.wouldMove(inputs)) this.heldBack.add(point);
+    }
+  }
+
+  /** The periods that are skipped repeat one that was seen, so they hit nothing new. They do lengthen waits. */
+  hold(inputs: bigint, cycles: number): void {
+    if (this.open.size === 0) return;
+    const start = this.clock;
+    const step = (): Marking => {
+      this.advance(inputs);
+      return this.present.marking;
+    };
+    for (const { state, cycle, period } of accelerated(
+      markingCounters(this.graph),
+      this.present.marking,
+      step,
+      cycles,
+    )) {
+      if (period === undefined) continue;
+      const skipped = start + cycle - this.clock;
+      for (const [wait, at] of this.enteredAt) if (at > this.clock - period) this.enteredAt.set(wait, at + skipped);
+      [this.present, this.clock] = [this.stateOf(state, this.present.previous), start + cycle];
     }
   }
 

@@ -1,13 +1,14 @@
 import { biasedStimulus } from '../../vectors/biased.js';
 import { randomStimulus } from '../../vectors/random.js';
-import type { Vector } from '../../vectors/vector.js';
+import { batches, splitHolds, type Vector } from '../../vectors/vector.js';
 import { Budget, withinBudget } from '../graph/budget.js';
-import type { TokenGraph } from '../graph/graph.js';
+import { isLoopCounter, type TokenGraph } from '../graph/graph.js';
 import { Moves } from '../graph/moves.js';
 import { Pilot } from '../graph/pilot.js';
 import type { Controller } from '../spec/model.js';
 import { inputWidth, portsOf } from '../spec/ports.js';
 import { Driver, RUN_OUT, type Steering } from './driver.js';
+import { WaitCrosser, type Run } from './holds.js';
 import { coverageModel, type CoverageModel } from './model.js';
 import { isCyclePoint, type CyclePoint } from './points.js';
 import { prefixesOf } from './prefixes.js';
@@ -18,12 +19,12 @@ import { Tour, type Goal } from './tour.js';
 import { conditionTargets, uniqueTruePoints } from './unique-points.js';
 import { withoutCountedEdges } from './waits.js';
 
-type Run = readonly bigint[];
-
 /** A part of the stimulus after the tour. It stops at `cycles`, or when its steps are spent. */
 interface Phase {
   readonly cycles: number;
   readonly graph?: TokenGraph;
+  /** Where no cover point depends on it: how many cycles it may hold. */
+  readonly held?: number;
   write(driver: Driver): void;
 }
 
@@ -31,6 +32,8 @@ interface Phase {
 const TOUR_STEPS = 1_000_000;
 const MIN_PHASE_STEPS = 100_000;
 const STEPS_PER_CYCLE = 12;
+/** About so many held cycles take a board as long as one that is streamed. */
+const HELD_PER_CYCLE = 20;
 const TOUR_CYCLES = 150_000;
 /** A trace that the search finds starts from reset, so many of them make a long run. */
 const MAX_SEARCHED_TRACES = 32;
@@ -39,24 +42,39 @@ const SPARSE_PASSES = 8;
 const UNIFORM_CYCLES = 1000;
 const BIASED_CYCLES = 3000;
 
-/** The default stimulus: a transition tour, directed sequences, and random runs. Every vector has `rst` and `en`. */
+/** The default stimulus, with a vector for every cycle. */
 export function directedStimulus(controller: Controller, seed: number): Iterable<Vector[]> {
+  const parts = directedWithHolds(controller, seed);
+  return { [Symbol.iterator]: () => batches(splitHolds(parts.flat())) };
+}
+
+/** A transition tour, directed sequences, and random runs. Every vector has `rst` and `en`. */
+export function directedWithHolds(controller: Controller, seed: number): Vector[][] {
   const { spec } = controller;
   const model = coverageModel(controller);
   const { graph } = model;
   const runOut = [...randomStimulus(inputWidth(spec), seed + 1, RUN_OUT)].flat().map(({ inputs }) => inputs);
   const vectorOf = (inputs: bigint, first = false): Vector => ({ first, inputs, rst: false, en: true });
-  const vectorsOf = (run: Run): Vector[] => run.map((inputs, cycle) => vectorOf(inputs, cycle === 0));
+  const vectorsOf = (run: Run): Vector[] =>
+    run.map((inputs, cycle) =>
+      typeof inputs === 'bigint'
+        ? vectorOf(inputs, cycle === 0)
+        : { ...vectorOf(inputs.inputs, cycle === 0), hold: inputs.cycles - 1 },
+    );
 
-  const runs = tourRuns(controller, model, seed);
-  const prefixes = prefixesOf(graph, runs);
+  const crosser = new WaitCrosser(graph);
+  const runs = tourRuns(controller, model, seed, crosser);
+  const prefixes = prefixesOf(graph, runs, crosser);
   const directed = phasesOf(controller, model).map((phase, index) => {
     const vectors: Vector[] = [];
+    const reserved = Math.max(0, crosser.left - (phase.held ?? Infinity));
+    crosser.left -= reserved;
     withinBudget(() => {
       const steps = MIN_PHASE_STEPS + STEPS_PER_CYCLE * phase.cycles;
       const steering = steeringFor(phase.graph ?? graph, 32 * seed + index + 1, steps);
-      phase.write(new Driver(graph, steering, prefixes, vectors, phase.cycles));
+      phase.write(new Driver(graph, { ...steering, crosser }, prefixes, vectors, phase.cycles));
     });
+    crosser.left += reserved;
     return vectors.length > 0 ? [...vectors, ...runOut.map((inputs) => vectorOf(inputs))] : [];
   });
   const uniform = [...randomStimulus(inputWidth(spec), seed, UNIFORM_CYCLES)].flat().map(({ inputs }) => inputs);
@@ -68,20 +86,25 @@ export function directedStimulus(controller: Controller, seed: number): Iterable
   ].filter((batch) => batch.length > 0);
 }
 
-function steeringFor(graph: TokenGraph, seed: number, steps: number): Steering {
+function steeringFor(graph: TokenGraph, seed: number, steps: number): Omit<Steering, 'crosser'> {
   const budget = new Budget(steps);
   const moves = new Moves(graph, budget);
   return { moves, pilot: new Pilot(moves, budget, seed), budget };
 }
 
 /** Runs from reset that hit the points of a single cycle: by steering, and where that fails by search. */
-function tourRuns({ spec }: Controller, { graph, points, ruledOut }: CoverageModel, seed: number): Run[] {
+function tourRuns(
+  { spec }: Controller,
+  { graph, points, ruledOut }: CoverageModel,
+  seed: number,
+  crosser: WaitCrosser,
+): Run[] {
   const wanted = points.all.filter((point): point is CyclePoint => isCyclePoint(point) && !ruledOut.has(point));
   const structural = wanted.filter(({ kind }) => kind !== 'conditions');
   let tour: Tour | undefined;
   withinBudget(() => {
     const { moves, pilot, budget } = steeringFor(graph, 32 * seed, TOUR_STEPS);
-    tour = new Tour(moves, points, pilot, budget);
+    tour = new Tour(moves, points, pilot, budget, crosser);
     const extras = uniqueTruePoints(spec, moves).map((point): Goal => ({ kind: 'inputs', ...point }));
     tour.visit([...structural, ...extras], 'chained');
     const reached = [...tour.reached];
@@ -107,14 +130,16 @@ function phasesOf({ spec }: Controller, { graph, points, ruledOut }: CoverageMod
   const waits = possible.flatMap((point) => (point.kind === 'waits' ? [point.wait] : []));
   const conditions = possible.filter((point) => point.kind === 'conditions');
   const uncounted = withoutCountedEdges(graph);
-  return [
-    // These hit the cover points.
+  const covering: Phase[] = [
     { cycles: 25_000, write: (driver) => sequences.stall(driver, flipFlops(driver), false) },
     { cycles: 40_000, write: (driver) => sequences.stall(driver, flipFlops(driver), true) },
+    ...(graph.nodes.some(isLoopCounter) ? [{ cycles: 60_000, write: sequences.interruptCounts }] : []),
     { cycles: 60_000, write: (driver) => sequences.resetAndRepeat(driver, flipFlops(driver), true) },
     { cycles: 60_000, write: (driver) => sequences.resetAndIdle(driver, flipFlops(driver), false) },
     { cycles: 60_000, graph: uncounted, write: (driver) => sequences.holdWaits(driver, waits, 'random') },
-    // These go over the same ground in other ways, so that more faults reach an output.
+  ];
+  // These go over the same ground in other ways, so that more faults reach an output.
+  const further: Phase[] = [
     {
       cycles: 30_000,
       write: (driver) => sequences.decideAndPropagate(driver, conditionTargets(spec, driver.moves, conditions)),
@@ -127,4 +152,5 @@ function phasesOf({ spec }: Controller, { graph, points, ruledOut }: CoverageMod
     { cycles: 2000, write: (driver) => sequences.resetAndComplete(driver, moves(driver)) },
     { cycles: 3000, graph: uncounted, write: (driver) => sequences.holdWaits(driver, waits, 'steady') },
   ];
+  return [...covering, ...further.map((phase) => ({ ...phase, held: HELD_PER_CYCLE * phase.cycles }))];
 }

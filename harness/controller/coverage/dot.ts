@@ -1,5 +1,5 @@
 import { maskOf, opName } from '../../vectors/ports.js';
-import type { Edge, Node, TokenGraph } from '../graph/graph.js';
+import { isLoopCounter, type Edge, type Node, type TokenGraph } from '../graph/graph.js';
 import { TRUE, formatCondition } from '../spec/condition.js';
 import { valueFrom } from '../spec/ports.js';
 import type { Point } from './points.js';
@@ -77,8 +77,12 @@ function styleOf(node: Node, { resources }: TokenGraph): Attributes {
 }
 
 function labelOf({ when, gate }: Edge): string {
-  const gating = gate ? [`${gate.is ? '' : '!'}${gate.node.name}`] : [];
+  const gating = gate ? [gateLabel(gate)] : [];
   return [...(when === TRUE ? [] : [formatCondition(when, gate ? 'and' : 'or')]), ...gating].join(' && ');
+}
+
+function gateLabel({ node, is }: NonNullable<Edge['gate']>): string {
+  return isLoopCounter(node) ? `pass ${is ? '==' : '<'} ${node.limit + 1}` : `${is ? '' : '!'}${node.name}`;
 }
 
 function statement(subject: string, attributes: Attributes): string {

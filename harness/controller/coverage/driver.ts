@@ -8,8 +8,9 @@ import { OutOfBudget, withinBudget, type Budget } from '../graph/budget.js';
 import { scopesOf, type Node, type TokenGraph } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Course, Pilot } from '../graph/pilot.js';
-import { everyCycle, type StateSpace } from '../graph/search.js';
+import { everyCycle, type Hold, type StateSpace } from '../graph/search.js';
 import { markingKey, Stepper, type Marking } from '../graph/stepper.js';
+import type { WaitCrosser } from './holds.js';
 import type { Prefix, Prefixes } from './prefixes.js';
 import { along, arrivalOrder, timeoutFor, type Strategy } from './strategies.js';
 
@@ -23,6 +24,7 @@ export interface Steering {
   readonly moves: Moves;
   readonly pilot: Pilot;
   readonly budget: Budget;
+  readonly crosser: WaitCrosser;
 }
 
 /** A token that a fault has added at the end of a run needs some cycles to reach an output. */
@@ -40,6 +42,7 @@ export class Driver {
   /** How many faulty markings have shown in the outputs. */
   detected = 0;
   private readonly budget: Budget;
+  private readonly crosser: WaitCrosser;
   private readonly timeout: number;
   private readonly sequences = new Map<string, readonly bigint[] | undefined>();
   private first = true;
@@ -53,7 +56,7 @@ export class Driver {
     private readonly vectors: Vector[],
     private readonly maxLength: number,
   ) {
-    ({ moves: this.moves, pilot: this.pilot, budget: this.budget } = steering);
+    ({ moves: this.moves, pilot: this.pilot, budget: this.budget, crosser: this.crosser } = steering);
     this.stepper = new Stepper(graph);
     this.marking = this.stepper.initial;
     this.timeout = timeoutFor(graph);
@@ -78,17 +81,29 @@ export class Driver {
     return word;
   }
 
+  /** What a fault would do meanwhile is not followed. */
+  private hold({ inputs, cycles }: Hold, next: Marking): void {
+    if (this.vectors.length >= this.maxLength || cycles > this.crosser.left) throw new OutOfBudget();
+    this.crosser.left -= cycles;
+    this.vectors.push({ first: this.first, inputs, rst: false, en: true, hold: cycles - 1 });
+    [this.marking, this.first, this.faulty] = [next, false, []];
+  }
+
   /** Follows a strategy until `done`, and tells whether it got there. If not, it takes its cycles back. */
   follow(strategy: Strategy, done: (word: bigint) => boolean): boolean {
     const { marking, first, faulty } = this;
-    const { length } = this.vectors;
+    const [{ length }, { left }] = [this.vectors, this.crosser];
+    const watch = this.crosser.watch(this.pilot, this.budget);
     for (let word = 0n; !done(word);) {
       const guard = this.vectors.length - length < this.timeout ? strategy(this.marking, undefined) : undefined;
-      if (guard === undefined) {
+      const crossing = guard === undefined ? undefined : watch(this.marking, guard);
+      if (guard === undefined || crossing === 'too long') {
         [this.marking, this.first, this.faulty, this.vectors.length] = [marking, first, faulty, length];
+        this.crosser.left = left;
         return false;
       }
-      word = this.apply(this.pilot.inputs(guard));
+      if (crossing) this.hold(crossing, crossing.last.next);
+      else word = this.apply(this.pilot.inputs(guard));
     }
     return true;
   }
@@ -111,7 +126,10 @@ export class Driver {
 
   replay(prefix: Prefix): void {
     this.restart();
-    for (const inputs of prefix()) this.apply(inputs);
+    for (const inputs of prefix()) {
+      if (typeof inputs === 'bigint') this.apply(inputs);
+      else this.hold(inputs, this.crosser.after(this.marking, inputs));
+    }
   }
 
   private restart(): void {

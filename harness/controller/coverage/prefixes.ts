@@ -2,9 +2,10 @@
 
 import type { Node, TokenGraph } from '../graph/graph.js';
 import { markingKey, Stepper, type Cycle, type Marking } from '../graph/stepper.js';
+import type { Run, WaitCrosser } from './holds.js';
 
 /** Inputs from reset. */
-export type Prefix = () => readonly bigint[];
+export type Prefix = () => Run;
 
 /** After `prefix`, `inputs` change a flip-flop or a counter that depends on other tokens, as at a join. */
 export interface GatedChange {
@@ -22,7 +23,7 @@ export interface Prefixes {
 /** For each node and direction, as a fault can be harmless in one state and not in another. */
 const STATES_PER_CHANGE = 3;
 
-export function prefixesOf(graph: TokenGraph, runs: readonly (readonly bigint[])[]): Prefixes {
+export function prefixesOf(graph: TokenGraph, runs: readonly Run[], crosser: WaitCrosser): Prefixes {
   const stepper = new Stepper(graph);
   const initial = markingKey(stepper.initial);
   const toFlipFlop = new Map<number, Prefix>([...stepper.initial.keys()].map((id) => [id, () => []]));
@@ -30,6 +31,10 @@ export function prefixesOf(graph: TokenGraph, runs: readonly (readonly bigint[])
   for (const run of runs) {
     let [marking, lastInitial] = [stepper.initial, 0];
     for (const [at, inputs] of run.entries()) {
+      if (typeof inputs !== 'bigint') {
+        marking = crosser.after(marking, inputs);
+        continue;
+      }
       const key = markingKey(marking);
       const start = key === initial ? (lastInitial = at) : lastInitial;
       const cycle = stepper.step(marking, inputs);

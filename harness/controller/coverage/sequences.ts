@@ -1,7 +1,7 @@
 // Directed sequences for the faults that a transition tour does not excite: in resets, stalls, conditions and timeouts.
 
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
-import { isFlipFlop, type Node } from '../graph/graph.js';
+import { isFlipFlop, isLoopCounter, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Marking } from '../graph/stepper.js';
 import { inputWidth } from '../spec/ports.js';
@@ -142,6 +142,28 @@ export function interruptGatedChanges(driver: Driver): void {
       // A lost reset leaves nothing behind in a node that was being cleared.
       if (value === undefined) break;
     }
+  }
+}
+
+/** A reset at the end of each long count and a stall in it. A counter that ignores either ends the next wait early. */
+export function interruptCounts(driver: Driver): void {
+  const { pilot, moves, graph } = driver;
+  for (const { id, edges, limit } of graph.nodes.filter(isLoopCounter)) {
+    const course = pilot.toward(edges);
+    const count = (): number => driver.marking.get(id) ?? 0;
+    const runUntil = (done: () => boolean): boolean => driver.follow(along(course, pilot), done);
+    const interrupt = (controls: { rst?: boolean; en: boolean }): bigint =>
+      driver.apply(pilot.inputs(pilot.follow(course, driver.marking)), controls);
+    const [start] = course.arrivals.keys();
+    if (start === undefined || !driver.justify(graph.nodes[start] as Node) || !runUntil(() => count() === limit))
+      continue;
+    interrupt({ rst: true, en: false });
+    if (!runUntil(() => count() > 0)) continue;
+    // The stall is to fall in the cycle in which a pass ends.
+    runUntil(() => pilot.arrival(course, driver.marking) !== NEVER);
+    interrupt({ en: false });
+    if (!runUntil(() => count() === limit) || !runUntil(() => count() === 0)) continue;
+    driver.follow(along(outputCourse(moves, pilot), pilot), (word) => word !== 0n);
   }
 }
 

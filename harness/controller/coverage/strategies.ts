@@ -7,6 +7,7 @@ import {
   scopesOf,
   type PipelineIssue,
   type ExplicitJoin,
+  type Node,
   type TokenGraph,
 } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
@@ -20,11 +21,18 @@ export type Strategy = (marking: Marking, previous: Cycle | undefined) => Guard 
 const inReach = ({ distances }: Course, marking: Marking): boolean =>
   [...marking.keys()].some((id) => distances.has(id));
 
+/** In cycles, for a long repeat that no held inputs get through. */
+const MAX_STREAMED_COUNT = 20_000;
+
 /** The cycles without progress after which a goal is given up: enough to pass every flip-flop and every counter. */
 export function timeoutFor({ nodes }: TokenGraph): number {
   const flipFlops = nodes.filter(isFlipFlop).length;
-  const counts = nodes.reduce((sum, node) => sum + (node.kind === 'counter' ? node.limit : 0), 0);
-  return 500 + 4 * flipFlops + counts * Math.min(2 * flipFlops, 64);
+  const cyclesOf = (node: Node): number => {
+    if (node.kind !== 'counter') return 0;
+    if (node.passCycles === undefined) return node.limit * Math.min(2 * flipFlops, 64);
+    return Math.min(4 * node.limit * Math.max(1, node.passCycles), MAX_STREAMED_COUNT);
+  };
+  return nodes.reduce((sum, node) => sum + cyclesOf(node), 500 + 4 * flipFlops);
 }
 
 export function along(course: Course, pilot: Pilot): Strategy {
@@ -96,7 +104,7 @@ export function* skews({ graph, guards }: Moves, pilot: Pilot): Generator<Strate
  * are waiting and they can all arrive in one cycle. Then they are released, with a probability of 1 in `odds`.
  */
 export function arrivalOrder(
-  { arms }: ExplicitJoin,
+  { arms, fire }: ExplicitJoin,
   last: number | undefined,
   pilot: Pilot,
   guards: Guards,
@@ -113,7 +121,8 @@ export function arrivalOrder(
     const late = running.filter((plan) => plan.late).map(({ course }) => pilot.arrival(course, marking));
     const arrivedEarly = plans.some((plan) => plan.late && marking.has(plan.held.id));
     const together = running.length > late.length ? NEVER : late.reduce((both, each) => guards.and(both, each), ALWAYS);
-    if (!arrivedEarly && together !== NEVER && pilot.chance(odds)) return together;
+    if (!arrivedEarly && together !== NEVER && !pilot.isCounting(marking, together, fire) && pilot.chance(odds))
+      return together;
     const heldBack = (arrivedEarly ? [] : late).reduce(
       (guard, arrival) => pilot.prefer(guard, guards.not(arrival)),
       ALWAYS,

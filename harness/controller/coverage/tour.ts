@@ -6,8 +6,10 @@ import type { Budget } from '../graph/budget.js';
 import { isFlipFlop, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Pilot } from '../graph/pilot.js';
+import type { Hold } from '../graph/search.js';
 import { Stepper, type Cycle, type Marking } from '../graph/stepper.js';
 import { evaluate } from '../spec/condition.js';
+import type { WaitCrosser } from './holds.js';
 import type { CyclePoint, Points } from './points.js';
 import { along, outputCourse, strategyFor, timeoutFor, type Strategy } from './strategies.js';
 
@@ -28,7 +30,7 @@ const DETOUR_TRIES = 12;
 /** Steers a token graph from goal to goal, and records the inputs. It keeps only cycles that lead to something new. */
 export class Tour {
   /** Each starts from reset. */
-  readonly runs: bigint[][] = [];
+  readonly runs: (bigint | Hold)[][] = [];
   readonly reached = new Set<Goal>();
   /** For each row, the bits that other rows drove in every cycle in which it was active. A wrong 1 there is hidden. */
   private readonly masked = new Map<Node, bigint>();
@@ -45,6 +47,7 @@ export class Tour {
     private readonly points: Points,
     private readonly pilot: Pilot,
     private readonly budget: Budget,
+    private readonly crosser: WaitCrosser,
   ) {
     this.stepper = new Stepper(moves.graph);
     this.timeout = timeoutFor(moves.graph);
@@ -102,7 +105,9 @@ export class Tour {
   /** Goes on from `from`, or from reset. Tells whether anything new happened. */
   private pursue(strategy: Strategy, done: () => boolean, from?: Cycle): boolean {
     let run = from && this.runs.at(-1);
-    let pending: bigint[] = [];
+    let pending: (bigint | Hold)[] = [];
+    let held = 0;
+    const watch = this.crosser.watch(this.pilot, this.budget);
     let progress = false;
     // A fault that loses a token shows only when that token should next drive a 1, so each goal is followed by one.
     let unobserved = false;
@@ -112,6 +117,13 @@ export class Tour {
         (unobserved ? this.propagate(marking, previous) : undefined) ??
         (done() ? undefined : this.withDetour(strategy, marking, previous));
       if (wanted === undefined) break;
+      const crossing = watch(marking, wanted);
+      if (crossing === 'too long' || (held += crossing?.cycles ?? 0) > this.crosser.left) break;
+      if (crossing) {
+        pending.push({ inputs: crossing.inputs, cycles: crossing.cycles });
+        previous = crossing.last;
+        continue;
+      }
       this.budget.spend(marking.size + 2);
       const inputs = this.pilot.inputs(wanted);
       const cycle = this.stepper.step(marking, inputs);
@@ -123,7 +135,8 @@ export class Tour {
       if (!this.unmasks(cycle) && !arrived && !observed) continue;
       if (!run) this.runs.push((run = []));
       for (const each of pending) run.push(each);
-      [pending, this.last, progress] = [[], cycle, true];
+      this.crosser.left -= held;
+      [pending, held, this.last, progress] = [[], 0, cycle, true];
     }
     return progress;
   }

@@ -1,6 +1,6 @@
 import type { Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
-import { FALSE, TRUE, all, type Condition } from '../spec/condition.js';
+import { FALSE, TRUE, all, not, type Condition } from '../spec/condition.js';
 import { EMPTY_WORD, type Row, type Word } from '../spec/model.js';
 import { defaultWord, type SpecPorts } from '../spec/ports.js';
 import { isGate, sourcesOf } from './graph.js';
@@ -18,6 +18,14 @@ export function guarded(flow: Flow, condition: Condition): Flow {
 
 export function gated(from: Node, node: Node, is: boolean): Flow {
   return [{ from, when: TRUE, gate: { node, is } }];
+}
+
+interface CountedLoop {
+  readonly top: Node;
+  readonly bottom: Node;
+  readonly times: number;
+  readonly passCycles: number;
+  readonly skip?: Condition;
 }
 
 /** A longer product than this gets a wire of its own, so that conditions do not pile up along a sequence. */
@@ -57,6 +65,19 @@ export class GraphBuilder {
     const counter = this.add({ ...this.common(name, at, []), kind: 'counter', limit, clear });
     clear.push(...gated(from, counter, true));
     return counter;
+  }
+
+  /** Sends a token at `bottom` back to `top` until it has made `times` passes, or `skip` lets it leave early. */
+  countedLoop(
+    name: string,
+    { top, bottom, times, passCycles, skip = FALSE }: CountedLoop,
+  ): Record<'again' | 'done', Flow> {
+    const counter = Object.assign(this.counter(name, top.at, bottom, times - 1), { passCycles });
+    const early = gated(bottom, counter, false);
+    const again = guarded(early, not(skip));
+    for (const target of [top, counter]) this.connect(again, target);
+    counter.clear.push(...guarded(early, skip));
+    return { again, done: [...gated(bottom, counter, true), ...guarded(early, skip)] };
   }
 
   /** A token comes to an arm by `ready`, and waits in `held` unless the join fires. */

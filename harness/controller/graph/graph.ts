@@ -58,6 +58,11 @@ export interface Counter extends NodeBase {
   readonly limit: number;
   /** Never carries a token together with `edges`. */
   readonly clear: readonly Edge[];
+  /**
+   * Where it counts the passes of a loop: the fewest cycles that one takes. All its edges then leave the loop's last
+   * node, and the first of `clear` is the one taken at the limit.
+   */
+  readonly passCycles?: number;
 }
 
 export type Node = FlipFlop | Gate | Counter;
@@ -86,6 +91,10 @@ export interface TokenGraph extends SpecPorts {
 export const isGate = (node: Node): node is Gate => node.kind === 'wire' || node.kind === 'join';
 
 export const isFlipFlop = (node: Node): node is FlipFlop => node.kind === 'flipFlop';
+
+/** The counter of a long `cycles`, `repeat` or `dii`, and not that of a pipeline's `times`. */
+export const isLoopCounter = (node: Node): node is Counter & { readonly passCycles: number } =>
+  node.kind === 'counter' && node.passCycles !== undefined;
 
 /** The edges into a node, with those that clear a counter. */
 export function edgesInto(node: Node): readonly Edge[] {

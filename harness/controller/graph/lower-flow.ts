@@ -1,6 +1,7 @@
 // Syntax-directed translation of the structured form to one-hot control, as in Handel-C and Esterel compilers.
 import { FALSE, TRUE, all, any, not, type Condition } from '../spec/condition.js';
-import type { FlowSpec, Loop, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
+import { durationOf } from '../spec/duration.js';
+import type { CountedRepeat, FlowSpec, Loop, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
 import type { Scope } from './graph.js';
 import { issueLogic, type Exits } from './lower-pipeline.js';
@@ -14,7 +15,7 @@ interface Lowered extends Exits {
   readonly instant: Condition;
 }
 
-/** The `repeat` steps in `counted` get one copy of their rows and a counter. */
+/** The `repeat` steps in `counted` get one copy of their rows and a counter, as long ones do. */
 export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilder, counted: ReadonlySet<Step>): void {
   let lastRow = spec.idle;
   // Names reach the Verilog and steer synthesis, so they count steps: a line number would move with every comment.
@@ -38,7 +39,10 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
         };
       }
       case 'repeat':
-        return counted.has(step) ? countedRepeat(step.copies, entry) : sequence(step.copies.flat(), entry);
+        if (!counted.has(step)) return sequence(step.copies.flat(), entry);
+        return countedRepeat({ body: step.copies[0] ?? [], times: step.copies.length, at: lastRow.at }, entry);
+      case 'counted':
+        return countedRepeat(step, entry);
       case 'while':
       case 'loop':
         return loop(step, entry);
@@ -82,15 +86,15 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     };
   }
 
-  function countedRepeat(copies: readonly Steps[], entry: Flow): Lowered {
+  function countedRepeat({ body, times, at }: Omit<CountedRepeat, 'kind'>, entry: Flow): Lowered {
     const name = numbered('repeat');
-    const top = graph.wire(`${name}_top`, lastRow.at, entry);
-    const inner = sequence(copies[0] ?? [], outOf(top));
-    const bottom = graph.wire(`${name}_bottom`, lastRow.at, inner.finish);
-    const counter = graph.counter(`${name}_count`, lastRow.at, bottom, copies.length - 1);
-    const again = gated(bottom, counter, false);
-    for (const target of [top, counter]) graph.connect(again, target);
-    return { instant: FALSE, finish: gated(bottom, counter, true), stay: [...inner.stay, ...again] };
+    const top = graph.wire(`${name}_top`, at, entry);
+    const { instant, finish, stay } = sequence(body, outOf(top));
+    const bottom = graph.wire(`${name}_bottom`, at, finish);
+    const passCycles = durationOf(body, schedule).min;
+    // If one pass takes no cycle then neither do the rest, which see the same inputs.
+    const { again, done } = graph.countedLoop(`${name}_count`, { top, bottom, times, passCycles, skip: instant });
+    return { instant, finish: done, stay: [...stay, ...again] };
   }
 
   function within<Result>(scope: Scope, build: () => Result): Result {

@@ -2,8 +2,8 @@
 // kernel-only code, the one body is also the prologue and the epilogue.
 import { checkLimit } from '../../common/limits.js';
 import { TRUE, not, type Condition } from '../spec/condition.js';
-import { durationOf, isFixed } from '../spec/duration.js';
-import { diiOf, type Pipeline, type Schedule } from '../spec/model.js';
+import { durationOf, isFixed, isSerial } from '../spec/duration.js';
+import { MAX_WRITTEN_OUT, diiOf, type Pipeline, type Schedule } from '../spec/model.js';
 import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
 import { scopesOf, type Edge, type Node } from './graph.js';
 
@@ -35,19 +35,21 @@ export function issueLogic(graph: GraphBuilder, schedule: Schedule, site: Pipeli
   graph.connect(firstStart, start);
 
   const nested = scopesOf(graph.scope?.parent).some((scope) => scope.step.kind === 'pipeline');
+  const isLong = !nested && step.dii === dii && dii > MAX_WRITTEN_OUT && isSerial(step);
+  const timer = (): Node[] =>
+    isLong ? countingTimer(graph, site, dii) : shiftRegister(graph, site, outOf(start), dii);
   const { finish, stay } =
     nested && isFixed(length)
       ? reentrantIssue(graph, site, firstStart, dii, length.max)
-      : countedIssue(graph, site, dii, length.max);
+      : countedIssue(graph, site, timer(), length.max > dii);
   return { finish, stay: waiting ? [...outOf(waiting), ...stay] : stay };
 }
 
-/** For one entry at a time: a timer of `dii` flip-flops, a counter for `times`, and a wait until the body is empty. */
-function countedIssue(graph: GraphBuilder, site: PipelineSite, dii: number, maxLength: number): Exits {
+/** For one entry at a time: a timer for `dii`, a counter for `times`, and a wait until the body is empty. */
+function countedIssue(graph: GraphBuilder, site: PipelineSite, timer: readonly Node[], outlastsDii: boolean): Exits {
   const { step, name, start, busy } = site;
   const { at, times } = step;
   const until = times === 1 ? TRUE : step.until;
-  const timer = shiftRegister(graph, site, outOf(start), dii);
   const due = timer.at(-1) as Node;
   const counter = times > 1 && times < Infinity ? graph.counter(`${name}_count`, at, due, times - 1) : undefined;
 
@@ -64,7 +66,7 @@ function countedIssue(graph: GraphBuilder, site: PipelineSite, dii: number, maxL
 
   const stay = [...timer.slice(0, -1).flatMap(outOf), ...goesOn];
   // A body no longer than `dii` is empty by the time of the decision.
-  if (maxLength <= dii || stop.length === 0) return { finish: stop, stay };
+  if (!outlastsDii || stop.length === 0) return { finish: stop, stay };
   const draining = graph.flipFlop(`${name}_drains`, at);
   const stopped = graph.wire(`${name}_stopped`, at, [...stop, ...outOf(draining)]);
   graph.connect(gated(stopped, busy, true), draining);
@@ -118,6 +120,13 @@ function reentrantIssue(graph: GraphBuilder, site: PipelineSite, firstStart: Flo
 function decide(due: Flow, until: Condition, when: Condition): Record<'stop' | 'goesOn' | 'restart' | 'delay', Flow> {
   const goesOn = guarded(due, not(until));
   return { stop: guarded(due, until), goesOn, restart: guarded(goesOn, when), delay: guarded(goesOn, not(when)) };
+}
+
+/** Two flip-flops and a counter, of which the second is high `dii` cycles after a start. */
+function countingTimer(graph: GraphBuilder, { name, step, start }: PipelineSite, dii: number): Node[] {
+  const timing = graph.flipFlop(`${name}_timer`, step.at, outOf(start));
+  const { done } = graph.countedLoop(`${name}_time`, { top: timing, bottom: timing, times: dii - 1, passCycles: 1 });
+  return [timing, graph.flipFlop(`${name}_due`, step.at, done)];
 }
 
 function shiftRegister(graph: GraphBuilder, { name, step }: PipelineSite, entry: Flow, length: number): Node[] {

@@ -5,9 +5,9 @@ import { Rng } from '../../common/rng.js';
 import { inputWidth } from '../spec/ports.js';
 import { ALWAYS, NEVER, type Guard } from './bdd.js';
 import type { Budget } from './budget.js';
-import type { Edge, ExplicitJoin, Node } from './graph.js';
+import { isLoopCounter, type Edge, type ExplicitJoin, type Node } from './graph.js';
 import type { Moves } from './moves.js';
-import type { Marking } from './stepper.js';
+import { Stepper, type Marking } from './stepper.js';
 
 /** The shortest paths to a goal, from every flip-flop that has one. */
 export interface Course {
@@ -22,6 +22,7 @@ export class Pilot {
   private readonly predecessors: Node[][];
   private readonly armCourses = new Map<Node, Course>();
   private readonly rng: Rng;
+  private readonly counting?: Stepper;
   private readonly inputWidth: number;
 
   constructor(
@@ -31,6 +32,7 @@ export class Pilot {
   ) {
     const { nodes } = moves.graph;
     this.rng = new Rng(seed);
+    if (nodes.some(isLoopCounter)) this.counting = new Stepper(moves.graph);
     this.inputWidth = inputWidth(moves.graph);
     this.predecessors = nodes.map(() => []);
     for (const node of nodes) {
@@ -67,6 +69,11 @@ export class Pilot {
   /** The inputs with which some token arrives now. */
   arrival({ arrivals }: Course, marking: Marking): Guard {
     return [...marking.keys()].reduce((guard, id) => this.moves.guards.or(guard, arrivals.get(id) ?? NEVER), NEVER);
+  }
+
+  /** Whether a loop counter, which `arrival` does not see, keeps a join from firing now. */
+  isCounting(marking: Marking, guard: Guard, join: Node): boolean {
+    return this.counting?.step(marking, this.moves.guards.nearest(guard, 0n)).high.has(join) === false;
   }
 
   /** `guard`, narrowed so that as many tokens as possible come nearer. Where they disagree, a random one wins. */

@@ -1,7 +1,8 @@
 // Event-driven, levelised simulation of a token graph.
+import type { Counters } from '../reference/acceleration.js';
 import type { Holds } from '../reference/machine.js';
 import { evaluate } from '../spec/condition.js';
-import { isGate, type Edge, type Node, type TokenGraph } from './graph.js';
+import { isGate, isLoopCounter, type Counter, type Edge, type Node, type TokenGraph } from './graph.js';
 
 /** What the flip-flops and counters hold: a count by node id, with 1 for a token. Those at 0 are left out. */
 export type Marking = ReadonlyMap<number, number>;
@@ -90,4 +91,16 @@ export class Stepper {
 
 export function markingKey(marking: Marking): string {
   return [...marking].sort(([a], [b]) => a - b).join(' ');
+}
+
+/** The loop counters in a graph's markings, by node id. */
+export function markingCounters({ nodes }: TokenGraph): Counters<Marking, number> {
+  const counts = ([id]: [number, number]): boolean => isLoopCounter(nodes[id] as Node);
+  const others = (marking: Marking): [number, number][] => [...marking].filter((entry) => !counts(entry));
+  return {
+    shape: (marking) => markingKey(new Map(others(marking))),
+    counts: (marking) => new Map([...marking].filter(counts)),
+    limitOf: (id) => (nodes[id] as Counter).limit,
+    withCounts: (marking, given) => new Map([...others(marking), ...given]),
+  };
 }

@@ -1,4 +1,5 @@
 // Converts state tables and threads into input for the logic search, and its LUT networks into Verilog.
+import { withCounters } from '../arch/counters.js';
 import { cubesOf } from '../arch/cubes.js';
 import type { StateTable } from '../arch/table.js';
 import type { FlipFlop } from '../graph/graph.js';
@@ -57,7 +58,8 @@ function unpacked(resources: readonly Resource[], outputs: readonly string[]): s
   return resources.map(({ width }) => concatenation(left.splice(0, width).reverse()));
 }
 
-export function networkModule({ resources, states }: StateTable, network: Network, whole: SpecPorts): ControllerModule {
+export function networkModule(table: StateTable, network: Network, whole: SpecPorts): ControllerModule {
+  const { resources, states, counters } = table;
   const bits = whole.inputs.flatMap((port) => Array.from({ length: port.width }, (_, bit) => input(port, bit).name));
   const { declarations, logic, onReset, onEnable, outputs } = networkRegister(network, bits, namesFor(whole));
   const values = unpacked(resources, outputs);
@@ -69,7 +71,7 @@ export function networkModule({ resources, states }: StateTable, network: Networ
       resources.map(({ name }, index) => `assign ${name} = ${values[index]};`),
     ),
   ];
-  return { resources, body, rows: states.length };
+  return withCounters({ resources, body, rows: states.length }, counters);
 }
 
 /**

@@ -1,11 +1,12 @@
 import { groups } from '../../common/lists.js';
-import type { Loop, Par, Pipeline, Row, Steps } from '../spec/model.js';
+import type { CountedRepeat, Loop, Par, Pipeline, Row, Steps } from '../spec/model.js';
 
 /** A step that is under way. One that has finished is `undefined`. */
 export type Activity =
   | { readonly kind: 'row'; readonly row: Row }
   | { readonly kind: 'sequence'; readonly steps: Steps; readonly index: number; readonly inner: Activity }
   | { readonly kind: 'loop'; readonly loop: Loop; readonly inner: Activity }
+  | { readonly kind: 'counted'; readonly repeat: CountedRepeat; readonly passes: number; readonly inner: Activity }
   | { readonly kind: 'par'; readonly par: Par; readonly branches: readonly (Activity | undefined)[] }
   | PipelineActivity;
 
@@ -52,6 +53,8 @@ export function keyOf(activity: Activity | undefined, pipelines: Map<Pipeline, n
   switch (activity.kind) {
     case 'row':
       return String(activity.row.index);
+    case 'counted':
+      return `${keyOf(activity.inner, pipelines)}*${activity.passes}`;
     case 'par':
       return `(${list(activity.branches)})`;
     case 'pipeline': {

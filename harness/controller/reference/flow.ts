@@ -2,8 +2,20 @@
 import { not } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
 import { diiOf } from '../spec/model.js';
-import type { Choice, Row, Schedule, Step, Steps, FlowSpec, Loop, Par, Pipeline } from '../spec/model.js';
+import type {
+  Choice,
+  CountedRepeat,
+  Row,
+  Schedule,
+  Step,
+  Steps,
+  FlowSpec,
+  Loop,
+  Par,
+  Pipeline,
+} from '../spec/model.js';
 import { keyOf, rowsOf, withoutRedundantTokens, type Activity, type PipelineActivity } from './activity.js';
+import { flowCounters } from './flow-counters.js';
 import { Hazard, Unsupported, collision, driverOf, overrun, overtaking, unknownSlowest } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
@@ -16,6 +28,7 @@ export function flowMachine(spec: FlowSpec, schedule: Schedule): Machine<Activit
     initial: idle,
     rows: (activity) => rowsOf(activity),
     key: (activity) => keyOf(activity, pipelines),
+    counters: flowCounters(spec, schedule),
     step(activity, holds) {
       const word = drive(rowsOf(activity));
       const edge = new ClockEdge(schedule, holds);
@@ -25,13 +38,15 @@ export function flowMachine(spec: FlowSpec, schedule: Schedule): Machine<Activit
   };
 }
 
+type Place = Row | CountedRepeat | Par | Pipeline;
+
 /** All that happens between two cycles. Each method gives what is under way afterwards, or nothing if it is over. */
 class ClockEdge {
   /** The row that the token being moved has just left. */
   private left?: Row;
   private pipelineDepth = 0;
   /** The places that hold one token at most, each with the row that its token came from. */
-  private occupied?: Map<Row | Par | Pipeline, Row | undefined>;
+  private occupied?: Map<Place, Row | undefined>;
 
   constructor(
     private readonly schedule: Schedule,
@@ -47,6 +62,8 @@ class ClockEdge {
         return this.sequence((step.choices.find(({ when }) => this.holds(when)) as Choice).steps, 0);
       case 'repeat':
         return this.sequence(step.copies.flat(), 0);
+      case 'counted':
+        return this.inRepeat(step, 0, this.sequence(step.body, 0));
       case 'while':
         return this.iterate(step);
       case 'loop':
@@ -69,6 +86,12 @@ class ClockEdge {
         const inner = this.advance(activity.inner);
         return inner ? { ...activity, inner } : this.sequence(activity.steps, activity.index + 1);
       }
+      case 'counted': {
+        const { repeat, passes } = activity;
+        const inner = this.advance(activity.inner);
+        if (inner) return this.inRepeat(repeat, passes, inner);
+        return passes + 1 < repeat.times ? this.inRepeat(repeat, passes + 1, this.sequence(repeat.body, 0)) : undefined;
+      }
       case 'loop':
         return this.inLoop(activity.loop, this.advance(activity.inner));
       case 'par': {
@@ -88,6 +111,13 @@ class ClockEdge {
       if (inner) return { kind: 'sequence', steps, index, inner };
     }
     return undefined;
+  }
+
+  /** If one pass takes no cycle then neither do the rest, which see the same inputs. */
+  private inRepeat(repeat: CountedRepeat, passes: number, inner: Activity | undefined): Activity | undefined {
+    if (!inner) return undefined;
+    this.occupy(repeat, () => new Hazard('collision', 'two tokens would share this counter', repeat.at, rowsOf(inner)));
+    return { kind: 'counted', repeat, passes, inner };
   }
 
   private inLoop(loop: Loop, inner: Activity | undefined): Activity | undefined {
@@ -137,7 +167,7 @@ class ClockEdge {
   }
 
   /** Only inside a pipeline can two tokens be at one step. */
-  private occupy(place: Row | Par | Pipeline, clash: (other: Row | undefined) => Hazard | undefined): void {
+  private occupy(place: Place, clash: (other: Row | undefined) => Hazard | undefined): void {
     if (this.pipelineDepth === 0) return;
     this.occupied ??= new Map();
     const hazard = this.occupied.has(place) && clash(this.occupied.get(place));

@@ -1,5 +1,6 @@
 import type { Condition } from '../spec/condition.js';
 import type { Row } from '../spec/model.js';
+import type { Counters } from './acceleration.js';
 
 /** Evaluates a condition on the present cycle's inputs. A search gives each possible answer in turn. */
 export type Holds = (condition: Condition) => boolean;
@@ -12,4 +13,6 @@ export interface Machine<State = unknown> {
   step(state: State, holds: Holds): { word: bigint; next: State };
   /** Equal for states that behave alike. */
   key(state: State): string;
+  /** Only where the spec has long counts. */
+  readonly counters?: Counters<State>;
 }

@@ -1,6 +1,8 @@
 import { DesignError } from '../../common/errors.js';
+import type { Prediction } from '../../vectors/reference.js';
 import { evaluate } from '../spec/condition.js';
 import type { Controller, Row } from '../spec/model.js';
+import { accelerated } from './acceleration.js';
 import { flowMachine } from './flow.js';
 import { Hazard, Unsupported } from './hazard.js';
 import type { Machine } from './machine.js';
@@ -49,5 +51,22 @@ export class Simulator {
       if (error instanceof Unsupported) throw error.toError(this.cycle);
       throw error instanceof Hazard ? new DesignError(describeHazard(error, this.cycle), error.at) : error;
     }
+  }
+
+  /** As so many steps with the same inputs, and much quicker in a long wait. */
+  hold(inputs: bigint, cycles: number): Prediction[] {
+    const predictions = new Array<Prediction>(cycles);
+    const [{ counters }, start] = [this.machine, this.cycle];
+    let known = 0;
+    const step = (): unknown => {
+      predictions[known++] = { rows: this.rows, outputs: this.step(inputs) };
+      return this.state;
+    };
+    for (const { state, cycle, period = 0 } of counters ? accelerated(counters, this.state, step, cycles) : []) {
+      for (; known < cycle; known++) predictions[known] = predictions[known - period] as Prediction;
+      [this.state, this.cycle] = [state, start + cycle];
+    }
+    while (known < cycles) step();
+    return predictions;
   }
 }

@@ -18,7 +18,9 @@ export function durationOf(steps: Steps, schedule?: Schedule): Duration {
     min += duration.min;
     max += duration.max;
   }
-  return { min, max };
+  // Nested repeats can pass what a number holds exactly, and a rounded length must not prove anything.
+  const largest = Number.MAX_SAFE_INTEGER;
+  return { min: min < Infinity ? Math.min(min, largest) : min, max: max > largest ? Infinity : max };
 }
 
 function stepDuration(step: Step, schedule?: Schedule): Duration {
@@ -29,6 +31,10 @@ function stepDuration(step: Step, schedule?: Schedule): Duration {
       return { min: 1, max: 1 };
     case 'repeat':
       return durationOf(step.copies.flat(), schedule);
+    case 'counted': {
+      const { min, max } = durationOf(step.body, schedule);
+      return { min: step.times * min, max: step.times * max };
+    }
     case 'if': {
       const durations = step.choices
         .filter(({ when }) => when !== FALSE)
@@ -62,4 +68,9 @@ function pipelineDuration({ id, body, dii, when, until, times }: Pipeline, sched
     min: total(until === FALSE ? times : 1, interval ?? 1, token.min),
     max: when === TRUE && interval ? total(until === TRUE ? 1 : times, interval, token.max) : Infinity,
   };
+}
+
+/** Whether the file itself says that a pipeline's body never holds two of its tokens. */
+export function isSerial({ body, dii, times }: Pick<Pipeline, 'body' | 'dii' | 'times'>): boolean {
+  return times === 1 || (dii !== 'auto' && durationOf(body).max <= dii);
 }

@@ -21,11 +21,15 @@ export interface Row {
 
 export type Steps = readonly Step[];
 
-/** `cycles`, `repeat` and `balance` are already written out, so that each row of the ROM stands here once. */
+/** A `cycles`, `repeat` or `dii` that would take more flip-flops than this is a counter, where it can be. */
+export const MAX_WRITTEN_OUT = 128;
+
+/** Short `cycles`, `repeat` and `balance` are already written out, so that each row of the ROM stands here once. */
 export type Step =
   | { readonly kind: 'do'; readonly row: Row }
   | { readonly kind: 'if'; readonly choices: readonly Choice[] }
   | { readonly kind: 'repeat'; readonly copies: readonly Steps[] }
+  | CountedRepeat
   | Loop
   | Par
   | Pipeline;
@@ -34,6 +38,15 @@ export type Step =
 export interface Choice {
   readonly when: Condition;
   readonly steps: Steps;
+}
+
+/** A long `cycles` or `repeat`, with one copy of its rows. It stands only where one token at a time is inside it. */
+export interface CountedRepeat {
+  readonly kind: 'counted';
+  /** At least 2. */
+  readonly times: number;
+  readonly body: Steps;
+  readonly at: Position;
 }
 
 export interface Loop {

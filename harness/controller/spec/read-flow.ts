@@ -1,22 +1,31 @@
 import { InputError, type Position } from '../../common/errors.js';
-import { checkLimit } from '../../common/limits.js';
+import { LIMITS, checkLimit } from '../../common/limits.js';
 import type { Path } from '../../common/text/yaml.js';
 import { compare } from './comparison.js';
 import { FALSE, all, not, type Condition } from './condition.js';
-import { durationOf, isFixed } from './duration.js';
-import { EMPTY_WORD, type Choice, type FlowSpec, type Step, type Steps } from './model.js';
+import { durationOf, isFixed, isSerial } from './duration.js';
+import { EMPTY_WORD, MAX_WRITTEN_OUT } from './model.js';
+import type { Choice, FlowSpec, Row, Step, Steps, Word } from './model.js';
 import type { SpecReader } from './reader.js';
 import { STEP_KEYS, type SpecSource, type StepSource } from './schema.js';
 
 type Kind = keyof typeof STEP_KEYS;
 const KINDS = Object.keys(STEP_KEYS) as Kind[];
 
+const TOO_LONG_TO_OVERLAP =
+  `too many rows: the limit is ${LIMITS.rows.toLocaleString('en')}. Tokens that overlap in a pipeline cannot share a ` +
+  'counter, so this takes a row for each cycle. It is a counter if "dii" is a number no less than the length of the body.';
+
 type NamedChoice = Choice & { readonly name: string };
 
-/** Reads the structured form, and writes out `cycles`, `repeat` and `balance`. */
+/** Tokens that `overlap` in a pipeline cannot share a counter. `measuring` reads a body only to learn its length. */
+type Context = 'alone' | 'overlap' | 'measuring';
+
+/** Reads the structured form. It writes out `cycles`, `repeat` and `balance`, unless they are long. */
 export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec, 'form' | 'idle' | 'start' | 'flow'> {
   const ids = new Map<string, number>();
   let stepCount = 0;
+  let context: Context = 'alone';
 
   function idOf(path: Path): number {
     const key = path.join('/');
@@ -24,12 +33,32 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
     return ids.get(key) as number;
   }
 
-  function copies(count: number, at: Position, copy: () => Steps): Step {
-    checkLimit('rows', count, at);
-    checkLimit('steps', (stepCount += count), at);
+  function within(inner: Context, read: () => Steps): Steps {
+    const [outer, stepsBefore] = [context, stepCount];
+    context = inner;
+    const steps = read();
+    context = outer;
+    if (inner === 'measuring') stepCount = stepsBefore;
+    return steps;
+  }
+
+  function rowStep(name: string | undefined, word: Word, at: Position): Step {
+    const row: Row = context === 'measuring' ? { ...idle, word } : reader.addRow(name, word, at);
+    return { kind: 'do', row };
+  }
+
+  function copies(times: number, at: Position, copy: () => Steps): Step {
+    checkLimit('repetitions', times, at);
+    const rowsBefore = reader.rows.length;
     // A body that is repeated 0 times is still read for its mistakes, and its rows are reported as unreachable.
-    if (count === 0) copy();
-    return { kind: 'repeat', copies: Array.from({ length: count }, copy) };
+    const body = copy();
+    const rows = times * Math.max(1, reader.rows.length - rowsBefore);
+    if (times > 1 && (context === 'measuring' || (context === 'alone' && rows > MAX_WRITTEN_OUT))) {
+      return { kind: 'counted', times, body, at };
+    }
+    if (times > 1 && rows > LIMITS.rows) throw new InputError(TOO_LONG_TO_OVERLAP, at);
+    checkLimit('steps', (stepCount += times), at);
+    return { kind: 'repeat', copies: Array.from({ length: times }, (_, index) => (index === 0 ? body : copy())) };
   }
 
   function balanced(arms: readonly NamedChoice[], at: Position): Choice[] {
@@ -40,7 +69,7 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
       throw new InputError(`"balance" needs ${count}arms of fixed length, and the length of "${name}" can vary.`, at);
     });
     const longest = lengths.reduce((a, b) => Math.max(a, b));
-    const pad = (): Steps => [{ kind: 'do', row: reader.addRow('pad', EMPTY_WORD, at) }];
+    const pad = (): Steps => [rowStep('pad', EMPTY_WORD, at)];
     return arms.map(({ when, steps }, arm) => {
       const missing = longest - (lengths[arm] as number);
       return { when, steps: missing > 0 ? [...steps, copies(missing, at, pad)] : steps };
@@ -89,7 +118,7 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
     switch (kindOf(step, (key) => reader.at([...path, key]))) {
       case 'do': {
         const word = reader.word(step.do, [...path, 'do']);
-        const row = (): Step => ({ kind: 'do', row: reader.addRow(step.name?.toString(), word, at) });
+        const row = (): Step => rowStep(step.name?.toString(), word, at);
         if (step.until !== undefined) return { kind: 'loop', again: not(condition('until')), body: [row()], at };
         return step.cycles === undefined ? row() : copies(step.cycles, at, () => [row()]);
       }
@@ -116,9 +145,12 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
       case 'pipeline': {
         const { dii = 'auto', times = Infinity } = step;
         const [when, until] = [condition('when', true), condition('until')];
-        // Each cycle of the interval is timed by a flip-flop, as a row is.
-        if (dii !== 'auto') checkLimit('rows', dii, at);
-        return { kind: 'pipeline', id: idOf(path), body: steps('pipeline'), dii, when, until, times, at };
+        const [id, read] = [idOf(path), (): Steps => steps('pipeline')];
+        if (context === 'measuring') return { kind: 'pipeline', id, body: read(), dii, when, until, times, at };
+        const alone = context === 'alone' && isSerial({ body: within('measuring', read), dii, times });
+        // Where tokens overlap, each cycle of the interval is timed by a flip-flop, as a row is.
+        if (dii !== 'auto') checkLimit(alone ? 'repetitions' : 'rows', dii, at);
+        return { kind: 'pipeline', id, body: within(alone ? 'alone' : 'overlap', read), dii, when, until, times, at };
       }
     }
   }

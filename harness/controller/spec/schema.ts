@@ -26,7 +26,7 @@ const step = z
   .strictObject({
     do: word.optional(),
     name: name.describe('Labels the row.').optional(),
-    cycles: count.describe('Makes this many rows of it.').optional(),
+    cycles: count.describe('Keeps it active for this many cycles.').optional(),
     until: condition.optional(),
     if: condition.optional(),
     get then() {

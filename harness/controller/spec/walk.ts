@@ -25,6 +25,8 @@ export function allSteps(steps: Steps, found: Step[] = []): Step[] {
   return found;
 }
 
+export const hasCountedRepeat = (steps: Steps): boolean => allSteps(steps).some(({ kind }) => kind === 'counted');
+
 /** The lines of a KISS2 table that apply in each state, by row index. The reference must not use this. */
 export function linesByState({ rows, lines }: TableSpec): TableLine[][] {
   const byState = rows.map((): TableLine[] => []);

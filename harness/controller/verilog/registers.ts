@@ -31,8 +31,12 @@ export const binaryCounter: CounterEncoding = (name, limit) => {
   return { width, successor: `${name} + ${literal(width, 1)}`, last: limit };
 };
 
+/** The last value of an LFSR is found by running it, so a longer count is binary. */
+const MAX_LFSR_STEPS = 2 ** 20;
+
 /** A Fibonacci LFSR with XNOR feedback, which needs no adder. Takes the first taps whose period exceeds `limit`. */
 export const lfsrCounter: CounterEncoding = (name, limit) => {
+  if (limit > MAX_LFSR_STEPS) return binaryCounter(name, limit);
   for (let width = Math.max(2, bitsFor(limit + 1)); ; width++) {
     for (const taps of tapsOf(width)) {
       const shifted = (value: number): number =>

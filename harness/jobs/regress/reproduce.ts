@@ -1,7 +1,7 @@
 import type { Link } from '../../board/link/link.js';
 import { RigError } from '../../common/errors.js';
 import type { Reference } from '../../vectors/reference.js';
-import type { Vector } from '../../vectors/vector.js';
+import { splitHolds, type Vector } from '../../vectors/vector.js';
 import { runPlan, stimulusOf, type Plan, type PlanOptions } from '../run/plan.js';
 import type { Mismatch } from '../run/result.js';
 import { shrink } from './shrink.js';
@@ -44,7 +44,7 @@ async function failingRun(
   for await (const vectors of stimulusOf(reference, streamed, options)) {
     for (const vector of vectors) {
       if (vector.first) current++;
-      if (current === run && failing.push(vector) > cycle) return failing;
+      for (const each of splitHolds(current === run ? [vector] : [])) if (failing.push(each) > cycle) return failing;
     }
   }
   throw new Error(`The stimulus no longer reaches cycle ${cycle}.`);

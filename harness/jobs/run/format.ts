@@ -23,6 +23,7 @@ export function formatRun(run: Reported): string {
   const paragraphs = [
     [
       headline(run),
+      run.heldCycles && `${count(run.heldCycles, 'cycle')} of long waits ran at the board's clock, under a signature.`,
       run.unproven && 'The spec is unproven: no hazard came up in these cycles, but others may have one.',
       run.result === 'pass' && run.proof && PROOFS[run.proof],
       run.unchecked && `Never compared, since no value was expected: ${run.unchecked.join(', ')}`,

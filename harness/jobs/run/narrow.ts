@@ -24,7 +24,7 @@ export interface Span {
   readonly to: number;
 }
 
-const COARSE_STRIDE = 256;
+export const COARSE_STRIDE = 256;
 /** Further from reset than this, one more replay takes longer than a signature for every cycle of a block. */
 const FAR_FROM_RESET = 2 ** 26;
 

@@ -84,7 +84,7 @@ export async function runPlan(
     if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(reference, target), [...inputs, trace]));
     const { result, ...findings } = await (plan.kind === 'soak'
       ? compareSoak(reference, link, plan, traces, options)
-      : compareStream(reference, link, stimulusOf(reference, plan, options), traces, options));
+      : compareStream(reference, link, () => stimulusOf(reference, plan, options), traces, options));
     const effort = { boardSeconds: (clock.now() - start) / 1000, retries: link.statistics.retries - earlierRetries };
     const proof = plan.kind === 'directed' ? plan.proof : undefined;
     const grounds = { reference: reference.kind, unproven: reference.unproven, proof: proof?.result };

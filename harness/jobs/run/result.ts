@@ -50,8 +50,10 @@ export interface Findings {
   readonly result: 'pass' | 'mismatch' | 'error';
   /** Those compared, a wrong one included. */
   readonly cycles: number;
+  /** Of a pass: those of `cycles` that crossed a long wait at the board's clock, and were compared by signature. */
+  readonly heldCycles?: number;
   readonly mismatch?: Mismatch;
-  /** The block of a soak whose signature was wrong, where running it again did not show the same fault. */
+  /** The block of a soak, or the hold, whose signature was wrong, where running it again did not show the same fault. */
   readonly intermittent?: SoakBlock;
   /** What went wrong with the rig. Beside a mismatch, it struck after that was seen. */
   readonly error?: string;

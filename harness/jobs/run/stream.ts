@@ -1,50 +1,46 @@
 import type { Link } from '../../board/link/link.js';
-import { stepBoard } from '../../board/link/steps.js';
+import { BLOCK_CYCLES } from '../../board/link/soak.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Reference } from '../../vectors/reference.js';
-import type { TraceFile } from '../../vectors/trace.js';
-import type { Stimulus } from '../../vectors/vector.js';
-import { Comparison } from './comparison.js';
+import type { CycleRecord, TraceFile } from '../../vectors/trace.js';
+import { splitHolds, type Stimulus, type Vector } from '../../vectors/vector.js';
+import { CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
 import { faultOf } from './fault.js';
-import { progressOf } from './progress.js';
+import { COARSE_STRIDE, type Span } from './narrow.js';
+import { Playback, type Setting, type WrongHold } from './playback.js';
+import { count } from './progress.js';
 import type { Findings } from './result.js';
 
-/** Streams vectors to the board and compares every cycle. It stops at a mismatch, unless it has traces to finish. */
+/**
+ * Streams vectors to the board and compares every cycle, those of a hold by their signature. It stops at a mismatch,
+ * unless it has traces to finish. `stimulus` is asked for again only to find the wrong cycle of a hold.
+ */
 export async function compareStream(
   reference: Reference,
   link: Link,
-  stimulus: Stimulus,
+  stimulus: () => Stimulus,
   traces: readonly TraceFile[],
   task: TaskOptions,
 ): Promise<Findings> {
   const { ports } = reference;
   const coverage = reference.coverage?.();
-  const comparison = new Comparison(ports);
-  const progress = progressOf(task, 'Streamed');
-  let cycle = 0;
-  let streamed = 0;
+  let written = 0;
+  /** A replay passes the same cycles again, and each is written once. */
+  async function write(records: readonly CycleRecord[], position: number): Promise<void> {
+    const fresh = records.slice(Math.max(0, written - position));
+    written += fresh.length;
+    for (const trace of fresh.length > 0 ? traces : []) await trace.write(fresh);
+  }
+  const setting = { reference, link, task, write: traces.length > 0 ? write : undefined };
+  const blocks = (): Stimulus => withShorterHolds(stimulus(), BLOCK_CYCLES);
 
-  const error = await faultOf(async () => {
-    for await (const { vectors, words } of stepBoard(link, ports, stimulus)) {
-      const records = vectors.map((vector, index) => {
-        if (vector.first) {
-          reference.reset();
-          cycle = 0;
-        }
-        if (!comparison.failed) coverage?.observe(vector);
-        const { inputs, rst, en } = vector;
-        const { outputs, mask, rows } = reference.step(vector);
-        const record = { cycle: cycle++, inputs, rst, en, rows, expected: outputs, actual: words[index]! };
-        return comparison.add(record, vector.expected, mask);
-      });
-      for (const trace of traces) await trace.write(records);
-      if (comparison.complete && traces.length === 0) return;
-      progress((streamed += records.length));
-    }
-  }, task);
-
-  const { cycles, mismatch, unchecked } = comparison;
+  const first = new Playback({ ...setting, coverage });
+  const error = await faultOf(() => first.play(blocks()), task);
+  const { cycles, mismatch, unchecked } = first.comparison;
+  if (first.wrongHold && !mismatch) {
+    return { ...(await narrowHold(setting, blocks, first.wrongHold, cycles)), coverage: coverage?.report() };
+  }
   if (mismatch || error !== undefined) {
     return { result: mismatch ? 'mismatch' : 'error', cycles, mismatch, error, coverage: coverage?.report() };
   }
@@ -52,5 +48,49 @@ export async function compareStream(
   if (unchecked.length === ports.outputs.length) {
     throw new InputError(`No value was expected of any output of ${ports.name} in any cycle, so nothing was compared.`);
   }
-  return { result: 'pass', cycles, ...(unchecked.length > 0 && { unchecked }), coverage: coverage?.report() };
+  const { heldCycles } = first;
+  const notes = { ...(heldCycles > 0 && { heldCycles }), ...(unchecked.length > 0 && { unchecked }) };
+  return { result: 'pass', cycles, ...notes, coverage: coverage?.report() };
+}
+
+/** Plays the stimulus again with the wrong hold in pieces, and once more with the wrong piece streamed. */
+async function narrowHold(
+  setting: Setting,
+  blocks: () => Stimulus,
+  hold: WrongHold,
+  before: number,
+): Promise<Findings> {
+  const { task } = setting;
+  const seen = `The signature was wrong for the ${count(hold.block.cycles, 'held cycle')} from ${hold.block.firstCycle}.`;
+  task.onProgress?.(`${seen} Running up to them again, to find the cycle.`);
+  const unfound = { result: 'mismatch', cycles: before + hold.block.cycles } as const;
+  let [stimulus, span]: [() => Stimulus, Span | undefined] = [blocks, hold];
+  for (const stride of [COARSE_STRIDE, 1]) {
+    if (!span) break;
+    const [coarser, around] = [stimulus, { from: span.from - CYCLES_BEFORE, to: span.to + CYCLES_AFTER }];
+    stimulus = () => withShorterHolds(coarser(), stride, around);
+    const replay: Playback = new Playback({ ...setting, giveUpAt: span.to });
+    const fault = await faultOf(() => replay.play(stimulus()), task);
+    const { cycles, mismatch } = replay.comparison;
+    if (mismatch) return { result: 'mismatch', cycles, mismatch, error: fault };
+    if (fault !== undefined) return { ...unfound, error: `${seen} ${fault}` };
+    span = replay.wrongHold;
+  }
+  return { ...unfound, intermittent: hold.block };
+}
+
+/** The same cycles, with the holds that touch `span` cut into pieces. */
+async function* withShorterHolds(
+  stimulus: Stimulus,
+  maxCycles: number,
+  { from, to }: Span = { from: 0, to: Infinity },
+): AsyncGenerator<readonly Vector[]> {
+  let position = 0;
+  for await (const vectors of stimulus) {
+    yield vectors.flatMap((vector) => {
+      const start = position;
+      position += 1 + (vector.hold ?? 0);
+      return vector.hold && start < to && position > from ? [...splitHolds([vector], maxCycles)] : vector;
+    });
+  }
 }

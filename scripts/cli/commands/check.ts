@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { writeOutput } from '../../../harness/common/text/write.js';
+import { openOutput } from '../../../harness/common/text/write.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { formatCheck, reportOf } from '../../../harness/controller/check/report.js';
 import { loadSpec } from '../../../harness/controller/spec/load.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
-import { formatTrace } from '../../../harness/vectors/trace.js';
+import { batches, type Vector } from '../../../harness/vectors/vector.js';
 import { vectorCsv } from '../../../harness/vectors/write-csv.js';
 import { print, printJson } from '../terminal.js';
 
@@ -24,13 +24,24 @@ export function define(command: Command): void {
 async function run(file: string, { witness, json }: { witness?: string; json?: boolean }): Promise<void> {
   const spec = await loadSpec(file);
   const outcome = check(spec);
-  const vectors = (outcome.hazard ?? outcome.deadlock)?.witness.map((inputs, cycle) => ({
-    first: cycle === 0,
-    inputs,
-  }));
-  if (vectors && witness !== undefined)
-    await writeOutput(witness, formatTrace(vectorCsv(portsOf(spec)), vectors), [file]);
+  const cycles = (outcome.hazard ?? outcome.deadlock)?.witness;
+  if (cycles && witness !== undefined) {
+    const [output, csv] = [await openOutput(witness, [file]), vectorCsv(portsOf(spec))];
+    try {
+      for (const vectors of batches(runOf(cycles))) await output.write(csv.body(vectors));
+    } finally {
+      await output.close();
+    }
+  }
   if (outcome.hazard) process.exitCode = 1;
   const report = reportOf(outcome);
   await (json ? printJson(report) : print(`${formatCheck(report)}\n`));
+}
+
+function* runOf(cycles: Iterable<bigint>): Generator<Vector> {
+  let first = true;
+  for (const inputs of cycles) {
+    yield { first, inputs };
+    first = false;
+  }
 }

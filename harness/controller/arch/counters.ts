@@ -1,0 +1,90 @@
+// A state machine with a datapath: the counters of long waits stay outside the state table, which sees each as an input
+// that is high in the last pass, and drives it through outputs of its own.
+import { layOut, type Port } from '../../vectors/ports.js';
+import { isLoopCounter, type Counter, type Edge, type Gate, type Node, type TokenGraph } from '../graph/graph.js';
+import { TRUE, all, input, not } from '../spec/condition.js';
+import type { Resource } from '../spec/ports.js';
+import type { ControllerModule } from '../verilog/module.js';
+import { binaryCounter } from '../verilog/registers.js';
+import { clocked, codedRegister, literal, section } from '../verilog/syntax.js';
+
+export interface OutsideCounter {
+  readonly name: string;
+  readonly limit: number;
+  readonly last: Port;
+  /** High as a pass ends. It does not depend on `last`, so a Moore machine stays one. */
+  readonly step: Resource;
+  /** High as the remaining passes are skipped, where they can be. */
+  readonly skip?: Resource;
+}
+
+export const controlsOf = ({ step, skip }: OutsideCounter): Resource[] => (skip ? [step, skip] : [step]);
+
+/** The graph with ports in place of its loop counters. */
+export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; counters: OutsideCounter[] } {
+  const [inputs, resources] = [[...whole.inputs], [...whole.resources]];
+  const bitAfter = (ports: readonly Port[], name: string): Port =>
+    layOut([...ports, { name, width: 1 }]).at(-1) as Port;
+  const drivers: Gate[] = [];
+  function output({ at }: Counter, name: string, edges: readonly Edge[]): Resource {
+    const resource = { ...bitAfter(resources, name), default: 0n };
+    const bit = 1n << BigInt(resource.offset);
+    drivers.push({ kind: 'wire', id: -1, name, at, edges, word: { value: bit, claims: bit } });
+    resources.push(resource);
+    return resource;
+  }
+
+  const outside = new Map<Node | undefined, OutsideCounter>();
+  for (const counter of whole.nodes.filter(isLoopCounter)) {
+    const name = `mtrom_${counter.name}`;
+    const [{ from }, ...skips] = counter.clear as [Edge, ...Edge[]];
+    const last = bitAfter(inputs, `${name}_last`);
+    inputs.push(last);
+    const step = output(counter, `${name}_step`, [{ from, when: TRUE }]);
+    const skip = skips.length > 0 ? output(counter, `${name}_skip`, skips) : undefined;
+    outside.set(counter, { name, limit: counter.limit, last, step, skip });
+  }
+
+  const kept = [...whole.nodes.filter((node) => !outside.has(node)), ...drivers];
+  const copies = new Map(kept.map((node, id) => [node, { ...node, id }]));
+  const copyOf = (node: Node): Node => copies.get(node) as Node;
+  function rewired({ from, when, gate }: Edge): Edge {
+    const last = outside.get(gate?.node)?.last;
+    if (last) return { from: copyOf(from), when: all([gate?.is ? input(last) : not(input(last)), when]) };
+    return { from: copyOf(from), when, gate: gate && { ...gate, node: copyOf(gate.node) } };
+  }
+  for (const node of copies.values()) {
+    Object.assign(
+      node,
+      { edges: node.edges.map(rewired) },
+      node.kind === 'counter' && { clear: node.clear.map(rewired) },
+    );
+  }
+  const graph = { ...whole, inputs, resources, nodes: [...copies.values()], explicitJoins: [], issues: [] };
+  return { graph, counters: [...outside.values()] };
+}
+
+/** A state machine's module with the counters that it drives, whose ports become its own wires. */
+export function withCounters(module: ControllerModule, counters: readonly OutsideCounter[]): ControllerModule {
+  const controls = counters.flatMap(controlsOf);
+  const lines = counters.flatMap((counter) => {
+    const { name, limit, last, step, skip } = counter;
+    const { width, successor } = binaryCounter(name, limit);
+    const clear = `${name} <= ${literal(width, 0)};`;
+    const ends = skip ? `${last.name} || ${skip.name}` : last.name;
+    return [
+      codedRegister({ name, width }),
+      `wire ${last.name} = ${name} == ${literal(width, limit)};`,
+      ...controlsOf(counter).map((control) => `wire ${control.name};`),
+      ...clocked(
+        [clear],
+        [`if (${step.name} && (${ends})) ${clear}`, `else if (${step.name}) ${name} <= ${successor};`],
+      ),
+    ];
+  });
+  return {
+    ...module,
+    resources: module.resources.filter((resource) => !controls.includes(resource)),
+    body: [...section('The counters of long waits and repeats.', lines), ...module.body],
+  };
+}

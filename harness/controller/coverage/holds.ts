@@ -1,0 +1,110 @@
+// Crosses long waits with the inputs held. A board runs such cycles at its clock, and the generator skips them.
+import type { Guard } from '../graph/bdd.js';
+import type { Budget } from '../graph/budget.js';
+import { isLoopCounter, type Counter, type TokenGraph } from '../graph/graph.js';
+import type { Pilot } from '../graph/pilot.js';
+import type { Hold } from '../graph/search.js';
+import { markingCounters, Stepper, type Cycle, type Marking } from '../graph/stepper.js';
+import { accelerated, type Counters } from '../reference/acceleration.js';
+
+/** The inputs of each cycle from reset. */
+export type Run = readonly (bigint | Hold)[];
+
+/** Of all holds together: 8 s at 12 MHz. */
+const MAX_HELD_CYCLES = 100_000_000;
+/** Fewer cycles are streamed. */
+const MIN_HOLD = 64;
+/** For one count, as its body may need inputs that change. */
+const MAX_FAILURES = 3;
+
+/** A hold, and its last cycle. */
+interface Crossing extends Hold {
+  readonly last: Cycle;
+}
+
+/** Watches a strategy, and gives a hold where it only waits for a count. `too long` means that none is left for that. */
+export type WaitWatcher = (marking: Marking, wanted: Guard) => Crossing | 'too long' | undefined;
+
+export class WaitCrosser {
+  /** The cycles that may still be held. Whoever keeps a hold takes it from here. */
+  left = MAX_HELD_CYCLES;
+  private readonly counters?: Counters<Marking, number>;
+  private readonly stepper: Stepper;
+
+  constructor(private readonly graph: TokenGraph) {
+    this.counters = graph.nodes.some(isLoopCounter) ? markingCounters(graph) : undefined;
+    this.stepper = new Stepper(graph);
+  }
+
+  /** The marking after a hold that was found for `marking`. */
+  after(marking: Marking, { inputs, cycles }: Hold): Marking {
+    const step = (from: Marking): Marking => this.stepper.step(from, inputs).next;
+    for (const { state } of accelerated(markingCounters(this.graph), marking, step, cycles)) marking = state;
+    return marking;
+  }
+
+  /** For one pursuit of a goal. It is to be asked before each cycle. */
+  watch(pilot: Pilot, budget: Budget): WaitWatcher {
+    const { counters } = this;
+    if (!counters) return () => undefined;
+    const wishes: Guard[] = [];
+    const visits = new Map<string, { count: number; cycle: number }>();
+    const [failures, crossings] = [new Map<number, number>(), new Map<number, number>()];
+    let before: ReadonlyMap<number, number> = new Map();
+
+    return (marking, wanted) => {
+      const [cycle, counts] = [wishes.push(wanted), counters.counts(marking)];
+      // A strategy waits for a count where all else is as it was when that last rose.
+      const waiting = [...counts].flatMap(([id, count]) => {
+        if (count <= (before.get(id) ?? 0) || failures.get(id) === MAX_FAILURES) return [];
+        const key = `${id} ${counters.shape(marking)}`;
+        const earlier = visits.get(key);
+        visits.set(key, { count, cycle });
+        if (!earlier || earlier.count >= count) return [];
+        const passCycles = Math.max((cycle - earlier.cycle) / (count - earlier.count), this.passCyclesOf(id));
+        const left = (counters.limitOf(id) - 1 - count) * passCycles;
+        return left < MIN_HOLD ? [] : [{ id, left, since: earlier.cycle, isRepeated: (crossings.get(id) ?? 0) > 1 }];
+      });
+      before = counts;
+      // The first to end comes first, so that the strategy has its say there, unless that keeps coming round.
+      const [wait] = waiting.sort((a, b) => Number(a.isRepeated) - Number(b.isRepeated) || a.left - b.left);
+      if (!wait) return undefined;
+
+      const steady = wishes.slice(wait.since).reduce((guard, wish) => pilot.prefer(guard, wish), wanted);
+      const crossing = this.cross(counters, marking, pilot.inputs(steady), wait.id, budget);
+      const tally = crossing ? crossings : failures;
+      tally.set(wait.id, (tally.get(wait.id) ?? 0) + 1);
+      return crossing && crossing.cycles > this.left ? 'too long' : crossing;
+    };
+  }
+
+  private passCyclesOf(id: number): number {
+    return (this.graph.nodes[id] as Counter).passCycles ?? 0;
+  }
+
+  /** Holds `inputs` until a count is one short of its limit. Gives nothing if they stop it or end it early. */
+  private cross(
+    counters: Counters<Marking, number>,
+    marking: Marking,
+    inputs: bigint,
+    id: number,
+    budget: Budget,
+  ): Crossing | undefined {
+    let last: Cycle | undefined;
+    let [count, idle] = [marking.get(id) ?? 0, 0];
+    const step = (from: Marking): Marking => {
+      budget.spend(from.size + 2);
+      return (last = this.stepper.step(from, inputs)).next;
+    };
+    for (const { state, cycle } of accelerated(counters, marking, step)) {
+      const now = state.get(id) ?? 0;
+      idle = now > count ? 0 : idle + 1;
+      if (now < count || idle > 16 + 4 * this.graph.nodes.length) break;
+      if (now >= counters.limitOf(id) - 1 || cycle > this.left) {
+        return { inputs, cycles: cycle, last: { ...(last as Cycle), next: state } };
+      }
+      count = now;
+    }
+    return undefined;
+  }
+}

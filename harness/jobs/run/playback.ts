@@ -1,0 +1,99 @@
+import type { Link } from '../../board/link/link.js';
+import { stepBoard, type SteppedCycles } from '../../board/link/steps.js';
+import type { TaskOptions } from '../../common/task.js';
+import { widthOf } from '../../vectors/ports.js';
+import type { CoverageCollector, Reference } from '../../vectors/reference.js';
+import { signatureOf } from '../../vectors/signature.js';
+import type { CycleRecord } from '../../vectors/trace.js';
+import type { Stimulus } from '../../vectors/vector.js';
+import { Comparison, CYCLES_BEFORE } from './comparison.js';
+import type { Span } from './narrow.js';
+import { progressOf } from './progress.js';
+import type { SoakBlock } from './result.js';
+
+// A position counts cycles from the start of the stimulus, and a cycle's number from the start of its run.
+
+export interface Setting {
+  readonly reference: Reference;
+  readonly link: Link;
+  readonly task: TaskOptions;
+  readonly coverage?: CoverageCollector;
+  /** Where there are traces. It gets the position of the first record. */
+  readonly write?: (records: readonly CycleRecord[], position: number) => Promise<void>;
+  /** Of a replay: the position by which the fault should have shown again. */
+  readonly giveUpAt?: number;
+}
+
+/** The positions of a hold whose signature was wrong. */
+export interface WrongHold extends Span {
+  readonly block: SoakBlock;
+}
+
+/** One pass of a stimulus through the board and the reference. It ends at a wrong signature. */
+export class Playback {
+  readonly comparison: Comparison;
+  wrongHold?: WrongHold;
+  heldCycles = 0;
+  #holds = 0;
+  #position = 0;
+  #cycle = 0;
+
+  constructor(private readonly setting: Setting) {
+    this.comparison = new Comparison(setting.reference.ports);
+  }
+
+  async play(stimulus: Stimulus): Promise<void> {
+    const { reference, link, task, write, giveUpAt } = this.setting;
+    const { comparison } = this;
+    const progress = progressOf(task, giveUpAt === undefined ? 'Streamed' : 'Replayed');
+    for await (const stepped of stepBoard(link, reference.ports, stimulus)) {
+      const records = stepped.held ? this.#compareHeld(stepped.held) : this.#compare(stepped);
+      if (this.wrongHold) return;
+      await write?.(records, this.#position);
+      this.#position += stepped.held?.cycles ?? records.length;
+      if (comparison.failed ? comparison.complete && !write : this.#position >= (giveUpAt ?? Infinity)) return;
+      progress(this.#position);
+    }
+  }
+
+  #compare({ vectors, words }: SteppedCycles): CycleRecord[] {
+    const { reference, coverage } = this.setting;
+    return vectors.map((vector, index) => {
+      if (vector.first) {
+        reference.reset();
+        this.#cycle = 0;
+      }
+      if (!this.comparison.failed) coverage?.observe(vector);
+      const { inputs, rst, en } = vector;
+      const { outputs, mask, rows } = reference.step(vector);
+      const record = { cycle: this.#cycle++, inputs, rst, en, rows, expected: outputs, actual: words[index]! };
+      return this.comparison.add(record, vector.expected, mask);
+    });
+  }
+
+  /** Where the signature vouches for the cycles, the reference's words stand for the board's. */
+  #compareHeld({ inputs, cycles, signature }: NonNullable<SteppedCycles['held']>): CycleRecord[] {
+    const { reference, coverage, write } = this.setting;
+    const { comparison } = this;
+    const predictions =
+      reference.hold?.(inputs, cycles) ?? Array.from({ length: cycles }, () => reference.step({ inputs }));
+    const block = { block: this.#holds++, firstCycle: this.#cycle, cycles };
+    if (signature !== signatureOf(predictions, widthOf(reference.ports.outputs))) {
+      this.wrongHold = { from: this.#position, to: this.#position + cycles, block };
+      return [];
+    }
+    this.#cycle += cycles;
+    this.heldCycles += cycles;
+    const records = predictions.slice(write ? 0 : -CYCLES_BEFORE).map(({ outputs, rows }, index, { length }) => ({
+      ...{ cycle: this.#cycle - length + index, inputs, rst: false, en: true },
+      ...{ rows, expected: outputs, actual: outputs },
+    }));
+    if (comparison.failed) return records;
+    coverage?.hold(inputs, cycles);
+    // The last few may be shown before a mismatch.
+    const shown = records.slice(-CYCLES_BEFORE);
+    comparison.cycles += cycles - shown.length;
+    for (const record of shown) comparison.add(record);
+    return records;
+  }
+}
