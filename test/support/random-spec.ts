@@ -3,6 +3,7 @@ import { schedule } from '../../harness/controller/check/schedule.js';
 import { Budget } from '../../harness/controller/graph/budget.js';
 import { readDefinition } from '../../harness/controller/spec/define.js';
 import { parseSpec } from '../../harness/controller/spec/load.js';
+import { allSteps, hasCountedRepeat } from '../../harness/controller/spec/walk.js';
 
 const INPUTS = { a: 1, b: 1, op: { width: 3, ops: { load: 2, store: 5 } } };
 const operator = fc.constantFrom('==', '!=', '<', '<=', '>', '>=');
@@ -159,9 +160,50 @@ export const anySpecs = fc.oneof(
   { weight: 1, arbitrary: tableSpecs },
 );
 
+const safe = (specs) =>
+  specs
+    .filter(({ rows }) => rows.length <= 60)
+    .map((spec) => schedule(spec, new Budget(300_000), new Budget(300_000)))
+    .filter(({ verdict }) => verdict === 'safe')
+    .map(({ spec, schedule }) => ({ spec, schedule, proven: true }));
+
 /** Controllers of all three forms that are proven free of hazards. All are called `random`. */
-export const safeControllers = anySpecs
-  .filter(({ rows }) => rows.length <= 60)
-  .map((spec) => schedule(spec, new Budget(300_000), new Budget(300_000)))
-  .filter(({ verdict }) => verdict === 'safe')
-  .map(({ spec, schedule }) => ({ spec, schedule, proven: true }));
+export const safeControllers = safe(anySpecs);
+
+const LONG = 1000;
+
+/** A spec in which each `cycles` and `repeat` that can be a counter is one, with `scale` times its count. */
+export function withCounters(source: object, scale = 1) {
+  const lengthened = (value) => {
+    if (Array.isArray(value)) return value.map(lengthened);
+    if (typeof value !== 'object' || value.pipeline) return value;
+    const longer = (key, item) => ((key === 'cycles' || key === 'repeat') && item > 1 ? LONG + item : lengthened(item));
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, longer(key, item)]));
+  };
+  // The reader counts only what is long, so the counts are cut down afterwards.
+  const spec = readDefinition(lengthened(source));
+  for (const step of allSteps(spec.flow)) if (step.kind === 'counted') step.times = scale * (step.times - LONG);
+  return spec;
+}
+
+const counted = (body) => fc.record({ repeat: fc.integer({ min: 2, max: 3 }), body });
+const between = (rows, body) => fc.tuple(rows, counted(body), rows).map((parts) => parts.flat());
+const around = (body, rows = awkwardSteps(0)) =>
+  fc.oneof(
+    fc.tuple(counted(body)),
+    fc.tuple(fc.record({ loop: fc.tuple(counted(body)), until: awkwardCondition })),
+    fc.tuple(fc.record({ par: fc.tuple(between(rows, rows), fc.oneof(between(rows, body), body)) })),
+    fc.tuple(fc.record({ par: fc.tuple(between(rows, body), between(rows, body)) })),
+  );
+
+/** The sources of structured specs with repeats around, inside and beside every construct, for `withCounters`. */
+export const repeatingSources = fc.oneof(
+  fc.record({ flow: around(steps(2, 1), steps(0)) }).map(withResources),
+  ...[around(awkwardSteps(1)), around(around(awkwardSteps(1)))].map((flows) =>
+    flows.map((flow) => ({ name: 'random', inputs: ['a', 'b'], resources: { p: 1, q: 1 }, flow })),
+  ),
+);
+
+/** Safe controllers with counters. */
+export const countedControllers = (scale = 1) =>
+  safe(repeatingSources.map((source) => withCounters(source, scale)).filter(({ flow }) => hasCountedRepeat(flow)));

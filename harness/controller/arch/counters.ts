@@ -71,15 +71,12 @@ export function withCounters(module: ControllerModule, counters: readonly Outsid
     const { name, limit, last, step, skip } = counter;
     const { width, successor } = binaryCounter(name, limit);
     const clear = `${name} <= ${literal(width, 0)};`;
-    const ends = skip ? `${last.name} || ${skip.name}` : last.name;
+    const ends = skip ? `(${last.name} || ${skip.name})` : last.name;
     return [
       codedRegister({ name, width }),
       `wire ${last.name} = ${name} == ${literal(width, limit)};`,
       ...controlsOf(counter).map((control) => `wire ${control.name};`),
-      ...clocked(
-        [clear],
-        [`if (${step.name} && (${ends})) ${clear}`, `else if (${step.name}) ${name} <= ${successor};`],
-      ),
+      ...clocked([clear], [`if (${step.name} && ${ends}) ${clear}`, `else if (${step.name}) ${name} <= ${successor};`]),
     ];
   });
   return {

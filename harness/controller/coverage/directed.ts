@@ -67,14 +67,12 @@ export function directedWithHolds(controller: Controller, seed: number): Vector[
   const prefixes = prefixesOf(graph, runs, crosser);
   const directed = phasesOf(controller, model).map((phase, index) => {
     const vectors: Vector[] = [];
-    const reserved = Math.max(0, crosser.left - (phase.held ?? Infinity));
-    crosser.left -= reserved;
     withinBudget(() => {
       const steps = MIN_PHASE_STEPS + STEPS_PER_CYCLE * phase.cycles;
       const steering = steeringFor(phase.graph ?? graph, 32 * seed + index + 1, steps);
-      phase.write(new Driver(graph, { ...steering, crosser }, prefixes, vectors, phase.cycles));
+      const driver = new Driver(graph, { ...steering, crosser }, prefixes, vectors, phase.cycles);
+      crosser.limitedTo(phase.held ?? Infinity, () => phase.write(driver));
     });
-    crosser.left += reserved;
     return vectors.length > 0 ? [...vectors, ...runOut.map((inputs) => vectorOf(inputs))] : [];
   });
   const uniform = [...randomStimulus(inputWidth(spec), seed, UNIFORM_CYCLES)].flat().map(({ inputs }) => inputs);
@@ -101,10 +99,10 @@ function tourRuns(
 ): Run[] {
   const wanted = points.all.filter((point): point is CyclePoint => isCyclePoint(point) && !ruledOut.has(point));
   const structural = wanted.filter(({ kind }) => kind !== 'conditions');
-  let tour: Tour | undefined;
+  let walked: Tour | undefined;
   withinBudget(() => {
     const { moves, pilot, budget } = steeringFor(graph, 32 * seed, TOUR_STEPS);
-    tour = new Tour(moves, points, pilot, budget, crosser);
+    const tour = (walked = new Tour(moves, points, pilot, budget, crosser));
     const extras = uniqueTruePoints(spec, moves).map((point): Goal => ({ kind: 'inputs', ...point }));
     tour.visit([...structural, ...extras], 'chained');
     const reached = [...tour.reached];
@@ -112,15 +110,17 @@ function tourRuns(
       wanted.filter(({ kind }) => kind === 'conditions'),
       'chained',
     );
-    // A second visit, with other cycles before and after each goal, shows faults that the first happened to hide.
-    tour.visit(reached, spec.form === 'table' ? 'separate' : 'chained');
-    for (let pass = 0; pass < SPARSE_PASSES; pass++)
-      for (const issue of graph.issues) tour.play(oneTokenAtATime(issue, moves, pilot));
-    tour.unmask(skews(moves, pilot));
+    crosser.limitedTo(HELD_PER_CYCLE * TOUR_CYCLES, () => {
+      // A second visit, with other cycles before and after each goal, shows faults that the first happened to hide.
+      tour.visit(reached, spec.form === 'table' ? 'separate' : 'chained');
+      for (let pass = 0; pass < SPARSE_PASSES; pass++)
+        for (const issue of graph.issues) tour.play(oneTokenAtATime(issue, moves, pilot));
+      tour.unmask(skews(moves, pilot));
+    });
   });
-  const missed = wanted.filter((point) => !tour?.reached.has(point));
+  const missed = wanted.filter((point) => !walked?.reached.has(point));
   const traces = [...new Set(shortestTraces(graph, points, missed).traces.values())].slice(0, MAX_SEARCHED_TRACES);
-  return [...(tour?.runs ?? []), ...traces.map((inputs) => inputs())];
+  return [...(walked?.runs ?? []), ...traces.map((inputs) => inputs())];
 }
 
 function phasesOf({ spec }: Controller, { graph, points, ruledOut }: CoverageModel): Phase[] {

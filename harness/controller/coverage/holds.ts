@@ -36,6 +36,17 @@ export class WaitCrosser {
     this.stepper = new Stepper(graph);
   }
 
+  /** Lets `work` hold at most so many of the cycles that are left. */
+  limitedTo(cycles: number, work: () => void): void {
+    const reserved = Math.max(0, this.left - cycles);
+    this.left -= reserved;
+    try {
+      work();
+    } finally {
+      this.left += reserved;
+    }
+  }
+
   /** The marking after a hold that was found for `marking`. */
   after(marking: Marking, { inputs, cycles }: Hold): Marking {
     const step = (from: Marking): Marking => this.stepper.step(from, inputs).next;
@@ -48,38 +59,37 @@ export class WaitCrosser {
     const { counters } = this;
     if (!counters) return () => undefined;
     const wishes: Guard[] = [];
-    const visits = new Map<string, { count: number; cycle: number }>();
-    const [failures, crossings] = [new Map<number, number>(), new Map<number, number>()];
+    const visits = new Map<string, { counts: ReadonlyMap<number, number>; cycle: number }>();
+    const [failures, endings] = [new Map<number, number>(), new Map<number, number>()];
+    const tally = (map: Map<number, number>, id: number): unknown => map.set(id, (map.get(id) ?? 0) + 1);
     let before: ReadonlyMap<number, number> = new Map();
 
     return (marking, wanted) => {
       const [cycle, counts] = [wishes.push(wanted), counters.counts(marking)];
-      // A strategy waits for a count where all else is as it was when that last rose.
-      const waiting = [...counts].flatMap(([id, count]) => {
-        if (count <= (before.get(id) ?? 0) || failures.get(id) === MAX_FAILURES) return [];
-        const key = `${id} ${counters.shape(marking)}`;
-        const earlier = visits.get(key);
-        visits.set(key, { count, cycle });
-        if (!earlier || earlier.count >= count) return [];
-        const passCycles = Math.max((cycle - earlier.cycle) / (count - earlier.count), this.passCyclesOf(id));
-        const left = (counters.limitOf(id) - 1 - count) * passCycles;
-        return left < MIN_HOLD ? [] : [{ id, left, since: earlier.cycle, isRepeated: (crossings.get(id) ?? 0) > 1 }];
-      });
+      for (const id of before.keys()) if (!counts.has(id)) tally(endings, id);
+      const risen = [...counts].flatMap(([id, count]) => (count > (before.get(id) ?? 0) ? [id] : []));
       before = counts;
-      // The first to end comes first, so that the strategy has its say there, unless that keeps coming round.
-      const [wait] = waiting.sort((a, b) => Number(a.isRepeated) - Number(b.isRepeated) || a.left - b.left);
-      if (!wait) return undefined;
+      if (risen.length === 0) return undefined;
+      // A strategy only waits where all else is as it was when the same counts last rose.
+      const key = `${risen.sort().join()} ${counters.shape(marking)}`;
+      const earlier = visits.get(key);
+      visits.set(key, { counts, cycle });
+      if (!earlier) return undefined;
 
-      const steady = wishes.slice(wait.since).reduce((guard, wish) => pilot.prefer(guard, wish), wanted);
+      const waits = [...counts].flatMap(([id, count]) => {
+        const rise = count - (earlier.counts.get(id) ?? 0);
+        if (rise <= 0 || failures.get(id) === MAX_FAILURES) return [];
+        const passCycles = Math.max((cycle - earlier.cycle) / rise, (this.graph.nodes[id] as Counter).passCycles ?? 0);
+        return { id, left: (counters.limitOf(id) - 1 - count) * passCycles, recurs: (endings.get(id) ?? 0) > 1 };
+      });
+      // The first to end is taken, so that the strategy has its say there, unless that one keeps coming round.
+      const [wait] = waits.sort((a, b) => Number(a.recurs) - Number(b.recurs) || a.left - b.left);
+      if (!wait || wait.left < MIN_HOLD) return undefined;
+      const steady = wishes.slice(earlier.cycle).reduce((guard, wish) => pilot.prefer(guard, wish), wanted);
       const crossing = this.cross(counters, marking, pilot.inputs(steady), wait.id, budget);
-      const tally = crossing ? crossings : failures;
-      tally.set(wait.id, (tally.get(wait.id) ?? 0) + 1);
+      if (!crossing) tally(failures, wait.id);
       return crossing && crossing.cycles > this.left ? 'too long' : crossing;
     };
-  }
-
-  private passCyclesOf(id: number): number {
-    return (this.graph.nodes[id] as Counter).passCycles ?? 0;
   }
 
   /** Holds `inputs` until a count is one short of its limit. Gives nothing if they stop it or end it early. */

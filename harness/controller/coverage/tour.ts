@@ -77,9 +77,18 @@ export class Tour {
   play(strategy: Strategy): void {
     if (!this.last) return;
     const run = this.runs.at(-1) ?? [];
+    const watch = this.crosser.watch(this.pilot, this.budget);
     for (let left = this.timeout; left > 0; left--) {
       const wanted = strategy(this.last.next, this.last);
       if (wanted === undefined) return;
+      const crossing = watch(this.last.next, wanted);
+      if (crossing === 'too long') return;
+      if (crossing) {
+        run.push({ inputs: crossing.inputs, cycles: crossing.cycles });
+        this.crosser.left -= crossing.cycles;
+        this.last = crossing.last;
+        continue;
+      }
       this.budget.spend(this.last.next.size + 2);
       const inputs = this.pilot.inputs(wanted);
       run.push(inputs);

@@ -31,7 +31,7 @@ export function* accelerated<State, Counter>(
   step: (state: State) => State | undefined,
   cycles = Infinity,
 ): Generator<Stride<State>> {
-  // For each counter and shape: when that counter last went up. Comparing with this finds outer loops as well as inner.
+  // For each counter and shape: when it last rose, and when it was last cleared. So outer periods are found too.
   const visits = new Map<Counter, Map<string, Visit<Counter>>>();
   const clearedAt = new Map<Counter, number>();
   let [cycle, counts] = [0, counters.counts(state)];
@@ -54,13 +54,15 @@ export function* accelerated<State, Counter>(
     if (next === undefined) return;
     [state, counts, cycle] = [next, counters.counts(next), cycle + 1];
     yield { state, cycle };
-    for (const [counter, count] of before) if ((counts.get(counter) ?? 0) < count) clearedAt.set(counter, cycle);
+    const cleared = [...before.keys()].filter((counter) => (counts.get(counter) ?? 0) < (before.get(counter) ?? 0));
+    const risen = [...counts.keys()].filter((counter) => (counts.get(counter) ?? 0) > (before.get(counter) ?? 0));
+    for (const counter of cleared) clearedAt.set(counter, cycle);
 
     let shape: string | undefined;
-    for (const [counter, count] of counts) {
-      if (count <= (before.get(counter) ?? 0)) continue;
+    for (const counter of [...cleared, ...risen]) {
+      const key = `${cleared.includes(counter)} ${(shape ??= counters.shape(state))}`;
       const byShape = visits.get(counter) ?? new Map<string, Visit<Counter>>();
-      const earlier = byShape.get((shape ??= counters.shape(state)));
+      const earlier = byShape.get(key);
       const times = earlier ? repetitions(earlier) : 0;
       if (earlier && times > 0) {
         const period = cycle - earlier.cycle;
@@ -71,7 +73,7 @@ export function* accelerated<State, Counter>(
         for (const [each, at] of clearedAt) if (at > earlier.cycle) clearedAt.set(each, cycle);
         yield { state, cycle, period };
       }
-      visits.set(counter, byShape.set(shape, { cycle, counts }));
+      visits.set(counter, byShape.set(key, { cycle, counts }));
     }
   }
 }

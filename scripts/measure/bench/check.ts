@@ -12,7 +12,7 @@ function independentThreads(rows: number): object {
   const thread = (index: number): object[] => {
     const row = (value: number): object => ({ do: { [`r${index}`]: value } });
     const fourRows = [row(1), { if: `c${index}`, then: [row(2)], else: [row(3)] }, { ...row(0), until: `c${index}` }];
-    return [{ loop: [{ repeat: rows / 4, body: fourRows }], until: `last${index}` }];
+    return [{ loop: Array.from({ length: rows / 4 }, () => fourRows).flat(), until: `last${index}` }];
   };
   return {
     inputs: THREADS.flatMap((index) => [`c${index}`, `last${index}`]),

@@ -9,7 +9,7 @@ import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { search } from '../../../harness/controller/optimise/search.js';
 import { GOLDEN, example, scratch } from '../../support/files.js';
 import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
-import { safeControllers } from '../../support/random-spec.js';
+import { countedControllers, safeControllers } from '../../support/random-spec.js';
 import { testWith } from '../../support/tools.js';
 import { AWKWARD_NAMES, LARGE_TABLE, ODD_GRAPH, WAITS, controllerOf } from './specs.js';
 
@@ -17,7 +17,10 @@ const load = (names) => Promise.all(names.map((name) => loadController(example(`
 const small = await load([...GOLDEN.filter((name) => !name.startsWith('four_')), 'fir']);
 const large = await load(['four_long_loops', 'dct8x8', 'video_line']);
 const awkward = [AWKWARD_NAMES, ODD_GRAPH].map(controllerOf);
-const random = (seed, numRuns) => fc.sample(safeControllers, { seed, numRuns });
+const random = (seed, numRuns) => [
+  ...fc.sample(safeControllers, { seed, numRuns }),
+  ...fc.sample(countedControllers(), { seed, numRuns: Math.ceil(numRuns / 3) }),
+];
 
 /** Two tests on one set of designs. Any warning makes Verilator fail. */
 function checkDesigns(generate) {
@@ -33,6 +36,7 @@ function checkDesigns(generate) {
 }
 
 describe.each([
+  { arch: 'multi', partition: false, extra: [] },
   { arch: 'single', partition: false, extra: [controllerOf(LARGE_TABLE), ...(await load(['four_loops']))] },
   { arch: 'fsms', partition: false, extra: large },
   { arch: 'multi', partition: true, extra: large },

@@ -40,8 +40,8 @@ describe('single', () => {
     expect((await controllerVerilog(elaborate(parseSpec(kiss, 'm.kiss2')), { arch: 'single' })).rows).toBe(3);
   });
 
-  test('keeps apart the states of a long wait', async () => {
-    const controller = controllerOf({ resources: { a: 1 }, flow: [{ do: {}, cycles: 3000 }, { do: { a: 1 } }] });
+  test('keeps apart the states of a long run of equal rows', async () => {
+    const controller = controllerOf({ resources: { a: 1 }, flow: [...Array(3000).fill({ do: {} }), { do: { a: 1 } }] });
     expect((await controllerVerilog(controller, { arch: 'single' })).rows).toBe(3002);
   });
 

@@ -119,7 +119,7 @@ test('an input counts for a condition only where it alone decides it', () => {
 });
 
 test('a controller too large for every reset gets a bounded stimulus, and coverage says what is left out', () => {
-  const long = elaborate(spec('flow: [{ repeat: 500, body: [do: { a: 1 }] }]'));
+  const long = elaborate(spec(`flow: [${times(500, () => 'do: { a: 1 }')}]`));
   const stimulus = [...directedStimulus(long, 1)];
   const { percent, rows, stalls, resets, missed } = covered(long, stimulus).report();
   expect(stimulus.flat().length).toBeLessThan(200_000);

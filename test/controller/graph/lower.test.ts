@@ -11,7 +11,7 @@ import { machineOf } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { defaultWord } from '../../../harness/controller/spec/ports.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
-import { awkwardSources, safeControllers } from '../../support/random-spec.js';
+import { awkwardSources, countedControllers, safeControllers } from '../../support/random-spec.js';
 import { spec } from '../../support/specs.js';
 
 /** Runs the interpreter and the token graph side by side on all inputs, and gives the first with which they differ. */
@@ -39,6 +39,7 @@ const awkwardControllers = awkwardSources
 test.for([
   ['a random', safeControllers],
   ['an awkward', awkwardControllers],
+  ['a counting', countedControllers()],
 ])('the token graph of %s spec does what the interpreter does, for all inputs', ([, controllers]) => {
   const numRuns = 300 * Number(process.env.MTROM_FUZZ ?? 1);
   let unfinished = 0;
@@ -57,6 +58,8 @@ test.for([
   'flow: [{ pipeline: [{ pipeline: [do: { a: 1 }, do: { b: 1 }, do: { c: 1 }], until: y, times: 3 }], times: 3 }]',
   'flow: [{ pipeline: [{ pipeline: [do: { a: 1 }, do: { b: 1 }, do: { c: 1 }], when: x, times: 2 }], times: 1 }]',
   'flow: [{ loop: [{ pipeline: [do: { a: 1 }, do: { b: 1 }], times: 3, until: y, when: x }], until: x && y }]',
+  'flow: [{ pipeline: [do: { a: 1 }, { do: { b: 1 }, cycles: 140 }], dii: 141, when: x, until: y }, do: { c: 1 }]',
+  'flow: [{ pipeline: [{ do: { b: 1 }, cycles: 200 }], dii: 130, times: 1 }, { pipeline: [do: { a: 1 }], dii: 129, times: 3 }]',
   `states:
   p: { initial: true, next: [{ when: x, to: [j.p, q] }, { when: "!x", to: p }] }
   q: { do: { a: 1 }, next: [{ when: y, to: [k.q, p] }, { when: "!y", to: q }] }

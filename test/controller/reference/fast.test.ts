@@ -11,7 +11,7 @@ import { EMPTY_WORD } from '../../../harness/controller/spec/model.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { GOLDEN, example } from '../../support/files.js';
-import { safeControllers } from '../../support/random-spec.js';
+import { countedControllers, safeControllers } from '../../support/random-spec.js';
 
 const range = (length: number) => [...Array(length).keys()];
 const controllerOf = (spec: object) => elaborate(parseSpec(JSON.stringify(spec), 'spec.json'));
@@ -60,6 +60,13 @@ test.each([
   );
   await fc.assert(property, { seed: padding, numRuns });
   expect(spy).toHaveBeenCalledTimes(numRuns);
+});
+
+test('and random specs with counters', async () => {
+  const property = fc.asyncProperty(countedControllers(3), fc.nat(), (controller, seed) =>
+    expectEqualToInterpreter(controller, seed, 200),
+  );
+  await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
 test.each([

@@ -104,9 +104,14 @@ describe('limits', () => {
   const nested = (depth: number) => flow(`- ${'{ repeat: 1, body: ['.repeat(depth)}do: {}${'] }'.repeat(depth)}`);
 
   test.for([
-    ['a long repeat', flow('- { repeat: 1000000000, body: [do: {}] }'), 'too many rows'],
-    ['repeats of nothing', flow('- { repeat: 99999, body: [{ repeat: 99999, body: [] }] }'), 'too many steps'],
-    ['a long dii', flow('- { pipeline: [], dii: 1000000000 }'), 'too many rows'],
+    ['a repeat past any counter', flow('- { repeat: 4294967297, body: [do: {}] }'), 'too many repetitions'],
+    ['a long repeat in a pipeline', flow('- pipeline: [{ repeat: 1000000000, body: [do: {}] }]'), 'too many rows'],
+    [
+      'repeats of nothing',
+      flow('- pipeline: [{ repeat: 99999, body: [{ repeat: 99999, body: [] }] }]'),
+      'too many steps',
+    ],
+    ['a long dii', flow('- { pipeline: [loop: [do: {}]], dii: 1000000000 }'), 'too many rows'],
     ['an alias bomb', ['a0: &a0 [1]', ...aliases].join('\n'), 'too many values'],
     ['an alias of itself', 'flow: &a [loop: *a]', 'no finished anchor'],
     ['deep steps', nested(101), 'too many levels of nesting'],
@@ -119,7 +124,7 @@ describe('limits', () => {
   test('allow 100 levels of nesting, and 10,000 rows with 64 inputs and 512 output bits', () => {
     expect(parseSpec(nested(100), 'a.yaml').rows).toHaveLength(2);
     const inputs = Array.from({ length: 64 }, (_, index) => `i${index}`);
-    const steps = '[{ repeat: 10000, body: [{ do: { a: 1 }, until: i63 }] }]';
+    const steps = `[${Array(10_000).fill('{ do: { a: 1 }, until: i63 }')}]`;
     expect(parseSpec(`inputs: [${inputs}]\nresources: { a: 512 }\nflow: ${steps}`, 'a.yaml').rows).toHaveLength(10_001);
   });
 });

@@ -70,7 +70,7 @@ test('a design that explodes or does not fit is reported, and the others go on',
   const long = readDefinition({
     name: 'long',
     resources: { q: 1 },
-    flow: [{ do: {}, cycles: 1300 }, { do: { q: 1 } }],
+    flow: [...Array(1300).fill({ do: {} }), { do: { q: 1 } }],
   });
   const tooLarge = await measureArea([elaborate(long), await loadController(SPEC)], OPTIONS);
   expect(tooLarge.designs).toMatchObject([

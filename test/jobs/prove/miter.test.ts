@@ -20,7 +20,7 @@ import { buildMiter, frameOf } from '../../../harness/jobs/prove/miter.js';
 import { confirm } from '../../../harness/jobs/prove/witness.js';
 import { runSubject } from '../../../harness/jobs/run/run.js';
 import { fixture, scratch } from '../../support/files.js';
-import { safeControllers } from '../../support/random-spec.js';
+import { countedControllers, safeControllers } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';
 
 function randomCycles(length: number, width: number) {
@@ -54,8 +54,8 @@ async function netlistOf({ sources, wiring }) {
 
 test("a random spec's AIG does what the reference does, through stalls and resets", () => {
   fc.assert(
-    fc.property(safeControllers, (controller) => expectSameAsReference(controller)),
-    { seed: 1, numRuns: 60, unbiased: true, endOnFailure: true },
+    fc.property(fc.oneof(safeControllers, countedControllers()), (controller) => expectSameAsReference(controller)),
+    { seed: 1, numRuns: 120, unbiased: true, endOnFailure: true },
   );
 });
 
