@@ -33,7 +33,7 @@ export function checkPortsFit(ports: Ports): void {
   const { inputBits, outputBits } = cycleBits(ports);
   if (inputBits <= MAX_INPUTS && outputBits <= MAX_OUTPUTS) return;
   throw new InputError(
-    `${ports.name} has ${widthOf(ports.inputs)} inputs and ${outputBits} output bits, ` +
+    `${ports.name} has ${widthOf(ports.inputs)} input bits and ${outputBits} output bits, ` +
       `and the link to a board carries at most ${MAX_INPUTS} and ${MAX_OUTPUTS}.`,
   );
 }

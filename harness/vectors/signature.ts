@@ -10,6 +10,10 @@ export function signatureLanes(wordWidth: number): number {
   return Math.max(1, Math.ceil(wordWidth / LANE_BITS));
 }
 
+export function laneOf(bits: bigint, lane: number): number {
+  return Number(BigInt.asUintN(LANE_BITS, bits >> BigInt(lane * LANE_BITS)));
+}
+
 function stir(lane: number): number {
   lane ^= lane << 13;
   lane ^= lane >>> 17;
@@ -25,6 +29,24 @@ function laneWise(a: bigint, b: bigint, combine: (a: number, b: number) => numbe
 /** The signature after one more cycle, in which the controller gave `word`. */
 export function fold(signature: bigint, word: bigint): bigint {
   return laneWise(signature, word, (lane, bits) => stir(lane) + bits);
+}
+
+/** The signature of some cycles, from 0. It is quick where the same objects come again and again. */
+export function signatureOf(cycles: readonly { readonly outputs: bigint }[], wordWidth: number): bigint {
+  let signature = 0n;
+  for (let lane = 0; lane < signatureLanes(wordWidth); lane++) {
+    const known = new Map<object, number>();
+    let [state, bits, previous]: [number, number, object?] = [0, 0];
+    for (const cycle of cycles) {
+      if (cycle !== previous) {
+        if (!known.has(cycle)) known.set(cycle, laneOf(cycle.outputs, lane) | 0);
+        [bits, previous] = [known.get(cycle) as number, cycle];
+      }
+      state = (stir(state) + bits) | 0;
+    }
+    signature |= BigInt(state >>> 0) << BigInt(lane * LANE_BITS);
+  }
+  return signature;
 }
 
 /** The word that takes the signature from `before` to `after`. */

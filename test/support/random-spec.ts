@@ -3,9 +3,18 @@ import { schedule } from '../../harness/controller/check/schedule.js';
 import { Budget } from '../../harness/controller/graph/budget.js';
 import { readDefinition } from '../../harness/controller/spec/define.js';
 import { parseSpec } from '../../harness/controller/spec/load.js';
+import { allSteps, hasCountedRepeat } from '../../harness/controller/spec/walk.js';
 
-const INPUTS = ['a', 'b', 'c', 'd'];
-const literal = fc.constantFrom(...INPUTS.flatMap((name) => [name, `!${name}`]));
+const INPUTS = { a: 1, b: 1, op: { width: 3, ops: { load: 2, store: 5 } } };
+const operator = fc.constantFrom('==', '!=', '<', '<=', '>', '>=');
+const comparison = fc.oneof(
+  fc.tuple(fc.constant('op'), operator, fc.constantFrom(0, 1, 'load', 'store', '0b110', 7)),
+  fc.tuple(fc.constantFrom('op[1:0]', 'op[2:1]'), operator, fc.nat(3)),
+);
+const literal = fc.oneof(
+  { weight: 2, arbitrary: fc.constantFrom(...['a', 'b', 'op[0]', 'op[2]'].flatMap((name) => [name, `!${name}`])) },
+  { weight: 1, arbitrary: comparison.map((parts) => parts.join(' ')) },
+);
 const condition = fc.oneof(
   { weight: 8, arbitrary: literal },
   { weight: 3, arbitrary: fc.tuple(literal, fc.constantFrom('&&', '||'), literal).map((parts) => parts.join(' ')) },
@@ -13,9 +22,20 @@ const condition = fc.oneof(
 );
 
 /** Stands for a word until `withResources` gives it one: mostly a resource of its own, now and then a shared one. */
-const word = fc.record({ $word: fc.nat(11), value: fc.integer({ min: 1, max: 3 }) });
+const word = fc.record({ $word: fc.nat(11), value: fc.nat(3), default: fc.constantFrom(0, 0, 1, 2, 3) });
 const small = (max: number) => fc.integer({ min: 1, max });
 const some = (fields, requiredKeys: string[]) => fc.record(fields, { requiredKeys });
+
+const cases = (arm, balance: boolean) =>
+  fc
+    .oneof(
+      some({ case: fc.constant('op'), of: some({ 0: arm, load: arm, store: arm }, ['load']), else: arm }, [
+        'case',
+        'of',
+      ]),
+      fc.record({ case: fc.constant('op[2:1]'), of: some({ 0: arm, 1: arm, 2: arm, 3: arm }, ['0', '1', '3']) }),
+    )
+    .map((step) => ({ ...step, balance }));
 
 function steps(depth: number, minLength = 0) {
   const row = fc.oneof(
@@ -37,6 +57,7 @@ function steps(depth: number, minLength = 0) {
     { weight: 4, arbitrary: row },
     { weight: 2, arbitrary: fc.record({ if: condition, then: inner, else: inner }) },
     { weight: 1, arbitrary: fc.record({ if: condition, then: fixed, else: fixed, balance: fc.constant(true) }) },
+    { weight: 1, arbitrary: fc.oneof(cases(inner, false), cases(fixed, true)) },
     { weight: 1, arbitrary: fc.record({ while: condition, body }) },
     { weight: 1, arbitrary: fc.record({ loop: body, until: condition }) },
     { weight: 1, arbitrary: fc.record({ repeat: small(3), body: inner }) },
@@ -56,12 +77,12 @@ function steps(depth: number, minLength = 0) {
 }
 
 function withResources(source: object) {
-  const resources = { shared: 2 };
+  const resources = { shared: { width: 2, default: 0 } };
   const text = JSON.stringify(source, (_, value) => {
     if (value?.$word === undefined) return value;
     if (value.$word === 0) return {};
     const name = value.$word === 1 ? 'shared' : `r${Object.keys(resources).length}`;
-    resources[name] = 2;
+    resources[name] = { width: 2, default: value.default };
     return { [name]: value.value };
   });
   return { name: 'random', inputs: INPUTS, resources, ...JSON.parse(text) };
@@ -139,9 +160,50 @@ export const anySpecs = fc.oneof(
   { weight: 1, arbitrary: tableSpecs },
 );
 
+const safe = (specs) =>
+  specs
+    .filter(({ rows }) => rows.length <= 60)
+    .map((spec) => schedule(spec, new Budget(300_000), new Budget(300_000)))
+    .filter(({ verdict }) => verdict === 'safe')
+    .map(({ spec, schedule }) => ({ spec, schedule, proven: true }));
+
 /** Controllers of all three forms that are proven free of hazards. All are called `random`. */
-export const safeControllers = anySpecs
-  .filter(({ rows }) => rows.length <= 60)
-  .map((spec) => schedule(spec, new Budget(300_000), new Budget(300_000)))
-  .filter(({ verdict }) => verdict === 'safe')
-  .map(({ spec, schedule }) => ({ spec, schedule, proven: true }));
+export const safeControllers = safe(anySpecs);
+
+const LONG = 1000;
+
+/** A spec in which each `cycles` and `repeat` that can be a counter is one, with `scale` times its count. */
+export function withCounters(source: object, scale = 1) {
+  const lengthened = (value) => {
+    if (Array.isArray(value)) return value.map(lengthened);
+    if (typeof value !== 'object' || value.pipeline) return value;
+    const longer = (key, item) => ((key === 'cycles' || key === 'repeat') && item > 1 ? LONG + item : lengthened(item));
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, longer(key, item)]));
+  };
+  // The reader counts only what is long, so the counts are cut down afterwards.
+  const spec = readDefinition(lengthened(source));
+  for (const step of allSteps(spec.flow)) if (step.kind === 'counted') step.times = scale * (step.times - LONG);
+  return spec;
+}
+
+const counted = (body) => fc.record({ repeat: fc.integer({ min: 2, max: 3 }), body });
+const between = (rows, body) => fc.tuple(rows, counted(body), rows).map((parts) => parts.flat());
+const around = (body, rows = awkwardSteps(0)) =>
+  fc.oneof(
+    fc.tuple(counted(body)),
+    fc.tuple(fc.record({ loop: fc.tuple(counted(body)), until: awkwardCondition })),
+    fc.tuple(fc.record({ par: fc.tuple(between(rows, rows), fc.oneof(between(rows, body), body)) })),
+    fc.tuple(fc.record({ par: fc.tuple(between(rows, body), between(rows, body)) })),
+  );
+
+/** The sources of structured specs with repeats around, inside and beside every construct, for `withCounters`. */
+export const repeatingSources = fc.oneof(
+  fc.record({ flow: around(steps(2, 1), steps(0)) }).map(withResources),
+  ...[around(awkwardSteps(1)), around(around(awkwardSteps(1)))].map((flows) =>
+    flows.map((flow) => ({ name: 'random', inputs: ['a', 'b'], resources: { p: 1, q: 1 }, flow })),
+  ),
+);
+
+/** Safe controllers with counters. */
+export const countedControllers = (scale = 1) =>
+  safe(repeatingSources.map((source) => withCounters(source, scale)).filter(({ flow }) => hasCountedRepeat(flow)));

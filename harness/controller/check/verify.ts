@@ -3,7 +3,7 @@ import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
 import { FALSE, TRUE, all, input } from '../spec/condition.js';
 import type { Controller, Pipeline, Step } from '../spec/model.js';
-import type { SpecPorts } from '../spec/ports.js';
+import { inputWidth, type SpecPorts } from '../spec/ports.js';
 import { explore, type Safety } from './explore.js';
 import { guidedSimulation } from './guided-simulation.js';
 import { hazardCandidates } from './hazard-candidates.js';
@@ -11,7 +11,14 @@ import { randomSimulation } from './random-simulation.js';
 import { isStructurallySafe } from './structural.js';
 
 /** The budget of each stage. A step is about one move of a token or of a pair. */
-export const STEPS = { shortSearch: 10_000, pairs: 4_000_000, guided: 100_000, search: 1_500_000, random: 2_000_000 };
+export const STEPS = {
+  shortSearch: 10_000,
+  waits: 300_000,
+  pairs: 4_000_000,
+  guided: 100_000,
+  search: 1_500_000,
+  random: 2_000_000,
+};
 /** After this many, a candidate is simulated only if it is the first of its region. */
 const MAX_GUIDED_SIMULATIONS = 6;
 
@@ -20,6 +27,7 @@ export function verify(controller: Controller, budget: Budget): Safety {
   const stages = [
     () => (isStructurallySafe(controller) ? 'safe' : 'unproven'),
     () => explore(controller, budget.part(STEPS.shortSearch)),
+    () => explore(controller, budget.part(STEPS.waits), 'steady'),
     () => resolveCandidates(controller, budget),
     () => explore(controller, budget.part(STEPS.search)),
     () => randomSimulation(controller, budget.part(STEPS.random)),
@@ -56,6 +64,7 @@ export function isolated({ spec, schedule }: Controller, step: Step): Controller
 }
 
 /** An abstraction: a hazard takes only two of a pipeline's tokens, and a free input starts them any time apart. */
-function anyTwoTokens(pipeline: Pipeline, { inputs }: SpecPorts): Pipeline {
-  return { ...pipeline, when: all([pipeline.when, input('', inputs.length)]), until: FALSE, times: 2 };
+function anyTwoTokens(pipeline: Pipeline, ports: SpecPorts): Pipeline {
+  const free = input({ name: '', width: 1, offset: inputWidth(ports), ops: new Map() });
+  return { ...pipeline, when: all([pipeline.when, free]), until: FALSE, times: 2 };
 }

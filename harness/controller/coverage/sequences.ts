@@ -1,9 +1,10 @@
 // Directed sequences for the faults that a transition tour does not excite: in resets, stalls, conditions and timeouts.
 
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
-import { isFlipFlop, type Node } from '../graph/graph.js';
+import { isFlipFlop, isLoopCounter, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Marking } from '../graph/stepper.js';
+import { inputWidth } from '../spec/ports.js';
 import type { Driver, Target } from './driver.js';
 import { leavingGuard } from './points.js';
 import { along, outputCourse } from './strategies.js';
@@ -144,6 +145,28 @@ export function interruptGatedChanges(driver: Driver): void {
   }
 }
 
+/** A reset at the end of each long count and a stall in it. A counter that ignores either ends the next wait early. */
+export function interruptCounts(driver: Driver): void {
+  const { pilot, moves, graph } = driver;
+  for (const { id, edges, limit } of graph.nodes.filter(isLoopCounter)) {
+    const course = pilot.toward(edges);
+    const count = (): number => driver.marking.get(id) ?? 0;
+    const runUntil = (done: () => boolean): boolean => driver.follow(along(course, pilot), done);
+    const interrupt = (controls: { rst?: boolean; en: boolean }): bigint =>
+      driver.apply(pilot.inputs(pilot.follow(course, driver.marking)), controls);
+    const [start] = course.arrivals.keys();
+    if (start === undefined || !driver.justify(graph.nodes[start] as Node) || !runUntil(() => count() === limit))
+      continue;
+    interrupt({ rst: true, en: false });
+    if (!runUntil(() => count() > 0)) continue;
+    // The stall is to fall in the cycle in which a pass ends.
+    runUntil(() => pilot.arrival(course, driver.marking) !== NEVER);
+    interrupt({ en: false });
+    if (!runUntil(() => count() === limit) || !runUntil(() => count() === 0)) continue;
+    driver.follow(along(outputCourse(moves, pilot), pilot), (word) => word !== 0n);
+  }
+}
+
 /** The inputs of each target, and then inputs that show a design which took one of them for its opposite. */
 export function decideAndPropagate(driver: Driver, targets: readonly ConditionTarget[]): void {
   driver.visit(targets, ({ guard, flips }) => {
@@ -157,7 +180,7 @@ export function decideAndPropagate(driver: Driver, targets: readonly ConditionTa
 
 /** Each move with its don't-care inputs all low, and all high: a design may heed an input that the spec ignores. */
 export function fillDontCares(driver: Driver, targets: readonly Target[]): void {
-  const ones = (1n << BigInt(driver.graph.inputs.length)) - 1n;
+  const ones = (1n << BigInt(inputWidth(driver.graph))) - 1n;
   for (const fill of [0n, ones]) {
     driver.visit(targets, ({ guard }) => driver.apply(driver.moves.guards.nearest(guard, fill)));
   }

@@ -21,14 +21,33 @@ export interface Row {
 
 export type Steps = readonly Step[];
 
-/** `cycles`, `repeat` and `balance` are already written out, so that each row of the ROM stands here once. */
+/** A `cycles`, `repeat` or `dii` that would take more flip-flops than this is a counter, where it can be. */
+export const MAX_WRITTEN_OUT = 128;
+
+/** Short `cycles`, `repeat` and `balance` are already written out, so that each row of the ROM stands here once. */
 export type Step =
   | { readonly kind: 'do'; readonly row: Row }
-  | { readonly kind: 'if'; readonly condition: Condition; readonly then: Steps; readonly else: Steps }
+  | { readonly kind: 'if'; readonly choices: readonly Choice[] }
   | { readonly kind: 'repeat'; readonly copies: readonly Steps[] }
+  | CountedRepeat
   | Loop
   | Par
   | Pipeline;
+
+/** An arm of an `if` or a `case`. For any inputs, `when` holds in exactly one. */
+export interface Choice {
+  readonly when: Condition;
+  readonly steps: Steps;
+}
+
+/** A long `cycles` or `repeat`, with one copy of its rows. It stands only where one token at a time is inside it. */
+export interface CountedRepeat {
+  readonly kind: 'counted';
+  /** At least 2. */
+  readonly times: number;
+  readonly body: Steps;
+  readonly at: Position;
+}
 
 export interface Loop {
   /** `while` tests before its body and `loop` after it. */

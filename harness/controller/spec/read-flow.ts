@@ -1,19 +1,31 @@
 import { InputError, type Position } from '../../common/errors.js';
-import { checkLimit } from '../../common/limits.js';
+import { LIMITS, checkLimit } from '../../common/limits.js';
 import type { Path } from '../../common/text/yaml.js';
-import { not, type Condition } from './condition.js';
-import { durationOf, isFixed } from './duration.js';
-import { EMPTY_WORD, type FlowSpec, type Step, type Steps } from './model.js';
+import { compare } from './comparison.js';
+import { FALSE, all, not, type Condition } from './condition.js';
+import { durationOf, isFixed, isSerial } from './duration.js';
+import { EMPTY_WORD, MAX_WRITTEN_OUT } from './model.js';
+import type { Choice, FlowSpec, Row, Step, Steps, Word } from './model.js';
 import type { SpecReader } from './reader.js';
 import { STEP_KEYS, type SpecSource, type StepSource } from './schema.js';
 
 type Kind = keyof typeof STEP_KEYS;
 const KINDS = Object.keys(STEP_KEYS) as Kind[];
 
-/** Reads the structured form, and writes out `cycles`, `repeat` and `balance`. */
+const TOO_LONG_TO_OVERLAP =
+  `too many rows: the limit is ${LIMITS.rows.toLocaleString('en')}. Tokens that overlap in a pipeline cannot share a ` +
+  'counter, so this takes a row for each cycle. It is a counter if "dii" is a number no less than the length of the body.';
+
+type NamedChoice = Choice & { readonly name: string };
+
+/** Tokens that `overlap` in a pipeline cannot share a counter. `measuring` reads a body only to learn its length. */
+type Context = 'alone' | 'overlap' | 'measuring';
+
+/** Reads the structured form. It writes out `cycles`, `repeat` and `balance`, unless they are long. */
 export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec, 'form' | 'idle' | 'start' | 'flow'> {
   const ids = new Map<string, number>();
   let stepCount = 0;
+  let context: Context = 'alone';
 
   function idOf(path: Path): number {
     const key = path.join('/');
@@ -21,23 +33,69 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
     return ids.get(key) as number;
   }
 
-  function copies(count: number, at: Position, copy: () => Steps): Step {
-    checkLimit('rows', count, at);
-    checkLimit('steps', (stepCount += count), at);
-    // A body that is repeated 0 times is still read for its mistakes, and its rows are reported as unreachable.
-    if (count === 0) copy();
-    return { kind: 'repeat', copies: Array.from({ length: count }, copy) };
+  function within(inner: Context, read: () => Steps): Steps {
+    const [outer, stepsBefore] = [context, stepCount];
+    context = inner;
+    const steps = read();
+    context = outer;
+    if (inner === 'measuring') stepCount = stepsBefore;
+    return steps;
   }
 
-  function balance(arms: Step[][], at: Position): void {
-    const durations = arms.map((arm) => durationOf(arm));
-    if (!durations.every(isFixed)) {
-      const arm = durations.findIndex((duration) => !isFixed(duration)) === 0 ? 'then' : 'else';
-      throw new InputError(`"balance" needs two arms of fixed length, and the length of "${arm}" can vary.`, at);
+  function rowStep(name: string | undefined, word: Word, at: Position): Step {
+    const row: Row = context === 'measuring' ? { ...idle, word } : reader.addRow(name, word, at);
+    return { kind: 'do', row };
+  }
+
+  function copies(times: number, at: Position, copy: () => Steps): Step {
+    checkLimit('repetitions', times, at);
+    const rowsBefore = reader.rows.length;
+    // A body that is repeated 0 times is still read for its mistakes, and its rows are reported as unreachable.
+    const body = copy();
+    const rows = times * Math.max(1, reader.rows.length - rowsBefore);
+    if (times > 1 && (context === 'measuring' || (context === 'alone' && rows > MAX_WRITTEN_OUT))) {
+      return { kind: 'counted', times, body, at };
     }
-    const longest = Math.max(...durations.map(({ max }) => max));
-    const pad = (): Steps => [{ kind: 'do', row: reader.addRow('pad', EMPTY_WORD, at) }];
-    durations.forEach(({ max }, arm) => max < longest && arms[arm]?.push(copies(longest - max, at, pad)));
+    if (times > 1 && rows > LIMITS.rows) throw new InputError(TOO_LONG_TO_OVERLAP, at);
+    checkLimit('steps', (stepCount += times), at);
+    return { kind: 'repeat', copies: Array.from({ length: times }, (_, index) => (index === 0 ? body : copy())) };
+  }
+
+  function balanced(arms: readonly NamedChoice[], at: Position): Choice[] {
+    const lengths = arms.map(({ name, steps }) => {
+      const duration = durationOf(steps);
+      if (isFixed(duration)) return duration.max;
+      const count = arms.length === 2 ? 'two ' : '';
+      throw new InputError(`"balance" needs ${count}arms of fixed length, and the length of "${name}" can vary.`, at);
+    });
+    const longest = lengths.reduce((a, b) => Math.max(a, b));
+    const pad = (): Steps => [rowStep('pad', EMPTY_WORD, at)];
+    return arms.map(({ when, steps }, arm) => {
+      const missing = longest - (lengths[arm] as number);
+      return { when, steps: missing > 0 ? [...steps, copies(missing, at, pad)] : steps };
+    });
+  }
+
+  function caseArms(step: StepSource, path: Path, depth: number): NamedChoice[] {
+    const selector = reader.selector(step.case ?? '', [...path, 'case']);
+    const names = new Map<bigint, string>();
+    const arms = Object.entries(step.of ?? {}).map(([name, sources]) => {
+      const where = [...path, 'of', name];
+      const value = reader.label(selector, where);
+      if (names.has(value)) {
+        throw new InputError(
+          `"${names.get(value)}" and "${name}" are both ${value}, and a value has one arm.`,
+          reader.at(where),
+        );
+      }
+      names.set(value, name);
+      return { name, when: compare(selector, '==', value), steps: readSteps(sources, where, depth + 1) };
+    });
+    checkLimit('steps', (stepCount += arms.length), reader.at(path));
+    const complete = arms.length === 2 ** selector.field.width;
+    if (complete && !step.else) return arms;
+    const when = complete ? FALSE : all(arms.map((arm) => not(arm.when)));
+    return [...arms, { name: 'else', when, steps: readSteps(step.else, [...path, 'else'], depth + 1) }];
   }
 
   function readSteps(sources: readonly StepSource[] | undefined, path: Path, depth: number): Step[] {
@@ -52,19 +110,27 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
       reader.condition(step[key] ?? otherwise, [...path, key]);
     const steps = (key: 'then' | 'else' | 'body' | 'loop' | 'pipeline'): Step[] =>
       readSteps(step[key], [...path, key], depth + 1);
+    const choice = (arms: readonly NamedChoice[]): Step => ({
+      kind: 'if',
+      choices: step.balance ? balanced(arms, reader.at([...path, 'balance'])) : arms,
+    });
 
     switch (kindOf(step, (key) => reader.at([...path, key]))) {
       case 'do': {
         const word = reader.word(step.do, [...path, 'do']);
-        const row = (): Step => ({ kind: 'do', row: reader.addRow(step.name?.toString(), word, at) });
+        const row = (): Step => rowStep(step.name?.toString(), word, at);
         if (step.until !== undefined) return { kind: 'loop', again: not(condition('until')), body: [row()], at };
         return step.cycles === undefined ? row() : copies(step.cycles, at, () => [row()]);
       }
       case 'if': {
-        const [then, otherwise] = [steps('then'), steps('else')];
-        if (step.balance) balance([then, otherwise], reader.at([...path, 'balance']));
-        return { kind: 'if', condition: condition('if'), then, else: otherwise };
+        const when = condition('if');
+        return choice([
+          { name: 'then', when, steps: steps('then') },
+          { name: 'else', when: not(when), steps: steps('else') },
+        ]);
       }
+      case 'case':
+        return choice(caseArms(step, path, depth));
       case 'while':
         return { kind: 'while', again: condition('while'), body: steps('body'), at };
       case 'loop':
@@ -79,9 +145,12 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
       case 'pipeline': {
         const { dii = 'auto', times = Infinity } = step;
         const [when, until] = [condition('when', true), condition('until')];
-        // Each cycle of the interval is timed by a flip-flop, as a row is.
-        if (dii !== 'auto') checkLimit('rows', dii, at);
-        return { kind: 'pipeline', id: idOf(path), body: steps('pipeline'), dii, when, until, times, at };
+        const [id, read] = [idOf(path), (): Steps => steps('pipeline')];
+        if (context === 'measuring') return { kind: 'pipeline', id, body: read(), dii, when, until, times, at };
+        const alone = context === 'alone' && isSerial({ body: within('measuring', read), dii, times });
+        // Where tokens overlap, each cycle of the interval is timed by a flip-flop, as a row is.
+        if (dii !== 'auto') checkLimit(alone ? 'repetitions' : 'rows', dii, at);
+        return { kind: 'pipeline', id, body: within(alone ? 'alone' : 'overlap', read), dii, when, until, times, at };
       }
     }
   }
@@ -102,6 +171,7 @@ function kindOf(step: StepSource, at: (key: string) => Position): Kind {
     throw new InputError(`"${stray}" does not go with "${kind}", which takes ${allowed.join(', ')}.`, at(stray));
   if (allowed.includes('body') && !step.body) throw new InputError(`"${kind}" needs a "body".`, at(kind));
   if (kind === 'if' && !step.then && !step.else) throw new InputError('"if" needs "then" or "else".', at(kind));
+  if (kind === 'case' && !step.of) throw new InputError('"case" needs "of".', at(kind));
   if (step.cycles !== undefined && step.until !== undefined) {
     throw new InputError('a row takes "cycles" or "until", not both.', at('until'));
   }

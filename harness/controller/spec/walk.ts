@@ -6,7 +6,7 @@ export function partsOf(step: Step): readonly Steps[] {
     case 'do':
       return [];
     case 'if':
-      return [step.then, step.else];
+      return step.choices.map(({ steps }) => steps);
     case 'repeat':
       return step.copies;
     case 'par':
@@ -24,6 +24,8 @@ export function allSteps(steps: Steps, found: Step[] = []): Step[] {
   }
   return found;
 }
+
+export const hasCountedRepeat = (steps: Steps): boolean => allSteps(steps).some(({ kind }) => kind === 'counted');
 
 /** The lines of a KISS2 table that apply in each state, by row index. The reference must not use this. */
 export function linesByState({ rows, lines }: TableSpec): TableLine[][] {

@@ -4,13 +4,14 @@ import { elaborate, loadController } from '../../../harness/controller/check/ela
 import { FastSimulator } from '../../../harness/controller/reference/fast/simulator.js';
 import * as lowering from '../../../harness/controller/graph/lower.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { fold } from '../../../harness/vectors/signature.js';
 import { FALSE } from '../../../harness/controller/spec/condition.js';
 import { EMPTY_WORD } from '../../../harness/controller/spec/model.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { GOLDEN, example } from '../../support/files.js';
-import { safeControllers } from '../../support/random-spec.js';
+import { countedControllers, safeControllers } from '../../support/random-spec.js';
 
 const range = (length: number) => [...Array(length).keys()];
 const controllerOf = (spec: object) => elaborate(parseSpec(JSON.stringify(spec), 'spec.json'));
@@ -20,7 +21,7 @@ async function expectEqualToInterpreter(controller, seed: number, cycles: number
   const indices = (rows) => rows.map(({ index }) => index).sort((a, b) => a - b);
   const [actual, expected] = [[], []];
   let signature = 0n;
-  for (const { inputs } of [...randomStimulus(controller.spec.inputs.length, seed, cycles)].flat()) {
+  for (const { inputs } of [...randomStimulus(inputWidth(controller.spec), seed, cycles)].flat()) {
     const [rows, word, cycle] = [indices(slow.rows), slow.step(inputs), fast.step()];
     signature = fold(signature, word);
     expected.push(`${inputs} ${word} ${rows} ${signature}`);
@@ -59,6 +60,13 @@ test.each([
   );
   await fc.assert(property, { seed: padding, numRuns });
   expect(spy).toHaveBeenCalledTimes(numRuns);
+});
+
+test('and random specs with counters', async () => {
+  const property = fc.asyncProperty(countedControllers(3), fc.nat(), (controller, seed) =>
+    expectEqualToInterpreter(controller, seed, 200),
+  );
+  await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
 test.each([

@@ -6,6 +6,7 @@ import { Rng } from '../../../harness/common/rng.js';
 import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
 import { AigSimulator } from '../../../harness/fpga/formal/aig-simulator.js';
 import { Aig } from '../../../harness/fpga/formal/aig.js';
@@ -19,7 +20,7 @@ import { buildMiter, frameOf } from '../../../harness/jobs/prove/miter.js';
 import { confirm } from '../../../harness/jobs/prove/witness.js';
 import { runSubject } from '../../../harness/jobs/run/run.js';
 import { fixture, scratch } from '../../support/files.js';
-import { safeControllers } from '../../support/random-spec.js';
+import { countedControllers, safeControllers } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';
 
 function randomCycles(length: number, width: number) {
@@ -39,7 +40,7 @@ function simulate(add, width: number, cycles) {
 }
 
 function expectSameAsReference(controller, graph = lower(controller)) {
-  const width = controller.spec.inputs.length;
+  const width = inputWidth(controller.spec);
   const [cycles, reference] = [randomCycles(300, width), new Simulator(controller)];
   expect(simulate((aig, drive) => graphAig(aig, graph, drive), width, cycles)).toEqual(
     cycles.map(({ inputs, rst, en }) => reference.step(inputs, rst, en)),
@@ -53,8 +54,8 @@ async function netlistOf({ sources, wiring }) {
 
 test("a random spec's AIG does what the reference does, through stalls and resets", () => {
   fc.assert(
-    fc.property(safeControllers, (controller) => expectSameAsReference(controller)),
-    { seed: 1, numRuns: 60, unbiased: true, endOnFailure: true },
+    fc.property(fc.oneof(safeControllers, countedControllers()), (controller) => expectSameAsReference(controller)),
+    { seed: 1, numRuns: 120, unbiased: true, endOnFailure: true },
   );
 });
 
