@@ -7,7 +7,8 @@ import type { Board } from './boards/board.js';
 import { formatPcf } from './boards/pins.js';
 import { clockSetting, toMHz, worstCaseHz, type ClockChoice } from './clock/setting.js';
 import { fastestClock, meetsTiming, timingError } from './clock/timing.js';
-import type { Dut } from './dut.js';
+import { linkParts, partsOf } from './closed-loop.js';
+import { outerPorts, type Dut } from './dut.js';
 import { checkFlipFlopsFit } from './fit.js';
 import { readModule, type Module } from './netlist.js';
 import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
@@ -59,7 +60,7 @@ export function shellTarget({ board, baud = board.baud, clock: choice }: Bitstre
 export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?: TaskOptions): Promise<Build> {
   const { board, clock: choice } = options;
   let target = shellTarget(options);
-  checkFlipFlopsFit(dut.flipFlops ?? 0, dut.ports, board);
+  checkFlipFlopsFit(dut.flipFlops ?? 0, outerPorts(dut), board);
   let build = await buildFor(target, dut, options, task);
   while (!meetsTiming(board, build.clockHz, build.fmaxMHz)) {
     const clock = fastestClock(target, build.fmaxMHz);
@@ -79,27 +80,34 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
 }
 
 async function buildFor(target: ShellTarget, dut: Dut, options: ToolOptions, task?: TaskOptions): Promise<Build> {
-  const { ports, sources, wiring, needsConfiguration } = dut;
+  const [ports, parts] = [outerPorts(dut), partsOf(dut)];
+  const needsConfiguration = parts.some((part) => part.needsConfiguration);
   const { board, baud, clock } = target;
   const shellFiles = shellSources(ports, target);
   const toolchain = await findToolchain(options.toolchain, task);
-  const [design, shell] = await Promise.all([
-    synthesise(sources, { ...options, progress: `Synthesising ${ports.name} with Yosys` }, task),
+  const [shell, ...designs] = await Promise.all([
     synthesise(shellFiles, { ...options, progress: 'Synthesising the test shell with Yosys' }, task),
+    ...parts.map((part) =>
+      synthesise(part.sources, { ...options, progress: `Synthesising ${part.ports.name} with Yosys` }, task),
+    ),
   ]);
-  checkFlipFlopsFit(design.ffs, ports, board);
-  const inner = pausable(await readModule(design.netlist, design.top), wiring);
+  checkFlipFlopsFit(
+    designs.reduce((sum, { ffs }) => sum + ffs, 0),
+    ports,
+    board,
+  );
+  const inner = await linkParts(dut, designs, pausable);
   const outer = await readModule(shell.netlist, shell.top);
   const planFor = (id: bigint): ToolPlan => planBitstream(linkShell(outer, inner, target, id), ports.name, target);
 
   // The identity is part of the netlist, so it is taken from one that has zeros in its place.
-  const id = hashOf([sources, fingerprint(planFor(0n), toolchain)]).slice(0, ID_DIGITS);
+  const id = hashOf([...parts.map(({ sources }) => sources), fingerprint(planFor(0n), toolchain)]).slice(0, ID_DIGITS);
   const plan = planFor(BigInt(`0x${id}`));
   const { folder, value, cached } = await execute(plan, toolchain, readResults, task).catch((error: unknown) => {
     throw explainPlacement(error, `${ports.name} with its test shell`, board);
   });
   const files = { bitstream: join(folder, BITSTREAM), netlist: join(folder, ROUTED) };
-  const logs = [design.log, ...plan.steps.map(({ tool }) => logOf(folder, tool))];
+  const logs = [designs[0]!.log, ...plan.steps.map(({ tool }) => logOf(folder, tool))];
   const settings = { board, baud, clockHz: clock.hz, tools: toolchain.versions };
   return { id, ports, needsConfiguration, ...settings, ...files, logs, ...value, cached };
 }

@@ -1,3 +1,4 @@
+import type { Position } from '../common/errors.js';
 import type { Ports } from '../vectors/ports.js';
 
 /** All that Yosys needs to read a module. */
@@ -37,7 +38,20 @@ export interface Dut {
   readonly needsConfiguration?: boolean;
   /** Where that is known without synthesis. */
   readonly flipFlops?: number;
+  /** Where this is a controller that is tested in the loop with one. */
+  readonly datapath?: Datapath;
 }
+
+/** Its ports have the spec's names where they are wired to the controller. */
+export interface Datapath extends Dut {
+  /** Of the two together. The outputs are the controller's, and then the datapath's. */
+  readonly whole: Ports;
+  /** Where its module is declared. */
+  readonly at: Position;
+}
+
+/** What stimulus and traces see. */
+export const outerPorts = ({ ports, datapath }: Dut): Ports => datapath?.whole ?? ports;
 
 export const DESIGN_FILE = 'design.v';
 

@@ -2,9 +2,10 @@
 // shell owns. There is still one free-running clock, so timing analysis covers all of it.
 import { InputError } from '../common/errors.js';
 import { clocksOf, flipFlopOf, isRam, levelise, makeCell, pinOf, type FlipFlopPins } from './cells.js';
-import type { Pin, Wiring } from './dut.js';
+import type { Wiring } from './dut.js';
 import { NetlistBuilder } from './netlist-builder.js';
 import { nameOfNets, type Bit, type Cell, type Module } from './netlist.js';
+import { includeWired } from './standard-ports.js';
 
 /** The nets that take the place of a design's clock. */
 interface Clocking {
@@ -21,28 +22,10 @@ interface Clocking {
  */
 export function pausable(module: Module, wiring: Wiring): Module {
   const builder = new NetlistBuilder();
-  const portOf = builder.include('', module);
-  const own = [...builder.cells];
-  const bitsAt = ({ port, offset, width }: Pin): Bit[] => portOf(port).slice(offset, offset + width);
-  const through = ({ inverted }: Pin, bits: Bit[]): Bit[] =>
-    inverted ? bits.map((bit) => builder.lut([bit], (a) => ~a)) : bits;
-  const drive = (pin: Pin | undefined, bits: Bit[]): Bit[] => {
-    if (pin) builder.connect(bitsAt(pin), through(pin, bits));
-    return bits;
-  };
-
-  const [clk, step, clear, rst, en] = [builder.net(), builder.net(), builder.net(), builder.net(), builder.net()];
   // Outputs are sampled just before the edge, so that is the level at which any logic sees the clock.
-  drive(wiring.clk, ['0']);
-  drive(wiring.rst, [rst]);
-  drive(wiring.en, [en]);
-  const inputs = wiring.inputs.flatMap((pin) =>
-    drive(
-      pin,
-      Array.from({ length: pin.width }, () => builder.net()),
-    ),
-  );
-  const outputs = wiring.outputs.flatMap((pin) => through(pin, bitsAt(pin)));
+  const { rst, en, inputs, outputs } = includeWired(builder, module, wiring, '0');
+  const own = [...builder.cells];
+  const [clk, step, clear] = [builder.net(), builder.net(), builder.net()];
 
   const timing = {
     clk,

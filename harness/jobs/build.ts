@@ -7,7 +7,7 @@ import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '
 import { loadBoard } from '../fpga/boards/load.js';
 import type { ClockChoice } from '../fpga/clock/setting.js';
 import { standardDut } from '../fpga/dut.js';
-import { loadUserDut, type UserDut } from '../fpga/user/load.js';
+import { loadDatapath, loadUserDut, type UserDut } from '../fpga/user/load.js';
 import { isVerilogFile, type ModuleOptions } from '../fpga/user/options.js';
 import { controllerVerilog, type ArchOptions } from './generate.js';
 
@@ -19,6 +19,8 @@ export interface DutOptions extends ModuleOptions, Omit<ArchOptions, 'board'> {
   readonly board?: string;
   /** Verilog files with a module to test in place of the generated one. Beside a Verilog file, more of its sources. */
   readonly rtl?: string | readonly string[];
+  /** Verilog files with a module to wire to the generated controller. */
+  readonly datapath?: string | readonly string[];
 }
 
 export interface BuildOptions extends DutOptions {
@@ -33,7 +35,7 @@ export interface SubjectDut extends UserDut {
   readonly rom?: { readonly rows: number; readonly romBits: number };
 }
 
-const MODULE_OPTIONS = ['top', 'params', 'defines', 'include', 'map'] as const;
+export const MODULE_OPTIONS = ['top', 'params', 'defines', 'include', 'map'] as const;
 
 export async function loadSubject(file: string, task?: TaskOptions): Promise<Subject> {
   return isVerilogFile(file) ? file : loadController(file, task);
@@ -46,10 +48,17 @@ export function rtlOf(subject: Subject, { rtl = [] }: DutOptions): string[] {
   return [typeof subject === 'string' ? subject : [], rtl].flat();
 }
 
+export const datapathOf = ({ datapath = [] }: DutOptions): string[] => [datapath].flat();
+
 export async function dutOf(subject: Subject, options: BuildOptions, task?: TaskOptions): Promise<SubjectDut> {
   const { arch, partition, toolchain, clock } = options;
-  const rtl = rtlOf(subject, options);
+  const [rtl, datapathFiles] = [rtlOf(subject, options), datapathOf(options)];
   if (typeof subject === 'string' || rtl.length > 0) {
+    if (datapathFiles.length > 0) {
+      throw new InputError(
+        'A datapath is wired to the controller that a spec generates. Repeat --datapath for more of its files.',
+      );
+    }
     if (arch !== undefined || partition) {
       const what = typeof subject === 'string' ? 'a Verilog file' : 'rtl';
       throw new InputError(
@@ -59,12 +68,16 @@ export async function dutOf(subject: Subject, options: BuildOptions, task?: Task
     return loadUserDut(rtl, options, typeof subject === 'string' ? undefined : portsOf(subject.spec), task);
   }
   const idle = MODULE_OPTIONS.find((name) => options[name] !== undefined);
-  if (idle) throw new InputError(`${idle} is for a module of your own. Give its file with --rtl.`);
+  if (idle && datapathFiles.length === 0) {
+    throw new InputError(`${idle} is for a module of your own. Give its file with --rtl.`);
+  }
+  const ports = portsOf(subject.spec);
+  const datapath = datapathFiles.length > 0 ? await loadDatapath(datapathFiles, options, ports, task) : undefined;
   // `auto` chooses among the architectures that meet the board's clock.
   const board = { ...(await loadBoard(options.board)), ...(typeof clock === 'number' && { clockHz: clock * 1e6 }) };
   const { verilog, rows, romBits } = await controllerVerilog(subject, { arch, partition, board, toolchain }, task);
   const flipFlops = (arch ?? 'multi') === 'multi' ? rows : undefined;
-  return { ...standardDut(portsOf(subject.spec), verilog), flipFlops, files: [], rom: { rows, romBits } };
+  return { ...standardDut(ports, verilog), flipFlops, datapath, files: [], rom: { rows, romBits } };
 }
 
 /** Builds the bitstream of a design in its test shell, or finds it in the cache. */

@@ -25,8 +25,10 @@ export interface Reference {
   /** Where a spec may have a hazard. `step` throws at one. */
   readonly unproven?: true;
   reset(): void;
-  /** Gives this cycle's outputs, and takes the clock edge. */
-  step(vector: Omit<Vector, 'first'>): Prediction;
+  /** Of a closed loop: the outputs that come from the datapath, and not from the controller. */
+  readonly datapath?: { readonly outputs: readonly string[]; readonly hasModel: boolean };
+  /** Gives this cycle's outputs, and takes the clock edge. A closed loop follows the status that the board `gave`. */
+  step(vector: Omit<Vector, 'first'>, gave?: bigint): Prediction;
   /** A quicker way than `step` through so many cycles with the same inputs. */
   hold?(inputs: bigint, cycles: number): readonly Prediction[];
   /** The stimulus to use where none is given. Only this has vectors with a `hold`. */
@@ -38,7 +40,7 @@ export interface Reference {
 
 export interface CoverageCollector {
   /** One cycle. A vector's `hold` is told apart, once the board has got it right. */
-  observe(vector: Vector): void;
+  observe(vector: Vector, gave?: bigint): void;
   hold(inputs: bigint, cycles: number): void;
   report(): CoverageReport;
 }

@@ -58,6 +58,14 @@ export function withModuleFlags(command: Command): Command {
     .option('--include <dir>', 'look there too for included files and memory contents', appended);
 }
 
+export function withDatapathFlag(command: Command): Command {
+  const datapath = new Option(
+    '--datapath <file>',
+    'your Verilog, wired by name to the generated controller; repeat for more files',
+  );
+  return command.addOption(datapath.argParser(appended).conflicts('rtl'));
+}
+
 function clockChoice(text: string): ClockChoice {
   if (text === 'max') return text;
   const MHz = Number(/^(\d+\.?\d*)(?: ?mhz)?$/i.exec(text)?.[1]);
@@ -68,7 +76,7 @@ function clockChoice(text: string): ClockChoice {
 export function withBuildFlags(command: Command): Command {
   const clock = "the clock in MHz, or max for the fastest that meets timing (default: the board's)";
   const clocked = withBaudFlag(withToolFlags(command)).option('--clock <mhz|max>', clock, clockChoice);
-  return withModuleFlags(withArchFlags(clocked));
+  return withDatapathFlag(withModuleFlags(withArchFlags(clocked)));
 }
 
 export function withPortFlags(command: Command): Command {

@@ -24,7 +24,7 @@ export async function timingError(name: string, target: ShellTarget, fmaxMHz: nu
   const margin = board.oscillator ? `, which may run at ${toMHz(worstCaseHz(board, clock.hz))}` : '';
   const path = criticalPath(await readFile(log, 'utf8'));
   // The LUTs that stop the design's time are mtrom's.
-  const own = path.filter((cell) => cell.startsWith(DUT_PREFIX) && !cell.startsWith(`${DUT_PREFIX}mtrom_lut.`));
+  const own = path.filter((cell) => cell.startsWith(DUT_PREFIX) && !cell.includes('.mtrom_lut.'));
   const [from, to] = [own[0], own.at(-1)].map((cell) => cell?.slice(DUT_PREFIX.length).replace(/_SB_.*|_LC$/, ''));
   const cause =
     path.length === 0

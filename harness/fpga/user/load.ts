@@ -3,22 +3,27 @@ import { formatPosition } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../../vectors/ports.js';
 import { bitsOf, clocksOf } from '../cells.js';
-import type { Dut } from '../dut.js';
+import type { Datapath, Dut } from '../dut.js';
 import { readModule, type Module } from '../netlist.js';
 import { synthesise } from '../synthesise.js';
 import type { ToolOptions } from '../tools/toolchain.js';
 import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';
-import { userSources } from './sources.js';
+import { userSources, type UserSources } from './sources.js';
 import type { StagedFile } from './stage.js';
-import { checkSynchronous } from './synchronous.js';
-import { pairPorts } from './wiring.js';
+import { checkSynchronous, type ClockPort } from './synchronous.js';
+import { pairPorts, type Pairing } from './wiring.js';
+import { pairDatapath, wholeOf } from './pair-datapath.js';
 import { explainSynthesis, synthesisWarnings } from './yosys-log.js';
 
 export interface UserDut extends Dut {
   /** Every file that it reads. */
   readonly files: readonly StagedFile[];
+  readonly datapath?: Datapath & UserDut;
 }
+
+/** The user's files that go into a DUT. */
+export const filesOf = ({ files, datapath }: UserDut): StagedFile[] => [...files, ...(datapath?.files ?? [])];
 
 /** A user's module as it stands. Given `spec`, its ports are paired with those. What is guessed goes to `onProgress`. */
 export async function loadUserDut(
@@ -28,6 +33,34 @@ export async function loadUserDut(
   task: TaskOptions = {},
 ): Promise<UserDut> {
   const sources = await userSources(paths, options, spec?.name);
+  if (options.top === undefined && spec && sources.top !== spec.name)
+    task.onProgress?.(`Testing the module ${sources.top} as ${spec.name}`);
+  return loadModule(sources, options, (module, clock) => pairPorts(module, sources, clock, options.map, spec), task);
+}
+
+/** A user's module as the datapath of the controller that has the ports `spec`. */
+export async function loadDatapath(
+  paths: readonly string[],
+  options: ModuleOptions & ToolOptions,
+  spec: Ports,
+  task: TaskOptions = {},
+): Promise<Datapath & UserDut> {
+  const sources = await userSources(paths, options);
+  const dut = await loadModule(
+    sources,
+    options,
+    (module, clock) => pairDatapath(module, sources, clock, options.map, spec),
+    task,
+  );
+  return { ...dut, whole: wholeOf(spec, dut.ports), at: sources.at };
+}
+
+async function loadModule(
+  sources: UserSources,
+  options: ToolOptions,
+  pair: (module: Module, clock: ClockPort | undefined) => Pairing,
+  task: TaskOptions,
+): Promise<UserDut> {
   const { top, at, files, read, stage } = sources;
   const progress = `Synthesising ${top} with Yosys`;
   const synthesis = await synthesise(sources, { toolchain: options.toolchain, progress }, task).catch(
@@ -37,7 +70,7 @@ export async function loadUserDut(
   );
   const [module, log] = await Promise.all([readModule(synthesis.netlist, top), readFile(synthesis.log, 'utf8')]);
   const clock = checkSynchronous(module, log, sources);
-  const { ports, wiring, notes } = pairPorts(module, sources, clock, options.map, spec);
+  const { ports, wiring, notes } = pair(module, clock);
 
   const warnings = [...simulationWarnings(stage.verilog), ...synthesisWarnings(log, sources)];
   if (wiring.clk && isUsedAsData(module, wiring.clk.port)) {
@@ -45,8 +78,6 @@ export async function loadUserDut(
       `${formatPosition(at)}: logic or an output reads ${wiring.clk.port}, and sees it as it is just before its edge.`,
     );
   }
-  if (options.top === undefined && spec && top !== spec.name)
-    task.onProgress?.(`Testing the module ${top} as ${spec.name}`);
   for (const line of [...notes, ...warnings.map((warning) => `warning: ${warning}`)]) task.onProgress?.(line);
   return { ports, wiring, sources: { top, files, read }, needsConfiguration: synthesis.brams > 0, files: stage.files };
 }

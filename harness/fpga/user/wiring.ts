@@ -8,9 +8,9 @@ import type { ModuleOptions } from './options.js';
 import { guessReset, isActiveLowByUse } from './reset.js';
 import type { ClockPort } from './synchronous.js';
 
-const CONTROLS = ['clk', 'rst', 'en'] as const;
+export const CONTROLS = ['clk', 'rst', 'en'] as const;
 
-interface Pairing {
+export interface Pairing {
   readonly ports: Ports;
   readonly wiring: Wiring;
   /** What was guessed or left out, for the user to see. */
@@ -128,7 +128,7 @@ export function pairPorts(
 }
 
 /** `PORT`, `PORT[3]` or `PORT[7:4]`, with `!` before it to invert. */
-function parsePin({ ports }: Module, text: string, at: Position): Pin {
+export function parsePin({ ports }: Module, text: string, at: Position): Pin {
   const [inverted, rest] = [text.startsWith('!'), text.replace(/^!/, '')];
   const [, name = rest, left, right = left] = Object.hasOwn(ports, rest)
     ? []
@@ -150,7 +150,7 @@ const describe = (direction: string, width: number): string =>
 const describePort = ({ ports }: Module, port: string): string =>
   describe(ports[port]!.direction, ports[port]!.bits.length);
 
-function misfit(
+export function misfit(
   module: Module,
   name: string,
   direction: string,
@@ -165,7 +165,7 @@ function misfit(
 }
 
 /** Each bit of an input takes one driver. With no spec, one that has none is stimulus. */
-function inputFaults({ ports }: Module, pins: readonly (Pin | undefined)[], hasSpec: boolean): string[] {
+export function inputFaults({ ports }: Module, pins: readonly (Pin | undefined)[], hasSpec: boolean): string[] {
   return Object.entries(ports).flatMap(([name, { direction, bits }]) => {
     const own = pins.filter((pin) => pin?.port === name) as Pin[];
     const drivers = bits.map(

@@ -5,8 +5,7 @@ import type { AreaDesign, AreaReport } from './report.js';
 
 type AreaColumn = readonly [heading: string, cell: (design: AreaDesign) => string | undefined];
 
-/** The figures, as the terminal and the page show them. */
-export const COLUMNS: readonly AreaColumn[] = [
+const COLUMNS: readonly AreaColumn[] = [
   ['rows', ({ rows }) => rows?.toString()],
   ['ROM bits', ({ romBits }) => romBits?.toString()],
   ['LUTs', ({ luts }) => luts?.toString()],
@@ -20,6 +19,17 @@ export const COLUMNS: readonly AreaColumn[] = [
   ['clock load', ({ clockLoad }) => clockLoad?.toString()],
 ];
 
+const WHOLE_COLUMNS: readonly AreaColumn[] = [
+  ['whole cells', ({ wholeCells }) => wholeCells?.toString()],
+  ['share', ({ sharePercent }) => sharePercent?.toFixed(1).concat('%')],
+  ['whole Fmax', ({ wholeFmaxMHz }) => wholeFmaxMHz?.toFixed(1)],
+];
+
+/** The figures, as the terminal and the page show them. */
+export function columnsOf(designs: readonly AreaDesign[]): readonly AreaColumn[] {
+  return designs.some(({ wholeCells }) => wholeCells !== undefined) ? [...COLUMNS, ...WHOLE_COLUMNS] : COLUMNS;
+}
+
 /** How the figures were got. */
 export function methodOf({ board, device, tools, seeds, stimulus }: AreaReport): string[] {
   return [
@@ -31,13 +41,14 @@ export function methodOf({ board, device, tools, seeds, stimulus }: AreaReport):
 }
 
 export function formatArea(report: AreaReport): string {
+  const columns = columnsOf(report.designs);
   const rows = report.designs.map((design) => [
     design.name,
     design.arch,
-    ...COLUMNS.map(([, cell]) => cell(design) ?? '-'),
+    ...columns.map(([, cell]) => cell(design) ?? '-'),
   ]);
-  const header = ['design', 'arch', ...COLUMNS.map(([heading]) => heading)];
-  const numbers = COLUMNS.map((_, index) => index + 2);
+  const header = ['design', 'arch', ...columns.map(([heading]) => heading)];
+  const numbers = columns.map((_, index) => index + 2);
   const problems = report.designs.flatMap(({ name, arch, problem }) => (problem ? `${name}, ${arch}: ${problem}` : []));
   const parts = [textTable([header, ...rows], numbers), problems.join('\n'), methodOf(report).join('\n')];
   return `${parts.filter(Boolean).join('\n\n')}\n`;

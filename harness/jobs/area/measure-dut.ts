@@ -1,9 +1,14 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { DesignError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Board } from '../../fpga/boards/board.js';
+import { linkParts, partsOf } from '../../fpga/closed-loop.js';
 import type { Dut } from '../../fpga/dut.js';
 import { packedCells, placeAlone } from '../../fpga/place.js';
-import { synthesise } from '../../fpga/synthesise.js';
+import { withStandardPorts } from '../../fpga/standard-ports.js';
+import { synthesise, type Synthesis } from '../../fpga/synthesise.js';
+import { inWorkFolder } from '../../fpga/tools/cache.js';
 import { ToolError } from '../../fpga/tools/process.js';
 import type { ToolOptions, ToolVersions } from '../../fpga/tools/toolchain.js';
 
@@ -43,7 +48,32 @@ export async function measureDut(
   options: MeasureOptions = {},
   task?: TaskOptions,
 ): Promise<Measurement> {
-  const synthesis = await synthesise(dut.sources, { toolchain: options.toolchain }, task);
+  return measureNetlist(await synthesise(dut.sources, { toolchain: options.toolchain }, task), board, options, task);
+}
+
+/** The same of a controller and its datapath, linked as they are on a board. */
+export async function measureWhole(
+  dut: Dut,
+  board: Board,
+  options: MeasureOptions,
+  task?: TaskOptions,
+): Promise<Pick<Measurement, 'cells' | 'fmaxMHz' | 'problem'>> {
+  const { toolchain } = options;
+  const parts = await Promise.all(partsOf(dut).map(({ sources }) => synthesise(sources, { toolchain }, task)));
+  const [first, whole] = [parts[0]!, await linkParts(dut, parts, withStandardPorts)];
+  return inWorkFolder(async (folder) => {
+    const netlist = join(folder, 'whole.json');
+    await writeFile(netlist, JSON.stringify({ modules: { [first.top]: whole } }));
+    return measureNetlist({ ...first, netlist }, board, options, task);
+  });
+}
+
+async function measureNetlist(
+  synthesis: Synthesis,
+  board: Board,
+  options: MeasureOptions,
+  task?: TaskOptions,
+): Promise<Measurement> {
   const { luts, ffs, carries, brams, tools } = synthesis;
   const size = { luts, ffs, carries, brams, cells: await packedCells(synthesis, board, task), tools };
   try {

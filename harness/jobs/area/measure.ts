@@ -6,12 +6,12 @@ import type { Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
 import { findToolchain } from '../../fpga/tools/toolchain.js';
 import type { ModuleOptions } from '../../fpga/user/options.js';
-import { dutOf, fileOf, rtlOf, type DutOptions, type Subject } from '../build.js';
+import { datapathOf, dutOf, fileOf, rtlOf, type DutOptions, type Subject } from '../build.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
-import { measureDut, problemOf, seedList, type MeasureOptions } from './measure-dut.js';
+import { measureDut, measureWhole, problemOf, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
-export interface AreaOptions extends MeasureOptions, ModuleOptions, Pick<DutOptions, 'rtl'> {
+export interface AreaOptions extends MeasureOptions, ModuleOptions, Pick<DutOptions, 'rtl' | 'datapath'> {
   /** All of them where absent. */
   readonly archs?: readonly Arch[];
   readonly partition?: boolean;
@@ -76,6 +76,7 @@ async function measureDesign(
 ): Promise<AreaDesign> {
   const name = typeof subject === 'string' ? subject : subject.spec.name;
   let design: AreaDesign = { name, file: fileOf(subject), arch: arch ?? 'rtl', ...UNMEASURED };
+  if (datapathOf(options).length > 0) design = { ...design, wholeCells: null, wholeFmaxMHz: null, sharePercent: null };
   try {
     const dut = await dutOf(subject, { ...options, arch }, task);
     design = { ...design, name: dut.ports.name, ...dut.rom };
@@ -86,6 +87,17 @@ async function measureDesign(
       task,
     );
     design = { ...design, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
+    if (dut.datapath) {
+      const whole = await measureWhole(dut, board, options, task);
+      const sharePercent = Math.round((1000 * cells) / whole.cells) / 10;
+      design = {
+        ...design,
+        wholeCells: whole.cells,
+        wholeFmaxMHz: whole.fmaxMHz,
+        sharePercent,
+        problem: whole.problem,
+      };
+    }
     return { ...design, ...(netlist === undefined ? { problem } : await measureActivity(netlist, dut)) };
   } catch (error) {
     return { ...design, problem: problemOf(error) };

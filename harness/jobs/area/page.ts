@@ -3,7 +3,7 @@ import { html, type Html } from '../../common/report/html.js';
 import { page } from '../../common/report/page.js';
 import { plot } from '../../common/report/plot.js';
 import { ARCHS } from '../../controller/arch/names.js';
-import { COLUMNS, methodOf } from './format.js';
+import { columnsOf, methodOf } from './format.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
 /** Each architecture has one colour in every plot. These four stay apart for colour-blind readers. */
@@ -33,17 +33,18 @@ export function areaPage(report: AreaReport): string {
 }
 
 function table(designs: readonly AreaDesign[]): Html {
+  const columns = columnsOf(designs);
   const row = (design: AreaDesign): Html =>
     html`<tr>
         <td title="${design.file}">${design.name}</td>
         <td>${design.arch}</td>
-        ${COLUMNS.map(([, cell]) => html`<td class="number">${cell(design) ?? '–'}</td>`)}
+        ${columns.map(([, cell]) => html`<td class="number">${cell(design) ?? '–'}</td>`)}
       </tr>
       ${
         design.problem &&
         html`<tr>
           <td></td>
-          <td class="muted" colspan="${COLUMNS.length + 1}">${design.problem}</td>
+          <td class="muted" colspan="${columns.length + 1}">${design.problem}</td>
         </tr>`
       }`;
   return html`<table>
@@ -51,7 +52,7 @@ function table(designs: readonly AreaDesign[]): Html {
       <tr>
         <th>design</th>
         <th>arch</th>
-        ${COLUMNS.map(([heading]) => html`<th class="number">${heading}</th>`)}
+        ${columns.map(([heading]) => html`<th class="number">${heading}</th>`)}
       </tr>
     </thead>
     <tbody>

@@ -22,6 +22,11 @@ export interface AreaDesign {
   readonly togglesPerCycle: number | null;
   /** The flip-flops and RAM ports on the clock. */
   readonly clockLoad: number | null;
+  /** With a datapath, these three are there too: the cells and the Fmax of the two together. */
+  readonly wholeCells?: number | null;
+  readonly wholeFmaxMHz?: number | null;
+  /** `cells` as a percentage of `wholeCells`. */
+  readonly sharePercent?: number | null;
   readonly problem?: string;
 }
 

@@ -30,7 +30,7 @@ export interface Proof extends Partial<Difference> {
   readonly reason?: string;
 }
 
-export interface ProveOptions extends DutOptions {
+export interface ProveOptions extends Omit<DutOptions, 'datapath'> {
   /** Seconds for the search. Synthesis does not count. */
   readonly budget?: number;
   /** Where there is a difference, this CSV file gets the vectors that show it. */

@@ -10,6 +10,7 @@ import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Controller } from '../../controller/spec/model.js';
 import { buildBitstream, type Build } from '../../fpga/bitstream.js';
+import { partsOf } from '../../fpga/closed-loop.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import type { UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
@@ -108,7 +109,11 @@ export class JobRun {
     const build = (artefacts.build = await buildBitstream(dut, { ...flags, board, toolchain }, task));
     record.build = {
       id: build.id,
-      verilogSha256: sha256(Object.values(dut.sources.files).join('')),
+      verilogSha256: sha256(
+        partsOf(dut)
+          .flatMap(({ sources }) => Object.values(sources.files))
+          .join(''),
+      ),
       bitstreamSha256: sha256(await readFile(build.bitstream)),
       tools: { mtrom: version, ...build.tools },
       clockMHz: toMHz(build.clockHz),
@@ -120,7 +125,7 @@ export class JobRun {
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     }
     const proof = typeof subject === 'string' ? undefined : await this.prove(subject, dut);
-    return { reference: referenceFor(dut.ports), build, proof };
+    return { reference: referenceFor(dut), build, proof };
   }
 
   private async prove(controller: Controller, dut: UserDut): Promise<Proof | undefined> {
@@ -135,6 +140,11 @@ export class JobRun {
       this.task,
     );
     this.record.proof = proof.result;
+    if (dut.datapath && proof.result === 'different')
+      this.record.problems.push({
+        kind: 'design',
+        message: `The controller differs from its spec in cycle ${proof.cycle} of a counterexample.`,
+      });
     if (prove && proof.result === 'unproven')
       this.record.problems.push({ kind: 'proof', message: `The suite requires a proof: ${proof.reason}` });
     return proof;
@@ -245,7 +255,8 @@ function plansOf({ vectors, cycles, soak }: Job, seed: number, { reference, proo
   const plans = vectors.map((file): Plan => ({ kind: 'vectors', file }));
   // Only its vectors say what such a module should do.
   if (reference.kind === 'file') return plans;
-  plans.push({ kind: 'directed', seed, proof });
+  // A counterexample drives inputs that a datapath leaves no hold on.
+  plans.push({ kind: 'directed', seed, proof: reference.datapath ? undefined : proof });
   if (cycles > 0) plans.push({ kind: 'random', seed, cycles });
   if (soak) plans.push({ kind: 'soak', seed, ...soak });
   return plans;
@@ -271,8 +282,8 @@ function flagsOf(plan: Plan, cyclesRun = 0): RunSettings {
 function summaryFirst({ mismatch, intermittent }: Verdict, report: string): string {
   if (!mismatch)
     return intermittent ? `An intermittent fault in block ${intermittent.block} of the soak\n${report}` : report;
-  const { cycle, resource, expected, expectedOp = expected, actual, actualOp = actual, against } = mismatch;
-  return `${resource} is ${actualOp} in cycle ${cycle}, and the ${against} expects ${expectedOp}\n${report}`;
+  const { cycle, resource, expected, expectedOp = expected, actual, actualOp = actual, against, half } = mismatch;
+  return `${half ? `The ${half}'s ` : ''}${resource} is ${actualOp} in cycle ${cycle}, and the ${against} expects ${expectedOp}\n${report}`;
 }
 
 function problemOf(error: unknown): Problem {

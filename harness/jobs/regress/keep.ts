@@ -3,13 +3,13 @@ import { basename, resolve } from 'node:path';
 import { join } from 'shlex';
 import type { Link } from '../../board/link/link.js';
 import type { Build } from '../../fpga/bitstream.js';
-import type { UserDut } from '../../fpga/user/load.js';
+import { filesOf, type UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
-import type { Subject } from '../build.js';
+import { MODULE_OPTIONS, type Subject } from '../build.js';
 import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
@@ -22,6 +22,8 @@ import { cyclesOf } from './window.js';
 
 const VECTORS = 'shortest.csv';
 const WAVES = 'mismatch.vcd';
+/** Takes away all that a datapath adds to a command. */
+const ALONE = Object.fromEntries(['datapath', 'model', ...MODULE_OPTIONS].map((name) => [name, undefined]));
 
 /** How far a job came. */
 export interface Artefacts {
@@ -78,7 +80,11 @@ export async function keepJob(
   if (!subject) {
     command = join(['mtrom', 'check', spec, '--witness', 'witness.csv']);
   } else if (problems.every(({ kind }) => kind === 'proof')) {
-    command = repeatCommand(spec, { ...flags, baud: undefined, clock: undefined }, 'prove');
+    command = repeatCommand(
+      spec,
+      { ...flags, baud: undefined, clock: undefined, ...(design.datapath && ALONE) },
+      'prove',
+    );
   } else if (problems.every(({ figure }) => figure && figure !== 'coverage')) {
     command = repeatCommand(spec, { ...flags, baud: undefined, clock: undefined, model: undefined }, 'area');
   }
@@ -92,9 +98,9 @@ async function keepDesign(
   { spec, design }: Job,
   dut?: UserDut,
 ): Promise<Job['design'] & { spec: string }> {
-  const staged = dut?.files ?? [];
+  const staged = dut ? filesOf(dut) : [];
+  if (dut?.files.length === 0) for (const file of Object.entries(dut.sources.files)) await folder.write(...file);
   for (const { name, text } of staged) await folder.write(name, text);
-  if (dut && staged.length === 0) for (const file of Object.entries(dut.sources.files)) await folder.write(...file);
   const keep = async (file: string): Promise<string> =>
     staged.find(({ path }) => path === file)?.name ?? (existsSync(file) ? folder.copy(file) : file);
   const valueOf = <Value>(value: Value): Value | string =>
@@ -103,6 +109,7 @@ async function keepDesign(
     ...design,
     spec: await keep(spec),
     rtl: design.rtl && (await Promise.all(design.rtl.map(keep))),
+    datapath: design.datapath && (await Promise.all(design.datapath.map(keep))),
     params:
       design.params && Object.fromEntries(Object.entries(design.params).map(([name, value]) => [name, valueOf(value)])),
     // A model may import other files, so it stays where it is.

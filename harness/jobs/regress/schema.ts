@@ -36,6 +36,7 @@ const settings = {
 const entrySchema = z.strictObject({
   spec: path,
   rtl: z.union([path, z.array(path).min(1)]).optional(),
+  datapath: z.union([path, z.array(path).min(1)]).optional(),
   top: path.optional(),
   params: z.record(z.string(), value).optional(),
   defines: z.record(z.string(), z.union([z.string(), z.number()])).optional(),

@@ -8,6 +8,7 @@ import type { Arch } from '../../controller/arch/names.js';
 import type { ToolOptions } from '../../fpga/tools/toolchain.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
+import { NO_SOAK_IN_LOOP } from '../run/options.js';
 import { boardGroupsOf, boardLabel, type BoardGroup } from './board-groups.js';
 import type { FigureBudget, Tolerance } from './limits.js';
 import { filesMatching, isInside, nameFrom, rtlMatching, vectorsBeside, vectorsMatching } from './matching.js';
@@ -24,7 +25,12 @@ export interface Job {
   readonly flags: BoardGroup['flags'];
   /** A spec, or a Verilog file. */
   readonly spec: string;
-  readonly design: ModuleOptions & { readonly arch?: Arch; readonly rtl?: readonly string[]; readonly model?: string };
+  readonly design: ModuleOptions & {
+    readonly arch?: Arch;
+    readonly rtl?: readonly string[];
+    readonly datapath?: readonly string[];
+    readonly model?: string;
+  };
   readonly vectors: readonly string[];
   readonly cycles: number;
   readonly soak?: { readonly cycles?: number; readonly seconds?: number };
@@ -47,9 +53,8 @@ export interface Suite extends ToolOptions {
 }
 
 /** One spec of an entry, with absolute paths. */
-interface SuiteSpec extends Pick<Job, 'spec' | 'vectors' | 'inputError'> {
-  readonly rtl?: readonly string[];
-  readonly model?: string;
+interface SuiteSpec
+  extends Pick<Job, 'spec' | 'vectors' | 'inputError'>, Pick<Job['design'], 'rtl' | 'datapath' | 'model'> {
   readonly entry: Entry;
   readonly at: Position;
 }
@@ -75,7 +80,10 @@ export async function loadSuite(file: string, out: string): Promise<Suite> {
     } else {
       const found = await subjectsOf(entry, document.at(['specs', index]), folder, isSpec);
       for (const subject of found)
-        subjects.set(JSON.stringify([subject.spec, subject.rtl, variantOf(entry), entry.clock]), subject);
+        subjects.set(
+          JSON.stringify([subject.spec, subject.rtl, subject.datapath, variantOf(entry), entry.clock]),
+          subject,
+        );
     }
   }
   if (subjects.size === 0) throw new InputError('the suite leaves no spec to run.', document.at(['specs']));
@@ -105,14 +113,20 @@ async function subjectsOf(
     const listed = await Promise.all(patterns.map((pattern) => vectorsMatching(pattern, spec, folder)));
     const idle = patterns.find((_, index) => listed[index]?.length === 0);
     const named = (pattern: string): string => pattern.replaceAll('{name}', () => parse(spec).name);
-    const vectors = [...new Set(entry.vectors === undefined ? await vectorsBeside(spec) : listed.flat())];
-    const rtl = entry.rtl === undefined ? undefined : await rtlMatching([entry.rtl].flat().map(named), folder);
+    // The vectors beside a spec drive its status inputs, which a datapath has taken over.
+    const vectors = [...new Set((entry.vectors ?? entry.datapath) ? listed.flat() : await vectorsBeside(spec))];
+    const [rtl, datapath] = await Promise.all(
+      [entry.rtl, entry.datapath].map(async (given) =>
+        given ? rtlMatching([given].flat().map(named), folder) : undefined,
+      ),
+    );
     const model = entry.model && resolve(folder, named(entry.model));
     subjects.push({
       entry,
       at,
       spec,
       rtl,
+      datapath,
       model,
       vectors,
       inputError: idle === undefined ? undefined : nothingFor(named(idle)),
@@ -122,7 +136,7 @@ async function subjectsOf(
 }
 
 function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGroup[], folder: string): Job[] {
-  const { entry, at, spec, rtl, model, vectors, inputError } = subject;
+  const { entry, at, spec, rtl, datapath, model, vectors, inputError } = subject;
   const { archs = ['multi' as const], cycles = DEFAULT_CYCLES, soak, area = true, prove } = { ...suite, ...entry };
   const budget = { ...suite.budget, ...entry.budget };
   const tolerance = { ...suite.tolerance, ...entry.tolerance };
@@ -134,6 +148,7 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   }
 
   if (entry.prove && isVerilogFile(spec)) throw new InputError('a proof needs a spec, with this file as "rtl".', at);
+  if (datapath && entry.soak) throw new InputError(NO_SOAK_IN_LOOP, at);
   const known = [...new Set(groups.map(({ board }) => board.name))];
   const stranger = entry.boards?.find((name) => !known.includes(name));
   if (stranger !== undefined) throw new InputError(unknown('board of this suite', stranger, known), at);
@@ -143,17 +158,38 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   const files = { spec: near(spec), vectors: vectors.map(near) };
   const { top, params, defines, map, include = [] } = entry;
   // A parameter may name a file, and that path starts from the suite's folder like any other.
-  const folders = isModule ? [...include, '.'].map((path) => near(resolve(folder, path)) || '.') : entry.include;
-  const design = { rtl: rtl?.map(near), model: model && near(model), top, params, defines, map, include: folders };
-  const moduleName = ['rtl', ...(rtl ?? []).map((file) => nameFrom(folder, file)), ...variantOf(entry)].join(' ');
-  const common = { ...files, cycles, soak: soak || undefined, area, prove, budget, tolerance, inputError };
+  const folders =
+    isModule || datapath ? [...include, '.'].map((path) => near(resolve(folder, path)) || '.') : entry.include;
+  const design = {
+    rtl: rtl?.map(near),
+    datapath: datapath?.map(near),
+    model: model && near(model),
+    top,
+    params,
+    defines,
+    map,
+    include: folders,
+  };
+  const own = [...(rtl ?? datapath ?? []).map((file) => nameFrom(folder, file)), ...variantOf(entry)];
+  const archName = (arch?: Arch): string =>
+    (arch ? [arch, ...(datapath ? ['with', ...own] : [])] : ['rtl', ...own]).join(' ');
+  const common = {
+    ...files,
+    cycles,
+    soak: datapath || !soak ? undefined : soak,
+    area,
+    prove,
+    budget,
+    tolerance,
+    inputError,
+  };
   return groups
     .filter(({ board }) => entry.boards?.includes(board.name) ?? true)
     .flatMap((group) => {
       const flags = { ...group.flags, clock: entry.clock ?? group.flags.clock };
       const place = { board: located(at, () => boardLabel(group.board, flags)), target: group.target };
       return (isModule ? [undefined] : [...new Set(archs)]).map((arch) => {
-        const name = { spec: nameFrom(folder, spec), arch: arch ?? moduleName, ...place };
+        const name = { spec: nameFrom(folder, spec), arch: archName(arch), ...place };
         return { ...common, name, group, flags, design: { ...design, arch } };
       });
     });
@@ -177,8 +213,8 @@ function variantOf({ top, params, defines }: Entry): string[] {
 async function fingerprintOf(suite: string, jobs: readonly Job[]): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify([suite, jobs.map(({ name }) => name)]));
   for (const file of new Set(
-    jobs.flatMap(({ spec, design: { rtl = [], model = [] }, vectors }) =>
-      [spec, rtl, model, vectors.map(vectorFilePath)].flat(),
+    jobs.flatMap(({ spec, design: { rtl = [], datapath = [], model = [] }, vectors }) =>
+      [spec, rtl, datapath, model, vectors.map(vectorFilePath)].flat(),
     ),
   )) {
     try {

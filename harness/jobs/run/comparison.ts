@@ -21,7 +21,10 @@ export class Comparison {
   #first: Omit<Mismatch, 'window'> | undefined;
   #toFollow = CYCLES_AFTER;
 
-  constructor(ports: Ports) {
+  constructor(
+    ports: Ports,
+    private readonly datapathOutputs?: readonly string[],
+  ) {
     this.#ports = ports;
   }
 
@@ -78,6 +81,8 @@ export class Comparison {
     const resource = this.#ports.outputs.find((each) => (cycle.actual ^ cycle.expected) & maskOf(each));
     if (!resource) throw new Error(`The words of cycle ${cycle.cycle} differ outside every resource.`);
     const [expected, actual] = [valueOf(resource, cycle.expected), valueOf(resource, cycle.actual)];
+    const isData = this.datapathOutputs?.includes(resource.name);
+    const half = isData ? 'datapath' : isData === false && against === 'reference' && 'controller';
     this.#first = {
       cycle: cycle.cycle,
       run: this.#run,
@@ -88,6 +93,7 @@ export class Comparison {
       actualOp: opName(resource, actual),
       against,
       ...(against === 'file' && (maskOf(resource) & mask) === 0n && { fileAlone: true }),
+      ...(half && { half }),
       at: file && formatPosition(file.at),
       rows: cycle.rows.map((row) => row.name),
     };

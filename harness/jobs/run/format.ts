@@ -17,6 +17,11 @@ const PROOFS = {
   different: undefined,
 };
 
+const HALVES = {
+  controller: 'The controller is at fault: it differs from its spec, under the status that the datapath gave.',
+  datapath: 'The datapath is at fault, or the spec asks the wrong thing of it: every control word so far was right.',
+};
+
 /** A run's result for people, without a line end after the last line. */
 export function formatRun(run: Reported): string {
   const { mismatch, intermittent, error, signature, coverage, repeat } = run;
@@ -56,7 +61,7 @@ function headline(run: Reported): string {
   const source = {
     vectors: stimulus.file,
     random: `random vectors, seed ${stimulus.seed}`,
-    directed: `${reference === 'model' ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
+    directed: `${reference === 'model' || run.closedLoop ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
     soak: `soak, seed ${stimulus.seed}`,
     given: 'given vectors',
   }[stimulus.kind];
@@ -67,20 +72,22 @@ function headline(run: Reported): string {
 }
 
 function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec'): string {
-  const { cycle, run, resource, against, fileAlone, at, rows } = mismatch;
+  const { cycle, run, resource, against, fileAlone, half, at, rows } = mismatch;
+  const isResource = reference === 'spec' && half !== 'datapath';
   const when = `cycle ${cycle}${run > 0 ? ` after reset ${run + 1}` : ''}${at ? ` (${at})` : ''}`;
   const wanted = formatValue(mismatch.expected, mismatch.expectedOp);
   const given = formatValue(mismatch.actual, mismatch.actualOp);
-  const source = reference === 'model' ? 'the model' : 'the reference';
+  const source = reference === 'model' || half === 'datapath' ? 'the model' : 'the reference';
   const difference =
     against === 'file'
       ? `the vector file expected ${wanted}, but the board ${fileAlone ? '' : `and ${source} both `}gave ${given}`
       : `${source} expected ${wanted}, but the board gave ${given}`;
   return [
-    `In ${when}, ${reference === 'spec' ? 'resource' : 'output'} ${resource}: ${difference}.`,
+    `In ${when}, ${isResource ? 'resource' : 'output'} ${resource}: ${difference}.`,
+    half && HALVES[half],
     against === 'reference' && controlRule(mismatch),
     fileAlone &&
-      reference === 'spec' &&
+      isResource &&
       "The spec says nothing of a module's outputs with rst high or en low. An x leaves them open.",
     reference === 'spec' && `Active rows: ${rowList(rows)}`,
   ]

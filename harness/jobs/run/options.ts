@@ -3,7 +3,7 @@ import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Stimulus } from '../../vectors/vector.js';
-import type { BuildOptions } from '../build.js';
+import { datapathOf, type BuildOptions } from '../build.js';
 import type { Model } from './model.js';
 import type { Plan, TraceOptions } from './plan.js';
 
@@ -11,7 +11,7 @@ import type { Plan, TraceOptions } from './plan.js';
 export interface RunSettings extends BuildOptions, RigOptions, TraceOptions, TaskOptions {
   /** A CSV or VCD file, the vectors themselves, or a function that makes them once the ports are known. */
   readonly vectors?: string | Stimulus | ((ports: Ports) => Stimulus);
-  /** For a Verilog file: a model, or the file whose default export is one. */
+  /** For a Verilog file or a datapath: a model, or the file whose default export is one. */
   readonly model?: string | Model;
   /** False leaves out the search for a proof, which a module beside a spec gets where no stimulus is given. */
   readonly prove?: boolean;
@@ -23,6 +23,9 @@ export interface RunSettings extends BuildOptions, RigOptions, TraceOptions, Tas
 }
 
 const DEFAULT_SEED = 1;
+
+export const NO_SOAK_IN_LOOP =
+  "A soak brings back only signatures, and the reference needs each cycle's status from a datapath. Use cycles in its place.";
 
 export function planOf(options: RunSettings): Plan {
   const { vectors, cycles, seed = DEFAULT_SEED, duration, soak = duration !== undefined, trace } = options;
@@ -41,6 +44,7 @@ export function planOf(options: RunSettings): Plan {
     return typeof vectors === 'string' ? { kind: 'vectors', file: vectors } : { kind: 'given', stimulus: vectors };
   }
   if (!soak) return cycles === undefined ? { kind: 'directed', seed } : { kind: 'random', seed, cycles };
+  if (datapathOf(options).length > 0) refuse(NO_SOAK_IN_LOOP);
   if (trace !== undefined) {
     refuse('A soak brings back signatures and no trace. Without --soak, --cycles and --seed stream the same vectors.');
   }

@@ -1,4 +1,5 @@
 import type { Link } from '../../board/link/link.js';
+import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
@@ -12,7 +13,7 @@ import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
-import type { Verdict } from './result.js';
+import type { Findings, Verdict } from './result.js';
 import { compareSoak, type Soak } from './soak.js';
 import { compareStream } from './stream.js';
 
@@ -88,11 +89,21 @@ export async function runPlan(
     const effort = { boardSeconds: (clock.now() - start) / 1000, retries: link.statistics.retries - earlierRetries };
     const proof = plan.kind === 'directed' ? plan.proof : undefined;
     const grounds = { reference: reference.kind, unproven: reference.unproven, proof: proof?.result };
-    const verdict = { result, target, stimulus, ...effort, ...grounds, ...findings };
+    if (plan.kind === 'directed' || plan.kind === 'random') refuseIdleModel(reference, findings);
+    const loop = reference.datapath && { closedLoop: true as const };
+    const verdict = { result, target, stimulus, ...effort, ...grounds, ...loop, ...findings };
     if (result !== 'pass' || !proof?.witness) return verdict;
     const error = `The netlist differs from the spec in cycle ${proof.cycle} of a counterexample, and the board did not.`;
     return { ...verdict, result: 'error', error };
   } finally {
     await Promise.all(traces.map((file) => file.close()));
   }
+}
+
+/** The control words alone would make a pass, which would seem to vouch for the results too. */
+function refuseIdleModel({ datapath }: Reference, { unchecked, cycles }: Omit<Findings, 'result'>): void {
+  if (!datapath?.hasModel || !datapath.outputs.every((name) => unchecked?.includes(name))) return;
+  throw new InputError(
+    `The model gave no value for any output of the datapath in ${cycles} cycles, so none was compared.`,
+  );
 }

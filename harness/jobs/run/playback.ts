@@ -39,7 +39,7 @@ export class Playback {
   #cycle = 0;
 
   constructor(private readonly setting: Setting) {
-    this.comparison = new Comparison(setting.reference.ports);
+    this.comparison = new Comparison(setting.reference.ports, setting.reference.datapath?.outputs);
   }
 
   async play(stimulus: Stimulus): Promise<void> {
@@ -63,9 +63,9 @@ export class Playback {
         reference.reset();
         this.#cycle = 0;
       }
-      if (!this.comparison.failed) coverage?.observe(vector);
+      if (!this.comparison.failed) coverage?.observe(vector, words[index]);
       const { inputs, rst, en } = vector;
-      const { outputs, mask, rows } = reference.step(vector);
+      const { outputs, mask, rows } = reference.step(vector, words[index]);
       const record = { cycle: this.#cycle++, inputs, rst, en, rows, expected: outputs, actual: words[index]! };
       return this.comparison.add(record, vector.expected, mask);
     });

@@ -3,7 +3,20 @@ import { isList } from '../../common/lists.js';
 import type { RunSettings } from './options.js';
 
 const FLAGS = [
-  ...['board', 'baud', 'clock', 'arch', 'partition', 'rtl', 'top', 'include', 'toolchain', 'port', 'programmer'],
+  ...[
+    'board',
+    'baud',
+    'clock',
+    'arch',
+    'partition',
+    'rtl',
+    'datapath',
+    'top',
+    'include',
+    'toolchain',
+    'port',
+    'programmer',
+  ],
   ...['model', 'vectors', 'soak', 'cycles', 'duration', 'seed'],
 ] as (keyof RunSettings)[];
 

@@ -30,6 +30,8 @@ export interface Mismatch {
   readonly actualOp?: string;
   /** `file` where only a vector file disagrees with the board. */
   readonly against: 'reference' | 'file';
+  /** Of a closed loop. Absent where a resource differs from a vector file alone, which either half may cause. */
+  readonly half?: 'controller' | 'datapath';
   /** Where the reference said nothing of this output. */
   readonly fileAlone?: true;
   /** The vector's file and line, where it has expected values. */
@@ -69,6 +71,8 @@ export interface Verdict extends Findings {
   readonly target: 'virtual' | 'serial';
   /** What the board was compared with. */
   readonly reference?: Reference['kind'];
+  /** Where a datapath was in the loop. */
+  readonly closedLoop?: true;
   readonly stimulus: {
     readonly kind: 'vectors' | 'random' | 'directed' | 'soak' | 'given';
     readonly file?: string;

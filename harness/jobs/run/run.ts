@@ -8,10 +8,12 @@ import { readText } from '../../common/text/read.js';
 import { portsOf } from '../../controller/spec/ports.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
 import { toMHz } from '../../fpga/clock/setting.js';
+import { outerPorts } from '../../fpga/dut.js';
 import { checkPortsFit } from '../../fpga/shell.js';
+import { filesOf } from '../../fpga/user/load.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
-import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
+import { datapathOf, dutOf, fileOf, targetOf, type Subject } from '../build.js';
 import { RUN_BUDGET } from '../prove/budget.js';
 import { proveDut } from '../prove/prove.js';
 import { planOf, type RunSettings } from './options.js';
@@ -31,13 +33,13 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
   const { port, signal } = options;
   let plan = planOf(options);
   checkRigOptions(options);
-  if (typeof subject !== 'string') checkPortsFit(portsOf(subject.spec));
+  if (typeof subject !== 'string' && datapathOf(options).length === 0) checkPortsFit(portsOf(subject.spec));
   // The vectors can be checked only once the ports are known, and finding those may take a while.
   if (plan.kind === 'vectors' && !existsSync(vectorFilePath(plan.file))) await readText(vectorFilePath(plan.file));
   const referenceFor = await chooseReference(subject, options);
   const target = await targetOf(options);
   const dut = await dutOf(subject, options, options);
-  const { ports } = dut;
+  const ports = outerPorts(dut);
   if (plan.kind === 'vectors' && isWorthCheckingFirst(vectorFilePath(plan.file)))
     await checkVectors(plan.file, ports, { signal });
   if (plan.kind === 'given' && typeof plan.stimulus === 'function') plan.stimulus(ports);
@@ -76,8 +78,8 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
     return { ...identity, result: 'error', stimulus: describePlan(plan), ...nothing, error: error.message };
   }
   const model = typeof options.model === 'string' ? options.model : undefined;
-  const inputFiles = [fileOf(subject), model, ...dut.files.map(({ path }) => path)];
-  const verdict = await runPlan(referenceFor(ports), link, plan, { ...options, ports, inputFiles }).finally(() =>
+  const inputFiles = [fileOf(subject), model, ...filesOf(dut).map(({ path }) => path)];
+  const verdict = await runPlan(referenceFor(dut), link, plan, { ...options, ports, inputFiles }).finally(() =>
     link.close(),
   );
   const repeat = repeatOf(fileOf(subject), options, plan, verdict);

@@ -2,7 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
 import { ARCHS, type Arch } from '../../../harness/controller/arch/names.js';
 import type { AreaOptions } from '../../../harness/jobs/area/measure.js';
-import { withModuleFlags, withToolFlags } from '../build-flags.js';
+import { withDatapathFlag, withModuleFlags, withToolFlags } from '../build-flags.js';
 import { wholeNumber } from '../options.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
@@ -14,7 +14,7 @@ interface Flags extends Omit<AreaOptions, 'archs'> {
 }
 
 export function define(command: Command): void {
-  withModuleFlags(withToolFlags(command))
+  withDatapathFlag(withModuleFlags(withToolFlags(command)))
     .summary('measure area, speed and activity')
     .description(
       'Measures controllers or modules by themselves, with no test shell: area, Fmax, and toggles for power.',
@@ -35,7 +35,7 @@ export function define(command: Command): void {
       for (const file of new Set(files)) subjects.push(await loadSubject(file, task));
       const report = await measureArea(subjects, { ...flags, archs: flags.arch }, task);
 
-      const inputs = [...files, flags.rtl, flags.board].flat();
+      const inputs = [...files, flags.rtl, flags.datapath, flags.board].flat();
       if (flags.csv !== undefined) await writeOutput(flags.csv, areaCsv(report), inputs);
       if (flags.html !== undefined) {
         const { areaPage } = await import('../../../harness/jobs/area/page.js');

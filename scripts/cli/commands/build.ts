@@ -18,12 +18,13 @@ export function define(command: Command): void {
     .action(async (file: string, options: BuildOptions & { output?: string; json?: boolean }) => {
       const { dutOf, loadSubject, targetOf } = await import('../../../harness/jobs/build.js');
       const { buildBitstream } = await import('../../../harness/fpga/bitstream.js');
+      const { filesOf } = await import('../../../harness/fpga/user/load.js');
       const task = interactiveTask();
       const [subject, target] = [await loadSubject(file, task), await targetOf(options)];
       const dut = await dutOf(subject, options, task);
       const build = await buildBitstream(dut, target, task);
       const { output, board } = options;
-      const inputs = [file, board, build.bitstream, ...dut.files.map(({ path }) => path)];
+      const inputs = [file, board, build.bitstream, ...filesOf(dut).map(({ path }) => path)];
       if (output !== undefined) await writeOutput(output, await readFile(build.bitstream), inputs);
       await report({ ...build, bitstream: output ?? build.bitstream }, options.json);
     });

@@ -22,8 +22,11 @@ export function define(command: Command): void {
         '--port the board is the virtual one. Given no stimulus, it generates its own.',
     )
     .argument('<spec>', 'a YAML, JSON or KISS2 file; or a .v or .sv file, with --vectors or --model')
-    .argument('[verilog...]', 'the same as --rtl')
-    .option('--model <file>', 'for a Verilog file: a JavaScript or TypeScript module that says what it should do')
+    .argument('[verilog...]', 'the same as --rtl, or more files of a --datapath')
+    .option(
+      '--model <file>',
+      'for a Verilog file or a datapath: a JavaScript or TypeScript module that says what it should do',
+    )
     .option('--no-prove', 'with --rtl and no stimulus: leave out the few seconds of search for a proof')
     .option('--soak', "run at the board's full clock and compare signatures (default: 10,000,000 cycles)")
     .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
@@ -41,7 +44,7 @@ async function run(file: string, more: string[], { json, ...flags }: RunSettings
   const task = interactiveTask();
   const result = await runSubject(await loadSubject(file, task), {
     ...flags,
-    rtl: [more, flags.rtl ?? []].flat(),
+    ...(flags.datapath ? { datapath: [flags.datapath, more].flat() } : { rtl: [more, flags.rtl ?? []].flat() }),
     ...task,
   });
   process.exitCode = EXIT_CODES[result.result];

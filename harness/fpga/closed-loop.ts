@@ -1,0 +1,58 @@
+import { InputError } from '../common/errors.js';
+import { INPUT_TABLES } from '../common/truth-table.js';
+import type { Port } from '../vectors/ports.js';
+import { levelise } from './cells.js';
+import { outerPorts, type Dut, type Wiring } from './dut.js';
+import { NetlistBuilder } from './netlist-builder.js';
+import { readModule, type Bit, type Module } from './netlist.js';
+import type { Synthesis } from './synthesise.js';
+
+/** A DUT, and its datapath if it has one. */
+export const partsOf = (dut: Dut): Dut[] => (dut.datapath ? [dut, dut.datapath] : [dut]);
+
+const PREFIXES = ['controller.', 'datapath.'];
+
+/**
+ * One netlist of a DUT's parts, wired by name. Each was synthesised by itself, so their modules may have the same
+ * names. `prepare` puts a part behind the ports `inputs` and `outputs`, and its other ports are shared.
+ */
+export async function linkParts(
+  dut: Dut,
+  syntheses: readonly Synthesis[],
+  prepare: (module: Module, wiring: Wiring) => Module,
+): Promise<Module> {
+  const parts = partsOf(dut);
+  const modules = await Promise.all(
+    syntheses.map(async ({ netlist, top }, index) => prepare(await readModule(netlist, top), parts[index]!.wiring)),
+  );
+  if (!dut.datapath) return modules[0]!;
+
+  const builder = new NetlistBuilder();
+  const fresh = (width: number): Bit[] => Array.from({ length: width }, () => builder.net());
+  const whole = outerPorts(dut);
+  const nets = new Map([...whole.inputs, ...whole.outputs].map(({ name, width }) => [name, fresh(width)]));
+  const netsOf = (ports: readonly Port[]): Bit[] => ports.flatMap(({ name }) => nets.get(name)!);
+  const controls = Object.keys(modules[0]!.ports).filter((name) => name !== 'inputs' && name !== 'outputs');
+  const shared = Object.fromEntries(controls.map((name) => [name, fresh(1)]));
+  parts.forEach(({ ports }, index) => {
+    const portOf = builder.include(PREFIXES[index]!, modules[index]!);
+    for (const name of controls) builder.connect(portOf(name), shared[name]!);
+    builder.connect(portOf('inputs'), netsOf(ports.inputs));
+    // An output that is a bare wire from an input gets a cell, so that any loop has one to be found by.
+    const wired = new Set(portOf('inputs'));
+    const outputs = portOf('outputs').map((bit) => (wired.has(bit) ? builder.rom([bit], INPUT_TABLES[0]!) : bit));
+    builder.connect(netsOf(ports.outputs), outputs);
+  });
+
+  const linked = builder.finish({ ...shared, inputs: netsOf(whole.inputs) }, { outputs: netsOf(whole.outputs) });
+  const { loop } = levelise(linked);
+  if (loop.length === 0) return linked;
+  const inLoop = ({ offset, width }: Port): boolean =>
+    linked.ports.outputs!.bits.slice(offset, offset + width).some((bit) => loop.includes(bit));
+  const signals = whole.outputs.filter(inLoop).map(({ name }) => name);
+  throw new InputError(
+    `${whole.name} and its datapath form a combinational loop through ${signals.join(' and ')}: a Mealy output depends ` +
+      'on a status signal that depends on it. Put a register in the datapath, or move the output to a state.',
+    dut.datapath.at,
+  );
+}

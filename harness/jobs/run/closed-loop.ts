@@ -1,0 +1,60 @@
+import type { Datapath } from '../../fpga/dut.js';
+import { biasedStimulus } from '../../vectors/biased.js';
+import { layOut, valueOf, widthOf, type Port, type Ports } from '../../vectors/ports.js';
+import type { Reference } from '../../vectors/reference.js';
+
+const DEFAULT_CYCLES = 20_000;
+
+/**
+ * The reference for a controller and its datapath. The spec follows the status that the board gave, so a fault of the
+ * datapath is never taken for the controller's. The datapath's own reference gets the spec's control word.
+ */
+export function closedLoopReference(
+  spec: Reference,
+  { ports, whole }: Datapath,
+  referenceOf: (ports: Ports) => Reference,
+): Reference {
+  // A model may need to know of a resource such as `done`, which the datapath does not.
+  const datapath = referenceOf({ ...ports, inputs: layOut([...whole.inputs, ...spec.ports.outputs]) });
+  const wordBits = BigInt(widthOf(spec.ports.outputs));
+  const [specInputs, datapathInputs] = [gatherer(spec.ports.inputs, whole), gatherer(datapath.ports.inputs, whole)];
+  return {
+    kind: 'spec',
+    ports: whole,
+    rows: spec.rows,
+    unproven: spec.unproven,
+    datapath: { outputs: ports.outputs.map(({ name }) => name), hasModel: datapath.kind === 'model' },
+    reset() {
+      spec.reset();
+      datapath.reset();
+    },
+    step(vector, gave) {
+      if (gave === undefined) throw new Error('A closed loop cannot be stepped without its board.');
+      const { outputs: word, rows } = spec.step({ ...vector, inputs: specInputs(vector.inputs, gave) });
+      const { outputs, mask = -1n } = datapath.step({ ...vector, inputs: datapathInputs(vector.inputs, word) });
+      return { outputs: word | (outputs << wordBits), mask: ((mask + 1n) << wordBits) - 1n, rows };
+    },
+    // Directed vectors would need a hold on the status signals.
+    defaultStimulus: (seed) => biasedStimulus(whole, seed, DEFAULT_CYCLES, { resets: true, stalls: true }),
+    coverage() {
+      const coverage = spec.coverage!();
+      return {
+        observe: (vector, gave = 0n) => coverage.observe({ ...vector, inputs: specInputs(vector.inputs, gave) }),
+        hold() {
+          throw new Error('A closed loop has no holds, since its status must come back with each cycle.');
+        },
+        report: () => coverage.report(),
+      };
+    },
+  };
+}
+
+/** Gives a half's inputs from the inputs and the outputs of the whole. */
+function gatherer(wanted: readonly Port[], whole: Ports): (inputs: bigint, outputs: bigint) => bigint {
+  const moves = wanted.map(({ name, offset }) => {
+    const from = [...whole.inputs, ...whole.outputs].find((port) => port.name === name)!;
+    return { from, isInput: whole.inputs.includes(from), to: BigInt(offset) };
+  });
+  return (inputs, outputs) =>
+    moves.reduce((bits, { from, isInput, to }) => bits | (valueOf(from, isInput ? inputs : outputs) << to), 0n);
+}
