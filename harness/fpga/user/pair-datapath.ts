@@ -54,17 +54,15 @@ export function pairDatapath(
   const alone = pairPorts({ ...module, ports: Object.fromEntries(left) }, place, clock, controlMap);
   const own = { inputs: alone.ports.inputs, outputs: alone.ports.outputs.filter(({ name }) => !paired.includes(name)) };
 
-  // A misspelt port would pass for stimulus, and the loop would be open with nothing to show it.
-  const nearMisses = (unpaired: readonly Port[], spare: readonly Port[]): string[] =>
-    unpaired.flatMap(({ name }) => {
-      const hint = mapped.has(name) ? '' : didYouMean(name, namesOf(spare));
-      return hint && `${name} is wired to nothing.${hint} Give --map ${name}=PORT, or --map ${name}= to leave it so.`;
-    });
   const unpaired = (ports: readonly Port[]): Port[] =>
     without(
       ports,
       pairs.map(({ port }) => port),
     );
+  const nearMisses = [
+    ...unpaired(spec.outputs).flatMap((port) => (mapped.has(port.name) ? [] : nearMiss(port, own.inputs))),
+    ...unpaired(spec.inputs).flatMap((port) => (mapped.has(port.name) ? [] : nearMiss(port, own.outputs))),
+  ];
   const faults = [
     ...pairs.flatMap(({ port, pin, direction }) =>
       misfit(module, port.name, spec.outputs.includes(port) ? 'input' : direction, port.width, pin),
@@ -74,8 +72,7 @@ export function pairDatapath(
       driven.map(({ pin }) => pin),
       false,
     ),
-    ...nearMisses(unpaired(spec.outputs), own.inputs),
-    ...nearMisses(unpaired(spec.inputs), own.outputs),
+    ...nearMisses.flatMap(({ message, misspelt }) => (misspelt ? message : [])),
     ...[...own.inputs, ...own.outputs].flatMap(({ name }) =>
       namesOf(wanted).includes(name) ? `${name} is the name of another signal in the spec` : [],
     ),
@@ -99,8 +96,31 @@ export function pairDatapath(
   return {
     ports: { ...alone.ports, inputs, outputs },
     wiring: { ...alone.wiring, inputs: inputPins, outputs: outputPins },
-    notes: [...alone.notes, `${top} takes ${listed(driven)}, and gives ${spec.name} ${listed(status)}`],
+    notes: [
+      ...alone.notes,
+      `${top} takes ${listed(driven)}, and gives ${spec.name} ${listed(status)}`,
+      ...nearMisses.map(({ message }) => `warning: ${message}`),
+    ],
   };
+}
+
+/**
+ * A misspelt port would pass for stimulus, and leave the loop open. But `rx_valid` is no misspelling of `tx_valid`, so
+ * only the same letters, or all but one of them, count as one.
+ */
+function nearMiss({ name, width }: Port, spare: readonly Port[]): { message: string; misspelt: boolean }[] {
+  const names = namesOf(spare.filter((port) => port.width === width));
+  const letters = (text: string): string[] => [...text.toLowerCase().replaceAll('_', '')].sort();
+  const lacksOne = (long: string[], short: string[]): boolean =>
+    short.length > 2 &&
+    long.some((letter, index) => /\D/.test(letter) && long.toSpliced(index, 1).join() === short.join());
+  const own = letters(name);
+  const misspelt = names.filter(
+    (other) => letters(other).join() === own.join() || lacksOne(own, letters(other)) || lacksOne(letters(other), own),
+  );
+  const hint = didYouMean(name, misspelt) || didYouMean(name, names);
+  const message = `${name} is wired to nothing.${hint} Give --map ${name}=PORT, or --map ${name}= to leave it so.`;
+  return hint ? [{ message, misspelt: didYouMean(name, misspelt) !== '' }] : [];
 }
 
 /** The ports of a controller and its datapath together. The control word stays lowest. */

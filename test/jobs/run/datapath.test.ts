@@ -116,6 +116,13 @@ test('ports may have other names and levels, and the module the name of the spec
   expect(result).toMatchObject({ result: 'pass', unchecked: ['finished', 'less'] });
 });
 
+test('a name that is only like another gets a warning', async () => {
+  const lines = [];
+  const datapath = changed('input  wire [7:0] x,', 'input wire [7:0] x, input wire gone,');
+  await dutOf(await loadController(GCD), { datapath }, { onProgress: (line) => lines.push(line) });
+  expect(lines.at(-1)).toMatch(/^warning: done is wired to nothing\. Did you mean "gone"\?/);
+});
+
 describe('exit 2', () => {
   const refused = (running, message) =>
     expect(running).rejects.toMatchObject({ exitCode: 2, message: expect.stringMatching(message) });
@@ -128,7 +135,8 @@ describe('exit 2', () => {
     ],
     ['output wire       less', 'output wire [1:0] less', /less is an output of 2 bits, and must be an output of 1 bit/],
     [/\bresult\b/g, 'done', /done is an output of 8 bits, and must be an input of 1 bit/],
-    [/finished/g, 'finish', /finished is wired to nothing\. Did you mean "finish"\?/],
+    [/finished/g, 'finshed', /finished is wired to nothing\. Did you mean "finshed"\?/],
+    [/less/g, 'Less', /less is wired to nothing\. Did you mean "Less"\?/],
     [/\b(a|b|less|finished)\b/g, 'the_other_$1', /no resource drives it, and it drives no input/],
   ])('ports that do not pair up: $2', ([from, to, message]) =>
     refused(run(GCD, { datapath: changed(from, to) }), message),
@@ -226,8 +234,8 @@ test('a suite runs it, and keeps a failure that repeats from its folder', async 
     stimuli: [{ name: 'directed' }, { name: 'random' }],
   });
   expect(wrong.problems[0].message).toMatch(/^The datapath's result is 0 in cycle/);
-  const { stdout, exitCode } = await mtrom(split(wrong.kept.command).slice(1), {
+  const { stdout, code } = await mtrom(split(wrong.kept.command).slice(1), {
     cwd: path(`out/${wrong.kept.folder}`),
   });
-  expect([exitCode, stdout]).toEqual([1, expect.stringContaining('shortest.csv')]);
+  expect([code, stdout]).toEqual([1, expect.stringContaining('shortest.csv')]);
 });
