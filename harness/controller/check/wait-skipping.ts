@@ -44,8 +44,10 @@ export function skippingWaits<State, Result>(
     let asked = false;
     const watching =
       (answer: Holds): Holds =>
-      (condition) =>
-        condition.kind === 'constant' ? condition.value : (asked = true) && answer(condition);
+      (condition) => {
+        asked ||= condition.kind !== 'constant';
+        return answer(condition);
+      };
     let result = step(from, watching(holds));
     const target = result.next === undefined || (asked && skipping === 'exact') ? undefined : risen(from, result.next);
     if (!target) return result;

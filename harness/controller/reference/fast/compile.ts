@@ -72,7 +72,7 @@ export function compile(graph: TokenGraph): Compiled {
   const cycle = [
     ...generators.map((state, lane) => draw(state, inputs[lane]!)),
     ...tokens.settle,
-    ...word.map((lane, index) => lane.set(0)),
+    ...word.map((lane) => lane.set(0)),
     ...[...tokens.flipFlops, ...tokens.gates].flatMap(drive),
     ...word.flatMap((lane, index) => (defaults === 0n ? [] : lane.set(xor([lane.value, laneOf(defaults, index) | 0])))),
     ...signature.map((lane, index) => fold(lane, word[index]!.value)),
