@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Command } from '../../../harness/board/link/protocol.js';
+import { Rng } from '../../../harness/common/rng.js';
 import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { formatRun } from '../../../harness/jobs/run/format.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
+import { splitHolds } from '../../../harness/vectors/vector.js';
 import { fixture, scratch } from '../../support/files.js';
 import { bench } from '../../support/link.js';
 
@@ -73,6 +75,16 @@ test.for([
   const lines = readFileSync(trace, 'utf8').trim().split('\n').slice(1);
   expect(lines.map((line) => parseInt(line)).every((cycle, index) => cycle === index)).toBe(true);
   expect(lines[mismatch.cycle]).toMatch(fault === 1 ? /,0,1$/ : /,42949672965,1$/);
+});
+
+test('a hold whose request or reply is damaged is run exactly once', async () => {
+  const rng = new Rng(1);
+  const noise = (byte: number) => [rng.below(60) === 0 ? byte ^ 4 : byte];
+  const link = await (await boardWith(FAULTY)).connect({ toBoard: noise, toHost: noise });
+  const stimulus = held(0).stimulus.map((vectors) => [...splitHolds(vectors, 1000)]);
+  const verdict = await runPlan(reference(), link, { kind: 'given', stimulus });
+  expect(verdict).toMatchObject({ result: 'pass', cycles: CYCLES + 4 });
+  expect(verdict.retries).toBeGreaterThan(10);
 });
 
 test('a wrong signature that does not come again is still a mismatch', async () => {
