@@ -89,6 +89,11 @@ test.for([
   expect(check(par(...branches)).hazard).toMatchObject({ kind: 'conflict', cycle });
 });
 
+test('so is one that needs an input to change in the middle of a count', () => {
+  const uneven = '{ repeat: 200, body: [do: {}, { if: x, then: [do: {}] }] }, do: { a: 1 }';
+  expect(check(par(uneven, `${wait(300)}, do: { a: 2 }`)).hazard).toMatchObject({ kind: 'conflict', cycle: 301 });
+});
+
 test('a smaller dii is never suggested that would put two tokens in one counter', () => {
   const { controller } = check(spec('flow: [{ pipeline: [{ repeat: 100, body: [do: {}, do: {}] }], dii: 200 }]'));
   const hurried = { ...controller, schedule: { ...controller.schedule, dii: new Map([[0, 3]]) } };

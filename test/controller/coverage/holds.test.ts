@@ -49,6 +49,12 @@ test('what lies behind a wait too long to cross is named as missed', () => {
   expect(rows).toEqual({ covered: 2, total: 3 });
 });
 
+test('a wait that is left in every pass of a hold is no long wait', () => {
+  const controller = elaborate(spec('flow: [{ repeat: 1000, body: [{ do: { a: 1 }, until: x }, do: {}] }]'));
+  const { waits } = covered(controller, [{ first: true, inputs: 1n, hold: 2500 }]).report();
+  expect(waits).toEqual({ covered: 0, total: 1 });
+});
+
 test('a hold covers just what its cycles do one by one', () => {
   const holds = fc.array(fc.oneof(fc.constant(0), fc.nat(500)), { minLength: 8, maxLength: 8 });
   const property = fc.property(countedControllers(30), fc.nat(), holds, (controller, seed, lengths) => {

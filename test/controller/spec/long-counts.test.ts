@@ -77,6 +77,7 @@ test('the reference skips through held cycles as it would step through them', ()
 test.for([
   'flow: [{ pipeline: [{ do: { a: 1 }, cycles: 200 }], dii: 300, when: x, until: y }, do: { b: 1 }]',
   'flow: [par: [[{ do: { a: 1 }, cycles: 9000 }], [{ repeat: 20, body: [{ do: { b: 1 }, cycles: 131 }, do: {}] }]]]',
+  'flow: [par: [[loop: [{ do: {}, cycles: 131 }, do: { a: 1 }]], [{ repeat: 90, body: [{ do: {}, cycles: 139 }, do: { b: 1 }] }]]]',
 ])('and so it does in %s', (text) => {
   for (const seed of [1, 2, 3]) expectHoldsToEqualSteps(elaborate(spec(text)), seed, [1, 2500, 1, 700, 9999, 3, 1000]);
 });
