@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { FastSimulator } from '../../../harness/controller/reference/fast/simulator.js';
+import { specReference } from '../../../harness/controller/spec-reference.js';
 import { packFields } from '../../../harness/board/link/bits.js';
 import type { Link } from '../../../harness/board/link/link.js';
 import { Command, type Request } from '../../../harness/board/link/protocol.js';
@@ -38,7 +39,7 @@ test('a fault past 2^32 cycles is traced to its cycle in one replay', async () =
     }
   }
 
-  const findings = await compareSoak(fourLoops, { exchange } as unknown as Link, { seed: 1, cycles: 2 ** 33 }, [], {});
+  const findings = await compareSoak(specReference(fourLoops), { exchange } as unknown as Link, { seed: 1, cycles: 2 ** 33 }, [], {});
   expect(findings).toMatchObject({ cycles: wrongCycle + 1, mismatch: { cycle: wrongCycle, resource: 'r1' } });
   expect(sessions).toBe(2);
 });
