@@ -17,7 +17,8 @@ const SPEC = example('four_loops.yaml');
 
 testWith('icepll').for([12, 25, 48, 100])('the dividers for %i MHz in are those of icepll', async (input) => {
   const board = { ...(await loadBoard('icestick')), clockHz: input * 1e6 };
-  for (const wanted of [16.5, 20, 36, 50.3, 66.6, 96, 121, 180, 270]) {
+  // Where several dividers give an endless fraction, such as 66.67, icepll's choice among them is down to rounding.
+  for (const wanted of [16.5, 20, 36, 50.3, 65, 96, 121, 180, 270]) {
     const report = execFileSync('icepll', ['-i', `${input}`, '-o', `${wanted}`], { encoding: 'utf8' });
     const [divr, divf, divq, filterRange] = ['DIVR', 'DIVF', 'DIVQ', 'FILTER_RANGE'].map((name) =>
       Number(new RegExp(`^${name}: +(\\d+)`, 'm').exec(report)[1]),
@@ -106,6 +107,7 @@ test.for([-0.1, 0.1])(
     });
     expect(virtual.clockHz).toBeCloseTo(12e6 * (1 + error));
     const link = new Link(await virtual.connect(), { baud, autobaud: true, timeout: 1 });
+    await link.identify();
     const verdict = await runPlan(specReference(controller), link, { kind: 'random', seed: 1, cycles: 3000 });
     await link.close();
     expect(verdict).toMatchObject({ result: 'pass', cycles: 3000, retries: 0 });
