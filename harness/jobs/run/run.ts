@@ -7,6 +7,7 @@ import { allOrNone } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
 import { portsOf } from '../../controller/spec/ports.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
+import { toMHz } from '../../fpga/clock/setting.js';
 import { checkPortsFit } from '../../fpga/shell.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
@@ -54,7 +55,13 @@ export async function runSubject(subject: Subject, options: RunSettings = {}): P
       ] as const,
   );
   if (plan.kind === 'directed') plan = { ...plan, proof };
-  const identity = { name: ports.name, board: build.board.name, buildId: build.id, port };
+  const identity = {
+    name: ports.name,
+    board: build.board.name,
+    buildId: build.id,
+    clockMHz: toMHz(build.clockHz),
+    port,
+  };
   let link: Link;
   try {
     link = await attach(build, options, options);
