@@ -3,6 +3,7 @@ import { unpackFields } from '../board/link/bits.js';
 import type { Link } from '../board/link/link.js';
 import { Command, type Request } from '../board/link/protocol.js';
 import { stepRequest, stepRequests } from '../board/link/steps.js';
+import { withDetectedBoard } from '../board/serial/detect.js';
 import { checkRigOptions, type RigOptions } from '../board/serial/options.js';
 import { DesignError, InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
@@ -48,7 +49,7 @@ const BATCH = 4096;
 export async function open(spec: string | SpecDefinition, options: OpenOptions = {}): Promise<BoardDriver> {
   checkOptions(options);
   checkRigOptions(options);
-  const build = await buildSubject(await subjectOf(spec, options), options, options);
+  const build = await buildSubject(await subjectOf(spec, options), await withDetectedBoard(options), options);
   const driver = new LinkDriver(await attach(build, options, options), build.ports);
   await driver.start().catch(async (error: unknown) => {
     await driver.close();

@@ -1,13 +1,16 @@
 import { accessSync, constants } from 'node:fs';
 import { join } from 'node:path';
 import which from 'which';
+import { backupFolder, checkStore } from '../board/flash/store.js';
 import { connect, silenceAdvice } from '../board/serial/connect.js';
+import { boardFlags, checkBoardIdentity, contradictingBoards, withDetectedBoard } from '../board/serial/detect.js';
 import { listUsbPorts } from '../board/serial/list.js';
-import { matchesBoard, locate } from '../board/serial/locate.js';
+import { autoCandidates, locate } from '../board/serial/locate.js';
 import { lockBoard } from '../board/serial/lock.js';
 import { PERMISSION_ADVICE, PortError } from '../board/serial/open.js';
 import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from '../board/serial/options.js';
-import { findProgrammer, usbPermissionFault } from '../board/serial/programmer.js';
+import { findProgrammer } from '../board/serial/programmer.js';
+import { usbPermissionFault, windowsDriverAdvice } from '../board/serial/usb-advice.js';
 import { describePort, type UsbPort } from '../board/serial/usb.js';
 import { RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
@@ -20,6 +23,9 @@ import { findToolchain, formatVersions, type ToolchainChoice, type ToolOptions }
 
 const ROUND_TRIPS = 50;
 const GOOD_LATENCY_MS = 4;
+const DAMAGED_ADVICE = 'Replies came damaged: try another cable, or a lower --baud.';
+const LATE_ADVICE =
+  'No reply came damaged, so they were probably just late: look for a busy machine or a slow network.';
 
 export interface DoctorOptions extends Pick<RigOptions, 'port' | 'programmer' | 'timeout'>, ToolOptions {
   readonly board?: string;
@@ -42,7 +48,7 @@ const note = (detail: string): CheckOutcome => ({ status: 'note', detail });
 export async function examineRig(options: DoctorOptions = {}, task: TaskOptions = {}): Promise<DoctorFinding[]> {
   const { port, programmer, timeout = DEFAULT_TIMEOUT } = options;
   checkRigOptions({ port, timeout });
-  const board = await loadBoard(options.board);
+  const board = await loadBoard((await withDetectedBoard({ ...options, port: port ?? 'auto' })).board);
   const { baud = board.baud } = options;
   checkBaud(board, baud);
 
@@ -52,8 +58,9 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
       findings.push(...(await check()).map((result) => ({ subject, ...result })));
     } catch (error) {
       if (!(error instanceof RigError)) throw error;
-      // A board that holds its build already needs no programmer.
-      findings.push({ subject, status: subject === 'programmer' ? 'note' : 'fault', detail: error.message });
+      // A board that holds its build already needs neither.
+      const status = ['programmer', 'backups'].includes(subject) ? 'note' : 'fault';
+      findings.push({ subject, status, detail: error.message });
     }
   };
   await examine('node', () => [ok(`${process.version} on ${process.platform}`)]);
@@ -61,6 +68,8 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
   await examine('tools', () => examineTools(options.toolchain, task));
   await examine('board', () => [ok(`${board.title}: ${board.device}, ${board.clockHz / 1e6} MHz, ${baud} baud`)]);
   await examine('programmer', () => [ok(which.sync(findProgrammer(board, programmer)[0]))]);
+  await examine('driver', () => [windowsDriverAdvice(board.usb) ?? []].flat().map(note));
+  await examine('backups', () => checkStore().then(() => [ok(backupFolder())]));
   await examine('ports', async () => examinePorts(await listUsbPorts(), board));
   if (port !== undefined) await examine('link', () => examineLink(port, board, { baud, timeout }, task));
   return findings;
@@ -78,14 +87,19 @@ async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptio
   return [ok(formatVersions(toolchain.versions)), ...(slower ? [advice] : [])];
 }
 
-function examinePorts(ports: readonly UsbPort[], board: Board): CheckOutcome[] {
+async function examinePorts(ports: readonly UsbPort[], board: Board): Promise<CheckOutcome[]> {
   if (ports.length === 0) return [note('No USB serial port is here. Without --port, runs use the virtual board.')];
-  const uarts = ports.filter((port) => matchesBoard(board, port));
-  const results = ports.flatMap((port) =>
-    uarts.includes(port)
-      ? [ok(`${describePort(port)} fits ${board.name}`), ...examineUart(port)]
-      : ok(describePort(port)),
-  );
+  const uarts = autoCandidates(board, ports);
+  const results: CheckOutcome[] = [];
+  for (const port of ports) {
+    if (!uarts.includes(port)) {
+      results.push(ok(describePort(port)));
+      continue;
+    }
+    const others = await contradictingBoards(board, port);
+    const found = others.length > 0 ? note(`${describePort(port)} needs ${boardFlags(others)}`) : undefined;
+    results.push(found ?? ok(`${describePort(port)} fits ${board.name}`), ...examineUart(port));
+  }
   if (uarts.length === 0) results.push(note(`None of them fits ${board.name}. Check --board, or give --port a path.`));
   if (uarts.length > 1) results.push(note(`Several fit ${board.name}, so --port needs a path instead of auto.`));
   return results;
@@ -121,6 +135,7 @@ async function examineLink(
   task: TaskOptions,
 ): Promise<CheckOutcome[]> {
   const location = await locate(port, board);
+  await checkBoardIdentity(board, location);
   const unlock = await lockBoard(location, timeout, task);
   try {
     const { link, buildId } = await connect(
@@ -129,12 +144,13 @@ async function examineLink(
       { replyTimeout: timeout },
     );
     try {
-      const { retries } = link.statistics;
+      const { retries, damagedFrames } = link.statistics;
       const start = performance.now();
       for (let trip = 0; trip < ROUND_TRIPS; trip++) await link.identify();
       const each = ((performance.now() - start) / ROUND_TRIPS).toFixed(1);
       const repeated = link.statistics.retries - retries;
-      const advice = `${repeated} requests had to be sent again. Try another cable, or a lower --baud.`;
+      const cause = link.statistics.damagedFrames > damagedFrames ? DAMAGED_ADVICE : LATE_ADVICE;
+      const advice = `${repeated} requests had to be sent again. ${cause}`;
       const found = ok(`${location.name} answers as build ${buildId}: ${ROUND_TRIPS} round trips of ${each} ms`);
       return repeated > 0 ? [found, note(advice)] : [found];
     } finally {

@@ -15,6 +15,7 @@ const COMMANDS = {
   area: () => import('./commands/area.js'),
   regress: () => import('./commands/regress.js'),
   merge: () => import('./commands/merge.js'),
+  restore: () => import('./commands/restore.js'),
   doctor: () => import('./commands/doctor.js'),
 };
 

@@ -1,14 +1,19 @@
+import { readFile } from 'node:fs/promises';
 import { RigError } from '../../common/errors.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Build } from '../../fpga/bitstream.js';
 import { ToolError } from '../../fpga/tools/process.js';
+import type { Write } from '../flash/flash.js';
+import { prepareLoad } from '../flash/loader.js';
 import { Link, type LinkOptions } from '../link/link.js';
 import { connect, silenceAdvice, type ConnectOptions } from './connect.js';
+import { checkBoardIdentity } from './detect.js';
 import type { BoardLocation } from './locate.js';
 import { PortError } from './open.js';
 import type { RigOptions } from './options.js';
-import { programmerCommand, runProgrammer, usbPermissionFault } from './programmer.js';
+import { programmerCommand } from './programmer.js';
+import { lostPortAdvice, programmerAdvice } from './usb-advice.js';
 
 const MAX_ATTEMPTS = 3;
 /** Attempts in which the programmer succeeds and the board then stays silent. Each costs a whole timeout. */
@@ -67,6 +72,7 @@ export async function ensureProgrammed(
   if (before.kind === 'no port' && !(program && programmer !== undefined)) throw new RigError(before.message);
   if (!program) throw new RigError(explain(before, 'Run without --no-program to load this build.'));
 
+  await checkBoardIdentity(build.board, location);
   let command: string[];
   try {
     command = programmerCommand(build.board, location, programmer);
@@ -74,27 +80,48 @@ export async function ensureProgrammed(
     throw error instanceof RigError ? new RigError(explain(before, error.message)) : error;
   }
 
+  const image = await readFile(build.bitstream);
+  let write: Write | undefined;
+  const load = async (attempt: number): Promise<void> => {
+    write ??= await prepareLoad(command, image, location, task);
+    task.onProgress?.(`Programming the board with ${command[0]}${attempt > 1 ? `, attempt ${attempt}` : ''}`);
+    await write.run();
+    await write.finish();
+  };
+
   let silentAttempts = 0;
   const programAndProbe = async (attempt: number): Promise<Link> => {
-    task.onProgress?.(`Programming the board with ${command[0]}${attempt > 1 ? `, attempt ${attempt}` : ''}`);
-    const toolError = await runProgrammer(command, build.bitstream, task).catch((error: unknown) => {
+    const toolError = await load(attempt).catch((error: unknown) => {
       if (error instanceof ToolError) return error;
       throw error;
     });
     const after = await probe(build, location, link, toolError ? brief : { ...full, waitForPort: true });
     if (after instanceof Link) {
-      if (!toolError || !build.needsConfiguration) return after;
+      if (!toolError) return after;
+      if (!build.needsConfiguration) {
+        // A programmer that misreads the flash does so for a backup too.
+        task.onProgress?.(`warning: The board answers, but distrust any backup just made. ${toolError.message}`);
+        return after;
+      }
       // The same build may have been there all along, with its RAM as it was left.
       await after.close();
       throw new ProgrammingError(toolError.message, toolError.status !== null);
     }
 
+    const lostPort = after.kind === 'no port' ? lostPortAdvice(location.usb) : undefined;
+    if (lostPort && !toolError) throw new RigError(`${location.name} did not come back after programming. ${lostPort}`);
+
     if (!toolError && after.kind !== 'other build') silentAttempts++;
     const wasKilled = toolError?.status === null;
     const tries = attempt === 1 ? 'once' : `${attempt} times`;
     const cause = toolError?.message ?? `${command[0]} reported no fault. Did it load another board?`;
-    const permission = toolError && location.usb && usbPermissionFault(location.usb);
-    const message = explain(after, `Programming was tried ${tries}. ${cause}`, ...(permission ? [permission] : []));
+    const unwritten = write ? [] : ['The flash could not be read for a backup, so it was not written.'];
+    const advice = [
+      ...unwritten,
+      ...(toolError ? programmerAdvice(location.usb) : []),
+      ...(lostPort ? [lostPort] : []),
+    ];
+    const message = explain(after, `Programming was tried ${tries}. ${cause}`, ...advice);
     throw new ProgrammingError(message, !wasKilled && silentAttempts < MAX_SILENT_ATTEMPTS);
   };
   return retry(programAndProbe, {

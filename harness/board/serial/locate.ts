@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { InputError, RigError } from '../../common/errors.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { listUsbPorts } from './list.js';
+import { lostPortAdvice, windowsDriverAdvice } from './usb-advice.js';
 import { describePort, type UsbPort } from './usb.js';
 
 /** The port of a physical board, and what is known about it. */
@@ -22,6 +23,18 @@ export function matchesBoard({ usb }: Board, port: UsbPort): boolean {
   return port.id === usb?.id && (usb.interface === undefined || usb.interface === (port.interface ?? usb.interface));
 }
 
+/** Whether a port's product string is this board's. */
+export function isNamedBy({ usb }: Board, port: UsbPort): boolean {
+  return usb?.product !== undefined && port.id === usb.id && port.product?.startsWith(usb.product) === true;
+}
+
+/** The ports that `auto` could mean. Those with the board's product string come before all others. */
+export function autoCandidates(board: Board, ports: readonly UsbPort[]): UsbPort[] {
+  const uarts = ports.filter((port) => matchesBoard(board, port));
+  const named = uarts.filter((port) => isNamedBy(board, port));
+  return named.length > 0 ? named : uarts;
+}
+
 /** Checks the form of what `--port` was given, and returns the address in it if it is on the network. */
 export function parsePort(port: string): BoardLocation['tcp'] {
   const forms = 'Give a path, auto, or tcp://HOST:PORT.';
@@ -39,12 +52,18 @@ export async function locate(port: string, board: Board): Promise<BoardLocation>
   const ports = await listUsbPorts();
   const candidates = ports.filter((each) => matchesBoard(board, each));
   if (port === 'auto') {
-    const usb = soleCandidate(candidates, ports, board);
+    const usb = soleCandidate(autoCandidates(board, ports), ports, board);
     return { name: usb.path, usb, lockKeys: [usb.location], candidates };
   }
   const real = await realpath(port).catch(() => port);
-  const usb = ports.find(({ path }) => canonical(path) === canonical(real));
+  const usb = await portAt(port, ports);
   return { name: port, usb, lockKeys: usb ? [usb.location] : [...new Set([resolve(port), resolve(real)])], candidates };
+}
+
+/** The one of `ports` that a path leads to. */
+export async function portAt(name: string, ports: readonly UsbPort[]): Promise<UsbPort | undefined> {
+  const real = await realpath(name).catch(() => name);
+  return ports.find(({ path }) => canonical(path) === canonical(real));
 }
 
 /** macOS has two names for each port, and Windows ignores case. */
@@ -59,8 +78,12 @@ function soleCandidate(candidates: readonly UsbPort[], all: readonly UsbPort[], 
   if (second) throw new RigError(`Several ports could be the ${board.title}. Give one to --port:${list(candidates)}`);
   if (first) return first;
   const seen = all.length > 0 ? `These ports do not fit, so check --board:${list(all)}` : 'No USB serial port is here.';
-  const advice = 'Check that it is plugged in, with a cable that carries data.';
-  throw new RigError(`No ${board.title} (USB ${board.usb.id}) was found. ${advice} ${seen}`);
+  const advice = [
+    'Check that it is plugged in, with a cable that carries data.',
+    lostPortAdvice(board.usb),
+    windowsDriverAdvice(board.usb),
+  ].filter(Boolean);
+  throw new RigError(`No ${board.title} (USB ${board.usb.id}) was found. ${advice.join(' ')} ${seen}`);
 }
 
 /** The port's current name, or undefined while it is disconnected. Programming can renumber a board's ports. */

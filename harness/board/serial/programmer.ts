@@ -1,61 +1,22 @@
-import { accessSync, constants } from 'node:fs';
-import { copyFile } from 'node:fs/promises';
-import { join, parse } from 'node:path';
+import { parse } from 'node:path';
+import { parseArgs } from 'node:util';
 import { split } from 'shlex';
 import which from 'which';
 import { InputError, RigError, messageOf } from '../../common/errors.js';
-import type { TaskOptions } from '../../common/task.js';
 import type { Board } from '../../fpga/boards/board.js';
-import { inWorkFolder } from '../../fpga/tools/cache.js';
-import { ToolError, runJob } from '../../fpga/tools/process.js';
+import { KNOWN_PROGRAMMERS, type KnownProgrammer } from './known-programmers.js';
 import type { BoardLocation } from './locate.js';
-import { describePort, usbNodeName, type UsbPort } from './usb.js';
+import { describePort } from './usb.js';
 
-const BITSTREAM = '{bitstream}';
-/** iceprog waits for ever for a flash that does not answer. */
-const DEADLINE_SECONDS = 60;
+export const BITSTREAM = '{bitstream}';
 
-interface KnownProgrammer {
-  /** Arguments that are added, unless one of the user's matches `unless`. */
-  readonly defaults?: { readonly args: readonly string[]; readonly unless: RegExp };
-  /** Matches an argument with which the user has picked a board. */
-  readonly picked?: RegExp;
-  /** The arguments that pick this board among the candidates, where there is a way to. */
-  pick?(port: UsbPort, candidates: readonly UsbPort[]): string[] | undefined;
+/** A known programmer's command, all of whose options are known too. */
+interface ParsedCommand {
+  readonly known: KnownProgrammer;
+  readonly options: Readonly<Record<string, unknown>>;
+  /** The words that say how to reach the board. */
+  readonly reaching: readonly string[];
 }
-
-/** Failures after which a programmer still exits with 0. They are looked for in any command, which may wrap one. */
-const SILENT_FAILURES = [
-  // openFPGALoader
-  { pattern: /Verification failed/, ending: 'failed to verify the flash' },
-  // iceprog prints CDONE several times, and only the last counts. openFPGALoader waits for it once.
-  {
-    pattern: /cdone: low(?![^]*cdone: high)|Wait for CDONE\W+FAIL/,
-    ending: 'ended with CDONE low, so the FPGA did not take the bitstream',
-  },
-];
-
-const KNOWN = new Map<string, KnownProgrammer>(
-  Object.entries({
-    iceprog: {
-      picked: /^-d/,
-      pick({ id, address, serialNumber }, candidates) {
-        // libftdi 0.20 compares this as text with the name of the device node.
-        if (address) return ['-d', `d:${usbNodeName(address)}`];
-        const unique = serialNumber && candidates.filter((port) => port.serialNumber === serialNumber).length === 1;
-        return unique && candidates.length > 1 ? ['-d', `s:0x${id.replace(':', ':0x')}:${serialNumber}`] : undefined;
-      },
-    },
-    openFPGALoader: {
-      // Without a board it talks JTAG, which an iCE40 does not have. Unlike iceprog, it verifies only when asked.
-      defaults: { args: ['-b', 'ice40_generic', '--verify'], unless: /^(-[bc]|--board|--cable(=|$))/ },
-      picked: /^--busdev-num/,
-      // For an iCE40 it ignores --ftdi-serial. It would read padded numbers as octal.
-      pick: ({ address }) => address && ['--busdev-num', `${address.bus}:${address.device}`],
-    },
-    icesprog: {},
-  } satisfies Record<string, KnownProgrammer>),
-);
 
 /** Splits a programmer's command into words as a shell would. No shell runs it, so a path can never become code. */
 export function parseProgrammer(command: string): [string, ...string[]] {
@@ -88,13 +49,19 @@ export function findProgrammer(board: Board, given?: string): [string, ...string
 
 /** The command that loads the board at `location` and no other. `{bitstream}` is not yet replaced. */
 export function programmerCommand(board: Board, location: BoardLocation, given?: string): string[] {
+  const command = pickingCommand(board, location, given);
+  return board.sram ? withSram(command) : command;
+}
+
+function pickingCommand(board: Board, location: BoardLocation, given?: string): string[] {
   if (location.tcp && given === undefined) {
     throw new RigError('A programmer on this machine cannot reach it. Give a --programmer that does.');
   }
   const [program, ...rest] = findProgrammer(board, given);
-  const known = KNOWN.get(parse(program).name);
+  const known = KNOWN_PROGRAMMERS.get(parse(program).name);
   const defaults = known?.defaults;
-  const args = !defaults || rest.some((word) => defaults.unless.test(word)) ? rest : [...defaults.args, ...rest];
+  const hasOwn = !defaults || rest.some((word) => defaults.unless.test(word));
+  const args = hasOwn ? rest : [...defaults.args(board.usb?.id), ...rest];
   const command = args.some((word) => word.includes(BITSTREAM)) ? args : [...args, BITSTREAM];
   if (!known || args.some((word) => known.picked?.test(word))) return [program, ...command];
 
@@ -108,34 +75,33 @@ export function programmerCommand(board: Board, location: BoardLocation, given?:
   );
 }
 
-/** Runs a programmer. Success here is no proof: only the design's answer shows that it was loaded. */
-export function runProgrammer(command: readonly string[], bitstream: string, task?: TaskOptions): Promise<void> {
-  return inWorkFolder(async (folder) => {
-    // A copy, since the command may move or change its file.
-    const copy = join(folder, 'bitstream.bin');
-    await copyFile(bitstream, copy);
-    const job = {
-      name: parse(command[0] ?? '').base,
-      command: command.map((word) => word.replaceAll(BITSTREAM, () => copy)),
-      log: join(folder, 'programmer.log'),
-      deadline: DEADLINE_SECONDS,
-    };
-    const output = await runJob(job, task);
-    const failure = SILENT_FAILURES.find(({ pattern }) => pattern.test(output));
-    if (failure) throw new ToolError(job, 0, output, failure.ending);
-  });
+/** Whether a command loads the FPGA directly, and so leaves the flash alone. */
+export function loadsSram(command: readonly string[]): boolean {
+  const parsed = parseCommand(command);
+  return parsed?.known.sram !== undefined && parsed.known.sram in parsed.options;
 }
 
-/** Explains a missing permission on the USB device, which programmers report as a missing board. */
-export function usbPermissionFault({ id, address }: UsbPort): string | undefined {
-  if (!address) return undefined;
-  const node = `/dev/bus/usb/${usbNodeName(address)}`;
-  try {
-    accessSync(node, constants.R_OK | constants.W_OK);
-    return undefined;
-  } catch {
-    const [vendor, product] = id.split(':');
-    const rule = `ATTRS{idVendor}=="${vendor}", ATTRS{idProduct}=="${product}", MODE="0660", GROUP="dialout"`;
-    return `You cannot open ${node}, which programming needs. Put this in /etc/udev/rules.d/70-ice40.rules and plug the board in again: ${rule}`;
-  }
+/** The command that reads the flash which `command` writes. There is none where mtrom cannot tell what that erases. */
+export function readCommand(command: readonly string[], size: number): string[] | undefined {
+  const parsed = parseCommand(command);
+  const read = parsed?.known.read(size, parsed.options);
+  return parsed && read && [...command.slice(0, 1), ...parsed.reaching, ...read, BITSTREAM];
+}
+
+function withSram(command: string[]): string[] {
+  const parsed = parseCommand(command);
+  if (!parsed?.known.sram || loadsSram(command) || 'write-flash' in parsed.options) return command;
+  return command.toSpliced(1, 0, `-${parsed.known.writing[parsed.known.sram]?.short}`);
+}
+
+function parseCommand([program = '', ...args]: readonly string[]): ParsedCommand | undefined {
+  const known = KNOWN_PROGRAMMERS.get(parse(program).name);
+  if (!known) return undefined;
+  const options = { ...known.reaching, ...known.writing };
+  const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  if (positionals.join() !== BITSTREAM || Object.keys(values).some((name) => !(name in options))) return undefined;
+  const reaching = tokens.flatMap((token) =>
+    token.kind === 'option' && token.name in known.reaching ? [token.rawName, token.value ?? []].flat() : [],
+  );
+  return { known, options: values, reaching };
 }

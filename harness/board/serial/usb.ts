@@ -2,12 +2,15 @@ import { readdir, readFile, realpath } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { UsbIdentity } from '../../fpga/boards/board.js';
 
+export const FT2232H = '0403:6010';
+export const FT232H = '0403:6014';
+
 interface UsbAddress {
   readonly bus: number;
   readonly device: number;
 }
 
-/** A serial port on USB. */
+/** A serial port on USB. Its `product` is the whole string, and is known on Linux only. */
 export interface UsbPort extends UsbIdentity {
   readonly path: string;
   /** Shared by the ports of one board, and unchanged when they are renumbered. */
@@ -24,9 +27,9 @@ type PortInfo = { path: string } & Partial<
   Record<'vendorId' | 'productId' | 'serialNumber' | 'pnpId' | 'locationId', string>
 >;
 
-export function describePort({ path, id, interface: channel, serialNumber }: UsbPort): string {
+export function describePort({ path, id, interface: channel, product, serialNumber }: UsbPort): string {
   const details = [channel !== undefined && `interface ${channel}`, serialNumber && `serial number ${serialNumber}`];
-  return `${path} (${[`USB ${id}`, ...details].filter(Boolean).join(', ')})`;
+  return `${path} (${[`USB ${id}`, product && `"${product}"`, ...details].filter(Boolean).join(', ')})`;
 }
 
 /** The path of a device below /dev/bus/usb, such as `001/009`. */
@@ -56,6 +59,7 @@ async function readTty(tty: string): Promise<UsbPort | undefined> {
       id: `${await read(usb, 'idVendor')}:${await read(usb, 'idProduct')}`,
       interface: parseInt(channel, 16),
       location: basename(usb),
+      product: await read(usb, 'product'),
       serialNumber: await read(usb, 'serial'),
       address: { bus: Number(await read(usb, 'busnum')), device: Number(await read(usb, 'devnum')) },
       latencyMs: latency === undefined ? undefined : Number(latency),
@@ -69,7 +73,14 @@ export function fromPortInfo(info: PortInfo): UsbPort | undefined {
   if (!vendorId || !productId) return undefined;
   const id = `${vendorId}:${productId}`.toLowerCase();
   const { location = serialNumber ?? path, channel } = parseLocation(info);
-  return { path, id, interface: channel, location: `${id} ${location}`, serialNumber };
+  return { path, id, interface: channel, location: `${id} ${location}`, serialNumber: trueSerialNumber(info) };
+}
+
+/** For a device with no serial number Windows makes one up, such as `5&2b3c4d&0&1`, which no programmer knows. */
+function trueSerialNumber({ serialNumber, pnpId = '' }: PortInfo): string | undefined {
+  if (!serialNumber || serialNumber.includes('&')) return undefined;
+  // Where serialport takes it from the name that FTDI's driver gives the port, it ends in the channel's letter.
+  return pnpId.includes(`+${serialNumber}\\`) ? serialNumber.replace(/[A-D]$/, '') : serialNumber;
 }
 
 function parseLocation({ path, pnpId = '', locationId }: PortInfo): { location?: string; channel?: number } {

@@ -40,7 +40,7 @@ export async function writeOutput(file: string, data: string | Uint8Array, other
  * Whatever happens meanwhile, the file has all of its old text or all of the new. The package write-file-atomic will
  * not do: it takes the short write of a full disk for a whole one.
  */
-export async function replaceFile(file: string, text: string): Promise<void> {
+export async function replaceFile(file: string, text: string | Uint8Array): Promise<void> {
   const draft = `${file}.${randomUUID()}.tmp`;
   try {
     await mkdir(dirname(file), { recursive: true });

@@ -23,6 +23,8 @@ export class BoardPool {
   constructor(
     rigs: readonly RigOptions[],
     private readonly retries: number,
+    /** Gets each note or warning about a board, such as where its flash is backed up, when it is first given. */
+    private readonly onNotice?: (line: string) => void,
   ) {
     this.pool = new Pool(rigs);
   }
@@ -56,7 +58,7 @@ export class BoardPool {
   private async attach(build: Build, rig: RigOptions, task: TaskOptions): Promise<Link> {
     try {
       task.signal?.throwIfAborted();
-      const link = await attach(build, rig, task);
+      const link = await attach(build, rig, { ...task, onProgress: (line) => this.relay(line, rig, task) });
       this.failedBuilds.delete(rig);
       return link;
     } catch (error) {
@@ -66,6 +68,15 @@ export class BoardPool {
       }
       throw error;
     }
+  }
+
+  private relay(line: string, { port }: RigOptions, task: TaskOptions): void {
+    task.onProgress?.(line);
+    const [, kind, text] = /^(note|warning): (.*)/.exec(line) ?? [];
+    const note = `The board at ${port}: ${text}`;
+    if (!kind || this.notes.includes(note)) return;
+    this.notes.push(note);
+    this.onNotice?.(`${kind}: ${note}`);
   }
 
   private isDead(rig: RigOptions): boolean {

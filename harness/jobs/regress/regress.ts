@@ -38,7 +38,7 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
   const save = (): Promise<void> => inTurn(() => store(run, files));
 
   const builders = pLimit(availableParallelism());
-  const pools = new Map(jobs.map(({ group }) => [group, new BoardPool(group.rigs, suite.retries)]));
+  const pools = new Map(jobs.map(({ group }) => [group, new BoardPool(group.rigs, suite.retries, options.onProgress)]));
   options.onProgress?.(`Running ${jobs.length} of the ${suite.jobs.length} jobs of ${suite.name}, with seed ${seed}`);
   let ended = 0;
   await Promise.all(

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { attach } from '../../board/attach.js';
 import type { Link } from '../../board/link/link.js';
+import { withDetectedBoard } from '../../board/serial/detect.js';
 import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
 import { allOrNone } from '../../common/task.js';
@@ -23,7 +24,8 @@ const CHECKED_FIRST_BYTES = 1 << 22;
  * Builds a design, gets it onto a board, and compares the board with the reference. A fault of the board or its link
  * is a result of `error`. Bad input and a failed build are thrown.
  */
-export async function runSubject(subject: Subject, options: RunSettings = {}): Promise<RunResult> {
+export async function runSubject(subject: Subject, given: RunSettings = {}): Promise<RunResult> {
+  const options = await withDetectedBoard(given);
   const { port, signal } = options;
   let plan = planOf(options);
   checkRigOptions(options);

@@ -7,7 +7,7 @@ import { attach } from '../../../harness/board/attach.js';
 import { listUsbPorts } from '../../../harness/board/serial/list.js';
 import { MTROM, mtrom } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';
-import { isRunning, privateCache } from '../../support/programs.js';
+import { isRunning, privateCache, setEnv } from '../../support/programs.js';
 import { testWith } from '../../support/tools.js';
 import { SPEC, background, listen, programmer, standIn, terminal, twoBuilds } from './stand-in.js';
 
@@ -159,7 +159,10 @@ describe('one owner at a time', () => {
     await once(run, 'exit');
     const onProgress = vi.fn();
     await attached({ port: url, programmer: 'prog' }, { onProgress });
-    expect(onProgress.mock.calls).toEqual([['Programming the board with prog']]);
+    expect(onProgress.mock.calls).toEqual([
+      [expect.stringMatching(/^warning: The flash will be overwritten/)],
+      ['Programming the board with prog'],
+    ]);
   });
 
   test('Ctrl-C stops the programmer', async () => {
@@ -185,7 +188,8 @@ describe('through a pseudo-terminal', () => {
       await terminal(`tcp:127.0.0.1:${board.port}`),
       await terminal(`tcp:127.0.0.1:${board.port}`),
     ];
-    const { calls } = programmer('iceprog', board.flash);
+    const { calls } = programmer('iceprog', board.flash, '[ "$3" = -R ] && head -c "$4" /dev/zero > "$last" || load');
+    setEnv('MTROM_DATA', scratch()());
     const location = board.url;
     let looks = 0;
     vi.mocked(listUsbPorts).mockImplementation(async () => {
@@ -194,7 +198,9 @@ describe('through a pseudo-terminal', () => {
       return ++looks < 3 ? [] : [uart('/absent', 'elsewhere', 4), uart(after.path, location, 9)];
     });
     expect((await attached({ port: 'auto' })).connection.name).toBe(after.path);
-    expect(calls()).toEqual([expect.stringMatching(/^-d d:001\/009 .*\.bin$/)]);
+    expect(calls()).toEqual(
+      ['-R 196608 ', '-R 196608 ', ''].map((read) => expect.stringMatching(`^-d d:001/009 ${read}/.*\\.bin$`)),
+    );
   });
 
   testWith('socat')('a port that another program holds is neither used nor programmed', async () => {

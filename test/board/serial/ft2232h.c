@@ -1,12 +1,14 @@
-// A mock FT2232H, preloaded under the real iceprog or openFPGALoader: its MPSSE, wired to an SPI flash and an iCE40.
+// A mock FT2232H or FT232H, preloaded under the real iceprog or openFPGALoader: its MPSSE, wired to an SPI flash and an iCE40.
 // Finding and choosing the USB device is left to the real libftdi and libusb, under umockdev.
 //
 // The board at USB address N is the folder $MOCK_BOARDS/N, which usb-boards.ts shares:
-//   flash.bin     The contents of the flash, 4 MiB.
+//   flash.bin     The contents of the flash, whose size is that of the file.
 //   boot.bin      Written when the FPGA loads an image. The mock waits until the test has removed it.
 //   cdone         Exists while the FPGA drives CDONE high.
-//   ignore-writes, corrupt-reads, stay-busy
+//   ignore-writes, corrupt-reads, noisy-reads, stay-busy
 //                 Each makes the flash fail in that way while it exists.
+//   stall         Holds a number. The programmer hangs before it writes that address, and renames this to `stalled`.
+//   tty           An FT232H's: the name of its tty, which is gone while the kernel's driver is detached.
 #define _GNU_SOURCE
 #include <dirent.h>
 #include <dlfcn.h>
@@ -36,9 +38,24 @@ static bool exists(const char *name) {
   return access(board_file(name), F_OK) == 0;
 }
 
+// The result is valid until the next call.
+static const char *read_word(const char *name) {
+  static char word[64];
+  FILE *file = fopen(board_file(name), "r");
+  if (fscanf(file, "%63s", word) != 1) abort();
+  fclose(file);
+  return word;
+}
+
+static void rename_file(const char *from, const char *to) {
+  char *source = strdup(board_file(from));
+  rename(source, board_file(to));
+  free(source);
+}
+
 // ---- The SPI flash, a Winbond W25Q32
 
-enum { FLASH_SIZE = 4 << 20, PAGE_SIZE = 256, ADDRESS_BYTES = 3, IDLE_BYTE = 0xff };
+enum { PAGE_SIZE = 256, ADDRESS_BYTES = 3, IDLE_BYTE = 0xff };
 enum { STATUS_BUSY = 0x01, STATUS_WRITE_ENABLED = 0x02 };
 enum {
   WRITE_STATUS = 0x01,
@@ -59,7 +76,8 @@ static const uint8_t JEDEC_ID[] = {0xef, 0x40, 0x16};
 
 static struct {
   uint8_t *memory;
-  bool ignores_writes, corrupts_reads, stays_busy;
+  int size, stalls_at;
+  bool ignores_writes, corrupts_reads, is_noisy, stays_busy;
   bool write_enabled;
   int command, address;
   int count;  // of bytes since it was selected
@@ -67,14 +85,17 @@ static struct {
 
 static void flash_open(void) {
   const int file = open(board_file("flash.bin"), O_RDWR);
-  flash.memory = mmap(NULL, FLASH_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+  flash.size = lseek(file, 0, SEEK_END);
+  flash.memory = mmap(NULL, flash.size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
   if (flash.memory == MAP_FAILED) {
     perror(board_file("flash.bin"));
     abort();
   }
   flash.ignores_writes = exists("ignore-writes");
   flash.corrupts_reads = exists("corrupt-reads");
+  flash.is_noisy = exists("noisy-reads");
   flash.stays_busy = exists("stay-busy");
+  flash.stalls_at = exists("stall") ? atoi(read_word("stall")) : -1;
 }
 
 static bool flash_writable(void) {
@@ -82,7 +103,7 @@ static bool flash_writable(void) {
 }
 
 static void flash_erase(int size) {
-  const int start = flash.address % FLASH_SIZE / size * size;
+  const int start = flash.address % flash.size / size * size;
   if (flash_writable()) memset(flash.memory + start, 0xff, size);
   flash.write_enabled = false;
 }
@@ -109,7 +130,7 @@ static void flash_deselect(void) {
       flash_erase(64 << 10);
       break;
     case ERASE_CHIP:
-      flash_erase(FLASH_SIZE);
+      flash_erase(flash.size);
       break;
   }
   flash.count = 0;
@@ -137,12 +158,17 @@ static uint8_t flash_transfer(uint8_t byte) {
   }
   const int address = flash.address + index - 1 - ADDRESS_BYTES;
   if (flash.command == READ_DATA) {
-    const uint8_t stored = flash.memory[address % FLASH_SIZE];
+    const uint8_t stored = flash.memory[address % flash.size];
+    if (flash.is_noisy && address == getpid() % (64 << 10)) return ~stored;
     return flash.corrupts_reads ? stored ^ 1 : stored;
   }
   if (flash.command == PAGE_PROGRAM && flash_writable()) {
+    if (address == flash.stalls_at) {
+      rename_file("stall", "stalled");
+      for (;;) pause();
+    }
     // Programming wraps within its page, and can only clear bits.
-    const int page = flash.address % FLASH_SIZE / PAGE_SIZE * PAGE_SIZE;
+    const int page = flash.address % flash.size / PAGE_SIZE * PAGE_SIZE;
     flash.memory[page + address % PAGE_SIZE] &= byte;
   }
   return IDLE_BYTE;
@@ -162,12 +188,10 @@ static struct {
 } fpga;
 
 static void fpga_boot(const uint8_t *image, int size) {
-  char *partial = strdup(board_file("boot.part"));
-  FILE *file = fopen(partial, "w");
+  FILE *file = fopen(board_file("boot.part"), "w");
   fwrite(image, 1, size, file);
   fclose(file);
-  rename(partial, board_file("boot.bin"));
-  free(partial);
+  rename_file("boot.part", "boot.bin");
   while (exists("boot.bin")) poll(NULL, 0, POLL_MS);
 }
 
@@ -183,7 +207,7 @@ static void write_pins(uint8_t levels) {
   }
   if (rose & PIN_CRESET) {
     fpga.is_slave = !(pins & PIN_SELECT);
-    if (!fpga.is_slave) fpga_boot(flash.memory, MAX_IMAGE_SIZE);
+    if (!fpga.is_slave) fpga_boot(flash.memory, flash.size < MAX_IMAGE_SIZE ? flash.size : MAX_IMAGE_SIZE);
   }
 }
 
@@ -317,9 +341,18 @@ static int address_of(void *handle) {
   return atoi(device_of(handle)->filename);
 }
 
-// The device that a programmer claims is the board that it programs.
+static void show_tty(bool shown) {
+  if (!exists("tty")) return;
+  char listed[PATH_MAX], hidden[PATH_MAX];
+  snprintf(listed, sizeof listed, "%s/sys/class/tty/%s", getenv("UMOCKDEV_DIR"), read_word("tty"));
+  snprintf(hidden, sizeof hidden, "%s/%s", getenv("UMOCKDEV_DIR"), read_word("tty"));
+  rename(shown ? hidden : listed, shown ? listed : hidden);
+}
+
+// The device that a programmer claims is the board that it programs. libftdi has detached the kernel's driver by then.
 int usb_claim_interface(void *handle, int interface) {
   usb_address = address_of(handle);
+  show_tty(false);
   return 0;
 }
 
@@ -327,6 +360,12 @@ int libusb_claim_interface(void *handle, int interface) {
   void *(*device_of)(void *) = dlsym(RTLD_NEXT, "libusb_get_device");
   uint8_t (*device_address)(void *) = dlsym(RTLD_NEXT, "libusb_get_device_address");
   usb_address = device_address(device_of(handle));
+  show_tty(false);
+  return 0;
+}
+
+int libusb_attach_kernel_driver(void *handle, int interface) {
+  show_tty(true);
   return 0;
 }
 
@@ -352,7 +391,6 @@ SUCCEEDS(usb_detach_kernel_driver_np)
 SUCCEEDS(usb_set_configuration)
 SUCCEEDS(usb_release_interface)
 SUCCEEDS(libusb_detach_kernel_driver)
-SUCCEEDS(libusb_attach_kernel_driver)
 SUCCEEDS(libusb_set_configuration)
 SUCCEEDS(libusb_release_interface)
 SUCCEEDS(libusb_get_string_descriptor_ascii)

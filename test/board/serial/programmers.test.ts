@@ -92,7 +92,8 @@ test('--port auto lists two boards, and programs neither', async () => {
 });
 
 test('programming is tried again after a failure', async () => {
-  const { exec } = await usbBoards({ fault: 'ignore-writes', faultyBoots: 2 });
+  // The FPGA boots after each of the backup's two reads too.
+  const { exec } = await usbBoards({ fault: 'ignore-writes', faultyBoots: 4 });
   const result = await exec([...AUTO, ...ANSWERS]);
   expectPass(result);
   expect(result.stderr.match(/^Programming/gm)).toHaveLength(3);
@@ -103,6 +104,7 @@ test('programming has worked if the design answers, even where verification fail
   const result = await exec([...AUTO, ...ANSWERS]);
   expectPass(result);
   expect(result.stderr.match(/^Programming/gm)).toHaveLength(1);
+  expect(result.stderr).toContain('distrust any backup just made');
 });
 
 test('iceprog is stopped when it waits for a flash that stays busy', async () => {
@@ -114,7 +116,9 @@ test('iceprog is stopped when it waits for a flash that stays busy', async () =>
 
 test('iceprog -S loads the FPGA and leaves the flash alone', async () => {
   const { boards, exec } = await usbBoards({});
-  expectPass(await exec([...AUTO, '--programmer', 'iceprog -S', ...ANSWERS]));
+  const result = await exec([...AUTO, '--programmer', 'iceprog -S', ...ANSWERS]);
+  expectPass(result);
+  expect(result.stderr).not.toContain('flash');
   expect(isErased(boards[0])).toBe(true);
 });
 

@@ -30,7 +30,7 @@ export async function listen(onSocket) {
 const loaded = new Map();
 
 /**
- * A board on a loopback port whose flash is a file. It runs the gateware of whichever of `builds` that file holds, and
+ * A board on a loopback port whose flash is a file. It runs the gateware of whichever of `builds` that file starts with, and
  * is silent otherwise.
  */
 export async function standIn(builds, holding?) {
@@ -44,20 +44,22 @@ export async function standIn(builds, holding?) {
   for (const { id } of builds) connections.set(id, await loaded.get(id).connect());
   onTestFinished(() => Promise.all([...connections.values()].map((connection) => connection.close())));
 
+  const holds = (image) => readFileSync(flash).subarray(0, image.length).equals(image);
+  const held = () => builds.find(({ bitstream }) => existsSync(flash) && holds(readFileSync(bitstream)));
+
   let host;
   for (const { stream } of connections.values()) stream.on('data', (bytes) => host?.write(bytes));
   const server = await listen((socket) =>
     socket.on('data', (bytes) => {
       host = socket;
-      const held =
-        existsSync(flash) && builds.find(({ bitstream }) => readFileSync(bitstream).equals(readFileSync(flash)));
-      if (!held) return;
-      const { stream, clock } = connections.get(held.id);
+      const build = held();
+      if (!build) return;
+      const { stream, clock } = connections.get(build.id);
       // Its clock runs only while something waits on it.
       stream.write(bytes, () => clock.after(20, () => {}));
     }),
   );
-  return { ...server, flash };
+  return { ...server, flash, held };
 }
 
 /** Starts a program that the running test stops at its end. */

@@ -1,31 +1,47 @@
-// iCEsticks on a mock USB bus, for the real programmers. umockdev provides sysfs and the device nodes, ft2232h.c the
+// Boards on a mock USB bus, for the real programmers. umockdev provides sysfs and the device nodes, ft2232h.c the
 // bridge and the flash, and Verilator the FPGA.
 import { execFile, spawn } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  readlinkSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { afterAll, onTestFinished } from 'vitest';
+import type { Build } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { scratch } from '../../support/files.js';
-import { listen, terminal } from './stand-in.js';
+import { listen, standIn, terminal } from './stand-in.js';
 
 export const USB_TOOLS = ['umockdev-run', 'gcc', 'iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat'];
 
 const FLASH_SIZE = 4 << 20;
 const FIRST_ADDRESS = 9;
-/** An FT2232H's: the device, its configuration, and two interfaces with two bulk endpoints each. */
-const DESCRIPTORS = [
-  '120100020000004003041060000700000001',
-  '0902370002010080FA',
-  '0904000002FFFFFF00 07058102000200 07050202000200',
-  '0904010002FFFFFF00 07058302000200 07050402000200',
-]
-  .join('')
-  .replaceAll(' ', '');
+/** The device, its configuration, and an interface with two bulk endpoints for each channel. */
+const BRIDGES = {
+  ft2232h: {
+    productId: '6010',
+    device: '120100020000004003041060000700000001 0902370002010080FA',
+    channels: ['0904000002FFFFFF00 07058102000200 07050202000200', '0904010002FFFFFF00 07058302000200 07050402000200'],
+  },
+  ft232h: {
+    productId: '6014',
+    device: '120100020000004003041460000900000001 0902200001010080FA',
+    channels: ['0904000002FFFFFF00 07058102000200 07050202000200'],
+  },
+};
 
 const run = promisify(execFile);
 const icestick = await loadBoard('icestick');
@@ -49,36 +65,94 @@ async function simulatorOf(bitstream: string) {
 }
 
 interface BoardOptions {
+  bridge?: keyof typeof BRIDGES;
+  product?: string;
+  serialNumber?: string;
+  /** What the flash starts with. The rest is erased. */
+  holding?: Buffer;
+  flashSize?: number;
   /** How the flash fails. */
-  fault?: 'ignore-writes' | 'corrupt-reads' | 'stay-busy';
+  fault?: 'ignore-writes' | 'corrupt-reads' | 'noisy-reads' | 'stay-busy';
   /** The fault clears once the FPGA has tried to load this many times. */
   faultyBoots?: number;
   /** The FPGA rejects every image. */
   deadFpga?: boolean;
+  /** The FPGA takes only these, and runs their netlists. That is quicker than decoding, and serves for any chip. */
+  builds?: Build[];
 }
 
-/** A board with an erased flash. Its FPGA runs whatever image the mock hands over, behind a pseudo-terminal. */
-async function startBoard(folder: string, { fault, faultyBoots, deadFpga }: BoardOptions) {
-  const file = (name: string) => join(folder, name);
-  mkdirSync(folder);
-  writeFileSync(file('flash.bin'), Buffer.alloc(FLASH_SIZE, 0xff));
-  if (fault) writeFileSync(file(fault), '');
-
+/** An FPGA behind a TCP port. `boot` gives it an image, and says whether it took it. */
+async function decodingFpga() {
   let chip, host;
-  const uart = await listen((socket) => (host = socket).on('data', (bytes) => chip?.stdin.write(bytes)));
-  const { path: pty } = await terminal(`tcp:127.0.0.1:${uart.port},nodelay`);
-  const board = { pty, boots: 0, flash: () => readFileSync(file('flash.bin')) };
-
-  async function boot() {
+  const { port } = await listen((socket) => (host = socket).on('data', (bytes) => chip?.stdin.write(bytes)));
+  onTestFinished(() => void chip?.kill());
+  async function boot(image: string) {
     chip?.kill();
     chip = undefined;
-    if (++board.boots === faultyBoots) rmSync(file(fault));
-    const simulator = !deadFpga && (await simulatorOf(file('boot.bin')));
-    if (!simulator) return;
+    const simulator = await simulatorOf(image);
+    if (!simulator) return false;
     chip = spawn(simulator, [String(icestick.clockHz / icestick.baud)]);
     chip.stdin.on('error', () => {});
     chip.stdout.on('data', (bytes) => host.write(bytes));
-    writeFileSync(file('cdone'), '');
+    return true;
+  }
+  return { port, boot };
+}
+
+async function netlistFpga(builds: Build[]) {
+  const { port, flash, held } = await standIn(builds);
+  function boot(image: string) {
+    copyFileSync(image, flash);
+    return held() !== undefined;
+  }
+  return { port, boot };
+}
+
+/** Whether any process but the socat behind it has a pseudo-terminal open. */
+function isHeldOpen(pty: string, socat: number) {
+  const device = realpathSync(pty);
+  const holds = (pid: string) => {
+    try {
+      return readdirSync(`/proc/${pid}/fd`).some((fd) => readlinkSync(`/proc/${pid}/fd/${fd}`) === device);
+    } catch {
+      return false;
+    }
+  };
+  return readdirSync('/proc').some((pid) => Number(pid) > 0 && Number(pid) !== socat && holds(pid));
+}
+
+/** A board whose FPGA runs whatever image the mock hands over, behind a pseudo-terminal. */
+async function startBoard(folder: string, index: number, options: BoardOptions) {
+  const { bridge = 'ft2232h', holding, flashSize = FLASH_SIZE, fault, faultyBoots, deadFpga, builds } = options;
+  const file = (name: string) => join(folder, name);
+  mkdirSync(folder);
+  writeFileSync(file('flash.bin'), Buffer.alloc(flashSize, 0xff).fill(holding ?? 0xff, 0, holding?.length));
+  if (fault) writeFileSync(file(fault), '');
+  if (bridge === 'ft232h') writeFileSync(file('tty'), `ttyUSB${2 * index + 1}`);
+
+  const chip = await (builds || deadFpga ? netlistFpga(builds ?? []) : decodingFpga());
+  const { path: pty, socat } = await terminal(`tcp:127.0.0.1:${chip.port},nodelay`);
+  const board = {
+    ...options,
+    bridge,
+    index,
+    pty,
+    file,
+    /** The USB port that it is plugged into, if any. A test may change this between commands. */
+    socket: (index + 1) as number | undefined,
+    boots: 0,
+    /** The port was open while a programmer ran. */
+    sharedPort: false,
+    flash: () => readFileSync(file('flash.bin')),
+    /** Changes the flash behind mtrom's back. */
+    write: (bytes: Buffer, at = 0) =>
+      writeFileSync(file('flash.bin'), board.flash().fill(bytes, at, at + bytes.length)),
+  };
+
+  async function boot() {
+    board.sharedPort ||= bridge === 'ft232h' && isHeldOpen(pty, socat.pid);
+    if (++board.boots === faultyBoots) rmSync(file(fault));
+    if (await chip.boot(file('boot.bin'))) writeFileSync(file('cdone'), '');
   }
 
   let powered = true;
@@ -91,21 +165,22 @@ async function startBoard(folder: string, { fault, faultyBoots, deadFpga }: Boar
   onTestFinished(async () => {
     powered = false;
     await fpga;
-    chip?.kill();
   });
   return board;
 }
 
-/** An FT2232H on bus 1 in umockdev's format. Board n has ttyUSB(2n) for programming and ttyUSB(2n+1) as its UART. */
-function describeDevice(index: number) {
+/** A bridge on bus 1 in umockdev's format. Board n has ttyUSB(2n+1) as its UART, and any other channel is ttyUSB(2n). */
+function describeDevice({ index, socket, bridge, product = 'Dual RS232-HS', serialNumber }) {
+  const { productId, channels, ...descriptors } = BRIDGES[bridge];
+  const hex = [descriptors.device, ...channels].join('').replaceAll(' ', '');
   const address = FIRST_ADDRESS + index;
   const padded = String(address).padStart(3, '0');
   // mtrom locks a board by this name, which test processes must not share.
-  const location = `1-${process.pid}.${index + 1}`;
+  const location = `1-${process.pid}.${socket}`;
   const device = `/devices/pci0000:00/0000:00:14.0/usb1/${location}`;
-  const interfaces = [0, 1].map((channel) => {
+  const interfaces = channels.map((_, channel) => {
     const path = `${device}/${location}:1.${channel}`;
-    const minor = 2 * index + channel;
+    const minor = 2 * index + 2 - channels.length + channel;
     const tty = `ttyUSB${minor}`;
     return `P: ${path}/${tty}/tty/${tty}
 E: SUBSYSTEM=tty
@@ -125,7 +200,7 @@ A: bInterfaceNumber=0${channel}
 `;
   });
   return `${interfaces.join('')}P: ${device}
-N: bus/usb/001/${padded}=${DESCRIPTORS}
+N: bus/usb/001/${padded}=${hex}
 E: SUBSYSTEM=usb
 E: DEVTYPE=usb_device
 E: DEVNAME=/dev/bus/usb/001/${padded}
@@ -135,12 +210,12 @@ A: dev=189:${address - 1}
 A: busnum=1
 A: devnum=${address}
 A: idVendor=0403
-A: idProduct=6010
+A: idProduct=${productId}
 A: speed=480
-A: product=Dual RS232-HS
+A: product=${product}${serialNumber ? `\nA: serial=${serialNumber}` : ''}
 A: manufacturer=FTDI
 A: bConfigurationValue=1
-H: descriptors=${DESCRIPTORS}
+H: descriptors=${hex}
 
 `;
 }
@@ -151,23 +226,35 @@ export async function usbBoards(...options: BoardOptions[]) {
     const flags = ['-O2', '-Wall', '-shared', '-fPIC'];
     await run('gcc', [...flags, '-o', MOCK_LIBRARY, packagePath('test/board/serial/ft2232h.c')]);
   }
-  const path = scratch({ 'bus.umockdev': options.map((_, index) => describeDevice(index)).join('') });
+  const path = scratch();
   const boards = [];
-  for (const [index, each] of options.entries()) boards.push(await startBoard(path(`${FIRST_ADDRESS + index}`), each));
+  for (const [index, each] of options.entries())
+    boards.push(await startBoard(path(`${FIRST_ADDRESS + index}`), index, each));
 
   /** `setUp` is shell code that runs first, with the mock's root in `$UMOCKDEV_DIR`. */
   async function exec(command: string[], { env = {}, setUp = '' } = {}) {
+    const pluggedIn = boards.filter(({ socket }) => socket !== undefined);
+    writeFileSync(path('bus.umockdev'), pluggedIn.map(describeDevice).join(''));
     const script = [
-      ...boards.map(({ pty }, index) => `ln -sf '${pty}' "$UMOCKDEV_DIR/dev/ttyUSB${2 * index + 1}"`),
+      `echo $$ > '${path('pid')}'`,
+      ...pluggedIn.map(({ pty, index }) => `ln -sf '${pty}' "$UMOCKDEV_DIR/dev/ttyUSB${2 * index + 1}"`),
       setUp,
       `export USB_DEVFS_PATH="$UMOCKDEV_DIR/dev/bus/usb" LD_PRELOAD="${MOCK_LIBRARY}:$LD_PRELOAD"`,
       'exec "$@"',
     ].join('\n');
     const args = ['-d', path('bus.umockdev'), '--', 'sh', '-ec', script, 'sh', ...command];
     // The programmer waits while Verilator compiles. File access through io_uring would bypass umockdev.
-    const settings = { MOCK_BOARDS: path(), MTROM_TOOL_TIMEOUT: '600', UV_USE_IO_URING: '0', ...env };
+    const settings = {
+      MOCK_BOARDS: path(),
+      MTROM_DATA: path('data'),
+      MTROM_TOOL_TIMEOUT: '600',
+      UV_USE_IO_URING: '0',
+      ...env,
+    };
     const result = await run('umockdev-run', args, { env: { ...process.env, ...settings } }).catch((error) => error);
     return { code: result instanceof Error ? result.code : 0, stdout: result.stdout, stderr: result.stderr };
   }
-  return { boards, exec };
+  /** Kills the command that is running, with no chance to tidy up. */
+  const kill = () => process.kill(Number(readFileSync(path('pid'), 'utf8')), 'SIGKILL');
+  return { boards, exec, kill, backupFolder: path('data/flash') };
 }
