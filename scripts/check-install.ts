@@ -1,13 +1,18 @@
 // Installs mtrom as a user would, outside the checkout and with no FPGA tool on PATH, and uses it there.
-// With --node VERSION it does so under that version of Node, which it takes from the npm package `node`.
+// With --node VERSION it does so under that version of Node, which it takes from the npm package `node`. `latest` is
+// the newest release. It needs socat.
 import assert from 'node:assert/strict';
 import { mkdir, mkdtemp, readFile, readdir, rm, stat, symlink, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { $ } from 'zx';
+import { $, type Shell } from 'zx';
 import { packagePath } from '../harness/common/package.js';
+import { loadBoard } from '../harness/fpga/boards/load.js';
+import { ROUTED } from '../harness/fpga/nextpnr.js';
+import type { RunResult } from '../harness/jobs/run/result.js';
+import { behindTerminal } from './measure/peers/terminal.js';
 
 const SPEC = `inputs: [go]
 resources: { lamp: { width: 2, ops: { red: 1, green: 2 } } }
@@ -19,6 +24,18 @@ const MISSPELT = `import { defineSpec } from 'mtrom';
 // @ts-expect-error: there is no such op
 export const wrong = () => defineSpec({ name: 'a', resources: { a: { width: 1, ops: { on: 1 } } }, flow: [{ do: { a: 'no' } }] });
 `;
+
+const VITEST_TEST = `import { expect, test } from 'mtrom/vitest';
+test('lamp', { timeout: 600_000 }, async ({ board }) => {
+  expect(await board.run('my lamp.yaml', { cycles: 10 })).toMatchReference();
+});
+// @ts-expect-error: the matcher has a type, and takes no argument
+export const wrong = () => expect(0).toMatchReference(1);
+`;
+
+const STREAMED_CYCLES = 50_000;
+/** A host that sees replies late repeats thousands of requests. A busy machine may repeat a few. */
+const MAX_RETRIES = 200;
 
 const { node: version } = parseArgs({ options: { node: { type: 'string' } } }).values;
 const root = await mkdtemp(join(tmpdir(), 'mtrom install '));
@@ -45,6 +62,20 @@ async function snapshot(folder: string): Promise<string[]> {
   return Promise.all(names.map(async (name) => `${name} ${(await stat(join(folder, name))).mtimeMs}`));
 }
 
+/** Streams vectors through serialport's native binding, to a board that runs what the installed package built. */
+async function streamThroughTerminal(bare: Shell): Promise<string> {
+  const build = await bare`npx mtrom build ${'my lamp.yaml'} --json`;
+  const { bitstream, baud } = build.json<{ bitstream: string; baud: number }>();
+  const design = { netlistFile: join(dirname(bitstream), ROUTED), clockHz: (await loadBoard()).clockHz, baud };
+  const flags = ['--no-program', '--timeout', 60, '--cycles', STREAMED_CYCLES, '--json'];
+  const run = await behindTerminal(design, join(root, 'tty'), async (port) => {
+    return (await bare`npx mtrom run ${'my lamp.yaml'} --port ${port} ${flags}`).json<RunResult>();
+  });
+  assert.deepEqual([run.result, run.target, run.cycles], ['pass', 'serial', STREAMED_CYCLES]);
+  assert.ok(run.retries <= MAX_RETRIES, `${run.retries} requests were repeated on a link that loses nothing`);
+  return `${run.cycles} cycles through a pseudo-terminal with ${run.retries} retries`;
+}
+
 async function tryOut(name: string, source: string, PATH: string): Promise<void> {
   const cwd = join(root, name);
   await mkdir(cwd);
@@ -54,18 +85,26 @@ async function tryOut(name: string, source: string, PATH: string): Promise<void>
     'my lamp.yaml': SPEC,
     'main.ts': example,
     'wrong.ts': MISSPELT,
+    'lamp.test.ts': VITEST_TEST,
   };
   for (const [file, text] of Object.entries(files)) await writeFile(join(cwd, file), text);
-  await $({ cwd })`npm install --silent ${source} typescript@5.9 @types/node@20`;
-  await $({ cwd })`npx tsc --strict --module nodenext --target es2022 main.ts wrong.ts`;
+  const bare = $({ cwd, quiet: true, env: { ...process.env, PATH, MTROM_CACHE: join(root, 'a cache') } });
+  const node = (await bare`node -p process.versions.node`).valueOf();
+  // Vitest 5 needs Node 22, and its types too.
+  const [vitest, types] = parseInt(node) < 22 ? ['vitest@4', '@types/node@20'] : ['vitest@5', '@types/node@22'];
+  await $({ cwd })`npm install --silent ${source} typescript@5.9 ${types} ${vitest}`;
+  const tsc = ['tsc', '--strict', '--module', 'nodenext', '--target', 'es2022'];
+  await $({ cwd })`npx ${tsc} main.ts wrong.ts`;
+  await $({ cwd })`npx ${tsc} --noEmit lamp.test.ts`;
 
   const installed = join(cwd, 'node_modules/mtrom');
   const before = await snapshot(installed);
-  const bare = $({ cwd, quiet: true, env: { ...process.env, PATH, MTROM_CACHE: join(root, 'a cache') } });
   const outputs = [await bare`npx mtrom run ${'my lamp.yaml'}`, await bare`node main.js`];
   for (const { stdout } of outputs) assert.match(stdout, /^PASS \w+ on the virtual board/m);
+  await bare`npx vitest run`;
+  const stream = await streamThroughTerminal(bare);
   assert.deepEqual(await snapshot(installed), before, 'a run wrote into the package');
-  console.log(`Installed ${name}: the command and the library pass on Node ${(await bare`node -v`).valueOf()}.`);
+  console.log(`Installed ${name}: on Node ${node} the command, the library and ${vitest} pass, and ${stream}.`);
 }
 
 try {

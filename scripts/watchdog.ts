@@ -2,11 +2,16 @@
 // closes that pipe however mtrom ends, so not even SIGKILL leaves a tool running.
 // Standard input has the request as one line of JSON, standard output gets the report, and the tool prints to
 // standard error.
-import { spawn } from 'node:child_process';
+import { spawn as nodeSpawn } from 'node:child_process';
 import { writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import { killTree } from '../harness/fpga/tools/kill.js';
 import type { WatchdogReport, WatchdogRequest } from '../harness/fpga/tools/process.js';
+
+// On Windows only cmd.exe can run a .cmd or .bat file. cross-spawn quotes each word so that none is read as code.
+const spawn =
+  process.platform === 'win32' ? (createRequire(import.meta.url)('cross-spawn') as typeof nodeSpawn) : nodeSpawn;
 
 const STDOUT = 1;
 const STDERR = 2;

@@ -17,6 +17,11 @@ permissions:
 # One night at a time, so that each starts from the history that the last one left.
 concurrency: nightly
 
+# A Windows runner would otherwise give these scripts to PowerShell. It also makes a pipe fail with any of its parts.
+defaults:
+  run:
+    shell: bash
+
 jobs:
   shard:
     strategy:

@@ -2,10 +2,10 @@ import { test as base, expect } from 'vitest';
 import { toMatchReference, withTestBoard, type TestBoard } from './test-board.js';
 
 declare module 'vitest' {
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- it must be declared as vitest declares it
-  interface Matchers<T = any> {
+  // Its type parameters differ between Vitest 4 and 5. All have defaults, so a declaration without any suits both.
+  interface Matchers {
     /** The board gave the reference's outputs in every cycle of the run. */
-    toMatchReference(): T;
+    toMatchReference(): void;
   }
 }
 

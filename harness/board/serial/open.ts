@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { promisify } from 'node:util';
+import type { SerialPort } from 'serialport';
 import { RigError, messageOf } from '../../common/errors.js';
 import { wallClock, type Connection } from '../link/connection.js';
 import type { BoardLocation } from './locate.js';
@@ -31,12 +32,27 @@ export async function openSerial(path: string, baudRate: number): Promise<Connec
   const flags = { dtr: true, lowLatency: true };
   await new Promise((resolve) => port.set(flags, resolve));
   await new Promise((resolve) => port.flush(resolve));
+  keepReadsFlowing(port);
   const close = async (): Promise<void> => {
     // Closing waits for unsent bytes, which a stalled bridge never takes.
     await new Promise((resolve) => port.flush(resolve));
     await new Promise((resolve) => port.close(resolve));
   };
   return { target: 'serial', name: path, stream: port, clock: wallClock, close };
+}
+
+/**
+ * serialport's native code calls back outside a callback scope. From Node 26.4 on, the promise of a read then stays
+ * pending until something else gives the event loop a turn.
+ */
+function keepReadsFlowing(port: SerialPort): void {
+  const binding = port.port;
+  if (binding && 'poller' in binding) {
+    for (const event of ['readable', 'writable']) binding.poller.on(event, () => setImmediate(() => {}));
+    return;
+  }
+  // Windows has no such event.
+  const timer = setInterval(() => port.isOpen || clearInterval(timer), 1).unref();
 }
 
 /** serialport's errors have no codes. */
