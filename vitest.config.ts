@@ -1,6 +1,7 @@
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+
+const outsideHome = (name: string) => fileURLToPath(new URL(`node_modules/.cache/${name}`, import.meta.url));
 
 export default defineConfig({
   test: {
@@ -8,8 +9,8 @@ export default defineConfig({
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
     maxWorkers: '100%',
-    // No test may leave a backup among the user's own.
-    env: { MTROM_DATA: join(tmpdir(), 'mtrom-test-data') },
+    // No test may leave a backup or a build among the user's own.
+    env: { MTROM_DATA: outsideHome('mtrom-data'), MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom') },
     globalSetup: 'test/support/build.ts',
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -1,10 +1,11 @@
-import { stat } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DesignError, RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import { checkBaud } from './boards/baud.js';
 import type { Board } from './boards/board.js';
 import type { Dut } from './dut.js';
+import { marked } from './image.js';
 import { readModule, type Module } from './netlist.js';
 import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
 import { pausable } from './pausable.js';
@@ -14,6 +15,7 @@ import { hashOf } from './tools/cache.js';
 import { execute, fingerprint, logOf, type ToolPlan } from './tools/plan.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './tools/toolchain.js';
 
+const PACKED = 'packed.bin';
 const BITSTREAM = 'bitstream.bin';
 const ID_DIGITS = 16;
 const SEED = 1;
@@ -80,13 +82,14 @@ function planBitstream(top: Module, name: string, board: Board): ToolPlan {
         args: [...routeArgs(board, 'netlist.json', SEED), '--pcf', 'pins.pcf', '--asc', 'bitstream.asc'],
         progress: `Placing and routing ${name} for ${board.name} with nextpnr`,
       },
-      { tool: 'icepack', args: ['bitstream.asc', BITSTREAM] },
+      { tool: 'icepack', args: ['bitstream.asc', PACKED] },
     ],
   };
 }
 
 async function readResults(folder: string): Promise<Usage & Pick<Build, 'fmaxMHz'>> {
-  const packed = await stat(join(folder, BITSTREAM)).catch(() => undefined);
-  if (!packed?.size) throw new RigError(`icepack wrote no bitstream. Its log is ${logOf(folder, 'icepack')}`);
+  const packed = await readFile(join(folder, PACKED)).catch(() => undefined);
+  if (!packed?.length) throw new RigError(`icepack wrote no bitstream. Its log is ${logOf(folder, 'icepack')}`);
+  await writeFile(join(folder, BITSTREAM), marked(packed));
   return { ...(await readUsage(folder)), fmaxMHz: await readFmaxMHz(folder) };
 }

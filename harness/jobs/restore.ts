@@ -9,7 +9,7 @@ import { boardsAt, checkBoardIdentity } from '../board/serial/detect.js';
 import { locate, type BoardLocation } from '../board/serial/locate.js';
 import { lockBoard } from '../board/serial/lock.js';
 import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from '../board/serial/options.js';
-import { loadsSram, programmerCommand, readCommand } from '../board/serial/programmer.js';
+import { loadsSram, programmerCommand } from '../board/serial/programmer.js';
 import { CdoneError, runProgrammer } from '../board/serial/run-programmer.js';
 import { programmerAdvice } from '../board/serial/usb-advice.js';
 import { InputError, RigError } from '../common/errors.js';
@@ -45,10 +45,8 @@ export async function restoreFlash(options: RestoreOptions, task: TaskOptions = 
 
   const unlock = await lockBoard(location, timeout, task);
   try {
-    const read = readCommand(command, DUMP_SIZE);
-    const outcome = read
-      ? await restore(new Flash(location, { read, write: command }, task), chosen, task)
-      : await writeBlind(command, chosen, task);
+    const flash = Flash.open({ location, command, bauds: [board.baud], timeout }, task);
+    const outcome = await (flash ? restore(flash, chosen, task) : writeBlind(command, chosen, task));
     return { ...outcome, port: location.name };
   } catch (error) {
     throw withAdvice(error, location);

@@ -14,7 +14,7 @@ export interface Backup {
 
 /** The best name that a board has. Without a serial number it is that of its USB port. */
 function nameOf({ name, usb }: BoardLocation): string {
-  const words = usb ? `${usb.id} ${usb.serialNumber ?? usb.location}` : name;
+  const words = usb ? `${usb.product ?? usb.id} ${usb.serialNumber ?? usb.location}` : name;
   return (words.match(/[a-z\d]+/gi) ?? ['board']).join('-').slice(-100);
 }
 

@@ -1,15 +1,12 @@
 // Tells, in a flash, what is mtrom's from what is the owner's. Whatever is in doubt is the owner's.
 import { readFile } from 'node:fs/promises';
 import { glob } from 'tinyglobby';
-import { markedLength } from '../../fpga/image-marker.js';
+import { isMarked, leadingImage } from '../../fpga/image.js';
 import { cacheFolder } from '../../fpga/tools/cache.js';
 import type { BoardLocation } from '../serial/locate.js';
 import { findBackup, latestBackup, type Backup } from './backups.js';
 import { findUnfinished, type UnfinishedWrite } from './journal.js';
 import { erased, isErased, overlay, readLabel, wholeBlocks } from './layout.js';
-
-/** A whole image ends with the wake-up command and a byte of padding. */
-const IMAGE_END = Buffer.from('010600', 'hex');
 
 export interface FlashContents {
   /** What was read. */
@@ -25,10 +22,15 @@ export interface FlashContents {
   readonly unfinished?: UnfinishedWrite;
 }
 
-export async function contentsOf(location: BoardLocation, dump: Buffer): Promise<FlashContents> {
+/** `bootsShell` says whether the FPGA, having just loaded this flash, answers as a test shell. */
+export async function contentsOf(
+  location: BoardLocation,
+  dump: Buffer,
+  bootsShell: () => Promise<boolean>,
+): Promise<FlashContents> {
   const unfinished = await findUnfinished(location, dump);
   const settled = unfinished ? overlay(dump, unfinished.after) : dump;
-  const ours = await findOurImage(location, settled);
+  const ours = await findOurImage(location, settled, async () => settled.equals(dump) && bootsShell());
   const hidden = overlay(erased(ours.taken), ours.backup?.bytes.subarray(0, ours.taken) ?? Buffer.alloc(0));
   return { dump, original: overlay(settled, hidden), unfinished, ...ours };
 }
@@ -36,25 +38,26 @@ export async function contentsOf(location: BoardLocation, dump: Buffer): Promise
 async function findOurImage(
   location: BoardLocation,
   dump: Buffer,
+  bootsShell: () => Promise<boolean>,
 ): Promise<Pick<FlashContents, 'taken' | 'backup' | 'missingId'>> {
   const label = readLabel(dump);
   if (label) {
-    const backup = label.backupId === undefined ? undefined : await findBackup(label.backupId);
-    return { taken: label.end, backup, missingId: backup ? undefined : label.backupId };
+    const { end: taken, backupId } = label;
+    const backup = backupId === undefined ? undefined : await findBackup(backupId);
+    // It is too short where the image has grown on a machine that did not have it.
+    return backup && backup.bytes.length >= taken ? { taken, backup } : { taken, missingId: backupId };
   }
-  // An image that was written by hand, by a user's own command or by an earlier release has no label.
-  const length = markedLength(dump) ?? (await cachedLength(dump));
-  if (length === undefined) return { taken: 0 };
-  const blocks = wholeBlocks(length);
-  return { taken: isErased(dump.subarray(length, blocks)) ? blocks : length, backup: await latestBackup(location) };
+  // An image that was written by hand or by a user's own command has no label. Those of version 0.1 have no mark either.
+  const image = leadingImage(dump);
+  if (!image || !(isMarked(image) || (await isCached(image)) || (await bootsShell()))) return { taken: 0 };
+  const blocks = wholeBlocks(image.length);
+  const taken = isErased(dump.subarray(image.length, blocks)) ? blocks : image.length;
+  return { taken, backup: await latestBackup(location) };
 }
 
-/** The first release put no marker in its images, so only the cache knows them. */
-async function cachedLength(dump: Buffer): Promise<number | undefined> {
+async function isCached(image: Buffer): Promise<boolean> {
   for (const file of await glob('bitstream-v1/*/bitstream.bin', { cwd: cacheFolder(), absolute: true })) {
-    const image = await readFile(file).catch(() => undefined);
-    const whole = image?.subarray(-IMAGE_END.length).equals(IMAGE_END);
-    if (whole && image?.equals(dump.subarray(0, image.length))) return image.length;
+    if ((await readFile(file).catch(() => undefined))?.equals(image)) return true;
   }
-  return undefined;
+  return false;
 }

@@ -1,16 +1,22 @@
 import { RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import { shellAnswers, type Hail } from '../serial/connect.js';
 import type { BoardLocation } from '../serial/locate.js';
+import { readCommand, sharesDevice } from '../serial/programmer.js';
 import { runProgrammer, runReader } from '../serial/run-programmer.js';
 import { findBackup, saveBackup } from './backups.js';
 import { contentsOf, type FlashContents } from './contents.js';
 import { beginWrite, forgetWrite } from './journal.js';
 import { DUMP_SIZE, ERASED, LABEL_SIZE, erased, idOf, isErased, labelled, overlay, wholeBlocks } from './layout.js';
 
-/** The commands that read and write one board's flash. */
-export interface FlashCommands {
-  readonly read: readonly string[];
-  readonly write: readonly string[];
+/** icesprog writes whole sectors, and fills the last with zeros. */
+const SECTOR_SIZE = 4 << 10;
+
+/** A board that the caller has locked, and whose port is closed. */
+export interface FlashAccess extends Hail {
+  readonly location: BoardLocation;
+  /** The programmer's command. */
+  readonly command: readonly string[];
 }
 
 /** A write that all is ready for. */
@@ -21,38 +27,53 @@ export interface Write {
   finish(): Promise<unknown>;
 }
 
-/** The flash of a board that the caller has locked, and whose port is closed. */
 export class Flash {
-  constructor(
-    private readonly location: BoardLocation,
-    private readonly commands: FlashCommands,
+  private constructor(
+    private readonly access: FlashAccess,
+    private readonly reader: readonly string[],
     private readonly task: TaskOptions,
   ) {}
 
-  dump(): Promise<Buffer> {
-    return runReader(this.commands.read, DUMP_SIZE, this.task);
+  /** Undefined where the programmer cannot read. */
+  static open(access: FlashAccess, task: TaskOptions): Flash | undefined {
+    const reader = readCommand(access.command, DUMP_SIZE);
+    return reader && new Flash(access, reader, task);
   }
 
-  /** SPI has no checksum, so the flash is read twice. */
-  async read(): Promise<FlashContents> {
-    this.task.onProgress?.(`Reading the flash with ${this.commands.read[0]}`);
-    const dump = await this.dump();
-    if (dump.equals(await this.dump())) return contentsOf(this.location, dump);
+  dump(): Promise<Buffer> {
+    return runReader(this.reader, DUMP_SIZE, this.task);
+  }
+
+  /** SPI has no checksum, so the flash is read twice, unless its backup bears out the first `needed` bytes. */
+  async read(needed = Infinity): Promise<FlashContents> {
+    const { location, command } = this.access;
+    this.task.onProgress?.(`Reading the flash with ${command[0]}`);
+    // A read resets the FPGA, so what answers afterwards came from the flash.
+    const bootsShell = async (): Promise<boolean> =>
+      sharesDevice(command, location) && shellAnswers(location, this.access, this.task.signal);
+    const contents = await contentsOf(location, await this.dump(), bootsShell);
+    const { dump, original, taken, backup } = contents;
+    const known = backup?.bytes ?? Buffer.alloc(0);
+    if (known.length >= Math.max(needed, taken) && known.equals(original.subarray(0, known.length))) return contents;
+    if (dump.equals(await this.dump())) return contents;
     throw new RigError('Two reads of the flash differ, so it was not written. Try another cable or USB port.');
   }
 
   /** Backs up what an mtrom image will displace. The rest of the blocks that it erases is written back with it. */
   async prepareImage(image: Buffer): Promise<Write> {
-    const contents = await this.read();
+    const contents = await this.read(image.length + LABEL_SIZE);
     const { original, taken, backup, missingId } = contents;
-    if (missingId) {
-      this.task.onProgress?.(`warning: The backup ${missingId} of this flash is damaged, or not on this machine.`);
+    const size = wholeBlocks(Math.max(image.length + LABEL_SIZE, taken, backup?.bytes.length ?? 0));
+    const write = (top: Buffer): Promise<Write> => this.prepare(contents, overlay(original.subarray(0, size), top));
+    if (!missingId) return write(labelled(image, await this.backUp(contents, size)));
+
+    this.task.onProgress?.(`warning: The backup ${missingId} of this flash is damaged, or not on this machine.`);
+    if (size > wholeBlocks(taken)) {
+      const path = await saveBackup(this.access.location, original.subarray(0, size));
+      this.task.onProgress?.(`note: The further blocks that this image takes are backed up in ${path}.`);
     }
-    // The label has to go on covering all that the missing backup holds.
-    const padded = missingId ? overlay(erased(taken - LABEL_SIZE), image) : image;
-    const size = wholeBlocks(Math.max(padded.length + LABEL_SIZE, taken, backup?.bytes.length ?? 0));
-    const savedId = await this.backUp(contents, size);
-    return this.prepare(contents, overlay(original.subarray(0, size), labelled(padded, missingId ?? savedId)));
+    // The label goes on naming the missing backup, and covering all that only it holds.
+    return write(labelled(overlay(erased(taken - LABEL_SIZE), image), missingId));
   }
 
   /** Saves the owner's part of the first `size` bytes, says where, and returns the backup's id. */
@@ -60,18 +81,19 @@ export class Flash {
     const bytes = original.subarray(0, size);
     if (taken > 0 && !backup && isErased(bytes)) return undefined;
     const saved = taken > 0 ? await findBackup(idOf(bytes)) : undefined;
-    const path = saved?.path ?? (await saveBackup(this.location, bytes));
+    const path = saved?.path ?? (await saveBackup(this.access.location, bytes));
     this.task.onProgress?.(`note: The flash is backed up in ${path}. "mtrom restore" puts it back.`);
     return idOf(bytes);
   }
 
   /** Enters in the journal a write of `after`, which is whole blocks. */
   async prepare({ dump, unfinished }: FlashContents, after: Buffer): Promise<Write> {
-    const entry = await beginWrite(this.location, dump, after);
-    // Bytes at the end that are erased, and are to stay so, need no writing.
+    const entry = await beginWrite(this.access.location, dump, after);
+    // Sectors at the end that are erased, and are to stay so, need no writing.
     const end = after.findLastIndex((byte, at) => byte !== ERASED || dump[at] !== ERASED) + 1;
+    const bytes = after.subarray(0, Math.ceil(end / SECTOR_SIZE) * SECTOR_SIZE);
     return {
-      run: () => runProgrammer(this.commands.write, after.subarray(0, end), this.task),
+      run: () => runProgrammer(this.access.command, bytes, this.task),
       finish: () => Promise.all([entry, unfinished?.entry].map(forgetWrite)),
     };
   }

@@ -1,20 +1,14 @@
 import type { TaskOptions } from '../../common/task.js';
-import type { BoardLocation } from '../serial/locate.js';
-import { loadsSram, readCommand } from '../serial/programmer.js';
+import { loadsSram } from '../serial/programmer.js';
 import { runProgrammer } from '../serial/run-programmer.js';
-import { Flash, type Write } from './flash.js';
-import { DUMP_SIZE } from './layout.js';
+import { Flash, type FlashAccess, type Write } from './flash.js';
 
 /** Does all that must come before a command may load an image: a backup of the flash, or else a warning. */
-export function prepareLoad(
-  command: readonly string[],
-  image: Buffer,
-  location: BoardLocation,
-  task: TaskOptions,
-): Promise<Write> {
+export function prepareLoad(access: FlashAccess, image: Buffer, task: TaskOptions): Promise<Write> {
+  const { command } = access;
   if (!loadsSram(command)) {
-    const read = readCommand(command, DUMP_SIZE);
-    if (read) return new Flash(location, { read, write: command }, task).prepareImage(image);
+    const flash = Flash.open(access, task);
+    if (flash) return flash.prepareImage(image);
     task.onProgress?.(overwriteWarning(command));
   }
   return Promise.resolve({ run: () => runProgrammer(command, image, task), finish: () => Promise.resolve() });

@@ -47,7 +47,7 @@ async function connectOnce(
   if (name === undefined) throw new PortError('absent', `${location.name} has gone. Was the board unplugged?`);
   const connection = await (location.tcp
     ? openTcp(name, location.tcp, options.timeout, options.signal)
-    : openSerial(name, options.baud));
+    : openSerial(name, options.baud, location.usb));
   const link = new Link(connection, options);
   try {
     return { link, buildId: await link.identify(replyTimeout) };
@@ -58,6 +58,31 @@ async function connectOnce(
     if (!refused) throw error;
     throw new PortError('busy', `${name} hung up. Another client has the board, or the server cannot open its port.`);
   }
+}
+
+/** How to ask for a test shell whose build is not known. */
+export interface Hail {
+  readonly bauds: readonly number[];
+  /** The user's, in seconds. */
+  readonly timeout: number;
+}
+
+/** Seconds to wait for a board that is likely to hold no test shell, and so to be silent. */
+export function briefTimeout(timeout: number): number {
+  return Math.min(timeout, Math.max(1, timeout / 5));
+}
+
+export async function shellAnswers(location: BoardLocation, hail: Hail, signal?: AbortSignal): Promise<boolean> {
+  const timeout = briefTimeout(hail.timeout);
+  for (const baud of new Set(hail.bauds)) {
+    try {
+      await (await connect(location, { baud, timeout, signal }, { replyTimeout: timeout })).link.close();
+      return true;
+    } catch (error) {
+      if (!(error instanceof RigError)) throw error;
+    }
+  }
+  return false;
 }
 
 /** What to try when a port opens and no test shell answers on it. */

@@ -7,7 +7,7 @@ import { ToolError } from '../../fpga/tools/process.js';
 import type { Write } from '../flash/flash.js';
 import { prepareLoad } from '../flash/loader.js';
 import { Link, type LinkOptions } from '../link/link.js';
-import { connect, silenceAdvice, type ConnectOptions } from './connect.js';
+import { briefTimeout, connect, silenceAdvice, type ConnectOptions } from './connect.js';
 import { checkBoardIdentity } from './detect.js';
 import type { BoardLocation } from './locate.js';
 import { PortError } from './open.js';
@@ -47,8 +47,7 @@ export async function ensureProgrammed(
   task: TaskOptions,
 ): Promise<Link> {
   const full = { replyTimeout: link.timeout };
-  // For a board that is likely to be blank, and so silent.
-  const brief = { replyTimeout: Math.min(link.timeout, Math.max(1, link.timeout / 5)) };
+  const brief = { replyTimeout: briefTimeout(link.timeout) };
   const explain = ({ kind, message }: ProbeFailure, ...details: string[]): string => {
     const advice = kind === 'no answer' ? silenceAdvice(location, build.board, build.baud) : [];
     return [message, ...details, ...advice].join('\n');
@@ -81,9 +80,10 @@ export async function ensureProgrammed(
   }
 
   const image = await readFile(build.bitstream);
+  const access = { location, command, bauds: [build.baud, build.board.baud], timeout: link.timeout };
   let write: Write | undefined;
   const load = async (attempt: number): Promise<void> => {
-    write ??= await prepareLoad(command, image, location, task);
+    write ??= await prepareLoad(access, image, task);
     task.onProgress?.(`Programming the board with ${command[0]}${attempt > 1 ? `, attempt ${attempt}` : ''}`);
     await write.run();
     await write.finish();

@@ -5,6 +5,7 @@ import type { SerialPort } from 'serialport';
 import { RigError, messageOf } from '../../common/errors.js';
 import { wallClock, type Connection } from '../link/connection.js';
 import type { BoardLocation } from './locate.js';
+import { FT232H, type UsbPort } from './usb.js';
 
 export const PERMISSION_ADVICE = 'Join the group that owns it (usually dialout or uucp), then log in again.';
 
@@ -18,7 +19,7 @@ export class PortError extends RigError {
   }
 }
 
-export async function openSerial(path: string, baudRate: number): Promise<Connection> {
+export async function openSerial(path: string, baudRate: number, usb?: UsbPort): Promise<Connection> {
   const { SerialPort } = await import('serialport');
   const port = new SerialPort({ path, baudRate, autoOpen: false });
   // A failure also closes the port, which is what the link listens for.
@@ -28,8 +29,9 @@ export async function openSerial(path: string, baudRate: number): Promise<Connec
   } catch (error) {
     throw explainOpen(path, messageOf(error));
   }
+  // An FT232H's DTR pin is the one with which a programmer selects the flash.
+  const flags = { dtr: usb?.id !== FT232H, lowLatency: true };
   // Errors are ignored, since some drivers support neither call. Linux does not flush on opening at an unusual rate.
-  const flags = { dtr: true, lowLatency: true };
   await new Promise((resolve) => port.set(flags, resolve));
   await new Promise((resolve) => port.flush(resolve));
   keepReadsFlowing(port);

@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, vi } from 'vitest';
-import { markImage } from '../../../harness/fpga/image-marker.js';
+import { marked } from '../../../harness/fpga/image.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
 import { SPEC } from '../serial/stand-in.js';
@@ -197,7 +197,7 @@ describe('an mtrom image that was written by hand', () => {
   test('is known by its marker, and is not backed up', async () => {
     const file = scratch({ 'image.bin': ownersDesign() })('image.bin');
     writeFileSync(file, readFileSync(file).fill(0x5a, 1000, 1010));
-    await markImage(file);
+    writeFileSync(file, marked(readFileSync(file)));
     const { run, mtrom, stored } = await owned({ holding: inBlock(file) });
     expect((await run(STICK)).stderr).not.toContain('backed up');
     expect(stored()).toEqual([]);
