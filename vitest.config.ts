@@ -9,8 +9,11 @@ export default defineConfig({
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
     maxWorkers: '100%',
-    // No test may leave a backup or a build among the user's own.
-    env: { MTROM_DATA: outsideHome('mtrom-data'), MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom') },
+    // No test may leave a build or a backup among the user's own, but a real board's backup must outlive `npm ci`.
+    env: {
+      MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom'),
+      ...(!process.env.MTROM_PORT && { MTROM_DATA: outsideHome('mtrom-data') }),
+    },
     globalSetup: 'test/support/build.ts',
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -1,12 +1,10 @@
 // Installs mtrom as a user would, outside the checkout and with no FPGA tool on PATH, and uses it there.
-// With --node VERSION it does so under that version of Node, which it takes from the npm package `node`. `latest` is
-// the newest release. It needs socat.
+// It checks the Node that runs it, and needs socat.
 import assert from 'node:assert/strict';
 import { mkdir, mkdtemp, readFile, readdir, rm, stat, symlink, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { parseArgs } from 'node:util';
 import { $, type Shell } from 'zx';
 import { packagePath } from '../harness/common/package.js';
 import { loadBoard } from '../harness/fpga/boards/load.js';
@@ -37,21 +35,13 @@ const STREAMED_CYCLES = 50_000;
 /** A host that sees replies late repeats thousands of requests. A busy machine may repeat a few. */
 const MAX_RETRIES = 200;
 
-const { node: version } = parseArgs({ options: { node: { type: 'string' } } }).values;
 const root = await mkdtemp(join(tmpdir(), 'mtrom install '));
 
-async function nodeToUse(): Promise<string> {
-  if (version === undefined) return process.execPath;
-  const platform = `node-${process.platform}-${process.arch}`;
-  await $`npm install --prefix ${join(root, 'node')} --silent ${platform}@${version}`;
-  return join(root, 'node/node_modules', platform, 'bin/node');
-}
-
 /** A folder for PATH with Node, npx and a shell in it, and nothing else. */
-async function barePath(node: string): Promise<string> {
+async function barePath(): Promise<string> {
   const folder = join(root, 'bin');
   await mkdir(folder);
-  await symlink(node, join(folder, 'node'));
+  await symlink(process.execPath, join(folder, 'node'));
   await symlink(join(dirname(process.execPath), 'npx'), join(folder, 'npx'));
   await symlink('/bin/sh', join(folder, 'sh'));
   return folder;
@@ -89,7 +79,7 @@ async function tryOut(name: string, source: string, PATH: string): Promise<void>
   };
   for (const [file, text] of Object.entries(files)) await writeFile(join(cwd, file), text);
   const bare = $({ cwd, quiet: true, env: { ...process.env, PATH, MTROM_CACHE: join(root, 'a cache') } });
-  const node = (await bare`node -p process.versions.node`).valueOf();
+  const { node } = process.versions;
   // Vitest 5 needs Node 22, and its types too.
   const [vitest, types] = parseInt(node) < 22 ? ['vitest@4', '@types/node@20'] : ['vitest@5', '@types/node@22'];
   await $({ cwd })`npm install --silent ${source} typescript@5.9 ${types} ${vitest}`;
@@ -108,7 +98,7 @@ async function tryOut(name: string, source: string, PATH: string): Promise<void>
 }
 
 try {
-  const PATH = await barePath(await nodeToUse());
+  const PATH = await barePath();
   await $({ cwd: packagePath() })`npm pack --silent --pack-destination ${root}`;
   const tarball = (await readdir(root)).find((name) => name.endsWith('.tgz')) ?? '';
   await tryOut('from a tarball', join(root, tarball), PATH);

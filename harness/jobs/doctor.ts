@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import which from 'which';
 import { backupFolder, checkStore } from '../board/flash/store.js';
 import { connect, silenceAdvice } from '../board/serial/connect.js';
-import { boardFlags, checkBoardIdentity, contradictingBoards, withDetectedBoard } from '../board/serial/detect.js';
+import { boardFlags, checkBoardIdentity, contradictingBoards, detectBoard } from '../board/serial/detect.js';
 import { listUsbPorts } from '../board/serial/list.js';
 import { autoCandidates, locate } from '../board/serial/locate.js';
 import { lockBoard } from '../board/serial/lock.js';
@@ -48,7 +48,7 @@ const note = (detail: string): CheckOutcome => ({ status: 'note', detail });
 export async function examineRig(options: DoctorOptions = {}, task: TaskOptions = {}): Promise<DoctorFinding[]> {
   const { port, programmer, timeout = DEFAULT_TIMEOUT } = options;
   checkRigOptions({ port, timeout });
-  const board = await loadBoard((await withDetectedBoard({ ...options, port: port ?? 'auto' })).board);
+  const board = await loadBoard(options.board ?? (await detectBoard(port ?? 'auto')));
   const { baud = board.baud } = options;
   checkBaud(board, baud);
 

@@ -1,11 +1,12 @@
 import { writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { examineRig } from '../../harness/jobs/doctor.js';
 import { listUsbPorts } from '../../harness/board/serial/list.js';
 import { mtrom } from '../support/cli.js';
 import { scratch } from '../support/files.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
-import { standIn, twoBuilds } from '../board/serial/stand-in.js';
+import { listen, standIn, twoBuilds } from '../board/serial/stand-in.js';
 
 vi.mock('../../harness/board/serial/list.js', () => ({ listUsbPorts: vi.fn() }));
 beforeEach(() => void vi.mocked(listUsbPorts).mockResolvedValue([]));
@@ -57,6 +58,21 @@ test('tests the link where a port is given', async () => {
   fakeTools();
   const [found] = about(await examineRig({ port: url, timeout: 60 }), 'link');
   expect(found).toContain(`ok: ${url} answers as build ${wanted.id}: 50 round trips`);
+});
+
+test.for([
+  ['late', (bytes, host) => setTimeout(() => host.write(bytes), 1500), /probably just late/],
+  ['damaged', (bytes, host) => host.write(bytes.map((byte) => (byte === 10 ? byte : byte ^ 1))), /another cable/],
+])('blames the cable only for damage, where replies come %s', async ([, spoil, advice]) => {
+  const { wanted } = await twoBuilds();
+  const { port } = await standIn([wanted], wanted);
+  const { url } = await listen((host) => {
+    let replies = 0;
+    const board = host.pipe(connect(port, '127.0.0.1')).on('error', () => {});
+    board.on('data', (bytes) => (++replies === 20 ? spoil(bytes, host) : host.write(bytes)));
+  });
+  fakeTools();
+  expect(about(await examineRig({ port: url, timeout: 60 }), 'link')[1]).toMatch(advice);
 });
 
 test("exits with 3 on silence, and gives the board's own advice", async () => {

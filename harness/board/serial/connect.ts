@@ -6,6 +6,7 @@ import { currentPortName, type BoardLocation } from './locate.js';
 import { PortError, openSerial, openTcp } from './open.js';
 
 const POLL_MS = 100;
+const COMMON_BAUDS = [1_000_000, 115_200, 3_000_000];
 
 /** An open link to a test shell, and the build that it reports. */
 interface IdentifiedLink {
@@ -62,6 +63,7 @@ async function connectOnce(
 
 /** How to ask for a test shell whose build is not known. */
 export interface Hail {
+  /** The likeliest rates. The common ones are tried after them. */
   readonly bauds: readonly number[];
   /** The user's, in seconds. */
   readonly timeout: number;
@@ -74,7 +76,7 @@ export function briefTimeout(timeout: number): number {
 
 export async function shellAnswers(location: BoardLocation, hail: Hail, signal?: AbortSignal): Promise<boolean> {
   const timeout = briefTimeout(hail.timeout);
-  for (const baud of new Set(hail.bauds)) {
+  for (const baud of new Set([...hail.bauds, ...COMMON_BAUDS])) {
     try {
       await (await connect(location, { baud, timeout, signal }, { replyTimeout: timeout })).link.close();
       return true;

@@ -3,7 +3,8 @@ import { RigError } from '../../common/errors.js';
 import { DEFAULT_BOARD, boardNames, type Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
 import { listUsbPorts } from './list.js';
-import { isNamedBy, matchesBoard, parsePort, portAt, type BoardLocation } from './locate.js';
+import { isNamedBy, locate, matchesBoard, parsePort, portAt, type BoardLocation } from './locate.js';
+import type { RigOptions } from './options.js';
 import type { UsbPort } from './usb.js';
 
 /** The boards that a port's product string names: none for a bridge's default string, and several for Lattice's. */
@@ -29,13 +30,28 @@ export async function boardsAt(port: string): Promise<Board[]> {
   return (kinds.size === 1 && uarts[0]) || [];
 }
 
-/** Fills in `board`, where it is absent and the product string of the board at `port` names exactly one. */
-export async function withDetectedBoard<Options extends { readonly board?: string; readonly port?: string }>(
+/** The name of the board at `port`, where its product string names exactly one. */
+export async function detectBoard(port: string): Promise<string | undefined> {
+  const [board, another] = await boardsAt(port);
+  return another ? undefined : board?.name;
+}
+
+/** Fills in an absent `board`. Throws where the board would be refused later, so that no build is spent on it. */
+export async function withDetectedBoard<Options extends RigOptions & { readonly board?: string }>(
   options: Options,
 ): Promise<Options> {
-  if (options.board !== undefined || options.port === undefined) return options;
-  const [board, another] = await boardsAt(options.port);
-  return board && !another ? { ...options, board: board.name } : options;
+  const { port, program = true } = options;
+  if (port === undefined) return options;
+  const name = options.board ?? (await detectBoard(port));
+  if (program) {
+    const board = await loadBoard(name);
+    const location = await locate(port, board).catch((error: unknown) => {
+      // A board that is missing may be plugged in by the end of the build.
+      if (!(error instanceof RigError)) throw error;
+    });
+    if (location) await checkBoardIdentity(board, location);
+  }
+  return { ...options, board: name };
 }
 
 /** The boards that a port's product string names, where `board` is not one of them. */

@@ -18,6 +18,8 @@ import { lostPortAdvice, programmerAdvice } from './usb-advice.js';
 const MAX_ATTEMPTS = 3;
 /** Attempts in which the programmer succeeds and the board then stays silent. Each costs a whole timeout. */
 const MAX_SILENT_ATTEMPTS = 2;
+const UNREAD =
+  'The flash could not be read for a backup, so it was not written. A --programmer script of your own writes it without one.';
 
 interface ProgrammingOptions extends Pick<RigOptions, 'program' | 'programmer'> {
   readonly link: LinkOptions;
@@ -115,7 +117,7 @@ export async function ensureProgrammed(
     const wasKilled = toolError?.status === null;
     const tries = attempt === 1 ? 'once' : `${attempt} times`;
     const cause = toolError?.message ?? `${command[0]} reported no fault. Did it load another board?`;
-    const unwritten = write ? [] : ['The flash could not be read for a backup, so it was not written.'];
+    const unwritten = write ? [] : [UNREAD];
     const advice = [
       ...unwritten,
       ...(toolError ? programmerAdvice(location.usb) : []),

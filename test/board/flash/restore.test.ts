@@ -1,10 +1,13 @@
-import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, vi } from 'vitest';
+import { $ } from 'zx/core';
+import { packagePath } from '../../../harness/common/package.js';
 import { marked } from '../../../harness/fpga/image.js';
-import { scratch } from '../../support/files.js';
+import { fixture, scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
+import { testWith } from '../../support/tools.js';
 import { SPEC } from '../serial/stand-in.js';
-import { BLOCK, SLOW_STICK, STICK, backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
+import { BLOCK, RIG_TOOLS, SLOW_STICK, STICK, backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
 
 vi.setConfig({ testTimeout: 600_000 });
 
@@ -78,22 +81,22 @@ test('a restore verifies by itself where the programmer does not', async () => {
   expect([code, stderr]).toEqual([3, expect.stringContaining('does not read back')]);
 });
 
-test("an owner's real design runs again after a restore", async () => {
-  const { board, before, run, restore } = await owned({ builds: undefined, holding: ownersDesign() });
-  await run([...STICK, '--timeout', '20']);
+const testBuilding = testWith(...RIG_TOOLS, 'yosys', 'nextpnr-ice40', 'icepack');
+
+testBuilding("an owner's real design, which echoes its UART, runs again after a restore", async () => {
+  const path = scratch({ 'echo.v': 'module echo(input clk, rx, output reg tx); always @(posedge clk) tx <= rx; endmodule' });
+  const tool = $({ cwd: path(), quiet: true });
+  await tool`yosys -p ${'synth_ice40 -json echo.json'} echo.v`;
+  const pcf = packagePath('constraints/icestick.pcf');
+  await tool`nextpnr-ice40 --hx1k --package tq144 --pcf ${pcf} --json echo.json --asc echo.asc`;
+  await tool`icepack echo.asc echo.bin`;
+
+  const { board, before, run, restore } = await owned({ builds: undefined, holding: readFileSync(path('echo.bin')) });
+  await run(STICK);
   await restore();
   expectBytes(board.flash(), before);
-  expect(readFileSync(board.file('cdone'), 'utf8')).toBe('');
+  expect(existsSync(board.file('cdone'))).toBe(true);
 });
-
-/** A bitstream that an FPGA takes, with another's comment. */
-function ownersDesign() {
-  const image = readFileSync(builds[0].bitstream);
-  return Buffer.concat([
-    Buffer.from('\xff\0Lattice\0\0\xff', 'latin1'),
-    image.subarray(image.indexOf('7eaa997e', 'hex')),
-  ]);
-}
 
 test('a larger image extends the backup, with what the owner has written there since', async () => {
   const { board, before, run, restore } = await owned();
@@ -184,7 +187,7 @@ test('two boards with no serial number each get their own back, after changing p
 describe('an mtrom image that was written by hand', () => {
   const inBlock = (file) => Buffer.alloc(BLOCK, 0xff).fill(readFileSync(file), 0, readFileSync(file).length);
 
-  test('is known by the cache, and displaces no backup', async () => {
+  test('displaces no backup, on a board that is known by its serial number', async () => {
     const { board, before, run, restore, stored } = await owned({ serialNumber: 'ib1' });
     await run(STICK);
     board.write(inBlock(builds[1].bitstream));
@@ -195,9 +198,8 @@ describe('an mtrom image that was written by hand', () => {
   });
 
   test('is known by its marker, and is not backed up', async () => {
-    const file = scratch({ 'image.bin': ownersDesign() })('image.bin');
-    writeFileSync(file, readFileSync(file).fill(0x5a, 1000, 1010));
-    writeFileSync(file, marked(readFileSync(file)));
+    const uncached = marked(readFileSync(builds[0].bitstream).fill(0x5a, 1000, 1010));
+    const file = scratch({ 'image.bin': uncached })('image.bin');
     const { run, mtrom, stored } = await owned({ holding: inBlock(file) });
     expect((await run(STICK)).stderr).not.toContain('backed up');
     expect(stored()).toEqual([]);
@@ -212,6 +214,42 @@ describe('an mtrom image that was written by hand', () => {
     await restore();
     expectBytes(board.flash().subarray(BLOCK), before.subarray(BLOCK));
   });
+});
+
+describe('an image that version 0.1 wrote, which has no mark,', () => {
+  const released = readFileSync(fixture('icestick-v0.1.bin'));
+  const inBlock = Buffer.alloc(BLOCK, 0xff).fill(released, 0, released.length);
+
+  test('is known by its answer, and displaces no backup', async () => {
+    const { board, before, run, restore, stored } = await owned({ builds: undefined });
+    const backup = backupNamedIn(await run(STICK));
+    board.write(inBlock);
+    expect(backupNamedIn(await run(STICK))).toBe(backup);
+    board.write(inBlock);
+    await restore('--timeout', '20');
+    expectBytes(board.flash(), before);
+    expect(stored()).toEqual([backup]);
+  });
+
+  test('is known by the cache where it is silent, as at another baud rate', async () => {
+    const { board, before, run, mtrom, stored } = await owned();
+    await run(STICK);
+    board.write(inBlock);
+    expect((await mtrom(['restore', '--timeout', '0.3'])).stderr).toContain('neither an mtrom image nor a backup');
+    const cache = scratch({ 'bitstream-v1/0123/bitstream.bin': released });
+    expect((await mtrom(['restore'], { MTROM_CACHE: cache() })).code).toBe(0);
+    expectBytes(board.flash(), before);
+    expect(stored()).toHaveLength(1);
+  });
+});
+
+test("the backup lies with the user's data, and outlives the cache", async () => {
+  const { board, before, run, mtrom } = await owned();
+  const home = scratch();
+  const env = { HOME: home(), XDG_DATA_HOME: '', MTROM_DATA: '' };
+  expect(backupNamedIn(await run(STICK, env))).toContain(home('.local/share/mtrom/flash/'));
+  expect((await mtrom(['restore'], { ...env, MTROM_CACHE: home('new cache') })).code).toBe(0);
+  expectBytes(board.flash(), before);
 });
 
 test('the flash is not written where its backup cannot be', async () => {

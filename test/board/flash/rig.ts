@@ -10,7 +10,8 @@ import { testWith } from '../../support/tools.js';
 import { SPEC } from '../serial/stand-in.js';
 import { USB_TOOLS, usbBoards } from '../serial/usb-boards.js';
 
-export const test = testWith(...USB_TOOLS, 'iceprog', 'openFPGALoader');
+export const RIG_TOOLS = [...USB_TOOLS, 'iceprog', 'openFPGALoader'];
+export const test = testWith(...RIG_TOOLS);
 export const BLOCK = 64 << 10;
 
 export const STICK = ['--board', 'icestick'];

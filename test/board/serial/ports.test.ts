@@ -73,6 +73,16 @@ describe("serialport's list", () => {
     expect(fromPortInfo({ path: '/dev/ttyS0' })).toBeUndefined();
   });
 
+  test.for([
+    ['5&2b3c4d&0&1', '5&2b3c4d&0&1&2', undefined],
+    ['FT1234BB', 'FT1234BB', 'FT1234B'],
+    ['FT1234B', 'FT1234BB', 'FT1234B'],
+  ])('on Windows has %s for %s, of which a programmer knows %s', ([serialNumber, place, known]) => {
+    const pnpId = `FTDIBUS\\VID_0403+PID_6010+${place}\\0000`;
+    const port = fromPortInfo({ path: 'COM4', pnpId, serialNumber, vendorId: '0403', productId: '6010' });
+    expect(port.serialNumber).toBe(known);
+  });
+
   test('with several that fit, or only others, is shown to the user', async () => {
     plugIn([windows('COM4', 'FT1B'), windows('COM6', 'FT2B')]);
     await expect(locate('auto', icebreaker)).rejects.toThrow(/Several ports.*\n {2}COM4 \(.*\n {2}COM6 \(/);

@@ -1,0 +1,50 @@
+// These run on Linux, with `process.platform` changed. They show what mtrom would say and start, not what Windows does.
+import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { listUsbPorts } from '../../../harness/board/serial/list.js';
+import { locate } from '../../../harness/board/serial/locate.js';
+import { programmerAdvice } from '../../../harness/board/serial/usb-advice.js';
+import { scriptCommand } from '../../../harness/common/package.js';
+import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { scratch } from '../../support/files.js';
+import { fakePrograms } from '../../support/programs.js';
+
+vi.mock('../../../harness/board/serial/list.js', () => ({ listUsbPorts: vi.fn() }));
+const icestick = await loadBoard('icestick');
+
+function pretendWindows() {
+  const { platform } = process;
+  Object.defineProperty(process, 'platform', { value: 'win32' });
+  onTestFinished(() => void Object.defineProperty(process, 'platform', { value: platform }));
+}
+
+describe('the driver step', () => {
+  const STEP = /Zadig to give interface 0 .* libusbK .* Leave interface 1/;
+
+  test('is named where a programmer fails, on Windows alone', () => {
+    const port = { path: 'COM4', id: '0403:6010', location: 'a' };
+    expect(programmerAdvice(port)).toEqual([]);
+    pretendWindows();
+    expect(programmerAdvice(port)).toEqual([expect.stringMatching(STEP)]);
+  });
+
+  test('is named where the COM port has gone', async () => {
+    vi.mocked(listUsbPorts).mockResolvedValue([]);
+    pretendWindows();
+    await expect(locate('auto', icestick)).rejects.toThrow(STEP);
+  });
+});
+
+test('a .cmd programmer goes to cmd.exe, with its words escaped', async () => {
+  const path = fakePrograms({ 'cmd.exe': 'printf "%s\\n" "$@" > "$here/words"', 'load.cmd': 'exit 1' });
+  const pretend = scratch({ 'windows.cjs': "Object.defineProperty(process, 'platform', { value: 'win32' });" });
+  const [node, ...args] = scriptCommand('watchdog');
+  const env = { ...process.env, comspec: path('cmd.exe') };
+  const watchdog = spawn(node, ['--require', pretend('windows.cjs'), ...args], { env });
+  const request = { command: [path('load.cmd'), 'a & b.bin'], cwd: path(), env, timeout: 60 };
+  watchdog.stdin.write(`${JSON.stringify(request)}\n`);
+  expect(JSON.parse(await text(watchdog.stdout))).toMatchObject({ exitCode: 0 });
+  expect(readFileSync(path('words'), 'utf8')).toBe(`/d\n/s\n/c\n"${path('load.cmd')} ^"a^ ^&^ b.bin^""\n`);
+});
