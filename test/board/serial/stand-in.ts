@@ -27,22 +27,26 @@ export async function listen(onSocket) {
   return { server, port: server.address().port, url: `tcp://127.0.0.1:${server.address().port}` };
 }
 
-const loaded = new Map();
+/** By build. Loading takes a while, so a later test takes the board that an earlier one has finished with. */
+const idle = new Map();
 
 /**
- * A board on a loopback port whose flash is a file. It runs the gateware of whichever of `builds` that file starts with, and
- * is silent otherwise.
+ * A board on a loopback port whose flash is a file. It runs the gateware of whichever of `builds` that file starts
+ * with, and is silent otherwise.
  */
 export async function standIn(builds, holding?) {
   const flash = scratch()('flash.bin');
   if (holding) copyFileSync(holding.bitstream, flash);
-  for (const { id, netlist, board, baud } of builds) {
-    if (!loaded.has(id))
-      loaded.set(id, await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud }));
-  }
   const connections = new Map();
-  for (const { id } of builds) connections.set(id, await loaded.get(id).connect());
-  onTestFinished(() => Promise.all([...connections.values()].map((connection) => connection.close())));
+  for (const { id, netlist, board, baud } of builds) {
+    const virtual = idle.get(id) ?? (await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud }));
+    idle.delete(id);
+    connections.set(id, await virtual.connect());
+    onTestFinished(async () => {
+      await connections.get(id).close();
+      idle.set(id, virtual);
+    });
+  }
 
   const holds = (image) => readFileSync(flash).subarray(0, image.length).equals(image);
   const held = () => builds.find(({ bitstream }) => existsSync(flash) && holds(readFileSync(bitstream)));

@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { listUsbPorts } from '../../../harness/board/serial/list.js';
 import { locate } from '../../../harness/board/serial/locate.js';
 import { programmerAdvice } from '../../../harness/board/serial/usb-advice.js';
-import { scriptCommand } from '../../../harness/common/package.js';
+import { packagePath } from '../../../harness/common/package.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
@@ -40,9 +40,9 @@ describe('the driver step', () => {
 test('a .cmd programmer goes to cmd.exe, with its words escaped', async () => {
   const path = fakePrograms({ 'cmd.exe': 'printf "%s\\n" "$@" > "$here/words"', 'load.cmd': 'exit 1' });
   const pretend = scratch({ 'windows.cjs': "Object.defineProperty(process, 'platform', { value: 'win32' });" });
-  const [node, ...args] = scriptCommand('watchdog');
+  const args = ['--require', pretend('windows.cjs'), packagePath('dist/scripts/watchdog.js')];
   const env = { ...process.env, comspec: path('cmd.exe') };
-  const watchdog = spawn(node, ['--require', pretend('windows.cjs'), ...args], { env });
+  const watchdog = spawn(process.execPath, args, { env });
   const request = { command: [path('load.cmd'), 'a & b.bin'], cwd: path(), env, timeout: 60 };
   watchdog.stdin.write(`${JSON.stringify(request)}\n`);
   expect(JSON.parse(await text(watchdog.stdout))).toMatchObject({ exitCode: 0 });
