@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { ReadlineParser } from '@serialport/parser-readline';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { examineRig } from '../../harness/jobs/doctor.js';
 import { listUsbPorts } from '../../harness/board/serial/list.js';
@@ -61,15 +62,16 @@ test('tests the link where a port is given', async () => {
 });
 
 test.for([
-  ['late', (bytes, host) => setTimeout(() => host.write(bytes), 1500), /probably just late/],
-  ['damaged', (bytes, host) => host.write(bytes.map((byte) => (byte === 10 ? byte : byte ^ 1))), /another cable/],
+  ['late', (line, host) => setTimeout(() => host.write(line, 'latin1'), 1500), /probably just late/],
+  ['damaged', (line, host) => host.write(line.slice(1), 'latin1'), /another cable/],
 ])('blames the cable only for damage, where replies come %s', async ([, spoil, advice]) => {
   const { wanted } = await twoBuilds();
   const { port } = await standIn([wanted], wanted);
   const { url } = await listen((host) => {
     let replies = 0;
     const board = host.pipe(connect(port, '127.0.0.1')).on('error', () => {});
-    board.on('data', (bytes) => (++replies === 20 ? spoil(bytes, host) : host.write(bytes)));
+    const lines = board.pipe(new ReadlineParser({ encoding: 'latin1', includeDelimiter: true }));
+    lines.on('data', (line) => (++replies === 20 ? spoil(line, host) : host.write(line, 'latin1')));
   });
   fakeTools();
   expect(about(await examineRig({ port: url, timeout: 60 }), 'link')[1]).toMatch(advice);

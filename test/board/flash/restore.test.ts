@@ -7,7 +7,18 @@ import { fixture, scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
 import { testWith } from '../../support/tools.js';
 import { SPEC } from '../serial/stand-in.js';
-import { BLOCK, RIG_TOOLS, SLOW_STICK, STICK, backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
+import {
+  BLOCK,
+  RIG_TOOLS,
+  SLOW_STICK,
+  STICK,
+  backupNamedIn,
+  buildFor,
+  expectBytes,
+  ownersData,
+  rig,
+  test,
+} from './rig.js';
 
 vi.setConfig({ testTimeout: 600_000 });
 
@@ -84,7 +95,9 @@ test('a restore verifies by itself where the programmer does not', async () => {
 const testBuilding = testWith(...RIG_TOOLS, 'yosys', 'nextpnr-ice40', 'icepack');
 
 testBuilding("an owner's real design, which echoes its UART, runs again after a restore", async () => {
-  const path = scratch({ 'echo.v': 'module echo(input clk, rx, output reg tx); always @(posedge clk) tx <= rx; endmodule' });
+  const path = scratch({
+    'echo.v': 'module echo(input clk, rx, output reg tx); always @(posedge clk) tx <= rx; endmodule',
+  });
   const tool = $({ cwd: path(), quiet: true });
   await tool`yosys -p ${'synth_ice40 -json echo.json'} echo.v`;
   const pcf = packagePath('constraints/icestick.pcf');

@@ -77,5 +77,7 @@ test("a user's own file for the same chip is taken", async () => {
   const file = { formatVersion: 1, device: 'up5k', package: 'sg48', clockHz: 12e6, baud: 1e6, pcf };
   writeFileSync(path('lab.json'), JSON.stringify({ ...file, usb: { id: '0403:6010', interface: 1 } }));
   const { run } = await rig({ builds: [await buildFor({ board: path('lab.json') })], product: BREAKER });
-  expect((await run(['--board', path('lab.json'), '--programmer', 'iceprog'])).stdout).toMatch(/^PASS four_loops on lab/);
+  expect((await run(['--board', path('lab.json'), '--programmer', 'iceprog'])).stdout).toMatch(
+    /^PASS four_loops on lab/,
+  );
 });

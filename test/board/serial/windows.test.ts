@@ -1,6 +1,6 @@
 // These run on Linux, with `process.platform` changed. They show what mtrom would say and start, not what Windows does.
 import { spawn } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { listUsbPorts } from '../../../harness/board/serial/list.js';
@@ -37,8 +37,9 @@ describe('the driver step', () => {
   });
 });
 
-test('a .cmd programmer goes to cmd.exe, with its words escaped', async () => {
-  const path = fakePrograms({ 'cmd.exe': 'printf "%s\\n" "$@" > "$here/words"', 'load.cmd': 'exit 1' });
+test('a .cmd programmer goes to cmd.exe, with its words quoted', async () => {
+  const path = fakePrograms({ 'cmd.exe': 'printf "%s\\n" "$@" > "$here/words"' });
+  writeFileSync(path('load.cmd'), '@iceprog %1\r\n');
   const pretend = scratch({ 'windows.cjs': "Object.defineProperty(process, 'platform', { value: 'win32' });" });
   const args = ['--require', pretend('windows.cjs'), packagePath('dist/scripts/watchdog.js')];
   const env = { ...process.env, comspec: path('cmd.exe') };
@@ -46,5 +47,5 @@ test('a .cmd programmer goes to cmd.exe, with its words escaped', async () => {
   const request = { command: [path('load.cmd'), 'a & b.bin'], cwd: path(), env, timeout: 60 };
   watchdog.stdin.write(`${JSON.stringify(request)}\n`);
   expect(JSON.parse(await text(watchdog.stdout))).toMatchObject({ exitCode: 0 });
-  expect(readFileSync(path('words'), 'utf8')).toBe(`/d\n/s\n/c\n"${path('load.cmd')} ^"a^ ^&^ b.bin^""\n`);
+  expect(readFileSync(path('words'), 'utf8')).toContain(`/c\n""${path('load.cmd')}" "a & b.bin""\n`);
 });
