@@ -55,11 +55,12 @@ async function snapshot(folder: string): Promise<string[]> {
 /** Streams vectors through serialport's native binding, to a board that runs what the installed package built. */
 async function streamThroughTerminal(bare: Shell): Promise<string> {
   const build = await bare`npx mtrom build ${'my lamp.yaml'} --json`;
-  const { bitstream, baud } = build.json<{ bitstream: string; baud: number }>();
+  const { bitstream, baud } = JSON.parse(build.stdout) as { bitstream: string; baud: number };
   const design = { netlistFile: join(dirname(bitstream), ROUTED), clockHz: (await loadBoard()).clockHz, baud };
   const flags = ['--no-program', '--timeout', 60, '--cycles', STREAMED_CYCLES, '--json'];
   const run = await behindTerminal(design, join(root, 'tty'), async (port) => {
-    return (await bare`npx mtrom run ${'my lamp.yaml'} --port ${port} ${flags}`).json<RunResult>();
+    const { stdout } = await bare`npx mtrom run ${'my lamp.yaml'} --port ${port} ${flags}`;
+    return JSON.parse(stdout) as RunResult;
   });
   assert.deepEqual([run.result, run.target, run.cycles], ['pass', 'serial', STREAMED_CYCLES]);
   assert.ok(run.retries <= MAX_RETRIES, `${run.retries} requests were repeated on a link that loses nothing`);

@@ -234,9 +234,9 @@ describe('an image that version 0.1 wrote, which has no mark,', () => {
   const inBlock = Buffer.alloc(BLOCK, 0xff).fill(released, 0, released.length);
 
   test('is known by its answer, and displaces no backup', async () => {
-    const { board, before, run, restore, stored } = await owned({ builds: undefined });
+    const { board, before, exec, run, restore, stored } = await owned({ builds: undefined });
     const backup = backupNamedIn(await run(STICK));
-    board.write(inBlock);
+    await exec(['iceprog', fixture('icestick-v0.1.bin')]);
     expect(backupNamedIn(await run(STICK))).toBe(backup);
     board.write(inBlock);
     await restore('--timeout', '20');
