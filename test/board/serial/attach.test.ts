@@ -174,6 +174,11 @@ describe('one owner at a time', () => {
 });
 
 describe('through a pseudo-terminal', () => {
+  function fakeIceprog(flash) {
+    setEnv('MTROM_DATA', scratch()());
+    return programmer('iceprog', flash, 'case "$*" in *"-R "*) head -c 196608 /dev/zero > "$last";; *) load;; esac');
+  }
+
   const uart = (path, location, device) => ({
     path,
     id: '0403:6010',
@@ -188,8 +193,7 @@ describe('through a pseudo-terminal', () => {
       await terminal(`tcp:127.0.0.1:${board.port}`),
       await terminal(`tcp:127.0.0.1:${board.port}`),
     ];
-    const { calls } = programmer('iceprog', board.flash, '[ "$3" = -R ] && head -c "$4" /dev/zero > "$last" || load');
-    setEnv('MTROM_DATA', scratch()());
+    const { calls } = fakeIceprog(board.flash);
     const location = board.url;
     let looks = 0;
     vi.mocked(listUsbPorts).mockImplementation(async () => {
@@ -206,7 +210,7 @@ describe('through a pseudo-terminal', () => {
   testWith('socat')('a port that another program holds is neither used nor programmed', async () => {
     const board = await standIn([wanted, other], other);
     const { path } = await terminal(`tcp:127.0.0.1:${board.port}`);
-    const { calls } = programmer('iceprog', board.flash);
+    const { calls } = fakeIceprog(board.flash);
     const { SerialPort } = await import('serialport');
     const holder = new SerialPort({ path, baudRate: 9600 });
     await once(holder, 'open');
