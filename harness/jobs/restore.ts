@@ -10,6 +10,7 @@ import { locate, type BoardLocation } from '../board/serial/locate.js';
 import { lockBoard } from '../board/serial/lock.js';
 import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from '../board/serial/options.js';
 import { loadsSram, programmerCommand } from '../board/serial/programmer.js';
+import { REPLUG, rebindPort } from '../board/serial/rebind.js';
 import { CdoneError, runProgrammer } from '../board/serial/run-programmer.js';
 import { programmerAdvice } from '../board/serial/usb-advice.js';
 import { InputError, RigError } from '../common/errors.js';
@@ -51,6 +52,7 @@ export async function restoreFlash(options: RestoreOptions, task: TaskOptions = 
   } catch (error) {
     throw withAdvice(error, location);
   } finally {
+    if (!(await rebindPort(location))) task.onProgress?.(`note: ${REPLUG}.`);
     await unlock();
   }
 }

@@ -13,6 +13,7 @@ import type { BoardLocation } from './locate.js';
 import { PortError } from './open.js';
 import type { RigOptions } from './options.js';
 import { programmerCommand } from './programmer.js';
+import { REPLUG, rebindPort } from './rebind.js';
 import { lostPortAdvice, programmerAdvice } from './usb-advice.js';
 
 const MAX_ATTEMPTS = 3;
@@ -97,6 +98,7 @@ export async function ensureProgrammed(
       if (error instanceof ToolError) return error;
       throw error;
     });
+    if (!(await rebindPort(location)) && !toolError) task.onProgress?.(`${REPLUG}: waiting up to ${link.timeout} s`);
     const after = await probe(build, location, link, toolError ? brief : { ...full, waitForPort: true });
     if (after instanceof Link) {
       if (!toolError) return after;

@@ -6,7 +6,7 @@ import { InputError, RigError, messageOf } from '../../common/errors.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { KNOWN_PROGRAMMERS, type KnownProgrammer } from './known-programmers.js';
 import type { BoardLocation } from './locate.js';
-import { FT232H, describePort } from './usb.js';
+import { describePort } from './usb.js';
 
 export const BITSTREAM = '{bitstream}';
 
@@ -41,8 +41,6 @@ export function findProgrammer(board: Board, given?: string): [string, ...string
   const command = given ?? board.programmer;
   if (command === undefined) throw new RigError(`The board ${board.name} names no programmer. Give --programmer.`);
   const choices = given === undefined && command === 'iceprog' ? [command, 'openFPGALoader'] : [command];
-  // Both take an FT232H's only channel from the serial driver, and only openFPGALoader gives it back.
-  if (board.usb?.id === FT232H && process.platform === 'linux') choices.reverse();
   const found = choices.map(parseProgrammer).find(([program]) => which.sync(program, { nothrow: true }));
   if (found) return found;
   const remedy = 'Install it, give another with --programmer, or load the board yourself and give --no-program.';

@@ -32,8 +32,8 @@ export function programmerAdvice(port: UsbPort | undefined): string[] {
   return [port && usbPermissionFault(port), windowsDriverAdvice(port)].filter((line) => line !== undefined);
 }
 
-/** An FT232H has one channel, which a programmer takes from the serial driver. Some builds of iceprog keep it. */
+/** An FT232H has one channel, which a programmer takes from the serial driver. */
 export function lostPortAdvice(usb: UsbIdentity | undefined): string | undefined {
   if (usb?.id !== FT232H) return undefined;
-  return 'This board is programmed through its serial port, which iceprog may not give back. Unplug the board, plug it in, and repeat the command: its flash keeps what was written.';
+  return 'This board is programmed through its serial port, which a programmer may not give back. Unplug the board, plug it in, and repeat the command: its flash keeps what was written.';
 }

@@ -1,8 +1,11 @@
 // The UPduino's FT232H has one channel, which programs it and is its UART.
+import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, vi } from 'vitest';
+import { MTROM } from '../../support/cli.js';
+import { SPEC } from '../serial/stand-in.js';
 import { backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
 
-vi.setConfig({ testTimeout: 600_000 });
+vi.setConfig({ testTimeout: 600_000, hookTimeout: 600_000 });
 
 let builds;
 beforeAll(async () => {
@@ -11,27 +14,37 @@ beforeAll(async () => {
 
 const upduino = () => ({ builds, bridge: 'ft232h', product: 'UPduino v3.1', holding: ownersData() });
 
-test('is known by its product string, and its flash comes back after two runs', async () => {
-  const { board, run, restore } = await rig(upduino());
-  const before = board.flash();
-  const first = await run([]);
-  expect(first.stdout).toMatch(/^PASS four_loops on upduino at \/dev\/ttyUSB1/);
-  expect(first.stderr).toContain('Programming the board with openFPGALoader');
-  expect(backupNamedIn(await run(['--baud', '500000']))).toBe(backupNamedIn(first));
-  await restore();
-  expectBytes(board.flash(), before);
-  expect(board.sharedPort).toBe(false);
+test.for(['iceprog', 'openFPGALoader'])(
+  'is known by its product string, gets its port back from %s, and is restored after two runs',
+  async (programmer) => {
+    const { board, run, restore } = await rig({ ...upduino(), mayBind: true });
+    const [before, flags] = [board.flash(), ['--programmer', programmer]];
+    const first = await run(flags);
+    expect(first.stdout).toMatch(/^PASS four_loops on upduino at \/dev\/ttyUSB1/);
+    expect(backupNamedIn(await run([...flags, '--baud', '500000']))).toBe(backupNamedIn(first));
+    expect((await restore(...flags)).stderr).not.toContain('Unplug');
+    expectBytes(board.flash(), before);
+    expect(board.sharedPort).toBe(false);
+  },
+);
+
+test('a run that may not bind the port goes on once the board is plugged in again', async () => {
+  const { board, exec } = await rig(upduino());
+  const [flags, log] = [['--port', 'auto', '--cycles', '20', '--timeout', '30'], board.file('stderr')];
+  const running = exec([process.execPath, ...MTROM, 'run', SPEC, ...flags], { setUp: `exec 2>'${log}'` });
+  await vi.waitUntil(() => existsSync(log) && readFileSync(log, 'utf8').includes('waiting up to 30 s'), 120_000);
+  board.showTty();
+  expect(await running).toMatchObject({ code: 0, stdout: expect.stringMatching(/^PASS four_loops on upduino/) });
 });
 
-test('iceprog keeps the port, so the run asks for the board to be plugged in again', async () => {
+test('a run whose port stays lost says what to do, and leaves an FT2232H beside it alone', async () => {
   const { boards, tryRun, run, restore } = await rig({ builds }, upduino());
-  const before = boards[1].flash();
-  const flags = ['--board', 'upduino', '--programmer', 'iceprog'];
+  const [before, flags] = [boards[1].flash(), ['--board', 'upduino']];
   const { code, stdout } = await tryRun([...flags, '--timeout', '1']);
   expect([code, stdout]).toEqual([3, expect.stringMatching(/did not come back.*Unplug the board, plug it in/)]);
   // Each command gets a new bus, as if the board had been.
   expect((await run(flags)).stderr).toContain('holds this build already');
-  await restore(...flags);
+  expect((await restore(...flags)).stderr).toContain('Unplug the board');
   expectBytes(boards[1].flash(), before);
   expect(boards[0].boots).toBe(0);
 });

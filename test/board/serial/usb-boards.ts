@@ -10,6 +10,7 @@ import {
   readdirSync,
   readlinkSync,
   realpathSync,
+  renameSync,
   rmSync,
   writeFileSync,
 } from 'node:fs';
@@ -43,6 +44,10 @@ const BRIDGES = {
   },
 };
 
+/** mtrom locks a board by this name, which test processes must not share. */
+const locationOf = (socket: number) => `1-${process.pid}.${socket}`;
+const DRIVER = '"$UMOCKDEV_DIR/sys/bus/usb/drivers/ftdi_sio"';
+
 const run = promisify(execFile);
 const icestick = await loadBoard('icestick');
 
@@ -75,6 +80,8 @@ interface BoardOptions {
   fault?: 'ignore-writes' | 'corrupt-reads' | 'noisy-reads' | 'stay-busy';
   /** The fault clears once the FPGA has tried to load this many times. */
   faultyBoots?: number;
+  /** The user may give an FT232H back to the serial driver, as root may. */
+  mayBind?: boolean;
   /** The FPGA rejects every image. */
   deadFpga?: boolean;
   /** The FPGA takes only these, and runs their netlists. That is quicker than decoding, and serves for any chip. */
@@ -128,7 +135,9 @@ async function startBoard(folder: string, index: number, options: BoardOptions) 
   mkdirSync(folder);
   writeFileSync(file('flash.bin'), Buffer.alloc(flashSize, 0xff).fill(holding ?? 0xff, 0, holding?.length));
   if (fault) writeFileSync(file(fault), '');
-  if (bridge === 'ft232h') writeFileSync(file('tty'), `ttyUSB${2 * index + 1}`);
+  const tty = `ttyUSB${2 * index + 1}`;
+  if (bridge === 'ft232h') writeFileSync(file('tty'), tty);
+  writeFileSync(file('bind'), '');
 
   const chip = await (builds || deadFpga ? netlistFpga(builds ?? []) : decodingFpga());
   const { path: pty, socat } = await terminal(`tcp:127.0.0.1:${chip.port},nodelay`);
@@ -144,6 +153,8 @@ async function startBoard(folder: string, index: number, options: BoardOptions) 
     /** The port was open while a programmer ran. */
     sharedPort: false,
     flash: () => readFileSync(file('flash.bin')),
+    /** Gives back the tty that a programmer has taken, in the command that is running. */
+    showTty: () => renameSync(file(`root/${tty}`), file(`root/sys/class/tty/${tty}`)),
     /** Changes the flash behind mtrom's back. */
     write: (bytes: Buffer, at = 0) =>
       writeFileSync(file('flash.bin'), board.flash().fill(bytes, at, at + bytes.length)),
@@ -159,6 +170,15 @@ async function startBoard(folder: string, index: number, options: BoardOptions) 
   const fpga = (async () => {
     while (powered) {
       if (existsSync(file('boot.bin'))) await boot().finally(() => rmSync(file('boot.bin')));
+      if (readFileSync(file('bind'), 'utf8') === `${locationOf(board.socket)}:1.0`) {
+        writeFileSync(file('bind'), '');
+        // A command that has ended has no bus left.
+        try {
+          board.showTty();
+        } catch (error) {
+          if (error.code !== 'ENOENT') throw error;
+        }
+      }
       await sleep(10);
     }
   })();
@@ -175,8 +195,7 @@ function describeDevice({ index, socket, bridge, product = 'Dual RS232-HS', seri
   const hex = [descriptors.device, ...channels].join('').replaceAll(' ', '');
   const address = FIRST_ADDRESS + index;
   const padded = String(address).padStart(3, '0');
-  // mtrom locks a board by this name, which test processes must not share.
-  const location = `1-${process.pid}.${socket}`;
+  const location = locationOf(socket);
   const device = `/devices/pci0000:00/0000:00:14.0/usb1/${location}`;
   const interfaces = channels.map((_, channel) => {
     const path = `${device}/${location}:1.${channel}`;
@@ -238,6 +257,10 @@ export async function usbBoards(...options: BoardOptions[]) {
     const script = [
       `echo $$ > '${path('pid')}'`,
       ...pluggedIn.map(({ pty, index }) => `ln -sf '${pty}' "$UMOCKDEV_DIR/dev/ttyUSB${2 * index + 1}"`),
+      ...pluggedIn.map(({ file }) => `ln -sfn "$UMOCKDEV_DIR" '${file('root')}'`),
+      ...pluggedIn.flatMap(({ mayBind, file }) =>
+        mayBind ? `mkdir -p ${DRIVER}; ln -s '${file('bind')}' ${DRIVER}` : [],
+      ),
       setUp,
       `export USB_DEVFS_PATH="$UMOCKDEV_DIR/dev/bus/usb" LD_PRELOAD="${MOCK_LIBRARY}:$LD_PRELOAD"`,
       'exec "$@"',
