@@ -9,10 +9,10 @@ export default defineConfig({
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
     maxWorkers: '100%',
-    // No test may leave a build or a backup among the user's own, but a real board's backup must outlive `npm ci`.
+    // No test or tool may write in the user's home folder, but a real board's backup must outlive `npm ci`.
     env: {
       MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom'),
-      ...(!process.env.MTROM_PORT && { MTROM_DATA: outsideHome('mtrom-data') }),
+      ...(!process.env.MTROM_PORT && { HOME: outsideHome('home'), MTROM_DATA: outsideHome('mtrom-data') }),
     },
     globalSetup: 'test/support/build.ts',
     testTimeout: 180_000,
