@@ -7,6 +7,7 @@ import { RigError } from '../../common/errors.js';
 import { allOrNone } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
 import { buildBitstream } from '../../fpga/bitstream.js';
+import { toMHz } from '../../fpga/clock/setting.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { dutOf, fileOf, targetOf, type Subject } from '../build.js';
@@ -53,7 +54,13 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
       ] as const,
   );
   if (plan.kind === 'directed') plan = { ...plan, proof };
-  const identity = { name: ports.name, board: build.board.name, buildId: build.id, port };
+  const identity = {
+    name: ports.name,
+    board: build.board.name,
+    buildId: build.id,
+    clockMHz: toMHz(build.clockHz),
+    port,
+  };
   let link: Link;
   try {
     link = await attach(build, options, options);

@@ -22,7 +22,7 @@ import { afterAll, onTestFinished } from 'vitest';
 import type { Build } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { packagePath } from '../../../harness/common/package.js';
-import { verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
+import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { scratch } from '../../support/files.js';
 import { listen, standIn, terminal } from './stand-in.js';
 
@@ -64,7 +64,11 @@ async function simulatorOf(bitstream: string) {
   if (!simulators.has(unpacked.stdout)) {
     const bench = packagePath('test/board/serial/uart-bench.cpp');
     const folder = mkdtempSync(join(shared, 'chip-'));
-    simulators.set(unpacked.stdout, verilateBitstream({ bitstream, board: icestick }, bench, folder, '-O0'));
+    const decoding = decodeBitstream({ bitstream, board: icestick }, folder);
+    simulators.set(
+      unpacked.stdout,
+      decoding.then((chip) => verilateBitstream(chip, bench, folder, '-O0')),
+    );
   }
   return simulators.get(unpacked.stdout);
 }
