@@ -14,9 +14,11 @@ import { usbPermissionFault, windowsDriverAdvice } from '../board/serial/usb-adv
 import { describePort, type UsbPort } from '../board/serial/usb.js';
 import { RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
-import { checkBaud } from '../fpga/boards/baud.js';
+import { shellTarget } from '../fpga/bitstream.js';
+import { bridgeWarning } from '../fpga/boards/baud.js';
 import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
+import { toMHz, type ClockChoice } from '../fpga/clock/setting.js';
 import { cacheFolder, inWorkFolder } from '../fpga/tools/cache.js';
 import { runJob } from '../fpga/tools/process.js';
 import { findToolchain, formatVersions, type ToolchainChoice, type ToolOptions } from '../fpga/tools/toolchain.js';
@@ -30,6 +32,7 @@ const LATE_ADVICE =
 export interface DoctorOptions extends Pick<RigOptions, 'port' | 'programmer' | 'timeout'>, ToolOptions {
   readonly board?: string;
   readonly baud?: number;
+  readonly clock?: ClockChoice;
 }
 
 export interface DoctorFinding {
@@ -49,8 +52,7 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
   const { port, programmer, timeout = DEFAULT_TIMEOUT } = options;
   checkRigOptions({ port, timeout });
   const board = await loadBoard(options.board ?? (await detectBoard(port ?? 'auto')));
-  const { baud = board.baud } = options;
-  checkBaud(board, baud);
+  const { baud, clock } = shellTarget({ ...options, board });
 
   const findings: DoctorFinding[] = [];
   const examine = async (subject: string, check: () => Promise<CheckOutcome[]> | CheckOutcome[]): Promise<void> => {
@@ -66,7 +68,7 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
   await examine('node', () => [ok(`${process.version} on ${process.platform}`)]);
   await examine('cache', () => inWorkFolder(() => Promise.resolve([ok(cacheFolder())])));
   await examine('tools', () => examineTools(options.toolchain, task));
-  await examine('board', () => [ok(`${board.title}: ${board.device}, ${board.clockHz / 1e6} MHz, ${baud} baud`)]);
+  await examine('board', () => examineBoard({ ...board, clockHz: clock.hz }, baud));
   await examine('programmer', () => [ok(which.sync(findProgrammer(board, programmer)[0]))]);
   await examine('driver', () => [windowsDriverAdvice(board.usb) ?? []].flat().map(note));
   await examine('backups', () => checkStore().then(() => [ok(backupFolder())]));
@@ -85,6 +87,12 @@ async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptio
   const slower = toolchain.versions.toolchain === 'wasm' && choice !== 'wasm';
   const advice = note('With yosys, nextpnr-ice40 and icepack on PATH, builds are faster.');
   return [ok(formatVersions(toolchain.versions)), ...(slower ? [advice] : [])];
+}
+
+function examineBoard(board: Board, baud: number): CheckOutcome[] {
+  const found = ok(`${board.title}: ${board.device}, ${toMHz(board.clockHz)} MHz, ${baud} baud`);
+  const warning = bridgeWarning(board, baud);
+  return warning ? [found, note(warning.replace('warning: ', ''))] : [found];
 }
 
 async function examinePorts(ports: readonly UsbPort[], board: Board): Promise<CheckOutcome[]> {
@@ -140,7 +148,7 @@ async function examineLink(
   try {
     const { link, buildId } = await connect(
       location,
-      { baud, timeout, signal: task.signal },
+      { baud, autobaud: board.oscillator === 'internal', timeout, signal: task.signal },
       { replyTimeout: timeout },
     );
     try {

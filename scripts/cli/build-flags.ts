@@ -65,10 +65,13 @@ function clockChoice(text: string): ClockChoice {
   throw new InvalidArgumentError('Give a number of MHz, or max.');
 }
 
-export function withBuildFlags(command: Command): Command {
+export function withClockFlag(command: Command): Command {
   const clock = "the clock in MHz, or max for the fastest that meets timing (default: the board's)";
-  const clocked = withBaudFlag(withToolFlags(command)).option('--clock <mhz|max>', clock, clockChoice);
-  return withModuleFlags(withArchFlags(clocked));
+  return command.option('--clock <mhz|max>', clock, clockChoice);
+}
+
+export function withBuildFlags(command: Command): Command {
+  return withModuleFlags(withArchFlags(withClockFlag(withBaudFlag(withToolFlags(command)))));
 }
 
 export function withPortFlags(command: Command): Command {

@@ -7,6 +7,7 @@ import { listUsbPorts } from '../../harness/board/serial/list.js';
 import { mtrom } from '../support/cli.js';
 import { scratch } from '../support/files.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
+import { buildFor } from '../board/flash/rig.js';
 import { listen, standIn, twoBuilds } from '../board/serial/stand-in.js';
 
 vi.mock('../../harness/board/serial/list.js', () => ({ listUsbPorts: vi.fn() }));
@@ -75,6 +76,22 @@ test.for([
   });
   fakeTools();
   expect(about(await examineRig({ port: url, timeout: 60 }), 'link')[1]).toMatch(advice);
+});
+
+test('gives a board on its internal oscillator the bit time', async () => {
+  const build = await buildFor({ board: 'upduino' });
+  const { url } = await standIn([build], build);
+  fakeTools();
+  const [found] = about(await examineRig({ board: 'upduino', port: url, timeout: 60 }), 'link');
+  expect(found).toContain(`ok: ${url} answers as build ${build.id}`);
+});
+
+test('checks the baud rate against the clock that is asked for, and against the bridge', async () => {
+  fakeTools();
+  const doctor = (...flags) => mtrom(['doctor', '--board', 'icestick', ...flags]);
+  expect(await doctor('--baud', '6000000')).toMatchObject({ code: 2, stderr: expect.stringContaining('12 MHz clock') });
+  expect((await doctor('--baud', '6000000', '--clock', '48')).stdout).toMatch(/^ok +board .*48 MHz, 6000000 baud\nok/m);
+  expect((await doctor('--baud', '7000000', '--clock', '84')).stdout).toMatch(/^note +board +The USB bridge/m);
 });
 
 test("exits with 3 on silence, and gives the board's own advice", async () => {

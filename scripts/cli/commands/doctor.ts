@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { textTable } from '../../../harness/common/report/table.js';
 import type { DoctorOptions } from '../../../harness/jobs/doctor.js';
-import { withBaudFlag, withPortFlags, withToolFlags } from '../build-flags.js';
+import { withBaudFlag, withClockFlag, withPortFlags, withToolFlags } from '../build-flags.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
 export function define(command: Command): void {
-  withPortFlags(withBaudFlag(withToolFlags(command)))
+  withPortFlags(withClockFlag(withBaudFlag(withToolFlags(command))))
     .summary('check tools, ports and boards')
     .description('Checks tools, ports and permissions, and with --port the link to a board. It programs nothing.')
     .option('--json', 'print the findings as JSON')
