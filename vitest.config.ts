@@ -1,4 +1,7 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+
+const outsideHome = (name: string) => fileURLToPath(new URL(`node_modules/.cache/${name}`, import.meta.url));
 
 export default defineConfig({
   test: {
@@ -6,6 +9,11 @@ export default defineConfig({
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
     maxWorkers: '100%',
+    // No test or tool may write in the user's home folder, but a real board's backup must outlive `npm ci`.
+    env: {
+      MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom'),
+      ...(!process.env.MTROM_PORT && { HOME: outsideHome('home'), MTROM_DATA: outsideHome('mtrom-data') }),
+    },
     globalSetup: 'test/support/build.ts',
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -1,11 +1,14 @@
 import { writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { ReadlineParser } from '@serialport/parser-readline';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { examineRig } from '../../harness/jobs/doctor.js';
 import { listUsbPorts } from '../../harness/board/serial/list.js';
 import { mtrom } from '../support/cli.js';
 import { scratch } from '../support/files.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
-import { standIn, twoBuilds } from '../board/serial/stand-in.js';
+import { buildFor } from '../board/flash/rig.js';
+import { listen, standIn, twoBuilds } from '../board/serial/stand-in.js';
 
 vi.mock('../../harness/board/serial/list.js', () => ({ listUsbPorts: vi.fn() }));
 beforeEach(() => void vi.mocked(listUsbPorts).mockResolvedValue([]));
@@ -57,6 +60,38 @@ test('tests the link where a port is given', async () => {
   fakeTools();
   const [found] = about(await examineRig({ port: url, timeout: 60 }), 'link');
   expect(found).toContain(`ok: ${url} answers as build ${wanted.id}: 50 round trips`);
+});
+
+test.for([
+  ['late', (line, host) => setTimeout(() => host.write(line, 'latin1'), 1500), /probably just late/],
+  ['damaged', (line, host) => host.write(line.slice(1), 'latin1'), /another cable/],
+])('blames the cable only for damage, where replies come %s', async ([, spoil, advice]) => {
+  const { wanted } = await twoBuilds();
+  const { port } = await standIn([wanted], wanted);
+  const { url } = await listen((host) => {
+    let replies = 0;
+    const board = host.pipe(connect(port, '127.0.0.1')).on('error', () => {});
+    const lines = board.pipe(new ReadlineParser({ encoding: 'latin1', includeDelimiter: true }));
+    lines.on('data', (line) => (++replies === 20 ? spoil(line, host) : host.write(line, 'latin1')));
+  });
+  fakeTools();
+  expect(about(await examineRig({ port: url, timeout: 60 }), 'link')[1]).toMatch(advice);
+});
+
+test('gives a board on its internal oscillator the bit time', async () => {
+  const build = await buildFor({ board: 'upduino' });
+  const { url } = await standIn([build], build);
+  fakeTools();
+  const [found] = about(await examineRig({ board: 'upduino', port: url, timeout: 60 }), 'link');
+  expect(found).toContain(`ok: ${url} answers as build ${build.id}`);
+});
+
+test('checks the baud rate against the clock that is asked for, and against the bridge', async () => {
+  fakeTools();
+  const doctor = (...flags) => mtrom(['doctor', '--board', 'icestick', ...flags]);
+  expect(await doctor('--baud', '6000000')).toMatchObject({ code: 2, stderr: expect.stringContaining('12 MHz clock') });
+  expect((await doctor('--baud', '6000000', '--clock', '48')).stdout).toMatch(/^ok +board .*48 MHz, 6000000 baud\nok/m);
+  expect((await doctor('--baud', '7000000', '--clock', '84')).stdout).toMatch(/^note +board +The USB bridge/m);
 });
 
 test("exits with 3 on silence, and gives the board's own advice", async () => {

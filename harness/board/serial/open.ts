@@ -1,9 +1,11 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { promisify } from 'node:util';
+import type { SerialPort } from 'serialport';
 import { RigError, messageOf } from '../../common/errors.js';
 import { wallClock, type Connection } from '../link/connection.js';
 import type { BoardLocation } from './locate.js';
+import { FT232H, type UsbPort } from './usb.js';
 
 export const PERMISSION_ADVICE = 'Join the group that owns it (usually dialout or uucp), then log in again.';
 
@@ -17,7 +19,7 @@ export class PortError extends RigError {
   }
 }
 
-export async function openSerial(path: string, baudRate: number): Promise<Connection> {
+export async function openSerial(path: string, baudRate: number, usb?: UsbPort): Promise<Connection> {
   const { SerialPort } = await import('serialport');
   const port = new SerialPort({ path, baudRate, autoOpen: false });
   // A failure also closes the port, which is what the link listens for.
@@ -27,16 +29,32 @@ export async function openSerial(path: string, baudRate: number): Promise<Connec
   } catch (error) {
     throw explainOpen(path, messageOf(error));
   }
+  // An FT232H's DTR pin is the one with which a programmer selects the flash.
+  const flags = { dtr: usb?.id !== FT232H, lowLatency: true };
   // Errors are ignored, since some drivers support neither call. Linux does not flush on opening at an unusual rate.
-  const flags = { dtr: true, lowLatency: true };
   await new Promise((resolve) => port.set(flags, resolve));
   await new Promise((resolve) => port.flush(resolve));
+  keepReadsFlowing(port);
   const close = async (): Promise<void> => {
     // Closing waits for unsent bytes, which a stalled bridge never takes.
     await new Promise((resolve) => port.flush(resolve));
     await new Promise((resolve) => port.close(resolve));
   };
   return { target: 'serial', name: path, stream: port, clock: wallClock, close };
+}
+
+/**
+ * serialport's native code calls back outside a callback scope. From Node 26.4 on, the promise of a read then stays
+ * pending until something else gives the event loop a turn.
+ */
+function keepReadsFlowing(port: SerialPort): void {
+  const binding = port.port;
+  if (binding && 'poller' in binding) {
+    for (const event of ['readable', 'writable']) binding.poller.on(event, () => setImmediate(() => {}));
+    return;
+  }
+  // Windows has no such event.
+  const timer = setInterval(() => port.isOpen || clearInterval(timer), 1).unref();
 }
 
 /** serialport's errors have no codes. */

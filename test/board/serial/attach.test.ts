@@ -7,7 +7,7 @@ import { attach } from '../../../harness/board/attach.js';
 import { listUsbPorts } from '../../../harness/board/serial/list.js';
 import { MTROM, mtrom } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';
-import { isRunning, privateCache } from '../../support/programs.js';
+import { isRunning, privateCache, setEnv } from '../../support/programs.js';
 import { testWith } from '../../support/tools.js';
 import { SPEC, background, listen, programmer, standIn, terminal, twoBuilds } from './stand-in.js';
 
@@ -159,7 +159,10 @@ describe('one owner at a time', () => {
     await once(run, 'exit');
     const onProgress = vi.fn();
     await attached({ port: url, programmer: 'prog' }, { onProgress });
-    expect(onProgress.mock.calls).toEqual([['Programming the board with prog']]);
+    expect(onProgress.mock.calls).toEqual([
+      [expect.stringMatching(/^warning: The flash will be overwritten/)],
+      ['Programming the board with prog'],
+    ]);
   });
 
   test('Ctrl-C stops the programmer', async () => {
@@ -171,6 +174,11 @@ describe('one owner at a time', () => {
 });
 
 describe('through a pseudo-terminal', () => {
+  function fakeIceprog(flash) {
+    setEnv('MTROM_DATA', scratch()());
+    return programmer('iceprog', flash, 'case "$*" in *"-R "*) head -c 196608 /dev/zero > "$last";; *) load;; esac');
+  }
+
   const uart = (path, location, device) => ({
     path,
     id: '0403:6010',
@@ -185,7 +193,7 @@ describe('through a pseudo-terminal', () => {
       await terminal(`tcp:127.0.0.1:${board.port}`),
       await terminal(`tcp:127.0.0.1:${board.port}`),
     ];
-    const { calls } = programmer('iceprog', board.flash);
+    const { calls } = fakeIceprog(board.flash);
     const location = board.url;
     let looks = 0;
     vi.mocked(listUsbPorts).mockImplementation(async () => {
@@ -194,13 +202,15 @@ describe('through a pseudo-terminal', () => {
       return ++looks < 3 ? [] : [uart('/absent', 'elsewhere', 4), uart(after.path, location, 9)];
     });
     expect((await attached({ port: 'auto' })).connection.name).toBe(after.path);
-    expect(calls()).toEqual([expect.stringMatching(/^-d d:001\/009 .*\.bin$/)]);
+    expect(calls()).toEqual(
+      ['-R 196608 ', '-R 196608 ', ''].map((read) => expect.stringMatching(`^-d d:001/009 ${read}/.*\\.bin$`)),
+    );
   });
 
   testWith('socat')('a port that another program holds is neither used nor programmed', async () => {
     const board = await standIn([wanted, other], other);
     const { path } = await terminal(`tcp:127.0.0.1:${board.port}`);
-    const { calls } = programmer('iceprog', board.flash);
+    const { calls } = fakeIceprog(board.flash);
     const { SerialPort } = await import('serialport');
     const holder = new SerialPort({ path, baudRate: 9600 });
     await once(holder, 'open');
