@@ -1,3 +1,4 @@
+import { Lanes } from './lanes.js';
 import type { Stimulus, Vector } from './vector.js';
 
 // The seeded generator, bit for bit that of rtl/mtrom_random.v. Recorded seeds replay only while it stays as it is.
@@ -20,42 +21,66 @@ export function laneKeys(inputCount: number, seed: number): bigint[] {
   });
 }
 
-/** The state of each lane in cycle 0: zero, with the 64 bits of its key stirred in one by one. */
+/** A lane's register, in halves, since arithmetic on a bigint is slow. */
+class Xorshift {
+  private low = 0;
+  private high = 0;
+
+  /** In cycle 0 it is zero, with the 64 bits of its key stirred in one by one. */
+  constructor(key: bigint) {
+    for (let bit = 0n; bit < 64n; bit++) {
+      this.advance();
+      this.high ^= Number((key >> bit) & 1n) << 31;
+    }
+  }
+
+  get state(): bigint {
+    return (BigInt(this.high >>> 0) << 32n) | BigInt(this.low >>> 0);
+  }
+
+  /** The inputs that it drives. The carries of the sum break the linear ties between the register's bits. */
+  draw(): number {
+    return (this.low + this.high) >>> 16;
+  }
+
+  /** `x ^= x << 7; x ^= x >> 9`. The period is 2^64 - 1. */
+  advance(): void {
+    const high = this.high ^ (this.high << 7) ^ (this.low >>> 25);
+    const low = this.low ^ (this.low << 7);
+    this.low = low ^ (low >>> 9) ^ (high << 23);
+    this.high = high ^ (high >>> 9);
+  }
+}
+
+/** The state of each lane in cycle 0. */
 export function seedLanes(inputCount: number, seed: number): bigint[] {
-  return laneKeys(inputCount, seed).map((key) => {
-    let state = 0n;
-    for (let bit = 0n; bit < 64n; bit++) state = advance(state) ^ wrap((key >> bit) << 63n);
-    return state;
-  });
+  return laneKeys(inputCount, seed).map((key) => new Xorshift(key).state);
 }
 
-/** A lane's state one cycle later. The period is 2^64 - 1. */
-function advance(state: bigint): bigint {
-  const half = wrap(state ^ (state << 7n));
-  return half ^ (half >> 9n);
-}
-
-/** The inputs that a lane drives. The carries of the sum break the linear ties between the register's bits. */
-function draw(state: bigint): bigint {
-  return ((state + (state >> 32n)) >> 16n) & 0xffffn;
+/** Gives the inputs of one cycle after another. */
+function generator(inputCount: number, seed: number): () => bigint {
+  const registers = laneKeys(inputCount, seed).map((key) => new Xorshift(key));
+  const inputs = new Lanes(inputCount);
+  const drawn = new Uint16Array(inputs.words.buffer);
+  const lastMask = 0xffff >> (registers.length * INPUTS_PER_LANE - inputCount);
+  return () => {
+    for (let lane = 0; lane < registers.length; lane++) {
+      drawn[lane] = registers[lane]!.draw() & (lane === registers.length - 1 ? lastMask : 0xffff);
+      registers[lane]!.advance();
+    }
+    return inputs.join();
+  };
 }
 
 /** One run of `cycles` random vectors from reset: the very ones that a soak with this seed applies. */
 export function randomStimulus(inputCount: number, seed: number, cycles: number): Iterable<Vector[]> {
   return {
     *[Symbol.iterator]() {
-      const lanes = seedLanes(inputCount, seed);
-      const mask = (1n << BigInt(inputCount)) - 1n;
+      const next = generator(inputCount, seed);
       for (let start = 0; start < cycles; start += BATCH) {
         const batch: Vector[] = [];
-        for (let cycle = start; cycle < Math.min(start + BATCH, cycles); cycle++) {
-          let inputs = 0n;
-          lanes.forEach((state, lane) => {
-            inputs |= draw(state) << BigInt(lane * INPUTS_PER_LANE);
-            lanes[lane] = advance(state);
-          });
-          batch.push({ first: cycle === 0, inputs: inputs & mask });
-        }
+        const end = Math.min(start + BATCH, cycles);
+        for (let cycle = start; cycle < end; cycle++) batch.push({ first: cycle === 0, inputs: next() });
         yield batch;
       }
     },

@@ -43,6 +43,14 @@ export function controlsOf(
   );
 }
 
+/** Whether the design's own pin for `rst` or `en` is high in a cycle. */
+export function levelOf(
+  { control, activeLow }: ControlPort,
+  { rst = false, en = true }: Pick<CycleRecord, 'rst' | 'en'>,
+): boolean {
+  return (control === 'rst' ? rst : en) !== activeLow;
+}
+
 export interface TraceFile {
   write(cycles: readonly CycleRecord[]): Promise<void>;
   close(): Promise<void>;

@@ -1,50 +1,39 @@
 import { spreadsheetCsv } from '../common/report/csv.js';
-import { valueOf, type Port, type Ports } from './ports.js';
-import { remembered } from './remembered.js';
-import { controlsOf, type CycleRecord, type TraceFormat } from './trace.js';
+import { AsciiBuffer } from '../common/text/ascii-buffer.js';
+import { portSplitter } from './lanes.js';
+import type { Ports } from './ports.js';
+import { controlsOf, levelOf, type CycleRecord, type TraceFormat } from './trace.js';
 import type { Vector } from './vector.js';
 
 /** A trace: of the board where a cycle has its outputs, else of the reference. */
-export function traceCsv(ports: Ports): TraceFormat {
-  const outputCells = cellsOf(ports.outputs);
-  return csvFormat(
-    ports,
-    ports.outputs,
-    ({ cycle, expected, actual }: CycleRecord, inputs) => `${cycle}${inputs}${outputCells(actual ?? expected)}\n`,
-  );
+export function traceCsv(ports: Ports): TraceFormat<Omit<CycleRecord, 'rows'>> {
+  const text = new AsciiBuffer();
+  const [inputsOf, outputsOf] = [portSplitter(ports.inputs), portSplitter(ports.outputs)];
+  let controls: ReturnType<typeof controlsOf> | undefined;
+  return {
+    body(cycles) {
+      const started = controls !== undefined;
+      controls ??= controlsOf(ports, cycles[0]);
+      for (const record of cycles) {
+        text.decimal(record.cycle);
+        for (const control of controls) text.text(levelOf(control, record) ? ',1' : ',0');
+        text.cells(inputsOf(record.inputs));
+        text.cells(outputsOf(record.actual ?? record.expected));
+        text.text('\n');
+      }
+      if (started) return text.take();
+      const names = [...controls, ...ports.inputs, ...ports.outputs].map(({ name }) => name);
+      return spreadsheetCsv(['cycle', ...names], []) + text.take();
+    },
+  };
 }
 
 /** Inputs alone, such as those that lead to a hazard. */
 export function vectorCsv(ports: Ports): TraceFormat<Vector> {
+  const trace = traceCsv({ ...ports, outputs: [] });
   let cycle = -1;
-  return csvFormat(ports, [], ({ first }: Vector, inputs) => `${(cycle = first ? 0 : cycle + 1)}${inputs}\n`);
-}
-
-function cellsOf(ports: readonly Port[]): (bits: bigint) => string {
-  return remembered((bits: bigint) => ports.map((port) => `,${valueOf(port, bits)}`).join(''));
-}
-
-function csvFormat<Line extends Pick<Vector, 'inputs' | 'rst' | 'en'>>(
-  ports: Ports,
-  outputs: readonly Port[],
-  lineOf: (cycle: Line, inputCells: string) => string,
-): TraceFormat<Line> {
-  const inputCells = cellsOf(ports.inputs);
-  let controls: ReturnType<typeof controlsOf> | undefined;
   return {
-    body(cycles) {
-      let text = '';
-      if (!controls) {
-        controls = controlsOf(ports, cycles[0]);
-        text = spreadsheetCsv(['cycle', ...[...controls, ...ports.inputs, ...outputs].map(({ name }) => name)], []);
-      }
-      for (const cycle of cycles) {
-        let cells = '';
-        for (const { control, activeLow } of controls)
-          cells += (cycle[control] ?? control === 'en') === activeLow ? ',0' : ',1';
-        text += lineOf(cycle, cells + inputCells(cycle.inputs));
-      }
-      return text;
-    },
+    body: (vectors) =>
+      trace.body(vectors.map((vector) => ({ ...vector, cycle: (cycle = vector.first ? 0 : cycle + 1), expected: 0n }))),
   };
 }

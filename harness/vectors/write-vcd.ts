@@ -1,39 +1,77 @@
 import { version } from '../common/package.js';
-import { maskOf, valueOf, type ControlPort, type Port } from './ports.js';
+import { AsciiBuffer } from '../common/text/ascii-buffer.js';
+import { portSplitter } from './lanes.js';
+import type { ControlPort, Port } from './ports.js';
 import type { Reference, RowLabel } from './reference.js';
-import { controlsOf, type CycleRecord, type TraceFormat } from './trace.js';
+import { controlsOf, levelOf, type CycleRecord, type TraceFormat } from './trace.js';
 
 /** Nanoseconds to a cycle, so that the time in a viewer is ten times the cycle's number. */
 const PERIOD = 10;
 const FIXED_NAMES = ['clk', 'run_start', 'cycle', 'mismatch', 'inputs', 'expected', 'actual', 'rows'];
 const BOARDS = { virtual: 'the virtual board, a simulation', serial: 'a board on a serial port' };
 
-interface Signal {
-  readonly name: string;
-  readonly width: number;
-  readonly code: string;
+/** A variable of the dump, which writes its value whenever that changes. */
+class Signal {
+  private value: number | bigint | 'x' | undefined;
+  private readonly ending: string;
+
+  constructor(
+    readonly name: string,
+    readonly width: number,
+    readonly code: string,
+    private readonly text: AsciiBuffer,
+  ) {
+    this.ending = `${width === 1 ? '' : ' '}${code}\n`;
+  }
+
+  set(value: number | bigint | 'x'): void {
+    if (value === this.value) return;
+    this.value = value;
+    if (this.width > 1) this.text.text('b');
+    if (value === 'x') this.text.text(value);
+    else this.text.binary(value);
+    this.text.text(this.ending);
+  }
 }
 
 /** Signals that are parts of one number. */
-type Bus = readonly (Signal & { readonly mask: bigint; readonly field: Port })[];
+class Bus {
+  private readonly split: ReturnType<typeof portSplitter>;
+
+  constructor(
+    ports: readonly Port[],
+    readonly signals: readonly Signal[],
+  ) {
+    this.split = portSplitter(ports);
+  }
+
+  set(bits: bigint | undefined): void {
+    const values = bits === undefined ? undefined : this.split(bits);
+    for (let index = 0; index < this.signals.length; index++) this.signals[index]!.set(values?.[index] ?? 'x');
+  }
+}
 
 /** A value change dump (IEEE 1364, clause 18). With a `target` it has the board's outputs beside the reference's. */
 export function traceVcd(
   { ports, rows: labels }: Pick<Reference, 'ports' | 'rows'>,
   target?: keyof typeof BOARDS,
 ): TraceFormat {
+  const text = new AsciiBuffer();
   let count = 0;
-  const signal = (name: string, width = 1): Signal => ({ name, width, code: codeOf(count++) });
+  const signal = (name: string, width = 1): Signal => new Signal(name, width, codeOf(count++), text);
   const bus = (fields: readonly Port[]): Bus =>
-    fields.map((field) => ({ ...signal(field.name, field.width), field, mask: maskOf(field) }));
+    new Bus(
+      fields,
+      fields.map(({ name, width }) => signal(name, width)),
+    );
 
   const [clk, start, number, mismatch] = [signal('clk'), signal('run_start'), signal('cycle', 64), signal('mismatch')];
   const inputs = bus(ports.inputs);
   const expected = bus(ports.outputs);
-  const actual = target ? bus(ports.outputs) : [];
+  const actual = bus(target ? ports.outputs : []);
   const rows = rowNames(labels).map((name) => signal(name));
-
-  let controls: (ReturnType<typeof controlsOf>[number] & Signal)[] | undefined;
+  const scopes = { inputs: inputs.signals, expected: expected.signals, actual: actual.signals, rows };
+  let controls: { readonly port: ControlPort; readonly line: Signal }[] | undefined;
 
   const header = (): string =>
     [
@@ -41,65 +79,51 @@ export function traceVcd(
       `$comment One cycle is ${PERIOD} ns here, whatever the real clock.${target ? ` Actual is ${BOARDS[target]}.` : ''} $end`,
       '$timescale 1 ns $end',
       `$scope module ${identifier(ports.name)} $end`,
-      ...[clk, ...(controls ?? []), start, number, ...(target ? [mismatch] : [])].map(declare),
-      ...Object.entries({ inputs, expected, actual, rows }).flatMap(([name, signals]) => scope(name, signals)),
+      ...[clk, ...(controls ?? []).map(({ line }) => line), start, number, ...(target ? [mismatch] : [])].map(declare),
+      ...Object.entries(scopes).flatMap(([name, signals]) => scope(name, signals)),
       '$upscope $end',
       '$enddefinitions $end\n',
     ].join('\n');
 
   let time: number | undefined;
-  let previous: CycleRecord | undefined;
-  const flag = (flagged: Signal, test: (cycle: CycleRecord) => boolean, now: CycleRecord): string =>
-    previous && test(previous) === test(now) ? '' : change(flagged, Number(test(now)));
+  let rowsBefore = labels;
+  const lastActiveAt = new Float64Array(labels.length).fill(-1);
 
-  function cycleText(now: CycleRecord): string {
+  function clockEdge(at: number, level: number, opening = ''): void {
+    text.text('#');
+    text.decimal(at);
+    text.text('\n');
+    text.text(opening);
+    clk.set(level);
+  }
+
+  function writeCycle(now: CycleRecord): void {
+    const isFirst = time === undefined;
     time ??= now.cycle * PERIOD;
-    const changes =
-      change(clk, 1) +
-      change(number, now.cycle) +
-      flag(start, ({ cycle }) => cycle === 0, now) +
-      (target ? flag(mismatch, (cycle) => (cycle.actual ?? cycle.expected) !== cycle.expected, now) : '') +
-      (controls ?? [])
-        .map((line) => flag(line, (cycle) => (cycle[line.control] ?? line.control === 'en') !== line.activeLow, now))
-        .join('') +
-      busChanges(inputs, previous?.inputs, now.inputs) +
-      busChanges(expected, previous?.expected, now.expected) +
-      busChanges(actual, previous?.actual, now.actual) +
-      rowChanges(rows, previous?.rows ?? labels, now.rows, !previous);
-    const text = `#${time}\n${previous ? changes : `$dumpvars\n${changes}$end\n`}#${time + PERIOD / 2}\n${change(clk, 0)}`;
-    previous = now;
+    clockEdge(time, 1, isFirst ? '$dumpvars\n' : '');
+    number.set(now.cycle);
+    start.set(now.cycle === 0 ? 1 : 0);
+    if (target) mismatch.set((now.actual ?? now.expected) === now.expected ? 0 : 1);
+    for (const { port, line } of controls ?? []) line.set(levelOf(port, now) ? 1 : 0);
+    inputs.set(now.inputs);
+    expected.set(now.expected);
+    actual.set(now.actual);
+    for (const { index } of now.rows) lastActiveAt[index] = time;
+    for (const { index } of rowsBefore) if (lastActiveAt[index] !== time) rows[index]!.set(0);
+    for (const { index } of now.rows) rows[index]!.set(1);
+    if (isFirst) text.text('$end\n');
+    clockEdge(time + PERIOD / 2, 0);
+    rowsBefore = now.rows;
     time += PERIOD;
-    return text;
   }
 
   function body(cycles: readonly CycleRecord[]): string {
     const started = controls !== undefined;
-    controls ??= controlsOf(ports, cycles[0]).map((control) => ({ ...control, ...signal(controlName(control)) }));
-    return (started ? '' : header()) + cycles.map(cycleText).join('');
+    controls ??= controlsOf(ports, cycles[0]).map((port) => ({ port, line: signal(controlName(port)) }));
+    for (const cycle of cycles) writeCycle(cycle);
+    return (started ? '' : header()) + text.take();
   }
   return { body, footer: () => `#${time ?? 0}\n` };
-}
-
-function busChanges(bus: Bus, before: bigint | undefined, now: bigint | undefined): string {
-  if (now === before) return '';
-  if (now === undefined) return bus.map((signal) => change(signal, 'x')).join('');
-  const changed = before === undefined ? bus : bus.filter(({ mask }) => ((before ^ now) & mask) !== 0n);
-  return changed.map((signal) => change(signal, valueOf(signal.field, now))).join('');
-}
-
-function rowChanges(
-  signals: readonly Signal[],
-  before: readonly RowLabel[],
-  now: readonly RowLabel[],
-  all: boolean,
-): string {
-  const [was, is] = [new Set(before), new Set(now)];
-  const changed = [...before.filter((row) => !is.has(row)), ...now.filter((row) => all || !was.has(row))];
-  return changed.map((row) => change(signals[row.index]!, Number(is.has(row)))).join('');
-}
-
-function change({ width, code }: Signal, value: bigint | number | 'x'): string {
-  return width === 1 ? `${value}${code}\n` : `b${value === 'x' ? value : value.toString(2)} ${code}\n`;
 }
 
 function scope(name: string, signals: readonly Signal[]): string[] {

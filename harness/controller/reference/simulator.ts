@@ -1,6 +1,5 @@
 import { DesignError } from '../../common/errors.js';
 import type { Prediction } from '../../vectors/reference.js';
-import { evaluate } from '../spec/condition.js';
 import type { Controller, Row } from '../spec/model.js';
 import { accelerated } from './acceleration.js';
 import { flowMachine } from './flow.js';
@@ -8,6 +7,7 @@ import { Hazard, Unsupported } from './hazard.js';
 import type { Machine } from './machine.js';
 import { statesMachine } from './states.js';
 import { tableMachine } from './table.js';
+import { TransitionCache, type CachedState } from './transition-cache.js';
 
 export function machineOf({ spec, schedule }: Controller): Machine {
   if (spec.form === 'flow') return flowMachine(spec, schedule);
@@ -21,30 +21,33 @@ export function describeHazard({ kind, message }: Hazard, cycle: number): string
 /** The reference that hardware is compared with. */
 export class Simulator {
   private readonly machine: Machine;
-  private state: unknown;
+  private readonly cache: TransitionCache;
+  private readonly initial: CachedState;
+  private present: CachedState;
   private cycle = 0;
 
   constructor(controller: Controller) {
     this.machine = machineOf(controller);
-    this.state = this.machine.initial;
+    this.cache = new TransitionCache(this.machine);
+    this.present = this.initial = this.cache.stateOf(this.machine.initial);
   }
 
   reset(): void {
-    this.state = this.machine.initial;
+    this.present = this.initial;
     this.cycle = 0;
   }
 
   /** The rows that are active in the present cycle. */
   get rows(): readonly Row[] {
-    return this.machine.rows(this.state);
+    return this.present.rows;
   }
 
   /** Gives the present cycle's control word, and moves on to the next cycle as `rst` and `en` allow. */
   step(inputs: bigint, rst = false, en = true): bigint {
     try {
-      const { word, next } = this.machine.step(this.state, (condition) => evaluate(condition, inputs));
-      if (rst) this.state = this.machine.initial;
-      else if (en) this.state = next;
+      const { word, next } = this.cache.step(this.present, inputs);
+      if (rst) this.present = this.initial;
+      else if (en) this.present = next;
       this.cycle++;
       return word;
     } catch (error) {
@@ -60,11 +63,12 @@ export class Simulator {
     let known = 0;
     const step = (): unknown => {
       predictions[known++] = { rows: this.rows, outputs: this.step(inputs) };
-      return this.state;
+      return this.present.state;
     };
-    for (const { state, cycle, period = 0 } of counters ? accelerated(counters, this.state, step, cycles) : []) {
+    for (const { state, cycle, period } of counters ? accelerated(counters, this.present.state, step, cycles) : []) {
+      if (period === undefined) continue;
       for (; known < cycle; known++) predictions[known] = predictions[known - period] as Prediction;
-      [this.state, this.cycle] = [state, start + cycle];
+      [this.present, this.cycle] = [this.cache.stateOf(state), start + cycle];
     }
     while (known < cycles) step();
     return predictions;

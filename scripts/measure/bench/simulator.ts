@@ -1,4 +1,4 @@
-import { writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { $ } from 'zx/core';
 import { packagePath } from '../../../harness/common/package.js';
@@ -6,13 +6,15 @@ import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
 import { inputWidth, wordWidth } from '../../../harness/controller/spec/ports.js';
+import { hashOf } from '../../../harness/fpga/tools/cache.js';
 import { seedLanes } from '../../../harness/vectors/random.js';
-import { type Benchmark, type Table, race, seconds } from './benchmark.js';
-import { mtrom, onOneCore, outputOf } from './command.js';
+import { type Benchmark, type Table, race } from './benchmark.js';
+import { mtrom, onOneCore, secondsInto } from './command.js';
 import { atBothSizes } from './specs.js';
 
 const SEED = 1;
-const CYCLES = 200_000_000;
+const SOAK_CYCLES = 200_000_000;
+const TRACE_CYCLES = 5_000_000;
 
 interface Subject {
   readonly file: string;
@@ -44,26 +46,30 @@ async function verilate(file: string, folder: string, scale: number): Promise<Su
   return { file, scale, controller, program: join(folder, 'obj_dir/Vsoaked') };
 }
 
-async function measure({ file, controller, program, scale }: Subject): Promise<Table> {
-  const cycles = CYCLES / scale;
-  const signatures = new Set<string>();
-  const timed = (command: string[]) => () => seconds(async () => signatures.add(await outputOf(onOneCore(command))));
-  const { ours, peer } = await race(1, {
-    ours: timed(mtrom('sim', file, '--cycles', `${cycles}`, '--seed', `${SEED}`, '--signature')),
-    peer: timed([program, `${cycles}`, `${seedLanes(inputWidth(controller.spec), SEED)[0]}`]),
-  });
-  if (signatures.size !== 1) throw new Error(`the signatures differ: ${[...signatures].join(', ')}`);
-  return [
-    {
-      Rows: controller.spec.rows.length,
-      Cycles: cycles,
-      'mtrom, s': ours,
-      'Verilator, s': peer,
-      'mtrom, M cycles/s': cycles / ours / 1e6,
-      'Verilator, M cycles/s': cycles / peer / 1e6,
-      'Times as fast': peer / ours,
-    },
+async function measure({ file, controller: { spec }, program, scale }: Subject): Promise<Table> {
+  const header = ['cycle', ...[...spec.inputs, ...spec.resources].map(({ name }) => name)].join();
+  const jobs = [
+    { Output: 'signature', cycles: SOAK_CYCLES / scale, ourFlags: ['--signature'], peerFlags: [], rounds: 1 },
+    { Output: 'trace', cycles: TRACE_CYCLES, ourFlags: [], peerFlags: [header], rounds: 3 },
   ];
+  const rows = [];
+  for (const { Output, cycles, ourFlags, peerFlags, rounds } of jobs) {
+    const digests = new Set<string>();
+    const output = `${program}.out`;
+    const timed = (command: string[]) => async () => {
+      const taken = await secondsInto(output, onOneCore(command));
+      digests.add(hashOf(await readFile(output)));
+      return taken;
+    };
+    const { ours, peer } = await race(rounds, {
+      ours: timed(mtrom('sim', file, '--cycles', `${cycles}`, '--seed', `${SEED}`, ...ourFlags)),
+      peer: timed([program, `${cycles}`, `${seedLanes(inputWidth(spec), SEED)[0]}`, ...peerFlags]),
+    });
+    if (digests.size !== 1) throw new Error(`the ${Output}s differ`);
+    const times = { 'mtrom, s': ours, 'Verilator, s': peer, 'Times as fast': peer / ours };
+    rows.push({ Rows: spec.rows.length, Output, Cycles: cycles, ...times });
+  }
+  return rows;
 }
 
 export const benchmark: Benchmark = {

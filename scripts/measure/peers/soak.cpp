@@ -1,15 +1,17 @@
 // A soak of a controller with up to 16 inputs and 32 output bits, under Verilator.
-// Usage: Vsoaked CYCLES GENERATOR_STATE. Prints the signature.
-#include <cstdint>
+// Usage: Vsoaked CYCLES GENERATOR_STATE [HEADER]. Prints the signature, or with a header the trace of four_long_loops.
+#include <cinttypes>
 #include <cstdio>
 #include <cstdlib>
 
 #include "Vsoaked.h"
 
-int main(int, char** arguments) {
+int main(int count, char** arguments) {
   const uint64_t cycles = strtoull(arguments[1], nullptr, 10);
   uint64_t random = strtoull(arguments[2], nullptr, 10);
+  const bool tracing = count > 3;
   uint32_t signature = 0;
+  if (tracing) puts(arguments[3]);
 
   Vsoaked controller;
   controller.rst = 1;
@@ -21,6 +23,11 @@ int main(int, char** arguments) {
     controller.clk = 1;
     controller.eval();
     controller.rst = 0;
+    if (tracing) {
+      const unsigned in = controller.inputs, out = controller.word;
+      printf("%" PRIu64 ",%u,%u,%u,%u,%u,%u,%u,%u\n", cycle, in & 1, in >> 1 & 1, in >> 2 & 1, in >> 3 & 1, out & 15,
+             out >> 4 & 15, out >> 8 & 15, out >> 12);
+    }
 
     random ^= random << 7;
     random ^= random >> 9;
@@ -29,5 +36,5 @@ int main(int, char** arguments) {
     signature ^= signature << 5;
     signature += controller.word;
   }
-  printf("%08x\n", signature);
+  if (!tracing) printf("%08x\n", signature);
 }
