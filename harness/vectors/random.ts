@@ -1,5 +1,5 @@
 import { Lanes } from './lanes.js';
-import type { Stimulus, Vector } from './vector.js';
+import type { Extent, Vector } from './vector.js';
 
 // The seeded generator, bit for bit that of rtl/mtrom_random.v. Recorded seeds replay only while it stays as it is.
 
@@ -73,8 +73,9 @@ function generator(inputCount: number, seed: number): () => bigint {
 }
 
 /** One run of `cycles` random vectors from reset: the very ones that a soak with this seed applies. */
-export function randomStimulus(inputCount: number, seed: number, cycles: number): Iterable<Vector[]> {
+export function randomStimulus(inputCount: number, seed: number, cycles: number): Iterable<Vector[]> & Extent {
   return {
+    shareAfter: (done) => done / cycles,
     *[Symbol.iterator]() {
       const next = generator(inputCount, seed);
       for (let start = 0; start < cycles; start += BATCH) {
@@ -84,5 +85,5 @@ export function randomStimulus(inputCount: number, seed: number, cycles: number)
         yield batch;
       }
     },
-  } satisfies Stimulus;
+  };
 }

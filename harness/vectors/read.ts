@@ -11,7 +11,11 @@ const SNIFFED_CHARACTERS = 512;
 
 /** The vectors of a CSV or VCD file, read afresh and piece by piece each time they are asked for. */
 export function readVectors(file: string, ports: Ports, task: TaskOptions = {}): Stimulus {
-  return { [Symbol.asyncIterator]: () => vectorsOf(file, ports, task) };
+  let shareRead = 0;
+  return {
+    [Symbol.asyncIterator]: () => vectorsOf(file, ports, task, (share) => (shareRead = share)),
+    shareAfter: () => shareRead,
+  };
 }
 
 /** Reads a whole vector file, to find its mistakes before time is spent on a build. Returns its cycles. */
@@ -21,9 +25,14 @@ export async function checkVectors(file: string, ports: Ports, task: TaskOptions
   return cycles;
 }
 
-async function* vectorsOf(name: string, ports: Ports, task: TaskOptions): AsyncGenerator<readonly Vector[]> {
+async function* vectorsOf(
+  name: string,
+  ports: Ports,
+  task: TaskOptions,
+  onShare?: (share: number) => void,
+): AsyncGenerator<readonly Vector[]> {
   const { file, scope } = splitScope(name);
-  const pieces = streamText(file);
+  const pieces = streamText(file, onShare);
   try {
     // A pipe can be read only once, so the text that shows the format is handed on.
     const start = await readStart(pieces);

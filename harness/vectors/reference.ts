@@ -1,6 +1,6 @@
 import type { CoverageReport } from './coverage-report.js';
 import type { Ports } from './ports.js';
-import type { Stimulus, Vector } from './vector.js';
+import type { Vector } from './vector.js';
 
 /** A named part of a reference's state, such as a row of the ROM, that reports and waveforms show while it is active. */
 export interface RowLabel {
@@ -32,7 +32,7 @@ export interface Reference {
   /** A quicker way than `step` through so many cycles with the same inputs. */
   hold?(inputs: bigint, cycles: number): readonly Prediction[];
   /** The stimulus to use where none is given. Only this has vectors with a `hold`. */
-  defaultStimulus(seed: number): Stimulus;
+  defaultStimulus(seed: number): Iterable<readonly Vector[]>;
   coverage?(): CoverageCollector;
   /** A quicker way through a soak than `step`. */
   fastSoak?(seed: number): Promise<SoakReference>;

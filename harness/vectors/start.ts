@@ -7,11 +7,7 @@ import type { Stimulus, Vector } from './vector.js';
  * Settles how a user's vectors start. A spec and a model start from reset. Against vectors alone, a dump or a table
  * that opens with a reset of its own is played from power-on, so that the design sees no cycle that they lack.
  */
-export async function* withStart(
-  stimulus: Stimulus,
-  kind: Reference['kind'],
-  task: TaskOptions = {},
-): AsyncGenerator<readonly Vector[]> {
+export function withStart(stimulus: Stimulus, kind: Reference['kind'], task: TaskOptions = {}): Stimulus {
   const start = (vector: Vector): Vector => {
     const { powerOn: isDump = false, rst = false, expected } = vector;
     const powerOn = kind === 'file' && (isDump || rst);
@@ -22,9 +18,14 @@ export async function* withStart(
     );
     return { ...vector, powerOn, expected: undefined };
   };
-  let started = false;
-  for await (const vectors of stimulus) {
-    yield started || !vectors[0] ? vectors : vectors.with(0, start(vectors[0]));
-    started ||= vectors.length > 0;
-  }
+  return {
+    shareAfter: stimulus.shareAfter,
+    async *[Symbol.asyncIterator]() {
+      let started = false;
+      for await (const vectors of stimulus) {
+        yield started || !vectors[0] ? vectors : vectors.with(0, start(vectors[0]));
+        started ||= vectors.length > 0;
+      }
+    },
+  };
 }

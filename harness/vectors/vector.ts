@@ -33,7 +33,19 @@ export function refuseIfPartlyRead({ skipped, at }: Expectation, difference: str
 }
 
 /** Vectors in batches, so that a long file is streamed without a promise for each line. */
-export type Stimulus = AsyncIterable<readonly Vector[]> | Iterable<readonly Vector[]>;
+export type Stimulus = (AsyncIterable<readonly Vector[]> | Iterable<readonly Vector[]>) & Extent;
+
+export interface Extent {
+  /** About what share of the stimulus is over after so many cycles, where that is known. */
+  readonly shareAfter?: (cycles: number) => number;
+}
+
+/** Batches that are all at hand, and so of known length. */
+export function withExtent(parts: readonly (readonly Vector[])[]): Stimulus {
+  let total = 0;
+  for (const part of parts) for (const { hold = 0 } of part) total += 1 + hold;
+  return { [Symbol.iterator]: () => parts.values(), shareAfter: (cycles) => cycles / total };
+}
 
 const BATCH = 4096;
 

@@ -2,8 +2,26 @@ import { once } from 'node:events';
 import { messageOf } from '../../harness/common/errors.js';
 import type { TaskOptions } from '../../harness/common/task.js';
 
+const ERASE_LINE = '\r\x1b[K';
+
+let statusShown = false;
+
+function clearStatus(): void {
+  if (statusShown) process.stderr.write(ERASE_LINE);
+  statusShown = false;
+}
+
+/** A line that wrapped could not be erased, so it is cut to the terminal's width. */
+function showStatus(status: string): void {
+  process.stderr.write(ERASE_LINE + status.slice(0, (process.stderr.columns || Infinity) - 1));
+  statusShown = true;
+}
+
+process.once('exit', clearStatus);
+
 /** Writes a result to standard output, no faster than its reader takes it. */
 export async function print(text: string): Promise<void> {
+  if (process.stdout.isTTY) clearStatus();
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
 }
 
@@ -13,8 +31,15 @@ export function printJson(result: object): Promise<void> {
 
 /** Writes progress or a diagnostic to standard error. */
 export function inform(message: string): void {
+  clearStatus();
   process.stderr.write(`${message}\n`);
 }
+
+/** Progress on standard error: in place on a terminal, and as plain lines in a log. */
+export const progressOutput: TaskOptions = {
+  onProgress: inform,
+  onStatus: process.stderr.isTTY && process.env.TERM !== 'dumb' ? showStatus : undefined,
+};
 
 const interrupt = new AbortController();
 
@@ -27,7 +52,7 @@ export function interruption(): string | undefined {
  * Progress on standard error, and a signal that Ctrl-C and SIGTERM abort, so that ports are closed and reports written.
  * A command that holds neither does without this: a handler cannot run during a long computation.
  */
-export function interactiveTask(): Required<TaskOptions> {
+export function interactiveTask(): TaskOptions & { readonly signal: AbortSignal } {
   for (const [name, exitCode] of Object.entries({ SIGINT: 130, SIGTERM: 143 })) {
     process.once(name, () => {
       const message = `Interrupted by ${name}.`;
@@ -36,5 +61,5 @@ export function interactiveTask(): Required<TaskOptions> {
       process.once('exit', () => (process.exitCode = exitCode));
     });
   }
-  return { signal: interrupt.signal, onProgress: inform };
+  return { signal: interrupt.signal, ...progressOutput };
 }

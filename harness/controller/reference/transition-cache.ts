@@ -47,7 +47,8 @@ export class TransitionCache {
   /** Throws a `Hazard` each time that one is met, since such a transition is never kept. */
   step(from: CachedState, inputs: bigint): Transition {
     let { decision } = from;
-    while (decision?.condition) ({ decision } = evaluate(decision.condition, inputs) ? decision.ifTrue : decision.ifFalse);
+    while (decision?.condition)
+      ({ decision } = evaluate(decision.condition, inputs) ? decision.ifTrue : decision.ifFalse);
     return decision ?? this.interpret(from, inputs);
   }
 

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import envPaths from 'env-paths';
 import { MtromError, RigError, messageOf } from '../../common/errors.js';
 import { retry } from '../../common/retry.js';
+import { cacheLimitBytes, markUsed, trimCache } from './eviction.js';
 
 const FORMAT_VERSION = 1;
 const MANIFEST = 'entry.json';
@@ -42,9 +43,12 @@ export async function cached<Value>(
   make: (folder: string) => Promise<Value>,
 ): Promise<CacheEntry<Value>> {
   const folder = join(cacheFolder(), `${kind}-v${FORMAT_VERSION}`, hashOf(key).slice(0, 32));
-  const request = Promise.allSettled([requests.get(folder)]).then(
-    async () => (await readEntry<Value>(folder)) ?? makeEntry(folder, make),
-  );
+  const limitBytes = cacheLimitBytes();
+  const request = Promise.allSettled([requests.get(folder)]).then(async () => {
+    await markUsed(folder);
+    const entry = await readEntry<Value>(folder);
+    return entry ?? (await Promise.all([makeEntry(folder, make), trimCache(cacheFolder(), limitBytes, MANIFEST)]))[0];
+  });
   requests.set(folder, request);
   try {
     return await request;

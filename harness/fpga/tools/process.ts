@@ -102,14 +102,15 @@ async function runWatchdog(request: WatchdogRequest, logFd: number, signal?: Abo
  * Runs a program to its end and returns what it printed. It is killed with its children at its deadline, on an abort,
  * and when this process ends.
  */
-export async function runJob(job: ToolJob, { signal, onProgress }: TaskOptions = {}): Promise<string> {
+export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: TaskOptions = {}): Promise<string> {
   const timeout = timeoutOf(job);
   const request = { command: job.command, cwd: resolve(job.cwd ?? ''), env: process.env, timeout };
   const log = await open(job.log, 'w');
   let waited = 0;
+  const [tell, period] = onStatus ? [onStatus, 1] : [onProgress, HEARTBEAT_SECONDS];
   const heartbeat = setInterval(
-    () => onProgress?.(`${job.name} is still running after ${(waited += HEARTBEAT_SECONDS)} s of ${timeout}`),
-    HEARTBEAT_SECONDS * 1000,
+    () => tell?.(`${job.name} is still running after ${(waited += period)} s of ${timeout}`),
+    period * 1000,
   );
   const report = await runWatchdog(request, log.fd, signal).finally(() => {
     clearInterval(heartbeat);

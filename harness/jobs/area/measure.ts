@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
+import { jobProgress } from '../../common/progress.js';
 import { allOrNone, type TaskOptions } from '../../common/task.js';
 import { ARCHS, type Arch } from '../../controller/arch/names.js';
 import type { Board } from '../../fpga/boards/board.js';
@@ -54,13 +55,14 @@ export async function measureArea(
     })),
   );
   const limit = pLimit(availableParallelism());
+  const progress = jobProgress(task, jobs.length);
   const designs = await allOrNone(task, (shared) =>
     jobs.map(({ subject, arch }, index) =>
       limit(() => {
         shared.signal?.throwIfAborted();
         const name = typeof subject === 'string' ? subject : subject.spec.name;
         task.onProgress?.(`Measuring ${name}${arch ? ` as ${arch}` : ''} (${index + 1} of ${jobs.length})`);
-        return measureDesign({ subject, arch }, board, options, shared);
+        return measureDesign({ subject, arch }, board, options, { ...shared, onStatus: undefined }).finally(progress);
       }),
     ),
   );

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import pLimit from 'p-limit';
 import { messageOf } from '../../common/errors.js';
+import { jobProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { BoardPool } from './board-pool.js';
 import { FailureFolder } from './failure-folder.js';
@@ -41,6 +42,7 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
   const pools = new Map(jobs.map(({ group }) => [group, new BoardPool(group.rigs, suite.retries, options.onProgress)]));
   options.onProgress?.(`Running ${jobs.length} of the ${suite.jobs.length} jobs of ${suite.name}, with seed ${seed}`);
   let ended = 0;
+  const progress = jobProgress(options, jobs.length);
   await Promise.all(
     jobs.map(async (job, index) => {
       const title = titleOf(job.name);
@@ -52,6 +54,7 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
       run.notes = [...pools.values()].flatMap(({ notes }) => notes);
       await save();
       options.onProgress?.(`[${++ended}/${jobs.length}] ${record.result.padEnd(5)} ${title}`);
+      progress();
     }),
   );
   await save();

@@ -5,7 +5,7 @@ import { widthOf, type Ports } from '../../vectors/ports.js';
 import type { SoakReference } from '../../vectors/reference.js';
 import { unfold } from '../../vectors/signature.js';
 import { Comparison, CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
-import { progressOf } from './progress.js';
+import { progressOf } from '../../common/progress.js';
 
 // The DUT's state cannot be loaded, so every look at a block is a replay from reset.
 
@@ -41,7 +41,7 @@ async function* checkpoints(replay: Replay, { from, to }: Span, stride?: number)
     yield* strides(0, from);
     yield* strides(from, to, stride);
   }
-  const progress = progressOf(replay.task, 'Replayed', to);
+  const progress = progressOf(replay.task, 'Replayed', (cycles) => cycles / to);
   if (from === 0) yield { cycles: 0, signature: 0n };
   for await (const checkpoint of soakBoard(replay.link, replay.ports, replay.seed, stops())) {
     progress(checkpoint.cycles);

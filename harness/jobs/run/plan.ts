@@ -9,7 +9,7 @@ import type { Reference } from '../../vectors/reference.js';
 import { withStart } from '../../vectors/start.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
-import type { Stimulus, Vector } from '../../vectors/vector.js';
+import { withExtent, type Stimulus } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
@@ -54,13 +54,8 @@ export function stimulusOf(reference: Reference, plan: StreamPlan, options: Plan
     case 'random':
       return randomStimulus(widthOf(ports.inputs), plan.seed, plan.cycles);
     case 'directed':
-      return after(plan.proof?.witness, reference.defaultStimulus(plan.seed));
+      return withExtent([plan.proof?.witness ?? [], ...reference.defaultStimulus(plan.seed)]);
   }
-}
-
-async function* after(witness: readonly Vector[] | undefined, stimulus: Stimulus): AsyncGenerator<readonly Vector[]> {
-  if (witness) yield witness;
-  yield* stimulus;
 }
 
 export function describePlan(plan: Plan): Verdict['stimulus'] {

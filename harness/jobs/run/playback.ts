@@ -8,7 +8,7 @@ import type { CycleRecord } from '../../vectors/trace.js';
 import type { Stimulus } from '../../vectors/vector.js';
 import { Comparison, CYCLES_BEFORE } from './comparison.js';
 import type { Span } from './narrow.js';
-import { progressOf } from './progress.js';
+import { progressOf } from '../../common/progress.js';
 import type { SoakBlock } from './result.js';
 
 // A position counts cycles from the start of the stimulus, and a cycle's number from the start of its run.
@@ -45,7 +45,10 @@ export class Playback {
   async play(stimulus: Stimulus): Promise<void> {
     const { reference, link, task, write, giveUpAt } = this.setting;
     const { comparison } = this;
-    const progress = progressOf(task, giveUpAt === undefined ? 'Streamed' : 'Replayed');
+    const progress =
+      giveUpAt === undefined
+        ? progressOf(task, 'Streamed', stimulus.shareAfter)
+        : progressOf(task, 'Replayed', (cycles) => cycles / giveUpAt);
     for await (const stepped of stepBoard(link, reference.ports, stimulus)) {
       const records = stepped.held ? this.#compareHeld(stepped.held) : this.#compare(stepped);
       if (this.wrongHold) return;

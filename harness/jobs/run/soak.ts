@@ -9,7 +9,7 @@ import type { TraceFile } from '../../vectors/trace.js';
 import type { Comparison } from './comparison.js';
 import { faultOf } from './fault.js';
 import { narrow } from './narrow.js';
-import { count, progressOf } from './progress.js';
+import { count, progressOf } from '../../common/progress.js';
 import type { Findings, SoakBlock } from './result.js';
 
 /** It ends at whichever limit comes first. */
@@ -33,7 +33,9 @@ export async function compareSoak(
   const { ports } = source;
   const { seed, seconds = Infinity, cycles: limit = soak.seconds === undefined ? DEFAULT_CYCLES : Infinity } = soak;
   const reference = await soakReference(source, seed);
-  const progress = progressOf(task, 'Soaked', limit);
+  const start = performance.now();
+  const shareAfter = (done: number): number => Math.max(done / limit, (performance.now() - start) / 1000 / seconds);
+  const progress = progressOf(task, 'Soaked', shareAfter);
   // Where the last two blocks began. The cycles shown before a mismatch may lie in the earlier one.
   let [rewindEarlier, rewindLatest] = [reference.save(), reference.save()];
   let cycles = 0;

@@ -9,7 +9,7 @@ import { CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
 import { faultOf } from './fault.js';
 import { COARSE_STRIDE, type Span } from './narrow.js';
 import { Playback, type Setting, type WrongHold } from './playback.js';
-import { count } from './progress.js';
+import { count } from '../../common/progress.js';
 import type { Findings } from './result.js';
 
 /**
@@ -80,17 +80,25 @@ async function narrowHold(
 }
 
 /** The same cycles, with the holds that touch `span` cut into pieces. */
-async function* withShorterHolds(
+function withShorterHolds(
   stimulus: Stimulus,
   maxCycles: number,
   { from, to }: Span = { from: 0, to: Infinity },
-): AsyncGenerator<readonly Vector[]> {
-  let position = 0;
-  for await (const vectors of stimulus) {
-    yield vectors.flatMap((vector) => {
-      const start = position;
-      position += 1 + (vector.hold ?? 0);
-      return vector.hold && start < to && position > from ? [...splitHolds([vector], maxCycles)] : vector;
-    });
-  }
+): Stimulus {
+  return {
+    shareAfter: stimulus.shareAfter,
+    async *[Symbol.asyncIterator]() {
+      let position = 0;
+      for await (const vectors of stimulus) {
+        const pieces: Vector[] = [];
+        for (const vector of vectors) {
+          const start = position;
+          position += 1 + (vector.hold ?? 0);
+          if (!vector.hold || start >= to || position <= from) pieces.push(vector);
+          else for (const piece of splitHolds([vector], maxCycles)) pieces.push(piece);
+        }
+        yield pieces;
+      }
+    },
+  };
 }

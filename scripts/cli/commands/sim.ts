@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { InputError, formatPosition } from '../../../harness/common/errors.js';
+import { progressOf } from '../../../harness/common/progress.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { referenceTrace } from '../../../harness/controller/reference/trace.js';
@@ -13,7 +14,9 @@ import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { traceCsv } from '../../../harness/vectors/write-csv.js';
 import { traceVcd } from '../../../harness/vectors/write-vcd.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
-import { inform, print } from '../terminal.js';
+import { inform, print, progressOutput } from '../terminal.js';
+
+const CYCLES_BETWEEN_REPORTS = 1 << 16;
 
 interface Flags extends StimulusFlags {
   readonly vcd?: string;
@@ -40,7 +43,11 @@ async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {
   if (cycles === undefined) throw new InputError('--signature needs --cycles.');
   const { specReference } = await import('../../../harness/controller/spec-reference.js');
   const simulator = await soakReference(specReference(elaborate(spec, { onProgress: inform })), seed);
-  simulator.advance(cycles);
+  const progress = progressOf(progressOutput, 'Simulated', (done) => done / cycles);
+  while (simulator.cycle < cycles) {
+    simulator.advance(Math.min(cycles - simulator.cycle, CYCLES_BETWEEN_REPORTS));
+    progress(simulator.cycle);
+  }
   await print(`${formatSignature(simulator.signature, wordWidth(spec))}\n`);
 }
 
@@ -56,10 +63,14 @@ async function trace(spec: Spec, flags: Flags): Promise<void> {
           spec.file,
           flags.vectors && vectorFilePath(flags.vectors),
         ]);
+  // A trace on the terminal is its own progress.
+  const progress = progressOf(process.stdout.isTTY ? {} : progressOutput, 'Simulated', stimulus.shareAfter);
+  let cycles = 0;
   try {
     for await (const records of referenceTrace(controller, stimulus)) {
       await print(csv.body(records));
       await vcd?.write(records);
+      progress((cycles += records.length));
     }
   } finally {
     await vcd?.close();

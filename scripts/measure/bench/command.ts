@@ -25,7 +25,10 @@ export async function outputOf([program = '', ...args]: readonly string[]): Prom
 export async function secondsInto(file: string, [program = '', ...args]: readonly string[]): Promise<number> {
   const output = await open(file, 'w');
   return seconds(async () => {
-    const [code] = (await once(spawn(program, args, { stdio: ['ignore', output.fd, 'inherit'] }), 'close')) as unknown[];
+    const [code] = (await once(
+      spawn(program, args, { stdio: ['ignore', output.fd, 'inherit'] }),
+      'close',
+    )) as unknown[];
     if (code !== 0) throw new Error(`${program} failed`);
   }).finally(() => output.close());
 }

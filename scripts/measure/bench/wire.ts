@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import { wallClock, type Connection } from '../../../harness/board/link/connection.js';
 import { Link } from '../../../harness/board/link/link.js';
@@ -9,13 +10,15 @@ import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { cycleBits } from '../../../harness/fpga/shell.js';
 import { buildSubject } from '../../../harness/jobs/build.js';
-import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
+import { runPlan, type Plan, type TraceOptions } from '../../../harness/jobs/run/plan.js';
 import { mirror } from '../campaigns/mirror.js';
-import type { Benchmark, Table } from './benchmark.js';
+import { inScratchFolder, race, type Benchmark, type Table } from './benchmark.js';
 
 const BAUD = 3_000_000;
 /** Eight of every ten bits on a UART are data. */
 const DATA_BITS_PER_SECOND = 0.8 * BAUD;
+
+const MIN_HOST_CYCLES = 300_000;
 
 type Case = readonly [kind: 'random' | 'soak', cycles: number, latencyMs: number];
 
@@ -24,10 +27,11 @@ async function time(
   controller: Controller,
   connection: Connection,
   plan: Plan,
+  traces: TraceOptions = {},
 ): Promise<{ seconds: number; bytes: number }> {
   const link = new Link(connection, { baud: BAUD, timeout: 5, random: () => 0 });
-  const { result, error, boardSeconds, retries } = await runPlan(specReference(controller), link, plan).finally(() =>
-    link.close(),
+  const { result, error, boardSeconds, retries } = await runPlan(specReference(controller), link, plan, traces).finally(
+    () => link.close(),
   );
   if (result !== 'pass' || retries > 0) throw new Error(`the run did not pass at the first try: ${error ?? result}`);
   return { seconds: boardSeconds, bytes: link.statistics.bytesSent + link.statistics.bytesReceived };
@@ -48,6 +52,29 @@ function playBack(recording: readonly Buffer[]): Connection {
   return { target: 'virtual', name: 'the recording', stream, clock, close: () => Promise.resolve() };
 }
 
+/** The baud rate that the host could keep up with, where the data of `plan` fill a line for so many `bitTimes`. */
+function hostAlone(
+  controller: Controller,
+  recording: readonly Buffer[],
+  plan: Plan,
+  bitTimes: number,
+): Promise<Table[number]> {
+  const megabaud =
+    (...work: [Plan, TraceOptions?]) =>
+    async () =>
+      bitTimes / (await time(controller, playBack(recording), ...work)).seconds / 1e6;
+  return inScratchFolder(async (folder) => {
+    const [file, vcd] = [join(folder, 'vectors.csv'), join(folder, 'waves.vcd')];
+    await time(controller, playBack(recording), plan, { trace: file });
+    return race(3, {
+      'Host alone, Mbaud': megabaud(plan),
+      'with `--vectors`': megabaud({ kind: 'vectors', file }),
+      'with `--vcd`': megabaud(plan, { vcd }),
+      'with both': megabaud({ kind: 'vectors', file }, { vcd }),
+    });
+  });
+}
+
 async function measure(controller: Controller, cases: readonly Case[]): Promise<Table> {
   const { netlist, board } = await buildSubject(controller, { board: 'icestick', baud: BAUD });
   const virtual = await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud: BAUD });
@@ -61,7 +88,6 @@ async function measure(controller: Controller, cases: readonly Case[]): Promise<
     const recording: Buffer[] = [];
     connection.stream.on('data', (bytes: Buffer) => recording.push(bytes));
     const { seconds, bytes } = await time(controller, connection, plan);
-    const host = await time(controller, playBack(recording), plan);
     const limit = kind === 'soak' ? virtual.clockHz : DATA_BITS_PER_SECOND / Math.max(inputBits, outputBits);
     rows.push({
       Controller: `${controller.spec.name}, ${inputBits} in, ${outputBits} out`,
@@ -71,7 +97,9 @@ async function measure(controller: Controller, cases: readonly Case[]): Promise<
       'Bytes a cycle': bytes / cycles,
       'Cycles/s of board time': cycles / seconds,
       '% of limit': (100 * cycles) / seconds / limit,
-      'Host alone, cycles/s of wall time': cycles / host.seconds,
+      ...(kind === 'random' &&
+        cycles >= MIN_HOST_CYCLES &&
+        (await hostAlone(controller, recording, plan, (BAUD * cycles) / limit))),
     });
   }
   return rows;
@@ -88,7 +116,7 @@ export const benchmark: Benchmark = {
         ['random', 100_000, 16],
         ['soak', 10_000_000, 4],
       ])),
-      ...(await measure(mirror(16, 4), [['random', 100_000, 4]])),
+      ...(await measure(mirror(16, 4), [['random', 300_000, 4]])),
     ];
   },
 };

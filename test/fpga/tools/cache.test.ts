@@ -92,3 +92,29 @@ test('reads an entry of format 1', async () => {
   );
   expect(await cached('k', 'a', maker())).toEqual({ folder, value: { cells: 41 }, cached: true });
 });
+
+test('past its size, removes what was least recently used, and neither what is in use nor what is not its own', async () => {
+  const hoursAgo = (folder, hours) =>
+    utimesSync(folder, Date.now() / 1000 - 3600 * hours, Date.now() / 1000 - 3600 * hours);
+  const entries = {};
+  for (const [name, hours] of Object.entries({ recent: 0.5, kept: 2, old: 3, usedAgain: 4, oldest: 5 })) {
+    entries[name] = (await cached('k', name, maker('x'.repeat(1e6)))).folder;
+    hoursAgo(entries[name], hours);
+  }
+  const theirs = join(cache, 'notes-v1', 'a'.repeat(32));
+  mkdirSync(theirs, { recursive: true });
+  writeFileSync(join(theirs, 'mine.txt'), 'x');
+  hoursAgo(theirs, 9);
+  await cached('k', 'usedAgain', maker());
+
+  const leftAfter = async (megabytes, minutes) => {
+    setEnv('MTROM_CACHE_MB', megabytes);
+    const later = vi.spyOn(Date, 'now').mockReturnValue(new Date().getTime() + 60_000 * minutes);
+    await cached('k', megabytes, maker()).finally(() => later.mockRestore());
+    return Object.keys(entries).filter((name) => existsSync(entries[name]));
+  };
+  expect(await leftAfter('3.5', 2)).toEqual(['recent', 'kept', 'usedAgain']);
+  expect(await leftAfter('0', 4)).toEqual(['recent', 'usedAgain']);
+  expect(existsSync(join(theirs, 'mine.txt'))).toBe(true);
+  await expect(leftAfter('lots', 6)).rejects.toThrow('MTROM_CACHE_MB is "lots". Give a number of megabytes.');
+});
