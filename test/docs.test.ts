@@ -50,7 +50,7 @@ test.for(PAGES)('every link in %s leads to a file and a heading', (page) => {
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  const broken = [...textOf(page).matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+  const broken = [...textOf(page).matchAll(/\]\((?!https:)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
     const target = file === '' ? page : join(dirname(page), file);
     return !existsSync(packagePath(target)) || (anchor !== undefined && !anchors(textOf(target)).includes(anchor));
   });
