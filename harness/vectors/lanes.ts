@@ -4,6 +4,7 @@ import { valueOf, widthOf, type Port } from './ports.js';
 /** A number of some width, lowest word first. Spare words follow, so that a field can always be read from two. */
 export class Lanes {
   readonly words: Int32Array;
+  readonly bytes: Uint8Array;
   private readonly pairs: BigUint64Array;
   private readonly last: number;
 
@@ -11,6 +12,7 @@ export class Lanes {
     this.last = Math.max(0, width - 1) >> 6;
     this.pairs = new BigUint64Array(this.last + 2);
     this.words = new Int32Array(this.pairs.buffer);
+    this.bytes = new Uint8Array(this.pairs.buffer);
   }
 
   split(bits: bigint): void {

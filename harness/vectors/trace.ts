@@ -60,10 +60,18 @@ export function formatTrace<Cycle>(format: TraceFormat<Cycle>, cycles: readonly 
   return format.body(cycles) + (format.footer?.() ?? '');
 }
 
+/** A reply from a board brings about a hundred cycles, and a write for each would cost more than comparing them. */
+const CHARACTERS_PER_WRITE = 1 << 18;
+
 export async function openTrace(file: string, format: TraceFormat, others: OtherFiles): Promise<TraceFile> {
   const output = await openOutput(file, others);
+  let pending = '';
   return {
-    write: (cycles) => output.write(format.body(cycles)),
-    close: () => output.write(format.body([]) + (format.footer?.() ?? '')).finally(() => output.close()),
+    async write(cycles) {
+      const text = pending + format.body(cycles);
+      pending = text.length < CHARACTERS_PER_WRITE ? text : '';
+      if (pending === '') await output.write(text);
+    },
+    close: () => output.write(pending + formatTrace(format, [])).finally(() => output.close()),
   };
 }

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
 import { portsOf } from '../../harness/controller/spec/ports.js';
 import { expect, test } from 'vitest';
 import { loadSpec, parseSpec } from '../../harness/controller/spec/load.js';
 import { traceCsv, vectorCsv } from '../../harness/vectors/write-csv.js';
+import { layOut } from '../../harness/vectors/ports.js';
 import { readVectors } from '../../harness/vectors/read.js';
 import { formatTrace, openTrace } from '../../harness/vectors/trace.js';
 import { traceVcd } from '../../harness/vectors/write-vcd.js';
@@ -92,4 +94,24 @@ test('a VCD without a board has no actual values, and a window starts at its cyc
   const vcd = formatTrace(traceVcd({ ports: portsOf(SPEC), rows: SPEC.rows }), [{ ...CYCLES[1], cycle: 700 }]);
   expect(vcd).not.toMatch(/actual|mismatch/i);
   expect(vcd).toContain('#7000\n$dumpvars');
+});
+
+test('writes every value of ports of any width and place', () => {
+  const field = fc.integer({ min: 1, max: 70 }).chain((width) => {
+    const top = 2n ** BigInt(width) - 1n;
+    return fc.record({ width: fc.constant(width), value: fc.oneof(fc.constant(top), fc.bigInt(0n, top)) });
+  });
+  const property = fc.property(fc.array(field, { minLength: 1 }), fc.maxSafeNat(), (fields, cycle) => {
+    const outputs = layOut(fields.map(({ width }, index) => ({ name: `p${index}`, width })));
+    const expected = fields.reduce((word, { value }, index) => word | (value << BigInt(outputs[index].offset)), 0n);
+    const [ports, cycles] = [{ name: 'm', inputs: [], outputs }, [{ cycle, inputs: 0n, expected, rows: [] }]];
+    expect(formatTrace(traceCsv(ports), cycles).split('\n')[1]).toBe(
+      [cycle, ...fields.map(({ value }) => value)].join(),
+    );
+    const dumped = /\$dumpvars\n(.*)\$end/s.exec(formatTrace(traceVcd({ ports, rows: [] }), cycles))[1].match(/[01]+/g);
+    expect(dumped).toEqual(
+      [1, cycle, +(cycle === 0), ...fields.map(({ value }) => value)].map((value) => value.toString(2)),
+    );
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });

@@ -56,6 +56,12 @@ export class Comparison {
    */
   add(cycle: ComparedCycle, file?: Vector['expected'], mask?: bigint): ComparedCycle {
     const { actual } = cycle;
+    // The usual cycle, settled with no arithmetic on bigints, which is slow.
+    if (!this.#first && mask === undefined && actual === cycle.expected && (!file || actual === file.value)) {
+      this.#checked = -1n;
+      this.#compare(cycle, 'reference', file);
+      return cycle;
+    }
     this.#checked |= (mask ?? -1n) | (file?.mask ?? 0n);
     const againstReference = (cycle.expected ^ actual) & (mask ?? -1n);
     const againstFile = file && !againstReference ? (actual ^ file.value) & file.mask : 0n;

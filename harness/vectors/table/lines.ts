@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors.js';
 import type { Port } from '../ports.js';
-import { remembered } from '../remembered.js';
+import { remembered } from './remembered.js';
 import type { Vector } from '../vector.js';
 import { isComment, splitCells, withoutComment } from './cells.js';
 import { isSkipped, type Column } from './columns.js';
