@@ -15,9 +15,11 @@ import { readModule, type Module } from './netlist.js';
 import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
 import { pausable } from './pausable.js';
 import { linkShell, shellSources, type ShellTarget } from './shell.js';
+import { isWorthPreplacing, placeShell, withPlaces, type Places } from './shell-placement.js';
 import { synthesise } from './synthesise.js';
 import { hashOf } from './tools/cache.js';
 import { execute, fingerprint, logOf, type ToolPlan } from './tools/plan.js';
+import { ToolError } from './tools/process.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './tools/toolchain.js';
 
 const PACKED = 'packed.bin';
@@ -100,18 +102,36 @@ async function buildFor(target: ShellTarget, dut: Dut, options: ToolOptions, tas
   );
   const inner = await linkParts(dut, designs, pausable);
   const outer = await readModule(shell.netlist, shell.top);
-  const planFor = (id: bigint): ToolPlan => planBitstream(linkShell(outer, inner, target, id), ports.name, target);
 
-  // The identity is part of the netlist, so it is taken from one that has zeros in its place.
-  const id = hashOf([...parts.map(({ sources }) => sources), fingerprint(planFor(0n), toolchain)]).slice(0, ID_DIGITS);
-  const plan = planFor(BigInt(`0x${id}`));
-  const { folder, value, cached } = await execute(plan, toolchain, readResults, task).catch((error: unknown) => {
+  async function buildWith(places: Places): Promise<Build> {
+    const planFor = (id: bigint): ToolPlan =>
+      planBitstream(withPlaces(linkShell(outer, inner, target, id), places), ports.name, target);
+    // The identity is part of the netlist, so it is taken from one that has zeros in its place.
+    const id = hashOf([...parts.map(({ sources }) => sources), fingerprint(planFor(0n), toolchain)]).slice(
+      0,
+      ID_DIGITS,
+    );
+    const plan = planFor(BigInt(`0x${id}`));
+    const { folder, value, cached } = await execute(plan, toolchain, readResults, task);
+    const files = { bitstream: join(folder, BITSTREAM), netlist: join(folder, ROUTED) };
+    const logs = [designs[0]!.log, ...plan.steps.map(({ tool }) => logOf(folder, tool))];
+    const settings = { board, baud, clockHz: clock.hz, tools: toolchain.versions };
+    return { id, ports, needsConfiguration, ...settings, ...files, logs, ...value, cached };
+  }
+
+  if (isWorthPreplacing(outer, inner, target)) {
+    const build = await placeShell(outer, target, SEED, toolchain, task).then(buildWith).catch(unlessPlacerRefused);
+    if (build && meetsTiming(board, clock.hz, build.fmaxMHz)) return build;
+  }
+  return buildWith({}).catch((error: unknown) => {
     throw explainPlacement(error, `${ports.name} with its test shell`, board);
   });
-  const files = { bitstream: join(folder, BITSTREAM), netlist: join(folder, ROUTED) };
-  const logs = [designs[0]!.log, ...plan.steps.map(({ tool }) => logOf(folder, tool))];
-  const settings = { board, baud, clockHz: clock.hz, tools: toolchain.versions };
-  return { id, ports, needsConfiguration, ...settings, ...files, logs, ...value, cached };
+}
+
+/** A tool that was killed or timed out is not given a second try, since the same flags must give the same build. */
+function unlessPlacerRefused(error: unknown): undefined {
+  if (error instanceof ToolError && error.job.name === 'nextpnr-ice40' && /^ERROR:/m.test(error.output)) return;
+  throw error;
 }
 
 function planBitstream(top: Module, name: string, { board, clock }: ShellTarget): ToolPlan {

@@ -7,6 +7,7 @@ export type Bit = number | string;
 export interface Cell {
   readonly type: string;
   readonly parameters: Record<string, string>;
+  readonly attributes?: Record<string, string>;
   readonly port_directions: Record<string, string>;
   readonly connections: Record<string, Bit[]>;
 }

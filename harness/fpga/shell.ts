@@ -83,11 +83,12 @@ export function shellSources(ports: Ports, target: ShellTarget): Sources {
 
 /** What the names of the DUT's cells and nets start with, in the whole chip. */
 export const DUT_PREFIX = 'dut.';
+export const SHELL_PREFIX = 'shell.';
 
 /** The whole chip, with the board's pins: the shell around a DUT that `pausable` has prepared. */
 export function linkShell(shell: Module, dut: Module, target: ShellTarget, buildId: bigint): Module {
   const builder = new NetlistBuilder();
-  const [outer, inner] = [builder.include('shell.', shell), builder.include(DUT_PREFIX, dut)];
+  const [outer, inner] = [builder.include(SHELL_PREFIX, shell), builder.include(DUT_PREFIX, dut)];
   const { pin, clock, locked } = addClockSource(builder, target.board, target.clock);
   builder.connect([...outer('clk'), ...inner('clk'), ...outer('locked')], [clock, clock, locked]);
   for (const control of ['step', 'clear', 'rst', 'en']) builder.connect(inner(control), outer(`dut_${control}`));

@@ -1,0 +1,75 @@
+// Incremental placement. The shell is most of a small design's chip and seldom changes, so it is placed once by itself.
+import { join } from 'node:path';
+import type { TaskOptions } from '../common/task.js';
+import { formatPcf } from './boards/pins.js';
+import { readModule, type Cell, type Module } from './netlist.js';
+import { ROUTED, routeArgs } from './nextpnr.js';
+import { SHELL_PREFIX, linkShell, type ShellTarget } from './shell.js';
+import { execute, type ToolPlan } from './tools/plan.js';
+import type { Toolchain } from './tools/toolchain.js';
+
+/** The shell makes over twice this on every chip, wherever the design is put. */
+const MAX_CLOCK_HZ = 16e6;
+/** What nextpnr adds to the name of a LUT, of a flip-flop with no LUT of its own, and of a RAM. */
+const PACKED_SUFFIX = /_(?:LC|DFFLC|RAM)$/;
+
+/** The place (BEL) of a cell, by its name. */
+export type Places = Readonly<Record<string, string>>;
+
+/** A large design or a fast clock needs the placer's free hand more than it needs the second or two. */
+export function isWorthPreplacing(shell: Module, dut: Module, { clock }: ShellTarget): boolean {
+  const size = ({ cells }: Module): number => Object.keys(cells).length;
+  return !clock.pll && clock.hz <= MAX_CLOCK_HZ && size(dut) <= size(shell) / 2;
+}
+
+export async function placeShell(
+  shell: Module,
+  target: ShellTarget,
+  seed: number,
+  toolchain: Toolchain,
+  task?: TaskOptions,
+): Promise<Places> {
+  const top = linkShell(shell, emptyDut(shell), target, 0n);
+  const args = [...routeArgs(target.board, 'netlist.json', seed, target.clock.hz), '--pcf', 'pins.pcf', '--no-route'];
+  const plan: ToolPlan = {
+    kind: 'shell',
+    sources: { 'netlist.json': JSON.stringify({ modules: { top } }), 'pins.pcf': formatPcf(target.board.pins) },
+    steps: [{ tool: 'nextpnr-ice40', args, progress: 'Placing the test shell with nextpnr' }],
+  };
+  return (await execute(plan, toolchain, (folder) => readPlaces(join(folder, ROUTED)), task)).value;
+}
+
+export function withPlaces(top: Module, places: Places): Module {
+  const cells = Object.entries(top.cells).map(([name, cell]): [string, Cell] => [
+    name,
+    name in places ? { ...cell, attributes: { BEL: places[name]! } } : cell,
+  ]);
+  return { ...top, cells: Object.fromEntries(cells) };
+}
+
+function emptyDut({ ports }: Module): Module {
+  let nets = 1;
+  const port = (direction: string, like: string): Module['ports'][string] => ({
+    direction,
+    bits: ports[like]!.bits.map(() => ++nets),
+  });
+  const controls = ['clk', 'step', 'clear', 'rst', 'en'].map((name) => [name, port('input', 'clk')] as const);
+  const data = { inputs: port('input', 'inputs'), outputs: port('output', 'outputs') };
+  return { attributes: {}, ports: { ...Object.fromEntries(controls), ...data }, cells: {}, netnames: {} };
+}
+
+/** Carry chains are left out: nextpnr places each as a whole, with cells of its own making. */
+async function readPlaces(file: string): Promise<Places> {
+  const cells = Object.entries((await readModule(file, 'top')).cells);
+  const carries = new Set(cells.flatMap(([, { connections }]) => connections.COUT ?? []));
+  const isChained = ({ connections }: Cell): boolean =>
+    Object.values(connections).some((bits) => bits.some((bit) => carries.has(bit)));
+  return Object.fromEntries(
+    cells.flatMap(([name, cell]) => {
+      const place = cell.attributes?.NEXTPNR_BEL;
+      return place && name.startsWith(SHELL_PREFIX) && !isChained(cell)
+        ? [[name.replace(PACKED_SUFFIX, ''), place]]
+        : [];
+    }),
+  );
+}
