@@ -25,7 +25,9 @@ export async function decodeBitstream({ bitstream, board }: PackedBitstream, cwd
   // icebox_vlog takes no options on a set_io line.
   await writeFile(join(cwd, 'pins.pcf'), formatPcf(board.pins.map((pin) => ({ ...pin, options: [] }))));
   await $({ cwd })`iceunpack ${bitstream} chip.asc`;
-  const { stdout } = await $({ cwd, quiet: true })`icebox_vlog -s -d ${board.package} -p pins.pcf chip.asc`;
+  // To IceStorm an HX4K is an HX8K in another package.
+  const packageName = /^[hl][xp]4k$/.test(board.device) ? `${board.package}:4k` : board.package;
+  const { stdout } = await $({ cwd, quiet: true })`icebox_vlog -s -d ${packageName} -p pins.pcf chip.asc`;
   let clockHz = board.oscillator === 'internal' ? await oscillatorHz(cwd) : board.clockHz;
   const verilog = stdout
     .replaceAll(OSCILLATOR_PAD, 'clk')
