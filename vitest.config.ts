@@ -8,7 +8,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
-    maxWorkers: '100%',
+    // Many tests spend half their time waiting for a board that is meant to be silent.
+    maxWorkers: '150%',
     // No test or tool may write in the user's home folder, but a real board's backup must outlive `npm ci`.
     env: {
       MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom'),

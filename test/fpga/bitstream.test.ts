@@ -28,6 +28,16 @@ test('the shell with a small controller leaves a third of an HX1K free', async (
   expect(build.logs.map(existsSync)).toEqual([true, true, true]);
 });
 
+test('two controllers of the same widths have most of the shell in the same places', async () => {
+  const placesOf = async (arch) => {
+    const { netlist } = await buildSubject(await loadController(SPEC), { arch });
+    const cells = Object.entries(JSON.parse(readFileSync(netlist, 'utf8')).modules.top.cells);
+    return cells.flatMap(([name, { attributes }]) => (name.startsWith('shell.') ? name + attributes.NEXTPNR_BEL : []));
+  };
+  const [first, second] = [await placesOf('multi'), new Set(await placesOf('fsms'))];
+  expect(first.filter((place) => second.has(place)).length / first.length).toBeGreaterThan(0.6);
+});
+
 test('mtrom build gives the cached bitstream of the same flags, from and to any folder', async () => {
   const build = await buildSubject(await loadController(SPEC));
   const path = scratch({ 'my specs/four loops.yaml': readFileSync(SPEC) });
@@ -48,11 +58,14 @@ describe('with stand-ins for nextpnr and icepack', () => {
     standardDut(ports, `module c(input clk, rst, en, output q); assign q = ${value}; endmodule`);
   const design = dutOf();
 
-  function tools({ version = '0.40', fmax = 50, pack = 'echo bits > "$2"' } = {}) {
+  function tools({ version = '0.40', fmax = 50, pack = 'echo bits > "$2"', whenPreplaced = ':' } = {}) {
     const usage = { used: 9, available: 1280 };
     const report = { utilization: { ICESTORM_LC: usage, ICESTORM_RAM: usage }, fmax: { clk: { achieved: fmax } } };
     fakePrograms({
-      'nextpnr-ice40': `echo '(Version ${version})'; [ "$1" = -V ] || echo '${JSON.stringify(report)}' > report.json`,
+      'nextpnr-ice40': `echo '(Version ${version})'; [ "$1" = -V ] && exit
+        echo '${JSON.stringify(report)}' > report.json
+        sed 's/"type":/"attributes":{"NEXTPNR_BEL":"X1"},&/g' netlist.json > routed.json
+        if grep -q '"BEL"' netlist.json; then ${whenPreplaced}; fi`,
       icepack: pack,
     });
   }
@@ -83,6 +96,16 @@ describe('with stand-ins for nextpnr and icepack', () => {
       await expect(building).rejects.toThrow(DesignError);
       await expect(building).rejects.toThrow('c misses the 12 MHz clock of icestick: it reaches 11.5 MHz');
     }
+  });
+
+  test.for([
+    ['routes', ':', true],
+    ['cannot be placed', 'echo ERROR: no room; exit 255', false],
+    ['misses timing', 'sed -i s/50/11/ report.json', false],
+  ])("the shell's places are kept, or not, where the design with them %s", async ([what, whenPreplaced, kept]) => {
+    tools({ version: what, whenPreplaced });
+    const { netlist, fmaxMHz } = await buildBitstream(design, { board: icestick });
+    expect([readFileSync(netlist, 'utf8').includes('"BEL"'), fmaxMHz]).toEqual([kept, 50]);
   });
 
   test('a packer that writes nothing is a fault of the rig', async () => {

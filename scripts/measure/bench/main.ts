@@ -8,6 +8,7 @@ import type { Benchmark, Table } from './benchmark.js';
 const BENCHMARKS: Record<string, () => Promise<{ benchmark: Benchmark }>> = {
   simulator: () => import('./simulator.js'),
   board: () => import('./board.js'),
+  edit: () => import('./edit.js'),
   startup: () => import('./startup.js'),
   vectors: () => import('./vectors.js'),
   check: () => import('./check.js'),

@@ -230,13 +230,13 @@ describe('an mtrom image that was written by hand', () => {
 });
 
 describe('an image that version 0.1 wrote, which has no mark,', () => {
-  const released = readFileSync(fixture('icestick-v0.1.bin'));
+  const released = readFileSync(fixture('v0.1/icestick.bin'));
   const inBlock = Buffer.alloc(BLOCK, 0xff).fill(released, 0, released.length);
 
   test('is known by its answer, and displaces no backup', async () => {
     const { board, before, exec, run, restore, stored } = await owned({ builds: undefined });
     const backup = backupNamedIn(await run(STICK));
-    await exec(['iceprog', fixture('icestick-v0.1.bin')]);
+    await exec(['iceprog', fixture('v0.1/icestick.bin')]);
     expect(backupNamedIn(await run(STICK))).toBe(backup);
     board.write(inBlock);
     await restore('--timeout', '20');

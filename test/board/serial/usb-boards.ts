@@ -21,6 +21,7 @@ import { promisify } from 'node:util';
 import { afterAll, onTestFinished } from 'vitest';
 import type { Build } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { cached } from '../../../harness/fpga/tools/cache.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { scratch } from '../../support/files.js';
@@ -55,22 +56,20 @@ const icestick = await loadBoard('icestick');
 const shared = mkdtempSync(join(tmpdir(), 'mtrom-test-'));
 afterAll(() => rmSync(shared, { recursive: true, force: true }));
 const MOCK_LIBRARY = join(shared, 'ft2232h.so');
-const simulators = new Map<string, Promise<string>>();
 
-/** The simulator of an image, or undefined where an FPGA would reject it. Equal configurations share one. */
+/** The simulator of an image, or undefined where an FPGA would reject it. All test files share one of each configuration. */
 async function simulatorOf(bitstream: string) {
   const unpacked = await run('iceunpack', [bitstream], { maxBuffer: 1 << 26 }).catch(() => undefined);
   if (!unpacked) return undefined;
-  if (!simulators.has(unpacked.stdout)) {
-    const bench = packagePath('test/board/serial/uart-bench.cpp');
-    const folder = mkdtempSync(join(shared, 'chip-'));
-    const decoding = decodeBitstream({ bitstream, board: icestick }, folder);
-    simulators.set(
-      unpacked.stdout,
-      decoding.then((chip) => verilateBitstream(chip, bench, folder, '-O0')),
-    );
-  }
-  return simulators.get(unpacked.stdout);
+  const bench = packagePath('test/board/serial/uart-bench.cpp');
+  const code = [bench, packagePath('scripts/measure/peers/decoded.ts')].map((file) => readFileSync(file, 'utf8'));
+  const { folder } = await cached('simulator', [unpacked.stdout, code], async (entry) => {
+    const work = mkdtempSync(join(shared, 'chip-'));
+    const chip = await decodeBitstream({ bitstream, board: icestick }, work);
+    copyFileSync(await verilateBitstream(chip, bench, work, '-O0'), join(entry, 'chip'));
+    return null;
+  });
+  return join(folder, 'chip');
 }
 
 interface BoardOptions {

@@ -156,7 +156,7 @@ testWith('sh')('a disk that fills up leaves a whole record, and the verdict is s
 });
 
 const REPORTS = ['index.html', 'junit.xml', 'results.csv', 'run.json', 'summary.md'];
-const released = () => Object.fromEntries(REPORTS.map((name) => [name, readFileSync(fixture(`reports-v1/${name}`))]));
+const released = () => Object.fromEntries(REPORTS.map((name) => [name, readFileSync(fixture(`v0.1/out/${name}`))]));
 
 test.for([
   ['index.html', '<!doctype html>\n<html lang="en"><h1>My site</h1></html>'],
