@@ -11,10 +11,16 @@ const SNIFFED_CHARACTERS = 512;
 
 /** The vectors of a CSV or VCD file, read afresh and piece by piece each time they are asked for. */
 export function readVectors(file: string, ports: Ports, task: TaskOptions = {}): Stimulus {
-  let shareRead = 0;
+  let [shareRead, cyclesRead] = [0, 0];
   return {
-    [Symbol.asyncIterator]: () => vectorsOf(file, ports, task, (share) => (shareRead = share)),
-    shareAfter: () => shareRead,
+    async *[Symbol.asyncIterator]() {
+      cyclesRead = 0;
+      for await (const vectors of vectorsOf(file, ports, task, (share) => (shareRead = share))) {
+        cyclesRead += vectors.length;
+        yield vectors;
+      }
+    },
+    shareAfter: (cycles) => (shareRead * cycles) / cyclesRead,
   };
 }
 

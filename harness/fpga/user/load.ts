@@ -9,11 +9,11 @@ import { synthesise } from '../synthesise.js';
 import type { ToolOptions } from '../tools/toolchain.js';
 import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';
+import { pairDatapath, wholeOf } from './pair-datapath.js';
 import { userSources, type UserSources } from './sources.js';
 import type { StagedFile } from './stage.js';
 import { checkSynchronous, type ClockPort } from './synchronous.js';
 import { pairPorts, type Pairing } from './wiring.js';
-import { pairDatapath, wholeOf } from './pair-datapath.js';
 import { explainSynthesis, synthesisWarnings } from './yosys-log.js';
 
 export interface UserDut extends Dut {

@@ -1,8 +1,8 @@
+import { count } from '../../common/progress.js';
 import { textTable } from '../../common/report/table.js';
 import { formatCoverage } from '../../vectors/coverage-report.js';
 import { formatValue } from '../../vectors/ports.js';
 import { drivenIn } from './comparison.js';
-import { count } from '../../common/progress.js';
 import type { Mismatch, RunResult, Verdict, WindowCycle } from './result.js';
 
 type Reported = Verdict & Partial<RunResult>;

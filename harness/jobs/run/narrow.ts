@@ -1,11 +1,11 @@
 import type { Link } from '../../board/link/link.js';
 import { soakBoard, strides, type Checkpoint } from '../../board/link/soak.js';
+import { progressOf } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
 import type { SoakReference } from '../../vectors/reference.js';
 import { unfold } from '../../vectors/signature.js';
 import { Comparison, CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
-import { progressOf } from '../../common/progress.js';
 
 // The DUT's state cannot be loaded, so every look at a block is a replay from reset.
 

@@ -1,5 +1,6 @@
 import type { Link } from '../../board/link/link.js';
 import { stepBoard, type SteppedCycles } from '../../board/link/steps.js';
+import { progressOf } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf } from '../../vectors/ports.js';
 import type { CoverageCollector, Reference } from '../../vectors/reference.js';
@@ -8,7 +9,6 @@ import type { CycleRecord } from '../../vectors/trace.js';
 import type { Stimulus } from '../../vectors/vector.js';
 import { Comparison, CYCLES_BEFORE } from './comparison.js';
 import type { Span } from './narrow.js';
-import { progressOf } from '../../common/progress.js';
 import type { SoakBlock } from './result.js';
 
 // A position counts cycles from the start of the stimulus, and a cycle's number from the start of its run.

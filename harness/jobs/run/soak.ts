@@ -1,5 +1,6 @@
 import type { Link } from '../../board/link/link.js';
 import { BLOCK_CYCLES, soakBoard, strides } from '../../board/link/soak.js';
+import { count, progressOf } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf } from '../../vectors/ports.js';
 import type { Reference, SoakReference } from '../../vectors/reference.js';
@@ -9,7 +10,6 @@ import type { TraceFile } from '../../vectors/trace.js';
 import type { Comparison } from './comparison.js';
 import { faultOf } from './fault.js';
 import { narrow } from './narrow.js';
-import { count, progressOf } from '../../common/progress.js';
 import type { Findings, SoakBlock } from './result.js';
 
 /** It ends at whichever limit comes first. */

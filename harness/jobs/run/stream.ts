@@ -1,6 +1,7 @@
 import type { Link } from '../../board/link/link.js';
 import { BLOCK_CYCLES } from '../../board/link/soak.js';
 import { InputError } from '../../common/errors.js';
+import { count } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Reference } from '../../vectors/reference.js';
 import type { CycleRecord, TraceFile } from '../../vectors/trace.js';
@@ -9,7 +10,6 @@ import { CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
 import { faultOf } from './fault.js';
 import { COARSE_STRIDE, type Span } from './narrow.js';
 import { Playback, type Setting, type WrongHold } from './playback.js';
-import { count } from '../../common/progress.js';
 import type { Findings } from './result.js';
 
 /**

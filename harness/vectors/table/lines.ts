@@ -1,10 +1,10 @@
 import { InputError } from '../../common/errors.js';
 import type { Port } from '../ports.js';
-import { remembered } from './remembered.js';
 import type { Vector } from '../vector.js';
 import { isComment, splitCells, withoutComment } from './cells.js';
 import { isSkipped, type Column } from './columns.js';
 import type { Header } from './header.js';
+import { remembered } from './remembered.js';
 import { clockAdvice } from './timing-columns.js';
 import type { KnownBits } from './unknown-digits.js';
 import { CellError, expectedReader, inputReader, readCycle, readBit } from './values.js';
