@@ -39,7 +39,13 @@ test('a fault past 2^32 cycles is traced to its cycle in one replay', async () =
     }
   }
 
-  const findings = await compareSoak(specReference(fourLoops), { exchange } as unknown as Link, { seed: 1, cycles: 2 ** 33 }, [], {});
+  const findings = await compareSoak(
+    specReference(fourLoops),
+    { exchange } as unknown as Link,
+    { seed: 1, cycles: 2 ** 33 },
+    [],
+    {},
+  );
   expect(findings).toMatchObject({ cycles: wrongCycle + 1, mismatch: { cycle: wrongCycle, resource: 'r1' } });
   expect(sessions).toBe(2);
 });
