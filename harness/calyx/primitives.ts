@@ -1,0 +1,166 @@
+// Calyx's standard primitives: their interfaces, and the Verilog for them in rtl/calyx/.
+import { readdirSync, readFileSync } from 'node:fs';
+import { packagePath } from '../common/package.js';
+
+/** Ports by name. A width is a number of bits, or the name of the parameter that gives it. */
+export type PortWidths = Readonly<Record<string, number | string>>;
+
+export interface Primitive {
+  /** The import that declares it, such as `primitives/core.futil`. */
+  readonly library: string;
+  /** In Calyx's order. The module has the same names. `VALUE` may pass 32 bits, so give it as a sized literal. */
+  readonly parameters: readonly string[];
+  /** Without `clk` and `reset`, which the module has unless it is combinational. */
+  readonly inputs: PortWidths;
+  readonly outputs: PortWidths;
+  readonly combinational: boolean;
+  readonly go?: string;
+  readonly done?: string;
+  /** In cycles, where it is fixed: Calyx's `@interval` if there is a `go`, and its `static<n>` if there is none. */
+  readonly latency?: number;
+  /** Of a memory: the parameters that give the size of each dimension. */
+  readonly dimensions?: readonly string[];
+}
+
+type Shape = Omit<Primitive, 'library'>;
+
+const WIDTH = ['WIDTH'];
+const FIXED_POINT = ['WIDTH', 'INT_WIDTH', 'FRAC_WIDTH'];
+const IN = { in: 'WIDTH' };
+const OUT = { out: 'WIDTH' };
+const OPERANDS = { left: 'WIDTH', right: 'WIDTH' };
+const DIVISION = { out_quotient: 'WIDTH', out_remainder: 'WIDTH' };
+
+function logic(parameters: string[], inputs: PortWidths, outputs: PortWidths = OUT): Shape {
+  return { parameters, inputs, outputs, combinational: true };
+}
+
+function clocked(parameters: string[], inputs: PortWidths, outputs: PortWidths, latency?: number): Shape {
+  return { parameters, inputs, outputs, combinational: false, latency };
+}
+
+function withHandshake(go: string, ...[parameters, inputs, outputs, latency]: Parameters<typeof clocked>): Shape {
+  return { ...clocked(parameters, { ...inputs, [go]: 1 }, { ...outputs, done: 1 }, latency), go, done: 'done' };
+}
+
+const operator = (parameters = WIDTH): Shape => logic(parameters, OPERANDS);
+const comparison = (parameters = WIDTH): Shape => logic(parameters, OPERANDS, { out: 1 });
+const resize = (...between: string[]): Shape =>
+  logic(['IN_WIDTH', ...between, 'OUT_WIDTH'], { in: 'IN_WIDTH' }, { out: 'OUT_WIDTH' });
+
+function memories(kind: string, go: string, latency?: number): Record<string, Shape> {
+  const ofRank = (prefixes: string[]): Shape => {
+    const dimensions = prefixes.map((prefix) => `${prefix}SIZE`);
+    const indices = prefixes.map((prefix) => `${prefix}IDX_SIZE`);
+    const addresses = Object.fromEntries(indices.map((width, index) => [`addr${index}`, width]));
+    const inputs = { ...addresses, write_data: 'WIDTH', write_en: 1 };
+    const parameters = ['WIDTH', ...dimensions, ...indices];
+    return { ...withHandshake(go, parameters, inputs, { read_data: 'WIDTH' }, latency), dimensions };
+  };
+  const ranks = [[''], ['D0_', 'D1_'], ['D0_', 'D1_', 'D2_'], ['D0_', 'D1_', 'D2_', 'D3_']];
+  return Object.fromEntries(ranks.map((prefixes) => [`${kind}_mem_d${prefixes.length}`, ofRank(prefixes)]));
+}
+
+/** By library. A key lists the primitives that share a shape. */
+const SHAPES: Record<string, Record<string, Shape>> = {
+  compile: {
+    undef: logic(WIDTH, {}),
+    std_const: logic(['WIDTH', 'VALUE'], {}),
+    std_wire: logic(WIDTH, IN),
+    'std_add std_lsh': operator(),
+    'std_reg init_one_reg': withHandshake('write_en', WIDTH, IN, OUT, 1),
+  },
+  core: {
+    'std_slice std_pad': resize(),
+    std_bit_slice: resize('START_IDX', 'END_IDX'),
+    std_cat: logic(
+      ['LEFT_WIDTH', 'RIGHT_WIDTH', 'OUT_WIDTH'],
+      { left: 'LEFT_WIDTH', right: 'RIGHT_WIDTH' },
+      { out: 'OUT_WIDTH' },
+    ),
+    std_not: logic(WIDTH, IN),
+    'std_and std_or std_xor std_sub std_rsh': operator(),
+    'std_gt std_lt std_eq std_neq std_ge std_le': comparison(),
+    std_mux: logic(WIDTH, { cond: 1, tru: 'WIDTH', fal: 'WIDTH' }),
+    std_skid_buffer: clocked(WIDTH, { ...IN, i_valid: 1, i_ready: 1 }, { ...OUT, o_valid: 1, o_ready: 1 }),
+    std_bypass_reg: withHandshake('write_en', WIDTH, IN, OUT),
+  },
+  binary_operators: {
+    'std_sadd std_ssub std_slsh std_srsh': operator(),
+    'std_sgt std_slt std_seq std_sneq std_sge std_sle': comparison(),
+    'std_fp_add std_fp_sub std_fp_sadd std_fp_ssub': operator(FIXED_POINT),
+    'std_fp_gt std_fp_sgt std_fp_slt': comparison(FIXED_POINT),
+    'std_mult_pipe std_smult_pipe': withHandshake('go', WIDTH, OPERANDS, OUT, 3),
+    'std_fp_mult_pipe std_fp_smult_pipe': withHandshake('go', FIXED_POINT, OPERANDS, OUT, 3),
+    'std_div_pipe std_sdiv_pipe': withHandshake('go', WIDTH, OPERANDS, DIVISION),
+    'std_fp_div_pipe std_fp_sdiv_pipe': withHandshake('go', FIXED_POINT, OPERANDS, DIVISION),
+    std_signext: resize(),
+    std_const_mult: logic(['WIDTH', 'VALUE'], IN),
+  },
+  math: {
+    sqrt: withHandshake('go', WIDTH, IN, OUT),
+    fp_sqrt: withHandshake('go', FIXED_POINT, IN, OUT),
+    pow: withHandshake('go', [], { base: 32, exp: 32 }, { out: 32 }),
+  },
+  pipelined: {
+    pipelined_mult: clocked(WIDTH, OPERANDS, OUT, 4),
+    pipelined_fp_smult: clocked(FIXED_POINT, OPERANDS, OUT, 4),
+  },
+  stallable: { stallable_mult: clocked(WIDTH, { stall: 1, ...OPERANDS }, OUT, 4) },
+  unsynthesizable: {
+    'std_unsyn_mult std_unsyn_div std_unsyn_mod std_unsyn_smult std_unsyn_sdiv std_unsyn_smod': operator(),
+  },
+  'memories/comb': memories('comb', 'write_en', 1),
+  'memories/seq': memories('seq', 'content_en', 1),
+  'memories/dyn': memories('dyn', 'content_en'),
+};
+
+const importPath = (library: string): string => `primitives/${library}.futil`;
+
+export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
+  Object.entries(SHAPES).flatMap(([library, shapes]) =>
+    Object.entries(shapes).flatMap(([names, shape]) =>
+      names.split(' ').map((name) => [name, { ...shape, library: importPath(library) }] as const),
+    ),
+  ),
+);
+
+const ALSO_IMPORTS: Record<string, string[]> = { core: ['compile'], math: ['core', 'compile', 'binary_operators'] };
+
+/** Each built-in import, with the libraries that it brings in: itself, and those that it imports. */
+export const LIBRARIES: ReadonlyMap<string, readonly string[]> = new Map(
+  Object.keys(SHAPES).map((name) => [importPath(name), [name, ...(ALSO_IMPORTS[name] ?? [])].map(importPath)]),
+);
+
+/** The widths of `ports`, for a cell with these arguments. */
+export function portWidths(
+  primitive: Pick<Primitive, 'parameters'>,
+  ports: PortWidths,
+  args: readonly (number | bigint)[],
+): Map<string, number> {
+  const bits = (width: number | string): number =>
+    typeof width === 'number' ? width : Number(args[primitive.parameters.indexOf(width)]);
+  return new Map(Object.entries(ports).map(([name, width]) => [name, bits(width)]));
+}
+
+/** Each module in rtl/calyx/, with the comment above it. */
+function readModules(): Map<string, string> {
+  const files = readdirSync(packagePath('rtl/calyx')).filter((file) => file.endsWith('.v'));
+  const text = files.map((file) => readFileSync(packagePath('rtl/calyx', file), 'utf8')).join('\n');
+  const modules = text.matchAll(/^(?:\/\/.*\r?\n)*module (\w+)[^]*?^endmodule/gm);
+  return new Map([...modules].map(([source, name]) => [name as string, source]));
+}
+
+/** The modules of these primitives and of all that they instantiate, each once. */
+export function primitiveVerilog(names: Iterable<string>): string {
+  const modules = readModules();
+  const needed = new Set(names);
+  const sources: string[] = [];
+  for (const name of needed) {
+    const source = modules.get(name);
+    if (source === undefined) throw new Error(`rtl/calyx has no module ${name}`);
+    sources.push(`${source}\n`);
+    for (const [, child] of source.matchAll(/^ +(\w+) #\(/gm)) needed.add(child as string);
+  }
+  return sources.join('\n');
+}

@@ -1,0 +1,108 @@
+// The multipliers of Calyx's binary_operators.futil, pipelined.futil and stallable.futil, without DSP blocks.
+
+// `base + left * right`, modulo 2 ** WIDTH, counting only bits FIRST to LAST - 1 of `right`.
+// A row is written as "add or pass", which fits the LUT beside an iCE40's carry: under half the LUTs of Yosys's `*`.
+module mtrom_product_rows #(parameter WIDTH = 32, RIGHT_WIDTH = 32, FIRST = 0, LAST = 32, SIGNED = 0) (
+    input wire [WIDTH-1:0] base, left, input wire [RIGHT_WIDTH-1:0] right, output reg [WIDTH-1:0] out);
+  reg [WIDTH-1:0] sum, below;
+  integer row;
+
+  always @* begin
+    sum = base;
+    for (row = FIRST; row < LAST; row = row + 1) begin
+      below = sum & ~({WIDTH{1'b1}} << row);
+      // The top bit of a signed number has a negative weight.
+      if (right[row]) sum = (SIGNED != 0 && row == RIGHT_WIDTH - 1 ? (sum >> row) - left : (sum >> row) + left) << row | below;
+    end
+    out = sum;
+  end
+endmodule
+
+// Two stages, each with half the rows. `out` is the product without its FRAC_WIDTH lowest bits, so it rounds down.
+module mtrom_multiplier #(parameter WIDTH = 32, FRAC_WIDTH = 0, SIGNED = 0) (
+    input wire clk, reset,
+    input wire clear,    // the first stage takes 0 instead of the operands
+    input wire take,     // the first stage moves
+    input wire deliver,  // the second stage moves
+    input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out);
+  localparam BITS = WIDTH + FRAC_WIDTH, HALF = WIDTH / 2;
+
+  wire [2*WIDTH-1:0] extended = {{WIDTH{SIGNED != 0 && left[WIDTH-1]}}, left};
+  wire [BITS-1:0] low_rows, all_rows;
+  reg [BITS-1:0] partial, held_left, product;
+  reg [WIDTH-1:0] held_right;
+
+  mtrom_product_rows #(BITS, WIDTH, 0, HALF, SIGNED) first ({BITS{1'b0}}, extended[BITS-1:0], right, low_rows);
+  mtrom_product_rows #(BITS, WIDTH, HALF, WIDTH, SIGNED) second (partial, held_left, held_right, all_rows);
+  assign out = product[BITS-1:FRAC_WIDTH];
+
+  always @(posedge clk) begin
+    if (reset || clear) {partial, held_left, held_right} <= 0;
+    else if (take) {partial, held_left, held_right} <= {low_rows, extended[BITS-1:0], right};
+    if (reset) product <= 0;
+    else if (deliver) product <= all_rows;
+  end
+endmodule
+
+// `done` follows two cycles of `go`. The product stays once `go` falls.
+module mtrom_mult_pipe #(parameter WIDTH = 32, FRAC_WIDTH = 0, SIGNED = 0) (
+    input wire clk, reset, go, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out, output reg done);
+  reg started;
+
+  mtrom_multiplier #(WIDTH, FRAC_WIDTH, SIGNED) multiplier (clk, reset, !go, 1'b1, go, left, right, out);
+
+  always @(posedge clk) begin
+    started <= go && !reset;
+    done <= go && started && !reset;
+  end
+endmodule
+
+// Takes operands in every cycle without `stall`, and gives their product four such cycles later.
+module mtrom_pipelined_mult #(parameter WIDTH = 32, FRAC_WIDTH = 0, SIGNED = 0) (
+    input wire clk, reset, stall, input wire [WIDTH-1:0] left, right, output reg [WIDTH-1:0] out);
+  reg [WIDTH-1:0] held_left, held_right;
+  wire [WIDTH-1:0] product;
+
+  mtrom_multiplier #(WIDTH, FRAC_WIDTH, SIGNED) multiplier (
+      clk, reset, 1'b0, !stall, !stall, held_left, held_right, product);
+
+  always @(posedge clk)
+    if (reset) {held_left, held_right, out} <= 0;
+    else if (!stall) {held_left, held_right, out} <= {left, right, product};
+endmodule
+
+module std_mult_pipe #(parameter WIDTH = 32) (
+    input wire clk, reset, go, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out, output wire done);
+  mtrom_mult_pipe #(WIDTH, 0, 0) pipe (clk, reset, go, left, right, out, done);
+endmodule
+
+// The low half of a product is the same with and without signs.
+module std_smult_pipe #(parameter WIDTH = 32) (
+    input wire clk, reset, go, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out, output wire done);
+  mtrom_mult_pipe #(WIDTH, 0, 0) pipe (clk, reset, go, left, right, out, done);
+endmodule
+
+module std_fp_mult_pipe #(parameter WIDTH = 32, INT_WIDTH = 16, FRAC_WIDTH = 16) (
+    input wire clk, reset, go, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out, output wire done);
+  mtrom_mult_pipe #(WIDTH, FRAC_WIDTH, 0) pipe (clk, reset, go, left, right, out, done);
+endmodule
+
+module std_fp_smult_pipe #(parameter WIDTH = 32, INT_WIDTH = 16, FRAC_WIDTH = 16) (
+    input wire clk, reset, go, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out, output wire done);
+  mtrom_mult_pipe #(WIDTH, FRAC_WIDTH, 1) pipe (clk, reset, go, left, right, out, done);
+endmodule
+
+module pipelined_mult #(parameter WIDTH = 32) (
+    input wire clk, reset, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out);
+  mtrom_pipelined_mult #(WIDTH, 0, 0) pipe (clk, reset, 1'b0, left, right, out);
+endmodule
+
+module pipelined_fp_smult #(parameter WIDTH = 32, INT_WIDTH = 16, FRAC_WIDTH = 16) (
+    input wire clk, reset, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out);
+  mtrom_pipelined_mult #(WIDTH, FRAC_WIDTH, 1) pipe (clk, reset, 1'b0, left, right, out);
+endmodule
+
+module stallable_mult #(parameter WIDTH = 32) (
+    input wire clk, reset, stall, input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out);
+  mtrom_pipelined_mult #(WIDTH, 0, 0) pipe (clk, reset, stall, left, right, out);
+endmodule
