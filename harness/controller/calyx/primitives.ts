@@ -1,6 +1,6 @@
 // Calyx's standard primitives: their interfaces, and the Verilog for them in rtl/calyx/.
 import { readdirSync, readFileSync } from 'node:fs';
-import { packagePath } from '../common/package.js';
+import { packagePath } from '../../common/package.js';
 
 /** Ports by name. A width is a number of bits, or the name of the parameter that gives it. */
 export type PortWidths = Readonly<Record<string, number | string>>;

@@ -1,9 +1,9 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { PRIMITIVES, portWidths, primitiveVerilog } from '../../harness/calyx/primitives.js';
-import { Rng } from '../../harness/common/rng.js';
-import { scratch } from '../support/files.js';
-import { testWith } from '../support/tools.js';
+import { PRIMITIVES, portWidths, primitiveVerilog } from '../../../harness/controller/calyx/primitives.js';
+import { Rng } from '../../../harness/common/rng.js';
+import { scratch } from '../../support/files.js';
+import { testWith } from '../../support/tools.js';
 
 type Values = Record<string, bigint | number | boolean>;
 const icarus = testWith('iverilog', 'vvp');
