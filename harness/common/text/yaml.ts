@@ -9,7 +9,7 @@ export interface Located<Value> {
   readonly value: Value;
   /** The position of `path`, or of as much of it as exists. */
   readonly at: (path: Path) => Position;
-  /** How the number at `path` is written, where it comes from a file: YAML itself makes ten of `0010`. */
+  /** How the number at `path` is written, where it comes from a file: YAML makes ten of `0010`, and rounds fractions. */
   readonly spelling?: (path: Path) => string | undefined;
   /** The same for a number that is the last key of `path`. */
   readonly keySpelling?: (path: Path) => string | undefined;
@@ -64,16 +64,20 @@ export function parseYaml(text: string, file: string): Located<unknown> {
     return value;
   }
 
-  function spellingOf(given: ParsedNode | null): string | undefined {
+  function spellingOf(given: ParsedNode | null, kinds = ['bigint']): string | undefined {
     const node = isAlias(given) ? anchors.get(given.source)?.node : given;
-    return isScalar(node) && typeof node.value === 'bigint' ? node.source : undefined;
+    return isScalar(node) && kinds.includes(typeof node.value) ? node.source : undefined;
   }
 
   function contentOf(node: ParsedNode, depth: number): unknown {
     if (isMap(node)) return mapping(node, depth);
     if (isSeq(node)) {
       const list = node.items.map((item) => convert(item, depth + 1));
-      children.set(list, new Map(node.items.map((item, index) => [index, { at: position(item.range[0]) }])));
+      const originOfItem = (item: ParsedNode): Origin => ({
+        at: position(item.range[0]),
+        spelling: spellingOf(item, ['bigint', 'number']),
+      });
+      children.set(list, new Map(node.items.map((item, index) => [index, originOfItem(item)])));
       return list;
     }
     const value = isScalar(node) ? node.value : null;

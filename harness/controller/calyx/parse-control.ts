@@ -29,7 +29,8 @@ function statement(scan: Scanner): Control {
   const head = { at, isStatic, latency: isStatic && scan.token === '<' ? staticLatency(scan) : undefined };
   const kind = scan.token;
   if (scan.accept('invoke')) return { ...head, ...invoke(scan) };
-  if (scan.accept('repeat')) return { ...head, kind: 'repeat', times: Number(scan.integer()), body: [parseBlock(scan)] };
+  if (scan.accept('repeat'))
+    return { ...head, kind: 'repeat', times: Number(scan.integer()), body: [parseBlock(scan)] };
   if (kind === 'seq' || kind === 'par') {
     scan.expect(kind, '{');
     return { ...head, kind, body: scan.nested(() => scan.list('}', () => statement(scan))) };

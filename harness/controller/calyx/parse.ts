@@ -70,6 +70,7 @@ function cell(scan: Scanner): Cell {
   const name = scan.name('a cell');
   scan.expect('=');
   const type = scan.name('a primitive or a component');
+  // Its arguments are no whole numbers.
   if (type === 'std_float_const') throw leftOut('floating point (std_float_const)', at);
   scan.expect('(');
   const args = scan.list(')', () => scan.integer(), ',');

@@ -6,8 +6,6 @@ import { packagePath } from '../../common/package.js';
 export type PortWidths = Readonly<Record<string, number | string>>;
 
 export interface Primitive {
-  /** The import that declares it, such as `primitives/core.futil`. */
-  readonly library: string;
   /** In Calyx's order. The module has the same names. `VALUE` may pass 32 bits, so give it as a sized literal. */
   readonly parameters: readonly string[];
   /** Without `clk` and `reset`, which the module has unless it is combinational. */
@@ -20,9 +18,9 @@ export interface Primitive {
   readonly latency?: number;
   /** Of a memory: the parameters that give the size of each dimension. */
   readonly dimensions?: readonly string[];
+  /** Of a memory: the module that holds its words in row-major order. */
+  readonly storage?: 'comb_mem_d1' | 'seq_mem_d1';
 }
-
-type Shape = Omit<Primitive, 'library'>;
 
 const WIDTH = ['WIDTH'];
 const FIXED_POINT = ['WIDTH', 'INT_WIDTH', 'FRAC_WIDTH'];
@@ -31,38 +29,39 @@ const OUT = { out: 'WIDTH' };
 const OPERANDS = { left: 'WIDTH', right: 'WIDTH' };
 const DIVISION = { out_quotient: 'WIDTH', out_remainder: 'WIDTH' };
 
-function logic(parameters: string[], inputs: PortWidths, outputs: PortWidths = OUT): Shape {
+function logic(parameters: string[], inputs: PortWidths, outputs: PortWidths = OUT): Primitive {
   return { parameters, inputs, outputs, combinational: true };
 }
 
-function clocked(parameters: string[], inputs: PortWidths, outputs: PortWidths, latency?: number): Shape {
+function clocked(parameters: string[], inputs: PortWidths, outputs: PortWidths, latency?: number): Primitive {
   return { parameters, inputs, outputs, combinational: false, latency };
 }
 
-function withHandshake(go: string, ...[parameters, inputs, outputs, latency]: Parameters<typeof clocked>): Shape {
+function withHandshake(go: string, ...[parameters, inputs, outputs, latency]: Parameters<typeof clocked>): Primitive {
   return { ...clocked(parameters, { ...inputs, [go]: 1 }, { ...outputs, done: 1 }, latency), go, done: 'done' };
 }
 
-const operator = (parameters = WIDTH): Shape => logic(parameters, OPERANDS);
-const comparison = (parameters = WIDTH): Shape => logic(parameters, OPERANDS, { out: 1 });
-const resize = (...between: string[]): Shape =>
+const operator = (parameters = WIDTH): Primitive => logic(parameters, OPERANDS);
+const comparison = (parameters = WIDTH): Primitive => logic(parameters, OPERANDS, { out: 1 });
+const resize = (...between: string[]): Primitive =>
   logic(['IN_WIDTH', ...between, 'OUT_WIDTH'], { in: 'IN_WIDTH' }, { out: 'OUT_WIDTH' });
 
-function memories(kind: string, go: string, latency?: number): Record<string, Shape> {
-  const ofRank = (prefixes: string[]): Shape => {
+function memories(kind: string, go: string, latency?: number): Record<string, Primitive> {
+  const storage = kind === 'comb' ? 'comb_mem_d1' : 'seq_mem_d1';
+  const ofRank = (prefixes: string[]): Primitive => {
     const dimensions = prefixes.map((prefix) => `${prefix}SIZE`);
     const indices = prefixes.map((prefix) => `${prefix}IDX_SIZE`);
     const addresses = Object.fromEntries(indices.map((width, index) => [`addr${index}`, width]));
     const inputs = { ...addresses, write_data: 'WIDTH', write_en: 1 };
     const parameters = ['WIDTH', ...dimensions, ...indices];
-    return { ...withHandshake(go, parameters, inputs, { read_data: 'WIDTH' }, latency), dimensions };
+    return { ...withHandshake(go, parameters, inputs, { read_data: 'WIDTH' }, latency), dimensions, storage };
   };
   const ranks = [[''], ['D0_', 'D1_'], ['D0_', 'D1_', 'D2_'], ['D0_', 'D1_', 'D2_', 'D3_']];
   return Object.fromEntries(ranks.map((prefixes) => [`${kind}_mem_d${prefixes.length}`, ofRank(prefixes)]));
 }
 
 /** By library. A key lists the primitives that share a shape. */
-const SHAPES: Record<string, Record<string, Shape>> = {
+const SHAPES: Record<string, Record<string, Primitive>> = {
   compile: {
     undef: logic(WIDTH, {}),
     std_const: logic(['WIDTH', 'VALUE'], {}),
@@ -115,22 +114,23 @@ const SHAPES: Record<string, Record<string, Shape>> = {
   'memories/dyn': memories('dyn', 'content_en'),
 };
 
-const importPath = (library: string): string => `primitives/${library}.futil`;
-
 export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
-  Object.entries(SHAPES).flatMap(([library, shapes]) =>
-    Object.entries(shapes).flatMap(([names, shape]) =>
-      names.split(' ').map((name) => [name, { ...shape, library: importPath(library) }] as const),
-    ),
+  Object.values(SHAPES).flatMap((shapes) =>
+    Object.entries(shapes).flatMap(([names, shape]) => names.split(' ').map((name) => [name, shape] as const)),
   ),
 );
 
-const ALSO_IMPORTS: Record<string, string[]> = { core: ['compile'], math: ['core', 'compile', 'binary_operators'] };
+/** Whether a path is that of a standard library. Those that are left out count: only their use is refused. */
+export function isBuiltIn(path: string): boolean {
+  const [, name = ''] = /.*\/primitives\/(.+)\.futil$/.exec(path) ?? [];
+  return Object.hasOwn(SHAPES, name) || /^(sync$|float($|\/))/.test(name);
+}
 
-/** Each built-in import, with the libraries that it brings in: itself, and those that it imports. */
-export const LIBRARIES: ReadonlyMap<string, readonly string[]> = new Map(
-  Object.keys(SHAPES).map((name) => [importPath(name), [name, ...(ALSO_IMPORTS[name] ?? [])].map(importPath)]),
-);
+/** What a standard primitive that is left out belongs to. */
+export function leftOutFamily(name: string): string | undefined {
+  if (name === 'std_sync_reg') return 'synchronisation';
+  return /^std_(float_const|\w+FN|fpToInt|intToFp)$/.test(name) ? 'floating point' : undefined;
+}
 
 /** The widths of `ports`, for a cell with these arguments. */
 export function portWidths(

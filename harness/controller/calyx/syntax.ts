@@ -132,3 +132,11 @@ export function leavesOf(guard: Guard | undefined): (Atom | Interval)[] {
 export function portsRead({ guard, from }: Assignment): string[] {
   return [...leavesOf(guard), from].flatMap((leaf) => (leaf.kind === 'port' ? [leaf.name] : []));
 }
+
+export const cellOf = (port: string): string => port.split('.', 1)[0]!;
+export const isHole = (port: string): boolean => port.endsWith(']');
+export const notOf = (guard: Guard): Guard => ({ kind: 'not', operands: [guard] });
+export const allOf = (...operands: Guard[]): Guard => ({ kind: 'and', operands });
+
+/** Equal for equal atoms. */
+export const textOf = (atom: Atom): string => (atom.kind === 'port' ? atom.name : `${atom.width}'d${atom.value}`);

@@ -1,6 +1,6 @@
 import { DesignError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
-import { loadSpec } from '../spec/load.js';
+import { loadSpec, type ImportOptions } from '../spec/load.js';
 import type { Controller, Spec } from '../spec/model.js';
 import { check } from './check.js';
 
@@ -12,6 +12,6 @@ export function elaborate(spec: Spec, { onProgress }: TaskOptions = {}): Control
   return controller;
 }
 
-export async function loadController(file: string, task: TaskOptions = {}): Promise<Controller> {
-  return elaborate(await loadSpec(file), task);
+export async function loadController(file: string, options: TaskOptions & ImportOptions = {}): Promise<Controller> {
+  return elaborate(await loadSpec(file, options), options);
 }

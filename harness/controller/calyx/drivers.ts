@@ -1,0 +1,120 @@
+// What drives each port of a component, and which drivers may clash.
+import { DesignError } from '../../common/errors.js';
+import { groupBy, groups } from '../../common/lists.js';
+import { nodesOf, type Node } from './control-tree.js';
+import { intervalSignal, type Schedule } from './schedule.js';
+import type { Scope } from './scope.js';
+import { areConcurrent } from './steps.js';
+import { allOf, cellOf, doneOf, goOf, isHole, portNamed, portsRead, textOf } from './syntax.js';
+import type { Assignment, Atom, Group, Guard } from './syntax.js';
+
+/** One value of a port. */
+export interface Driver {
+  readonly from: Atom;
+  /** It drives the port while any of these holds, and always where there is none. They have no intervals. */
+  readonly guards: readonly Guard[];
+  /** Where it may be active together with another. */
+  readonly contested: boolean;
+  readonly at: Assignment['at'];
+}
+
+/** Its `group` must be enabled for it to be active. */
+type Owned = Assignment & { readonly group?: Group };
+
+export function driversOf(scope: Scope, tree: Node | undefined, schedule: Schedule): Map<string, Driver[]> {
+  const all: Owned[] = [
+    ...scope.continuous,
+    ...schedule.gates,
+    ...[...scope.groups.values()].flatMap((group) =>
+      group.assignments.map((assignment) => (assignment.to === doneOf(group) ? assignment : { ...assignment, group })),
+    ),
+  ];
+  const byPort = groupBy(all, ({ to }) => to);
+  const isSteered = (group: Group): boolean =>
+    byPort.get(goOf(group))?.some((assignment) => !gates.has(assignment)) ?? false;
+  const gates = new Set(schedule.gates);
+  const steered = new Set([...scope.groups.values()].filter(isSteered));
+
+  function mayOverlap({ group: a }: Owned, { group: b }: Owned): boolean {
+    if (!a || !b || a === b || a.comb || b.comb || steered.has(a) || steered.has(b)) return true;
+    const [here = [], there = []] = [schedule.places.get(a), schedule.places.get(b)];
+    return here.some((place) => there.some((other) => areConcurrent(place, other)));
+  }
+
+  refuseCertainConflicts(scope, tree);
+  const isUnseen = unseenWhileUndriven(scope, tree, all);
+  return new Map(
+    [...byPort].map(([port, assignments]) => {
+      const sources = groups(assignments, ({ from }) => textOf(from));
+      const drivers = sources.map((same): Driver => {
+        const { from, at } = same[0];
+        const isFree = same.some(({ guard, group }) => !guard && !group) || (sources.length === 1 && isUnseen(same));
+        const contested =
+          !isHole(port) &&
+          sources.some((other) => other !== same && other.some((a) => same.some((b) => mayOverlap(a, b))));
+        return { from, at, contested, guards: isFree ? [] : same.map(fullGuard) };
+      });
+      return [port, drivers];
+    }),
+  );
+}
+
+function fullGuard({ guard, group }: Owned): Guard {
+  if (!group) return guard!;
+  const timed = (part: Guard): Guard => {
+    if (part.kind === 'interval') return portNamed(intervalSignal(group, part));
+    return 'operands' in part && part.kind !== 'compare' ? { ...part, operands: part.operands.map(timed) } : part;
+  };
+  if (guard?.kind === 'interval') return timed(guard);
+  return guard ? allOf(portNamed(goOf(group)), timed(guard)) : portNamed(goOf(group));
+}
+
+/** An undriven port reads 0. Where nothing can see that, its one source needs no gate, which spares a LUT for each bit. */
+function unseenWhileUndriven(scope: Scope, tree: Node | undefined, all: Owned[]): (same: Owned[]) => boolean {
+  const uses = groupBy(
+    [
+      ...all.flatMap((each) => [each.to, ...portsRead(each).map(cellOf)].map((key) => ({ key, group: each.group }))),
+      ...nodesOf(tree).flatMap((node) => ('port' in node ? { key: cellOf(node.port), group: node.comb } : [])),
+    ],
+    ({ key }) => key,
+  );
+  return (same) => {
+    const { to } = same[0]!;
+    const cell = scope.owner(to);
+    if (!cell?.type.builtIn || cell.isRef || scope.nets.get(to)!.width === 1) return false;
+    const { name, type } = cell;
+    if (!type.combinational && !type.go) return false;
+    const showsAtOnce = type.combinational || (type.builtIn?.storage === 'comb_mem_d1' && !to.endsWith('.write_data'));
+    const seenBy = [...(uses.get(`${name}.${type.go}`) ?? []), ...((showsAtOnce && uses.get(name)) || [])];
+    return seenBy.every(({ group }) => group && same.some((each) => each.group === group && !each.guard));
+  };
+}
+
+/** The groups that run in a node's first cycle, whatever the data. */
+function firstGroups(node: Node): Group[] {
+  if (node.kind === 'enable') return [node.group];
+  if ('port' in node) return [];
+  return (node.kind === 'par' ? node.children : node.children.slice(0, 1)).flatMap(firstGroups);
+}
+
+/** Conflicts that depend on the data, or on how long groups take, are caught as the program runs. */
+function refuseCertainConflicts(scope: Scope, tree: Node | undefined): void {
+  const claim = (claims: Map<string, Assignment>, assignments: readonly Assignment[], earlier = claims): void => {
+    for (const assignment of assignments.filter(({ guard, to }) => !guard && !isHole(to))) {
+      const { to, from, at } = assignment;
+      const other = claims.get(to) ?? earlier.get(to);
+      if (other && textOf(other.from) !== textOf(from)) {
+        const both = `${textOf(from)} here, and by ${textOf(other.from)} on line ${other.at.line}`;
+        throw new DesignError(`conflict: in one cycle, ${to} is driven by ${both}.`, at);
+      }
+      claims.set(to, assignment);
+    }
+  };
+  const continuous = new Map<string, Assignment>();
+  claim(continuous, scope.continuous);
+  for (const node of nodesOf(tree)) {
+    const claims = new Map<string, Assignment>();
+    if (node.kind !== 'par' && node.kind !== 'enable') continue;
+    for (const { assignments } of firstGroups(node)) claim(claims, assignments, continuous);
+  }
+}

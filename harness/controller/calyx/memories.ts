@@ -1,0 +1,96 @@
+// A program's memories, and the port through which a host reaches the external ones.
+import type { Position } from '../../common/errors.js';
+import { checkLimit } from '../../common/limits.js';
+import { bitsFor, literal, range, type VerilogSignal } from '../verilog/syntax.js';
+import type { TypedCell } from './scope.js';
+
+export interface Memory {
+  readonly name: string;
+  readonly width: number;
+  readonly dimensions: readonly number[];
+  readonly words: number;
+  /** Whether a word comes a cycle after its address. */
+  readonly isSequential: boolean;
+  readonly at: Position;
+}
+
+/** `select` is 0, or the number from 1 of the external memory that the host has taken over. */
+export type MemoryPort = Record<'select' | 'address' | 'write' | 'writeData' | 'readData', VerilogSignal>;
+
+export function memoryOf({ name, type, at }: TypedCell): Memory | undefined {
+  const dimensions = type.builtIn?.dimensions?.map((size) => Number(type.parameters.get(size)));
+  if (!dimensions) return undefined;
+  const words = dimensions.reduce((a, b) => a * b);
+  checkLimit('values', words, at);
+  const [width, isSequential] = [Number(type.parameters.get('WIDTH')), type.builtIn?.storage === 'seq_mem_d1'];
+  return { name, width, dimensions, words, isSequential, at };
+}
+
+export function memoryPortOf(memories: readonly Memory[], fresh: (wanted: string) => string): MemoryPort | undefined {
+  if (memories.length === 0) return undefined;
+  const width = Math.max(...memories.map((memory) => memory.width));
+  return {
+    select: { name: fresh('mem_select'), width: bitsFor(memories.length + 1) },
+    address: { name: fresh('mem_address'), width: bitsFor(Math.max(...memories.map(({ words }) => words))) },
+    write: { name: fresh('mem_write'), width: 1 },
+    writeData: { name: fresh('mem_write_data'), width },
+    readData: { name: fresh('mem_read_data'), width },
+  };
+}
+
+const lowBits = ({ name, width }: VerilogSignal, bits: number): string =>
+  bits < width ? `${name}[${bits - 1}:0]` : name;
+
+const widened = ({ name, width }: VerilogSignal, bits: number): string =>
+  bits > width ? `{${literal(bits - width, 0)}, ${name}}` : name;
+
+export interface MemoryLogic {
+  readonly lines: readonly string[];
+  /** Of its module. */
+  readonly parameters: ReadonlyMap<string, bigint>;
+  readonly pins: ReadonlyMap<string, string>;
+  /** High while the program writes past its end, where it can. */
+  readonly overrun?: string;
+  /** Its share of the port's `readData`. */
+  readonly readData?: string;
+}
+
+/** `net` gives the wire of one of the cell's ports, or of a new name beside them. */
+export function memoryLogic(
+  { width, dimensions, words, isSequential }: Memory,
+  net: (port: string) => VerilogSignal,
+  host?: { readonly port: MemoryPort; readonly number: number },
+): MemoryLogic {
+  const terms = dimensions.map((_, index) => ({
+    address: net(`addr${index}`),
+    stride: BigInt(dimensions.slice(index + 1).reduce((a, b) => a * b, 1)),
+  }));
+  const highest = terms.reduce((sum, { address, stride }) => sum + ((1n << BigInt(address.width)) - 1n) * stride, 0n);
+  const bits = bitsFor(words);
+  const flat = { name: net('address').name, width: Math.max(bits, highest.toString(2).length) };
+  const sum = terms.map(
+    ({ address, stride }) => widened(address, flat.width) + (stride > 1n ? ` * ${literal(flat.width, stride)}` : ''),
+  );
+  const lines = [`wire ${range(flat.width)}${flat.name} = ${sum.join(' + ')};`];
+  const enables = isSequential ? ['content_en', 'write_en'] : ['write_en'];
+  const own = [...enables, 'write_data', 'read_data', 'done'].map((port) => [port, net(port).name] as const);
+  const pins = new Map([['clk', 'clk'], ['reset', 'reset'], ['addr0', lowBits(flat, bits)], ...own]);
+  const parameters = new Map(Object.entries({ WIDTH: BigInt(width), SIZE: BigInt(words), IDX_SIZE: BigInt(bits) }));
+  const beyond = [...enables.map((port) => net(port).name), `${flat.name} >= ${literal(flat.width, words)}`];
+  const overrun = highest >= words ? beyond.join(' && ') : undefined;
+  if (!host) return { lines, parameters, pins, overrun };
+
+  const { select, address, write, writeData, readData } = host.port;
+  const taken = net('selected').name;
+  // With ===, a port that is left open in a simulator selects nothing.
+  lines.push(`wire ${taken} = ${select.name} === ${literal(select.width, host.number)};`);
+  const fromHost = {
+    ...{ reset: "1'b0", content_en: "1'b1", write_en: write.name },
+    ...{ addr0: lowBits(address, bits), write_data: lowBits(writeData, width) },
+  };
+  for (const [pin, value] of Object.entries(fromHost)) {
+    if (pins.has(pin)) pins.set(pin, `${taken} ? ${value} : ${pins.get(pin)}`);
+  }
+  const word = `(${taken} ? ${widened(net('read_data'), readData.width)} : ${literal(readData.width, 0)})`;
+  return { lines, parameters, pins, overrun, readData: word };
+}

@@ -1,0 +1,112 @@
+// A Calyx program as a spec, which holds the control of all its instances, with the datapath that goes with it.
+import { parse } from 'node:path';
+import type { Position } from '../../common/errors.js';
+import { groups } from '../../common/lists.js';
+import type { FlowSpec } from '../spec/model.js';
+import { toIdentifier, uniqueNames } from '../spec/names.js';
+import { datapathModule, type DatapathModule, type LinkedPort } from './datapath.js';
+import { readSources, type ImportOptions, type Sources } from './imports.js';
+import { instancesOf, primitivesOf, type Instance } from './instances.js';
+import { memoryOf, memoryPortOf, type Memory, type MemoryPort } from './memories.js';
+import { inlineModule } from './modules.js';
+import { primitiveVerilog } from './primitives.js';
+import { specOf, threadOf, type Thread } from './threads.js';
+
+/** The controller of one component. */
+export interface ComponentControl {
+  readonly spec: FlowSpec;
+  /** For each instance, the names in the whole of its inputs and then of its resources. */
+  readonly instances: readonly (readonly string[])[];
+}
+
+export interface Program extends Pick<Sources, 'files'> {
+  /** The top module's name, and where its component is. */
+  readonly name: string;
+  readonly at: Position;
+  /** The top's own ports. The first input is its `go`, and the first output its `done`. */
+  readonly inputs: readonly LinkedPort[];
+  readonly outputs: readonly LinkedPort[];
+  /** The external ones. */
+  readonly memories: readonly Memory[];
+  readonly memoryPort?: MemoryPort;
+  readonly datapath: DatapathModule & { readonly name: string };
+  /** The modules of the built-in and the inline primitives in use. */
+  readonly primitives: string;
+  /** The text of the `extern` files in use, by path. */
+  readonly externs: ReadonlyMap<string, string>;
+  /** Whether all its state is in flip-flops that a reset clears, or in external memories. */
+  readonly isRepeatable: boolean;
+  /** Whether it has any Verilog of the user's, which may be SystemVerilog. */
+  readonly hasOwnVerilog: boolean;
+  /** None where one instance has all the control. */
+  readonly components: readonly ComponentControl[];
+}
+
+export interface ProgramSpec extends FlowSpec {
+  readonly program: Program;
+}
+
+function namer(taken: readonly string[]): (wanted: string) => string {
+  const fresh = uniqueNames(taken);
+  // There must be room for a number.
+  return (wanted) => fresh(toIdentifier(wanted.slice(0, 90)));
+}
+
+function threadAt({ design }: Instance, prefix: string, fresh: (wanted: string) => string): Thread {
+  const { type, component } = design.scope;
+  return threadOf(design, { go: type.go!, at: component.at }, prefix, fresh);
+}
+
+export async function loadProgram(file: string, options: ImportOptions = {}): Promise<ProgramSpec> {
+  const sources = await readSources(file, options);
+  const instances = instancesOf(sources);
+  const top = instances[0]!;
+  const { type, component } = top.design.scope;
+  const cells = instances.flatMap(primitivesOf);
+  const own = [...new Set(cells.map((cell) => cell.type.definition))].filter((each) => each?.kind === 'primitive');
+  const builtIn = cells.flatMap(({ type: { builtIn, name } }) => (builtIn ? (builtIn.storage ?? name) : []));
+  const externs = new Map(
+    own.flatMap(({ extern }) => (extern ? [[extern.name, sources.externs.get(extern.name)!]] : [])),
+  );
+
+  const primitives = [primitiveVerilog(builtIn), ...own.filter(({ extern }) => !extern).map(inlineModule)].join('\n');
+  const freshModule = namer([primitives, ...externs.values()].join('\n').match(/(?<=\bmodule\s+)\w+/g) ?? []);
+  const [topName, name] = [freshModule(component.name), freshModule(parse(file).name)];
+  const fresh = namer(['clk', 'reset']);
+  const [inputs, outputs] = [type.go!, type.done!].map((first, side) => {
+    const nets = [...type.ports].filter(([, { isInput }]) => isInput === (side === 0)).map(([net]) => net);
+    return [...new Set([first, ...nets])].map((net) => ({ net, name: fresh(net), width: type.ports.get(net)!.width }));
+  }) as [LinkedPort[], LinkedPort[]];
+  const memories = primitivesOf(top).flatMap((cell) => (cell.attributes.get('external') && memoryOf(cell)) || []);
+  const [memoryPort, fault] = [memoryPortOf(memories, fresh), fresh('fault')];
+
+  // A component that takes one cycle needs no controller, and a spec needs at least one.
+  const controlled = instances.filter(({ design }) => design.steps.length > 0);
+  const threads = new Map(
+    (controlled.length > 0 ? controlled : [top]).map((each) => [each, threadAt(each, each.path, fresh)]),
+  );
+  const linked = (side: 'inputs' | 'resources'): LinkedPort[] =>
+    [...threads].flatMap(([{ path }, thread]) =>
+      thread[side].map(({ name, net }) => ({ name, net: path + net, width: 1 })),
+    );
+  const namesOf = ({ inputs, resources }: Thread): string[] => [...inputs, ...resources].map((link) => link.name);
+  const components = groups(threads.size > 1 ? controlled : [], ({ design }) => design).map((same) => {
+    const thread = threadAt(same[0], '', namer([]));
+    const spec = specOf(freshModule(`${name}_${same[0].design.scope.component.name}`), [thread], thread.at);
+    return { spec, instances: same.map((instance) => namesOf(threads.get(instance)!)) };
+  });
+
+  const datapathName = freshModule(`${name}_datapath`);
+  const datapath = datapathModule(instances, {
+    ...{ name: datapathName, memories, memoryPort, fault },
+    inputs: [...inputs, ...linked('resources')],
+    outputs: [...linked('inputs'), ...outputs],
+  });
+  const program = {
+    ...{ name: topName, at: component.at, files: sources.files, inputs, outputs, memories, memoryPort },
+    datapath: { ...datapath, name: datapathName },
+    isRepeatable: own.length === 0 && cells.filter(memoryOf).length === memories.length,
+    ...{ primitives, externs, hasOwnVerilog: own.length > 0, components },
+  };
+  return { ...specOf(name, [...threads.values()], component.at), file, program };
+}
