@@ -6,12 +6,13 @@ import { check as checkSpec } from '../controller/check/check.js';
 import { elaborate } from '../controller/check/elaborate.js';
 import { reportOf, type CheckReport } from '../controller/check/report.js';
 import { Simulator } from '../controller/reference/simulator.js';
+import type { ImportOptions } from '../controller/spec/load.js';
 import { portsOf } from '../controller/spec/ports.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
 import type { AreaReport } from '../jobs/area/report.js';
 import { loadSubject, type Subject } from '../jobs/build.js';
-import { controllerVerilog } from '../jobs/generate.js';
+import { generatedFile } from '../jobs/generate.js';
 import { proveSubject, type ProveOptions, type ProveResult } from '../jobs/prove/prove.js';
 import type { RunSettings } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
@@ -24,7 +25,7 @@ import { vectorsOf, type Inputs } from './vectors.js';
 // Each function does what the command of its name does. A spec is a file's path or a definition, and for `run` and
 // `area` a Verilog file may stand in its place.
 
-export interface GenerateOptions extends Pick<RunSettings, 'board' | 'toolchain'>, TaskOptions {
+export interface GenerateOptions extends Pick<RunSettings, 'board' | 'toolchain' | 'library'>, TaskOptions {
   readonly arch?: Arch;
   readonly partition?: boolean;
 }
@@ -34,8 +35,9 @@ export interface RunOptions extends Omit<RunSettings, 'vectors'> {
   readonly vectors?: string | readonly Inputs[];
 }
 
-export async function check(spec: string | SpecDefinition): Promise<CheckReport> {
-  return reportOf(checkSpec(await specOf(spec)));
+export async function check(spec: string | SpecDefinition, options: ImportOptions = {}): Promise<CheckReport> {
+  checkOptions(options);
+  return reportOf(checkSpec(await specOf(spec, options)));
 }
 
 /** The value of each resource in each cycle of one run from reset. */
@@ -53,13 +55,8 @@ export async function sim(
 
 export async function generate(spec: string | SpecDefinition, options: GenerateOptions = {}): Promise<string> {
   checkOptions(options);
-  const controller = elaborate(await specOf(spec), options);
-  const { verilog } = await controllerVerilog(
-    controller,
-    { ...options, board: await loadBoard(options.board) },
-    options,
-  );
-  return verilog;
+  const controller = elaborate(await specOf(spec, options), options);
+  return generatedFile(controller, { ...options, board: await loadBoard(options.board) }, options);
 }
 
 /** A mismatch and a fault of the board or its link are results. Bad input, a hazard and a failed build are thrown. */
@@ -76,7 +73,7 @@ export async function prove(
   options: ProveOptions & TaskOptions = {},
 ): Promise<ProveResult> {
   checkOptions(options);
-  return proveSubject(elaborate(await specOf(spec), options), options, options);
+  return proveSubject(elaborate(await specOf(spec, options), options), options, options);
 }
 
 export async function area(
@@ -88,6 +85,6 @@ export async function area(
   return measureArea(await Promise.all(specs.map((spec) => subjectOf(spec, options))), options, options);
 }
 
-export async function subjectOf(spec: string | SpecDefinition, task: TaskOptions): Promise<Subject> {
+export async function subjectOf(spec: string | SpecDefinition, task: TaskOptions & ImportOptions): Promise<Subject> {
   return typeof spec === 'string' ? loadSubject(spec, task) : elaborate(await specOf(spec), task);
 }

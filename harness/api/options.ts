@@ -17,6 +17,7 @@ const optionsSchema = z
       params: z.record(text, z.union([text, number, z.bigint()])),
       defines: z.record(text, z.union([text, number])),
     },
+    ...{ library: text, data: text, expect: text },
     datapath: z.union([text, z.array(text)]),
     clock: z.union([number.positive(), z.literal('max')]),
     vectors: z.union([text, z.array(z.unknown())]),

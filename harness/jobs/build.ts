@@ -1,6 +1,8 @@
 import { InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
+import type { Program } from '../controller/calyx/program.js';
 import { loadController } from '../controller/check/elaborate.js';
+import { programOf, type ImportOptions } from '../controller/spec/load.js';
 import type { Controller } from '../controller/spec/model.js';
 import { portsOf } from '../controller/spec/ports.js';
 import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '../fpga/bitstream.js';
@@ -10,11 +12,12 @@ import { standardDut } from '../fpga/dut.js';
 import { loadDatapath, loadUserDut, type UserDut } from '../fpga/user/load.js';
 import { isVerilogFile, type ModuleOptions } from '../fpga/user/options.js';
 import { controllerVerilog, type ArchOptions } from './generate.js';
+import { programDatapath } from './program-dut.js';
 
 /** What a command is about: a spec's controller, or the path of a Verilog file. */
 export type Subject = Controller | string;
 
-export interface DutOptions extends ModuleOptions, Omit<ArchOptions, 'board'> {
+export interface DutOptions extends ModuleOptions, ImportOptions, Omit<ArchOptions, 'board'> {
   /** A board's name or file. `icebreaker` where absent. */
   readonly board?: string;
   /** Verilog files with a module to test in place of the generated one. Beside a Verilog file, more of its sources. */
@@ -37,11 +40,15 @@ export interface SubjectDut extends UserDut {
 
 export const MODULE_OPTIONS = ['top', 'params', 'defines', 'include', 'map'] as const;
 
-export async function loadSubject(file: string, task?: TaskOptions): Promise<Subject> {
-  return isVerilogFile(file) ? file : loadController(file, task);
+export async function loadSubject(file: string, options?: TaskOptions & ImportOptions): Promise<Subject> {
+  return isVerilogFile(file) ? file : loadController(file, options);
 }
 
 export const fileOf = (subject: Subject): string => (typeof subject === 'string' ? subject : subject.spec.file);
+
+/** Where the subject is the control of a Calyx program, the rest of that. */
+export const programIn = (subject: Subject): Program | undefined =>
+  typeof subject === 'string' ? undefined : programOf(subject.spec);
 
 /** The user's files that these options put under test. None where the controller is generated. */
 export function rtlOf(subject: Subject, { rtl = [] }: DutOptions): string[] {
@@ -53,6 +60,9 @@ export const datapathOf = ({ datapath = [] }: DutOptions): string[] => [datapath
 export async function dutOf(subject: Subject, options: BuildOptions, task?: TaskOptions): Promise<SubjectDut> {
   const { arch, partition, toolchain, clock } = options;
   const [rtl, datapathFiles] = [rtlOf(subject, options), datapathOf(options)];
+  if (programIn(subject) && datapathFiles.length > 0) {
+    throw new InputError('A Calyx program has its own datapath. Bring in Verilog with an extern.');
+  }
   if (typeof subject === 'string' || rtl.length > 0) {
     if (datapathFiles.length > 0) {
       throw new InputError(
@@ -80,10 +90,16 @@ export async function dutOf(subject: Subject, options: BuildOptions, task?: Task
   return { ...standardDut(ports, verilog), flipFlops, datapath, files: [], rom: { rows, romBits } };
 }
 
+/** What goes onto a board. Of a Calyx program, `dutOf` gives only the controller. */
+export async function boardDutOf(subject: Subject, options: BuildOptions, task?: TaskOptions): Promise<SubjectDut> {
+  const [dut, program] = [await dutOf(subject, options, task), programIn(subject)];
+  return program ? { ...dut, datapath: await programDatapath(program, dut.ports, options, task) } : dut;
+}
+
 /** Builds the bitstream of a design in its test shell, or finds it in the cache. */
 export async function buildSubject(subject: Subject, options: BuildOptions = {}, task?: TaskOptions): Promise<Build> {
   const target = await targetOf(options);
-  return buildBitstream(await dutOf(subject, options, task), target, task);
+  return buildBitstream(await boardDutOf(subject, options, task), target, task);
 }
 
 /** Comes before `dutOf`, which can take a while, so that a wrong board, clock or rate does not wait for that. */

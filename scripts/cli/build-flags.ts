@@ -4,7 +4,7 @@ import { ARCHS } from '../../harness/controller/arch/names.js';
 import { DEFAULT_BOARD, boardNames } from '../../harness/fpga/boards/board.js';
 import type { ClockChoice } from '../../harness/fpga/clock/setting.js';
 import { TOOLCHAINS } from '../../harness/fpga/tools/toolchain.js';
-import { wholeNumber } from './options.js';
+import { wholeNumber, withLibraryFlag } from './options.js';
 
 // No flag here sets a default: the library has them, and a command that is printed for repeating stays short.
 
@@ -79,7 +79,8 @@ export function withClockFlag(command: Command): Command {
 }
 
 export function withBuildFlags(command: Command): Command {
-  return withDatapathFlag(withModuleFlags(withArchFlags(withClockFlag(withBaudFlag(withToolFlags(command))))));
+  withDatapathFlag(withModuleFlags(withArchFlags(withClockFlag(withBaudFlag(withToolFlags(command))))));
+  return withLibraryFlag(command);
 }
 
 export function withPortFlags(command: Command): Command {

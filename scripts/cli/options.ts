@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 
 /** A parser for a flag that takes a whole number. */
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -7,4 +7,8 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (tex
     if (Number.isInteger(value) && value >= least && value <= most) return value;
     throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
   };
+}
+
+export function withLibraryFlag(command: Command): Command {
+  return command.option('--library <dir>', "where a Calyx program's imports are, if not built in or beside it");
 }

@@ -8,7 +8,10 @@ export async function print(text: string): Promise<void> {
 }
 
 export function printJson(result: object): Promise<void> {
-  return print(`${JSON.stringify({ formatVersion: 1, ...result }, null, 2)}\n`);
+  // JSON's numbers may have any length, but Node 20 cannot write a bigint as one. No text in a result has a NUL.
+  const marked = (_: string, value: unknown): unknown => (typeof value === 'bigint' ? `\0${value}` : value);
+  const json = JSON.stringify({ formatVersion: 1, ...result }, marked, 2);
+  return print(`${json.replace(/(?<!\\)"\\u0000(-?\d+)"/g, '$1')}\n`);
 }
 
 /** Writes progress or a diagnostic to standard error. */

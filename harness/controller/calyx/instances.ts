@@ -13,6 +13,8 @@ import type { Component } from './syntax.js';
 
 export interface Design extends Schedule {
   readonly scope: Scope;
+  /** Where its control is static. */
+  readonly latency?: number;
   readonly drivers: ReadonlyMap<string, readonly Driver[]>;
 }
 
@@ -50,7 +52,7 @@ export function instancesOf(sources: Sources): Instance[] {
     const scope = new Scope(component, types);
     const tree = controlTree(scope);
     const schedule = scheduleOf(scope, tree, component === top);
-    return { scope, ...schedule, drivers: driversOf(scope, tree, schedule) };
+    return { scope, latency: tree?.latency, ...schedule, drivers: driversOf(scope, tree, schedule) };
   }
 
   function visit(component: Component, path: string, callers: readonly string[]): void {

@@ -23,6 +23,8 @@ export interface Program extends Pick<Sources, 'files'> {
   /** The top module's name, and where its component is. */
   readonly name: string;
   readonly at: Position;
+  /** Where the top's control is static. */
+  readonly latency?: number;
   /** The top's own ports. The first input is its `go`, and the first output its `done`. */
   readonly inputs: readonly LinkedPort[];
   readonly outputs: readonly LinkedPort[];
@@ -99,11 +101,20 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
   const datapathName = freshModule(`${name}_datapath`);
   const datapath = datapathModule(instances, {
     ...{ name: datapathName, memories, memoryPort, fault },
-    inputs: [...inputs, ...linked('resources')],
+    inputs: [...linked('resources'), ...inputs],
     outputs: [...linked('inputs'), ...outputs],
   });
   const program = {
-    ...{ name: topName, at: component.at, files: sources.files, inputs, outputs, memories, memoryPort },
+    ...{
+      name: topName,
+      at: component.at,
+      latency: top.design.latency,
+      files: sources.files,
+      inputs,
+      outputs,
+      memories,
+      memoryPort,
+    },
     datapath: { ...datapath, name: datapathName },
     isRepeatable: own.length === 0 && cells.filter(memoryOf).length === memories.length,
     ...{ primitives, externs, hasOwnVerilog: own.length > 0, components },

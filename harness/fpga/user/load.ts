@@ -55,7 +55,8 @@ export async function loadDatapath(
   return { ...dut, whole: wholeOf(spec, dut.ports), at: sources.at };
 }
 
-async function loadModule(
+/** Synthesises a module, refuses it if its time cannot be stopped, and has `pair` wire it. */
+export async function loadModule(
   sources: UserSources,
   options: ToolOptions,
   pair: (module: Module, clock: ClockPort | undefined) => Pairing,

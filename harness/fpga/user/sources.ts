@@ -10,6 +10,9 @@ export interface UserSources extends Sources {
   readonly at: Position;
 }
 
+/** The Yosys command that drops what only a simulator would run. */
+export const WITHOUT_CHECKS = 'delete t:$print t:$check t:$assert t:$assume t:$cover';
+
 const DEFINES = 'mtrom_defines.v';
 const PARAMETERS = 'mtrom_parameters';
 const NUMBER = /^[+-]?(?:\d[\d_]*(?:\.\d+)?(?:e[+-]?\d+)?|\d*'s?[bodh][\da-fxz_?]+)$/i;
@@ -60,7 +63,7 @@ export async function userSources(
   }
   if (/keep_hierarchy/.test(code)) reads.push('setattr -mod -unset keep_hierarchy', 'setattr -unset keep_hierarchy');
   if (/\$display|\$write|\bassert\b|\bassume\b|\bcover\b/.test(code)) {
-    reads.push('delete t:$print t:$check t:$assert t:$assume t:$cover');
+    reads.push(WITHOUT_CHECKS);
   }
   return { top, at, files, read: reads.join('; '), stage };
 }

@@ -11,7 +11,7 @@ import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
 import { measureDut, measureWhole, problemOf, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
-export interface AreaOptions extends MeasureOptions, ModuleOptions, Pick<DutOptions, 'rtl' | 'datapath'> {
+export interface AreaOptions extends MeasureOptions, ModuleOptions, Pick<DutOptions, 'rtl' | 'datapath' | 'library'> {
   /** All of them where absent. */
   readonly archs?: readonly Arch[];
   readonly partition?: boolean;

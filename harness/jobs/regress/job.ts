@@ -15,12 +15,13 @@ import { toMHz } from '../../fpga/clock/setting.js';
 import type { UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { measureDut } from '../area/measure-dut.js';
-import { dutOf, loadSubject } from '../build.js';
+import { boardDutOf, loadSubject } from '../build.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
 import { proveDut, type Proof } from '../prove/prove.js';
 import { formatRun } from '../run/format.js';
 import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
+import { chooseProgramPlan } from '../run/program/plan.js';
 import { chooseReference } from '../run/reference.js';
 import type { Verdict } from '../run/result.js';
 import type { BoardPool } from './board-pool.js';
@@ -51,6 +52,8 @@ interface Built {
   readonly build: Build;
   readonly reference: Reference;
   readonly proof?: Proof;
+  /** The one stimulus of a Calyx program. */
+  readonly programPlan?: Plan;
 }
 
 /** One job from its spec to its record. Whatever goes wrong becomes a problem in the record, and is not thrown. */
@@ -102,10 +105,12 @@ export class JobRun {
     const { toolchain } = this.context.suite;
     task.signal?.throwIfAborted();
     if (job.inputError) throw job.inputError;
-    const subject = (artefacts.subject = await loadSubject(job.spec, task));
+    const subject = (artefacts.subject = await loadSubject(job.spec, { ...job.design, ...task }));
     if (typeof subject !== 'string' && !subject.proven) record.unproven = true;
+    const stimuli = { vectors: job.vectors[0], cycles: job.limit, toolchain };
+    const programPlanFor = await chooseProgramPlan(subject, { ...job.design, ...stimuli }, task);
     const referenceFor = await chooseReference(subject, { ...job.design, vectors: job.vectors[0] });
-    const dut = (artefacts.dut = await dutOf(subject, { ...flags, ...job.design, toolchain }, task));
+    const dut = (artefacts.dut = await boardDutOf(subject, { ...flags, ...job.design, toolchain }, task));
     const build = (artefacts.build = await buildBitstream(dut, { ...flags, board, toolchain }, task));
     record.build = {
       id: build.id,
@@ -125,7 +130,7 @@ export class JobRun {
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     }
     const proof = typeof subject === 'string' ? undefined : await this.prove(subject, dut);
-    return { reference: referenceFor(dut), build, proof };
+    return { reference: referenceFor(dut), build, proof, programPlan: programPlanFor?.(dut) };
   }
 
   private async prove(controller: Controller, dut: UserDut): Promise<Proof | undefined> {
@@ -199,14 +204,14 @@ export class JobRun {
     rig: RigOptions,
   ): Promise<void> {
     const { mismatch } = verdict;
-    if (!mismatch) return;
+    if (!mismatch?.window.length) return;
     const { cycle, resource, expected, actual } = mismatch;
     this.record.mismatch = { cycle, resource, expected, actual, waveform: waveformOf(reference.ports, mismatch) };
     try {
       const { failureFolder } = this.context;
       await keepWaveform(failureFolder, reference, link, mismatch);
       // Each try would start from what the one before had left in RAM.
-      if (build.needsConfiguration || mismatch.against === 'file') return;
+      if (build.needsConfiguration || plan.kind === 'program' || mismatch.against === 'file') return;
       const shortest = await keepShortest(failureFolder, reference, link, plan, mismatch, {
         ...this.task,
         ports: build.ports,
@@ -251,7 +256,8 @@ export class JobRun {
   }
 }
 
-function plansOf({ vectors, cycles, soak }: Job, seed: number, { reference, proof }: Built): Plan[] {
+function plansOf({ vectors, cycles, soak }: Job, seed: number, { reference, proof, programPlan }: Built): Plan[] {
+  if (programPlan) return [programPlan];
   const plans = vectors.map((file): Plan => ({ kind: 'vectors', file }));
   // Only its vectors say what such a module should do.
   if (reference.kind === 'file') return plans;
@@ -268,6 +274,7 @@ function nameOf(plan: Plan): string {
 
 function flagsOf(plan: Plan, cyclesRun = 0): RunSettings {
   if (plan.kind === 'vectors') return { vectors: plan.file };
+  if (plan.kind === 'program') return { cycles: plan.limit };
   if (plan.kind === 'soak')
     return {
       soak: true,
@@ -279,7 +286,8 @@ function flagsOf(plan: Plan, cyclesRun = 0): RunSettings {
 }
 
 /** Reports show a problem's first line alone, so that line must say what is wrong. */
-function summaryFirst({ mismatch, intermittent }: Verdict, report: string): string {
+function summaryFirst({ mismatch, intermittent, problem }: Verdict, report: string): string {
+  if (problem) return `${problem}\n${report}`;
   if (!mismatch)
     return intermittent ? `An intermittent fault in block ${intermittent.block} of the soak\n${report}` : report;
   const { cycle, resource, expected, expectedOp = expected, actual, actualOp = actual, against, half } = mismatch;

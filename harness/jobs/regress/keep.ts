@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { join } from 'shlex';
 import type { Link } from '../../board/link/link.js';
+import { isCalyxFile } from '../../controller/spec/load.js';
 import type { Build } from '../../fpga/bitstream.js';
 import { filesOf, type UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
@@ -24,6 +25,7 @@ const VECTORS = 'shortest.csv';
 const WAVES = 'mismatch.vcd';
 /** Takes away all that a datapath adds to a command. */
 const ALONE = Object.fromEntries(['datapath', 'model', ...MODULE_OPTIONS].map((name) => [name, undefined]));
+const NO_DATA = { data: undefined, expect: undefined };
 
 /** How far a job came. */
 export interface Artefacts {
@@ -78,15 +80,26 @@ export async function keepJob(
   const flags = { ...job.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
   let command = repeatCommand(spec, { ...flags, ...run, vectors });
   if (!subject) {
-    command = join(['mtrom', 'check', spec, '--witness', 'witness.csv']);
+    command = join([
+      'mtrom',
+      'check',
+      spec,
+      '--witness',
+      'witness.csv',
+      ...(design.library ? ['--library', design.library] : []),
+    ]);
   } else if (problems.every(({ kind }) => kind === 'proof')) {
     command = repeatCommand(
       spec,
-      { ...flags, baud: undefined, clock: undefined, ...(design.datapath && ALONE) },
+      { ...flags, baud: undefined, clock: undefined, ...NO_DATA, ...(design.datapath && ALONE) },
       'prove',
     );
   } else if (problems.every(({ figure }) => figure && figure !== 'coverage')) {
-    command = repeatCommand(spec, { ...flags, baud: undefined, clock: undefined, model: undefined }, 'area');
+    command = repeatCommand(
+      spec,
+      { ...flags, baud: undefined, clock: undefined, model: undefined, ...NO_DATA },
+      'area',
+    );
   }
   await failureFolder.write('job.log', [...log, '', 'To repeat it, in this folder:', command, ''].join('\n'));
   return { folder: failureFolder.folder, files: failureFolder.files, command };
@@ -107,7 +120,11 @@ async function keepDesign(
     staged.find(({ kind, path }) => kind === 'data' && basename(path) === basename(String(value)))?.name ?? value;
   return {
     ...design,
-    spec: await keep(spec),
+    // A Calyx program may import other files, so it stays where it is.
+    spec: isCalyxFile(spec) ? resolve(spec) : await keep(spec),
+    library: design.library && resolve(design.library),
+    data: design.data && (await keep(design.data)),
+    expect: design.expect && (await keep(design.expect)),
     rtl: design.rtl && (await Promise.all(design.rtl.map(keep))),
     datapath: design.datapath && (await Promise.all(design.datapath.map(keep))),
     params:

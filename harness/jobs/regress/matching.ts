@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
+import { isCalyxFile } from '../../controller/spec/load.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 
 /** The absolute paths of the files that a pattern names, in one order everywhere. */
@@ -38,6 +39,20 @@ export async function vectorsBeside(spec: string): Promise<string[]> {
   const { dir, name } = parse(spec);
   const files = (await readdir(dir)).filter((file) => file.startsWith(`${name}.`) && /\.csv$/i.test(file));
   return files.sort().map((file) => join(dir, file));
+}
+
+/** The files of a Calyx program: those that `given` names, or else gemm.futil.data and gemm.expect beside gemm.futil. */
+export function programFiles(
+  spec: string,
+  given: { readonly data?: string; readonly expect?: string },
+  folder: string,
+): { data?: string; expect?: string } {
+  const { dir, name } = parse(spec);
+  const fileOf = (pattern: string | undefined, beside: string): string | undefined => {
+    if (pattern !== undefined) return resolve(folder, pattern.split('{name}').join(name));
+    return isCalyxFile(spec) && isFile(beside) ? beside : undefined;
+  };
+  return { data: fileOf(given.data, `${spec}.data`), expect: fileOf(given.expect, join(dir, `${name}.expect`)) };
 }
 
 export function isInside(folder: string, file: string): boolean {

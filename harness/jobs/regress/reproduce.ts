@@ -20,7 +20,7 @@ export async function shortestVectors(
   mismatch: Mismatch,
   options: PlanOptions,
 ): Promise<Vector[] | undefined> {
-  if (mismatch.cycle >= MAX_CYCLES_KEPT) return undefined;
+  if (plan.kind === 'program' || mismatch.cycle >= MAX_CYCLES_KEPT) return undefined;
   const failsAt = async (vectors: readonly Vector[]): Promise<number | undefined> => {
     const verdict = await runPlan(reference, link, { kind: 'given', stimulus: [asRun(vectors)] }, options);
     if (verdict.error !== undefined) throw new RigError(verdict.error);
@@ -34,7 +34,7 @@ export async function shortestVectors(
 /** The vectors from the last reset to the mismatch. */
 async function failingRun(
   reference: Reference,
-  plan: Plan,
+  plan: Exclude<Plan, { kind: 'program' }>,
   { run, cycle }: Mismatch,
   options: PlanOptions,
 ): Promise<Vector[]> {

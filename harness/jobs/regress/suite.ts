@@ -5,13 +5,22 @@ import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Arch } from '../../controller/arch/names.js';
+import { isCalyxFile } from '../../controller/spec/load.js';
 import type { ToolOptions } from '../../fpga/tools/toolchain.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { NO_SOAK_IN_LOOP } from '../run/options.js';
 import { boardGroupsOf, boardLabel, type BoardGroup } from './board-groups.js';
 import type { FigureBudget, Tolerance } from './limits.js';
-import { filesMatching, isInside, nameFrom, rtlMatching, vectorsBeside, vectorsMatching } from './matching.js';
+import {
+  filesMatching,
+  isInside,
+  nameFrom,
+  programFiles,
+  rtlMatching,
+  vectorsBeside,
+  vectorsMatching,
+} from './matching.js';
 import { titleOf, type JobName } from './record.js';
 import { suiteSchema, type Entry, type SuiteFile } from './schema.js';
 import { byTitle } from './suite-run.js';
@@ -30,9 +39,14 @@ export interface Job {
     readonly rtl?: readonly string[];
     readonly datapath?: readonly string[];
     readonly model?: string;
+    readonly data?: string;
+    readonly expect?: string;
+    readonly library?: string;
   };
   readonly vectors: readonly string[];
   readonly cycles: number;
+  /** The entry's own `cycles`: the most that a Calyx program may take. */
+  readonly limit?: number;
   readonly soak?: { readonly cycles?: number; readonly seconds?: number };
   readonly area: boolean;
   /** Whether a proof is required, and within how long. Where absent, a user's module gets a run's short search. */
@@ -114,7 +128,8 @@ async function subjectsOf(
     const idle = patterns.find((_, index) => listed[index]?.length === 0);
     const named = (pattern: string): string => pattern.replaceAll('{name}', () => parse(spec).name);
     // The vectors beside a spec drive its status inputs, which a datapath has taken over.
-    const vectors = [...new Set((entry.vectors ?? entry.datapath) ? listed.flat() : await vectorsBeside(spec))];
+    const isOwn = (entry.vectors ?? entry.datapath) || isCalyxFile(spec);
+    const vectors = [...new Set(isOwn ? listed.flat() : await vectorsBeside(spec))];
     const [rtl, datapath] = await Promise.all(
       [entry.rtl, entry.datapath].map(async (given) =>
         given ? rtlMatching([given].flat().map(named), folder) : undefined,
@@ -148,6 +163,7 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   }
 
   if (entry.prove && isVerilogFile(spec)) throw new InputError('a proof needs a spec, with this file as "rtl".', at);
+  if (isCalyxFile(spec) && entry.soak) throw new InputError('a Calyx program runs on its data, and has no soak.', at);
   if (datapath && entry.soak) throw new InputError(NO_SOAK_IN_LOOP, at);
   const known = [...new Set(groups.map(({ board }) => board.name))];
   const stranger = entry.boards?.find((name) => !known.includes(name));
@@ -160,7 +176,11 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   // A parameter may name a file, and that path starts from the suite's folder like any other.
   const folders =
     isModule || datapath ? [...include, '.'].map((path) => near(resolve(folder, path)) || '.') : entry.include;
+  const { data, expect } = programFiles(spec, entry, folder);
   const design = {
+    data: data && near(data),
+    expect: expect && near(expect),
+    library: entry.library && (near(resolve(folder, entry.library)) || '.'),
     rtl: rtl?.map(near),
     datapath: datapath?.map(near),
     model: model && near(model),
@@ -172,10 +192,11 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   };
   const own = [...(rtl ?? datapath ?? []).map((file) => nameFrom(folder, file)), ...variantOf(entry)];
   const archName = (arch?: Arch): string =>
-    (arch ? [arch, ...(datapath ? ['with', ...own] : [])] : ['rtl', ...own]).join(' ');
+    (arch ? [arch, ...(datapath || entry.data ? ['with', ...own] : [])] : ['rtl', ...own]).join(' ');
   const common = {
     ...files,
     cycles,
+    limit: entry.cycles || undefined,
     soak: datapath || !soak ? undefined : soak,
     area,
     prove,
@@ -204,17 +225,17 @@ function located<Result>(at: Position, work: () => Result): Result {
 }
 
 /** What tells entries for the same files apart. */
-function variantOf({ top, params, defines }: Entry): string[] {
+function variantOf({ top, params, defines, data }: Entry): string[] {
   const settings = [...Object.entries(params ?? {}), ...Object.entries(defines ?? {})];
-  return [...(top === undefined ? [] : [top]), ...settings.map(([name, value]) => `${name}=${value}`)];
+  return [...[top, data].filter((name) => name !== undefined), ...settings.map(([name, value]) => `${name}=${value}`)];
 }
 
 /** Of text as it is read, so that a checkout with other line ends gives the same. */
 async function fingerprintOf(suite: string, jobs: readonly Job[]): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify([suite, jobs.map(({ name }) => name)]));
   for (const file of new Set(
-    jobs.flatMap(({ spec, design: { rtl = [], datapath = [], model = [] }, vectors }) =>
-      [spec, rtl, datapath, model, vectors.map(vectorFilePath)].flat(),
+    jobs.flatMap(({ spec, design: { rtl = [], datapath = [], model = [], data = [], expect = [] }, vectors }) =>
+      [spec, rtl, datapath, model, data, expect, vectors.map(vectorFilePath)].flat(),
     ),
   )) {
     try {

@@ -2,6 +2,7 @@ import { textTable } from '../../common/report/table.js';
 import { formatCoverage } from '../../vectors/coverage-report.js';
 import { formatValue } from '../../vectors/ports.js';
 import { drivenIn } from './comparison.js';
+import { programVerdict, resultFile } from './program/format.js';
 import { count } from './progress.js';
 import type { Mismatch, RunResult, Verdict, WindowCycle } from './result.js';
 
@@ -24,14 +25,18 @@ const HALVES = {
 
 /** A run's result for people, without a line end after the last line. */
 export function formatRun(run: Reported): string {
-  const { mismatch, intermittent, error, signature, coverage, repeat } = run;
+  const { intermittent, error, signature, coverage, repeat } = run;
+  const [isProgram, mismatch] = [run.stimulus.kind === 'program', run.problem ? undefined : run.mismatch];
   const paragraphs = [
     [
       headline(run),
-      run.heldCycles && `${count(run.heldCycles, 'cycle')} of long waits ran at the board's clock, under a signature.`,
+      ...programVerdict(run),
+      !isProgram &&
+        run.heldCycles &&
+        `${count(run.heldCycles, 'cycle')} of long waits ran at the board's clock, under a signature.`,
       run.unproven && 'The spec is unproven: no hazard came up in these cycles, but others may have one.',
       run.result === 'pass' && run.proof && PROOFS[run.proof],
-      run.unchecked && `Never compared, since no value was expected: ${run.unchecked.join(', ')}`,
+      !isProgram && run.unchecked && `Never compared, since no value was expected: ${run.unchecked.join(', ')}`,
       signature && `Signature ${signature}`,
       run.result === 'pass' && coverage && formatCoverage(coverage),
     ],
@@ -43,6 +48,7 @@ export function formatRun(run: Reported): string {
           `the ${count(intermittent.cycles, 'cycle')} from ${intermittent.firstCycle}, and replays did not repeat it.\n` +
           'Look for state that reset does not clear, and at the timing and the power supply.',
     ],
+    [run.memories && resultFile(run)],
     [error],
     [repeat && `To repeat it: ${repeat}`],
   ];
@@ -64,6 +70,7 @@ function headline(run: Reported): string {
     directed: `${reference === 'model' || run.closedLoop ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
     soak: `soak, seed ${stimulus.seed}`,
     given: 'given vectors',
+    program: stimulus.file ?? 'no data',
   }[stimulus.kind];
   const compared = `${count(cycles, 'cycle')} compared (${source})`;
   const clock = clockMHz === undefined ? '' : ` at ${clockMHz} MHz`;

@@ -6,15 +6,17 @@ import type { Stimulus } from '../../vectors/vector.js';
 import { datapathOf, type BuildOptions } from '../build.js';
 import type { Model } from './model.js';
 import type { Plan, TraceOptions } from './plan.js';
+import type { ProgramSettings } from './program/plan.js';
 
 /** The flags of `mtrom run`. With no stimulus among them, the vectors are directed ones. */
-export interface RunSettings extends BuildOptions, RigOptions, TraceOptions, TaskOptions {
+export interface RunSettings extends BuildOptions, RigOptions, TraceOptions, ProgramSettings, TaskOptions {
   /** A CSV or VCD file, the vectors themselves, or a function that makes them once the ports are known. */
   readonly vectors?: string | Stimulus | ((ports: Ports) => Stimulus);
   /** For a Verilog file or a datapath: a model, or the file whose default export is one. */
   readonly model?: string | Model;
   /** False leaves out the search for a proof, which a module beside a spec gets where no stimulus is given. */
   readonly prove?: boolean;
+  /** How many random cycles to run, or the most that a Calyx program may take. */
   readonly cycles?: number;
   readonly seed?: number;
   readonly soak?: boolean;

@@ -13,6 +13,7 @@ import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
+import type { ProgramPlan } from './program/plan.js';
 import type { Findings, Verdict } from './result.js';
 import { compareSoak, type Soak } from './soak.js';
 import { compareStream } from './stream.js';
@@ -24,7 +25,7 @@ export type StreamPlan =
   | { readonly kind: 'given'; readonly stimulus: Stimulus | ((ports: Ports) => Stimulus) };
 
 /** One stimulus to put a board through. */
-export type Plan = StreamPlan | ({ readonly kind: 'soak' } & Soak);
+export type Plan = StreamPlan | ProgramPlan | ({ readonly kind: 'soak' } & Soak);
 
 export interface TraceOptions {
   /** A file for the waveforms of the reference and the board. */
@@ -64,6 +65,7 @@ async function* after(witness: readonly Vector[] | undefined, stimulus: Stimulus
 }
 
 export function describePlan(plan: Plan): Verdict['stimulus'] {
+  if (plan.kind === 'program') return { kind: plan.kind, file: plan.data };
   return { kind: plan.kind, ...('file' in plan && { file: plan.file }), ...('seed' in plan && { seed: plan.seed }) };
 }
 
@@ -85,7 +87,9 @@ export async function runPlan(
     if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(reference, target), [...inputs, trace]));
     const { result, ...findings } = await (plan.kind === 'soak'
       ? compareSoak(reference, link, plan, traces, options)
-      : compareStream(reference, link, () => stimulusOf(reference, plan, options), traces, options));
+      : plan.kind === 'program'
+        ? (await import('./program/compare.js')).compareProgram(reference, link, plan, traces, options)
+        : compareStream(reference, link, () => stimulusOf(reference, plan, options), traces, options));
     const effort = { boardSeconds: (clock.now() - start) / 1000, retries: link.statistics.retries - earlierRetries };
     const proof = plan.kind === 'directed' ? plan.proof : undefined;
     const grounds = { reference: reference.kind, unproven: reference.unproven, proof: proof?.result };

@@ -3,7 +3,7 @@ import { specReference } from '../../controller/spec-reference.js';
 import type { Dut } from '../../fpga/dut.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Reference } from '../../vectors/reference.js';
-import { datapathOf, rtlOf, type Subject } from '../build.js';
+import { datapathOf, programIn, rtlOf, type Subject } from '../build.js';
 import { closedLoopReference } from './closed-loop.js';
 import { checkModel, fileReference, loadModel, modelReference } from './model.js';
 import type { RunSettings } from './options.js';
@@ -11,7 +11,7 @@ import type { RunSettings } from './options.js';
 /** What a subject is compared with, once its DUT is known. A wrong choice is refused at once, before any build. */
 export async function chooseReference(subject: Subject, options: RunSettings): Promise<(dut: Dut) => Reference> {
   const { model, vectors } = options;
-  const isLoop = datapathOf(options).length > 0;
+  const isLoop = datapathOf(options).length > 0 || programIn(subject) !== undefined;
   if (typeof subject !== 'string' && !isLoop) {
     if (model !== undefined)
       throw new InputError('The spec is the reference. A model is for a datapath, or a Verilog file by itself.');

@@ -17,7 +17,7 @@ const FLAGS = [
     'port',
     'programmer',
   ],
-  ...['model', 'vectors', 'soak', 'cycles', 'duration', 'seed'],
+  ...['model', 'vectors', 'soak', 'cycles', 'duration', 'seed', 'library', 'data', 'expect'],
 ] as (keyof RunSettings)[];
 
 /** The flags that take NAME=VALUE. */

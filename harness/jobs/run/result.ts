@@ -1,3 +1,4 @@
+import type { Nested } from '../../controller/calyx/data.js';
 import type { CoverageReport } from '../../vectors/coverage-report.js';
 import type { Reference } from '../../vectors/reference.js';
 import type { Proof } from '../prove/prove.js';
@@ -47,8 +48,22 @@ export interface SoakBlock {
   readonly cycles: number;
 }
 
+/** What the run of a Calyx program adds. All but `problem` are there once it is done. */
+interface ProgramFindings {
+  /** From `go` to `done`, as Calyx counts them. */
+  readonly programCycles?: number;
+  /** The result file's count, where it has one. It is not held against the program. */
+  readonly expectedCycles?: number;
+  /** As in Calyx's result files. An integer of more than 53 bits is a bigint. */
+  readonly memories?: Readonly<Record<string, Nested>>;
+  /** With the result file. */
+  readonly wordsCompared?: number;
+  /** A sentence on a `mismatch` that is no wrong cycle: a wrong word, a conflict, or no end. */
+  readonly problem?: string;
+}
+
 /** What a stimulus showed. */
-export interface Findings {
+export interface Findings extends ProgramFindings {
   readonly result: 'pass' | 'mismatch' | 'error';
   /** Those compared, a wrong one included. */
   readonly cycles: number;
@@ -61,7 +76,7 @@ export interface Findings {
   readonly error?: string;
   /** Of a soak that passed. */
   readonly signature?: string;
-  /** The outputs of a pass for which no value was ever expected. */
+  /** The outputs of a pass, or a program's memories, for which no value was ever expected. */
   readonly unchecked?: readonly string[];
   /** Only a spec has any, and not in a soak. */
   readonly coverage?: CoverageReport;
@@ -74,7 +89,7 @@ export interface Verdict extends Findings {
   /** Where a datapath was in the loop. */
   readonly closedLoop?: true;
   readonly stimulus: {
-    readonly kind: 'vectors' | 'random' | 'directed' | 'soak' | 'given';
+    readonly kind: 'vectors' | 'random' | 'directed' | 'soak' | 'given' | 'program';
     readonly file?: string;
     readonly seed?: number;
   };

@@ -14,11 +14,12 @@ import { checkPortsFit } from '../../fpga/shell.js';
 import { filesOf } from '../../fpga/user/load.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
-import { datapathOf, dutOf, fileOf, targetOf, type Subject } from '../build.js';
+import { boardDutOf, datapathOf, fileOf, programIn, targetOf, type Subject } from '../build.js';
 import { RUN_BUDGET } from '../prove/budget.js';
 import { proveDut } from '../prove/prove.js';
 import { planOf, type RunSettings } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
+import { chooseProgramPlan } from './program/plan.js';
 import { chooseReference } from './reference.js';
 import { repeatCommand } from './repeat.js';
 import type { RunResult, Verdict } from './result.js';
@@ -35,13 +36,15 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
   const { port, signal } = options;
   let plan = planOf(options);
   checkRigOptions(options);
+  const programPlanFor = await chooseProgramPlan(subject, options, options);
   if (typeof subject !== 'string' && datapathOf(options).length === 0) checkPortsFit(portsOf(subject.spec));
   // The vectors can be checked only once the ports are known, and finding those may take a while.
   if (plan.kind === 'vectors' && !existsSync(vectorFilePath(plan.file))) await readText(vectorFilePath(plan.file));
   const referenceFor = await chooseReference(subject, options);
   const target = await targetOf(options);
-  const dut = await dutOf(subject, options, options);
+  const dut = await boardDutOf(subject, options, options);
   const ports = outerPorts(dut);
+  if (programPlanFor) plan = programPlanFor(dut);
   if (plan.kind === 'vectors' && isWorthCheckingFirst(vectorFilePath(plan.file)))
     await checkVectors(plan.file, ports, { signal });
   if (plan.kind === 'given' && typeof plan.stimulus === 'function') plan.stimulus(ports);
@@ -80,7 +83,13 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
     return { ...identity, result: 'error', stimulus: describePlan(plan), ...nothing, error: error.message };
   }
   const model = typeof options.model === 'string' ? options.model : undefined;
-  const inputFiles = [fileOf(subject), model, ...filesOf(dut).map(({ path }) => path)];
+  const inputFiles = [
+    fileOf(subject),
+    model,
+    options.expect,
+    ...(programIn(subject)?.files ?? []),
+    ...filesOf(dut).map(({ path }) => path),
+  ];
   const verdict = await runPlan(referenceFor(dut), link, plan, { ...options, ports, inputFiles }).finally(() =>
     link.close(),
   );

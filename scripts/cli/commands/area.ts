@@ -3,7 +3,7 @@ import { writeOutput } from '../../../harness/common/text/write.js';
 import { ARCHS, type Arch } from '../../../harness/controller/arch/names.js';
 import type { AreaOptions } from '../../../harness/jobs/area/measure.js';
 import { withDatapathFlag, withModuleFlags, withToolFlags } from '../build-flags.js';
-import { wholeNumber } from '../options.js';
+import { wholeNumber, withLibraryFlag } from '../options.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
 interface Flags extends Omit<AreaOptions, 'archs'> {
@@ -14,12 +14,12 @@ interface Flags extends Omit<AreaOptions, 'archs'> {
 }
 
 export function define(command: Command): void {
-  withDatapathFlag(withModuleFlags(withToolFlags(command)))
+  withLibraryFlag(withDatapathFlag(withModuleFlags(withToolFlags(command))))
     .summary('measure area, speed and activity')
     .description(
       'Measures controllers or modules by themselves, with no test shell: area, Fmax, and toggles for power.',
     )
-    .argument('<spec...>', 'YAML, JSON, KISS2 or Verilog files')
+    .argument('<spec...>', 'YAML, JSON, KISS2, Calyx or Verilog files')
     .option('--arch <a,b>', `which of ${ARCHS.join(', ')} to measure (default: all)`, archList)
     .option('--partition', 'split each into sub-controllers that own some resources')
     .option('--seeds <count>', 'how many placements Fmax is taken over (default: 3)', wholeNumber(1, 100))
@@ -32,7 +32,7 @@ export function define(command: Command): void {
       const { areaCsv, formatArea } = await import('../../../harness/jobs/area/format.js');
       const task = interactiveTask();
       const subjects = [];
-      for (const file of new Set(files)) subjects.push(await loadSubject(file, task));
+      for (const file of new Set(files)) subjects.push(await loadSubject(file, { ...flags, ...task }));
       const report = await measureArea(subjects, { ...flags, archs: flags.arch }, task);
 
       const inputs = [...files, flags.rtl, flags.datapath, flags.board].flat();

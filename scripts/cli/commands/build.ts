@@ -12,16 +12,16 @@ export function define(command: Command): void {
   withBuildFlags(command)
     .summary('build the bitstream')
     .description('Builds the bitstream of a design in its test shell. "run" with the same flags uses the same one.')
-    .argument('<spec>', 'a YAML, JSON, KISS2 or Verilog file')
+    .argument('<spec>', 'a YAML, JSON, KISS2, Calyx or Verilog file')
     .option('-o, --output <file.bin>', 'copy the bitstream there (default: it stays in the cache)')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, options: BuildOptions & { output?: string; json?: boolean }) => {
-      const { dutOf, loadSubject, targetOf } = await import('../../../harness/jobs/build.js');
+      const { boardDutOf, loadSubject, targetOf } = await import('../../../harness/jobs/build.js');
       const { buildBitstream } = await import('../../../harness/fpga/bitstream.js');
       const { filesOf } = await import('../../../harness/fpga/user/load.js');
       const task = interactiveTask();
-      const [subject, target] = [await loadSubject(file, task), await targetOf(options)];
-      const dut = await dutOf(subject, options, task);
+      const [subject, target] = [await loadSubject(file, { ...options, ...task }), await targetOf(options)];
+      const dut = await boardDutOf(subject, options, task);
       const build = await buildBitstream(dut, target, task);
       const { output, board } = options;
       const inputs = [file, board, build.bitstream, ...filesOf(dut).map(({ path }) => path)];

@@ -2,27 +2,31 @@ import type { Command } from 'commander';
 import { openOutput } from '../../../harness/common/text/write.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { formatCheck, reportOf } from '../../../harness/controller/check/report.js';
-import { loadSpec } from '../../../harness/controller/spec/load.js';
+import { loadSpec, type ImportOptions } from '../../../harness/controller/spec/load.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { batches, type Vector } from '../../../harness/vectors/vector.js';
 import { vectorCsv } from '../../../harness/vectors/write-csv.js';
+import { withLibraryFlag } from '../options.js';
 import { print, printJson } from '../terminal.js';
 
 export function define(command: Command): void {
-  command
+  withLibraryFlag(command)
     .summary('prove a spec free of hazards')
     .description(
       'Decides every hazard for all input sequences, and reports rows that can never be reached. The answer is ' +
         '"safe" or "unproven" (exit 0), or a hazard with its cycle and a remedy (exit 1).',
     )
-    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file')
     .option('--witness <file>', 'where there is a hazard or a deadlock, write vectors that bring it about, as CSV')
     .option('--json', 'print the result as one JSON object')
     .action(run);
 }
 
-async function run(file: string, { witness, json }: { witness?: string; json?: boolean }): Promise<void> {
-  const spec = await loadSpec(file);
+async function run(
+  file: string,
+  { witness, json, library }: ImportOptions & { witness?: string; json?: boolean },
+): Promise<void> {
+  const spec = await loadSpec(file, { library });
   const outcome = check(spec);
   const cycles = (outcome.hazard ?? outcome.deadlock)?.witness;
   if (cycles && witness !== undefined) {

@@ -1,26 +1,31 @@
 import type { Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
-import { controllerVerilog, type ArchOptions } from '../../../harness/jobs/generate.js';
+import { generatedFile, type ArchOptions } from '../../../harness/jobs/generate.js';
 import { withArchFlags, withToolFlags } from '../build-flags.js';
+import { withLibraryFlag } from '../options.js';
 import { interactiveTask, print } from '../terminal.js';
 
-type Flags = Omit<ArchOptions, 'board'> & { readonly board?: string; readonly output?: string };
+type Flags = Omit<ArchOptions, 'board'> & {
+  readonly board?: string;
+  readonly output?: string;
+  readonly library?: string;
+};
 
 export function define(command: Command): void {
-  withToolFlags(withArchFlags(command))
+  withLibraryFlag(withToolFlags(withArchFlags(command)))
     .summary('print the Verilog')
     .description('Checks a spec and prints its controller as Verilog. Only --arch auto needs a board and a toolchain.')
-    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .argument('<spec>', 'a YAML, JSON or KISS2 file; or a Calyx program, which comes with its datapath')
     .option('-o, --output <file>', 'write it there instead')
     .action(async (file: string, { output, ...flags }: Flags) => {
       const task = interactiveTask();
-      const controller = await loadController(file, task);
+      const controller = await loadController(file, { ...flags, ...task });
       const board =
         flags.board === undefined
           ? undefined
           : await (await import('../../../harness/fpga/boards/load.js')).loadBoard(flags.board);
-      const { verilog } = await controllerVerilog(controller, { ...flags, board }, task);
+      const verilog = await generatedFile(controller, { ...flags, board }, task);
       await (output === undefined ? print(verilog) : writeOutput(output, verilog, [file, flags.board]));
     });
 }

@@ -6,22 +6,23 @@ import { formatDot } from '../../../harness/controller/coverage/dot.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
 import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
+import { withLibraryFlag } from '../options.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
 import { inform, print } from '../terminal.js';
 
 export function define(command: Command): void {
-  command
+  withLibraryFlag(command)
     .summary('draw the token flow graph')
     .description(
       'Prints the token flow graph with its control words, as Graphviz DOT. Given --vectors or --cycles, it colours ' +
         'the rows that they reach green, and what they miss red.',
     )
-    .argument('<spec>', 'a YAML, JSON or KISS2 file');
+    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file');
   withStimulusFlags(command).option('-o, --output <file>', 'write it to a file').action(run);
 }
 
-async function run(file: string, flags: StimulusFlags & { output?: string }): Promise<void> {
-  const controller = await loadController(file, { onProgress: inform });
+async function run(file: string, flags: StimulusFlags & { output?: string; library?: string }): Promise<void> {
+  const controller = await loadController(file, { library: flags.library, onProgress: inform });
   const coverage = flags.vectors === undefined && flags.cycles === undefined ? undefined : new Coverage(controller);
   if (coverage) {
     for await (const vectors of await stimulusFor(controller, flags))

@@ -4,6 +4,7 @@ import { DEFAULT_BUDGET } from '../../../harness/jobs/prove/budget.js';
 import { formatProof } from '../../../harness/jobs/prove/format.js';
 import type { ProveOptions } from '../../../harness/jobs/prove/prove.js';
 import { withArchFlags, withModuleFlags, withToolFlags } from '../build-flags.js';
+import { withLibraryFlag } from '../options.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
 const EXIT_CODES = { proven: 0, different: 1, unproven: 3 };
@@ -14,13 +15,13 @@ function seconds(text: string): number {
 }
 
 export function define(command: Command): void {
-  withToolFlags(withArchFlags(withModuleFlags(command)))
+  withLibraryFlag(withToolFlags(withArchFlags(withModuleFlags(command))))
     .summary('prove a module equal to its spec')
     .description(
       'Decides whether your own module, or a generated controller, equals the spec for all inputs, stalls and resets. ' +
         'The answer is "proven" (exit 0), "different" with vectors that show it (exit 1), or "unproven" (exit 3).',
     )
-    .argument('<spec>', 'a YAML, JSON or KISS2 file')
+    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file')
     .option('--witness <file>', 'where there is a difference, write vectors that show it, as CSV')
     .option('--budget <seconds>', `how long to search, after synthesis (default: ${DEFAULT_BUDGET})`, seconds)
     .option('--json', 'print the result as one JSON object')
@@ -31,7 +32,7 @@ async function run(file: string, { json, ...options }: ProveOptions & { json?: b
   const { loadSubject } = await import('../../../harness/jobs/build.js');
   const { proveSubject } = await import('../../../harness/jobs/prove/prove.js');
   const task = interactiveTask();
-  const subject = await loadSubject(file, task);
+  const subject = await loadSubject(file, { ...options, ...task });
   if (typeof subject === 'string') {
     throw new InputError('a proof needs a spec. Give that first, and this module with --rtl.', { file });
   }

@@ -21,12 +21,14 @@ export function define(command: Command): void {
       'Builds a controller or your own module, runs it on a board and compares every cycle with the reference. Without ' +
         '--port the board is the virtual one. Given no stimulus, it generates its own.',
     )
-    .argument('<spec>', 'a YAML, JSON or KISS2 file; or a .v or .sv file, with --vectors or --model')
+    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file; or a .v or .sv file, with --vectors or --model')
     .argument('[verilog...]', 'the same as --rtl, or more files of a --datapath')
     .option(
       '--model <file>',
       'for a Verilog file or a datapath: a JavaScript or TypeScript module that says what it should do',
     )
+    .option('--data <file>', 'for a Calyx program: its memories, as JSON; --cycles is then the most that it may take')
+    .option('--expect <file>', 'for a Calyx program: a result file that its memories must equal')
     .option('--no-prove', 'with --rtl and no stimulus: leave out the few seconds of search for a proof')
     .option('--soak', "run at the board's full clock and compare signatures (default: 10,000,000 cycles)")
     .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
@@ -42,7 +44,7 @@ async function run(file: string, more: string[], { json, ...flags }: RunSettings
   const { runSubject } = await import('../../../harness/jobs/run/run.js');
   const { formatRun } = await import('../../../harness/jobs/run/format.js');
   const task = interactiveTask();
-  const result = await runSubject(await loadSubject(file, task), {
+  const result = await runSubject(await loadSubject(file, { ...flags, ...task }), {
     ...flags,
     ...(flags.datapath ? { datapath: [flags.datapath, more].flat() } : { rtl: [more, flags.rtl ?? []].flat() }),
     ...task,

@@ -1,0 +1,40 @@
+import type { TaskOptions } from '../common/task.js';
+import type { Program } from '../controller/calyx/program.js';
+import { READ_VERILOG, wholePort, type Datapath } from '../fpga/dut.js';
+import { checkPortsFit } from '../fpga/shell.js';
+import type { ToolOptions } from '../fpga/tools/toolchain.js';
+import { loadModule, type UserDut } from '../fpga/user/load.js';
+import { wholeOf } from '../fpga/user/pair-datapath.js';
+import { WITHOUT_CHECKS } from '../fpga/user/sources.js';
+import { Stage } from '../fpga/user/stage.js';
+import { layOut, type Ports } from '../vectors/ports.js';
+
+const DATAPATH_FILE = 'mtrom_datapath.v';
+
+/** The cells and groups of a Calyx program, as the datapath of the controller that has the ports `control`. */
+export async function programDatapath(
+  program: Program,
+  control: Ports,
+  options: ToolOptions,
+  task: TaskOptions = {},
+): Promise<Datapath & UserDut> {
+  const { datapath, primitives, externs, at } = program;
+  const signals = (side: 'inputs' | 'outputs'): Ports['inputs'] =>
+    layOut(datapath[side].map(({ name, width }) => ({ name, width })));
+  const ports = { name: datapath.name, inputs: signals('inputs'), outputs: signals('outputs') };
+  const whole = wholeOf(control, ports);
+  checkPortsFit(whole);
+
+  const stage = await Stage.of([...externs.keys()], []);
+  const names = [DATAPATH_FILE, ...stage.files.filter(({ kind }) => kind === 'source').map(({ name }) => name)];
+  const files = Object.fromEntries(stage.files.map(({ name, text }) => [name, text]));
+  files[DATAPATH_FILE] = `${datapath.verilog}\n${primitives}`;
+  const read = `${READ_VERILOG} -defer -sv ${names.join(' ')}; hierarchy -top ${ports.name}; ${WITHOUT_CHECKS}`;
+  const [inputs, outputs] = [ports.inputs, ports.outputs].map((side) =>
+    side.map(({ name, width }) => wholePort(name, width)),
+  );
+  const wiring = { clk: wholePort('clk'), rst: wholePort('reset'), inputs: inputs!, outputs: outputs! };
+  const sources = { top: ports.name, files, read, stage, at };
+  const dut = await loadModule(sources, options, () => ({ ports, wiring, notes: [] }), task);
+  return { ...dut, needsConfiguration: dut.needsConfiguration && !program.isRepeatable, whole, at };
+}

@@ -1,0 +1,62 @@
+import type { Link } from '../../../board/link/link.js';
+import { formatPosition } from '../../../common/errors.js';
+import type { TaskOptions } from '../../../common/task.js';
+import { resultsOf, wrongWords } from '../../../controller/calyx/data.js';
+import { wordWidth } from '../../../controller/spec/ports.js';
+import { synthesise } from '../../../fpga/synthesise.js';
+import type { Reference } from '../../../vectors/reference.js';
+import type { TraceFile } from '../../../vectors/trace.js';
+import { count } from '../progress.js';
+import type { Findings, Mismatch } from '../result.js';
+import { compareStream } from '../stream.js';
+import type { ProgramPlan } from './plan.js';
+import { Session } from './session.js';
+import { Twin } from './twin.js';
+
+/** Runs a program on the board. Its memories count only once every cycle was right, and it has finished. */
+export async function compareProgram(
+  base: Reference,
+  link: Link,
+  plan: ProgramPlan,
+  traces: readonly TraceFile[],
+  task: TaskOptions,
+): Promise<Findings> {
+  const { controller, program, datapath, toolchain, expected, limit } = plan;
+  const synthesis = await synthesise(datapath.sources, { toolchain }, task);
+  const twin = await Twin.load(controller, datapath, synthesis);
+  const session = new Session(plan, twin, base.ports, wordWidth(controller.spec));
+  const findings = await compareStream(session.reference(base), link, () => session.stimulus(), traces, task);
+  if (findings.result !== 'pass') return findings;
+
+  const { cycle, done, fault } = session.ending!;
+  const failure = (problem: string, mismatch: Pick<Mismatch, 'resource' | 'expected' | 'actual' | 'at'>): Findings => ({
+    ...{ result: 'mismatch', cycles: findings.cycles, problem },
+    mismatch: { cycle, run: 0, ...mismatch, against: 'file', rows: [], window: [] },
+  });
+  if (!done && fault > 0) {
+    const { message, at } = program.datapath.faults[fault - 1]!;
+    const signal = { resource: program.datapath.outputs.at(-1)!.name, expected: '0', actual: `${fault}` };
+    return failure(`${formatPosition(at)}: in cycle ${cycle}, ${message}.`, { ...signal, at: formatPosition(at) });
+  }
+  if (!done) {
+    const problem = `The program was not done after ${count(limit, 'cycle')}. --cycles sets that limit.`;
+    return failure(problem, { resource: program.outputs[0]!.name, expected: '1', actual: '0' });
+  }
+
+  const images = session.images();
+  const compared = images.filter(({ memory }) => expected?.memories.has(memory.name));
+  const results = {
+    ...{ programCycles: cycle, expectedCycles: expected?.cycles, memories: resultsOf(images) },
+    wordsCompared: compared.reduce((sum, { words }) => sum + words.length, 0),
+  };
+  const wrong = expected ? wrongWords(images, expected) : [];
+  if (wrong[0]) {
+    const { memory, index, ...word } = wrong[0];
+    const resource = memory + index.map((place) => `[${place}]`).join('');
+    const others = wrong.length > 1 ? ` It is the first of ${count(wrong.length, 'wrong word')}.` : '';
+    const problem = `${word.at}: ${resource} should be ${word.expected}, but the board gave ${word.actual}.${others}`;
+    return { ...failure(problem, { resource, ...word }), ...results };
+  }
+  const unchecked = images.filter((image) => !compared.includes(image)).map(({ memory }) => memory.name);
+  return { ...findings, ...results, ...(unchecked.length > 0 && { unchecked }) };
+}
