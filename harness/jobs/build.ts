@@ -8,7 +8,8 @@ import { portsOf } from '../controller/spec/ports.js';
 import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '../fpga/bitstream.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import type { ClockChoice } from '../fpga/clock/setting.js';
-import { standardDut } from '../fpga/dut.js';
+import { TimingError } from '../fpga/clock/timing.js';
+import { standardDut, type Dut } from '../fpga/dut.js';
 import { loadDatapath, loadUserDut, type UserDut } from '../fpga/user/load.js';
 import { isVerilogFile, type ModuleOptions } from '../fpga/user/options.js';
 import { controllerVerilog, type ArchOptions } from './generate.js';
@@ -96,10 +97,29 @@ export async function boardDutOf(subject: Subject, options: BuildOptions, task?:
   return program ? { ...dut, datapath: await programDatapath(program, dut.ports, options, task) } : dut;
 }
 
+/** A Calyx program has no say in its paths' delays, so with no `clock` given it gets as slow a one as it needs. */
+export async function buildDut(
+  subject: Subject,
+  dut: Dut,
+  target: BitstreamOptions,
+  task?: TaskOptions,
+): Promise<Build> {
+  for (let { clock } = target; ;) {
+    try {
+      return await buildBitstream(dut, { ...target, clock }, task);
+    } catch (error) {
+      if (!(error instanceof TimingError && error.slowerMHz && programIn(subject)) || target.clock !== undefined)
+        throw error;
+      clock = error.slowerMHz;
+      task?.onProgress?.(`warning: Timing is not met, so ${dut.ports.name} runs at ${clock} MHz.`);
+    }
+  }
+}
+
 /** Builds the bitstream of a design in its test shell, or finds it in the cache. */
 export async function buildSubject(subject: Subject, options: BuildOptions = {}, task?: TaskOptions): Promise<Build> {
   const target = await targetOf(options);
-  return buildBitstream(await boardDutOf(subject, options, task), target, task);
+  return buildDut(subject, await boardDutOf(subject, options, task), target, task);
 }
 
 /** Comes before `dutOf`, which can take a while, so that a wrong board, clock or rate does not wait for that. */

@@ -1,14 +1,14 @@
 // The multipliers of Calyx's binary_operators.futil, pipelined.futil and stallable.futil, without DSP blocks.
 
-// `base + left * right`, modulo 2 ** WIDTH, counting only bits FIRST to LAST - 1 of `right`.
-// A row is written as "add or pass", which fits the LUT beside an iCE40's carry: under half the LUTs of Yosys's `*`.
+// `left * right`, modulo 2 ** WIDTH, counting only bits FIRST to LAST - 1 of `right`.
+// A row is written as "add or pass", which fits the LUT beside an iCE40's carry.
 module mtrom_product_rows #(parameter WIDTH = 32, RIGHT_WIDTH = 32, FIRST = 0, LAST = 32, SIGNED = 0) (
-    input wire [WIDTH-1:0] base, left, input wire [RIGHT_WIDTH-1:0] right, output reg [WIDTH-1:0] out);
+    input wire [WIDTH-1:0] left, input wire [RIGHT_WIDTH-1:0] right, output reg [WIDTH-1:0] out);
   reg [WIDTH-1:0] sum, below;
   integer row;
 
   always @* begin
-    sum = base;
+    sum = 0;
     for (row = FIRST; row < LAST; row = row + 1) begin
       below = sum & ~({WIDTH{1'b1}} << row);
       // The top bit of a signed number has a negative weight.
@@ -18,29 +18,43 @@ module mtrom_product_rows #(parameter WIDTH = 32, RIGHT_WIDTH = 32, FIRST = 0, L
   end
 endmodule
 
-// Two stages, each with half the rows. `out` is the product without its FRAC_WIDTH lowest bits, so it rounds down.
+// Two stages: sums of a few rows each, side by side, and then their sum. A longer chain of rows would set the clock.
+// `out` is the product without its FRAC_WIDTH lowest bits, so it rounds down.
 module mtrom_multiplier #(parameter WIDTH = 32, FRAC_WIDTH = 0, SIGNED = 0) (
     input wire clk, reset,
     input wire clear,    // the first stage takes 0 instead of the operands
     input wire take,     // the first stage moves
     input wire deliver,  // the second stage moves
     input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out);
-  localparam BITS = WIDTH + FRAC_WIDTH, HALF = WIDTH / 2;
+  localparam BITS = WIDTH + FRAC_WIDTH, ROWS = 4, SUMS = (WIDTH + ROWS - 1) / ROWS;
 
   wire [2*WIDTH-1:0] extended = {{WIDTH{SIGNED != 0 && left[WIDTH-1]}}, left};
-  wire [BITS-1:0] low_rows, all_rows;
-  reg [BITS-1:0] partial, held_left, product;
-  reg [WIDTH-1:0] held_right;
+  wire [SUMS*BITS-1:0] sums;
+  reg [SUMS*BITS-1:0] held;
+  reg [BITS-1:0] total, product;
+  integer part;
 
-  mtrom_product_rows #(BITS, WIDTH, 0, HALF, SIGNED) first ({BITS{1'b0}}, extended[BITS-1:0], right, low_rows);
-  mtrom_product_rows #(BITS, WIDTH, HALF, WIDTH, SIGNED) second (partial, held_left, held_right, all_rows);
+  genvar first;
+  generate
+    for (first = 0; first < WIDTH; first = first + ROWS) begin : rows
+      mtrom_product_rows #(BITS, WIDTH, first, first + ROWS < WIDTH ? first + ROWS : WIDTH, SIGNED) some (
+          extended[BITS-1:0], right, sums[first/ROWS*BITS+:BITS]);
+    end
+  endgenerate
+
+  // From the highest sum down, and each only from its lowest bit that can be set.
+  always @* begin
+    total = 0;
+    for (part = SUMS - 1; part >= 0; part = part - 1)
+      total = (total >> part * ROWS) + (held[part*BITS+:BITS] >> part * ROWS) << part * ROWS;
+  end
   assign out = product[BITS-1:FRAC_WIDTH];
 
   always @(posedge clk) begin
-    if (reset || clear) {partial, held_left, held_right} <= 0;
-    else if (take) {partial, held_left, held_right} <= {low_rows, extended[BITS-1:0], right};
+    if (reset || clear) held <= 0;
+    else if (take) held <= sums;
     if (reset) product <= 0;
-    else if (deliver) product <= all_rows;
+    else if (deliver) product <= total;
   end
 endmodule
 

@@ -66,10 +66,11 @@ export async function readData(file: string, memories: readonly Memory[]): Promi
   refuseStrangers(Object.keys(value), memories, (name) => at([name]));
   return memories.map((memory) => {
     const { name } = memory;
+    if (!Object.hasOwn(value, name) && memory.isRegister) return zeroImage(memory);
     if (!Object.hasOwn(value, name)) throw new InputError(`there is no data for the external memory ${name}.`, at([]));
-    const format = formatOf(value[name]!.format, memory, at([name, 'format']));
+    const format = formatOf(value[name]!.format, at([name, 'format']));
     const { shape, items } = itemsOf(document, [name, 'data'], value[name]!.data, memory);
-    return { memory, format, shape, words: items.map((item) => wordOf(item, format)) };
+    return { memory, format, shape, words: items.map((item) => wordOf(item, format, memory)) };
   });
 }
 
@@ -96,13 +97,11 @@ function refuseStrangers(names: string[], memories: readonly Memory[], at: (name
   if (stranger !== undefined) throw new InputError(unknown('external memory', stranger, known), at(stranger));
 }
 
-function formatOf(given: z.output<typeof dataSchema>[string]['format'], memory: Memory, at: Position): NumberFormat {
+function formatOf(given: z.output<typeof dataSchema>[string]['format'], at: Position): NumberFormat {
   const { numeric_type: type, is_signed: isSigned, int_width: whole, frac_width: fraction } = given;
   if (type === 'ieee754_float') throw leftOut('floating point (ieee754_float)', at);
   const width = given.width ?? (whole ?? NaN) + (fraction ?? NaN);
-  if (Number.isNaN(width)) throw new InputError('"width" is missing.', at);
-  if (width !== memory.width)
-    throw new InputError(`${memory.name} has ${memory.width} bit(s) a word, not ${width}.`, at);
+  if (!(width > 0)) throw new InputError('a format needs a "width" of at least 1.', at);
   if (type === 'bitnum') return { width, isSigned };
   const fractionBits = fraction ?? width - (whole ?? NaN);
   if (fractionBits >= 0 && fractionBits <= width && (whole ?? width - fractionBits) + fractionBits === width) {
@@ -142,13 +141,20 @@ function itemsOf(
 }
 
 /** As in Calyx, an integer may be given with or without a sign, and fixed point is rounded. */
-function wordOf({ text, at }: Item, format: NumberFormat): bigint {
+function wordOf({ text, at }: Item, format: NumberFormat, memory: Memory): bigint {
   const { width, fractionBits } = format;
   const { units, isExact } = scaled(text, format)!;
   if (!isExact && fractionBits === undefined) throw new InputError(`${text} is no whole number.`, at);
   const word = BigInt.asUintN(width, units);
-  if (units === word || units === BigInt.asIntN(width, word)) return word;
-  throw new InputError(`${text} does not fit ${width} bit(s).`, at);
+  if (units !== word && units !== BigInt.asIntN(width, word)) {
+    throw new InputError(`${text} does not fit ${width} bit(s).`, at);
+  }
+  // Calyx lets a format's width differ from its memory's. That is harmless only for a number that both hold alike.
+  if (width === memory.width || units === BigInt.asUintN(memory.width, units)) return word;
+  throw new InputError(
+    `${text} has a format of ${width} bit(s), and is another number in the ${memory.width} of ${memory.name}.`,
+    at,
+  );
 }
 
 /** The memories as a result file has them. */

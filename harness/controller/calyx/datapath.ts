@@ -111,7 +111,8 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     }
     const net = (port: string): VerilogSignal =>
       wires.get(`${name}.${port}`) ?? { name: newName(`${name}.${port}`), width: 1 };
-    const memory = memoryOf(cell);
+    const number = 1 + memories.findIndex((external) => external.name === name);
+    const memory = memories[number - 1] ?? memoryOf(cell);
     if (!memory) {
       const clocking = type.builtIn?.combinational ? [] : (['clk', 'reset'] as const);
       const pins = [
@@ -120,12 +121,11 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
       ];
       return [instanceText(type.name, newName(name), pins, type.parameters)];
     }
-    const number = path === '' ? 1 + memories.findIndex((external) => external.name === name) : 0;
     const logic = memoryLogic(memory, net, memoryPort && number > 0 ? { port: memoryPort, number } : undefined);
     if (logic.overrun)
       faults.set(logic.overrun, { message: `${name} is written past its ${memory.words} word(s)`, at });
     if (logic.readData) readWords.push(logic.readData);
-    return [...logic.lines, instanceText(type.builtIn!.storage!, newName(name), logic.pins, logic.parameters)];
+    return [...logic.lines, instanceText(logic.module, newName(name), logic.pins, logic.parameters)];
   }
 
   for (const { net, name } of ports.inputs) drive(net, name);

@@ -3,9 +3,9 @@ import { DesignError } from '../../common/errors.js';
 import { groupBy, groups } from '../../common/lists.js';
 import { nodesOf, type Node } from './control-tree.js';
 import { intervalSignal, type Schedule } from './schedule.js';
-import type { Scope } from './scope.js';
+import type { Scope, TypedCell } from './scope.js';
 import { areConcurrent } from './steps.js';
-import { allOf, cellOf, doneOf, goOf, isHole, portNamed, portsRead, textOf } from './syntax.js';
+import { ONE, allOf, doneOf, goOf, isHole, portNamed, portsRead, textOf } from './syntax.js';
 import type { Assignment, Atom, Group, Guard } from './syntax.js';
 
 /** One value of a port. */
@@ -42,13 +42,15 @@ export function driversOf(scope: Scope, tree: Node | undefined, schedule: Schedu
   }
 
   refuseCertainConflicts(scope, tree);
-  const isUnseen = unseenWhileUndriven(scope, tree, all);
+  const isData = dataPorts(scope, tree, all);
   return new Map(
     [...byPort].map(([port, assignments]) => {
       const sources = groups(assignments, ({ from }) => textOf(from));
       const drivers = sources.map((same): Driver => {
         const { from, at } = same[0];
-        const isFree = same.some(({ guard, group }) => !guard && !group) || (sources.length === 1 && isUnseen(same));
+        const isWire = sources.length === 1 && isData(port);
+        const isFree =
+          same.some(({ guard, group }) => !guard && !group) || (isWire && same.every(({ guard }) => !guard));
         const contested =
           !isHole(port) &&
           sources.some((other) => other !== same && other.some((a) => same.some((b) => mayOverlap(a, b))));
@@ -69,25 +71,30 @@ function fullGuard({ guard, group }: Owned): Guard {
   return guard ? allOf(portNamed(goOf(group)), timed(guard)) : portNamed(goOf(group));
 }
 
-/** An undriven port reads 0. Where nothing can see that, its one source needs no gate, which spares a LUT for each bit. */
-function unseenWhileUndriven(scope: Scope, tree: Node | undefined, all: Owned[]): (same: Owned[]) => boolean {
-  const uses = groupBy(
-    [
-      ...all.flatMap((each) => [each.to, ...portsRead(each).map(cellOf)].map((key) => ({ key, group: each.group }))),
-      ...nodesOf(tree).flatMap((node) => ('port' in node ? { key: cellOf(node.port), group: node.comb } : [])),
-    ],
-    ({ key }) => key,
-  );
-  return (same) => {
-    const { to } = same[0]!;
-    const cell = scope.owner(to);
-    if (!cell?.type.builtIn || cell.isRef || scope.nets.get(to)!.width === 1) return false;
-    const { name, type } = cell;
-    if (!type.combinational && !type.go) return false;
-    const showsAtOnce = type.combinational || (type.builtIn?.storage === 'comb_mem_d1' && !to.endsWith('.write_data'));
-    const seenBy = [...(uses.get(`${name}.${type.go}`) ?? []), ...((showsAtOnce && uses.get(name)) || [])];
-    return seenBy.every(({ group }) => group && same.some((each) => each.group === group && !each.guard));
+/**
+ * Whether a port only carries data, so that Calyx leaves it undefined while nothing drives it. Its compiler then wires
+ * a port's one source straight to it, which spares a gate for each bit, and some programs rely on that.
+ */
+function dataPorts(scope: Scope, tree: Node | undefined, all: readonly Assignment[]): (port: string) => boolean {
+  const isOperand = (port: string): boolean => {
+    const cell = scope.owner(port);
+    const isAddress = /\.addr\d$/.test(port) && cell?.type.builtIn?.storage === 'seq_mem_d1';
+    return !!cell?.type.builtIn && !cell.isRef && (isAddress || /\.(in|left|right|tru|fal|write_data)$/.test(port));
   };
+  const steering = new Set([
+    ...nodesOf(tree).flatMap((node) => ('port' in node ? node.port : [])),
+    ...all.flatMap((assignment) => portsRead(isOperand(assignment.to) ? { ...assignment, from: ONE } : assignment)),
+  ]);
+  const byCell = groupBy(all, ({ to }) => scope.owner(to));
+  const controlCells = new Set<TypedCell>();
+  for (const port of steering) {
+    const cell = scope.owner(port);
+    // A cell with an enable shows nothing of its operands while that is low.
+    if (!cell || cell.type.go || controlCells.has(cell)) continue;
+    controlCells.add(cell);
+    for (const source of byCell.get(cell)?.flatMap(portsRead) ?? []) steering.add(source);
+  }
+  return (port) => isOperand(port) && !controlCells.has(scope.owner(port)!);
 }
 
 /** The groups that run in a node's first cycle, whatever the data. */

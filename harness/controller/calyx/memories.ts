@@ -11,6 +11,8 @@ export interface Memory {
   readonly words: number;
   /** Whether a word comes a cycle after its address. */
   readonly isSequential: boolean;
+  /** An external register is a memory of one word, which a data file may leave out. */
+  readonly isRegister?: boolean;
   readonly at: Position;
 }
 
@@ -24,6 +26,21 @@ export function memoryOf({ name, type, at }: TypedCell): Memory | undefined {
   checkLimit('values', words, at);
   const [width, isSequential] = [Number(type.parameters.get('WIDTH')), type.builtIn?.storage === 'seq_mem_d1'];
   return { name, width, dimensions, words, isSequential, at };
+}
+
+export function externalOf(cell: TypedCell): Memory | undefined {
+  const { name, type, attributes, at } = cell;
+  if (!attributes.get('external')) return undefined;
+  if (!type.builtIn || type.name !== 'std_reg') return memoryOf(cell);
+  return {
+    name,
+    width: type.ports.get('out')!.width,
+    dimensions: [1],
+    words: 1,
+    isSequential: false,
+    isRegister: true,
+    at,
+  };
 }
 
 export function memoryPortOf(memories: readonly Memory[], fresh: (wanted: string) => string): MemoryPort | undefined {
@@ -46,7 +63,7 @@ const widened = ({ name, width }: VerilogSignal, bits: number): string =>
 
 export interface MemoryLogic {
   readonly lines: readonly string[];
-  /** Of its module. */
+  readonly module: string;
   readonly parameters: ReadonlyMap<string, bigint>;
   readonly pins: ReadonlyMap<string, string>;
   /** High while the program writes past its end, where it can. */
@@ -55,13 +72,17 @@ export interface MemoryLogic {
   readonly readData?: string;
 }
 
-/** `net` gives the wire of one of the cell's ports, or of a new name beside them. */
+const REGISTER_PORTS: Record<string, string> = { write_data: 'in', read_data: 'out' };
+
+/** `wire` gives the wire of one of the cell's ports, or of a new name beside them. */
 export function memoryLogic(
-  { width, dimensions, words, isSequential }: Memory,
-  net: (port: string) => VerilogSignal,
+  { width, dimensions, words, isSequential, isRegister }: Memory,
+  wire: (port: string) => VerilogSignal,
   host?: { readonly port: MemoryPort; readonly number: number },
 ): MemoryLogic {
-  const terms = dimensions.map((_, index) => ({
+  const net = (port: string): VerilogSignal => wire((isRegister && REGISTER_PORTS[port]) || port);
+  const module = isSequential ? 'seq_mem_d1' : 'comb_mem_d1';
+  const terms = (isRegister ? [] : dimensions).map((_, index) => ({
     address: net(`addr${index}`),
     stride: BigInt(dimensions.slice(index + 1).reduce((a, b) => a * b, 1)),
   }));
@@ -71,14 +92,14 @@ export function memoryLogic(
   const sum = terms.map(
     ({ address, stride }) => widened(address, flat.width) + (stride > 1n ? ` * ${literal(flat.width, stride)}` : ''),
   );
-  const lines = [`wire ${range(flat.width)}${flat.name} = ${sum.join(' + ')};`];
+  const lines = [`wire ${range(flat.width)}${flat.name} = ${sum.join(' + ') || "1'b0"};`];
   const enables = isSequential ? ['content_en', 'write_en'] : ['write_en'];
   const own = [...enables, 'write_data', 'read_data', 'done'].map((port) => [port, net(port).name] as const);
   const pins = new Map([['clk', 'clk'], ['reset', 'reset'], ['addr0', lowBits(flat, bits)], ...own]);
   const parameters = new Map(Object.entries({ WIDTH: BigInt(width), SIZE: BigInt(words), IDX_SIZE: BigInt(bits) }));
   const beyond = [...enables.map((port) => net(port).name), `${flat.name} >= ${literal(flat.width, words)}`];
   const overrun = highest >= words ? beyond.join(' && ') : undefined;
-  if (!host) return { lines, parameters, pins, overrun };
+  if (!host) return { lines, module, parameters, pins, overrun };
 
   const { select, address, write, writeData, readData } = host.port;
   const taken = net('selected').name;
@@ -92,5 +113,5 @@ export function memoryLogic(
     if (pins.has(pin)) pins.set(pin, `${taken} ? ${value} : ${pins.get(pin)}`);
   }
   const word = `(${taken} ? ${widened(net('read_data'), readData.width)} : ${literal(readData.width, 0)})`;
-  return { lines, parameters, pins, overrun, readData: word };
+  return { lines, module, parameters, pins, overrun, readData: word };
 }

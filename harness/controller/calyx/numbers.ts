@@ -27,9 +27,9 @@ export function scaled(
   return { units: sign === '-' ? -units : units, isExact: twiceRest === 0n };
 }
 
-/** A word in units of its lowest bit. */
+/** A word in units of its lowest bit. One that is wider than its format keeps all its bits. */
 export const unitsOf = (bits: bigint, { width, isSigned }: NumberFormat): bigint =>
-  isSigned ? BigInt.asIntN(width, bits) : bits;
+  isSigned && bits >> BigInt(width) === 0n ? BigInt.asIntN(width, bits) : bits;
 
 export function valueOfWord(bits: bigint, format: NumberFormat): Value {
   const [units, { fractionBits }] = [unitsOf(bits, format), format];

@@ -7,7 +7,7 @@ import { toIdentifier, uniqueNames } from '../spec/names.js';
 import { datapathModule, type DatapathModule, type LinkedPort } from './datapath.js';
 import { readSources, type ImportOptions, type Sources } from './imports.js';
 import { instancesOf, primitivesOf, type Instance } from './instances.js';
-import { memoryOf, memoryPortOf, type Memory, type MemoryPort } from './memories.js';
+import { externalOf, memoryOf, memoryPortOf, type Memory, type MemoryPort } from './memories.js';
 import { inlineModule } from './modules.js';
 import { primitiveVerilog } from './primitives.js';
 import { specOf, threadOf, type Thread } from './threads.js';
@@ -65,13 +65,17 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
   const top = instances[0]!;
   const { type, component } = top.design.scope;
   const cells = instances.flatMap(primitivesOf);
+  const memories = primitivesOf(top).flatMap((cell) => externalOf(cell) ?? []);
   const own = [...new Set(cells.map((cell) => cell.type.definition))].filter((each) => each?.kind === 'primitive');
   const builtIn = cells.flatMap(({ type: { builtIn, name } }) => (builtIn ? (builtIn.storage ?? name) : []));
   const externs = new Map(
     own.flatMap(({ extern }) => (extern ? [[extern.name, sources.externs.get(extern.name)!]] : [])),
   );
 
-  const primitives = [primitiveVerilog(builtIn), ...own.filter(({ extern }) => !extern).map(inlineModule)].join('\n');
+  const primitives = [
+    primitiveVerilog(memories.some(({ isRegister }) => isRegister) ? [...builtIn, 'comb_mem_d1'] : builtIn),
+    ...own.filter(({ extern }) => !extern).map(inlineModule),
+  ].join('\n');
   const freshModule = namer([primitives, ...externs.values()].join('\n').match(/(?<=\bmodule\s+)\w+/g) ?? []);
   const [topName, name] = [freshModule(component.name), freshModule(parse(file).name)];
   const fresh = namer(['clk', 'reset']);
@@ -79,7 +83,6 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
     const nets = [...type.ports].filter(([, { isInput }]) => isInput === (side === 0)).map(([net]) => net);
     return [...new Set([first, ...nets])].map((net) => ({ net, name: fresh(net), width: type.ports.get(net)!.width }));
   }) as [LinkedPort[], LinkedPort[]];
-  const memories = primitivesOf(top).flatMap((cell) => (cell.attributes.get('external') && memoryOf(cell)) || []);
   const [memoryPort, fault] = [memoryPortOf(memories, fresh), fresh('fault')];
 
   // A component that takes one cycle needs no controller, and a spec needs at least one.
@@ -116,7 +119,8 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
       memoryPort,
     },
     datapath: { ...datapath, name: datapathName },
-    isRepeatable: own.length === 0 && cells.filter(memoryOf).length === memories.length,
+    isRepeatable:
+      own.length === 0 && cells.filter(memoryOf).length === memories.filter(({ isRegister }) => !isRegister).length,
     ...{ primitives, externs, hasOwnVerilog: own.length > 0, components },
   };
   return { ...specOf(name, [...threads.values()], component.at), file, program };

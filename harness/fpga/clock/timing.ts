@@ -16,6 +16,11 @@ export function fastestClock({ board, baud }: ShellTarget, fmaxMHz: number): Clo
     .sort((a, b) => b.hz - a.hz)[0];
 }
 
+export class TimingError extends DesignError {
+  /** The fastest clock that would do, if one makes the baud rate. */
+  slowerMHz?: number;
+}
+
 /** Says whose path is too slow, and what helps. `log` is nextpnr's. */
 export async function timingError(name: string, target: ShellTarget, fmaxMHz: number, log: string): Promise<Error> {
   const { board, clock } = target;
@@ -33,10 +38,12 @@ export async function timingError(name: string, target: ShellTarget, fmaxMHz: nu
         ? `The slowest path is in the test shell, and not in ${name}. Try ${lowerClock}, or a faster chip.`
         : `The slowest path is in the design, ${from === to ? `at ${from}` : `from ${from} to ${to}`}. ` +
           `Try ${lowerClock}, or shorten that path: for a spec, with another --arch.`;
-  return new DesignError(
+  const error = new TimingError(
     `${name} misses the ${toMHz(clock.hz)} MHz clock of ${board.name}${margin}: it reaches ${fmaxMHz} MHz.\n` +
       `${cause}\nThe whole path is in ${log}`,
   );
+  error.slowerMHz = slower && toMHz(slower.hz);
+  return error;
 }
 
 /** The cells of the longest path between flip-flops. A divider's clocks have short ones of their own. */

@@ -9,13 +9,13 @@ import { version } from '../../common/package.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Controller } from '../../controller/spec/model.js';
-import { buildBitstream, type Build } from '../../fpga/bitstream.js';
+import type { Build } from '../../fpga/bitstream.js';
 import { partsOf } from '../../fpga/closed-loop.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import type { UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { measureDut } from '../area/measure-dut.js';
-import { boardDutOf, loadSubject } from '../build.js';
+import { boardDutOf, buildDut, loadSubject } from '../build.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
 import { proveDut, type Proof } from '../prove/prove.js';
 import { formatRun } from '../run/format.js';
@@ -111,7 +111,7 @@ export class JobRun {
     const programPlanFor = await chooseProgramPlan(subject, { ...job.design, ...stimuli }, task);
     const referenceFor = await chooseReference(subject, { ...job.design, vectors: job.vectors[0] });
     const dut = (artefacts.dut = await boardDutOf(subject, { ...flags, ...job.design, toolchain }, task));
-    const build = (artefacts.build = await buildBitstream(dut, { ...flags, board, toolchain }, task));
+    const build = (artefacts.build = await buildDut(subject, dut, { ...flags, board, toolchain }, task));
     record.build = {
       id: build.id,
       verilogSha256: sha256(

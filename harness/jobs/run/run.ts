@@ -7,14 +7,13 @@ import { RigError } from '../../common/errors.js';
 import { allOrNone } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
 import { portsOf } from '../../controller/spec/ports.js';
-import { buildBitstream } from '../../fpga/bitstream.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import { outerPorts } from '../../fpga/dut.js';
 import { checkPortsFit } from '../../fpga/shell.js';
 import { filesOf } from '../../fpga/user/load.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
-import { boardDutOf, datapathOf, fileOf, programIn, targetOf, type Subject } from '../build.js';
+import { boardDutOf, buildDut, datapathOf, fileOf, programIn, targetOf, type Subject } from '../build.js';
 import { RUN_BUDGET } from '../prove/budget.js';
 import { proveDut } from '../prove/prove.js';
 import { planOf, type RunSettings } from './options.js';
@@ -55,7 +54,7 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
     options,
     (task) =>
       [
-        buildBitstream(dut, target, task),
+        buildDut(subject, dut, target, task),
         searches
           ? proveDut(subject, dut, { toolchain: options.toolchain, anyModule: true, seconds: RUN_BUDGET }, task)
           : undefined,

@@ -39,7 +39,7 @@ function summary(trials: readonly Trial[]): string[] {
   const compared = (sign: number): number =>
     count((each) => Math.sign(each.cycles! - each.expectedCycles!) === sign, dynamic);
   return [
-    `${trials.length} programs: ${ended('board')} right on the virtual ${board} and under Icarus, ${ended('Icarus')} under Icarus alone, ${ended('refused')} refused, ${ended('FAILED')} failed.`,
+    `${trials.length} programs: ${ended('board')} right on the virtual ${board} and under Icarus, ${ended('Icarus')} under Icarus alone, ${ended('refused')} refused, ${ended('left out')} left out, ${ended('FAILED')} failed.`,
     `${timed.length - dynamic.length} static programs have a count of cycles, and take just that.`,
     `Of ${dynamic.length} dynamic ones, ${compared(-1)} take fewer, ${compared(0)} as many, and ${compared(1)} more.`,
   ];

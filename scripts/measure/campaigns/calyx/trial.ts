@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { messageOf } from '../../../../harness/common/errors.js';
 import { readData, readExpected, wrongWords } from '../../../../harness/controller/calyx/data.js';
 import { loadController } from '../../../../harness/controller/check/elaborate.js';
@@ -12,7 +13,7 @@ import type { Case } from './corpus.js';
 
 export interface Trial {
   readonly name: string;
-  readonly result: 'board' | 'Icarus' | 'refused' | 'FAILED';
+  readonly result: 'board' | 'Icarus' | 'refused' | 'left out' | 'FAILED';
   readonly cycles?: number;
   /** Calyx's own, where the result file has them. */
   readonly expectedCycles?: number;
@@ -27,6 +28,9 @@ const firstLine = (error: unknown): string => messageOf(error).replace(/\n[^]*/,
 /** Runs a program under Icarus, and then on the virtual board, if there are `settings` for one and it fits. */
 export async function tryCase(given: Case, library: string, settings?: RunSettings): Promise<Trial> {
   const { name, file, data, expect } = given;
+  // Its results are those of an option of Calyx's interpreter, which makes one memory of several.
+  if (/^\/\/.*--entangle/.test(await readFile(file, 'utf8')))
+    return { name, result: 'left out', note: 'needs --entangle' };
   try {
     const controller = await loadController(file, { library });
     const simulated = await underIcarus(given, controller, settings);
