@@ -1,7 +1,7 @@
 // The cells and groups of all instances, as one flat Verilog module.
 import type { Position } from '../../common/errors.js';
 import { toIdentifier, uniqueNames } from '../spec/names.js';
-import { anyOf, bitsFor, concatenation, indent, literal, range, section, wrap } from '../verilog/syntax.js';
+import { anyOf, bitsFor, indent, literal, range, section, wrap } from '../verilog/syntax.js';
 import type { VerilogSignal } from '../verilog/syntax.js';
 import type { Driver } from './drivers.js';
 import { primitivesOf, type Instance } from './instances.js';
@@ -20,7 +20,6 @@ export interface DatapathPorts {
   readonly outputs: readonly LinkedPort[];
   readonly memories: readonly Memory[];
   readonly memoryPort?: MemoryPort;
-  /** The name of the output that is 0, or the number from 1 of a fault. */
   readonly fault: string;
 }
 
@@ -32,11 +31,15 @@ export interface Fault {
 
 export interface DatapathModule {
   readonly verilog: string;
-  /** All its ports but `clk` and `reset`. */
+  /** All its ports but `clk`, `reset` and `fault`. */
   readonly inputs: readonly VerilogSignal[];
   readonly outputs: readonly VerilogSignal[];
+  /** The output that is 0, or the number from 1 of one of `faults`. */
+  readonly fault: VerilogSignal;
   readonly faults: readonly Fault[];
 }
+
+const MAX_NAMED = 4;
 
 export function datapathModule(instances: readonly Instance[], ports: DatapathPorts): DatapathModule {
   const { memoryPort, memories } = ports;
@@ -83,7 +86,7 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
   }
 
   function multiplex(port: string, drivers: readonly Driver[], path: string): void {
-    const { width } = wire(path + port);
+    const { name, width } = wire(path + port);
     const activeOf = ({ guards }: Driver): string =>
       guards.length === 0 ? "1'b1" : anyOf(guards.map((guard) => expression(guard, path, guards.length > 1)));
     for (const driver of drivers) {
@@ -97,9 +100,10 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     const rivals = drivers.filter(({ contested }) => contested);
     if (rivals.length === 0) return;
     const named = rivals.map(({ from, at }) => `${textOf(from)} (line ${at.line})`);
-    const message = `conflict: ${path}${port} is driven by more than one of ${named.join(', ')}`;
-    const condition = severalOf(rivals.map((driver) => `(${activeOf(driver)})`));
-    if (!faults.has(condition)) faults.set(condition, { message, at: rivals[0]!.at });
+    const message = `conflict: ${path}${port} gets different values from ${named.slice(0, MAX_NAMED).join(', ')}${named.length > MAX_NAMED ? ', ...' : ''}`;
+    // The port has the OR of the active values, so it differs from one of them unless all are equal.
+    const losers = rivals.map((rival) => `(${activeOf(rival)}) && ${expression(rival.from, path)} != ${name}`);
+    faults.set(anyOf(losers), { message, at: rivals[0]!.at });
   }
 
   function cellLines(cell: TypedCell, path: string): string[] {
@@ -159,13 +163,7 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     ...section('Outputs.', results),
   ];
   const verilog = moduleText(ports.name, [...CLOCKING, ...inputs], [...outputs, fault], indent(body));
-  return { verilog, inputs, outputs: [...outputs, fault], faults: [...faults.values()] };
+  return { verilog, inputs, outputs, fault, faults: [...faults.values()] };
 }
 
 export const CLOCKING: readonly VerilogSignal[] = ['clk', 'reset'].map((name) => ({ name, width: 1 }));
-
-/** High while two or more are. Subtracting 1 clears the lowest bit that is set. */
-function severalOf(bits: readonly string[]): string {
-  if (bits.length === 2) return bits.join(' && ');
-  return `|(${concatenation(bits)} & (${concatenation(bits)} - ${literal(bits.length, 1)}))`;
-}

@@ -106,11 +106,13 @@ function firstGroups(node: Node): Group[] {
 
 /** Conflicts that depend on the data, or on how long groups take, are caught as the program runs. */
 function refuseCertainConflicts(scope: Scope, tree: Node | undefined): void {
+  // Generators do drive a port from two copies of the same logic, and that is harmless.
+  const isOwnValue = (atom: Atom): boolean => atom.kind === 'literal' || !!scope.owner(atom.name)?.type.builtIn?.go;
   const claim = (claims: Map<string, Assignment>, assignments: readonly Assignment[], earlier = claims): void => {
     for (const assignment of assignments.filter(({ guard, to }) => !guard && !isHole(to))) {
       const { to, from, at } = assignment;
       const other = claims.get(to) ?? earlier.get(to);
-      if (other && textOf(other.from) !== textOf(from)) {
+      if (other && textOf(other.from) !== textOf(from) && isOwnValue(from) && isOwnValue(other.from)) {
         const both = `${textOf(from)} here, and by ${textOf(other.from)} on line ${other.at.line}`;
         throw new DesignError(`conflict: in one cycle, ${to} is driven by ${both}.`, at);
       }

@@ -1,6 +1,6 @@
 // A program's memories, and the port through which a host reaches the external ones.
-import type { Position } from '../../common/errors.js';
-import { checkLimit } from '../../common/limits.js';
+import { InputError, type Position } from '../../common/errors.js';
+import { LIMITS } from '../../common/limits.js';
 import { bitsFor, literal, range, type VerilogSignal } from '../verilog/syntax.js';
 import type { TypedCell } from './scope.js';
 
@@ -23,7 +23,7 @@ export function memoryOf({ name, type, at }: TypedCell): Memory | undefined {
   const dimensions = type.builtIn?.dimensions?.map((size) => Number(type.parameters.get(size)));
   if (!dimensions) return undefined;
   const words = dimensions.reduce((a, b) => a * b);
-  checkLimit('values', words, at);
+  if (words > LIMITS.values) throw new InputError(`${name} has ${words} words, and the limit is ${LIMITS.values}.`, at);
   const [width, isSequential] = [Number(type.parameters.get('WIDTH')), type.builtIn?.storage === 'seq_mem_d1'];
   return { name, width, dimensions, words, isSequential, at };
 }

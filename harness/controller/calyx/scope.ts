@@ -55,6 +55,10 @@ export class Scope {
     declare(this.groups, 'groups', group);
     for (const hole of [goOf(group), doneOf(group)]) this.nets.set(hole, HOLE);
     for (const assignment of assignments) this.check(assignment, group);
+    const isEnd = ({ to, guard, from }: Assignment): boolean =>
+      to === doneOf(group) && !guard && from.kind === 'literal';
+    if (assignments.some(isEnd))
+      throw new InputError(`${name}[done] is constant, so the group has no end, or no cycle.`, at);
     const isDynamic = !comb && latency === undefined;
     if (isDynamic === assignments.some(({ to }) => to === doneOf(group))) return;
     const kind = comb ? 'combinational' : 'static';
@@ -120,11 +124,11 @@ export class Scope {
       throw new InputError(`%[${guard.from}:${guard.to}] is no interval within the group's ${latency} cycle(s).`, at);
     }
     if (guard.kind === 'compare') {
-      const [left, right] = guard.operands.map((atom) => this.widthOf(atom, at));
-      if (left !== right) throw new InputError(`a comparison of ${left} bit(s) with ${right}.`, at);
+      // As in Calyx, the two sides may differ in width.
+      for (const atom of guard.operands) this.widthOf(atom, at);
     } else if ('operands' in guard) {
       for (const operand of guard.operands) this.checkGuard(operand, at, latency);
-    } else if (this.widthOf(guard, at) !== 1) {
+    } else if (guard.kind === 'literal' ? guard.value > 1n : this.widthOf(guard, at) !== 1) {
       throw new InputError(`a guard has one bit, and ${textOf(guard)} has ${this.widthOf(guard, at)}.`, at);
     }
   }

@@ -31,10 +31,10 @@ export function joinControllers(whole: Spec, parts: readonly (ComponentControl &
 export function programFile(spec: Spec, program: Program, controller: string): string {
   const { name, datapath, memories, memoryPort } = program;
   const control = [...spec.inputs, ...spec.resources];
-  const inner = [...control, datapath.outputs.at(-1)!];
+  const inner = [...control, datapath.fault];
   const outer = (ports: readonly VerilogSignal[]): VerilogSignal[] =>
     ports.filter((port) => !inner.some((wire) => wire.name === port.name));
-  const pins = byName([...CLOCKING, ...datapath.inputs, ...datapath.outputs]);
+  const pins = byName([...CLOCKING, ...datapath.inputs, ...datapath.outputs, datapath.fault]);
   const fresh = uniqueNames(pins.map(([port]) => port));
   const body = [
     ...inner.map((wire) => `wire ${range(wire.width)}${wire.name};`),

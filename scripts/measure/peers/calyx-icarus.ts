@@ -61,7 +61,7 @@ function benchOf({ name, inputs, outputs, memories, memoryPort, datapath }: Prog
       (memory, index) =>
         `for (i = 0; i < ${memory.words}; i = i + 1) begin select = ${index + 1}; address = i; ${action} end`,
     );
-  const fault = `dut.${datapath.outputs.at(-1)!.name}`;
+  const fault = `dut.${datapath.fault.name}`;
   return `module mtrom_bench;
     reg clk = 0, reset = 1, go = 0;
     wire done;

@@ -23,7 +23,7 @@ export async function compareProgram(
 ): Promise<Findings> {
   const { controller, program, datapath, toolchain, expected, limit } = plan;
   const synthesis = await synthesise(datapath.sources, { toolchain }, task);
-  const twin = await Twin.load(controller, datapath, synthesis);
+  const twin = await Twin.load(plan, synthesis);
   const session = new Session(plan, twin, base.ports, wordWidth(controller.spec));
   const findings = await compareStream(session.reference(base), link, () => session.stimulus(), traces, task);
   if (findings.result !== 'pass') return findings;
@@ -35,7 +35,7 @@ export async function compareProgram(
   });
   if (!done && fault > 0) {
     const { message, at } = program.datapath.faults[fault - 1]!;
-    const signal = { resource: program.datapath.outputs.at(-1)!.name, expected: '0', actual: `${fault}` };
+    const signal = { resource: program.datapath.fault.name, expected: '0', actual: `${fault}` };
     return failure(`${formatPosition(at)}: in cycle ${cycle}, ${message}.`, { ...signal, at: formatPosition(at) });
   }
   if (!done) {

@@ -96,13 +96,13 @@ export class Session {
 
   private *run(): Generator<Vector> {
     const { program, limit } = this.plan;
-    const [done, fault] = [this.port(program.outputs[0]!), this.port(program.datapath.outputs.at(-1)!)];
+    const done = this.port(program.outputs[0]!);
     const inputs = 1n << BigInt(this.port(program.inputs[0]!).offset);
     let waiting = 0;
     for (let cycle = 0; ; cycle++) {
       const vector = { first: cycle === 0, inputs };
-      const { outputs } = this.twin.step({ ...vector, en: false });
-      const ending = { cycle, done: valueOf(done, outputs) === 1n, fault: Number(valueOf(fault, outputs)) };
+      const { outputs, fault } = this.twin.step({ ...vector, en: false });
+      const ending = { cycle, done: valueOf(done, outputs) === 1n, fault };
       const isLast = ending.done || ending.fault > 0 || cycle === limit;
       if (waiting === HOLD_CYCLES || (waiting > 0 && isLast)) {
         yield { ...vector, hold: waiting - 1 };
