@@ -11,6 +11,8 @@ specs:
     datapath: "{name}_datapath.v"
     model: "{name}_model.ts"
     budget: { coverage: 0 }
+  # Each runs on the data beside it, and is held to the results beside it.
+  - calyx/*.futil
 boards: [icebreaker]
 cycles: 5000
 soak: { cycles: 100000 }

@@ -21,7 +21,8 @@ export async function controllerVerilog(
   const components = programOf(spec)?.components ?? [];
   if (components.length > 0) {
     const built = [];
-    for (const each of components) built.push({ ...each, ...(await controllerVerilog(elaborate(each.spec), options, task)) });
+    for (const each of components)
+      built.push({ ...each, ...(await controllerVerilog(elaborate(each.spec), options, task)) });
     return joinControllers(spec, built);
   }
   const { arch = 'multi', partition = false } = options;
@@ -35,7 +36,11 @@ export async function controllerVerilog(
 }
 
 /** What `generate` gives: the controller, and of a Calyx program all the rest too. */
-export async function generatedFile(controller: Controller, options?: ArchOptions, task?: TaskOptions): Promise<string> {
+export async function generatedFile(
+  controller: Controller,
+  options?: ArchOptions,
+  task?: TaskOptions,
+): Promise<string> {
   const { verilog } = await controllerVerilog(controller, options, task);
   const program = programOf(controller.spec);
   return program ? programFile(controller.spec, program, verilog) : verilog;

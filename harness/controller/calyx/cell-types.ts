@@ -111,6 +111,7 @@ function declaredType(definition: Definition, parameters: CellType['parameters']
   }
 
   const hasInterface = kind === 'component' && !comb && !attributes.get('nointerface');
+  const hasDone = definition.latency === undefined || attributes.get('toplevel');
   const special = (role: string): PortDefinition | undefined => {
     const found =
       definition.ports.find((port) => port.attributes.has(role)) ??
@@ -121,7 +122,7 @@ function declaredType(definition: Definition, parameters: CellType['parameters']
     return found;
   };
   const [clk, reset, go, done] = ['clk', 'reset', 'go', 'done'].map(
-    (role) => special(role)?.name ?? (hasInterface ? role : undefined),
+    (role) => special(role)?.name ?? (hasInterface && (role !== 'done' || hasDone) ? role : undefined),
   );
   const latency = definition.latency ?? special('go')?.attributes.get('interval');
   if (go) ports.set(go, { width: 1, isInput: true });

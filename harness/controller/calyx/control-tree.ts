@@ -40,8 +40,10 @@ export function controlTree(scope: Scope): Node | undefined {
   if (tree && !scope.type.go) {
     throw new InputError(`${name} is ${comb ? 'combinational' : 'without a @go port'}, so it has no control.`, at);
   }
-  if (tree && latency !== undefined && tree.latency !== latency) {
-    throw new InputError(`${name} is declared static<${latency}>, and its control takes ${tree.latency} cycle(s).`, at);
+  const promised = scope.type.latency;
+  if (tree && promised !== undefined && tree.latency !== promised) {
+    const actual = tree.latency === undefined ? 'is dynamic' : `takes ${tree.latency}`;
+    throw new InputError(`${name} is declared to take ${promised} cycle(s), and its control ${actual}.`, at);
   }
   return tree;
 }

@@ -79,7 +79,12 @@ function dataPorts(scope: Scope, tree: Node | undefined, all: readonly Assignmen
   const isOperand = (port: string): boolean => {
     const cell = scope.owner(port);
     const isAddress = /\.addr\d$/.test(port) && cell?.type.builtIn?.storage === 'seq_mem_d1';
-    return !!cell?.type.builtIn && !cell.isRef && (isAddress || /\.(in|left|right|tru|fal|write_data)$/.test(port));
+    return (
+      !!cell?.type.builtIn &&
+      !cell.isRef &&
+      !cell.attributes.has('control') &&
+      (isAddress || /\.(in|left|right|tru|fal|write_data)$/.test(port))
+    );
   };
   const steering = new Set([
     ...nodesOf(tree).flatMap((node) => ('port' in node ? node.port : [])),

@@ -37,7 +37,7 @@ function topOf({ definitions, files }: Sources): Component {
     if (cell.isRef && !/_mem_d\d$/.test(cell.type)) throw leftOut('a ref cell of the top that is no memory', cell.at);
     return cell.isRef ? { ...cell, isRef: false, attributes: new Map([['external', 1]]) } : cell;
   });
-  return { ...top, cells };
+  return { ...top, cells, attributes: new Map([...top.attributes, ['toplevel', 1]]) };
 }
 
 /** The top is the first. */

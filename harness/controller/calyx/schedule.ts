@@ -62,7 +62,7 @@ class Scheduler {
       this.gate([finish], allOf(portNamed(goOf(tree.group)), portNamed(doneOf(tree.group))), at);
     } else if (latency === undefined) {
       steps = [...steps, ...rows('done', [finish], at)];
-    } else if (!type.isStatic || component.ports.some(({ name }) => name === type.done)) {
+    } else if (type.done) {
       beforeDone = this.signal('last');
       steps = par([steps, [...rows('wait', [], at, latency - 1), ...rows('last', [beforeDone], at)]], at);
     }

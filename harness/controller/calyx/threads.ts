@@ -1,5 +1,6 @@
 // Writes a component's steps as the flow of a spec.
 import type { Position } from '../../common/errors.js';
+import { checkLimit } from '../../common/limits.js';
 import type { Path } from '../../common/text/yaml.js';
 import type { FlowSpec } from '../spec/model.js';
 import { readFlow } from '../spec/read-flow.js';
@@ -38,6 +39,7 @@ export function threadOf(
   });
   const inputs = new Map([[go, link(go, 'start')]]);
   const columns = new Map<string, { link: Link; places: Place[] }[]>([[idle, [{ link: link(idle), places: [] }]]]);
+  let stepCount = 0;
 
   function input(net: string): string {
     if (!inputs.has(net)) inputs.set(net, link(net));
@@ -77,6 +79,7 @@ export function threadOf(
 
   function flowOf(some: Steps, place: Place): StepSource[] {
     return some.map((step) => {
+      checkLimit('steps', ++stepCount, step.at);
       const source = sourceOf(step, place);
       positions.set(source, step.at);
       return source;

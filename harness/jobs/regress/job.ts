@@ -188,6 +188,8 @@ export class JobRun {
         record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
         return this.narrow({ build, reference }, link, plan, verdict, rig);
       }
+      if (plan.kind === 'program' && !plan.expected)
+        this.note('Only the control was checked: there is no result file.');
       if (plan.kind === 'directed' && verdict.coverage) {
         record.figures.coverage = verdict.coverage.percent;
         record.missed = verdict.coverage.missed.slice(0, MAX_MISSED_KEPT);

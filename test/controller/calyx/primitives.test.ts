@@ -213,47 +213,44 @@ icarus('a skid buffer keeps the word that its follower was not ready for', () =>
   ]);
 });
 
-const MEMORIES = [...PRIMITIVES].filter(([, { dimensions }]) => dimensions).map(([name]) => name);
+const MODULES = new Set([...PRIMITIVES].map(([name, { storage }]) => storage ?? name));
 
-icarus.for(MEMORIES)('%s keeps each word apart, and through a reset', (name) => {
+icarus.for(['comb_mem_d1', 'seq_mem_d1'])('%s keeps each word apart, and through a reset', (name) => {
   const rng = new Rng(1);
-  const sizes = [3, 5, 2, 3].slice(0, PRIMITIVES.get(name).dimensions.length);
   const combinational = name.startsWith('comb');
-  const words = new Map<string, bigint>();
+  const words = new Map<number, bigint>();
   const [cycles, expected]: Values[][] = [[], []];
   let [latched, done] = [0n, false];
   for (let cycle = 0; cycle < 600; cycle++) {
-    const address = sizes.map((size) => rng.below(size));
+    const addr0 = rng.below(13);
     const [write_en, content_en] = [rng.below(2) === 0, combinational || rng.below(4) > 0];
     const [write_data, reset] = [rng.word(12), rng.below(50) === 0];
-    const addresses = Object.fromEntries(address.map((index, dimension) => [`addr${dimension}`, index]));
-    const word = words.get(address.join()) ?? 0n;
-    cycles.push({ ...addresses, write_en, content_en, write_data, reset });
+    const word = words.get(addr0) ?? 0n;
+    cycles.push({ addr0, write_en, content_en, write_data, reset });
     expected.push({ read_data: combinational ? word : latched, done: BigInt(done) });
     done = !reset && (combinational ? write_en : content_en);
     if (reset) latched = 0n;
-    else if (content_en && write_en) words.set(address.join(), write_data);
+    else if (content_en && write_en) words.set(addr0, write_data);
     else if (content_en) latched = word;
   }
-  expect(simulate(name, [12, ...sizes, ...sizes.map(() => 4)], cycles)).toEqual(expected);
+  expect(simulate(name, [12, 13, 4], cycles)).toEqual(expected);
 });
 
 test('only the modules that are asked for are given, with those that they instantiate', () => {
-  const modules = primitiveVerilog(['seq_mem_d2', 'std_add', 'seq_mem_d3']).match(/(?<=^module )\w+/gm);
-  expect(modules).toEqual(['seq_mem_d2', 'std_add', 'seq_mem_d3', 'seq_mem_d1']);
+  const modules = primitiveVerilog(['sqrt', 'std_add', 'sqrt']).match(/(?<=^module )\w+/gm);
+  expect(modules).toEqual(['sqrt', 'std_add', 'fp_sqrt']);
   expect(() => primitiveVerilog(['std_float_const'])).toThrow('rtl/calyx has no module std_float_const');
 });
 
 testWith('verilator')('Verilator takes every primitive without a warning', () => {
-  const cwd = scratch({ 'all.v': primitiveVerilog(PRIMITIVES.keys()) })();
+  const cwd = scratch({ 'all.v': primitiveVerilog(MODULES) })();
   const lint = spawnSync('verilator', ['--lint-only', '-Wno-MULTITOP', 'all.v'], { cwd, encoding: 'utf8' });
   expect([lint.status, lint.stderr]).toEqual([0, '']);
 });
 
 testWith('yosys')('Yosys reads every primitive, and makes block RAM of a sequential memory', () => {
-  const cwd = scratch({ 'all.v': primitiveVerilog(PRIMITIVES.keys()) })();
-  const script =
-    'read_verilog all.v; chparam -set D0_SIZE 8 -set D0_IDX_SIZE 3 seq_mem_d2; synth_ice40 -top seq_mem_d2';
+  const cwd = scratch({ 'all.v': primitiveVerilog(MODULES) })();
+  const script = 'read_verilog all.v; chparam -set SIZE 32 -set IDX_SIZE 5 seq_mem_d1; synth_ice40 -top seq_mem_d1';
   const log = execFileSync('yosys', ['-p', script], { cwd, encoding: 'utf8' });
   expect(log).toMatch(/SB_RAM40_4K +2\b|\b2 +SB_RAM40_4K/);
 });

@@ -26,7 +26,9 @@ export async function compareProgram(
   const twin = await Twin.load(plan, synthesis);
   const session = new Session(plan, twin, base.ports, wordWidth(controller.spec));
   const findings = await compareStream(session.reference(base), link, () => session.stimulus(), traces, task);
-  if (findings.result !== 'pass') return findings;
+  // Loading the memories is no run of its own, though a reset ends it.
+  if (findings.result !== 'pass')
+    return { ...findings, mismatch: findings.mismatch && { ...findings.mismatch, run: 0 } };
 
   const { cycle, done, fault } = session.ending!;
   const failure = (problem: string, mismatch: Pick<Mismatch, 'resource' | 'expected' | 'actual' | 'at'>): Findings => ({
