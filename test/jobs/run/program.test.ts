@@ -99,9 +99,13 @@ test('a suite takes the files beside a program, and keeps a failure', async () =
   const specs = ['tally.futil', { spec: 'tally.futil', data: 'other.data' }];
   writeFileSync(path('suite.yaml'), JSON.stringify({ specs, boards: [{ board: 'icebreaker', ...FAST }], area: false }));
   const { jobs } = await regress(path('suite.yaml'), { out: path('out') });
-  expect(jobs.map(({ result }) => result)).toEqual(['pass', 'fail']);
-  expect(jobs[1].problems[0].message).toMatch(/^\S+tally.expect:2: table\[4\] should be/);
-  expect(jobs[1].kept.command).toContain('--data other.data --expect tally.expect');
+  expect(Object.fromEntries(jobs.map(({ arch, result }) => [arch, result]))).toEqual({
+    multi: 'pass',
+    'multi with other.data': 'fail',
+  });
+  const failed = jobs.find(({ result }) => result === 'fail');
+  expect(failed.problems[0].message).toMatch(/^\S+tally.expect:2: table\[4\] should be/);
+  expect(failed.kept.command).toContain('--data other.data --expect tally.expect');
 });
 
 test.for<[string, RunOptions, string]>([
