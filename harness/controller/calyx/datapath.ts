@@ -6,7 +6,7 @@ import type { VerilogSignal } from '../verilog/syntax.js';
 import type { Driver } from './drivers.js';
 import { primitivesOf, type Instance } from './instances.js';
 import { memoryLogic, memoryOf, type Memory, type MemoryPort } from './memories.js';
-import { instanceText, moduleText } from './modules.js';
+import { CLOCKING, instanceText, moduleText } from './modules.js';
 import type { TypedCell } from './scope.js';
 import { textOf, type Guard } from './syntax.js';
 import type { Link } from './threads.js';
@@ -30,6 +30,7 @@ export interface Fault {
 }
 
 export interface DatapathModule {
+  readonly name: string;
   readonly verilog: string;
   /** All its ports but `clk`, `reset` and `fault`. */
   readonly inputs: readonly VerilogSignal[];
@@ -100,7 +101,8 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     const rivals = drivers.filter(({ contested }) => contested);
     if (rivals.length === 0) return;
     const named = rivals.map(({ from, at }) => `${textOf(from)} (line ${at.line})`);
-    const message = `conflict: ${path}${port} gets different values from ${named.slice(0, MAX_NAMED).join(', ')}${named.length > MAX_NAMED ? ', ...' : ''}`;
+    if (named.length > MAX_NAMED) named.splice(MAX_NAMED, Infinity, '...');
+    const message = `conflict: ${path}${port} gets different values from ${named.join(', ')}`;
     // The port has the OR of the active values, so it differs from one of them unless all are equal.
     const losers = rivals.map((rival) => `(${activeOf(rival)}) && ${expression(rival.from, path)} != ${name}`);
     faults.set(anyOf(losers), { message, at: rivals[0]!.at });
@@ -163,7 +165,5 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     ...section('Outputs.', results),
   ];
   const verilog = moduleText(ports.name, [...CLOCKING, ...inputs], [...outputs, fault], indent(body));
-  return { verilog, inputs, outputs, fault, faults: [...faults.values()] };
+  return { name: ports.name, verilog, inputs, outputs, fault, faults: [...faults.values()] };
 }
-
-export const CLOCKING: readonly VerilogSignal[] = ['clk', 'reset'].map((name) => ({ name, width: 1 }));

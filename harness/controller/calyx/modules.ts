@@ -3,6 +3,8 @@ import { toIdentifier } from '../spec/names.js';
 import { indent, range, wrap, type VerilogSignal } from '../verilog/syntax.js';
 import type { UserPrimitive } from './syntax.js';
 
+export const CLOCKING: readonly VerilogSignal[] = ['clk', 'reset'].map((name) => ({ name, width: 1 }));
+
 /** A name that a user's Verilog fixes. An escaped identifier is the same name, and is never a keyword. */
 const exactly = (name: string): string => (name === 'clk' || toIdentifier(name) === name ? name : `\\${name} `);
 

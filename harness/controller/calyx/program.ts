@@ -7,9 +7,8 @@ import { toIdentifier, uniqueNames } from '../spec/names.js';
 import { datapathModule, type DatapathModule, type LinkedPort } from './datapath.js';
 import { readSources, type ImportOptions, type Sources } from './imports.js';
 import { instancesOf, primitivesOf, type Instance } from './instances.js';
-import { externalOf, memoryOf, memoryPortOf, type Memory, type MemoryPort } from './memories.js';
-import { inlineModule } from './modules.js';
-import { primitiveVerilog } from './primitives.js';
+import { libraryOf, moduleNames, type Library } from './library.js';
+import { externalOf, memoryPortOf, type Memory, type MemoryPort } from './memories.js';
 import { specOf, threadOf, type Thread } from './threads.js';
 
 /** The controller of one component. */
@@ -19,7 +18,7 @@ export interface ComponentControl {
   readonly instances: readonly (readonly string[])[];
 }
 
-export interface Program extends Pick<Sources, 'files'> {
+export interface Program extends Library, Pick<Sources, 'files'> {
   /** The top module's name, and where its component is. */
   readonly name: string;
   readonly at: Position;
@@ -31,15 +30,7 @@ export interface Program extends Pick<Sources, 'files'> {
   /** The external ones. */
   readonly memories: readonly Memory[];
   readonly memoryPort?: MemoryPort;
-  readonly datapath: DatapathModule & { readonly name: string };
-  /** The modules of the built-in and the inline primitives in use. */
-  readonly primitives: string;
-  /** The text of the `extern` files in use, by path. */
-  readonly externs: ReadonlyMap<string, string>;
-  /** Whether all its state is in flip-flops that a reset clears, or in external memories. */
-  readonly isRepeatable: boolean;
-  /** Whether it has any Verilog of the user's, which may be SystemVerilog. */
-  readonly hasOwnVerilog: boolean;
+  readonly datapath: DatapathModule;
   /** None where one instance has all the control. */
   readonly components: readonly ComponentControl[];
 }
@@ -64,19 +55,10 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
   const instances = instancesOf(sources);
   const top = instances[0]!;
   const { type, component } = top.design.scope;
-  const cells = instances.flatMap(primitivesOf);
   const memories = primitivesOf(top).flatMap((cell) => externalOf(cell) ?? []);
-  const own = [...new Set(cells.map((cell) => cell.type.definition))].filter((each) => each?.kind === 'primitive');
-  const builtIn = cells.flatMap(({ type: { builtIn, name } }) => (builtIn ? (builtIn.storage ?? name) : []));
-  const externs = new Map(
-    own.flatMap(({ extern }) => (extern ? [[extern.name, sources.externs.get(extern.name)!]] : [])),
-  );
+  const library = libraryOf(instances.flatMap(primitivesOf), memories, sources);
 
-  const primitives = [
-    primitiveVerilog(memories.some(({ isRegister }) => isRegister) ? [...builtIn, 'comb_mem_d1'] : builtIn),
-    ...own.filter(({ extern }) => !extern).map(inlineModule),
-  ].join('\n');
-  const freshModule = namer([primitives, ...externs.values()].join('\n').match(/(?<=\bmodule\s+)\w+/g) ?? []);
+  const freshModule = namer(moduleNames(library));
   const [topName, name] = [freshModule(component.name), freshModule(parse(file).name)];
   const fresh = namer(['clk', 'reset']);
   const [inputs, outputs] = [type.go!, type.done!].map((first, side) => {
@@ -101,27 +83,15 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
     return { spec, instances: same.map((instance) => namesOf(threads.get(instance)!)) };
   });
 
-  const datapathName = freshModule(`${name}_datapath`);
   const datapath = datapathModule(instances, {
-    ...{ name: datapathName, memories, memoryPort, fault },
+    name: freshModule(`${name}_datapath`),
     inputs: [...linked('resources'), ...inputs],
     outputs: [...linked('inputs'), ...outputs],
+    memories,
+    memoryPort,
+    fault,
   });
-  const program = {
-    ...{
-      name: topName,
-      at: component.at,
-      latency: top.design.latency,
-      files: sources.files,
-      inputs,
-      outputs,
-      memories,
-      memoryPort,
-    },
-    datapath: { ...datapath, name: datapathName },
-    isRepeatable:
-      own.length === 0 && cells.filter(memoryOf).length === memories.filter(({ isRegister }) => !isRegister).length,
-    ...{ primitives, externs, hasOwnVerilog: own.length > 0, components },
-  };
+  const about = { name: topName, at: component.at, latency: top.design.latency, files: sources.files };
+  const program = { ...about, ...library, inputs, outputs, memories, memoryPort, datapath, components };
   return { ...specOf(name, [...threads.values()], component.at), file, program };
 }

@@ -3,8 +3,7 @@ import type { Generated } from '../arch/file.js';
 import type { Spec } from '../spec/model.js';
 import { uniqueNames } from '../spec/names.js';
 import { indent, range, type VerilogSignal } from '../verilog/syntax.js';
-import { CLOCKING } from './datapath.js';
-import { instanceText, moduleText } from './modules.js';
+import { CLOCKING, instanceText, moduleText } from './modules.js';
 import type { ComponentControl, Program } from './program.js';
 
 const CONTROLS = ['clk', 'rst', 'en'].map((name) => ({ name, width: 1 }));

@@ -8,11 +8,11 @@ import type { ProgramPlan } from './plan.js';
 import type { Twin } from './twin.js';
 
 /** So many of a program's cycles come back one by one. The rest run in holds. */
-export const STREAMED_CYCLES = 256;
+const STREAMED_CYCLES = 256;
 const HOLD_CYCLES = 16_384;
 
 /** How the program's last cycle looked. */
-export interface Ending {
+interface Ending {
   readonly cycle: number;
   readonly done: boolean;
   readonly fault: number;
@@ -27,7 +27,7 @@ interface Expectation extends Prediction {
 export class Session {
   ending?: Ending;
   /** As the board gave them. */
-  readonly words: bigint[][];
+  private readonly words: bigint[][];
   private expectations: Expectation[] = [];
   private taken = 0;
 
