@@ -87,7 +87,8 @@ export function randomProgram(seed: number) {
 
   function piece(lanes: number[], depth: number, inStatic: boolean): Piece {
     const isStatic = inStatic || rng.below(5) === 0;
-    const [n, prefix] = [rng.pick(lanes), isStatic ? 'static ' : ''];
+    // Mostly one lane, since neighbours that share cells are what a schedule gets wrong.
+    const [n, prefix] = [rng.below(5) ? lanes[0] : rng.pick(lanes), isStatic ? 'static ' : ''];
     const child = (some = lanes) => piece(some, depth - 1, isStatic);
     const timed = (latency: number) => (isStatic ? latency : undefined);
     const all = (kind: string, parts: Piece[], combine: (a: number, b: number) => number): Piece => ({

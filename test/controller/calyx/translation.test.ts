@@ -65,6 +65,16 @@ describe('timing', () => {
     expect(await run(`${COUNTER} eq = std_eq(8);`, wires, 'g;')).toEqual({ cycles: 4, n: [4] });
   });
 
+  icarus.for(['put; get;', 'par { put; } get;', 'repeat 2 { get; put; }', 'put; if yes.out { get; }'])(
+    'in "%s", the done of a write is not taken for that of the read',
+    async (control) => {
+      const cells = '@external m = seq_mem_d1(8, 2, 1); @external r = std_reg(8); @external yes = std_reg(1);';
+      const wires = `group put { m.addr0 = 1'd0; m.write_data = 8'd9; m.write_en = 1'd1; m.content_en = 1'd1; put[done] = m.done; }
+        group get { m.addr0 = 1'd0; m.content_en = 1'd1; r.in = m.read_data; r.write_en = m.done; get[done] = r.done; }`;
+      expect(await simulate(programFile(main(cells, wires, control)), { yes: [1] })).toMatchObject({ r: [9] });
+    },
+  );
+
   icarus('a done that passes through a wire has fallen before the next group', async () => {
     const wires = `${TICK} w.in = n.done; group g { ${COUNT} n.write_en = 1'd1; g[done] = w.out; }`;
     expect(await run(`${COUNTER} w = std_wire(1);`, wires, 'tick; g; g;')).toMatchObject({ n: [3] });

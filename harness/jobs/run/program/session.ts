@@ -79,7 +79,7 @@ export class Session {
       const { offset } = this.port(this.plan.program.memoryPort![role as keyof MemoryPort]);
       return bits | (BigInt(value) << BigInt(offset));
     }, 0n);
-    return { first: false, rst: true, inputs };
+    return { first: false, rst: true, en: true, inputs };
   }
 
   private *load(): Generator<Vector> {
@@ -100,7 +100,7 @@ export class Session {
     const inputs = 1n << BigInt(this.port(program.inputs[0]!).offset);
     let waiting = 0;
     for (let cycle = 0; ; cycle++) {
-      const vector = { first: cycle === 0, inputs };
+      const vector = { first: cycle === 0, rst: false, en: true, inputs };
       const { outputs, fault } = this.twin.step({ ...vector, en: false });
       const ending = { cycle, done: valueOf(done, outputs) === 1n, fault };
       const isLast = ending.done || ending.fault > 0 || cycle === limit;
