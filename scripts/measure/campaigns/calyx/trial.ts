@@ -4,6 +4,7 @@ import { readData, readExpected, wrongWords } from '../../../../harness/controll
 import { loadController } from '../../../../harness/controller/check/elaborate.js';
 import { programOf } from '../../../../harness/controller/spec/load.js';
 import type { Controller } from '../../../../harness/controller/spec/model.js';
+import { ToolError } from '../../../../harness/fpga/tools/process.js';
 import { generatedFile } from '../../../../harness/jobs/generate.js';
 import { formatRun } from '../../../../harness/jobs/run/format.js';
 import type { RunSettings } from '../../../../harness/jobs/run/options.js';
@@ -36,7 +37,8 @@ export async function tryCase(given: Case, library: string, settings?: RunSettin
     const simulated = await underIcarus(given, controller, settings);
     if (!settings) return simulated;
     const run = await runSubject(controller, { ...settings, data, expect }).catch((error: unknown) => {
-      if (!TOO_LARGE.test(messageOf(error))) throw error;
+      const outlastsDeadline = error instanceof ToolError && error.status === null;
+      if (!outlastsDeadline && !TOO_LARGE.test(messageOf(error))) throw error;
       return firstLine(error);
     });
     if (typeof run === 'string') return { ...simulated, note: run };
