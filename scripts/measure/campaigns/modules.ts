@@ -1,4 +1,4 @@
-// Does `run --rtl` fail every mutant of a hand-written controller that differs from it, and pass all the others?
+// Does `run --rtl` fail every mutant of a Verilog controller that differs from it, and pass all the others?
 // Usage: npm run campaign:modules -- [CONTROLLER]... [--mutants N] [--seeds N] [--mutation-seed S]
 import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
