@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { globSync } from 'tinyglobby';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../harness/common/package.js';
 import { simulationWarnings } from '../../harness/fpga/user/lint.js';
@@ -84,7 +85,7 @@ test('bears a file that ends anywhere', () => {
 });
 
 test("finds nothing in mtrom's own Verilog", async () => {
-  const files = readdirSync(packagePath('rtl')).map((path) => ({
+  const files = globSync('**/*.v', { cwd: packagePath('rtl') }).map((path) => ({
     path,
     text: readFileSync(packagePath('rtl', path), 'utf8'),
   }));
