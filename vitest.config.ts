@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -8,8 +9,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
-    // Many tests spend half their time waiting for a board that is meant to be silent.
-    maxWorkers: '150%',
+    // The spare worker fills the time in which tests wait for a board that is meant to be silent.
+    maxWorkers: availableParallelism() + 1,
     // No test or tool may write in the user's home folder, but a real board's backup must outlive `npm ci`.
     env: {
       MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom'),
