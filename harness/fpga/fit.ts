@@ -4,7 +4,7 @@ import type { Board } from './boards/board.js';
 import { cycleBits } from './shell.js';
 
 /** As nextpnr counts them: the smaller chips of a family have the die of the largest. */
-const LOGIC_CELLS: Record<Board['device'], number> = {
+export const LOGIC_CELLS: Record<Board['device'], number> = {
   ...{ lp1k: 1280, hx1k: 1280, lp4k: 7680, hx4k: 7680, lp8k: 7680, hx8k: 7680 },
   ...{ up3k: 5280, up5k: 5280, u1k: 3520, u2k: 3520, u4k: 3520 },
 };

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { TaskOptions } from '../common/task.js';
 import { formatPcf } from './boards/pins.js';
+import { LOGIC_CELLS } from './fit.js';
 import { readModule, type Cell, type Module } from './netlist.js';
 import { ROUTED, routeArgs } from './nextpnr.js';
 import { SHELL_PREFIX, linkShell, type ShellTarget } from './shell.js';
@@ -16,10 +17,14 @@ const PACKED_SUFFIX = /_(?:LC|DFFLC|RAM)$/;
 /** The place (BEL) of a cell, by its name. */
 export type Places = Readonly<Record<string, string>>;
 
-/** A large design or a fast clock needs the placer's free hand more than it needs the second or two. */
-export function isWorthPreplacing(shell: Module, dut: Module, { clock }: ShellTarget): boolean {
+/**
+ * A large design or a fast clock needs the placer's free hand more than it needs the second or two. So does a crowded
+ * chip, where nextpnr can search for a minute and find no gap for a carry chain.
+ */
+export function isWorthPreplacing(shell: Module, dut: Module, { board, clock }: ShellTarget): boolean {
   const size = ({ cells }: Module): number => Object.keys(cells).length;
-  return !clock.pll && clock.hz <= MAX_CLOCK_HZ && size(dut) <= size(shell) / 2;
+  const hasRoom = size(shell) + size(dut) <= LOGIC_CELLS[board.device] / 2;
+  return hasRoom && !clock.pll && clock.hz <= MAX_CLOCK_HZ && size(dut) <= size(shell) / 2;
 }
 
 export async function placeShell(

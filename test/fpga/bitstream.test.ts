@@ -99,14 +99,18 @@ describe('with stand-ins for nextpnr and icepack', () => {
   });
 
   test.for([
-    ['routes', ':', true],
-    ['cannot be placed', 'echo ERROR: no room; exit 255', false],
-    ['misses timing', 'sed -i s/50/11/ report.json', false],
-  ])("the shell's places are kept, or not, where the design with them %s", async ([what, whenPreplaced, kept]) => {
-    tools({ version: what, whenPreplaced });
-    const { netlist, fmaxMHz } = await buildBitstream(design, { board: icestick });
-    expect([readFileSync(netlist, 'utf8').includes('"BEL"'), fmaxMHz]).toEqual([kept, 50]);
-  });
+    ['routes', 'hx8k', ':', true],
+    ['cannot be placed', 'hx8k', 'echo ERROR: no room; exit 255', false],
+    ['misses timing', 'hx8k', 'sed -i s/50/11/ report.json', false],
+    ['would crowd the chip', 'hx1k', ':', false],
+  ])(
+    "the shell's places are kept, or not, where the design with them %s",
+    async ([what, device, whenPreplaced, kept]) => {
+      tools({ version: what, whenPreplaced });
+      const { netlist, fmaxMHz } = await buildBitstream(design, { board: { ...icestick, device } });
+      expect([readFileSync(netlist, 'utf8').includes('"BEL"'), fmaxMHz]).toEqual([kept, 50]);
+    },
+  );
 
   test('a packer that writes nothing is a fault of the rig', async () => {
     privateCache();
