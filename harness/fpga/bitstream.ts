@@ -91,8 +91,8 @@ async function buildFor(target: ShellTarget, dut: Dut, options: ToolOptions, tas
   const toolchain = await findToolchain(options.toolchain, task);
   const [shell, ...designs] = await Promise.all([
     synthesise(shellFiles, { ...options, progress: 'Synthesising the test shell with Yosys' }, task),
-    ...parts.map((part) =>
-      synthesise(part.sources, { ...options, progress: `Synthesising ${part.ports.name} with Yosys` }, task),
+    ...parts.map(({ sources, hasNoMemory, ports: { name } }) =>
+      synthesise(sources, { ...options, hasNoMemory, progress: `Synthesising ${name} with Yosys` }, task),
     ),
   ]);
   checkFlipFlopsFit(

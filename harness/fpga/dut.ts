@@ -38,6 +38,8 @@ export interface Dut {
   readonly needsConfiguration?: boolean;
   /** Where that is known without synthesis. */
   readonly flipFlops?: number;
+  /** Where it is known to have nothing that could become block RAM. */
+  readonly hasNoMemory?: boolean;
   /** Where this is a controller that is tested in the loop with one. */
   readonly datapath?: Datapath;
 }

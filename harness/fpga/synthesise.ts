@@ -22,15 +22,23 @@ export interface Synthesis {
   readonly tools: ToolVersions;
 }
 
+interface SynthesisOptions extends ToolOptions {
+  readonly progress?: string;
+  /** Skips the mapping of RAM, which is half of Yosys's time on a small design. It can shift the count of LUTs by a few. */
+  readonly hasNoMemory?: boolean;
+}
+
 /** What a plain `synth_ice40` makes of a module. The cells are counted in the netlist, since `stat` keeps changing. */
 export async function synthesise(
   { top, files, read }: Sources,
-  options: ToolOptions & { readonly progress?: string } = {},
+  options: SynthesisOptions = {},
   task?: TaskOptions,
 ): Promise<Synthesis> {
   const toolchain = await findToolchain(options.toolchain, task);
   const flatten = 'setattr -mod -unset keep_hierarchy; flatten';
-  const args = ['-E', FILES_READ, '-p', `${read}; synth_ice40 -top ${top}; ${flatten}; write_json ${NETLIST}`];
+  const synth = `synth_ice40 -top ${top}`;
+  const script = options.hasNoMemory ? `${synth} -run :map_ram; ${synth} -run map_ffram:` : synth;
+  const args = ['-E', FILES_READ, '-p', `${read}; ${script}; ${flatten}; write_json ${NETLIST}`];
   const plan: ToolPlan = {
     kind: 'synthesis',
     sources: files,

@@ -87,8 +87,8 @@ export async function dutOf(subject: Subject, options: BuildOptions, task?: Task
   // `auto` chooses among the architectures that meet the board's clock.
   const board = { ...(await loadBoard(options.board)), ...(typeof clock === 'number' && { clockHz: clock * 1e6 }) };
   const { verilog, rows, romBits } = await controllerVerilog(subject, { arch, partition, board, toolchain }, task);
-  const flipFlops = (arch ?? 'multi') === 'multi' ? rows : undefined;
-  return { ...standardDut(ports, verilog), flipFlops, datapath, files: [], rom: { rows, romBits } };
+  const known = (arch ?? 'multi') === 'multi' && { flipFlops: rows, hasNoMemory: true };
+  return { ...standardDut(ports, verilog), ...known, datapath, files: [], rom: { rows, romBits } };
 }
 
 /** What goes onto a board. Of a Calyx program, `dutOf` gives only the controller. */

@@ -38,6 +38,14 @@ test('two controllers of the same widths have most of the shell in the same plac
   expect(first.filter((place) => second.has(place)).length / first.length).toBeGreaterThan(0.6);
 });
 
+test.for([
+  ['multi', false],
+  ['single', true],
+])("a build of %s spends time on Yosys's mapping of RAM only where it may have some", async ([arch, mapsRam]) => {
+  const { logs } = await buildSubject(await loadController(example('explicit_join.yaml')), { arch });
+  expect(readFileSync(logs[0], 'utf8').includes('brams_map.v')).toBe(mapsRam);
+});
+
 test('mtrom build gives the cached bitstream of the same flags, from and to any folder', async () => {
   const build = await buildSubject(await loadController(SPEC));
   const path = scratch({ 'my specs/four loops.yaml': readFileSync(SPEC) });

@@ -61,7 +61,7 @@ export async function proveDut(
   checkBudget(seconds);
   const { netlist, top } = await synthesise(
     dut.sources,
-    { toolchain, progress: `Synthesising ${name} with Yosys` },
+    { toolchain, hasNoMemory: dut.hasNoMemory, progress: `Synthesising ${name} with Yosys` },
     task,
   );
   const module = pausable(await readModule(netlist, top), dut.wiring);
