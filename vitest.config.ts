@@ -17,7 +17,8 @@ export default defineConfig({
       ...(!process.env.MTROM_PORT && { HOME: outsideHome('home'), MTROM_DATA: outsideHome('mtrom-data') }),
     },
     globalSetup: 'test/support/build.ts',
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    // A test may wait for several builds, which take a minute each with the npm tools on a busy machine.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
   },
 });

@@ -1,9 +1,16 @@
-import { test } from 'vitest';
+import { beforeAll, test } from 'vitest';
 import which from 'which';
+
+const missingOf = (tools: string[]) => tools.filter((tool) => !which.sync(tool, { nothrow: true }));
+
+/** `beforeAll`, for work that is wasted where the tests will be skipped. */
+export function beforeAllWith(tools: string[], work: () => Promise<void>) {
+  if (missingOf(tools).length === 0) beforeAll(work);
+}
 
 /** `test`, for a test that needs system tools: visibly skipped where one is missing, and failed in CI. */
 export function testWith(...tools: string[]) {
-  const missing = tools.filter((tool) => !which.sync(tool, { nothrow: true }));
+  const missing = missingOf(tools);
   return test.extend({
     tools: [
       async ({ skip }, use) => {

@@ -1,14 +1,13 @@
 // The UPduino's FT232H has one channel, which programs it and is its UART.
 import { existsSync, readFileSync } from 'node:fs';
-import { beforeAll, expect, vi } from 'vitest';
+import { expect, vi } from 'vitest';
 import { MTROM } from '../../support/cli.js';
 import { SPEC } from '../serial/stand-in.js';
-import { backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
-
-vi.setConfig({ testTimeout: 600_000, hookTimeout: 600_000 });
+import { beforeAllWith } from '../../support/tools.js';
+import { RIG_TOOLS, backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
 
 let builds;
-beforeAll(async () => {
+beforeAllWith(RIG_TOOLS, async () => {
   builds = await Promise.all([undefined, 500_000].map((baud) => buildFor({ board: 'upduino', baud })));
 });
 

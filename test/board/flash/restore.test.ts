@@ -1,11 +1,11 @@
 import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { beforeAll, describe, expect, vi } from 'vitest';
+import { describe, expect } from 'vitest';
 import { $ } from 'zx/core';
 import { packagePath } from '../../../harness/common/package.js';
 import { marked } from '../../../harness/fpga/image.js';
 import { fixture, scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
-import { testWith } from '../../support/tools.js';
+import { beforeAllWith, testWith } from '../../support/tools.js';
 import { SPEC } from '../serial/stand-in.js';
 import {
   BLOCK,
@@ -20,10 +20,8 @@ import {
   test,
 } from './rig.js';
 
-vi.setConfig({ testTimeout: 600_000 });
-
 let builds;
-beforeAll(async () => {
+beforeAllWith(RIG_TOOLS, async () => {
   const flags = [{ board: 'icestick' }, { board: 'icestick', baud: 500_000 }, { board: 'hx8k-breakout' }];
   builds = await Promise.all(flags.map(buildFor));
 });

@@ -1,10 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { expect, vi } from 'vitest';
+import { expect } from 'vitest';
 import { packagePath } from '../../../harness/common/package.js';
 import { scratch } from '../../support/files.js';
 import { buildFor, expectBytes, ownersData, rig, test } from './rig.js';
-
-vi.setConfig({ testTimeout: 600_000 });
 
 test.for(['iceprog', 'openFPGALoader'])('%s loads SRAM where the board file says that it can', async (programmer) => {
   const shipped = (name) => readFileSync(packagePath('constraints', name), 'utf8');

@@ -1,18 +1,17 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { beforeAll, describe, expect, vi } from 'vitest';
+import { describe, expect } from 'vitest';
 import { packagePath } from '../../../harness/common/package.js';
 import { scratch } from '../../support/files.js';
-import { STICK, buildFor, expectBytes, ownersData, rig, test } from '../flash/rig.js';
+import { beforeAllWith } from '../../support/tools.js';
+import { RIG_TOOLS, STICK, buildFor, expectBytes, ownersData, rig, test } from '../flash/rig.js';
 import { SPEC } from './stand-in.js';
-
-vi.setConfig({ testTimeout: 600_000 });
 
 const BREAKER = 'iCEBreaker V1.0e';
 const LATTICE = 'Lattice FTUSB Interface Cable';
 
 let builds;
-beforeAll(async () => {
+beforeAllWith(RIG_TOOLS, async () => {
   builds = await Promise.all(['icebreaker', 'icestick'].map((board) => buildFor({ board })));
 });
 

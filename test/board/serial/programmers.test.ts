@@ -1,18 +1,16 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, describe, expect, vi } from 'vitest';
+import { describe, expect } from 'vitest';
 import { buildSubject } from '../../../harness/jobs/build.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { programmerCommand } from '../../../harness/board/serial/programmer.js';
 import { MTROM } from '../../support/cli.js';
-import { testWith } from '../../support/tools.js';
+import { beforeAllWith } from '../../support/tools.js';
+import { RIG_TOOLS, test } from '../flash/rig.js';
 import { SPEC } from './stand-in.js';
-import { USB_TOOLS, usbBoards } from './usb-boards.js';
-
-const test = testWith(...USB_TOOLS, 'iceprog', 'openFPGALoader');
-vi.setConfig({ testTimeout: 600_000 });
+import { usbBoards } from './usb-boards.js';
 
 let build, image;
-beforeAll(async () => {
+beforeAllWith(RIG_TOOLS, async () => {
   build = await buildSubject(await loadController(SPEC), { board: 'icestick' });
   image = readFileSync(build.bitstream);
 });
