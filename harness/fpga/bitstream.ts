@@ -16,7 +16,7 @@ import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage
 import { pausable } from './pausable.js';
 import { isWorthPreplacing, placeShell, withPlaces, type Places } from './shell-placement.js';
 import { linkShell, shellSources, type ShellTarget } from './shell.js';
-import { synthesise } from './synthesise.js';
+import { synthesise, synthesiseForBoard } from './synthesise.js';
 import { hashOf } from './tools/cache.js';
 import { execute, fingerprint, logOf, type ToolPlan } from './tools/plan.js';
 import { ToolError } from './tools/process.js';
@@ -91,9 +91,7 @@ async function buildFor(target: ShellTarget, dut: Dut, options: ToolOptions, tas
   const toolchain = await findToolchain(options.toolchain, task);
   const [shell, ...designs] = await Promise.all([
     synthesise(shellFiles, { ...options, progress: 'Synthesising the test shell with Yosys' }, task),
-    ...parts.map(({ sources, hasNoMemory, ports: { name } }) =>
-      synthesise(sources, { ...options, hasNoMemory, progress: `Synthesising ${name} with Yosys` }, task),
-    ),
+    ...parts.map((part) => synthesiseForBoard(part, options, task)),
   ]);
   checkFlipFlopsFit(
     designs.reduce((sum, { ffs }) => sum + ffs, 0),

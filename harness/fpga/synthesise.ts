@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
-import type { Sources } from './dut.js';
+import type { Dut, Sources } from './dut.js';
 import { readModule } from './netlist.js';
 import { execute, logOf, type ToolPlan } from './tools/plan.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './tools/toolchain.js';
@@ -28,7 +28,16 @@ interface SynthesisOptions extends ToolOptions {
   readonly hasNoMemory?: boolean;
 }
 
-/** What a plain `synth_ice40` makes of a module. The cells are counted in the netlist, since `stat` keeps changing. */
+/** The netlist that goes onto a board, which is also the one that a proof is about. */
+export function synthesiseForBoard(
+  { sources, hasNoMemory, ports }: Dut,
+  { toolchain }: ToolOptions,
+  task?: TaskOptions,
+): Promise<Synthesis> {
+  return synthesise(sources, { toolchain, hasNoMemory, progress: `Synthesising ${ports.name} with Yosys` }, task);
+}
+
+/** What `synth_ice40` makes of a module. The cells are counted in the netlist, since `stat` keeps changing. */
 export async function synthesise(
   { top, files, read }: Sources,
   options: SynthesisOptions = {},

@@ -9,7 +9,7 @@ import type { Engine } from '../../fpga/formal/answer.js';
 import { modelCheck } from '../../fpga/formal/model-check.js';
 import { readModule } from '../../fpga/netlist.js';
 import { pausable } from '../../fpga/pausable.js';
-import { synthesise } from '../../fpga/synthesise.js';
+import { synthesiseForBoard } from '../../fpga/synthesise.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from '../../fpga/tools/toolchain.js';
 import { valueOf } from '../../vectors/ports.js';
 import { formatTrace } from '../../vectors/trace.js';
@@ -56,14 +56,10 @@ export async function proveDut(
   options: ToolOptions & { readonly anyModule: boolean; readonly seconds: number },
   task: TaskOptions = {},
 ): Promise<Proof> {
-  const { toolchain, anyModule, seconds } = options;
+  const { anyModule, seconds } = options;
   const { name } = dut.ports;
   checkBudget(seconds);
-  const { netlist, top } = await synthesise(
-    dut.sources,
-    { toolchain, hasNoMemory: dut.hasNoMemory, progress: `Synthesising ${name} with Yosys` },
-    task,
-  );
+  const { netlist, top } = await synthesiseForBoard(dut, options, task);
   const module = pausable(await readModule(netlist, top), dut.wiring);
   let miter: Miter;
   try {
