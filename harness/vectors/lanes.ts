@@ -25,27 +25,43 @@ export class Lanes {
     for (let pair = this.last - 1; pair >= 0; pair--) bits = (bits << 64n) | this.pairs[pair]!;
     return bits;
   }
+
+  /** The 32 bits from `offset` up. */
+  read(offset: number): number {
+    const { words } = this;
+    // In two shifts, since one of 32 would be none.
+    return (words[offset >> 5]! >>> offset) | ((words[(offset >> 5) + 1]! << 1) << ~offset);
+  }
+
+  /** Sets the bits that are high in `field`, from `offset` up. */
+  merge(offset: number, field: number): void {
+    const { words } = this;
+    words[offset >> 5]! |= field << offset;
+    words[(offset >> 5) + 1]! |= (field >>> 1) >>> ~offset;
+  }
+
+  clear(): void {
+    for (let word = 0; word < this.words.length; word++) this.words[word] = 0;
+  }
 }
 
 /** So many bits always make one of V8's small integers. */
 const NARROW = 30;
 
+/** All the bits of a port's value where that is narrow enough for a number, and else 0. */
+export const narrowMask = ({ width }: Port): number => (width > NARROW ? 0 : (1 << width) - 1);
+
 /** A function that gives the value of each port, as a number where it is narrow. It reuses the array. */
 export function portSplitter(ports: readonly Port[]): (bits: bigint) => readonly (number | bigint)[] {
   const lanes = new Lanes(widthOf(ports));
-  const { words } = lanes;
   const offsets = Int32Array.from(ports, ({ offset }) => offset);
-  const masks = Int32Array.from(ports, ({ width }) => (width > NARROW ? 0 : (1 << width) - 1));
+  const masks = Int32Array.from(ports, narrowMask);
   const values: (number | bigint)[] = ports.map(() => 0);
   return (bits) => {
     lanes.split(bits);
     for (let port = 0; port < values.length; port++) {
-      const word = offsets[port]! >> 5;
-      const shift = offsets[port]! & 31;
       const mask = masks[port]!;
-      // In two shifts, since one of 32 would be none.
-      const field = (words[word]! >>> shift) | ((words[word + 1]! << 1) << (31 - shift));
-      values[port] = mask === 0 ? valueOf(ports[port]!, bits) : field & mask;
+      values[port] = mask === 0 ? valueOf(ports[port]!, bits) : lanes.read(offsets[port]!) & mask;
     }
     return values;
   };

@@ -66,12 +66,20 @@ const CHARACTERS_PER_WRITE = 1 << 18;
 export async function openTrace(file: string, format: TraceFormat, others: OtherFiles): Promise<TraceFile> {
   const output = await openOutput(file, others);
   let pending = '';
+  let writing = Promise.resolve();
+  /** Waits only for the write before, so that the disk works while the next text is made. */
+  async function flush(): Promise<void> {
+    await writing;
+    writing = output.write(pending);
+    pending = '';
+    // Its failure is thrown by the next flush.
+    writing.catch(() => undefined);
+  }
   return {
     async write(cycles) {
-      const text = pending + format.body(cycles);
-      pending = text.length < CHARACTERS_PER_WRITE ? text : '';
-      if (pending === '') await output.write(text);
+      pending += format.body(cycles);
+      if (pending.length >= CHARACTERS_PER_WRITE) await flush();
     },
-    close: () => output.write(pending + formatTrace(format, [])).finally(() => output.close()),
+    close: () => writing.then(() => output.write(pending + formatTrace(format, []))).finally(() => output.close()),
   };
 }

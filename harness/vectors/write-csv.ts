@@ -1,9 +1,11 @@
 import { spreadsheetCsv } from '../common/report/csv.js';
-import { AsciiBuffer } from '../common/text/ascii-buffer.js';
+import { AsciiBuffer, literal } from '../common/text/ascii-buffer.js';
 import { portSplitter } from './lanes.js';
 import type { Ports } from './ports.js';
 import { controlsOf, levelOf, type CycleRecord, type TraceFormat } from './trace.js';
 import type { Vector } from './vector.js';
+
+const [LOW, HIGH, NEWLINE] = [literal(',0'), literal(',1'), literal('\n')];
 
 /** A trace: of the board where a cycle has its outputs, else of the reference. */
 export function traceCsv(ports: Ports): TraceFormat<Omit<CycleRecord, 'rows'>> {
@@ -16,10 +18,10 @@ export function traceCsv(ports: Ports): TraceFormat<Omit<CycleRecord, 'rows'>> {
       controls ??= controlsOf(ports, cycles[0]);
       for (const record of cycles) {
         text.decimal(record.cycle);
-        for (const control of controls) text.text(levelOf(control, record) ? ',1' : ',0');
+        for (const control of controls) text.append(levelOf(control, record) ? HIGH : LOW);
         text.cells(inputsOf(record.inputs));
         text.cells(outputsOf(record.actual ?? record.expected));
-        text.text('\n');
+        text.append(NEWLINE);
       }
       if (started) return text.take();
       const names = [...controls, ...ports.inputs, ...ports.outputs].map(({ name }) => name);

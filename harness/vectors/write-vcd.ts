@@ -1,55 +1,16 @@
 import { version } from '../common/package.js';
-import { AsciiBuffer } from '../common/text/ascii-buffer.js';
-import { portSplitter } from './lanes.js';
+import { AsciiBuffer, literal, type Literal } from '../common/text/ascii-buffer.js';
 import type { ControlPort, Port } from './ports.js';
 import type { Reference, RowLabel } from './reference.js';
 import { controlsOf, levelOf, type CycleRecord, type TraceFormat } from './trace.js';
+import { Bus, Variable } from './vcd/variables.js';
 
 /** Nanoseconds to a cycle, so that the time in a viewer is ten times the cycle's number. */
 const PERIOD = 10;
 const FIXED_NAMES = ['clk', 'run_start', 'cycle', 'mismatch', 'inputs', 'expected', 'actual', 'rows'];
 const BOARDS = { virtual: 'the virtual board, a simulation', serial: 'a board on a serial port' };
 
-/** A variable of the dump, which writes its value whenever that changes. */
-class Signal {
-  private value: number | bigint | 'x' | undefined;
-  private readonly ending: string;
-
-  constructor(
-    readonly name: string,
-    readonly width: number,
-    readonly code: string,
-    private readonly text: AsciiBuffer,
-  ) {
-    this.ending = `${width === 1 ? '' : ' '}${code}\n`;
-  }
-
-  set(value: number | bigint | 'x'): void {
-    if (value === this.value) return;
-    this.value = value;
-    if (this.width > 1) this.text.text('b');
-    if (value === 'x') this.text.text(value);
-    else this.text.binary(value);
-    this.text.text(this.ending);
-  }
-}
-
-/** Signals that are parts of one number. */
-class Bus {
-  private readonly split: ReturnType<typeof portSplitter>;
-
-  constructor(
-    ports: readonly Port[],
-    readonly signals: readonly Signal[],
-  ) {
-    this.split = portSplitter(ports);
-  }
-
-  set(bits: bigint | undefined): void {
-    const values = bits === undefined ? undefined : this.split(bits);
-    for (let index = 0; index < this.signals.length; index++) this.signals[index]!.set(values?.[index] ?? 'x');
-  }
-}
+const [TIME, DUMP_ENDS] = [literal('#'), literal('$end\n')];
 
 /** A value change dump (IEEE 1364, clause 18). With a `target` it has the board's outputs beside the reference's. */
 export function traceVcd(
@@ -58,20 +19,25 @@ export function traceVcd(
 ): TraceFormat {
   const text = new AsciiBuffer();
   let count = 0;
-  const signal = (name: string, width = 1): Signal => new Signal(name, width, codeOf(count++), text);
+  const variable = (name: string, width = 1): Variable => new Variable(name, width, codeOf(count++), text);
   const bus = (fields: readonly Port[]): Bus =>
     new Bus(
       fields,
-      fields.map(({ name, width }) => signal(name, width)),
+      fields.map(({ name, width }) => variable(name, width)),
     );
 
-  const [clk, start, number, mismatch] = [signal('clk'), signal('run_start'), signal('cycle', 64), signal('mismatch')];
+  const [clk, start, number, mismatch] = [
+    variable('clk'),
+    variable('run_start'),
+    variable('cycle', 64),
+    variable('mismatch'),
+  ];
   const inputs = bus(ports.inputs);
   const expected = bus(ports.outputs);
   const actual = bus(target ? ports.outputs : []);
-  const rows = rowNames(labels).map((name) => signal(name));
-  const scopes = { inputs: inputs.signals, expected: expected.signals, actual: actual.signals, rows };
-  let controls: { readonly port: ControlPort; readonly line: Signal }[] | undefined;
+  const rows = rowNames(labels).map((name) => variable(name));
+  const scopes = { inputs: inputs.variables, expected: expected.variables, actual: actual.variables, rows };
+  let controls: { readonly port: ControlPort; readonly line: Variable }[] | undefined;
 
   const header = (): string =>
     [
@@ -80,27 +46,38 @@ export function traceVcd(
       '$timescale 1 ns $end',
       `$scope module ${identifier(ports.name)} $end`,
       ...[clk, ...(controls ?? []).map(({ line }) => line), start, number, ...(target ? [mismatch] : [])].map(declare),
-      ...Object.entries(scopes).flatMap(([name, signals]) => scope(name, signals)),
+      ...Object.entries(scopes).flatMap(([name, variables]) => scope(name, variables)),
       '$upscope $end',
       '$enddefinitions $end\n',
     ].join('\n');
 
+  /** In cycles. */
   let time: number | undefined;
   let rowsBefore = labels;
   const lastActiveAt = new Float64Array(labels.length).fill(-1);
+  const [rises, falls] = [literal(`0\n1${clk.code}\n`), literal(`5\n0${clk.code}\n`)];
 
-  function clockEdge(at: number, level: number, opening = ''): void {
-    text.text('#');
-    text.decimal(at);
-    text.text('\n');
-    text.text(opening);
-    clk.set(level);
+  /** An edge starts with the last digit of its time. */
+  function clockEdge(cycles: number, edge: Literal): void {
+    text.append(TIME);
+    if (cycles > 0) text.decimal(cycles);
+    text.append(edge);
+  }
+
+  function writeRows(active: readonly RowLabel[], at: number): void {
+    for (let row = 0; row < active.length; row++) lastActiveAt[active[row]!.index] = at;
+    for (let row = 0; row < rowsBefore.length; row++) {
+      const { index } = rowsBefore[row]!;
+      if (lastActiveAt[index] !== at) rows[index]!.set(0);
+    }
+    for (let row = 0; row < active.length; row++) rows[active[row]!.index]!.set(1);
+    rowsBefore = active;
   }
 
   function writeCycle(now: CycleRecord): void {
     const isFirst = time === undefined;
-    time ??= now.cycle * PERIOD;
-    clockEdge(time, 1, isFirst ? '$dumpvars\n' : '');
+    time ??= now.cycle;
+    clockEdge(time, isFirst ? literal(`0\n$dumpvars\n1${clk.code}\n`) : rises);
     number.set(now.cycle);
     start.set(now.cycle === 0 ? 1 : 0);
     if (target) mismatch.set((now.actual ?? now.expected) === now.expected ? 0 : 1);
@@ -108,29 +85,25 @@ export function traceVcd(
     inputs.set(now.inputs);
     expected.set(now.expected);
     actual.set(now.actual);
-    for (const { index } of now.rows) lastActiveAt[index] = time;
-    for (const { index } of rowsBefore) if (lastActiveAt[index] !== time) rows[index]!.set(0);
-    for (const { index } of now.rows) rows[index]!.set(1);
-    if (isFirst) text.text('$end\n');
-    clockEdge(time + PERIOD / 2, 0);
-    rowsBefore = now.rows;
-    time += PERIOD;
+    if (isFirst || now.rows !== rowsBefore) writeRows(now.rows, time);
+    if (isFirst) text.append(DUMP_ENDS);
+    clockEdge(time++, falls);
   }
 
   function body(cycles: readonly CycleRecord[]): string {
     const started = controls !== undefined;
-    controls ??= controlsOf(ports, cycles[0]).map((port) => ({ port, line: signal(controlName(port)) }));
+    controls ??= controlsOf(ports, cycles[0]).map((port) => ({ port, line: variable(controlName(port)) }));
     for (const cycle of cycles) writeCycle(cycle);
     return (started ? '' : header()) + text.take();
   }
-  return { body, footer: () => `#${time ?? 0}\n` };
+  return { body, footer: () => `#${PERIOD * (time ?? 0)}\n` };
 }
 
-function scope(name: string, signals: readonly Signal[]): string[] {
-  return signals.length === 0 ? [] : [`$scope module ${name} $end`, ...signals.map(declare), '$upscope $end'];
+function scope(name: string, variables: readonly Variable[]): string[] {
+  return variables.length === 0 ? [] : [`$scope module ${name} $end`, ...variables.map(declare), '$upscope $end'];
 }
 
-function declare({ name, width, code }: Signal): string {
+function declare({ name, width, code }: Variable): string {
   return `$var wire ${width} ${code} ${identifier(name)}${width > 1 ? ` [${width - 1}:0]` : ''} $end`;
 }
 

@@ -1,7 +1,9 @@
 // CSV files for users' modules, which have wide inputs, any names, and outputs that may be unknown.
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatTrace } from '../../harness/vectors/trace.js';
 import { traceCsv } from '../../harness/vectors/write-csv.js';
+import { traceVcd } from '../../harness/vectors/write-vcd.js';
 import { scratch } from '../support/files.js';
 import { modulePorts, readAll } from '../support/vectors.js';
 
@@ -49,6 +51,50 @@ test.for([
   [4, ['-0101'], /not a whole number/],
 ])('for %i bits, %j is refused', async ([width, cells, message]) => {
   await expect(column(width, ...cells)).rejects.toThrow(message);
+});
+
+test.for([
+  [['5', '7', '16'], /:4: q is "16", which does not fit/],
+  [['5', '7', '0110'], /:4: q has both 0110, which reads as binary, and 5/],
+  [['5', '7', '1010'], /:4: q has both 1010, which reads as binary, and 5/],
+  [['1010', '1', '5'], /:4: q has both 1010, which reads as binary, and 5/],
+  [['5', '7', '4294967297'], /:4: q is "4294967297", which does not fit/],
+  [['5', '7', '\u0131'], /:4: q is "ı", which is not a whole number/],
+])('after plain numbers, the last of %j is still refused', async ([cells, message]) => {
+  await expect(column(4, ...cells)).rejects.toThrow(message);
+});
+
+test('a cycle may be written as R writes 100000', async () => {
+  const lines = Array.from({ length: 11 }, (_, cycle) => `${cycle === 10 ? '1e+01' : cycle},1`);
+  expect((await read(['cycle,q', ...lines].join('\n'), modulePorts({}, { q: 1 }))).vectors).toHaveLength(11);
+});
+
+test('ports of any width and place come back from a trace, as CSV and as VCD', async () => {
+  const widths = fc.array(fc.oneof(fc.integer({ min: 1, max: 5 }), fc.integer({ min: 28, max: 70 })), { minLength: 1 });
+  // Each cycle flips a few bits, or many.
+  const flips = fc.array(
+    fc.oneof(
+      fc.bigInt(0n, 2n ** 700n),
+      fc.bigInt(0n, 99n).map((bit) => 1n << bit),
+    ),
+    { minLength: 9 },
+  );
+  const property = fc.asyncProperty(widths, flips, async (widths, flips) => {
+    const named = (prefix) => Object.fromEntries(widths.map((width, index) => [prefix + index, width]));
+    const [ports, bits] = [modulePorts(named('in'), named('out')), widths.reduce((a, b) => a + b)];
+    let word = 0n;
+    const cycles = flips.map((flip, cycle) => {
+      word = BigInt.asUintN(bits, word ^ flip);
+      return { cycle, inputs: BigInt.asUintN(bits, ~word), expected: word, rows: [] };
+    });
+    const mask = (1n << BigInt(bits)) - 1n;
+    for (const format of [traceCsv(ports), traceVcd({ ports, rows: [] })]) {
+      expect((await read(formatTrace(format, cycles), ports)).vectors).toMatchObject(
+        cycles.map(({ inputs, expected }) => ({ inputs, expected: { value: expected, mask } })),
+      );
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
 test('a wide input takes any number, and no unknown digit', async () => {

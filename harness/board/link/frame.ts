@@ -16,20 +16,24 @@ export const MAX_LINE = 2 * (255 + CRC_BYTES);
 export const LINE_BREAK = Buffer.of(NEWLINE);
 
 /** Its own inverse. Without it, a repeated word that happens to be a newline would be escaped every time. */
-function whiten(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.map((byte, offset) => byte ^ offset));
+function whitenInPlace(bytes: Buffer): Buffer {
+  for (let offset = 0; offset < bytes.length; offset++) bytes[offset]! ^= offset;
+  return bytes;
 }
 
 export function encodeFrame(body: Uint8Array): Buffer {
-  const whitened = whiten(body);
-  const checksum = Buffer.alloc(CRC_BYTES);
-  checksum.writeInt32LE(crc32.buf(whitened));
-  const line: number[] = [];
-  for (const byte of Buffer.concat([whitened, checksum])) {
-    if (byte === NEWLINE || byte === ESCAPE) line.push(ESCAPE, byte ^ ESCAPE_FLIP);
-    else line.push(byte);
+  const bytes = Buffer.allocUnsafe(body.length + CRC_BYTES);
+  bytes.set(body);
+  bytes.writeInt32LE(crc32.buf(whitenInPlace(bytes.subarray(0, body.length))), body.length);
+  const line = Buffer.allocUnsafe(2 * bytes.length + 1);
+  let length = 0;
+  for (const byte of bytes) {
+    const isSpecial = byte === NEWLINE || byte === ESCAPE;
+    if (isSpecial) line[length++] = ESCAPE;
+    line[length++] = isSpecial ? byte ^ ESCAPE_FLIP : byte;
   }
-  return Buffer.from([...line, NEWLINE]);
+  line[length++] = NEWLINE;
+  return line.subarray(0, length);
 }
 
 /** The body of a line, or undefined where it is damaged. */
@@ -43,7 +47,7 @@ function decodeFrame(line: string): Buffer | undefined {
   // Four zero bytes are the valid CRC of an empty body, and are also what a line held low gives.
   if (length <= CRC_BYTES) return undefined;
   const whitened = bytes.subarray(0, length - CRC_BYTES);
-  return crc32.buf(whitened) === bytes.readInt32LE(whitened.length) ? whiten(whitened) : undefined;
+  return crc32.buf(whitened) === bytes.readInt32LE(whitened.length) ? whitenInPlace(whitened) : undefined;
 }
 
 /** Breaks lines that are too long to be frames, since ReadlineParser would keep an endless one for ever. */
@@ -52,13 +56,13 @@ class LineLimiter extends Transform {
 
   override _transform(chunk: Buffer, _: BufferEncoding, done: TransformCallback): void {
     let start = 0;
-    chunk.forEach((byte, index) => {
-      this.#length = byte === NEWLINE ? 0 : this.#length + 1;
-      if (this.#length <= MAX_LINE) return;
+    for (let index = 0; index < chunk.length; index++) {
+      this.#length = chunk[index] === NEWLINE ? 0 : this.#length + 1;
+      if (this.#length <= MAX_LINE) continue;
       this.push(Buffer.concat([chunk.subarray(start, index + 1), LINE_BREAK]));
       start = index + 1;
       this.#length = 0;
-    });
+    }
     done(null, chunk.subarray(start));
   }
 }

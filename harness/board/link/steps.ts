@@ -65,9 +65,10 @@ export async function* stepRequests(
   resume = false,
 ): AsyncGenerator<StepRequest> {
   const { inputBits, outputBits } = cycleBits(ports);
+  let { payloadBytes } = link;
   const fits = (count: number, controlled: boolean): boolean =>
-    count * (inputBits + (controlled ? CONTROL_BITS : 0)) <= 8 * Math.min(link.payloadBytes, MAX_REQUEST_PAYLOAD) &&
-    count * outputBits <= 8 * link.payloadBytes;
+    count * (inputBits + (controlled ? CONTROL_BITS : 0)) <= 8 * Math.min(payloadBytes, MAX_REQUEST_PAYLOAD) &&
+    count * outputBits <= 8 * payloadBytes;
 
   let started = resume;
   let pending: Vector[] = [];
@@ -82,7 +83,7 @@ export async function* stepRequests(
       if ((vector.first || !started) && !vector.powerOn) yield { command: Command.reset };
       started = true;
       controlled ||= isControlled(vector);
-      pending.push(vector);
+      if (pending.push(vector) === 1) ({ payloadBytes } = link);
       if (!vector.hold) continue;
       yield stepRequest(ports, pending);
       [pending, controlled] = [[], false];

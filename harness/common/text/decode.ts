@@ -14,7 +14,7 @@ export async function* decode(chunks: AsyncIterable<Buffer> | Iterable<Buffer>):
     const rest = afterCr && text.startsWith('\n') ? text.slice(1) : text;
     if (text !== '') afterCr = text.endsWith('\r');
     // Files that were joined with `cat` have byte-order marks in the middle too.
-    return rest.replace(/\r\n?/g, '\n').replaceAll('\uFEFF', '');
+    return (rest.includes('\r') ? rest.replace(/\r\n?/g, '\n') : rest).replaceAll('\uFEFF', '');
   };
   for await (const chunk of chunks) {
     if (decoder) {

@@ -18,7 +18,14 @@ interface State {
   readonly support: bigint;
   /** Those that hold a token. */
   readonly waits: readonly PointOf<'waits'>[];
-  readonly transitions: Map<bigint, State>;
+  readonly transitions: Map<bigint, Transition>;
+}
+
+interface Transition {
+  readonly to: State;
+  /** The waits that get a token, and those that lose theirs. */
+  readonly entered: readonly Point[];
+  readonly left: readonly Point[];
 }
 
 /** Counts the tokens of each state, and one for each transition. */
@@ -105,11 +112,11 @@ export class Coverage {
     if (this.pending.length > 0 || this.stallLength > 0) this.closePending();
     const from = this.present;
     const key = inputs & from.support;
-    const to = (this.present = from.transitions.get(key) ?? this.step(from, key));
+    const { to, entered, left } = from.transitions.get(key) ?? this.step(from, key);
+    this.present = to;
     this.clock++;
-    for (const wait of to.waits) if (!from.waits.includes(wait)) this.enteredAt.set(wait, this.clock);
-    for (const wait of from.waits) {
-      if (to.waits.includes(wait)) continue;
+    for (const wait of entered) this.enteredAt.set(wait, this.clock);
+    for (const wait of left) {
       if (this.clock - Math.max(this.enteredAt.get(wait) ?? 0, this.resetAt) > LONG_WAIT) this.pending.push(wait);
     }
   }
@@ -121,18 +128,20 @@ export class Coverage {
     this.heldBack.clear();
   }
 
-  private step({ marking, previous, transitions }: State, inputs: bigint): State {
+  private step({ marking, previous, waits, transitions }: State, inputs: bigint): Transition {
     const cycle = this.stepper.step(marking, inputs);
     const hits = this.model.points.hitBy(cycle, previous, (condition) => evaluate(condition, inputs), this.open);
     for (const point of hits) this.open.delete(point);
     const key = stateKey(this.graph, cycle.next, cycle);
     const known = this.states.get(key);
     const state = known ?? this.stateOf(cycle.next, cycle);
-    if (this.cached > MAX_CACHED) return state;
+    const entered = state.waits.filter((wait) => !waits.includes(wait));
+    const transition = { to: state, entered, left: waits.filter((wait) => !state.waits.includes(wait)) };
+    if (this.cached > MAX_CACHED) return transition;
     this.cached += known ? 1 : 1 + cycle.high.size;
     this.states.set(key, state);
-    transitions.set(inputs, state);
-    return state;
+    transitions.set(inputs, transition);
+    return transition;
   }
 
   private stateOf(marking: Marking, previous?: Cycle): State {

@@ -65,10 +65,11 @@ export function evaluate(condition: Condition, inputs: bigint): boolean {
     }
     case 'not':
       return !evaluate(condition.operand, inputs);
-    case 'and':
-      return condition.operands.every((operand) => evaluate(operand, inputs));
-    case 'or':
-      return condition.operands.some((operand) => evaluate(operand, inputs));
+    default: {
+      const deciding = condition.kind === 'or';
+      for (const operand of condition.operands) if (evaluate(operand, inputs) === deciding) return deciding;
+      return !deciding;
+    }
   }
 }
 

@@ -7,6 +7,8 @@ import type { Mismatch, WindowCycle } from './result.js';
 /** How many cycles are shown around a mismatch. */
 export const CYCLES_BEFORE = 8;
 export const CYCLES_AFTER = 4;
+/** Dropping the oldest cycle in every cycle would be slow. */
+const TRIMMED_AT = 256;
 
 export type ComparedCycle = CycleRecord & { readonly actual: bigint };
 
@@ -38,7 +40,7 @@ export class Comparison {
   }
 
   get window(): readonly ComparedCycle[] {
-    return this.#window;
+    return this.failed ? this.#window : this.#recent();
   }
 
   get mismatch(): Mismatch | undefined {
@@ -59,7 +61,7 @@ export class Comparison {
     // The usual cycle, settled with no arithmetic on bigints, which is slow.
     if (!this.#first && mask === undefined && actual === cycle.expected && (!file || actual === file.value)) {
       this.#checked = -1n;
-      this.#compare(cycle, 'reference', file);
+      this.#remember(cycle);
       return cycle;
     }
     this.#checked |= (mask ?? -1n) | (file?.mask ?? 0n);
@@ -71,19 +73,26 @@ export class Comparison {
       return judged;
     }
     if (file && againstFile) refuseIfPartlyRead(file, `the file differs from the board in cycle ${cycle.cycle}`);
-    this.#compare(judged, againstFile ? 'file' : 'reference', file, mask);
+    this.#remember(judged);
+    if (judged.expected !== actual) this.#blame(judged, againstFile ? 'file' : 'reference', file, mask);
     return judged;
   }
 
-  #compare(cycle: ComparedCycle, against: Mismatch['against'], file: Vector['expected'], mask = -1n): void {
+  #remember(cycle: ComparedCycle): void {
     this.cycles++;
     if (cycle.cycle === 0 || this.#run < 0) {
       this.#run++;
       this.#window = [];
     }
-    if (this.#window.push(cycle) > CYCLES_BEFORE + 1) this.#window.shift();
-    if (cycle.actual === cycle.expected) return;
+    if (this.#window.push(cycle) > TRIMMED_AT) this.#window = this.#recent();
+  }
 
+  #recent(): ComparedCycle[] {
+    return this.#window.slice(-1 - CYCLES_BEFORE);
+  }
+
+  #blame(cycle: ComparedCycle, against: Mismatch['against'], file: Vector['expected'], mask = -1n): void {
+    this.#window = this.#recent();
     const resource = this.#ports.outputs.find((each) => (cycle.actual ^ cycle.expected) & maskOf(each));
     if (!resource) throw new Error(`The words of cycle ${cycle.cycle} differ outside every resource.`);
     const [expected, actual] = [valueOf(resource, cycle.expected), valueOf(resource, cycle.actual)];

@@ -16,7 +16,7 @@ const SIMPLE_CELL = /^(?:[^"]*|\s*"[^"]*"\s*)$/;
 
 /** The cells of a line, not yet trimmed. Undefined while a quote is open: that cell goes on in the next line. */
 export function splitCells(line: string, delimiter: Delimiter): string[] | undefined {
-  const cells = delimiter === ' ' ? line.trim().split(/\s+/) : splitAt(line, delimiter.charCodeAt(0));
+  const cells = delimiter === ' ' ? line.trim().split(/\s+/) : line.split(delimiter);
   if (!line.includes('"')) return cells;
   // The CSV parser is slow to start, so it gets only the lines that need it.
   if (cells.every((cell) => SIMPLE_CELL.test(cell))) return cells.map((cell) => cell.replaceAll('"', ''));
@@ -26,18 +26,6 @@ export function splitCells(line: string, delimiter: Delimiter): string[] | undef
   });
   if (errors.length === 0) return data[0];
   return errors.every(({ code }) => code === 'MissingQuotes') ? undefined : cells;
-}
-
-/** As `split`, and several times as fast on short cells. */
-function splitAt(line: string, delimiter: number): string[] {
-  const cells: string[] = [];
-  let start = 0;
-  for (let end = 0; end <= line.length; end++) {
-    if (end < line.length && line.charCodeAt(end) !== delimiter) continue;
-    cells.push(end === start + 1 ? line[start]! : line.slice(start, end));
-    start = end + 1;
-  }
-  return cells;
 }
 
 function trimBeforeQuote(cell: string): string {

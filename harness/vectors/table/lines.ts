@@ -4,23 +4,26 @@ import type { Vector } from '../vector.js';
 import { isComment, splitCells, withoutComment } from './cells.js';
 import { isSkipped, type Column } from './columns.js';
 import type { Header } from './header.js';
+import { PortCells } from './port-cells.js';
 import { remembered } from './remembered.js';
+import { Row } from './row.js';
 import { clockAdvice } from './timing-columns.js';
-import type { KnownBits } from './unknown-digits.js';
 import { CellError, expectedReader, inputReader, readCycle, readBit } from './values.js';
 
 const MAX_QUOTE_LINES = 100;
 
 /** Turns the lines below a header into vectors, one line at a time. */
 export class LineReader {
-  private line: number;
+  /** The last that was read. */
+  line: number;
   private cycle = -1;
   /** The lines so far of a row in which a quote is still open. */
   private unfinished: string[] = [];
   private readonly lastUsed: number;
   private readonly cycleColumn: number;
-  private readonly inputs: { column: number; read: (cell: string) => bigint }[] = [];
-  private readonly outputs: { column: number; read: (cell: string) => KnownBits }[] = [];
+  private readonly row: Row;
+  private readonly inputs: PortCells;
+  private readonly outputs: PortCells;
   private readonly controls: { column: number; kind: 'rst' | 'en'; read: (cell: string) => boolean }[] = [];
   private readonly clocks: { column: number; name: string; level?: string }[] = [];
 
@@ -32,24 +35,27 @@ export class LineReader {
     this.line = header.at.line;
     this.lastUsed = header.columns.findLastIndex((column) => !isSkipped(column));
     this.cycleColumn = header.columns.findIndex(({ kind }) => kind === 'cycle');
+    this.row = new Row(header.columns.length, header.delimiter);
+    const portsOf = (kind: 'input' | 'output'): { column: number; port: Port }[] =>
+      header.columns.flatMap((named, column) => (named.kind === kind ? [{ column, port: named.port }] : []));
+    this.inputs = new PortCells(portsOf('input'), inputReader);
+    this.outputs = new PortCells(portsOf('output'), expectedReader);
     for (const [column, named] of header.columns.entries()) {
-      if (named.kind === 'input') this.inputs.push({ column, read: inputBits(named.port) });
       if (named.kind === 'clk') this.clocks.push({ column, name: named.name });
       if (named.kind === 'rst' || named.kind === 'en') {
         const read = remembered((cell: string) => readBit(named.name, cell.trim()) !== named.activeLow);
         this.controls.push({ column, kind: named.kind, read });
       }
-      if (named.kind === 'output') this.outputs.push({ column, read: outputBits(named.port) });
     }
   }
 
-  read(lines: readonly string[]): Vector[] {
+  /** Each line of `text` ends with a newline. */
+  read(text: string): Vector[] {
     const vectors: Vector[] = [];
     try {
-      for (const text of lines) {
+      for (this.row.load(text); this.row.next();) {
         this.line++;
-        const cells = this.cellsOf(text);
-        if (cells) vectors.push(this.vectorOf(cells));
+        if (this.hasCells()) vectors.push(this.vector());
       }
     } catch (error) {
       throw error instanceof CellError ? this.error(error.message) : error;
@@ -62,21 +68,25 @@ export class LineReader {
     if (this.cycle < 0) throw new InputError('there are no cycles below the header.', this.header.at);
   }
 
-  /** Undefined for a line that is skipped, or that a quoted cell continues beyond. */
-  private cellsOf(text: string): readonly string[] | undefined {
+  /** False for a line that is skipped, or that a quoted cell continues beyond. */
+  private hasCells(): boolean {
     const { delimiter, columns } = this.header;
     const continued = this.unfinished.length > 0;
-    if (!continued && !startsWithDigit(text) && this.isSkipped(text)) return undefined;
+    if (!continued && !this.row.startsWithDigit && this.isSkipped(this.row.line)) return false;
+    if (!continued && this.row.isPlain) return true;
+    const text = this.row.line;
     const split = splitCells(continued ? [...this.unfinished, text].join('\n') : text, delimiter);
     if (!split) {
       if (this.unfinished.push(text) > MAX_QUOTE_LINES) throw this.openQuote();
-      return undefined;
+      return false;
     }
     if (continued) this.unfinished = [];
     const cells = text.includes('#') || text.includes('//') ? withoutComment(split, this.lastUsed) : split;
     const tooMany = cells.length > columns.length && cells.slice(columns.length).some((cell) => cell.trim() !== '');
-    if (cells.length > this.lastUsed && !tooMany) return cells;
-    throw this.error(`the header has ${columns.length} columns, and this line has ${cells.length}.`);
+    if (cells.length <= this.lastUsed || tooMany)
+      throw this.error(`the header has ${columns.length} columns, and this line has ${cells.length}.`);
+    this.row.assign(cells);
+    return true;
   }
 
   private isSkipped(text: string): boolean {
@@ -92,34 +102,31 @@ export class LineReader {
     throw this.error('this may be a comment, or a cycle whose note starts like one. Remove the line or the mark.');
   }
 
-  private vectorOf(cells: readonly string[]): Vector {
-    const first = this.advance(cells[this.cycleColumn]) === 0;
-    let inputs = 0n;
-    for (const { column, read } of this.inputs) inputs |= read(cells[column] ?? '');
-    let value = 0n;
-    let mask = 0n;
-    for (const output of this.outputs) {
-      const bits = output.read(cells[output.column] ?? '');
-      value |= bits.value;
-      mask |= bits.mask;
-    }
-    const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first, inputs };
-    for (const { column, kind, read } of this.controls) vector[kind] = read(cells[column] ?? '');
+  private vector(): Vector {
+    const { row, inputs, outputs } = this;
+    const first = this.advance() === 0;
+    inputs.read(row);
+    outputs.read(row);
+    const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first, inputs: inputs.value };
+    for (const { column, kind, read } of this.controls) vector[kind] = read(row.cell(column));
     // A test bench that prints at each clock edge shows its clock at one level, which does no harm.
     for (const clock of this.clocks) {
-      const level = cells[clock.column]?.trim();
-      if (level !== (clock.level ??= level) || /^c$/i.test(level ?? '')) throw this.error(clockAdvice(clock.name));
+      const level = row.cell(clock.column).trim();
+      if (level !== (clock.level ??= level) || /^c$/i.test(level)) throw this.error(clockAdvice(clock.name));
     }
+    const { value, mask } = outputs;
     if (mask === 0n) return vector;
     vector.expected = { value, mask, at: { file: this.header.at.file, line: this.line } };
     if (this.skipped.length > 0) vector.expected = { ...vector.expected, skipped: this.skipped };
     return vector;
   }
 
-  private advance(cell: string | undefined): number {
+  private advance(): number {
     const next = this.cycle + 1;
-    if (cell === undefined || (Number(cell) === next && startsWithDigit(cell))) return (this.cycle = next);
-    const cycle = readCycle(cell.trim());
+    if (this.cycleColumn < 0 || this.row.decimals[this.cycleColumn] === next) return (this.cycle = next);
+    const cell = this.row.cell(this.cycleColumn);
+    // R writes 100000 as 1e+05.
+    const cycle = Number(cell) === next && /^\d/.test(cell) ? next : readCycle(cell.trim());
     if (cycle === 0 || cycle === next) return (this.cycle = cycle);
     if (next === 0) throw this.error(`the first cycle is ${cycle}, but cycles count from 0, the first after reset.`);
     throw this.error(`cycle ${cycle} follows cycle ${this.cycle}. Write ${next}, or 0 to start a new run from reset.`);
@@ -132,22 +139,4 @@ export class LineReader {
   private error(message: string, line = this.line): InputError {
     return new InputError(message, { file: this.header.at.file, line });
   }
-}
-
-function startsWithDigit(text: string): boolean {
-  const code = text.charCodeAt(0);
-  return code >= 48 && code <= 57;
-}
-
-function inputBits(port: Port): (cell: string) => bigint {
-  const read = inputReader(port);
-  return remembered((cell: string) => read(cell.trim()) << BigInt(port.offset));
-}
-
-function outputBits(port: Port): (cell: string) => KnownBits {
-  const read = expectedReader(port);
-  return remembered((cell: string) => {
-    const { value, mask } = read(cell.trim());
-    return { value: value << BigInt(port.offset), mask: mask << BigInt(port.offset) };
-  });
 }

@@ -18,16 +18,16 @@ export async function* tableVectors(
   task: TaskOptions,
 ): AsyncGenerator<readonly Vector[]> {
   let reader: LineReader | undefined;
-  for await (let lines of linesOf(text, file)) {
+  for await (let lines of linesOf(text, file, () => reader?.line)) {
     task.signal?.throwIfAborted();
     if (!reader) {
-      const start = lines.slice(0, LINES_SEARCHED_FOR_HEADER);
+      const start = lines.slice(0, -1).split('\n', LINES_SEARCHED_FOR_HEADER);
       const header = readAs('a vector file', file, start.join('\n'), () => findHeader(start, file, ports));
       const skipped = checkSkippedColumns(header, start.slice(header.at.line));
       const note = skippedNote(header, ports);
       if (note) task.onProgress?.(`warning: ${formatPosition(header.at)}: ${note}`);
       reader = new LineReader(header, skipped);
-      lines = lines.slice(header.at.line);
+      lines = lines.slice(start.slice(0, header.at.line).join('\n').length + 1);
     }
     const vectors = reader.read(lines);
     if (vectors.length > 0) yield vectors;
@@ -35,22 +35,24 @@ export async function* tableVectors(
   reader?.finish();
 }
 
-/** At least one batch of lines. The first is long enough to hold the header. */
-async function* linesOf(text: AsyncIterable<string>, file: string): AsyncGenerator<string[]> {
-  let batch: string[] = [];
-  let given = 0;
+/** At least one batch of lines, each with its newline. The first is long enough to hold the header. */
+async function* linesOf(
+  text: AsyncIterable<string>,
+  file: string,
+  linesRead: () => number | undefined,
+): AsyncGenerator<string> {
+  const count = (lines: string): number => lines.split('\n').length - 1;
   let rest = '';
   for await (const piece of text) {
-    batch = batch.concat((rest + piece).split('\n'));
-    rest = batch.pop() ?? '';
-    if (rest.length > MAX_LINE_LENGTH) {
-      const line = given + batch.length + 1;
+    rest += piece;
+    const end = rest.lastIndexOf('\n') + 1;
+    if (rest.length - end > MAX_LINE_LENGTH) {
+      const line = (linesRead() ?? 0) + count(rest) + 1;
       throw new InputError(`the line is longer than the limit of ${MAX_LINE_LENGTH} characters.`, { file, line });
     }
-    if (given + batch.length < LINES_SEARCHED_FOR_HEADER) continue;
-    yield batch;
-    given += batch.length;
-    batch = [];
+    if (linesRead() === undefined && count(rest) < LINES_SEARCHED_FOR_HEADER) continue;
+    yield rest.slice(0, end);
+    rest = rest.slice(end);
   }
-  yield rest === '' ? batch : [...batch, rest];
+  yield rest === '' || rest.endsWith('\n') ? rest : `${rest}\n`;
 }

@@ -18,13 +18,13 @@ export function readBit(name: string, cell: string): boolean {
   throw new CellError(`the input ${name} is ${shown(cell)}. It must be 0 or 1 in every cycle.`);
 }
 
-export function inputReader(port: Port): (cell: string) => bigint {
-  if (port.width === 1) return (cell) => BigInt(readBit(port.name, cell));
+export function inputReader(port: Port): (cell: string) => KnownBits {
+  if (port.width === 1) return (cell) => ({ value: BigInt(readBit(port.name, cell)), mask: 1n });
   const read = expectedReader(port);
   const allBits = (1n << BigInt(port.width)) - 1n;
   return (cell) => {
-    const { value, mask } = read(cell);
-    if (mask === allBits) return value;
+    const bits = read(cell);
+    if (bits.mask === allBits) return bits;
     throw new CellError(`the input ${port.name} is ${shown(cell)}. It needs a value in every cycle.`);
   };
 }
