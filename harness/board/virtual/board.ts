@@ -9,6 +9,7 @@ import { splitClockSource } from './clock-source.js';
 import { BoardClock } from './clock.js';
 import { MAX_CLOCKS } from './compile.js';
 import { readNetlist } from './netlist.js';
+import { partition } from './partition.js';
 import { VirtualPort } from './port.js';
 
 export type { BridgeOptions, Tamper } from './bridge.js';
@@ -44,7 +45,7 @@ export class VirtualBoard {
     const circuit = circuitOf(logic);
     const [rx, tx] = [circuit.inputs.get('rx'), circuit.outputs.get('tx')];
     if (rx?.length !== 1 || tx?.length !== 1) throw new InputError(`${NAME} needs a design with the pins rx and tx`);
-    return new VirtualBoard(clockHz, design.baud, await Chip.load(circuit, rx, tx));
+    return new VirtualBoard(clockHz, design.baud, await Chip.load(circuit, rx, tx, partition(circuit)));
   }
 
   private constructor(

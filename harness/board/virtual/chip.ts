@@ -1,6 +1,7 @@
 import { type Program, assemble } from '../../common/wasm/assemble.js';
 import type { ChipCircuit } from './circuit.js';
 import { type CompiledCircuit, MAX_CLOCKS, compile } from './compile.js';
+import { wholeOf, type Region } from './region.js';
 import type { Net } from './structural-hashing.js';
 
 type ChipProgram = Program<{ run(clocks: number): void }>;
@@ -12,8 +13,14 @@ export class Chip {
   /** The flip-flops and RAMs. */
   readonly state: Buffer;
 
-  static async load(circuit: ChipCircuit, driven: readonly Net[], watched: readonly Net[]): Promise<Chip> {
-    const compiled = compile(circuit, driven, watched);
+  /** More `regions` than one gain only in a `run` of many clocks. */
+  static async load(
+    circuit: ChipCircuit,
+    driven: readonly Net[],
+    watched: readonly Net[],
+    regions: readonly Region[] = [wholeOf(circuit)],
+  ): Promise<Chip> {
+    const compiled = compile(circuit, regions, driven, watched);
     const code: ChipProgram = await assemble(compiled.functions, compiled.layout);
     return new Chip(circuit, compiled, code, driven.length, watched.length);
   }

@@ -1,5 +1,17 @@
 import type { MemoryLayout } from '../../common/wasm/assemble.js';
-import { type WasmExpr, add, and, get, load, set, shiftLeft, shiftRight, store, xor } from '../../common/wasm/text.js';
+import {
+  type WasmExpr,
+  add,
+  and,
+  get,
+  load,
+  set,
+  shiftLeft,
+  shiftRight,
+  store,
+  when,
+  xor,
+} from '../../common/wasm/text.js';
 import type { Ram, RamPort } from './ram.js';
 import type { StateBank } from './registers.js';
 import type { Action } from './schedule.js';
@@ -23,8 +35,13 @@ export function ramRead({ read }: Ram, base: number, output: StateBank, readMask
   };
 }
 
-/** The write is deferred to `commit`, so that a read on the same edge sees the old word. */
-export function ramWrite({ write }: Ram, base: number, layout: MemoryLayout): Action & { readonly commit: string } {
+/** The write is deferred to `commit`, so that a read on the same edge sees the old word. `then` follows it. */
+export function ramWrite(
+  { write }: Ram,
+  base: number,
+  then: string,
+  layout: MemoryLayout,
+): Action & { readonly commit: string } {
   const [offset, changes, data] = [layout.reserve(4), layout.reserve(4), layout.reserve(4)];
   const old = load(16, base, load(32, offset));
   const stride = strideOf(write);
@@ -40,6 +57,10 @@ export function ramWrite({ write }: Ram, base: number, layout: MemoryLayout): Ac
         store(32, changes, shiftLeft(xor([lanes, gather(bits.slice(write.data.length))]), firstBit(address))),
       ];
     },
-    commit: store(16, base, xor([old, and([xor([old, load(32, data)]), load(32, changes)])]), load(32, offset)),
+    commit: when(load(32, changes), [
+      store(16, base, xor([old, and([xor([old, load(32, data)]), load(32, changes)])]), load(32, offset)),
+      store(32, changes, 0),
+      then,
+    ]),
   };
 }

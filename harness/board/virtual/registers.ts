@@ -1,23 +1,15 @@
 import { groups } from '../../common/lists.js';
-import type { MemoryLayout } from '../../common/wasm/assemble.js';
 import { copy, store } from '../../common/wasm/text.js';
 import type { DffCell } from './circuit.js';
 import type { Action } from './schedule.js';
-import type { Net } from './structural-hashing.js';
 
 /**
- * Bits of state that share an enable, a byte for each. They are double-buffered, so that the order of evaluation does
- * not matter: a clock reads `present`, writes `next`, and ends by copying `next` to `present`.
+ * Where some bits of state are, a byte for each. They are double-buffered, so that the order of evaluation does not
+ * matter: a clock reads `present`, writes `next`, and ends by copying `next` to `present`.
  */
 export interface StateBank {
-  readonly enable: Net;
-  readonly bits: readonly Net[];
   readonly present: number;
   readonly next: number;
-}
-
-export function allocateBank(enable: Net, bits: readonly Net[], layout: MemoryLayout): StateBank {
-  return { enable, bits, present: layout.reserve(bits.length), next: layout.reserve(bits.length) };
 }
 
 /** Flip-flops grouped by control set: the same enable and the same set or reset. */
@@ -42,9 +34,11 @@ function inShiftOrder(bank: readonly DffCell[]): [DffCell, ...DffCell[]] {
 export function bankActions(bank: readonly [DffCell, ...DffCell[]], { present, next }: StateBank): Action[] {
   const { loads, forces } = bank[0];
   const actions: Action[] = [];
-  for (let bit = 0; bit < bank.length; bit += 4) {
-    const presets = bank.slice(bit, bit + 4).reduce((word, { preset }, byte) => word | (preset << (8 * byte)), 0);
-    actions.push({ enable: forces, reads: [], write: () => [store(32, next + bit, presets)] });
+  const step = bank.length < 4 ? 1 : 4;
+  for (let start = 0; start < bank.length; start += step) {
+    const bit = Math.min(start, bank.length - step);
+    const presets = bank.slice(bit, bit + step).reduce((word, { preset }, byte) => word | (preset << (8 * byte)), 0);
+    actions.push({ enable: forces, reads: [], write: () => [store(step === 1 ? 8 : 32, next + bit, presets)] });
   }
   for (let bit = 0, end = 1; bit < bank.length; bit = end++) {
     while (end < bank.length && bank[end]!.d === bank[end - 1]!.q) end++;

@@ -11,10 +11,18 @@ let assembler: ReturnType<typeof loadWabt> | undefined;
 /** A bump allocator for a module's memory, aligned to 8 bytes. */
 export class MemoryLayout {
   size = 0;
+  /** By address. */
+  readonly constants = new Map<number, Int32Array>();
 
   reserve(bytes: number): number {
     const address = this.size;
     this.size += Math.ceil(bytes / 8) * 8;
+    return address;
+  }
+
+  constant(words: Int32Array): number {
+    const address = this.reserve(words.byteLength);
+    this.constants.set(address, words);
     return address;
   }
 }
@@ -24,14 +32,16 @@ export interface Program<Exports> {
   readonly memory: ArrayBuffer;
 }
 
-/** Turns functions in WebAssembly's text format into a running module, with zeroed memory for `layout`. */
+/** Turns functions in WebAssembly's text format into a running module, with memory for `layout` that is 0 but for its constants. */
 export async function assemble<Exports>(functions: string, layout: MemoryLayout): Promise<Program<Exports>> {
   const pages = Math.ceil(layout.size / PAGE_BYTES);
   const text = `(module (memory (export "memory") ${pages} ${pages})\n${functions})`;
   const parsed = (await (assembler ??= loadWabt())).parseWat('generated.wat', text);
   try {
     const { instance } = await WebAssembly.instantiate(new Uint8Array(parsed.toBinary({}).buffer));
-    return { exports: instance.exports as Exports, memory: (instance.exports.memory as WebAssembly.Memory).buffer };
+    const memory = (instance.exports.memory as WebAssembly.Memory).buffer;
+    for (const [address, words] of layout.constants) new Int32Array(memory, address).set(words);
+    return { exports: instance.exports as Exports, memory };
   } finally {
     parsed.destroy();
   }

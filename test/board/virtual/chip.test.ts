@@ -10,12 +10,14 @@ import { execute } from '../../../harness/fpga/tools/plan.js';
 import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
 import { circuitOf } from '../../../harness/board/virtual/circuit.js';
 import { readNetlist } from '../../../harness/board/virtual/netlist.js';
+import { partition } from '../../../harness/board/virtual/partition.js';
 import { scratch } from '../../support/files.js';
 import { testWith } from '../../support/tools.js';
-import { cell, lut, netlistOf, runChip } from './netlists.js';
+import { cell, dealtBy, lut, netlistOf, runChip } from './netlists.js';
 
 const DESIGN = packagePath('test/board/virtual/every_cell.v');
 const CLOCKS = 3000;
+const QUIET_CLOCKS = 1000;
 
 async function route(choice) {
   const steps = [
@@ -30,11 +32,11 @@ function underIcarus(inputs: number[]) {
   const path = scratch({
     'inputs.hex': inputs.map((word) => word.toString(16)).join('\n'),
     'bench.v': `module bench;
-      reg clk = 0; reg [31:0] in, inputs[0:${CLOCKS - 1}]; wire [31:0] out; integer i;
+      reg clk = 0; reg [31:0] in, inputs[0:${inputs.length - 1}]; wire [31:0] out; integer i;
       every_cell under_test(clk, in, out);
       initial begin
         $readmemh("inputs.hex", inputs);
-        for (i = 0; i < ${CLOCKS}; i = i + 1) begin in = inputs[i]; #1 $display("%b", out); clk = 1; #1 clk = 0; end
+        for (i = 0; i < ${inputs.length}; i = i + 1) begin in = inputs[i]; #1 $display("%b", out); clk = 1; #1 clk = 0; end
       end
     endmodule`,
   });
@@ -54,8 +56,11 @@ for (const toolchain of ['system', 'wasm']) {
     const random = fc.sample(fc.noBias(fc.integer({ min: 0, max: 2 ** 32 - 1 })), { seed: 1, numRuns: CLOCKS - 1 });
     // Icarus knows a RAM's output only once it has been read, which the first clock sees to.
     const inputs = [2 ** 32 - 1, ...random];
-    const actual = await runChip(await readNetlist(await route(toolchain)), inputs);
-    expect(actual.slice(1)).toEqual(underIcarus(inputs).slice(1));
+    // Regions fall asleep while few inputs change.
+    for (const word of random.slice(0, QUIET_CLOCKS)) inputs.push((inputs.at(-1) ^ (word & 32 ? 1 << word : 0)) >>> 0);
+    const [netlist, expected] = [await readNetlist(await route(toolchain)), underIcarus(inputs)];
+    for (const regionsOf of [undefined, partition, dealtBy(1), dealtBy(2)])
+      expect((await runChip(netlist, inputs, regionsOf)).slice(1)).toEqual(expected.slice(1));
   });
 }
 

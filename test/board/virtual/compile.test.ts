@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { lut, netlistOf, runChip } from './netlists.js';
+import { partition } from '../../../harness/board/virtual/partition.js';
+import { EMPTY_REGION } from '../../../harness/board/virtual/region.js';
+import { cell, dealtBy, lut, netlistOf, runChip } from './netlists.js';
 
 const INPUTS = [2, 3, 4, 5];
 const FIRST_WIRE = 10;
@@ -62,16 +64,31 @@ function plainly({ logic, flipFlops }, inputs: number[]) {
   });
 }
 
-test('skipping what is disabled changes nothing, on random netlists', async () => {
-  const stimulus = fc.array(fc.nat(15), { minLength: 60, maxLength: 60 });
-  const property = fc.asyncProperty(fc.noBias(designs), fc.noBias(stimulus), async (design, inputs) => {
+test.for([
+  ['in one region', () => undefined],
+  ['in the regions that a board takes', () => partition],
+  ['in any regions', dealtBy],
+])('skipping what is disabled or asleep changes nothing, on random netlists %s', async ([, regionsFor]) => {
+  // Regions fall asleep while the inputs are held.
+  const held = fc.tuple(fc.nat(15), fc.constantFrom(1, 1, 2, 8)).map(([word, clocks]) => Array(clocks).fill(word));
+  const stimulus = fc.array(held, { minLength: 40, maxLength: 40 }).map((parts) => parts.flat());
+  const property = fc.asyncProperty(fc.noBias(designs), fc.noBias(stimulus), fc.nat(), async (design, inputs, seed) => {
     const { logic, flipFlops } = cellsOf(design);
     const cells = [
       ...logic.map(({ table, pins }) => lut(table, pins)),
       ...flipFlops.map(({ table, pins, preset }) => lut(table, pins, { DFF_ENABLE: 1, SET_NORESET: preset })),
     ];
     const netlist = netlistOf({ in: INPUTS }, { out: flipFlops.map(({ pins }) => pins.O) }, cells);
-    expect(await runChip(netlist, inputs)).toEqual(plainly({ logic, flipFlops }, inputs));
+    expect(await runChip(netlist, inputs, regionsFor(seed))).toEqual(plainly({ logic, flipFlops }, inputs));
   });
   await fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test('a write wakes a port that keeps reading the same word', async () => {
+  const ram = cell('ICESTORM_RAM', { RE: 4, RCLK: 1, RDATA_0: 9, WE: 2, WCLK: 1, WDATA_0: 3 });
+  const netlist = netlistOf({ in: [2, 3, 4] }, { out: [9] }, [ram]);
+  const apart = ({ rams }) => [EMPTY_REGION, { ...EMPTY_REGION, ramReads: rams }, { ...EMPTY_REGION, ramWrites: rams }];
+  const [idle, write0, write1] = [0b100, 0b101, 0b111];
+  const inputs = [idle, idle, write1, idle, idle, idle, write0, write0, write0, idle];
+  expect((await runChip(netlist, inputs, apart)).join('')).toBe('0000111100');
 });

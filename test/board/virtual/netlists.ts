@@ -1,5 +1,7 @@
 import { Chip } from '../../../harness/board/virtual/chip.js';
 import { circuitOf } from '../../../harness/board/virtual/circuit.js';
+import { MAX_REGIONS, wholeOf } from '../../../harness/board/virtual/region.js';
+import { Rng } from '../../../harness/common/rng.js';
 import { scratch } from '../../support/files.js';
 
 const mapValues = (object, change) =>
@@ -31,11 +33,24 @@ export const netlistOf = (inputs, outputs, cells) => ({
 export const netlistFile = (netlist) =>
   scratch({ 'routed.json': JSON.stringify({ modules: { top: netlist } }) })('routed.json');
 
+/** Deals a circuit's flip-flops and RAM ports out among regions, with no regard for speed. */
+export const dealtBy = (seed: number) => (circuit) => {
+  const rng = new Rng(seed);
+  const regions = Array.from({ length: 2 + rng.below(MAX_REGIONS - 1) }, () => ({
+    flipFlops: [],
+    ramReads: [],
+    ramWrites: [],
+  }));
+  for (const [kind, items] of Object.entries(wholeOf(circuit)))
+    for (const item of items) regions[rng.below(regions.length)][kind].push(item);
+  return regions;
+};
+
 /** The port `out` in binary, for each clock's value of the port `in`. */
-export async function runChip(netlist, inputs: number[]) {
+export async function runChip(netlist, inputs: number[], regionsOf?) {
   const circuit = circuitOf(netlist);
   const [driven, watched] = [circuit.inputs.get('in'), circuit.outputs.get('out')];
-  const chip = await Chip.load(circuit, driven, watched);
+  const chip = await Chip.load(circuit, driven, watched, regionsOf?.(circuit));
   chip.wakeRams();
   chip.driven.set(inputs.flatMap((word) => driven.map((_, bit) => (word >>> bit) & 1)));
   chip.run(inputs.length);

@@ -1,0 +1,48 @@
+import type { ChipCircuit, DffCell } from './circuit.js';
+import type { Ram } from './ram.js';
+import { HIGH, LOW, type Lut, type Net } from './structural-hashing.js';
+
+/**
+ * A part of a circuit's state, which can sleep while nothing that it reads changes. It has its own copy of any logic
+ * that it shares with another, so it reads only state and inputs.
+ */
+export interface Region {
+  readonly flipFlops: readonly DffCell[];
+  readonly ramReads: readonly Ram[];
+  readonly ramWrites: readonly Ram[];
+}
+
+/** A bit of a word stands for each. */
+export const MAX_REGIONS = 32;
+
+export const EMPTY_REGION: Region = { flipFlops: [], ramReads: [], ramWrites: [] };
+
+export function wholeOf({ flipFlops, rams }: ChipCircuit): Region {
+  return { flipFlops, ramReads: rams, ramWrites: rams };
+}
+
+export function joined(a: Region, b: Region): Region {
+  return {
+    flipFlops: [...a.flipFlops, ...b.flipFlops],
+    ramReads: [...a.ramReads, ...b.ramReads],
+    ramWrites: [...a.ramWrites, ...b.ramWrites],
+  };
+}
+
+export function stateOf({ flipFlops, ramReads }: Region): Net[] {
+  return [...flipFlops.map(({ q }) => q), ...ramReads.flatMap(({ read }) => read.data)];
+}
+
+/** Every net that a region's next state depends on, or that `others` do. */
+export function coneOf(luts: ReadonlyMap<Net, Lut>, region: Region, others: readonly Net[] = []): Set<Net> {
+  const cone = new Set([
+    ...region.flipFlops.flatMap(({ loads, forces, d }) => [loads, forces, d]),
+    ...region.ramReads.flatMap(({ read }) => [read.enable, ...read.address]),
+    ...region.ramWrites.flatMap(({ write }) => [write.enable, ...write.address, ...write.data, ...write.mask]),
+    ...others,
+  ]);
+  for (const net of cone) for (const input of luts.get(net)?.inputs ?? []) cone.add(input);
+  cone.delete(LOW);
+  cone.delete(HIGH);
+  return cone;
+}
