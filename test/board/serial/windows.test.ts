@@ -1,7 +1,7 @@
 // These run on Linux, with `process.platform` changed. They show what mtrom would say and start, not what Windows does.
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { listUsbPorts } from '../../../harness/board/serial/list.js';
 import { locate } from '../../../harness/board/serial/locate.js';
@@ -44,8 +44,9 @@ test('a .cmd programmer goes to cmd.exe, with its words quoted', async () => {
   const args = ['--require', pretend('windows.cjs'), packagePath('dist/scripts/watchdog.js')];
   const env = { ...process.env, comspec: path('cmd.exe') };
   const watchdog = spawn(process.execPath, args, { env });
-  const request = { command: [path('load.cmd'), 'a & b.bin'], cwd: path(), env, timeout: 60 };
+  const request = { command: [path('load.cmd'), 'a & b.bin'], cwd: path(), env, log: path('log'), timeout: 60 };
   watchdog.stdin.write(`${JSON.stringify(request)}\n`);
-  expect(JSON.parse(await text(watchdog.stdout))).toMatchObject({ exitCode: 0 });
+  expect(JSON.parse((await once(watchdog.stdout, 'data'))[0])).toMatchObject({ exitCode: 0 });
+  watchdog.stdin.end();
   expect(readFileSync(path('words'), 'utf8')).toContain(`/c\n""${path('load.cmd')}" "a & b.bin""\n`);
 });
