@@ -13,7 +13,44 @@ if (!run) throw new Error(`There is no WebAssembly build of "${tool}".`);
 if (tool !== 'yosys') await dropOtherChips();
 
 const before: Tree = Object.fromEntries(readdirSync('.').map((name) => [name, readFileSync(name)]));
-const echo = (bytes: Uint8Array | null): void => void (bytes && writeSync(1, bytes));
+
+/** A stream of the package's file system, which it does not export. */
+interface Stream {
+  file?: { data: Uint8Array };
+  offset?: bigint;
+  blockingWriteAndFlush(this: Stream, bytes: Uint8Array): void;
+}
+
+let hasPrinted = false;
+
+/** The package calls this as a method of its standard output. */
+function echo(this: Stream | undefined, bytes: Uint8Array | null): void {
+  if (!hasPrinted && this) appendInPlace(Object.getPrototypeOf(Object.getPrototypeOf(this)) as Stream | null);
+  hasPrinted = true;
+  if (bytes) writeSync(1, bytes);
+}
+
+/**
+ * The package copies a whole file for each kilobyte that is added to it, which is half of nextpnr's time. This only
+ * saves time, so a version that is laid out differently is left as it is.
+ */
+function appendInPlace(streams: Stream | null): void {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is called on a stream below
+  const write = streams?.blockingWriteAndFlush;
+  if (!write) return;
+  const roomy = new WeakSet<ArrayBufferLike>();
+  streams.blockingWriteAndFlush = function (bytes) {
+    const { file, offset } = this;
+    if (!(file?.data instanceof Uint8Array) || offset !== BigInt(file.data.length)) return write.call(this, bytes);
+    const [old, length] = [file.data, file.data.length + bytes.length];
+    const fits = roomy.has(old.buffer) && length <= old.buffer.byteLength;
+    file.data = new Uint8Array(fits ? old.buffer : new ArrayBuffer(2 * length), 0, length);
+    if (!fits) file.data.set(old);
+    file.data.set(bytes, old.length);
+    roomy.add(file.data.buffer);
+    this.offset = BigInt(length);
+  };
+}
 
 /** The package reads the databases of all its chips, 230 MB, before any of its tools starts. A run needs one at most. */
 async function dropOtherChips(): Promise<void> {
