@@ -89,7 +89,7 @@ module mtrom_shell #(
       .valid   (rx_valid)
   );
 
-  mtrom_requests requests (
+  mtrom_queues queues (
       .clk     (clk),
       .rst     (rst),
       .rx_data (rx_data),
@@ -97,7 +97,16 @@ module mtrom_shell #(
       .pending (pending),
       .next_bit(next_bit),
       .take    (take),
-      .finish  (finish)
+      .finish  (finish),
+      .number  (number),
+      .put     (put),
+      .put_bit (put_bit),
+      .status  (status),
+      .length  (length),
+      .ready   (ready),
+      .tx_data (tx_data),
+      .tx_valid(tx_valid),
+      .tx_taken(tx_taken)
   );
 
   mtrom_sequencer #(
@@ -124,21 +133,6 @@ module mtrom_shell #(
       .dut_en    (dut_en),
       .inputs    (inputs),
       .outputs   (outputs)
-  );
-
-  mtrom_replies replies (
-      .clk     (clk),
-      .rst     (rst),
-      .number  (number),
-      .put     (put),
-      .put_bit (put_bit),
-      .send    (finish),
-      .status  (status),
-      .length  (length),
-      .ready   (ready),
-      .tx_data (tx_data),
-      .tx_valid(tx_valid),
-      .tx_taken(tx_taken)
   );
 
   mtrom_uart_tx #(

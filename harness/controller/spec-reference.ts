@@ -1,4 +1,5 @@
 import type { Reference } from '../vectors/reference.js';
+import type { Vector } from '../vectors/vector.js';
 import { Coverage } from './coverage/coverage.js';
 import { directedWithHolds } from './coverage/directed.js';
 import { Simulator } from './reference/simulator.js';
@@ -12,6 +13,7 @@ import { portsOf } from './spec/ports.js';
 export function specReference(controller: Controller, { anyModule = false } = {}): Reference {
   const { spec, proven } = controller;
   const simulator = new Simulator(controller);
+  let directed: { readonly seed: number; readonly parts: Vector[][] } | undefined;
   return {
     kind: 'spec',
     ports: portsOf(spec),
@@ -23,7 +25,10 @@ export function specReference(controller: Controller, { anyModule = false } = {}
       return { rows, outputs: simulator.step(inputs, rst, en), mask: anyModule && (rst || !en) ? 0n : undefined };
     },
     hold: (inputs, cycles) => simulator.hold(inputs, cycles),
-    defaultStimulus: (seed) => directedWithHolds(controller, seed),
+    defaultStimulus(seed) {
+      if (directed?.seed !== seed) directed = { seed, parts: directedWithHolds(controller, seed) };
+      return directed.parts;
+    },
     coverage: () => new Coverage(controller),
     // The compiled simulator sees no hazard. It is loaded late, since it brings the WebAssembly assembler with it.
     fastSoak: proven

@@ -11,12 +11,12 @@ import { linkParts, partsOf } from './closed-loop.js';
 import { outerPorts, type Dut } from './dut.js';
 import { checkFlipFlopsFit } from './fit.js';
 import { marked } from './image.js';
-import { readModule, type Module } from './netlist.js';
+import type { Module } from './netlist.js';
 import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
 import { pausable } from './pausable.js';
 import { isWorthPreplacing, placeShell, withPlaces, type Places } from './shell-placement.js';
-import { linkShell, shellSources, type ShellTarget } from './shell.js';
-import { synthesise, synthesiseForBoard } from './synthesise.js';
+import { linkShell, shellSources, synthesiseShell, type ShellTarget } from './shell.js';
+import { synthesiseForBoard } from './synthesise.js';
 import { hashOf } from './tools/cache.js';
 import { execute, fingerprint, logOf, type ToolPlan } from './tools/plan.js';
 import { ToolError } from './tools/process.js';
@@ -35,6 +35,8 @@ export interface BitstreamOptions extends ToolOptions {
   readonly baud?: number;
   /** The board's own where absent, or a slower one where that misses timing. */
   readonly clock?: ClockChoice;
+  /** Work to do whenever nextpnr has started on the whole chip. It must not throw. */
+  readonly meanwhile?: () => void;
 }
 
 /** A DUT in its test shell, ready for a board. The files are the cache's: read them, and leave them there. */
@@ -83,14 +85,14 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
   return build;
 }
 
-async function buildFor(target: ShellTarget, dut: Dut, options: ToolOptions, task?: TaskOptions): Promise<Build> {
+async function buildFor(target: ShellTarget, dut: Dut, options: BitstreamOptions, task?: TaskOptions): Promise<Build> {
   const [ports, parts] = [outerPorts(dut), partsOf(dut)];
   const needsConfiguration = parts.some((part) => part.needsConfiguration);
   const { board, baud, clock } = target;
   const shellFiles = shellSources(ports, target);
   const toolchain = await findToolchain(options.toolchain, task);
-  const [shell, ...designs] = await Promise.all([
-    synthesise(shellFiles, { ...options, progress: 'Synthesising the test shell with Yosys' }, task),
+  const [outer, ...designs] = await Promise.all([
+    synthesiseShell(shellFiles, options, task),
     ...parts.map((part) => synthesiseForBoard(part, options, task)),
   ]);
   checkFlipFlopsFit(
@@ -99,11 +101,10 @@ async function buildFor(target: ShellTarget, dut: Dut, options: ToolOptions, tas
     board,
   );
   const inner = await linkParts(dut, designs, pausable);
-  const outer = await readModule(shell.netlist, shell.top);
 
   async function buildWith(places: Places): Promise<Build> {
     const planFor = (id: bigint): ToolPlan =>
-      planBitstream(withPlaces(linkShell(outer, inner, target, id), places), ports.name, target);
+      planBitstream(withPlaces(linkShell(outer, inner, target, id), places), ports.name, target, options.meanwhile);
     // The identity is part of the netlist, so it is taken from one that has zeros in its place.
     const id = hashOf([...parts.map(({ sources }) => sources), fingerprint(planFor(0n), toolchain)]).slice(
       0,
@@ -132,7 +133,7 @@ function unlessPlacerRefused(error: unknown): undefined {
   throw error;
 }
 
-function planBitstream(top: Module, name: string, { board, clock }: ShellTarget): ToolPlan {
+function planBitstream(top: Module, name: string, { board, clock }: ShellTarget, meanwhile?: () => void): ToolPlan {
   const route = routeArgs(board, 'netlist.json', SEED, worstCaseHz(board, clock.hz));
   return {
     kind: 'bitstream',
@@ -142,6 +143,7 @@ function planBitstream(top: Module, name: string, { board, clock }: ShellTarget)
         tool: 'nextpnr-ice40',
         args: [...route, '--pcf', 'pins.pcf', '--asc', 'bitstream.asc'],
         progress: `Placing and routing ${name} for ${board.name} at ${toMHz(clock.hz)} MHz with nextpnr`,
+        meanwhile,
       },
       { tool: 'icepack', args: ['bitstream.asc', PACKED] },
     ],

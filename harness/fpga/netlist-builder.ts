@@ -92,3 +92,23 @@ export class NetlistBuilder {
     };
   }
 }
+
+/** A module with its one instance of the black box `type` replaced by the cells of `contents`. */
+export function withBoxFilled(frame: Module, type: string, contents: Module): Module {
+  const builder = new NetlistBuilder();
+  const outer = builder.include('', frame);
+  const [name, box] = [...builder.cells].find(([, cell]) => cell.type === type)!;
+  const inner = builder.include(`${name}.`, contents);
+  builder.cells.delete(name);
+  for (const [port, bits] of Object.entries(box.connections)) {
+    if (contents.ports[port]!.direction === 'input') builder.connect(inner(port), bits);
+    else builder.connect(bits, inner(port));
+  }
+  const ports = (direction: string): Record<string, Bit[]> =>
+    Object.fromEntries(
+      Object.entries(frame.ports).flatMap(([name, port]) =>
+        port.direction === direction ? [[name, outer(name)]] : [],
+      ),
+    );
+  return builder.finish(ports('input'), ports('output'));
+}

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { TaskOptions } from '../common/task.js';
 import { formatPcf } from './boards/pins.js';
 import { LOGIC_CELLS } from './fit.js';
-import { readModule, type Cell, type Module } from './netlist.js';
+import { readModule, type Cell, type Module, type ModulePort } from './netlist.js';
 import { ROUTED, routeArgs } from './nextpnr.js';
 import { SHELL_PREFIX, linkShell, type ShellTarget } from './shell.js';
 import { execute, type ToolPlan } from './tools/plan.js';
@@ -34,7 +34,7 @@ export async function placeShell(
   toolchain: Toolchain,
   task?: TaskOptions,
 ): Promise<Places> {
-  const top = linkShell(shell, emptyDut(shell), target, 0n);
+  const top = linkShell(shell, loopback(shell), target, 0n);
   const args = [...routeArgs(target.board, 'netlist.json', seed, target.clock.hz), '--pcf', 'pins.pcf', '--no-route'];
   const plan: ToolPlan = {
     kind: 'shell',
@@ -52,15 +52,17 @@ export function withPlaces(top: Module, places: Places): Module {
   return { ...top, cells: Object.fromEntries(cells) };
 }
 
-function emptyDut({ ports }: Module): Module {
+/** Wires from the inputs to the outputs. With no DUT at all, what feeds one would be pruned, and be left to place. */
+function loopback({ ports }: Module): Module {
   let nets = 1;
-  const port = (direction: string, like: string): Module['ports'][string] => ({
-    direction,
-    bits: ports[like]!.bits.map(() => ++nets),
-  });
-  const controls = ['clk', 'step', 'clear', 'rst', 'en'].map((name) => [name, port('input', 'clk')] as const);
-  const data = { inputs: port('input', 'inputs'), outputs: port('output', 'outputs') };
-  return { attributes: {}, ports: { ...Object.fromEntries(controls), ...data }, cells: {}, netnames: {} };
+  const input = (like: string): ModulePort => ({ direction: 'input', bits: ports[like]!.bits.map(() => ++nets) });
+  const controls = ['clk', 'step', 'clear', 'rst', 'en'].map((name) => [name, input('clk')] as const);
+  const inputs = input('inputs');
+  const outputs = {
+    direction: 'output',
+    bits: ports.outputs!.bits.map((_, bit) => inputs.bits[bit % inputs.bits.length]!),
+  };
+  return { attributes: {}, ports: { ...Object.fromEntries(controls), inputs, outputs }, cells: {}, netnames: {} };
 }
 
 /** Carry chains are left out: nextpnr places each as a whole, with cells of its own making. */

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { InputError } from '../common/errors.js';
 import { packagePath } from '../common/package.js';
+import type { TaskOptions } from '../common/task.js';
 import { ALL_ROWS } from '../common/truth-table.js';
 import { widthOf, type Ports } from '../vectors/ports.js';
 import { LANE_BITS } from '../vectors/signature.js';
@@ -10,8 +11,10 @@ import { PLL_OUTPUT_HZ } from './clock/pll.js';
 import { worstCaseHz, type ClockSetting } from './clock/setting.js';
 import { addClockSource } from './clock/source.js';
 import type { Sources } from './dut.js';
-import { NetlistBuilder } from './netlist-builder.js';
-import type { Bit, Module } from './netlist.js';
+import { NetlistBuilder, withBoxFilled } from './netlist-builder.js';
+import { readModule, type Bit, type Module } from './netlist.js';
+import { synthesise, type SynthesisOptions } from './synthesise.js';
+import type { ToolOptions } from './tools/toolchain.js';
 
 // In bytes: what a slot of mtrom_requests and of mtrom_replies has room for.
 export const MAX_REQUEST_PAYLOAD = 119;
@@ -66,19 +69,40 @@ function timingParameters(target: ShellTarget): Record<string, number> {
   return { ...upTo(clock.hz, BitTimeSource.parameter), CLOCKS_PER_BIT: bitClocksOf(target) };
 }
 
-/** The files of rtl/. Of a DUT they depend on the widths alone, so that many builds share one synthesis. */
+/** Block RAM is slow to map, so the module that has it all is synthesised apart, and once for all builds. */
+const QUEUES = 'mtrom_queues';
+const QUEUE_PARTS = [QUEUES, 'mtrom_requests', 'mtrom_replies', 'mtrom_crc32'].map((name) => `${name}.v`);
+
+function rtlFiles(names: readonly string[]): Sources['files'] {
+  return Object.fromEntries(names.map((name) => [name, readFileSync(packagePath('rtl', name), 'utf8')]));
+}
+
+/** The files of rtl/, read with the queues as a black box. Of a DUT they depend on the widths alone. */
 export function shellSources(ports: Ports, target: ShellTarget): Sources {
   checkPortsFit(ports);
   const { inputBits, outputBits } = cycleBits(ports);
-  const names = readdirSync(packagePath('rtl')).filter((name) => name.endsWith('.v'));
-  const files = Object.fromEntries(names.sort().map((name) => [name, readFileSync(packagePath('rtl', name), 'utf8')]));
+  const names = readdirSync(packagePath('rtl'))
+    .filter((name) => name.endsWith('.v'))
+    .sort();
+  const others = names.filter((name) => !QUEUE_PARTS.includes(name));
   const parameters = { ...timingParameters(target), INPUTS: inputBits, OUTPUTS: outputBits };
   const settings = Object.entries(parameters).map(([name, value]) => `-chparam ${name} ${value}`);
-  return {
-    top: TOP,
-    files,
-    read: `read_verilog -defer ${names.join(' ')}; hierarchy -top ${TOP} ${settings.join(' ')}`,
-  };
+  const read = `read_verilog -lib ${QUEUES}.v; read_verilog -defer ${others.join(' ')}`;
+  return { top: TOP, files: rtlFiles(names), read: `${read}; hierarchy -top ${TOP} ${settings.join(' ')}` };
+}
+
+export async function synthesiseShell(
+  sources: Sources,
+  { toolchain }: ToolOptions,
+  task?: TaskOptions,
+): Promise<Module> {
+  const moduleOf = async (own: Sources, options?: SynthesisOptions): Promise<Module> =>
+    readModule((await synthesise(own, { toolchain, ...options }, task)).netlist, own.top);
+  const [queues, frame] = await Promise.all([
+    moduleOf({ top: QUEUES, files: rtlFiles(QUEUE_PARTS), read: `read_verilog ${QUEUE_PARTS.join(' ')}` }),
+    moduleOf(sources, { hasNoMemory: true, progress: 'Synthesising the test shell with Yosys' }),
+  ]);
+  return withBoxFilled(frame, QUEUES, queues);
 }
 
 /** What the names of the DUT's cells and nets start with, in the whole chip. */

@@ -22,7 +22,7 @@ export interface Synthesis {
   readonly tools: ToolVersions;
 }
 
-interface SynthesisOptions extends ToolOptions {
+export interface SynthesisOptions extends ToolOptions {
   readonly progress?: string;
   /** Skips the mapping of RAM, which is half of Yosys's time on a small design. It can shift the count of LUTs by a few. */
   readonly hasNoMemory?: boolean;

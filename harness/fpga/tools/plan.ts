@@ -4,21 +4,21 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import type { TaskOptions } from '../../common/task.js';
 import { cached, hashOf, type CacheEntry } from './cache.js';
-import { runJob } from './process.js';
+import { runJob, type ToolJob } from './process.js';
 import type { Tool, Toolchain } from './toolchain.js';
 
 const DEADLINE_SECONDS = 600;
 /** However many plans are under way, a tool has a core to itself while its deadline runs. */
 export const onFreeCore = pLimit(availableParallelism());
 
-export interface ToolStep {
+export interface ToolStep extends Pick<ToolJob, 'meanwhile'> {
   readonly tool: Tool;
   readonly args: readonly string[];
   /** What a person who waits is told. */
   readonly progress?: string;
 }
 
-/** Work for the tools, as data. */
+/** Work for the tools. */
 export interface ToolPlan {
   readonly kind: string;
   /** By file name. */
@@ -44,9 +44,9 @@ export function execute<Value>(
 ): Promise<CacheEntry<Value>> {
   return cached(plan.kind, fingerprint(plan, toolchain), async (folder) => {
     for (const [name, text] of Object.entries(plan.sources)) await writeFile(join(folder, name), text);
-    for (const { tool, args, progress } of plan.steps) {
+    for (const { tool, args, progress, meanwhile } of plan.steps) {
       const command = [...toolchain.command(tool), ...args];
-      const job = { name: tool, command, cwd: folder, log: logOf(folder, tool), deadline: DEADLINE_SECONDS };
+      const job = { name: tool, command, cwd: folder, log: logOf(folder, tool), deadline: DEADLINE_SECONDS, meanwhile };
       if (progress) task?.onProgress?.(progress);
       await onFreeCore(() => runJob(job, task));
     }

@@ -12,6 +12,7 @@ import { outerPorts } from '../../fpga/dut.js';
 import { checkPortsFit } from '../../fpga/shell.js';
 import { filesOf } from '../../fpga/user/load.js';
 import { checkVectors } from '../../vectors/read.js';
+import type { Reference } from '../../vectors/reference.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { boardDutOf, buildDut, datapathOf, fileOf, programIn, targetOf, type Subject } from '../build.js';
 import { RUN_BUDGET } from '../prove/budget.js';
@@ -50,11 +51,13 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
 
   const searches =
     plan.kind === 'directed' && options.prove !== false && typeof subject !== 'string' && dut.files.length > 0;
+  const reference = referenceFor(dut);
+  const meanwhile = plan.kind === 'directed' ? prepared(reference, plan.seed) : undefined;
   const [build, proof] = await allOrNone(
     options,
     (task) =>
       [
-        buildDut(subject, dut, target, task),
+        buildDut(subject, dut, { ...target, meanwhile }, task),
         searches
           ? proveDut(subject, dut, { toolchain: options.toolchain, anyModule: true, seconds: RUN_BUDGET }, task)
           : undefined,
@@ -89,11 +92,20 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
     ...(programIn(subject)?.files ?? []),
     ...filesOf(dut).map(({ path }) => path),
   ];
-  const verdict = await runPlan(referenceFor(dut), link, plan, { ...options, ports, inputFiles }).finally(() =>
-    link.close(),
-  );
+  const verdict = await runPlan(reference, link, plan, { ...options, ports, inputFiles }).finally(() => link.close());
   const repeat = repeatOf(fileOf(subject), options, plan, verdict);
   return { ...identity, ...verdict, port: port && link.connection.name, repeat };
+}
+
+/** The reference keeps the vectors that it has made. If it cannot make them, the run will say so. */
+function prepared(reference: Reference, seed: number): () => void {
+  return () => {
+    try {
+      reference.defaultStimulus(seed);
+    } catch {
+      return;
+    }
+  };
 }
 
 /** A mistake in the vectors is better found before a build. A pipe can be read only once. */
