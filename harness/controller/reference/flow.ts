@@ -83,8 +83,9 @@ class ClockEdge {
         this.left = activity.row;
         return undefined;
       case 'sequence': {
+        const { steps, index } = activity;
         const inner = this.advance(activity.inner);
-        return inner ? { ...activity, inner } : this.sequence(activity.steps, activity.index + 1);
+        return inner ? { kind: 'sequence', steps, index, inner } : this.sequence(steps, index + 1);
       }
       case 'counted': {
         const { repeat, passes } = activity;

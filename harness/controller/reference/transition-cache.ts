@@ -26,9 +26,13 @@ interface Test {
 
 /** Counts the rows of each state and the tests of each transition. Beyond it the interpreter does all that is new. */
 const CAPACITY = 300_000;
+/** After so many misses, as in a long count, only one state in so many is looked up. */
+const PATIENCE = 61;
 
 export class TransitionCache {
   private readonly states = new Map<string, CachedState>();
+  /** In a row, since the cache was full. */
+  private misses = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -36,11 +40,15 @@ export class TransitionCache {
   ) {}
 
   stateOf(state: unknown): CachedState {
-    const key = this.machine.key(state);
-    const known = this.states.get(key);
-    if (known) return known;
+    const isWorthKey = this.room > 0 || ++this.misses < PATIENCE || this.misses % PATIENCE === 0;
+    const key = isWorthKey ? this.machine.key(state) : undefined;
+    const known = key === undefined ? undefined : this.states.get(key);
+    if (known) {
+      this.misses = 0;
+      return known;
+    }
     const fresh = { state, rows: this.machine.rows(state), decision: undefined };
-    if ((this.room -= 1 + fresh.rows.length) > 0) this.states.set(key, fresh);
+    if (key !== undefined && (this.room -= 1 + fresh.rows.length) > 0) this.states.set(key, fresh);
     return fresh;
   }
 
