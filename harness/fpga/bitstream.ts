@@ -106,10 +106,8 @@ async function buildFor(target: ShellTarget, dut: Dut, options: BitstreamOptions
     const planFor = (id: bigint): ToolPlan =>
       planBitstream(withPlaces(linkShell(outer, inner, target, id), places), ports.name, target, options.meanwhile);
     // The identity is part of the netlist, so it is taken from one that has zeros in its place.
-    const id = hashOf([...parts.map(({ sources }) => sources), fingerprint(planFor(0n), toolchain)]).slice(
-      0,
-      ID_DIGITS,
-    );
+    const causes = [parts.map(({ sources }) => sources), toolchain.versions, fingerprint(planFor(0n), toolchain)];
+    const id = hashOf(causes).slice(0, ID_DIGITS);
     const plan = planFor(BigInt(`0x${id}`));
     const { folder, value, cached } = await execute(plan, toolchain, readResults, task);
     const files = { bitstream: join(folder, BITSTREAM), netlist: join(folder, ROUTED) };

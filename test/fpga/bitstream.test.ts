@@ -79,7 +79,6 @@ describe('with stand-ins for nextpnr and icepack', () => {
   }
 
   test('the identity changes with the Verilog, the pins, the chip, the rate and the version, and with nothing else', async () => {
-    privateCache();
     tools();
     const idOf = async (verilog, board, baud?) =>
       (await buildBitstream(dutOf(verilog), { board: { ...icestick, ...board }, baud })).id;
@@ -97,8 +96,7 @@ describe('with stand-ins for nextpnr and icepack', () => {
   });
 
   test('a design that misses its clock is refused, from the cache too', async () => {
-    privateCache();
-    tools({ fmax: 11.5 });
+    tools({ version: 'slow', fmax: 11.5 });
     for (let time = 0; time < 2; time++) {
       const building = buildBitstream(design, { board: icestick });
       await expect(building).rejects.toThrow(DesignError);
@@ -121,8 +119,7 @@ describe('with stand-ins for nextpnr and icepack', () => {
   );
 
   test('a packer that writes nothing is a fault of the rig', async () => {
-    privateCache();
-    tools({ pack: '' });
+    tools({ version: 'with a mute packer', pack: '' });
     await expect(buildBitstream(design, { board: icestick })).rejects.toThrow('icepack wrote no bitstream');
   });
 });

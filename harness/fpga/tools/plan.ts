@@ -28,7 +28,9 @@ export interface ToolPlan {
 
 /** A hash of all that decides a plan's result. */
 export function fingerprint({ sources, steps }: ToolPlan, { versions }: Toolchain): string {
-  return hashOf([sources, steps.map(({ tool, args }) => [tool, args]), versions]);
+  // icepack tells no version, and comes with nextpnr.
+  const versionOf = (tool: Tool): string => (tool === 'yosys' ? versions.yosys : versions.nextpnr);
+  return hashOf([sources, versions.toolchain, steps.map(({ tool, args }) => [tool, args, versionOf(tool)])]);
 }
 
 export function logOf(folder: string, tool: Tool): string {
