@@ -57,7 +57,7 @@ export function traceVcd(
   const lastActiveAt = new Float64Array(labels.length).fill(-1);
   const [rises, falls] = [literal(`0\n1${clk.code}\n`), literal(`5\n0${clk.code}\n`)];
 
-  /** An edge starts with the last digit of its time. */
+  /** With a period of ten, a time is a count of cycles and one more digit, with which `edge` starts. */
   function clockEdge(cycles: number, edge: Literal): void {
     text.append(TIME);
     if (cycles > 0) text.decimal(cycles);

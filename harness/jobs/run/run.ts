@@ -52,7 +52,8 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
   const searches =
     plan.kind === 'directed' && options.prove !== false && typeof subject !== 'string' && dut.files.length > 0;
   const reference = referenceFor(dut);
-  const meanwhile = plan.kind === 'directed' ? prepared(reference, plan.seed) : undefined;
+  // A search has a time limit, and needs the host to itself.
+  const meanwhile = plan.kind === 'directed' && !searches ? prepared(reference, plan.seed) : undefined;
   const [build, proof] = await allOrNone(
     options,
     (task) =>
@@ -97,7 +98,7 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
   return { ...identity, ...verdict, port: port && link.connection.name, repeat };
 }
 
-/** The reference keeps the vectors that it has made. If it cannot make them, the run will say so. */
+/** Makes the default vectors ahead, since a spec's reference keeps them. Where that fails, the run will say so. */
 function prepared(reference: Reference, seed: number): () => void {
   return () => {
     try {

@@ -6,7 +6,7 @@ import { isSkipped, type Column } from './columns.js';
 import type { Header } from './header.js';
 import { PortCells } from './port-cells.js';
 import { remembered } from './remembered.js';
-import { Row } from './row.js';
+import { CellScanner } from './scanner.js';
 import { clockAdvice } from './timing-columns.js';
 import { CellError, expectedReader, inputReader, readCycle, readBit } from './values.js';
 
@@ -21,7 +21,7 @@ export class LineReader {
   private unfinished: string[] = [];
   private readonly lastUsed: number;
   private readonly cycleColumn: number;
-  private readonly row: Row;
+  private readonly scanner: CellScanner;
   private readonly inputs: PortCells;
   private readonly outputs: PortCells;
   private readonly controls: { column: number; kind: 'rst' | 'en'; read: (cell: string) => boolean }[] = [];
@@ -35,7 +35,7 @@ export class LineReader {
     this.line = header.at.line;
     this.lastUsed = header.columns.findLastIndex((column) => !isSkipped(column));
     this.cycleColumn = header.columns.findIndex(({ kind }) => kind === 'cycle');
-    this.row = new Row(header.columns.length, header.delimiter);
+    this.scanner = new CellScanner(header.columns.length, header.delimiter);
     const portsOf = (kind: 'input' | 'output'): { column: number; port: Port }[] =>
       header.columns.flatMap((named, column) => (named.kind === kind ? [{ column, port: named.port }] : []));
     this.inputs = new PortCells(portsOf('input'), inputReader);
@@ -53,7 +53,7 @@ export class LineReader {
   read(text: string): Vector[] {
     const vectors: Vector[] = [];
     try {
-      for (this.row.load(text); this.row.next();) {
+      for (this.scanner.load(text); this.scanner.next();) {
         this.line++;
         if (this.hasCells()) vectors.push(this.vector());
       }
@@ -72,9 +72,9 @@ export class LineReader {
   private hasCells(): boolean {
     const { delimiter, columns } = this.header;
     const continued = this.unfinished.length > 0;
-    if (!continued && !this.row.startsWithDigit && this.isSkipped(this.row.line)) return false;
-    if (!continued && this.row.isPlain) return true;
-    const text = this.row.line;
+    if (!continued && !this.scanner.startsWithDigit && this.isSkipped(this.scanner.line)) return false;
+    if (!continued && this.scanner.isPlain) return true;
+    const text = this.scanner.line;
     const split = splitCells(continued ? [...this.unfinished, text].join('\n') : text, delimiter);
     if (!split) {
       if (this.unfinished.push(text) > MAX_QUOTE_LINES) throw this.openQuote();
@@ -85,7 +85,7 @@ export class LineReader {
     const tooMany = cells.length > columns.length && cells.slice(columns.length).some((cell) => cell.trim() !== '');
     if (cells.length <= this.lastUsed || tooMany)
       throw this.error(`the header has ${columns.length} columns, and this line has ${cells.length}.`);
-    this.row.assign(cells);
+    this.scanner.assign(cells);
     return true;
   }
 
@@ -103,15 +103,15 @@ export class LineReader {
   }
 
   private vector(): Vector {
-    const { row, inputs, outputs } = this;
+    const { scanner, inputs, outputs } = this;
     const first = this.advance() === 0;
-    inputs.read(row);
-    outputs.read(row);
+    inputs.read(scanner);
+    outputs.read(scanner);
     const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first, inputs: inputs.value };
-    for (const { column, kind, read } of this.controls) vector[kind] = read(row.cell(column));
+    for (const { column, kind, read } of this.controls) vector[kind] = read(scanner.cell(column));
     // A test bench that prints at each clock edge shows its clock at one level, which does no harm.
     for (const clock of this.clocks) {
-      const level = row.cell(clock.column).trim();
+      const level = scanner.cell(clock.column).trim();
       if (level !== (clock.level ??= level) || /^c$/i.test(level)) throw this.error(clockAdvice(clock.name));
     }
     const { value, mask } = outputs;
@@ -123,8 +123,8 @@ export class LineReader {
 
   private advance(): number {
     const next = this.cycle + 1;
-    if (this.cycleColumn < 0 || this.row.decimals[this.cycleColumn] === next) return (this.cycle = next);
-    const cell = this.row.cell(this.cycleColumn);
+    if (this.cycleColumn < 0 || this.scanner.decimals[this.cycleColumn] === next) return (this.cycle = next);
+    const cell = this.scanner.cell(this.cycleColumn);
     // R writes 100000 as 1e+05.
     const cycle = Number(cell) === next && /^\d/.test(cell) ? next : readCycle(cell.trim());
     if (cycle === 0 || cycle === next) return (this.cycle = cycle);

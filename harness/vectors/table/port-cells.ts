@@ -1,7 +1,7 @@
 import { Lanes, narrowMask } from '../lanes.js';
 import { maskOf, type Port } from '../ports.js';
 import { remembered } from './remembered.js';
-import type { Row } from './row.js';
+import type { CellScanner } from './scanner.js';
 import type { KnownBits } from './unknown-digits.js';
 
 interface PortColumn {
@@ -40,9 +40,9 @@ export class PortCells implements KnownBits {
     this.allBits = ports.reduce((bits, { port }) => bits | maskOf(port), 0n);
   }
 
-  read(row: Row): void {
+  read(scanner: CellScanner): void {
     const { columns, values, unknowns } = this;
-    const { decimals } = row;
+    const { decimals } = scanner;
     let wideValue = 0n;
     let wideUnknown = 0n;
     let hasUnknown = false;
@@ -54,7 +54,7 @@ export class PortCells implements KnownBits {
         values.merge(each.offset, plain);
         continue;
       }
-      const { value, unknown, wide } = each.read(row.cell(each.column));
+      const { value, unknown, wide } = each.read(scanner.cell(each.column));
       // The column has proved decimal. A binary cell, read as decimal, is too wide for it, and so is still refused.
       if (plain > 1 && value === plain) each.plainBelow = each.mask + 1;
       values.merge(each.offset, value);

@@ -21,7 +21,7 @@ import { atBothSizes } from './specs.js';
 const BAUD = 3_000_000;
 /** Each takes over a million clocks. */
 const WORKLOADS: Record<string, Plan> = {
-  stream: { kind: 'random', seed: 1, cycles: 12_000 },
+  stream: { kind: 'random', seed: 1, cycles: 50_000 },
   soak: { kind: 'soak', seed: 1, cycles: 1_000_000 },
 };
 

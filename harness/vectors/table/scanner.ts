@@ -9,7 +9,7 @@ const ZERO = '0'.charCodeAt(0);
 const MAX_DIGITS = 9;
 
 /** Goes through whole lines of text, and finds their cells in place: a string for each would be most of the work. */
-export class Row {
+export class CellScanner {
   /** By column: the value of a cell that is a short decimal number with no leading zero, and else -1. */
   readonly decimals: Int32Array;
   /** Whether the line has a cell for each column, and nothing that may be a quote or a comment. */
