@@ -2,7 +2,8 @@
 // closes. The system closes that pipe however mtrom ends, so not even SIGKILL leaves a tool running.
 // Each line of standard input is a request in JSON, and each line of standard output a report.
 import { spawn as nodeSpawn, type ChildProcess } from 'node:child_process';
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { once } from 'node:events';
+import { appendFileSync, closeSync, openSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import { killTree } from '../harness/fpga/tools/kill.js';
@@ -13,43 +14,72 @@ const spawn =
   process.platform === 'win32' ? (createRequire(import.meta.url)('cross-spawn') as typeof nodeSpawn) : nodeSpawn;
 
 const STDOUT = 1;
+
+/** Of a tool: its exit code, or the signal that killed it. */
+type Ending = [number | null, string | null];
+
 let tool: ChildProcess | undefined;
+let server: ChildProcess | undefined;
 const stop = (): void => killTree(tool?.pid);
 
-function start({ command: [program = '', ...args], cwd, env, log }: WatchdogRequest): ChildProcess {
+function runAlone({ command: [program = '', ...args], cwd, env, log }: WatchdogRequest): Promise<Ending> {
   const output = openSync(log, 'a');
   try {
     // Not in a process group of its own, which would cost it the terminal on which sudo and ssh ask for passwords.
-    return spawn(program, args, { cwd, env, stdio: ['ignore', output, output], windowsHide: true });
+    tool = spawn(program, args, { cwd, env, stdio: ['ignore', output, output], windowsHide: true });
+    return once(tool, 'exit') as Promise<Ending>;
   } finally {
     closeSync(output);
   }
 }
 
-function supervise(request: WatchdogRequest): Promise<WatchdogReport> {
+async function runOnServer(request: WatchdogRequest, [program = '', ...args]: readonly string[]): Promise<Ending> {
+  if (!server?.connected)
+    server = nodeSpawn(program, args, {
+      env: request.env,
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+      windowsHide: true,
+    });
+  tool = server;
+  tool.stderr?.removeAllListeners('data').on('data', (text: Buffer) => appendFileSync(request.log, text));
+  // A server that has died shows by its ending.
+  tool.send(request, () => {});
+  const over = new AbortController();
+  const [exitCode, signal] = (await Promise.race([once(tool, 'message', over), once(tool, 'close', over)])) as Ending;
+  over.abort();
+  return [exitCode, signal ?? null];
+}
+
+async function supervise(request: WatchdogRequest): Promise<WatchdogReport> {
   let timedOut = false;
   const deadline = setTimeout(() => {
     timedOut = true;
     stop();
   }, request.timeout * 1000);
-  return new Promise<WatchdogReport>((resolve, reject) => {
-    tool = start(request).on('error', reject);
-    tool.on('exit', (exitCode, signal) => resolve({ exitCode, signal, timedOut }));
-  })
-    .catch((error: Error) => ({ startError: error.message }))
-    .finally(() => {
-      clearTimeout(deadline);
-      tool = undefined;
-    });
+  try {
+    const [exitCode, signal] = await (request.server ? runOnServer(request, request.server) : runAlone(request));
+    return { exitCode, signal, timedOut };
+  } catch (error) {
+    return { startError: (error as Error).message };
+  } finally {
+    clearTimeout(deadline);
+    tool = undefined;
+  }
 }
 
-for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => (tool ? stop() : process.exit()));
+function end(): void {
+  stop();
+  killTree(server?.pid);
+  if (!tool) process.exit();
+}
+
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, end);
 
 createInterface(process.stdin)
-  .on('close', stop)
+  .on('close', end)
   .on('line', (line) => {
     void supervise(JSON.parse(line) as WatchdogRequest)
       .then((report) => writeSync(STDOUT, `${JSON.stringify(report)}\n`))
       // The write fails where mtrom has gone.
-      .catch(() => process.exit());
+      .catch(end);
   });

@@ -81,8 +81,8 @@ async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptio
   const toolchain = await findToolchain(choice, task);
   // Their versions may come from the cache, and a tool can break without its file changing.
   for (const name of ['yosys', 'nextpnr-ice40'] as const) {
-    const command = [...toolchain.command(name), '-V'];
-    await inWorkFolder((cwd) => runJob({ name, command, cwd, log: join(cwd, 'version.log'), deadline: 60 }, task));
+    const command = toolchain.command(name, ['-V']);
+    await inWorkFolder((cwd) => runJob({ name, ...command, cwd, log: join(cwd, 'version.log'), deadline: 60 }, task));
   }
   const slower = toolchain.versions.toolchain === 'wasm' && choice !== 'wasm';
   const advice = note('With yosys, nextpnr-ice40 and icepack on PATH, builds are faster.');

@@ -42,9 +42,9 @@ export async function runPdr(job: PdrJob, toolchain: Toolchain, task: TaskOption
   const { aiger, inputs, folder, deadline } = job;
   await writeFile(join(folder, 'gate.v'), GATE);
   await writeFile(join(folder, 'miter.aig'), aiger);
-  const command = [...toolchain.command('yosys'), ...PDR_ARGS];
+  const command = toolchain.command('yosys', PDR_ARGS);
   try {
-    const log = await runJob({ name: 'ABC', command, cwd: folder, log: logOf(folder, 'yosys'), deadline }, task);
+    const log = await runJob({ name: 'ABC', ...command, cwd: folder, log: logOf(folder, 'yosys'), deadline }, task);
     const read = (name: string): Promise<string> => readFile(join(folder, name), 'latin1').catch(() => '');
     // Where `scorr` has finished the proof, the `pdr` of newer versions calls what is left undecided.
     if (isConstantLow(await read(SWEPT))) return { result: 'never', engine: 'abc' };

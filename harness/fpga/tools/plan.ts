@@ -47,8 +47,15 @@ export function execute<Value>(
   return cached(plan.kind, fingerprint(plan, toolchain), async (folder) => {
     for (const [name, text] of Object.entries(plan.sources)) await writeFile(join(folder, name), text);
     for (const { tool, args, progress, meanwhile } of plan.steps) {
-      const command = [...toolchain.command(tool), ...args];
-      const job = { name: tool, command, cwd: folder, log: logOf(folder, tool), deadline: DEADLINE_SECONDS, meanwhile };
+      const command = toolchain.command(tool, args);
+      const job = {
+        name: tool,
+        ...command,
+        cwd: folder,
+        log: logOf(folder, tool),
+        deadline: DEADLINE_SECONDS,
+        meanwhile,
+      };
       if (progress) task?.onProgress?.(progress);
       await onFreeCore(() => runJob(job, task));
     }

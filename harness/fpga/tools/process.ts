@@ -2,14 +2,15 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { InputError, RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
-import { runWatched } from './watchdog.js';
+import { runWatched, type WatchdogRequest } from './watchdog.js';
 
 const HEARTBEAT_SECONDS = 30;
 
-export interface ToolJob {
+export type ToolCommand = Pick<WatchdogRequest, 'command' | 'server'>;
+
+export interface ToolJob extends ToolCommand {
   /** What to call the program in messages. */
   readonly name: string;
-  readonly command: readonly string[];
   readonly cwd?: string;
   /** The file that gets its standard output and standard error. */
   readonly log: string;
@@ -51,6 +52,7 @@ export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: Tas
   const timeout = timeoutOf(job);
   const request = {
     command: job.command,
+    server: job.server,
     cwd: resolve(job.cwd ?? ''),
     env: process.env,
     log: resolve(job.log),

@@ -22,6 +22,8 @@ const SYSTEM_SHELL = {
 
 export interface WatchdogRequest {
   readonly command: readonly string[];
+  /** Starts a process that carries out the command, and stays for the next. */
+  readonly server?: readonly string[];
   readonly cwd: string;
   readonly env: NodeJS.ProcessEnv;
   /** The file that gets the tool's standard output and standard error. */
@@ -34,9 +36,14 @@ export type WatchdogReport =
   | { readonly startError: string }
   | { readonly exitCode: number | null; readonly signal: string | null; readonly timedOut: boolean };
 
-const idle = new Set<Watchdog>();
+/** An idle one may hold the WebAssembly tools, which take much memory. */
+const KEPT_MS = 30_000;
+
+/** The last to come is the first to go, since its tools are the most likely to be compiled. */
+const idle: Watchdog[] = [];
 
 class Watchdog {
+  private expiry?: NodeJS.Timeout;
   private onReport?: (report: WatchdogReport) => void;
 
   constructor(private readonly running: ProcessPromise) {
@@ -45,20 +52,34 @@ class Watchdog {
     if (running.child?.stdout)
       createInterface(running.child.stdout).on('line', (line) => this.onReport?.(parseReport(line)));
     void running.then((ending) => {
-      idle.delete(this);
+      this.leavePool();
       this.onReport?.(reportOfEnding(ending));
     });
   }
 
   async run(request: WatchdogRequest): Promise<WatchdogReport> {
     const report = new Promise<WatchdogReport>((resolve) => (this.onReport = resolve));
+    this.leavePool();
     this.keepNodeAlive(true);
     this.running.child?.stdin?.write(`${JSON.stringify(request)}\n`);
     return report.finally(() => this.keepNodeAlive(false));
   }
 
   /** Kills its tool, and ends it. */
-  readonly stop = (): void => void this.running.child?.stdin?.end();
+  readonly stop = (): void => {
+    this.leavePool();
+    this.running.child?.stdin?.end();
+  };
+
+  joinPool(): void {
+    idle.push(this);
+    this.expiry = setTimeout(this.stop, KEPT_MS).unref();
+  }
+
+  private leavePool(): void {
+    clearTimeout(this.expiry);
+    if (idle.includes(this)) idle.splice(idle.indexOf(this), 1);
+  }
 
   private keepNodeAlive(alive: boolean): void {
     const { child } = this.running;
@@ -90,9 +111,8 @@ export async function runWatched(
   signal?.throwIfAborted();
   // A debugger or a preloaded module is meant for mtrom, and could print into the report.
   const settings = { cwd: packagePath(), env: { ...process.env, NODE_OPTIONS: '' }, nothrow: true, quiet: true };
-  const [watchdog = new Watchdog($({ ...SYSTEM_SHELL, ...settings, stdio: 'pipe' })`${scriptCommand('watchdog')}`)] =
-    idle;
-  idle.delete(watchdog);
+  const watchdog =
+    idle.at(-1) ?? new Watchdog($({ ...SYSTEM_SHELL, ...settings, stdio: 'pipe' })`${scriptCommand('watchdog')}`);
 
   // One signal watches a job for each core, and Node would warn of a leak past ten.
   if (signal) setMaxListeners(0, signal);
@@ -102,7 +122,7 @@ export async function runWatched(
   const report = await running;
   signal?.removeEventListener('abort', watchdog.stop);
   // After anything but a plain exit, the watchdog itself may have been hit.
-  if ('exitCode' in report && report.exitCode === 0 && !signal?.aborted) idle.add(watchdog);
+  if ('exitCode' in report && report.exitCode === 0 && !signal?.aborted) watchdog.joinPool();
   else watchdog.stop();
   return report;
 }

@@ -29,8 +29,10 @@ async function measure(choice: 'system' | 'wasm', folder: string): Promise<Table
       await writeFile(join(folder, name), text.replace(/"BEL":"[^"]*"/g, ''));
     }
     await outputOf(mtrom('generate', spec, '-o', join(folder, 'edited.v')));
-    const run = (tool: Tool, args: string[]): Promise<unknown> =>
-      $({ cwd: folder, quiet: true })`${toolchain.command(tool)} ${args}`;
+    function run(tool: Tool, args: string[]): Promise<unknown> {
+      const { server = [], command } = toolchain.command(tool, args);
+      return $({ cwd: folder, quiet: true })`${[...server, ...command]}`;
+    }
     return seconds(async () => {
       await run('yosys', ['-p', 'synth_ice40 -json edited.json', 'edited.v']);
       await run('nextpnr-ice40', [...routeArgs(board, 'netlist.json', 1), '--pcf', 'pins.pcf', '--asc', 'chip.asc']);

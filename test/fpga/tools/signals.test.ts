@@ -94,7 +94,11 @@ test.runIf(process.platform === 'linux')('mtrom killed by SIGKILL leaves no WebA
   const cache = privateCache();
   const worksInCache = (pid: number) => {
     try {
-      return readlinkSync(`/proc/${pid}/cwd`).startsWith(cache);
+      const writesLog = (fd) => readlinkSync(`/proc/${pid}/fd/${fd}`).startsWith(cache);
+      return (
+        readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('yowasp') &&
+        readdirSync(`/proc/${pid}/fd`).some(writesLog)
+      );
     } catch {
       return false;
     }

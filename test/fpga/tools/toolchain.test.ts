@@ -1,10 +1,11 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { singleSource } from '../../../harness/fpga/dut.js';
 import { describe, expect, test } from 'vitest';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { readFmaxMHz, readUsage } from '../../../harness/fpga/nextpnr.js';
 import { packedCells, placeAlone } from '../../../harness/fpga/place.js';
 import { synthesise } from '../../../harness/fpga/synthesise.js';
+import { runJob } from '../../../harness/fpga/tools/process.js';
 import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms, privateCache, setEnv } from '../../support/programs.js';
@@ -80,5 +81,38 @@ describe('a module alone', () => {
     const synthesis = await synthesise(singleSource(verilog, 'deep'));
     expect(synthesis).toMatchObject({ ffs: 0, carries: 32 });
     expect((await placeAlone(synthesis, await loadBoard('go-board'), 1)).fmaxMHz).toBeLessThan(150);
+  });
+});
+
+describe('the WebAssembly tools, which stay loaded,', () => {
+  async function yosys(script: string, files = {}, deadline = 300) {
+    const path = scratch(files);
+    const command = (await findToolchain('wasm')).command('yosys', ['-p', script]);
+    await runJob({ name: 'yosys', ...command, cwd: path(), log: path('log'), deadline });
+    return path;
+  }
+  const design = { 'a.v': 'module a(input [63:0] x, y, output [63:0] z); assign z = x + y; endmodule' };
+  const SCRIPT = 'read_verilog a.v; techmap; write_json a.json';
+
+  test('give the same whole file each time, and see nothing of the run before', async () => {
+    const [first, second] = [await yosys(SCRIPT, design), await yosys(SCRIPT, design)];
+    const text = readFileSync(first('a.json'), 'utf8');
+    expect(Object.keys(JSON.parse(text).modules.a.cells).length).toBeGreaterThan(300);
+    expect(readFileSync(second('a.json'), 'utf8')).toBe(text);
+    await expect(yosys('read_json a.json')).rejects.toThrow(/failed with exit code 1.\n.*a\.json/);
+  });
+
+  test('are stopped at their deadline, and serve again', async () => {
+    const endless = 'module a(output y); function f(input x); while (1) f = x; endfunction assign y = f(0); endmodule';
+    await expect(yosys(SCRIPT, { 'a.v': endless }, 3)).rejects.toThrow('was stopped after 3 s');
+    expect(existsSync((await yosys(SCRIPT, design))('a.json'))).toBe(true);
+  });
+
+  test('leave the cause of a crash in the log', async () => {
+    const path = scratch();
+    const command = (await findToolchain('wasm')).command('absent', []);
+    const crash = runJob({ name: 'tool', ...command, cwd: path(), log: path('log'), deadline: 300 });
+    await expect(crash).rejects.toThrow('tool failed with exit code 1');
+    expect(readFileSync(path('log'), 'utf8')).toContain('There is no WebAssembly build of "absent".');
   });
 });
