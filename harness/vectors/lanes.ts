@@ -33,11 +33,11 @@ export class Lanes {
     return (words[offset >> 5]! >>> offset) | ((words[(offset >> 5) + 1]! << 1) << ~offset);
   }
 
-  /** Sets the bits that are high in `field`, from `offset` up. */
-  merge(offset: number, field: number): void {
+  /** Inverts the bits that are high in `field`, from `offset` up. */
+  flip(offset: number, field: number): void {
     const { words } = this;
-    words[offset >> 5]! |= field << offset;
-    words[(offset >> 5) + 1]! |= (field >>> 1) >>> ~offset;
+    words[offset >> 5]! ^= field << offset;
+    words[(offset >> 5) + 1]! ^= (field >>> 1) >>> ~offset;
   }
 
   clear(): void {
@@ -49,7 +49,7 @@ export class Lanes {
 const NARROW = 30;
 
 /** All the bits of a port's value where that is narrow enough for a number, and else 0. */
-export const narrowMask = ({ width }: Port): number => (width > NARROW ? 0 : (1 << width) - 1);
+export const narrowMask = ({ width }: Pick<Port, 'width'>): number => (width > NARROW ? 0 : (1 << width) - 1);
 
 /** A function that gives the value of each port, as a number where it is narrow. It reuses the array. */
 export function portSplitter(ports: readonly Port[]): (bits: bigint) => readonly (number | bigint)[] {

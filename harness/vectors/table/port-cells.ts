@@ -51,17 +51,17 @@ export class PortCells implements KnownBits {
       const each = columns[index]!;
       const plain = decimals[each.column]!;
       if (plain >= 0 && plain < each.plainBelow) {
-        values.merge(each.offset, plain);
+        values.flip(each.offset, plain);
         continue;
       }
       const { value, unknown, wide } = each.read(scanner.cell(each.column));
       // The column has proved decimal. A binary cell, read as decimal, is too wide for it, and so is still refused.
       if (plain > 1 && value === plain) each.plainBelow = each.mask + 1;
-      values.merge(each.offset, value);
+      values.flip(each.offset, value);
       if (wide) [wideValue, wideUnknown] = [wideValue | wide.value, wideUnknown | wide.unknown];
       if (unknown === 0) continue;
       if (!hasUnknown) unknowns.clear();
-      unknowns.merge(each.offset, unknown);
+      unknowns.flip(each.offset, unknown);
       hasUnknown = true;
     }
     this.value = wideValue === 0n ? values.join() : values.join() | wideValue;

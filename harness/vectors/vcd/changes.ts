@@ -3,9 +3,13 @@ import type { Sampler } from './sampler.js';
 import { quoted, type Tokenizer } from './tokens.js';
 import { DIGITS, type SignalHistory } from './values.js';
 
-const SCALAR_DIGITS = new Set('01xXzZuUwWlLhH-');
-/** The first letters of a vector, a real and a string, after which the code is a word of its own. */
-const VALUE_PREFIXES = new Set('bBrRsS');
+/** What a word is, by its first character. After a vector, a real or a string, the code is a word of its own. */
+const FIRST_CHARACTERS = { time: '#', command: '$', scalar: '01xXzZuUwWlLhH-', vector: 'bBrRsS' };
+const ASCII = 128;
+const KINDS = Array.from(
+  { length: ASCII },
+  (_, code) => Object.entries(FIRST_CHARACTERS).find(([, own]) => own.includes(String.fromCharCode(code)))?.[0],
+);
 const VALUE_COMMANDS = new Set(['$dumpvars', '$dumpall', '$dumpon', '$end']);
 
 /** Tells a sampler of each change and each new time. */
@@ -18,13 +22,19 @@ export class ChangesReader {
   private off = false;
   /** Null for a code that is not sampled. */
   private readonly waveforms = new Map<string, SignalHistory | null>();
+  /** The same for most codes, with no string to hash. */
+  private readonly shortCodes = new Array<SignalHistory | null | undefined>(ASCII ** 2).fill(undefined);
 
   constructor(
     private readonly tokens: Tokenizer,
     codes: Iterable<string>,
     private readonly sampler: Sampler,
   ) {
-    for (const code of codes) this.waveforms.set(code, sampler.waveforms.get(code) ?? null);
+    for (const code of codes) {
+      const [index, waveform] = [shortIndexOf(code, 0), sampler.waveforms.get(code) ?? null];
+      if (index < 0) this.waveforms.set(code, waveform);
+      else this.shortCodes[index] = waveform;
+    }
   }
 
   get isInsideCommand(): boolean {
@@ -32,23 +42,23 @@ export class ChangesReader {
   }
 
   take(token: string): void {
-    const first = token[0]!;
+    const kind = KINDS[token.charCodeAt(0)];
     if (this.skipping) this.skipping = token !== '$end';
     else if (this.value !== undefined) this.changeVector(this.value, token);
-    else if (first === '#') this.advance(token.slice(1));
-    else if (VALUE_PREFIXES.has(first)) this.value = token;
-    else if (first === '$') this.command(token);
-    else if (!SCALAR_DIGITS.has(first)) throw this.tokens.error(`${quoted(token)} is not a time, value or command.`);
+    else if (kind === 'time') this.advance(token.slice(1));
+    else if (kind === 'vector') this.value = token;
+    else if (kind === 'command') this.command(token);
+    else if (kind !== 'scalar') throw this.tokens.error(`${quoted(token)} is not a time, value or command.`);
     else if (token.length === 1) this.value = `b${token}`;
     else {
-      const waveform = this.waveformOf(token.slice(1));
-      if (waveform) this.sampler.change(waveform, first);
+      const waveform = this.waveformOf(token, 1);
+      if (waveform) this.sampler.change(waveform, token[0]!);
     }
   }
 
   private changeVector(value: string, code: string): void {
     this.value = undefined;
-    const waveform = this.waveformOf(code);
+    const waveform = this.waveformOf(code, 0);
     if (!waveform) return;
     const { name, width } = waveform.variable;
     const digits = value.slice(1);
@@ -58,9 +68,11 @@ export class ChangesReader {
     this.sampler.change(waveform, digits);
   }
 
-  private waveformOf(code: string): SignalHistory | null {
-    const waveform = this.waveforms.get(code);
-    if (waveform === undefined) throw this.tokens.error(`no $var declares the code ${quoted(code)}.`);
+  /** Of the code that a word has from `start` on. */
+  private waveformOf(word: string, start: number): SignalHistory | null {
+    const index = shortIndexOf(word, start);
+    const waveform = index < 0 ? this.waveforms.get(word.slice(start)) : this.shortCodes[index];
+    if (waveform === undefined) throw this.tokens.error(`no $var declares the code ${quoted(word.slice(start))}.`);
     return this.off ? null : waveform;
   }
 
@@ -83,4 +95,12 @@ export class ChangesReader {
     }
     if (keyword === '$enddefinitions') throw this.tokens.error('a second dump starts here. Give one at a time.');
   }
+}
+
+/** A number for each code of one or two ASCII characters, and -1 for any other. */
+function shortIndexOf(word: string, start: number): number {
+  const length = word.length - start;
+  const first = word.charCodeAt(start);
+  const second = length === 2 ? word.charCodeAt(start + 1) : 0;
+  return length <= 2 && (first | second) < ASCII ? first + ASCII * second : -1;
 }

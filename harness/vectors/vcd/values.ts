@@ -1,3 +1,4 @@
+import { Lanes, narrowMask } from '../lanes.js';
 import type { VcdVariable } from './definitions.js';
 import type { PortSignal } from './signals.js';
 
@@ -28,6 +29,9 @@ export interface Bits {
   readonly unknown: bigint;
 }
 
+const ZERO = '0'.charCodeAt(0);
+const NO_BITS: Bits = { value: 0n, unknown: 0n };
+
 /** Verilog's four values and VHDL's nine. */
 export const DIGITS = /^[01xzuwlh-]+$/i;
 
@@ -44,6 +48,17 @@ function bitsOf(digits: string, width: number): Bits {
   return { value: where(true), unknown: where(undefined) };
 }
 
+/** The value of a few digits that are all 0 or 1, and else -1. */
+function plainValueOf(digits: string): number {
+  let value = 0;
+  for (let at = 0; at < digits.length; at++) {
+    const digit = digits.charCodeAt(at) - ZERO;
+    if (digit !== 0 && digit !== 1) return -1;
+    value = 2 * value + digit;
+  }
+  return value;
+}
+
 /** A function that packs the values that `signals` had before a time step, as their ports are laid out. */
 export function portSampler(
   signals: readonly PortSignal[],
@@ -54,22 +69,31 @@ export function portSampler(
     return parts.map((part) => ({
       waveform: waveformOf(part),
       width: part.width,
-      shift: BigInt((offset += part.width) - part.width),
+      isNarrow: narrowMask(part) !== 0,
+      offset: (offset += part.width) - part.width,
       digits: '0',
-      bits: { value: 0n, unknown: 0n },
+      // A field's value is in one of these two. Most are plain, and need no slow arithmetic on bigints.
+      plain: 0,
+      bits: NO_BITS,
     }));
   });
+  const plains = new Lanes(fields.reduce((end, { offset, width }) => Math.max(end, offset + width), 0));
   let [value, unknown] = [0n, 0n];
   return (step) => {
     for (const field of fields) {
       const digits = field.waveform.before(step);
       if (digits === field.digits) continue;
-      const bits = bitsOf(digits, field.width);
-      value ^= (bits.value ^ field.bits.value) << field.shift;
-      if (bits.unknown !== field.bits.unknown) unknown ^= (bits.unknown ^ field.bits.unknown) << field.shift;
+      const plain = field.isNarrow ? plainValueOf(digits) : -1;
+      const bits = plain < 0 ? bitsOf(digits, field.width) : NO_BITS;
+      if (bits !== field.bits) {
+        value ^= (bits.value ^ field.bits.value) << BigInt(field.offset);
+        unknown ^= (bits.unknown ^ field.bits.unknown) << BigInt(field.offset);
+      }
+      plains.flip(field.offset, field.plain ^ Math.max(0, plain));
+      field.plain = Math.max(0, plain);
       field.digits = digits;
       field.bits = bits;
     }
-    return { value, unknown };
+    return { value: value === 0n ? plains.join() : plains.join() | value, unknown };
   };
 }

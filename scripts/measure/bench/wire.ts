@@ -65,12 +65,14 @@ function hostAlone(
       bitTimes / (await time(controller, playBack(recording), ...work)).seconds / 1e6;
   return inScratchFolder(async (folder) => {
     const [file, vcd] = [join(folder, 'vectors.csv'), join(folder, 'waves.vcd')];
-    await time(controller, playBack(recording), plan, { trace: file });
+    const dump = join(folder, 'vectors.vcd');
+    await time(controller, playBack(recording), plan, { trace: file, vcd: dump });
     return race(3, {
       'Host alone, Mbaud': megabaud(plan),
       'with `--vectors`': megabaud({ kind: 'vectors', file }),
       'with `--vcd`': megabaud(plan, { vcd }),
       'with both': megabaud({ kind: 'vectors', file }, { vcd }),
+      'from a VCD': megabaud({ kind: 'vectors', file: dump }),
     });
   });
 }
