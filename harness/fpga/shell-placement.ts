@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import type { TaskOptions } from '../common/task.js';
 import { formatPcf } from './boards/pins.js';
 import { LOGIC_CELLS } from './fit.js';
-import { readModule, type Cell, type Module, type ModulePort } from './netlist.js';
+import { NetlistBuilder } from './netlist-builder.js';
+import { readModule, type Bit, type Cell, type Module } from './netlist.js';
 import { ROUTED, routeArgs } from './nextpnr.js';
 import { SHELL_PREFIX, linkShell, type ShellTarget } from './shell.js';
 import { execute, type ToolPlan } from './tools/plan.js';
@@ -54,15 +55,11 @@ export function withPlaces(top: Module, places: Places): Module {
 
 /** Wires from the inputs to the outputs. With no DUT at all, what feeds one would be pruned, and be left to place. */
 function loopback({ ports }: Module): Module {
-  let nets = 1;
-  const input = (like: string): ModulePort => ({ direction: 'input', bits: ports[like]!.bits.map(() => ++nets) });
-  const controls = ['clk', 'step', 'clear', 'rst', 'en'].map((name) => [name, input('clk')] as const);
-  const inputs = input('inputs');
-  const outputs = {
-    direction: 'output',
-    bits: ports.outputs!.bits.map((_, bit) => inputs.bits[bit % inputs.bits.length]!),
-  };
-  return { attributes: {}, ports: { ...Object.fromEntries(controls), inputs, outputs }, cells: {}, netnames: {} };
+  const builder = new NetlistBuilder();
+  const controls = ['clk', 'step', 'clear', 'rst', 'en'].map((name): [string, Bit[]] => [name, [builder.net()]]);
+  const inputs = ports.inputs!.bits.map(() => builder.net());
+  const outputs = ports.outputs!.bits.map((_, bit) => inputs[bit % inputs.length]!);
+  return builder.finish({ ...Object.fromEntries(controls), inputs }, { outputs });
 }
 
 /** Carry chains are left out: nextpnr places each as a whole, with cells of its own making. */

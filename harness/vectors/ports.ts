@@ -40,6 +40,11 @@ export function widthOf(ports: readonly Port[]): number {
   return ports.reduce((width, port) => width + port.width, 0);
 }
 
+/** The bits up to the end of the highest of some fields, which may have gaps between them. */
+export function extentOf(fields: readonly Pick<Port, 'offset' | 'width'>[]): number {
+  return fields.reduce((end, { offset, width }) => Math.max(end, offset + width), 0);
+}
+
 export function maskOf({ width, offset }: Port): bigint {
   return ((1n << BigInt(width)) - 1n) << BigInt(offset);
 }

@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors.js';
 import { dependsOn, lookUp } from '../../common/truth-table.js';
 import type { Bit, Cell, Module } from '../../fpga/netlist.js';
 import { isSet, parameter, wireNames } from './netlist.js';
-import { type Ram, dataPins, ramOf } from './ram.js';
+import { type Ram, dataPins, ramOf, readInputs, writeInputs } from './ram.js';
 import { type Lut, HIGH, LOW, LutBuilder, type Net } from './structural-hashing.js';
 
 export interface DffCell {
@@ -148,14 +148,8 @@ export function circuitOf(netlist: Module): ChipCircuit {
   const data = [
     ...[...builder.luts.values()].flatMap((lut) => lut.inputs),
     ...flipFlops.flatMap(({ enable, d }) => [enable, d]),
-    ...rams.flatMap(({ read, write }) => [
-      read.enable,
-      read.address,
-      write.enable,
-      write.address,
-      write.data,
-      write.mask,
-    ]),
+    ...rams.flatMap(readInputs),
+    ...rams.flatMap(writeInputs),
     ...outputs.values(),
   ].flat();
   if (clock !== undefined && data.includes(clock)) refuse('the clock is also used as data');

@@ -19,6 +19,10 @@ export interface Ram {
   readonly write: RamPort & { readonly mask: readonly Net[] };
 }
 
+/** The nets that a RAM's read port, or its write port, depends on. */
+export const readInputs = ({ read }: Ram): Net[] => [read.enable, ...read.address];
+export const writeInputs = ({ write }: Ram): Net[] => [write.enable, ...write.address, ...write.data, ...write.mask];
+
 type Side = 'R' | 'W';
 
 export const RAM_WORDS = 256;

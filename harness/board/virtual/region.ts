@@ -1,5 +1,5 @@
 import type { ChipCircuit, DffCell } from './circuit.js';
-import type { Ram } from './ram.js';
+import { readInputs, writeInputs, type Ram } from './ram.js';
 import { HIGH, LOW, type Lut, type Net } from './structural-hashing.js';
 
 /**
@@ -37,8 +37,8 @@ export function stateOf({ flipFlops, ramReads }: Region): Net[] {
 export function coneOf(luts: ReadonlyMap<Net, Lut>, region: Region, others: readonly Net[] = []): Set<Net> {
   const cone = new Set([
     ...region.flipFlops.flatMap(({ loads, forces, d }) => [loads, forces, d]),
-    ...region.ramReads.flatMap(({ read }) => [read.enable, ...read.address]),
-    ...region.ramWrites.flatMap(({ write }) => [write.enable, ...write.address, ...write.data, ...write.mask]),
+    ...region.ramReads.flatMap(readInputs),
+    ...region.ramWrites.flatMap(writeInputs),
     ...others,
   ]);
   for (const net of cone) for (const input of luts.get(net)?.inputs ?? []) cone.add(input);

@@ -65,7 +65,8 @@ export function evaluate(condition: Condition, inputs: bigint): boolean {
     }
     case 'not':
       return !evaluate(condition.operand, inputs);
-    default: {
+    case 'and':
+    case 'or': {
       const deciding = condition.kind === 'or';
       for (const operand of condition.operands) if (evaluate(operand, inputs) === deciding) return deciding;
       return !deciding;

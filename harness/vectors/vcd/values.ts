@@ -1,4 +1,5 @@
 import { Lanes, narrowMask } from '../lanes.js';
+import { extentOf } from '../ports.js';
 import type { VcdVariable } from './definitions.js';
 import type { PortSignal } from './signals.js';
 
@@ -77,7 +78,7 @@ export function portSampler(
       bits: NO_BITS,
     }));
   });
-  const plains = new Lanes(fields.reduce((end, { offset, width }) => Math.max(end, offset + width), 0));
+  const plains = new Lanes(extentOf(fields));
   let [value, unknown] = [0n, 0n];
   return (step) => {
     for (const field of fields) {

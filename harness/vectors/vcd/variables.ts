@@ -51,7 +51,6 @@ export class Variable {
 interface Field {
   readonly port: Port;
   readonly variable: Variable;
-  readonly offset: number;
   /** 0 where it is too wide for a number. */
   readonly mask: number;
 }
@@ -71,12 +70,7 @@ export class Bus {
     this.lanes = new Lanes(widthOf(ports));
     this.before = new Int32Array(Math.ceil(widthOf(ports) / 32));
     this.fields = ports.flatMap((port, index) =>
-      new Array<Field>(port.width).fill({
-        port,
-        variable: variables[index]!,
-        offset: port.offset,
-        mask: narrowMask(port),
-      }),
+      new Array<Field>(port.width).fill({ port, variable: variables[index]!, mask: narrowMask(port) }),
     );
   }
 
@@ -95,9 +89,9 @@ export class Bus {
       for (; changed !== 0; changed &= changed - 1) {
         const lowest = 32 * word + 31 - Math.clz32(changed & -changed);
         if (lowest >= fields.length || fields[lowest] === written) continue;
-        const { port, variable, offset, mask } = (written = fields[lowest]!);
+        const { port, variable, mask } = (written = fields[lowest]!);
         if (mask === 0) variable.writeWide(valueOf(port, bits));
-        else variable.write(lanes.read(offset) & mask);
+        else variable.write(lanes.read(port.offset) & mask);
       }
     }
   }
