@@ -29,6 +29,11 @@ export interface Ports {
   readonly outputs: readonly Port[];
   /** Vector files may use these names as well as the usual ones. */
   readonly controls?: readonly ControlPort[];
+  /**
+   * The top module's parameters as it was built. A number is its unsigned bit pattern, so a negative integer is its
+   * 32-bit two's complement. A string or a real is text.
+   */
+  readonly parameters?: ReadonlyMap<string, bigint | string>;
 }
 
 export function layOut(ports: readonly (Pick<Port, 'name' | 'width'> & Partial<Port>)[]): Port[] {

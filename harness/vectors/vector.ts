@@ -16,9 +16,14 @@ export interface Vector {
   /** On the first vector of a stimulus: the design starts from its initial values, with no cycle of reset. */
   readonly powerOn?: boolean;
   readonly inputs: bigint;
+  /** The bits of `inputs` that a dump has as x or z. They are driven 0. Absent where there are none. */
+  readonly unknown?: bigint;
   /** Where absent, `rst` is low and `en` is high. */
   readonly rst?: boolean;
   readonly en?: boolean;
+  /** Set where a dump has the reset, or the enable, as x or z. It is then not asserted. */
+  readonly rstUnknown?: true;
+  readonly enUnknown?: true;
   readonly expected?: Expectation;
   /** So many more cycles follow with these inputs, `rst` low and `en` high. A board runs them at its clock. */
   readonly hold?: number;

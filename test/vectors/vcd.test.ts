@@ -112,6 +112,7 @@ describe('controls', () => {
   test('and inputs that are unknown are inactive, with one warning', async () => {
     const result = await read(dump('#0 0c zd b0 q xr 1e\n#1 1c\n#2 0c\n#3 1c', withControls('rst_n', 'en')));
     expect([result.shown[0], controls(result)[0]]).toEqual(['0 > 0000', 'false true']);
+    expect(result.vectors[0]).toMatchObject({ unknown: 1n, rstUnknown: true });
     expect(result.warnings).toEqual([expect.stringMatching(/v:3: rst_n is x or z/)]);
   });
 

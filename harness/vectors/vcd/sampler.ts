@@ -120,6 +120,9 @@ export class Sampler {
     const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first: this.cycles === 0, inputs: inputs.value };
     if (rst) vector.rst = this.isAsserted(rst);
     if (en) vector.en = this.isAsserted(en);
+    if (inputs.unknown !== 0n) vector.unknown = inputs.unknown;
+    if (rst && this.levelBefore(rst) === undefined) vector.rstUnknown = true;
+    if (en && this.levelBefore(en) === undefined) vector.enUnknown = true;
     if (runStart) vector.first = this.waveformOf(runStart).before(step) === '1';
     else if (vector.first && !this.resetBeforeClock) vector.powerOn = true;
     const mask = this.outputMask ^ outputs.unknown;
@@ -142,10 +145,14 @@ export class Sampler {
     this.cycles++;
   }
 
-  private isAsserted({ variable, activeLow }: ControlSignal): boolean {
-    const level = levelOf(this.waveforms.get(variable.code)!.before(this.step));
-    if (level === undefined) this.warnUnknown(variable.name);
-    return level === !activeLow;
+  private levelBefore({ variable }: ControlSignal): boolean | undefined {
+    return levelOf(this.waveforms.get(variable.code)!.before(this.step));
+  }
+
+  private isAsserted(control: ControlSignal): boolean {
+    const level = this.levelBefore(control);
+    if (level === undefined) this.warnUnknown(control.variable.name);
+    return level === !control.activeLow;
   }
 
   private checkStart({ first, rst }: Vector): void {
