@@ -2,6 +2,7 @@ import { formatPosition } from '../../common/errors.js';
 import { maskOf, opName, valueOf, type Port, type Ports } from '../../vectors/ports.js';
 import type { CycleRecord } from '../../vectors/trace.js';
 import { refuseIfPartlyRead, type Vector } from '../../vectors/vector.js';
+import { CheckCounter } from './checked.js';
 import type { Mismatch, WindowCycle } from './result.js';
 
 /** How many cycles are shown around a mismatch. */
@@ -14,10 +15,10 @@ export type ComparedCycle = CycleRecord & { readonly actual: bigint };
 
 /** Compares a board with the reference, and keeps the first difference with the cycles around it. */
 export class Comparison {
-  /** Those compared, up to and with the first wrong one. */
+  /** Those run, up to and with the first wrong one. */
   cycles = 0;
+  readonly checked: CheckCounter;
   readonly #ports: Ports;
-  #checked = 0n;
   #run = -1;
   #window: ComparedCycle[] = [];
   #first: Omit<Mismatch, 'window'> | undefined;
@@ -28,6 +29,7 @@ export class Comparison {
     private readonly datapathOutputs?: readonly string[],
   ) {
     this.#ports = ports;
+    this.checked = new CheckCounter(ports.outputs);
   }
 
   get failed(): boolean {
@@ -47,9 +49,10 @@ export class Comparison {
     return this.#first && { ...this.#first, window: this.#window.map((cycle) => describeCycle(this.#ports, cycle)) };
   }
 
-  /** The outputs that neither the reference nor the vectors have given a value for so far. */
-  get unchecked(): string[] {
-    return this.#ports.outputs.filter((port) => (maskOf(port) & this.#checked) === 0n).map(({ name }) => name);
+  /** Counts cycles that a signature has vouched for. */
+  addHeld(cycles: number): void {
+    this.cycles += cycles;
+    this.checked.add(-1n, cycles);
   }
 
   /**
@@ -60,11 +63,10 @@ export class Comparison {
     const { actual } = cycle;
     // The usual cycle, settled with no arithmetic on bigints, which is slow.
     if (!this.#first && mask === undefined && actual === cycle.expected && (!file || actual === file.value)) {
-      this.#checked = -1n;
+      this.checked.add(-1n);
       this.#remember(cycle);
       return cycle;
     }
-    this.#checked |= (mask ?? -1n) | (file?.mask ?? 0n);
     const againstReference = (cycle.expected ^ actual) & (mask ?? -1n);
     const againstFile = file && !againstReference ? (actual ^ file.value) & file.mask : 0n;
     const judged = { ...cycle, expected: actual ^ againstReference ^ againstFile };
@@ -73,6 +75,7 @@ export class Comparison {
       return judged;
     }
     if (file && againstFile) refuseIfPartlyRead(file, `the file differs from the board in cycle ${cycle.cycle}`);
+    this.checked.add((mask ?? -1n) | (file?.mask ?? 0n));
     this.#remember(judged);
     if (judged.expected !== actual) this.#blame(judged, againstFile ? 'file' : 'reference', file, mask);
     return judged;

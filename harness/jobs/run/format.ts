@@ -6,7 +6,7 @@ import { drivenIn } from './comparison.js';
 import { programVerdict, resultFile } from './program/format.js';
 import type { Mismatch, RunResult, Verdict, WindowCycle } from './result.js';
 
-type Reported = Verdict & Partial<RunResult>;
+type Reported = Omit<Verdict, 'checkedCycles' | 'warnings'> & Partial<RunResult>;
 
 /** Past this many resources the table shows only those that went wrong, and past this many inputs one string of bits. */
 const MAX_COLUMNS = 8;
@@ -59,7 +59,19 @@ export function formatRun(run: Reported): string {
 }
 
 function headline(run: Reported): string {
-  const { result, name, target, board, port, clockMHz, cycles, stimulus, retries, reference } = run;
+  const {
+    result,
+    name,
+    target,
+    board,
+    port,
+    clockMHz,
+    cycles,
+    checkedCycles = cycles,
+    stimulus,
+    retries,
+    reference,
+  } = run;
   const where =
     target === 'virtual'
       ? `the virtual board (${board ? `${board}, ` : ''}simulated)`
@@ -72,7 +84,8 @@ function headline(run: Reported): string {
     given: 'given vectors',
     program: stimulus.file ?? 'no data',
   }[stimulus.kind];
-  const compared = `${count(cycles, 'cycle')} compared (${source})`;
+  const part = checkedCycles < cycles ? `${checkedCycles.toLocaleString('en-US')} of ` : '';
+  const compared = `${part}${count(cycles, 'cycle')} compared (${source})`;
   const clock = clockMHz === undefined ? '' : ` at ${clockMHz} MHz`;
   const recovered = retries > 0 ? `, ${count(retries, 'retry', 'retries')} on the link` : '';
   return `${[result.toUpperCase(), name].filter(Boolean).join(' ')} on ${where}: ${compared}${clock}${recovered}`;

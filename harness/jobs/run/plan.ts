@@ -2,6 +2,8 @@ import type { Link } from '../../board/link/link.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
+import { collectWarnings, warn } from '../../common/warnings.js';
+import type { Dut } from '../../fpga/dut.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 import { readVectors } from '../../vectors/read.js';
@@ -13,6 +15,7 @@ import { withExtent, type Stimulus } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
+import { describeGaps } from './checked.js';
 import type { ProgramPlan } from './program/plan.js';
 import type { Findings, Verdict } from './result.js';
 import { compareSoak, type Soak } from './soak.js';
@@ -37,6 +40,8 @@ export interface TraceOptions {
 export interface PlanOptions extends TaskOptions, TraceOptions {
   /** The design's, where it has names of its own that a vector file may use. */
   readonly ports?: Ports;
+  /** What the board holds. */
+  readonly dut?: Dut;
   /** What a trace must not overwrite. */
   readonly inputFiles?: OtherFiles;
 }
@@ -65,12 +70,8 @@ export function describePlan(plan: Plan): Verdict['stimulus'] {
 }
 
 /** Runs one stimulus on a board that is attached. A rig fault is a verdict of `error`; bad input is thrown. */
-export async function runPlan(
-  reference: Reference,
-  link: Link,
-  plan: Plan,
-  options: PlanOptions = {},
-): Promise<Verdict> {
+export async function runPlan(reference: Reference, link: Link, plan: Plan, given: PlanOptions = {}): Promise<Verdict> {
+  const { task: options, warnings } = collectWarnings(given);
   const { clock, target } = link.connection;
   const { vcd, trace } = options;
   const stimulus = describePlan(plan);
@@ -90,7 +91,10 @@ export async function runPlan(
     const grounds = { reference: reference.kind, unproven: reference.unproven, proof: proof?.result };
     if (plan.kind === 'directed' || plan.kind === 'random') refuseIdleModel(reference, findings);
     const loop = reference.datapath && { closedLoop: true as const };
-    const verdict = { result, target, stimulus, ...effort, ...grounds, ...loop, ...findings };
+    const { checkedCycles = findings.cycles } = findings;
+    const verdict = { result, target, stimulus, ...effort, ...grounds, ...loop, ...findings, checkedCycles, warnings };
+    const status = options.dut?.ports.inputs.map(({ name }) => name);
+    if (result === 'pass') for (const gap of describeGaps(verdict, status)) warn(options, gap);
     if (result !== 'pass' || !proof?.witness) return verdict;
     const error = `The netlist differs from the spec in cycle ${proof.cycle} of a counterexample, and the board did not.`;
     return { ...verdict, result: 'error', error };

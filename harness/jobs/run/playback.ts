@@ -95,7 +95,7 @@ export class Playback {
     coverage?.hold(inputs, cycles);
     // The last few may be shown before a mismatch.
     const shown = records.slice(-CYCLES_BEFORE);
-    comparison.cycles += cycles - shown.length;
+    comparison.addHeld(cycles - shown.length);
     for (const record of shown) comparison.add(record);
     return records;
   }

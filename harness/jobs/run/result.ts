@@ -65,8 +65,10 @@ interface ProgramFindings {
 /** What a stimulus showed. */
 export interface Findings extends ProgramFindings {
   readonly result: 'pass' | 'mismatch' | 'error';
-  /** Those compared, a wrong one included. */
+  /** Those that were run and judged, a wrong one included. */
   readonly cycles: number;
+  /** Those of `cycles` in which an output bit was compared. All of them where absent. */
+  readonly checkedCycles?: number;
   /** Of a pass: those of `cycles` that crossed a long wait at the board's clock, and were compared by signature. */
   readonly heldCycles?: number;
   readonly mismatch?: Mismatch;
@@ -78,11 +80,18 @@ export interface Findings extends ProgramFindings {
   readonly signature?: string;
   /** The outputs of a pass, or a program's memories, for which no value was ever expected. */
   readonly unchecked?: readonly string[];
+  /** The outputs of a pass that have bits which were never compared. */
+  readonly partlyChecked?: readonly string[];
+  /** The outputs of a pass that were compared in very few cycles. */
+  readonly rarelyChecked?: readonly string[];
   /** Only a spec has any, and not in a soak. */
   readonly coverage?: CoverageReport;
 }
 
 export interface Verdict extends Findings {
+  readonly checkedCycles: number;
+  /** Each was also given to `onProgress`, after `warning: `. A `RunResult` has those of its build too. */
+  readonly warnings: readonly string[];
   readonly target: 'virtual' | 'serial';
   /** What the board was compared with. */
   readonly reference?: Reference['kind'];

@@ -4,8 +4,9 @@ import type { Link } from '../../board/link/link.js';
 import { withDetectedBoard } from '../../board/serial/detect.js';
 import { checkRigOptions } from '../../board/serial/options.js';
 import { RigError } from '../../common/errors.js';
-import { allOrNone } from '../../common/task.js';
+import { allOrNone, type TaskOptions } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
+import { collectWarnings } from '../../common/warnings.js';
 import { portsOf } from '../../controller/spec/ports.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import { outerPorts } from '../../fpga/dut.js';
@@ -29,10 +30,16 @@ const CHECKED_FIRST_BYTES = 1 << 22;
 
 /**
  * Builds a design, gets it onto a board, and compares the board with the reference. A fault of the board or its link
- * is a result of `error`. Bad input and a failed build are thrown.
+ * is a result of `error`. Bad input and a failed build are thrown. Where `source` loads the subject, the warnings of
+ * that are among the result's.
  */
-export async function runSubject(subject: Subject, given: RunSettings = {}): Promise<RunResult> {
-  const options = await withDetectedBoard(given);
+export async function runSubject(
+  source: Subject | ((task: TaskOptions) => Promise<Subject>),
+  given: RunSettings = {},
+): Promise<RunResult> {
+  const { task: watched, warnings } = collectWarnings(given);
+  const subject = typeof source === 'function' ? await source(watched) : source;
+  const options = await withDetectedBoard(watched);
   const { port, signal } = options;
   let plan = planOf(options);
   checkRigOptions(options);
@@ -80,6 +87,8 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
     const nothing = {
       target: port === undefined ? 'virtual' : 'serial',
       cycles: 0,
+      checkedCycles: 0,
+      warnings,
       boardSeconds: 0,
       retries: 0,
     } as const;
@@ -93,9 +102,11 @@ export async function runSubject(subject: Subject, given: RunSettings = {}): Pro
     ...(programIn(subject)?.files ?? []),
     ...filesOf(dut).map(({ path }) => path),
   ];
-  const verdict = await runPlan(reference, link, plan, { ...options, ports, inputFiles }).finally(() => link.close());
+  const verdict = await runPlan(reference, link, plan, { ...options, ports, dut, inputFiles }).finally(() =>
+    link.close(),
+  );
   const repeat = repeatOf(fileOf(subject), options, plan, verdict);
-  return { ...identity, ...verdict, port: port && link.connection.name, repeat };
+  return { ...identity, ...verdict, warnings, port: port && link.connection.name, repeat };
 }
 
 /** Makes the default vectors ahead, since a spec's reference keeps them. Where that fails, the run will say so. */

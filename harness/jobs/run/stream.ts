@@ -37,20 +37,21 @@ export async function compareStream(
 
   const first = new Playback({ ...setting, coverage });
   const error = await faultOf(() => first.play(blocks()), task);
-  const { cycles, mismatch, unchecked } = first.comparison;
+  const { cycles, mismatch, checked } = first.comparison;
+  const extent = { cycles, checkedCycles: checked.cycles };
   if (first.wrongHold && !mismatch) {
-    return { ...(await narrowHold(setting, blocks, first.wrongHold, cycles)), coverage: coverage?.report() };
+    return { ...(await narrowHold(setting, blocks, first.wrongHold, extent)), coverage: coverage?.report() };
   }
   if (mismatch || error !== undefined) {
-    return { result: mismatch ? 'mismatch' : 'error', cycles, mismatch, error, coverage: coverage?.report() };
+    return { result: mismatch ? 'mismatch' : 'error', ...extent, mismatch, error, coverage: coverage?.report() };
   }
   if (cycles === 0) throw new InputError('The stimulus has no cycles, so nothing was compared.');
-  if (unchecked.length === ports.outputs.length) {
+  if (checked.cycles === 0) {
     throw new InputError(`No value was expected of any output of ${ports.name} in any cycle, so nothing was compared.`);
   }
   const { heldCycles } = first;
-  const notes = { ...(heldCycles > 0 && { heldCycles }), ...(unchecked.length > 0 && { unchecked }) };
-  return { result: 'pass', cycles, ...notes, coverage: coverage?.report() };
+  const notes = { ...(heldCycles > 0 && { heldCycles }), ...checked.gaps() };
+  return { result: 'pass', ...extent, ...notes, coverage: coverage?.report() };
 }
 
 /** Plays the stimulus again with the wrong hold in pieces, and once more with the wrong piece streamed. */
@@ -58,12 +59,16 @@ async function narrowHold(
   setting: Setting,
   blocks: () => Stimulus,
   hold: WrongHold,
-  before: number,
+  before: { cycles: number; checkedCycles: number },
 ): Promise<Findings> {
   const { task } = setting;
   const seen = `The signature was wrong for the ${count(hold.block.cycles, 'held cycle')} from ${hold.block.firstCycle}.`;
   task.onProgress?.(`${seen} Running up to them again, to find the cycle.`);
-  const unfound = { result: 'mismatch', cycles: before + hold.block.cycles } as const;
+  const unfound = {
+    result: 'mismatch',
+    cycles: before.cycles + hold.block.cycles,
+    checkedCycles: before.checkedCycles + hold.block.cycles,
+  } as const;
   let [stimulus, span]: [() => Stimulus, Span | undefined] = [blocks, hold];
   for (const stride of [COARSE_STRIDE, 1]) {
     if (!span) break;
@@ -71,8 +76,8 @@ async function narrowHold(
     stimulus = () => withShorterHolds(coarser(), stride, around);
     const replay: Playback = new Playback({ ...setting, giveUpAt: span.to });
     const fault = await faultOf(() => replay.play(stimulus()), task);
-    const { cycles, mismatch } = replay.comparison;
-    if (mismatch) return { result: 'mismatch', cycles, mismatch, error: fault };
+    const { cycles, mismatch, checked } = replay.comparison;
+    if (mismatch) return { result: 'mismatch', cycles, checkedCycles: checked.cycles, mismatch, error: fault };
     if (fault !== undefined) return { ...unfound, error: `${seen} ${fault}` };
     span = replay.wrongHold;
   }
