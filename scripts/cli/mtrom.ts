@@ -2,6 +2,8 @@
 import { Command, CommanderError } from 'commander';
 import { MtromError, messageOf } from '../../harness/common/errors.js';
 import { version } from '../../harness/common/package.js';
+import { fileError } from '../../harness/common/text/file-error.js';
+import { guardVerdict } from './guard.js';
 import { inform, interruption, printJson } from './terminal.js';
 
 const COMMANDS = {
@@ -54,8 +56,8 @@ async function fail(error: unknown): Promise<number> {
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // The reader has gone, as `head` does. Exit as SIGPIPE would: an unfinished run must not look like a pass.
   if (error.code === 'EPIPE') process.exit(141);
-  inform(`error: cannot write to standard output: ${error.message}`);
+  inform(`error: ${fileError('write', 'standard output', error).message}`);
   process.exit(3);
 });
 
-await main().catch(async (error: unknown) => (process.exitCode = await fail(error)));
+await guardVerdict(main, fail);

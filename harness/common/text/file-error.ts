@@ -11,6 +11,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EROFS: 'the disk is read-only',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the disk is full, or the file is larger than the system allows',
   ENAMETOOLONG: 'its name is too long',
 };
 

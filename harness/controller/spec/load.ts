@@ -16,6 +16,9 @@ export const isCalyxFile = (file: string): boolean => /\.futil$/i.test(file);
 /** Where a spec is the control of a Calyx program, the rest of that. */
 export const programOf = (spec: Spec): Program | undefined => (spec as Partial<ProgramSpec>).program;
 
+/** The file of a spec, and those that a Calyx program imports. */
+export const specFiles = (spec: Spec): string[] => [spec.file, ...(programOf(spec)?.files ?? [])];
+
 /** Reads a spec from a YAML, JSON, KISS2, BLIF or Calyx file. */
 export async function loadSpec(file: string, options?: ImportOptions): Promise<Spec> {
   if (isCalyxFile(file)) return (await import('../calyx/program.js')).loadProgram(file, options);

@@ -16,14 +16,15 @@ export function define(command: Command): void {
     .option('-o, --output <file.bin>', 'copy the bitstream there (default: it stays in the cache)')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, options: BuildOptions & { output?: string; json?: boolean }) => {
-      const { boardDutOf, buildDut, loadSubject, targetOf } = await import('../../../harness/jobs/build.js');
+      const { boardDutOf, buildDut, loadSubject, programIn, targetOf } = await import('../../../harness/jobs/build.js');
       const { filesOf } = await import('../../../harness/fpga/user/load.js');
       const task = interactiveTask();
       const [subject, target] = [await loadSubject(file, { ...options, ...task }), await targetOf(options)];
       const dut = await boardDutOf(subject, options, task);
       const build = await buildDut(subject, dut, target, task);
       const { output, board } = options;
-      const inputs = [file, board, build.bitstream, ...filesOf(dut).map(({ path }) => path)];
+      const sources = [file, ...(programIn(subject)?.files ?? []), ...filesOf(dut).map(({ path }) => path)];
+      const inputs = [...sources, board, build.bitstream];
       if (output !== undefined) await writeOutput(output, await readFile(build.bitstream), inputs);
       await report({ ...build, bitstream: output ?? build.bitstream }, options.json);
     });

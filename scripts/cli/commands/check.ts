@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { openOutput } from '../../../harness/common/text/write.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { formatCheck, reportOf } from '../../../harness/controller/check/report.js';
-import { loadSpec, type ImportOptions } from '../../../harness/controller/spec/load.js';
+import { loadSpec, specFiles, type ImportOptions } from '../../../harness/controller/spec/load.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { batches, type Vector } from '../../../harness/vectors/vector.js';
 import { vectorCsv } from '../../../harness/vectors/write-csv.js';
@@ -30,7 +30,7 @@ async function run(
   const outcome = check(spec);
   const cycles = (outcome.hazard ?? outcome.deadlock)?.witness;
   if (cycles && witness !== undefined) {
-    const [output, csv] = [await openOutput(witness, [file]), vectorCsv(portsOf(spec))];
+    const [output, csv] = [await openOutput(witness, specFiles(spec)), vectorCsv(portsOf(spec))];
     try {
       for (const vectors of batches(runOf(cycles))) await output.write(csv.body(vectors));
     } finally {

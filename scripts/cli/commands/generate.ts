@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
 import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { specFiles } from '../../../harness/controller/spec/load.js';
 import { generatedFile, type ArchOptions } from '../../../harness/jobs/generate.js';
 import { withArchFlags, withToolFlags } from '../build-flags.js';
 import { withLibraryFlag } from '../options.js';
@@ -26,6 +27,8 @@ export function define(command: Command): void {
           ? undefined
           : await (await import('../../../harness/fpga/boards/load.js')).loadBoard(flags.board);
       const verilog = await generatedFile(controller, { ...flags, board }, task);
-      await (output === undefined ? print(verilog) : writeOutput(output, verilog, [file, flags.board]));
+      await (output === undefined
+        ? print(verilog)
+        : writeOutput(output, verilog, [...specFiles(controller.spec), flags.board]));
     });
 }

@@ -4,6 +4,7 @@ import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { formatDot } from '../../../harness/controller/coverage/dot.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
+import { specFiles } from '../../../harness/controller/spec/load.js';
 import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { withLibraryFlag } from '../options.js';
@@ -32,5 +33,8 @@ async function run(file: string, flags: StimulusFlags & { output?: string; libra
   const picture = formatDot(coverage?.graph ?? lower(controller), coverage?.uncovered);
   await (flags.output === undefined
     ? print(picture)
-    : writeOutput(flags.output, picture, [file, flags.vectors && vectorFilePath(flags.vectors)]));
+    : writeOutput(flags.output, picture, [
+        ...specFiles(controller.spec),
+        flags.vectors && vectorFilePath(flags.vectors),
+      ]));
 }

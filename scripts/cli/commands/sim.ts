@@ -14,7 +14,7 @@ import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { traceCsv } from '../../../harness/vectors/write-csv.js';
 import { traceVcd } from '../../../harness/vectors/write-vcd.js';
 import { stimulusFor, withStimulusFlags, type StimulusFlags } from '../stimulus-flags.js';
-import { inform, print, progressOutput } from '../terminal.js';
+import { inform, interactiveTask, print, progressOutput } from '../terminal.js';
 
 const CYCLES_BETWEEN_REPORTS = 1 << 16;
 
@@ -56,6 +56,8 @@ async function trace(spec: Spec, flags: Flags): Promise<void> {
   const stimulus = await stimulusFor(controller, flags);
   const ports = portsOf(spec);
   const csv = traceCsv(ports);
+  // A signal must leave time to close the waveforms.
+  const signal = flags.vcd === undefined ? undefined : interactiveTask().signal;
   const vcd =
     flags.vcd === undefined
       ? undefined
@@ -68,6 +70,7 @@ async function trace(spec: Spec, flags: Flags): Promise<void> {
   let cycles = 0;
   try {
     for await (const records of referenceTrace(controller, stimulus)) {
+      signal?.throwIfAborted();
       await print(csv.body(records));
       await vcd?.write(records);
       progress((cycles += records.length));
