@@ -4,7 +4,7 @@ import type { Ports } from '../vectors/ports.js';
 /** All that Yosys needs to read a module. */
 export interface Sources {
   readonly top: string;
-  /** By the names that the tools know them by, which need no quoting. */
+  /** The text of every file that is read, by the path that Yosys knows it by. */
   readonly files: Readonly<Record<string, string>>;
   /** The Yosys commands that read them. */
   readonly read: string;

@@ -24,6 +24,7 @@ export interface ModulePort {
 /** A module in the JSON that Yosys and nextpnr write. */
 export interface Module {
   readonly attributes: Record<string, string>;
+  readonly parameter_default_values?: Record<string, string>;
   readonly ports: Record<string, ModulePort>;
   readonly cells: Record<string, Cell>;
   readonly netnames: Record<string, { readonly bits: Bit[]; readonly attributes?: Record<string, string> }>;

@@ -1,14 +1,12 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import type { Dut, Sources } from './dut.js';
 import { readModule } from './netlist.js';
 import { execute, logOf, type ToolPlan } from './tools/plan.js';
+import { ToolError } from './tools/process.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './tools/toolchain.js';
 
 const NETLIST = 'netlist.json';
-const FILES_READ = 'netlist.d';
 
 export interface Synthesis {
   readonly luts: number;
@@ -45,32 +43,23 @@ export async function synthesise(
 ): Promise<Synthesis> {
   const toolchain = await findToolchain(options.toolchain, task);
   const flatten = 'setattr -mod -unset keep_hierarchy; flatten';
-  const synth = `synth_ice40 -top ${top}`;
-  const script = options.hasNoMemory ? `${synth} -run :map_ram; ${synth} -run map_ffram:` : synth;
-  const args = ['-E', FILES_READ, '-p', `${read}; ${script}; ${flatten}; write_json ${NETLIST}`];
-  const plan: ToolPlan = {
-    kind: 'synthesis',
-    sources: files,
-    steps: [{ tool: 'yosys', args, progress: options.progress }],
+  const run = async (synth: string): Promise<Synthesis> => {
+    const script = options.hasNoMemory ? `${synth} -run :map_ram; ${synth} -run map_ffram:` : synth;
+    const args = ['-p', `${read}; ${script}; ${flatten}; write_json ${NETLIST}`];
+    const plan: ToolPlan = {
+      kind: 'synthesis',
+      sources: files,
+      steps: [{ tool: 'yosys', args, progress: options.progress }],
+    };
+    const { folder, value } = await execute(plan, toolchain, (work) => countCells(join(work, NETLIST), top), task);
+    return { ...value, netlist: join(folder, NETLIST), log: logOf(folder, 'yosys'), top, tools: toolchain.versions };
   };
-  const results = async (work: string): ReturnType<typeof countCells> => {
-    const counts = await countCells(join(work, NETLIST), top);
-    await refuseOutsideFiles(join(work, FILES_READ), top);
-    return counts;
-  };
-  const { folder, value } = await execute(plan, toolchain, results, task);
-  return { ...value, netlist: join(folder, NETLIST), log: logOf(folder, 'yosys'), top, tools: toolchain.versions };
-}
-
-/** A change in a file that is not among the sources would go unseen, and an old netlist would be tested. */
-async function refuseOutsideFiles(makeRule: string, top: string): Promise<void> {
-  const paths = (await readFile(makeRule, 'utf8')).replace(/^[^]*?: /, '').split(/(?<!\\)\s+/);
-  // Yosys keeps its own libraries in a folder called share.
-  const outside = paths.find(
-    (path) => /^(?:[/\\]|\w:|\.\.)/.test(path) && !/share[/\\].*\.(?:v|vh|txt)$|yosys-abc-/.test(path),
-  );
-  if (outside)
-    throw new InputError(`${top} reads ${outside} by a name that it puts together. Give the name as one string.`);
+  return run(`synth_ice40 -top ${top}`).catch((error: unknown) => {
+    // Yosys 0.67 and later stop at a latch without naming it. In the netlist it can be found, as with earlier versions.
+    if (error instanceof ToolError && / is a latch of type /.test(error.output))
+      return run(`synth_ice40 -latches warn -top ${top}`);
+    throw error;
+  });
 }
 
 async function countCells(file: string, top: string): Promise<Omit<Synthesis, 'netlist' | 'log' | 'top' | 'tools'>> {

@@ -1,15 +1,12 @@
 import type { TaskOptions } from '../common/task.js';
 import type { Program } from '../controller/calyx/program.js';
-import { READ_VERILOG, wholePort, type Datapath } from '../fpga/dut.js';
+import { wholePort, type Datapath } from '../fpga/dut.js';
 import { checkPortsFit } from '../fpga/shell.js';
 import type { ToolOptions } from '../fpga/tools/toolchain.js';
 import { loadModule, type UserDut } from '../fpga/user/load.js';
 import { wholeOf } from '../fpga/user/pair-datapath.js';
-import { WITHOUT_CHECKS } from '../fpga/user/sources.js';
-import { Stage } from '../fpga/user/stage.js';
+import { userSources } from '../fpga/user/sources.js';
 import { layOut, type Ports } from '../vectors/ports.js';
-
-const DATAPATH_FILE = 'mtrom_datapath.v';
 
 /** The cells and groups of a Calyx program, as the datapath of the controller that has the ports `control`. */
 export async function programDatapath(
@@ -25,16 +22,12 @@ export async function programDatapath(
   const whole = wholeOf(control, ports);
   checkPortsFit(whole);
 
-  const stage = await Stage.of([...externs.keys()], []);
-  const names = [DATAPATH_FILE, ...stage.files.filter(({ kind }) => kind === 'source').map(({ name }) => name)];
-  const files = Object.fromEntries(stage.files.map(({ name, text }) => [name, text]));
-  files[DATAPATH_FILE] = `${datapath.verilog}\n${primitives}`;
-  const read = `${READ_VERILOG} -defer -sv ${names.join(' ')}; hierarchy -top ${ports.name}; ${WITHOUT_CHECKS}`;
+  const generated = { top: ports.name, preamble: `${datapath.verilog}\n${primitives}` };
+  const sources = await userSources([...externs.keys()], { toolchain: options.toolchain, ...generated, at }, task);
   const [inputs, outputs] = [ports.inputs, ports.outputs].map((side) =>
     side.map(({ name, width }) => wholePort(name, width)),
   );
   const wiring = { clk: wholePort('clk'), rst: wholePort('reset'), inputs: inputs!, outputs: outputs! };
-  const sources = { top: ports.name, files, read, stage, at };
   const dut = await loadModule(sources, options, () => ({ ports, wiring, notes: [] }), task);
   return { ...dut, needsConfiguration: dut.needsConfiguration && !program.isRepeatable, whole, at };
 }

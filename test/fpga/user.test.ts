@@ -7,7 +7,6 @@ import { loadUserDut } from '../../harness/fpga/user/load.js';
 import { userSources } from '../../harness/fpga/user/sources.js';
 import { layOut } from '../../harness/vectors/ports.js';
 import { scratch } from '../support/files.js';
-import { testWith } from '../support/tools.js';
 
 const SPEC = { name: 'c', inputs: layOut([{ name: 'go', width: 1 }]), outputs: layOut([{ name: 'q', width: 2 }]) };
 const GOOD = '// Mine.\nmodule c(input clk, rst, en, go, output [1:0] q);\n  assign q = go;\nendmodule\n';
@@ -184,6 +183,7 @@ test.for(['auto', 'wasm'])(
     const options = {
       include: [path('lib')],
       defines: { GIVEN: 9 },
+      toolchain,
       params: { FILE: path('data/my rom.hex'), N: '-2', BIG: '0xff00000001' },
     };
     const value = async () =>
@@ -195,16 +195,6 @@ test.for(['auto', 'wasm'])(
     expect(await value()).toBe(0xff00000001_b4_6931n);
   },
 );
-
-testWith(
-  'yosys',
-  'nextpnr-ice40',
-  'icepack',
-)('a file that the cache would not watch is refused', async () => {
-  const folder = scratch({ 'rom.hex': '1\n' })();
-  const verilog = `module m(output [3:0] q); reg [3:0] rom [0:0]; initial $readmemh({"${folder}/ro", "m.hex"}, rom); assign q = rom[0]; endmodule`;
-  expect((await load(verilog)).error).toContain('by a name that it puts together');
-});
 
 test("a parameter's text stays text", async () => {
   const path = scratch({ 'm.v': 'module m #(parameter S = "") (output [63:0] q); assign q = S; endmodule' });

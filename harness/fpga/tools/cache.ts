@@ -11,6 +11,7 @@ const MANIFEST = 'entry.json';
 /** MTROM_CACHE may name a folder that holds a user's files too. */
 const WORK_PREFIX = 'mtrom-job-';
 const MAX_RENAMES = 3;
+const PROBE_BYTES = 1 << 20;
 const KEEP_WORK_MS = 7 * 24 * 3600 * 1000;
 
 export interface CacheEntry<Value> {
@@ -68,12 +69,24 @@ export async function inWorkFolder<Value>(work: (folder: string) => Promise<Valu
     folder = await mkdtemp(join(parent, WORK_PREFIX));
     return await work(folder);
   } catch (error) {
-    keep = error instanceof MtromError;
-    if (!(error instanceof Error && 'syscall' in error)) throw error;
-    throw new RigError(`Cannot write to the cache in ${cacheFolder()}: ${messageOf(error)}. MTROM_CACHE moves it.`);
+    // A tool that runs out of room blames its input, crashes, or leaves half a file.
+    const cause = (folder && error instanceof MtromError && (await writeFailure(folder))) || error;
+    keep = cause instanceof MtromError;
+    if (!(cause instanceof Error && 'syscall' in cause)) throw error;
+    const isFull = 'code' in cause && (cause.code === 'ENOSPC' || cause.code === 'EDQUOT');
+    const reason = isFull ? 'its disk is full' : messageOf(cause);
+    throw new RigError(`Cannot write to the cache in ${cacheFolder()}: ${reason}. MTROM_CACHE moves it.`);
   } finally {
     if (folder && !keep) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   }
+}
+
+/** Tries to write a file in a folder, and gives the error if that fails. */
+async function writeFailure(folder: string): Promise<unknown> {
+  const probe = join(folder, 'room');
+  const failure = await writeFile(probe, Buffer.alloc(PROBE_BYTES)).catch((error: unknown) => error);
+  await rm(probe, { force: true });
+  return failure;
 }
 
 async function removeOldWork(parent: string): Promise<void> {

@@ -1,10 +1,10 @@
-import { writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { isAbsolute, join, posix } from 'node:path';
 import pLimit from 'p-limit';
 import type { TaskOptions } from '../../common/task.js';
 import { cached, hashOf, type CacheEntry } from './cache.js';
-import { runJob, type ToolJob } from './process.js';
+import { ToolError, runJob, type ToolJob } from './process.js';
 import type { Tool, Toolchain } from './toolchain.js';
 
 const DEADLINE_SECONDS = 600;
@@ -16,12 +16,14 @@ export interface ToolStep extends Pick<ToolJob, 'meanwhile'> {
   readonly args: readonly string[];
   /** What a person who waits is told. */
   readonly progress?: string;
+  /** If set, a failure ends the plan and goes to its reader, which may make a result of it. */
+  readonly mayFail?: boolean;
 }
 
 /** Work for the tools. */
 export interface ToolPlan {
   readonly kind: string;
-  /** By file name. */
+  /** By path. A full path is put below the work folder, which is the root of all that a WebAssembly tool sees. */
   readonly sources: Readonly<Record<string, string>>;
   readonly steps: readonly ToolStep[];
 }
@@ -41,24 +43,48 @@ export function logOf(folder: string, tool: Tool): string {
 export function execute<Value>(
   plan: ToolPlan,
   toolchain: Toolchain,
-  read: (folder: string) => Promise<Value>,
+  read: (folder: string, failure?: ToolError) => Promise<Value>,
   task?: TaskOptions,
 ): Promise<CacheEntry<Value>> {
   return cached(plan.kind, fingerprint(plan, toolchain), async (folder) => {
-    for (const [name, text] of Object.entries(plan.sources)) await writeFile(join(folder, name), text);
-    for (const { tool, args, progress, meanwhile } of plan.steps) {
-      const command = toolchain.command(tool, args);
-      const job = {
-        name: tool,
-        ...command,
-        cwd: folder,
-        log: logOf(folder, tool),
-        deadline: DEADLINE_SECONDS,
-        meanwhile,
-      };
-      if (progress) task?.onProgress?.(progress);
-      await onFreeCore(() => runJob(job, task));
-    }
-    return read(folder);
+    for (const [name, text] of Object.entries(plan.sources)) await writeSource(folder, name, text);
+    const value = await read(folder, await runSteps(plan, toolchain, folder, task));
+    // A cache entry is flat.
+    const entries = await readdir(folder, { withFileTypes: true });
+    for (const entry of entries) if (entry.isDirectory()) await rm(join(folder, entry.name), { recursive: true });
+    return value;
   });
+}
+
+async function writeSource(folder: string, name: string, text: string): Promise<void> {
+  // The path is not tidied, since `a/../b` can be opened only if `a` is there. Windows allows no colon in it.
+  const path = `${folder}/${isAbsolute(name) ? posix.normalize(name).replace(':', '%3A') : name}`;
+  await mkdir(posix.dirname(path), { recursive: true });
+  await writeFile(path, text);
+}
+
+async function runSteps(
+  { steps }: ToolPlan,
+  toolchain: Toolchain,
+  cwd: string,
+  task?: TaskOptions,
+): Promise<ToolError | undefined> {
+  for (const { tool, args, progress, mayFail, meanwhile } of steps) {
+    const job = {
+      name: tool,
+      ...toolchain.command(tool, args),
+      cwd,
+      log: logOf(cwd, tool),
+      deadline: DEADLINE_SECONDS,
+      meanwhile,
+    };
+    if (progress) task?.onProgress?.(progress);
+    try {
+      await onFreeCore(() => runJob(job, task));
+    } catch (error) {
+      if (mayFail && error instanceof ToolError) return error;
+      throw error;
+    }
+  }
+  return undefined;
 }

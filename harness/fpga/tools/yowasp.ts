@@ -22,7 +22,7 @@ export async function runWasmTool(
     if (bytes) writeSync(output, bytes);
   }
 
-  const before: Tree = Object.fromEntries(readdirSync(cwd).map((name) => [name, readFileSync(join(cwd, name))]));
+  const before = readTree(cwd);
   const files = { ...before, ...(tool !== 'yosys' && (await chipDatabase(args))) };
   let after: Tree;
   let exitCode = 0;
@@ -36,6 +36,15 @@ export async function runWasmTool(
     if (!(name in before) && content instanceof Uint8Array) writeFileSync(join(cwd, name), content);
   }
   return exitCode;
+}
+
+/** A drive's colon is stored as %3A. */
+function readTree(folder: string): Tree {
+  const entries = readdirSync(folder, { withFileTypes: true }).map((entry): [string, Tree[string]] => {
+    const path = join(folder, entry.name);
+    return [entry.name.replace(/^(\w)%3A$/, '$1:'), entry.isDirectory() ? readTree(path) : readFileSync(path)];
+  });
+  return Object.fromEntries(entries);
 }
 
 const DEVICES = { '1k': /^--(hx|lp)1k$/, '5k': /^--up\dk$/, '8k': /^--(hx|lp)[48]k$/, u4k: /^--u\dk$/ };

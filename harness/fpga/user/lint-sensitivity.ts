@@ -1,5 +1,5 @@
 // Finds combinational always blocks that read signals which their sensitivity list lacks.
-import { assignedValues, isName, nesting, partner } from './lint-tokens.js';
+import { assignedValues, isName, nesting, partner, statementEnd } from './tokens.js';
 
 const DECLARATION = /^(?:input|output|inout|wire|reg|logic|bit|integer|int|tri)$/;
 const NO_SIGNAL = /^(?:parameter|localparam|function|automatic|typedef|enum)$/;
@@ -45,21 +45,6 @@ function declare(words: readonly string[], index: number, signals: Set<string>):
     else if (nesting(word) > 0) index = partner(words, index);
     else if (!inValue && isName(word)) signals.add(word);
   }
-}
-
-/** The index after the statement that starts at `index`. */
-function statementEnd(words: readonly string[], index: number): number {
-  let openIfs = 0;
-  for (let depth = 0; index < words.length && words[index] !== 'endmodule'; index++) {
-    const word = words[index]!;
-    if (word === '(') index = partner(words, index);
-    else if (/^(?:begin|case[xz]?)$/.test(word)) depth++;
-    else if (word === 'end' || word === 'endcase') depth--;
-    else if (word === 'if' && depth === 0) openIfs++;
-    if (depth > 0 || (word !== ';' && word !== 'end' && word !== 'endcase')) continue;
-    if (words[index + 1] !== 'else' || openIfs-- === 0) return index + 1;
-  }
-  return index;
 }
 
 function accesses(words: readonly string[]): { read: Set<string>; assigned: Set<string> } {

@@ -8,7 +8,7 @@ import {
   SYNTHESIS_MACROS,
   type SourceFile,
   type Token,
-} from './lint-tokens.js';
+} from './tokens.js';
 
 interface Finding {
   /** What several findings of its kind are called. */
@@ -25,8 +25,8 @@ const BEFORE_DELAY =
   /^(?:assign|always|initial|forever|begin|end|endcase|else|default|wire|tri|buf|not|n?and|n?or|xn?or|(?:buf|not)if[01])$/;
 
 /** Each is `path:line: cause`. */
-export function simulationWarnings(files: readonly SourceFile[]): string[] {
-  return scanFiles(files).flatMap(({ code, remarks }, index) =>
+export function simulationWarnings(files: readonly SourceFile[], macros?: readonly string[]): string[] {
+  return scanFiles(files, macros).flatMap(({ code, remarks }, index) =>
     summarise([...remarks.flatMap(remarkFindings), ...codeFindings(code)]).map(
       ({ line, cause }) => `${files[index]!.path}:${line}: ${cause}`,
     ),

@@ -7,23 +7,22 @@ import type { Datapath, Dut } from '../dut.js';
 import { readModule, type Module } from '../netlist.js';
 import { synthesise } from '../synthesise.js';
 import type { ToolOptions } from '../tools/toolchain.js';
-import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';
 import { pairDatapath, wholeOf } from './pair-datapath.js';
 import { userSources, type UserSources } from './sources.js';
-import type { StagedFile } from './stage.js';
+import type { UserFile } from './staged-sources.js';
 import { checkSynchronous, type ClockPort } from './synchronous.js';
 import { pairPorts, type Pairing } from './wiring.js';
-import { explainSynthesis, synthesisWarnings } from './yosys-log.js';
+import { explainRefusal, synthesisWarnings } from './yosys-log.js';
 
 export interface UserDut extends Dut {
   /** Every file that it reads. */
-  readonly files: readonly StagedFile[];
+  readonly files: readonly UserFile[];
   readonly datapath?: Datapath & UserDut;
 }
 
 /** The user's files that go into a DUT. */
-export const filesOf = ({ files, datapath }: UserDut): StagedFile[] => [...files, ...(datapath?.files ?? [])];
+export const filesOf = ({ files, datapath }: UserDut): UserFile[] => [...files, ...(datapath?.files ?? [])];
 
 /** A user's module as it stands. Given `spec`, its ports are paired with those. What is guessed goes to `onProgress`. */
 export async function loadUserDut(
@@ -32,7 +31,7 @@ export async function loadUserDut(
   spec?: Ports,
   task: TaskOptions = {},
 ): Promise<UserDut> {
-  const sources = await userSources(paths, options, spec?.name);
+  const sources = await userSources(paths, { ...options, specName: spec?.name }, task);
   if (options.top === undefined && spec && sources.top !== spec.name)
     task.onProgress?.(`Testing the module ${sources.top} as ${spec.name}`);
   return loadModule(sources, options, (module, clock) => pairPorts(module, sources, clock, options.map, spec), task);
@@ -45,7 +44,7 @@ export async function loadDatapath(
   spec: Ports,
   task: TaskOptions = {},
 ): Promise<Datapath & UserDut> {
-  const sources = await userSources(paths, options);
+  const sources = await userSources(paths, options, task);
   const dut = await loadModule(
     sources,
     options,
@@ -62,25 +61,44 @@ export async function loadModule(
   pair: (module: Module, clock: ClockPort | undefined) => Pairing,
   task: TaskOptions,
 ): Promise<UserDut> {
-  const { top, at, files, read, stage } = sources;
+  const { top, at, files, read, staged, userFiles } = sources;
+  const others = userFiles.filter(({ kind }) => kind !== 'source').map(({ path }) => path);
+  if (others.length > 0) task.onProgress?.(`${top} also reads ${others.join(', ')}`);
   const progress = `Synthesising ${top} with Yosys`;
   const synthesis = await synthesise(sources, { toolchain: options.toolchain, progress }, task).catch(
     (error: unknown) => {
-      throw explainSynthesis(error, sources);
+      throw explainRefusal(error, staged, at);
     },
   );
   const [module, log] = await Promise.all([readModule(synthesis.netlist, top), readFile(synthesis.log, 'utf8')]);
   const clock = checkSynchronous(module, log, sources);
   const { ports, wiring, notes } = pair(module, clock);
 
-  const warnings = [...simulationWarnings(stage.verilog), ...synthesisWarnings(log, sources)];
+  const warnings = [...sources.warnings, ...synthesisWarnings(log, sources)];
   if (wiring.clk && isUsedAsData(module, wiring.clk.port)) {
     warnings.push(
       `${formatPosition(at)}: logic or an output reads ${wiring.clk.port}, and sees it as it is just before its edge.`,
     );
   }
   for (const line of [...notes, ...warnings.map((warning) => `warning: ${warning}`)]) task.onProgress?.(line);
-  return { ports, wiring, sources: { top, files, read }, needsConfiguration: synthesis.brams > 0, files: stage.files };
+  return {
+    ports: { ...ports, parameters: parametersIn(module) },
+    wiring,
+    sources: { top, files, read },
+    needsConfiguration: synthesis.brams > 0,
+    files: userFiles,
+  };
+}
+
+/** Yosys writes a number as its bits, and adds a space to a text that looks like bits. One with an x has no value. */
+function parametersIn({ parameter_default_values: values = {} }: Module): Ports['parameters'] {
+  const known = Object.entries(values).filter(([, value]) => !/^[01xz]*[xz][01xz]*$/.test(value));
+  return new Map(
+    known.map(([name, value]) => [
+      name,
+      /^[01]+$/.test(value) ? BigInt(`0b${value}`) : value.replace(/^([01xz]* *) $/, '$1'),
+    ]),
+  );
 }
 
 function isUsedAsData({ ports, cells }: Module, clock: string): boolean {

@@ -34,8 +34,7 @@ export function checkSynchronous(module: Module, log: string, sources: UserSourc
     );
     const latch = latchesIn(log, sources).find(({ name }) => inLoop.some((net) => `.${net}`.endsWith(`.${name}`)));
     if (!latch) return refuse(`${nameOfNets(module, loop)} is in a combinational loop, such as a latch.`);
-    const place = latch.file === undefined ? at : { file: latch.file, line: latch.line };
-    refuse(`${latch.name} is a latch. Give it a value on every path through its block, or a clock.`, place);
+    refuse(`${latch.name} is a latch. Give it a value on every path through its block, or a clock.`, latch.at);
   }
 
   const clocks = cells.flatMap((cell) => clocksOf(cell).map((clock) => ({ ...clock, cell })));

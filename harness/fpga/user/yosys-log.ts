@@ -1,51 +1,45 @@
 // What Yosys says of a user's files, in their own terms.
-import { InputError } from '../../common/errors.js';
+import { InputError, type Position } from '../../common/errors.js';
 import { ToolError } from '../tools/process.js';
 import type { UserSources } from './sources.js';
+import type { StagedSources } from './staged-sources.js';
 
 /** The warnings which mean that the netlist is not what the source may simulate as. */
 const TELLING = /implicitly declared|has no driver|out of bounds|Resizing cell port|Async reset value/;
 const MAX_WARNINGS = 10;
 
-const unquoted = (text: string): string => text.replace(/`\\?([^']*)'/g, '"$1"').replace(/(?<=[\s."])\\(?=\w)/g, '');
+const unquoted = (text: string): string =>
+  text.replace(/`\\?([^'`]*)['`]/g, '"$1"').replace(/(?<=[\s."])\\(?=[\w$])/g, '');
 
-/** Where Yosys has refused the sources, an error that points into them. Else `error`. */
-export function explainSynthesis(error: unknown, { stage, at }: UserSources): unknown {
+/** Turns Yosys's refusal of the sources into an error that points into them. Any other error is given back. */
+export function explainRefusal(error: unknown, staged: StagedSources, at: Position, output?: string): unknown {
   if (!(error instanceof ToolError) || error.status === null) return error;
-  const [, before = '', cause] = /^(.*?)ERROR: (.*)/m.exec(error.output) ?? [];
+  const [, place = '', cause] = /^(.*?)ERROR: (.*)/m.exec(output ?? error.output) ?? [];
   if (cause === undefined) return error;
-  const [, name, line] = /^(.+?):(\d+)/.exec(before) ?? [];
-  const file = stage.files.find((each) => each.name === name)?.path;
-  const message = stage
+  const message = staged
     .withPaths(unquoted(cause))
     .replace(/Can't find object for defparam (.*)!/, 'there is no parameter $1.');
-  const advice = /Can(?:'t| not) open/.test(cause)
-    ? ' Give its name as one string, and its folder with --include.'
-    : '';
-  const position = file === undefined ? { file: at.file } : { file, line: Number(line) || undefined };
+  const advice = /Can(?:'t| not) open/.test(cause) ? ' Give its folder with --include.' : '';
+  const position = staged.positionOf(place) ?? { file: at.file };
   return new InputError(`${message}${advice}\nThe log of Yosys is ${error.job.log}`, position);
 }
 
-export function synthesisWarnings(log: string, { stage, at }: UserSources): string[] {
+export function synthesisWarnings(log: string, { staged, at }: UserSources): string[] {
   const warnings = [...log.matchAll(/^(?:(\S+:\d+)\S*: )?Warning: (.*)/gm)]
     .filter(([, , text]) => TELLING.test(text ?? ''))
     .map(
       ([, place, text]) =>
-        `${place ? stage.withPaths(place) : at.file}: ${unquoted(text ?? '').replace(/ \[\d+\]/, '')}`,
+        `${place ? staged.withPaths(place) : at.file}: ${unquoted(text ?? '').replace(/ \[\d+\]/, '')}`,
     );
   return [...new Set(warnings)].slice(0, MAX_WARNINGS);
 }
 
 /** The signals that Yosys made latches of, with their places. Some may be in logic that nothing uses. */
-export function latchesIn(log: string, { stage }: UserSources): { name: string; file?: string; line: number }[] {
+export function latchesIn(log: string, { staged }: UserSources): { name: string; at?: Position }[] {
   const found = log.matchAll(
-    /^Latch inferred for signal `.*?\.\\(\S+?)(?: \[[\d:]+\])?' from process .*\$proc\$(.+?):(\d+)/gm,
+    /^(?:Warning: )?Latch inferred for signal `.*?\.\\(\S+?)(?: \[[\d:]+\])?' from process .*\$proc\$(.+?:\d+)/gm,
   );
-  return [...found].map(([, name = '', file, line]) => ({
-    name,
-    file: stage.files.find((each) => each.name === file)?.path,
-    line: Number(line),
-  }));
+  return [...found].map(([, name = '', place = '']) => ({ name, at: staged.positionOf(place) }));
 }
 
 export function conflictingDriver(log: string): string | undefined {

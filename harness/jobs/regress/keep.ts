@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { join } from 'shlex';
 import type { Link } from '../../board/link/link.js';
 import { isCalyxFile } from '../../controller/spec/load.js';
@@ -105,19 +105,24 @@ export async function keepJob(
   return { folder: failureFolder.folder, files: failureFolder.files, command };
 }
 
-/** Keeps the sources side by side, as the tools saw them. Gives the flags that name them there. */
+/** Keeps the sources in their folders, so that they still find each other. Gives the flags that name them there. */
 async function keepDesign(
   folder: FailureFolder,
   { spec, design }: Job,
   dut?: UserDut,
 ): Promise<Job['design'] & { spec: string }> {
-  const staged = dut ? filesOf(dut) : [];
+  const files = dut ? filesOf(dut) : [];
+  const searched = files.flatMap(({ foundIn }) => foundIn ?? []);
+  const root = commonFolder([...files.map(({ path }) => dirname(path)), ...searched]);
+  const below = (path: string): string => relative(root, path).replaceAll(sep, '/');
+  const kept = new Map<string, string>();
   if (dut?.files.length === 0) for (const file of Object.entries(dut.sources.files)) await folder.write(...file);
-  for (const { name, text } of staged) await folder.write(name, text);
-  const keep = async (file: string): Promise<string> =>
-    staged.find(({ path }) => path === file)?.name ?? (existsSync(file) ? folder.copy(file) : file);
-  const valueOf = <Value>(value: Value): Value | string =>
-    staged.find(({ kind, path }) => kind === 'data' && basename(path) === basename(String(value)))?.name ?? value;
+  for (const { path, text } of files) kept.set(path, await folder.write(below(path), text));
+  const keep = async (file: string): Promise<string> => kept.get(file) ?? (existsSync(file) ? folder.copy(file) : file);
+  const valueOf = <Value>(value: Value): Value | string => (isAbsolute(`${value}`) && kept.get(`${value}`)) || value;
+  const include = dut
+    ? [...new Set(searched.map(below))].filter(Boolean)
+    : design.include?.map((path) => resolve(path));
   return {
     ...design,
     // A Calyx program may import other files, so it stays where it is.
@@ -131,8 +136,15 @@ async function keepDesign(
       design.params && Object.fromEntries(Object.entries(design.params).map(([name, value]) => [name, valueOf(value)])),
     // A model may import other files, so it stays where it is.
     model: design.model && resolve(design.model),
-    include: dut ? undefined : design.include?.map((path) => resolve(path)),
+    include,
   };
+}
+
+function commonFolder(folders: readonly string[]): string {
+  let root = resolve(folders[0] ?? '');
+  const isOutside = (folder: string): boolean => relative(root, folder).split(sep)[0] === '..';
+  while (folders.some(isOutside)) root = dirname(root);
+  return root;
 }
 
 /** Gives their new name, with the scope that the old one chose in a dump. */

@@ -9,6 +9,8 @@ export interface SourceFile {
 export interface Token {
   readonly text: string;
   readonly line: number;
+  /** Where it starts in the file's text. */
+  readonly offset: number;
 }
 
 export interface ScannedFile {
@@ -41,8 +43,8 @@ export function pragmaOf(text: string): string {
 }
 
 /** Macros carry over from file to file, and an included file is scanned where it is first included. */
-export function scanFiles(files: readonly SourceFile[]): ScannedFile[] {
-  const macros = new Set(SYNTHESIS_MACROS);
+export function scanFiles(files: readonly SourceFile[], defined: readonly string[] = []): ScannedFile[] {
+  const macros = new Set([...SYNTHESIS_MACROS, ...defined]);
   const scanned = new Map<SourceFile, ScannedFile>();
 
   function scan(file: SourceFile): ScannedFile {
@@ -61,7 +63,7 @@ export function scanFiles(files: readonly SourceFile[]): ScannedFile[] {
         if (isSeen) result.remarks.push(token);
         const active = !previous?.taken && (directive === 'else' || macros.has(name) !== (directive === 'ifndef'));
         if (directive !== 'endif') branches.push({ active, taken: active || Boolean(previous?.taken) });
-      } else if (/^(?:\/[/*]|\(\*)/.test(token.text)) {
+      } else if (isRemark(token)) {
         if (isSeen) result.remarks.push(token);
         const switched = /^\s*translate_(on|off)/.exec(pragmaOf(token.text))?.[1];
         if (switched) translating = switched === 'on';
@@ -76,13 +78,20 @@ export function scanFiles(files: readonly SourceFile[]): ScannedFile[] {
   return files.map(scan);
 }
 
-function* tokensOf(source: string): Generator<Token> {
+export function* tokensOf(source: string): Generator<Token> {
   let line = 1;
   let lineEnd = source.indexOf('\n');
   for (const { 0: text, index } of source.matchAll(TOKEN)) {
     for (; lineEnd >= 0 && lineEnd < index; lineEnd = source.indexOf('\n', lineEnd + 1)) line++;
-    yield { text, line };
+    yield { text, line, offset: index };
   }
+}
+
+export const isRemark = ({ text }: Token): boolean => /^(?:\/[/*]|\(\*)/.test(text);
+
+/** The files that are included by a plain string, in whichever branch of an `ifdef. */
+export function includedNames(source: string): string[] {
+  return [...tokensOf(source)].flatMap(({ text }) => /^`include\s*"(.+)"/.exec(text)?.[1] ?? []);
 }
 
 export const isName = (text = ''): boolean => /^[A-Za-z_\\]/.test(text);
@@ -113,4 +122,19 @@ export function assignedValues(words: readonly string[]): boolean[] {
     else if (depth === 0 && (word === '=' || word === '<=' || word === 'return')) inValue = true;
     return before && inValue;
   });
+}
+
+/** The index after the statement that starts at `index`. */
+export function statementEnd(words: readonly string[], index: number): number {
+  let openIfs = 0;
+  for (let depth = 0; index < words.length && words[index] !== 'endmodule'; index++) {
+    const word = words[index]!;
+    if (word === '(') index = partner(words, index);
+    else if (/^(?:begin|case[xz]?)$/.test(word)) depth++;
+    else if (word === 'end' || word === 'endcase') depth--;
+    else if (word === 'if' && depth === 0) openIfs++;
+    if (depth > 0 || (word !== ';' && word !== 'end' && word !== 'endcase')) continue;
+    if (words[index + 1] !== 'else' || openIfs-- === 0) return index + 1;
+  }
+  return index;
 }
