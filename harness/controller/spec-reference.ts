@@ -19,11 +19,12 @@ export function specReference(controller: Controller, { anyModule = false } = {}
     ports: portsOf(spec),
     rows: spec.rows,
     unproven: proven ? undefined : true,
-    reset: () => simulator.reset(),
-    step({ inputs, rst = false, en = true }) {
-      const { rows } = simulator;
-      return { rows, outputs: simulator.step(inputs, rst, en), mask: anyModule && (rst || !en) ? 0n : undefined };
-    },
+    predict: (vectors) =>
+      vectors.map(({ first, inputs, rst = false, en = true }) => {
+        if (first) simulator.reset();
+        const { rows } = simulator;
+        return { rows, outputs: simulator.step(inputs, rst, en), mask: anyModule && (rst || !en) ? 0n : undefined };
+      }),
     hold: (inputs, cycles) => simulator.hold(inputs, cycles),
     defaultStimulus(seed) {
       if (directed?.seed !== seed) directed = { seed, parts: directedWithHolds(controller, seed) };

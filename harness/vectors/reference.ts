@@ -22,19 +22,21 @@ export interface Reference {
   readonly kind: 'spec' | 'model' | 'file';
   readonly ports: Ports;
   readonly rows: readonly RowLabel[];
-  /** Where a spec may have a hazard. `step` throws at one. */
+  /** Where a spec may have a hazard. `predict` throws at one. */
   readonly unproven?: true;
-  reset(): void;
   /** Of a closed loop: the outputs that come from the datapath, and not from the controller. */
   readonly datapath?: { readonly outputs: readonly string[]; readonly hasModel: boolean };
-  /** Gives this cycle's outputs, and takes the clock edge. A closed loop follows the status that the board `gave`. */
-  step(vector: Omit<Vector, 'first'>, gave?: bigint): Prediction;
-  /** A quicker way than `step` through so many cycles with the same inputs. */
+  /**
+   * Gives the outputs of the next cycles, with a reset before each `first` one. It takes many at a time, since a model
+   * is in another process. A closed loop follows the status that the board `gave` in each.
+   */
+  predict(vectors: readonly Vector[], gave?: readonly bigint[]): Prediction[] | Promise<Prediction[]>;
+  /** Gives the outputs of so many cycles with the same inputs. A reference whose stimulus has holds must have it. */
   hold?(inputs: bigint, cycles: number): readonly Prediction[];
   /** The stimulus to use where none is given. Only this has vectors with a `hold`. */
   defaultStimulus(seed: number): Iterable<readonly Vector[]>;
   coverage?(): CoverageCollector;
-  /** A quicker way through a soak than `step`. */
+  /** A quicker way through a soak than `predict`. */
   fastSoak?(seed: number): Promise<SoakReference>;
 }
 
@@ -56,8 +58,8 @@ export interface SoakReference {
   /** How many cycles it has run. */
   readonly cycle: number;
   readonly signature: bigint;
-  advance(cycles: number): void;
-  step(): SoakCycle;
+  advance(cycles: number): void | Promise<void>;
+  step(): SoakCycle | Promise<SoakCycle>;
   /** Gives a function that brings it back to the present cycle. */
-  save(): () => void;
+  save(): () => void | Promise<void>;
 }

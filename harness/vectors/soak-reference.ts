@@ -3,54 +3,64 @@ import { maskOf, widthOf } from './ports.js';
 import { randomStimulus } from './random.js';
 import type { Reference, SoakCycle, SoakReference } from './reference.js';
 import { fold } from './signature.js';
+import type { Vector } from './vector.js';
 
 export async function soakReference(reference: Reference, seed: number): Promise<SoakReference> {
   return (await reference.fastSoak?.(seed)) ?? new SteppedSoak(reference, seed);
 }
 
+const BATCH = 4096;
+
 /** A reference's state cannot be saved, so going back is a replay from reset. */
 class SteppedSoak implements SoakReference {
   cycle = 0;
   signature = 0n;
-  private inputs!: Generator<bigint, never>;
+  private vectors: Generator<Vector, never>;
 
   constructor(
     private readonly reference: Reference,
     private readonly seed: number,
   ) {
-    this.replay(0);
+    this.vectors = this.draw();
   }
 
-  advance(cycles: number): void {
-    for (let left = cycles; left > 0; left--) this.step();
+  async advance(cycles: number): Promise<void> {
+    for (let left = cycles; left > 0; left -= BATCH) await this.run(Math.min(left, BATCH));
   }
 
-  step(): SoakCycle {
-    const inputs = this.inputs.next().value;
-    const { outputs, mask, rows } = this.reference.step({ inputs });
-    const open = mask === undefined ? undefined : this.reference.ports.outputs.find((port) => maskOf(port) & ~mask);
-    if (open) {
-      const cause = `the ${this.reference.kind} gives no ${open.name} in cycle ${this.cycle}`;
-      throw new InputError(`A soak's signature covers every output, and ${cause}. Use --cycles without --soak.`);
-    }
-    this.signature = fold(this.signature, outputs);
-    this.cycle++;
-    return { inputs, word: outputs, rows };
+  step(): Promise<SoakCycle> {
+    return this.run(1);
   }
 
-  save(): () => void {
+  save(): () => Promise<void> {
     const { cycle } = this;
-    return () => this.replay(cycle);
+    return () => {
+      [this.cycle, this.signature, this.vectors] = [0, 0n, this.draw()];
+      return this.advance(cycle);
+    };
   }
 
-  private replay(cycles: number): void {
-    this.reference.reset();
-    [this.cycle, this.signature, this.inputs] = [0, 0n, this.draw()];
-    this.advance(cycles);
+  /** Gives the last of so many cycles. */
+  private async run(cycles: number): Promise<SoakCycle> {
+    const { ports, kind } = this.reference;
+    const vectors = Array.from({ length: cycles }, () => this.vectors.next().value);
+    const predictions = await this.reference.predict(vectors);
+    const whole = (1n << BigInt(widthOf(ports.outputs))) - 1n;
+    for (const { outputs, mask = whole } of predictions) {
+      const open = mask === whole ? undefined : ports.outputs.find((port) => maskOf(port) & ~mask);
+      if (open) {
+        const cause = `the ${kind} gives no ${open.name} in cycle ${this.cycle}`;
+        throw new InputError(`A soak's signature covers every output, and ${cause}. Use --cycles without --soak.`);
+      }
+      this.signature = fold(this.signature, outputs);
+      this.cycle++;
+    }
+    const { outputs, rows } = predictions.at(-1)!;
+    return { inputs: vectors.at(-1)!.inputs, word: outputs, rows };
   }
 
-  private *draw(): Generator<bigint, never> {
+  private *draw(): Generator<Vector, never> {
     const batches = randomStimulus(widthOf(this.reference.ports.inputs), this.seed, Infinity);
-    for (;;) for (const batch of batches) for (const { inputs } of batch) yield inputs;
+    for (;;) for (const batch of batches) yield* batch;
   }
 }

@@ -19,6 +19,7 @@ import { boardDutOf, buildDut, loadSubject } from '../build.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
 import { proveDut, type Proof } from '../prove/prove.js';
 import { formatRun } from '../run/format.js';
+import { openModel, type ModelRunner } from '../run/model-runner.js';
 import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
 import { chooseProgramPlan } from '../run/program/plan.js';
@@ -74,9 +75,11 @@ export class JobRun {
   async run(): Promise<JobRecord> {
     const { job, context, record } = this;
     try {
+      // Its process starts with its first cycle, so the jobs that wait for a board hold none.
+      await using model = openModel({ ...job.design, ...this.task });
       const onRetry = (fault: RigError): void => this.noteRetry(fault);
       const retries = { on: RigError, attempts: context.suite.retries + 1, onRetry, signal: context.signal };
-      const built = await context.builders(() => this.timed(() => retry(() => this.build(), retries)));
+      const built = await context.builders(() => this.timed(() => retry(() => this.build(model), retries)));
       const plans = plansOf(job, context.seed, built);
       const test = (link: Link, rig: RigOptions): Promise<void> => this.timed(() => this.test(built, plans, link, rig));
       while (plans.length > 0) await context.pool.use(built.build, test, onRetry, this.task);
@@ -98,7 +101,7 @@ export class JobRun {
     return { ...record, result, toolChange, baseline, seconds: Math.round(this.milliseconds) / 1000 };
   }
 
-  private async build(): Promise<Built> {
+  private async build(model: ModelRunner | undefined): Promise<Built> {
     const { job, record, artefacts, task } = this;
     const { flags } = job;
     const { board } = job.group;
@@ -109,7 +112,7 @@ export class JobRun {
     if (typeof subject !== 'string' && !subject.proven) record.unproven = true;
     const stimuli = { vectors: job.vectors[0], cycles: job.limit, toolchain };
     const programPlanFor = await chooseProgramPlan(subject, { ...job.design, ...stimuli }, task);
-    const referenceFor = await chooseReference(subject, { ...job.design, vectors: job.vectors[0] });
+    const referenceFor = chooseReference(subject, { ...job.design, vectors: job.vectors[0] }, model);
     const dut = (artefacts.dut = await boardDutOf(subject, { ...flags, ...job.design, toolchain }, task));
     const build = (artefacts.build = await buildDut(subject, dut, { ...flags, board, toolchain }, task));
     record.build = {
@@ -167,7 +170,8 @@ export class JobRun {
         },
       );
       if (verdict instanceof MtromError) {
-        record.problems.push(problemOf(verdict));
+        // A model that has died fails each run in the same words.
+        if (record.problems.at(-1)?.message !== verdict.message) record.problems.push(problemOf(verdict));
         artefacts.run = { ...rig, ...flagsOf(plan) };
         // A hazard ends the job, and a bad vector file only its own run.
         if (verdict instanceof DesignError) return void (plans.length = 0);

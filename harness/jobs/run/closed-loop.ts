@@ -24,15 +24,18 @@ export function closedLoopReference(
     rows: spec.rows,
     unproven: spec.unproven,
     datapath: { outputs: ports.outputs.map(({ name }) => name), hasModel: datapath.kind === 'model' },
-    reset() {
-      spec.reset();
-      datapath.reset();
-    },
-    step(vector, gave) {
-      if (gave === undefined) throw new Error('A closed loop cannot be stepped without its board.');
-      const { outputs: word, rows } = spec.step({ ...vector, inputs: specInputs(vector.inputs, gave) });
-      const { outputs, mask = -1n } = datapath.step({ ...vector, inputs: datapathInputs(vector.inputs, word) });
-      return { outputs: word | (outputs << wordBits), mask: ((mask + 1n) << wordBits) - 1n, rows };
+    async predict(vectors, gave) {
+      if (!gave) throw new Error('A closed loop cannot be stepped without its board.');
+      const words = await spec.predict(
+        vectors.map((vector, index) => ({ ...vector, inputs: specInputs(vector.inputs, gave[index]!) })),
+      );
+      const data = await datapath.predict(
+        vectors.map((vector, index) => ({ ...vector, inputs: datapathInputs(vector.inputs, words[index]!.outputs) })),
+      );
+      return words.map(({ outputs: word, rows }, index) => {
+        const { outputs, mask = -1n } = data[index]!;
+        return { outputs: word | (outputs << wordBits), mask: ((mask + 1n) << wordBits) - 1n, rows };
+      });
     },
     // Directed vectors would need a hold on the status signals.
     defaultStimulus: (seed) => biasedStimulus(whole, seed, DEFAULT_CYCLES, { resets: true, stalls: true }),

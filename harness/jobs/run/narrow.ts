@@ -14,7 +14,7 @@ export interface Replay {
   readonly ports: Ports;
   readonly seed: number;
   /** The reference after so many cycles, which may be up to a block before the wrong one. */
-  readonly referenceAt: (cycles: number) => SoakReference;
+  readonly referenceAt: (cycles: number) => Promise<SoakReference>;
   readonly task: TaskOptions;
 }
 
@@ -50,10 +50,10 @@ async function* checkpoints(replay: Replay, { from, to }: Span, stride?: number)
 }
 
 async function coarsely(replay: Replay, block: Span): Promise<Span | undefined> {
-  const reference = replay.referenceAt(block.from);
+  const reference = await replay.referenceAt(block.from);
   for await (const { cycles, signature } of checkpoints(replay, block, COARSE_STRIDE)) {
     const from = reference.cycle;
-    reference.advance(cycles - from);
+    await reference.advance(cycles - from);
     if (signature !== reference.signature) return cycles > from ? { from, to: cycles } : undefined;
   }
   return undefined;
@@ -61,11 +61,11 @@ async function coarsely(replay: Replay, block: Span): Promise<Span | undefined> 
 
 async function cycleByCycle(replay: Replay, span: Span): Promise<Comparison | undefined> {
   const from = Math.max(0, span.from - CYCLES_BEFORE);
-  const reference = replay.referenceAt(from);
+  const reference = await replay.referenceAt(from);
   const comparison = new Comparison(replay.ports);
   let before = reference.signature;
   for await (const { cycles, signature } of checkpoints(replay, { from, to: span.to + CYCLES_AFTER }, 1)) {
-    if (cycles > from) compareNext(comparison, reference, wordBetween(replay.ports, before, signature));
+    if (cycles > from) await compareNext(comparison, reference, wordBetween(replay.ports, before, signature));
     // It went wrong earlier this time, so nothing from here on would be the first wrong cycle.
     else if (signature !== before) return undefined;
     before = signature;
@@ -82,7 +82,7 @@ async function atFullRate(replay: Replay, block: Span): Promise<Comparison | und
     return last;
   };
   const isRight = async (cycles: number): Promise<boolean> =>
-    (await measure(cycles)) === replay.referenceAt(cycles).signature;
+    (await measure(cycles)) === (await replay.referenceAt(cycles)).signature;
 
   if (await isRight(block.to)) return undefined;
   let { from: right, to: wrong } = block;
@@ -95,10 +95,10 @@ async function atFullRate(replay: Replay, block: Span): Promise<Comparison | und
   const after = await measure(wrong);
   if (after !== (await measure(wrong)) || !(await isRight(right))) return undefined;
 
-  const reference = replay.referenceAt(Math.max(0, right - CYCLES_BEFORE));
+  const reference = await replay.referenceAt(Math.max(0, right - CYCLES_BEFORE));
   const comparison = new Comparison(replay.ports);
-  while (reference.cycle < right) compareNext(comparison, reference);
-  compareNext(comparison, reference, wordBetween(replay.ports, reference.signature, after));
+  while (reference.cycle < right) await compareNext(comparison, reference);
+  await compareNext(comparison, reference, wordBetween(replay.ports, reference.signature, after));
   return comparison.failed ? comparison : undefined;
 }
 
@@ -107,8 +107,8 @@ function wordBetween(ports: Ports, before: bigint, after: bigint): bigint {
 }
 
 /** `actual` is left out where a signature has already vouched for the cycle. */
-function compareNext(comparison: Comparison, reference: SoakReference, actual?: bigint): void {
+async function compareNext(comparison: Comparison, reference: SoakReference, actual?: bigint): Promise<void> {
   const { cycle } = reference;
-  const { inputs, word, rows } = reference.step();
+  const { inputs, word, rows } = await reference.step();
   comparison.add({ cycle, inputs, rows, expected: word, actual: actual ?? word });
 }

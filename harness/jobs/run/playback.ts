@@ -50,7 +50,7 @@ export class Playback {
         ? progressOf(task, 'Streamed', stimulus.shareAfter)
         : progressOf(task, 'Replayed', (cycles) => cycles / giveUpAt);
     for await (const stepped of stepBoard(link, reference.ports, stimulus)) {
-      const records = stepped.held ? this.#compareHeld(stepped.held) : this.#compare(stepped);
+      const records = stepped.held ? this.#compareHeld(stepped.held) : await this.#compare(stepped);
       if (this.wrongHold) return;
       await write?.(records, this.#position);
       this.#position += stepped.held?.cycles ?? records.length;
@@ -59,16 +59,14 @@ export class Playback {
     }
   }
 
-  #compare({ vectors, words }: SteppedCycles): CycleRecord[] {
+  async #compare({ vectors, words }: SteppedCycles): Promise<CycleRecord[]> {
     const { reference, coverage } = this.setting;
+    const predictions = await reference.predict(vectors, words);
     return vectors.map((vector, index) => {
-      if (vector.first) {
-        reference.reset();
-        this.#cycle = 0;
-      }
+      if (vector.first) this.#cycle = 0;
       if (!this.comparison.failed) coverage?.observe(vector, words[index]);
       const { inputs, rst, en } = vector;
-      const { outputs, mask, rows } = reference.step(vector, words[index]);
+      const { outputs, mask, rows } = predictions[index]!;
       const record = { cycle: this.#cycle++, inputs, rst, en, rows, expected: outputs, actual: words[index]! };
       return this.comparison.add(record, vector.expected, mask);
     });
@@ -78,8 +76,7 @@ export class Playback {
   #compareHeld({ inputs, cycles, signature }: NonNullable<SteppedCycles['held']>): CycleRecord[] {
     const { reference, coverage, write } = this.setting;
     const { comparison } = this;
-    const predictions =
-      reference.hold?.(inputs, cycles) ?? Array.from({ length: cycles }, () => reference.step({ inputs }));
+    const predictions = reference.hold!(inputs, cycles);
     const block = { block: this.#holds++, firstCycle: this.#cycle, cycles };
     if (signature !== signatureOf(predictions, widthOf(reference.ports.outputs))) {
       this.wrongHold = { from: this.#position, to: this.#position + cycles, block };

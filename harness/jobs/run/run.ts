@@ -18,6 +18,7 @@ import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { boardDutOf, buildDut, datapathOf, fileOf, programIn, targetOf, type Subject } from '../build.js';
 import { RUN_BUDGET } from '../prove/budget.js';
 import { proveDut } from '../prove/prove.js';
+import { openModel } from './model-runner.js';
 import { planOf, type RunSettings } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
 import { chooseProgramPlan } from './program/plan.js';
@@ -47,7 +48,9 @@ export async function runSubject(
   if (typeof subject !== 'string' && datapathOf(options).length === 0) checkPortsFit(portsOf(subject.spec));
   // The vectors can be checked only once the ports are known, and finding those may take a while.
   if (plan.kind === 'vectors' && !existsSync(vectorFilePath(plan.file))) await readText(vectorFilePath(plan.file));
-  const referenceFor = await chooseReference(subject, options);
+  await using model = openModel(options);
+  const referenceFor = chooseReference(subject, options, model);
+  await model?.load();
   const target = await targetOf(options);
   const dut = await boardDutOf(subject, options, options);
   const ports = outerPorts(dut);
@@ -94,10 +97,9 @@ export async function runSubject(
     } as const;
     return { ...identity, result: 'error', stimulus: describePlan(plan), ...nothing, error: error.message };
   }
-  const model = typeof options.model === 'string' ? options.model : undefined;
   const inputFiles = [
     fileOf(subject),
-    model,
+    model?.files,
     options.expect,
     ...(programIn(subject)?.files ?? []),
     ...filesOf(dut).map(({ path }) => path),

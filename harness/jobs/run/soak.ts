@@ -45,7 +45,7 @@ export async function compareSoak(
     for await (const checkpoint of soakBoard(link, ports, seed, lasting(seconds, strides(0, limit)))) {
       [rewindEarlier, rewindLatest] = [rewindLatest, reference.save()];
       const length = checkpoint.cycles - cycles;
-      reference.advance(length);
+      await reference.advance(length);
       if (checkpoint.signature !== reference.signature) {
         wrong = { block: cycles / BLOCK_CYCLES, firstCycle: cycles, cycles: length };
         return;
@@ -61,9 +61,9 @@ export async function compareSoak(
   const span = { from: cycles, to: cycles + wrong.cycles };
   const seen = `The signature was wrong in block ${wrong.block}, the ${count(wrong.cycles, 'cycle')} from ${span.from}.`;
   task.onProgress?.(`${seen} Running up to it again, to find the cycle.`);
-  const referenceAt = (cycle: number): SoakReference => {
-    rewindEarlier();
-    reference.advance(cycle - reference.cycle);
+  const referenceAt = async (cycle: number): Promise<SoakReference> => {
+    await rewindEarlier();
+    await reference.advance(cycle - reference.cycle);
     return reference;
   };
   let comparison: Comparison | undefined;

@@ -45,7 +45,7 @@ async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {
   const simulator = await soakReference(specReference(elaborate(spec, { onProgress: inform })), seed);
   const progress = progressOf(progressOutput, 'Simulated', (done) => done / cycles);
   while (simulator.cycle < cycles) {
-    simulator.advance(Math.min(cycles - simulator.cycle, CYCLES_BETWEEN_REPORTS));
+    await simulator.advance(Math.min(cycles - simulator.cycle, CYCLES_BETWEEN_REPORTS));
     progress(simulator.cycle);
   }
   await print(`${formatSignature(simulator.signature, wordWidth(spec))}\n`);

@@ -91,7 +91,7 @@ describe('a mismatch names its half', () => {
     );
     const dut = await dutOf(other, loop('gcd'));
     const link = await attach(await buildSubject(other, loop('gcd')));
-    const reference = (await chooseReference(spec, loop('gcd')))(dut);
+    const reference = chooseReference(spec, loop('gcd'), undefined)(dut);
     const verdict = await runPlan(reference, link, { kind: 'random', seed: 1, cycles: 100 }).finally(() =>
       link.close(),
     );

@@ -3,7 +3,6 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { split } from 'shlex';
 import { describe, expect, test } from 'vitest';
 import { area, formatRun, run } from '../../../harness/index.js';
-import { loadModel } from '../../../harness/jobs/run/model.js';
 import { mtrom } from '../../support/cli.js';
 import { fixture, scratch } from '../../support/files.js';
 import { FAST } from '../../support/link.js';
@@ -142,15 +141,6 @@ test('a suite takes a module by itself, and keeps what repeats its failure', asy
   ]);
   const again = await mtrom(split(bad.kept.command).slice(1), { cwd: path(`reports/${bad.kept.folder}`) });
   expect([again.code, again.stdout]).toEqual([1, expect.stringContaining('expected 3, but the board gave 2')]);
-});
-
-test('a model loads outside a package of ES modules too', async () => {
-  const path = scratch({
-    'a.ts': readFileSync(MODEL),
-    'b.js': 'module.exports = { reset() {}, step: () => ({ q: 1 }) };',
-  });
-  expect((await loadModel(path('a.ts'))).step({})).toEqual({ sum: 0n, full: false });
-  expect((await loadModel(path('b.js'))).step({})).toEqual({ q: 1 });
 });
 
 test('a dump whose reset ends before its first clock edge starts from reset', async () => {

@@ -53,13 +53,13 @@ export class Session {
     return {
       ...base,
       coverage: undefined,
-      reset() {},
       hold: (_, cycles) => this.take(cycles),
-      step: (_, gave) => {
-        const [expectation] = this.take(1);
-        const { reads } = expectation!;
-        if (reads) this.words[reads[0]]![reads[1]] = valueOf(readData!, gave!);
-        return expectation!;
+      predict: ({ length }, gave) => {
+        const expectations = this.take(length);
+        for (const [index, { reads }] of expectations.entries()) {
+          if (reads) this.words[reads[0]]![reads[1]] = valueOf(readData!, gave![index]!);
+        }
+        return expectations;
       },
     };
   }
