@@ -14,6 +14,10 @@ export const LIMITS = {
   'levels of nesting': 100,
   /** Once YAML aliases are written out. */
   values: 2_000_000,
+  /** Of one suite, over all its shards. */
+  jobs: 10_000,
+  /** Of a vector file. */
+  columns: 100_000,
 } as const;
 
 export function checkLimit(what: keyof typeof LIMITS, count: number, at: Position): void {

@@ -1,5 +1,5 @@
-import type { History } from '../../harness/jobs/regress/history.js';
-import { titleOf, unfinished, type JobRecord, type RunRecord } from '../../harness/jobs/regress/record.js';
+import { traceJobs, type History } from '../../harness/jobs/regress/history.js';
+import { unfinished, type JobRecord, type RunRecord } from '../../harness/jobs/regress/record.js';
 
 export const TOOLS = { mtrom: '1.0.0', toolchain: 'system', yosys: '0.23', nextpnr: '0.4' };
 
@@ -33,9 +33,5 @@ export function run(day: number, jobs: JobRecord[], fields: Partial<RunRecord> =
 }
 
 export function historyOf(...runs: RunRecord[]): History {
-  const jobs = new Map();
-  for (const { started, jobs: own } of runs) {
-    for (const job of own) jobs.set(titleOf(job), [...(jobs.get(titleOf(job)) ?? []), { ...job, started }]);
-  }
-  return { jobs, notes: [] };
+  return { ...traceJobs(runs), notes: [] };
 }

@@ -1,4 +1,7 @@
-import { join } from 'node:path';
+import { realpath } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { InputError } from '../../common/errors.js';
+import { tryLock, type Unlock } from '../../common/lock.js';
 
 export const DEFAULT_OUT = 'reports';
 
@@ -17,4 +20,22 @@ export function foldersOf({
   history = join(out, 'history'),
 }: FolderOptions): Required<FolderOptions> {
   return { out, history };
+}
+
+/** The locks of this process, by folder. A lock that is a file would be closed if nothing referred to it. */
+const claimed = new Map<string, Unlock>();
+
+/** Keeps every other mtrom from writing its reports to a folder, until this process ends. */
+export async function claimFolder(folder: string): Promise<void> {
+  const path = await resolveLinks(resolve(folder));
+  const unlock = claimed.get(path) ?? (await tryLock('folder', path));
+  if (unlock) return void claimed.set(path, unlock);
+  const advice = 'Wait for it to end, or give another --out. Each shard needs its own.';
+  throw new InputError(`another mtrom is running, and writes its reports to this folder. ${advice}`, { file: folder });
+}
+
+/** The path need not exist yet. */
+async function resolveLinks(path: string): Promise<string> {
+  if (dirname(path) === path) return path;
+  return realpath(path).catch(async () => join(await resolveLinks(dirname(path)), basename(path)));
 }

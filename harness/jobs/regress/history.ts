@@ -12,6 +12,8 @@ export interface PastJob extends JobRecord {
 export interface History {
   /** The finished runs of each job, by its title, oldest first. */
   readonly jobs: ReadonlyMap<string, readonly PastJob[]>;
+  /** The jobs that the suite had when it last ran, over all its shards. */
+  readonly last: readonly PastJob[];
   /** What could not be read. */
   readonly notes: readonly string[];
 }
@@ -32,15 +34,34 @@ export async function readHistory(folder: string, suite: string, started: string
       notes.push(`Left out of the history: ${messageOf(error)}`);
     }
   }
+  return { ...traceJobs(runs.sort((a, b) => Date.parse(a.started) - Date.parse(b.started))), notes };
+}
+
+/** Follows each job through runs that are in order, and through the changes of its title. */
+export function traceJobs(runs: readonly RunRecord[]): Pick<History, 'jobs' | 'last'> {
   const jobs = new Map<string, PastJob[]>();
-  for (const run of runs.sort((a, b) => Date.parse(a.started) - Date.parse(b.started))) {
-    for (const job of run.jobs.filter(({ result }) => result !== 'unfinished')) {
-      const past = jobs.get(titleOf(job)) ?? [];
-      past.push({ ...job, started: run.started });
-      jobs.set(titleOf(job), past);
+  let last = new Map<string, PastJob>();
+  for (const { jobs: own, shard, retired = [], started } of runs) {
+    const inherited = own.map(({ formerly }) => formerly && jobs.get(formerly)?.slice());
+    const before = last;
+    // A shard says nothing of the jobs that it lacks, unless it retires them.
+    if (shard.count === 1) last = new Map();
+    for (const title of retired) last.delete(title);
+    for (const [index, job] of own.entries()) {
+      const title = titleOf(job);
+      const past = inherited[index] || (jobs.get(title) ?? []);
+      if (job.result !== 'unfinished') past.push({ ...job, started });
+      if (past.length > 0) jobs.set(title, past);
+      // A job whose spec was missing is still the job that it was before.
+      const identity = job.identity ?? before.get(title)?.identity;
+      last.set(title, { ...job, identity, started });
     }
   }
-  return { jobs, notes };
+  return { jobs, last: [...last.values()] };
+}
+
+export function findPast({ jobs }: History, job: JobRecord): readonly PastJob[] {
+  return jobs.get(job.formerly ?? titleOf(job)) ?? [];
 }
 
 export async function readRun(file: string): Promise<RunRecord> {

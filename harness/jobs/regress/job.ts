@@ -8,6 +8,7 @@ import { DesignError, InputError, messageOf, MtromError, RigError } from '../../
 import { version } from '../../common/package.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
+import { collectWarnings } from '../../common/warnings.js';
 import type { Controller } from '../../controller/spec/model.js';
 import type { Build } from '../../fpga/bitstream.js';
 import { toMHz } from '../../fpga/clock/setting.js';
@@ -61,7 +62,10 @@ interface Built {
 export class JobRun {
   private readonly record: JobRecord;
   private readonly artefacts: Artefacts = { log: [] };
+  private readonly logged: TaskOptions;
+  /** As `logged`, and it collects `warnings`. */
   private readonly task: TaskOptions;
+  private readonly warnings: readonly string[];
   private milliseconds = 0;
 
   constructor(
@@ -69,7 +73,8 @@ export class JobRun {
     private readonly context: JobContext,
   ) {
     this.record = unfinished(job.name);
-    this.task = { signal: context.signal, onProgress: (line) => this.log(line) };
+    this.logged = { signal: context.signal, onProgress: (line) => void this.artefacts.log.push(line) };
+    ({ task: this.task, warnings: this.warnings } = collectWarnings(this.logged));
   }
 
   async run(): Promise<JobRecord> {
@@ -98,7 +103,8 @@ export class JobRun {
     record.notes.push(...notes);
     const result = resultOf(exitCodeOf(record.problems));
     if (result !== 'pass' && !job.inputError) await this.keep();
-    return { ...record, result, toolChange, baseline, seconds: Math.round(this.milliseconds) / 1000 };
+    const seconds = Math.round(this.milliseconds) / 1000;
+    return { ...record, result, warnings: [...this.warnings], toolChange, baseline, seconds };
   }
 
   private async build(model: ModelRunner | undefined): Promise<Built> {
@@ -186,7 +192,8 @@ export class JobRun {
 
       plans.shift();
       const passed = verdict.result === 'pass';
-      record.stimuli.push({ name: nameOf(plan), passed, cycles: verdict.cycles, port: rig.port });
+      const { cycles, checkedCycles } = verdict;
+      record.stimuli.push({ name: nameOf(plan), passed, cycles, checkedCycles, port: rig.port });
       if (!passed) {
         plans.length = 0;
         record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
@@ -218,8 +225,9 @@ export class JobRun {
       await keepWaveform(failureFolder, reference, link, mismatch);
       // Each try would start from what the one before had left in RAM.
       if (build.needsConfiguration || plan.kind === 'program' || mismatch.against === 'file') return;
+      // These tries are not the user's stimulus, so what they warn of goes only to the log.
       const shortest = await keepShortest(failureFolder, reference, link, plan, mismatch, {
-        ...this.task,
+        ...this.logged,
         ports: build.ports,
       });
       if (shortest) this.artefacts.run = { ...rig, vectors: shortest.file };
@@ -244,11 +252,6 @@ export class JobRun {
   private noteRetry(fault: RigError): void {
     this.artefacts.log.push(fault.message);
     this.note(`Tried again after a rig fault: ${firstLine(fault.message)}`);
-  }
-
-  private log(line: string): void {
-    this.artefacts.log.push(line);
-    if (/\bwarning: /i.test(line)) this.note(line);
   }
 
   private note(note: string): void {

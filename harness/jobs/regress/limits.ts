@@ -27,10 +27,15 @@ export function checkTolerance(
   const problems: Problem[] = [];
   const notes: string[] = [];
   const baseline = new Set(accept ? FIGURE_NAMES : []);
+  const unchecked: string[] = [];
   for (const figure of FIGURE_NAMES) {
     const [base, previous] = [baselineOf(past, figure), lastGood(past, figure)];
     const [value, before, allowed] = [job.figures[figure], base?.figures[figure], tolerance[figure]];
-    if (!base || !previous || value === undefined || before === undefined || allowed === undefined) continue;
+    if (value === undefined || allowed === undefined) continue;
+    if (!base || !previous || before === undefined) {
+      unchecked.push(FIGURES[figure].label);
+      continue;
+    }
     const margin = typeof allowed === 'number' ? allowed : (before * parseFloat(allowed)) / 100;
     const isPast = (amount = before): boolean => (amount - before) * FIGURES[figure].worse > margin;
     if (!isPast(value)) continue;
@@ -48,6 +53,9 @@ export function checkTolerance(
     } else {
       problems.push({ kind: 'tolerance', figure, message });
     }
+  }
+  if (unchecked.length > 0) {
+    notes.push(`It has no baseline for ${unchecked.join(', ')}, so no tolerance applied. Its first pass sets one.`);
   }
   const good = past.findLast(({ result }) => result === 'pass');
   const changes = changedTools(good, job).map(

@@ -1,44 +1,88 @@
-import { statSync } from 'node:fs';
+import { statSync, type Dirent, type readdir as Readdir } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
 import { isCalyxFile } from '../../controller/spec/load.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 
-/** The absolute paths of the files that a pattern names, in one order everywhere. */
-export async function filesMatching(pattern: string, folder: string): Promise<string[]> {
-  // A file's own name may have brackets in it.
-  if (isFile(resolve(folder, pattern))) return [resolve(folder, pattern)];
-  const found = await glob(pattern, { cwd: folder, expandDirectories: false, ignore: ['**/node_modules/**'] });
-  return found.map((file) => resolve(folder, file)).sort();
+/** `{name}` stands in the last part of such a pattern, and in no alternative, so each file that it matches has the name. */
+const NAME_IN_FILE = /^[^{(]*\{name\}[^/]*$/;
+
+/** Finds the files of a suite. It reads each folder once, since a thousand specs may each look in one. */
+export class FileMatcher {
+  private readonly listings = new Map<string, Promise<Map<string, Dirent[]>>>();
+  private readonly matches = new Map<string, Promise<string[]>>();
+
+  constructor(readonly folder: string) {}
+
+  /** The absolute paths of the files that a pattern names, in one order everywhere. `{name}` stands for `name`. */
+  async match(pattern: string, name?: string): Promise<string[]> {
+    // A file's own name may have brackets in it.
+    const plain = resolve(this.folder, fillName(pattern, name));
+    if (isFile(plain)) return [plain];
+    const filled = fillName(pattern, name && escapePath(name));
+    if (!this.matches.has(filled)) this.matches.set(filled, this.glob(filled, NAME_IN_FILE.test(pattern) ? name : ''));
+    return this.matches.get(filled)!;
+  }
+
+  /** A pattern that matches nothing stays as it is, so that its job says which file is missing. */
+  async matchSources(patterns: readonly string[], name: string): Promise<string[]> {
+    const found = await Promise.all(patterns.map((pattern) => this.match(pattern, name)));
+    const missing = (index: number): string => resolve(this.folder, fillName(patterns[index]!, name));
+    return [...new Set(found.flatMap((files, index) => (files.length > 0 ? files : missing(index))))];
+  }
+
+  /** The name of a dump may end in a scope. */
+  async matchVectors(pattern: string, name: string): Promise<string[]> {
+    const plain = resolve(this.folder, fillName(pattern, name));
+    return isFile(vectorFilePath(plain)) ? [plain] : this.match(pattern, name);
+  }
+
+  /** Beside gcd.yaml: gcd.csv, and any such as gcd.corners.csv. */
+  async findVectorsBeside(spec: string): Promise<string[]> {
+    const { dir, name } = parse(spec);
+    const files = (await this.list(dir, name)).map((entry) => entry.name);
+    return files
+      .filter((file) => file.startsWith(`${name}.`) && /\.csv$/i.test(file))
+      .sort()
+      .map((file) => join(dir, file));
+  }
+
+  private async glob(pattern: string, part = ''): Promise<string[]> {
+    const list = (path: string, _: unknown, done: (error: unknown, entries?: Dirent[]) => void): void =>
+      void this.list(path, part).then((entries) => done(null, entries), done);
+    const options = { cwd: this.folder, expandDirectories: false, ignore: ['**/node_modules/**'] };
+    const found = await glob(pattern, { ...options, fs: { readdir: list as typeof Readdir } });
+    return found.map((file) => resolve(this.folder, file)).sort();
+  }
+
+  /** The files of a folder that have `part` in their names, and all in it that may be a folder. */
+  private async list(path: string, part: string): Promise<Dirent[]> {
+    const key = `${part.length} ${path}`;
+    if (!this.listings.has(key)) this.listings.set(key, indexFolder(path, part.length));
+    const index = await this.listings.get(key)!;
+    return [...(index.get(part) ?? []), ...(index.get(NO_FILE) ?? [])];
+  }
 }
 
-/** A pattern that matches nothing stays as it is, so that its job says which file is missing. */
-export async function rtlMatching(patterns: readonly string[], folder: string): Promise<string[]> {
-  const found = await Promise.all(patterns.map((pattern) => filesMatching(pattern, folder)));
-  return [...new Set(found.flatMap((files, index) => (files.length > 0 ? files : resolve(folder, patterns[index]!))))];
+/** No part of a file's name is this. */
+const NO_FILE = '/';
+
+/** Lists each file of a folder under every part of its name that has this length. */
+async function indexFolder(path: string, length: number): Promise<Map<string, Dirent[]>> {
+  const index = new Map<string, Dirent[]>();
+  for (const entry of await readdir(path, { withFileTypes: true })) {
+    const { name } = entry;
+    const parts = Array.from({ length: name.length - length + 1 }, (_, at) => name.slice(at, at + length));
+    for (const part of new Set(entry.isFile() ? parts : [NO_FILE])) {
+      if (!index.get(part)?.push(entry)) index.set(part, [entry]);
+    }
+  }
+  return index;
 }
 
-/** The vector files that `pattern` names for one spec, whose stem takes the place of `{name}`. */
-export async function vectorsMatching(pattern: string, spec: string, folder: string): Promise<string[]> {
-  const { name } = parse(spec);
-  const plain = resolve(
-    folder,
-    pattern.replaceAll('{name}', () => name),
-  );
-  return isFile(vectorFilePath(plain))
-    ? [plain]
-    : filesMatching(
-        pattern.replaceAll('{name}', () => escapePath(name)),
-        folder,
-      );
-}
-
-/** Beside gcd.yaml: gcd.csv, and any such as gcd.corners.csv. */
-export async function vectorsBeside(spec: string): Promise<string[]> {
-  const { dir, name } = parse(spec);
-  const files = (await readdir(dir)).filter((file) => file.startsWith(`${name}.`) && /\.csv$/i.test(file));
-  return files.sort().map((file) => join(dir, file));
+export function fillName(pattern: string, name?: string): string {
+  return name === undefined ? pattern : pattern.replaceAll('{name}', () => name);
 }
 
 /** The files of a Calyx program: those that `given` names, or else gemm.futil.data and gemm.expect beside gemm.futil. */
@@ -49,7 +93,7 @@ export function programFiles(
 ): { data?: string; expect?: string } {
   const { dir, name } = parse(spec);
   const fileOf = (pattern: string | undefined, beside: string): string | undefined => {
-    if (pattern !== undefined) return resolve(folder, pattern.split('{name}').join(name));
+    if (pattern !== undefined) return resolve(folder, fillName(pattern, name));
     return isCalyxFile(spec) && isFile(beside) ? beside : undefined;
   };
   return { data: fileOf(given.data, `${spec}.data`), expect: fileOf(given.expect, join(dir, `${name}.expect`)) };

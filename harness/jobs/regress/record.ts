@@ -41,6 +41,15 @@ const waveformSchema = z.object({
   rows: z.array(z.array(z.string())),
 });
 
+/** What finds a job's history again after its title has changed. */
+const identitySchema = z.object({
+  /** Its `arch` without any source file. */
+  settings: z.string(),
+  /** The files that its `rtl` or `datapath` matched. */
+  sources: z.array(z.string()),
+  specHash: z.string().optional(),
+});
+
 /** One spec in one architecture on one kind of board. */
 const jobSchema = z.object({
   /** From the suite's folder, with forward slashes. */
@@ -48,9 +57,13 @@ const jobSchema = z.object({
   arch: z.string(),
   board: z.string(),
   target: z.enum(['virtual', 'serial']),
+  identity: identitySchema.optional(),
+  /** The title whose history it takes over from this run on. */
+  formerly: z.string().optional(),
   result: z.enum(['pass', 'fail', 'error', 'unfinished']),
   problems: z.array(problemSchema),
   notes: z.array(z.string()),
+  warnings: z.array(z.string()).optional(),
   /** Since the job's last good run. */
   toolChange: z.string().optional(),
   /** The figures that later runs are held to from this one on: they were accepted, or came with new tools. */
@@ -61,7 +74,14 @@ const jobSchema = z.object({
   proof: z.enum(['proven', 'different', 'unproven']).optional(),
   seconds: z.number(),
   stimuli: z.array(
-    z.object({ name: z.string(), passed: z.boolean(), cycles: z.number(), port: z.string().optional() }),
+    z.object({
+      name: z.string(),
+      passed: z.boolean(),
+      cycles: z.number(),
+      /** Those of `cycles` in which an output bit was compared. Older records do not say. */
+      checkedCycles: z.number().optional(),
+      port: z.string().optional(),
+    }),
   ),
   build: z
     .object({
@@ -109,10 +129,13 @@ export const runSchema = z.object({
   /** What is wrong beyond any one job. Each makes the run an error. */
   faults: z.array(z.string()),
   notes: z.array(z.string()),
+  /** The titles of the last run that the suite no longer has. */
+  retired: z.array(z.string()).optional(),
   jobs: z.array(jobSchema),
 });
 
 export type Problem = z.infer<typeof problemSchema>;
+export type Identity = z.infer<typeof identitySchema>;
 export type Waveform = z.infer<typeof waveformSchema>;
 export type JobRecord = z.infer<typeof jobSchema>;
 export type RunRecord = z.infer<typeof runSchema>;

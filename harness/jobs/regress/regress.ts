@@ -4,15 +4,16 @@ import { availableParallelism, hostname } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import pLimit from 'p-limit';
-import { messageOf } from '../../common/errors.js';
 import { jobProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { BoardPool } from './board-pool.js';
 import { FailureFolder } from './failure-folder.js';
 import { foldersOf, RUN_FILE, type FolderOptions } from './folders.js';
-import { historyFile, readHistory, writeRun } from './history.js';
+import { findPast, historyFile, readHistory, type History } from './history.js';
+import { findPredecessors } from './identity.js';
 import { JobRun } from './job.js';
 import { titleOf, unfinished, type RunRecord } from './record.js';
+import { Recorder } from './recorder.js';
 import { suiteRunOf, type SuiteRun } from './suite-run.js';
 import { loadSuite, type Job, type Suite } from './suite.js';
 
@@ -30,13 +31,11 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
   const { out, history: historyFolder } = foldersOf(options);
   const suite = await loadSuite(file, out);
   const jobs = suite.jobs.filter((_, index) => index % shard.count === shard.index - 1);
-  const run = await startRun(suite, jobs, shard, seed);
-  const history = await readHistory(historyFolder, suite.name, run.started);
-
-  const files = [historyFile(historyFolder, run), join(out, RUN_FILE)];
-  for (const file of files) await writeRun(file, run);
-  const inTurn = pLimit(1);
-  const save = (): Promise<void> => inTurn(() => store(run, files));
+  const started = new Date().toISOString();
+  const history = await readHistory(historyFolder, suite.name, started);
+  const run = { ...(await startRun(suite, shard, seed, started)), ...continueHistory(suite, jobs, history) };
+  const suiteNotes = run.notes;
+  const recorder = await Recorder.start(run, [historyFile(historyFolder, run), join(out, RUN_FILE)]);
 
   const builders = pLimit(availableParallelism());
   const pools = new Map(jobs.map(({ group }) => [group, new BoardPool(group.rigs, suite.retries, options.onProgress)]));
@@ -48,26 +47,61 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
       const title = titleOf(job.name);
       const failureFolder = new FailureFolder(out, `failures/${run.id}/${index + 1}-${slugOf(title)}`);
       const shared = { suite, seed, accept, builders, signal, pool: pools.get(job.group) as BoardPool };
-      const record = await new JobRun(job, { ...shared, failureFolder, past: history.jobs.get(title) ?? [] }).run();
+      const waiting = run.jobs[index]!;
+      const past = findPast(history, waiting);
+      const record = await new JobRun(job, { ...shared, failureFolder, past }).run();
       if (record.result === 'unfinished') return;
-      run.jobs[index] = record;
-      run.notes = [...pools.values()].flatMap(({ notes }) => notes);
-      await save();
-      options.onProgress?.(`[${++ended}/${jobs.length}] ${record.result.padEnd(5)} ${title}`);
-      progress();
+      run.jobs[index] = { ...waiting, ...record, notes: [...waiting.notes, ...record.notes] };
+      run.notes = [...suiteNotes, ...[...pools.values()].flatMap(({ notes }) => notes)];
+      void recorder.save().then(() => {
+        options.onProgress?.(`[${++ended}/${jobs.length}] ${record.result.padEnd(5)} ${title}`);
+        progress();
+      });
     }),
   );
-  await save();
+  await recorder.finish();
   return suiteRunOf([run], history);
+}
+
+/** Ties a shard's jobs to their history. Only the whole suite tells a job that is gone from one in another shard. */
+function continueHistory(
+  suite: Suite,
+  jobs: readonly Job[],
+  history: History,
+): Pick<RunRecord, 'jobs' | 'notes' | 'retired'> {
+  const predecessors = findPredecessors(
+    suite.jobs.map(({ name, identity }) => ({ ...name, identity })),
+    history.last,
+  );
+  const records = jobs.map(({ name, identity }) => {
+    const formerly = predecessors.get(titleOf(name));
+    const notes = formerly ? [`It takes over the history of ${formerly}.`] : [];
+    return { ...unfinished(name), identity: identity.specHash ? identity : undefined, formerly, notes };
+  });
+  // A job that has a tolerance says itself for which figures it lacks a baseline.
+  const added = jobs
+    .filter(({ tolerance }) => history.last.length > 0 && Object.keys(tolerance).length === 0)
+    .map(({ name }) => titleOf(name))
+    .filter((title) => !predecessors.has(title) && !history.jobs.has(title))
+    .map((title) => `${title} has not run before, so it has no baseline.`);
+
+  const titles = new Set(suite.jobs.map(({ name }) => titleOf(name)));
+  const [inherited, inheritedHere] = [new Set(predecessors.values()), new Set(records.map((job) => job.formerly))];
+  const absent = history.last.filter((job) => !titles.has(titleOf(job)));
+  const gone = absent
+    .filter((job) => !inherited.has(titleOf(job)))
+    .map((job) => `${titleOf(job)} is gone from the suite, which had it on ${job.started.slice(0, 10)}.`);
+  // A shard that starts later may share this history, and must still find the predecessors of its own jobs.
+  const retired = absent.map(titleOf).filter((title) => !inherited.has(title) || inheritedHere.has(title));
+  return { jobs: records, notes: [...gone, ...added, ...suite.notes], retired };
 }
 
 async function startRun(
   suite: Suite,
-  jobs: readonly Job[],
   shard: RunRecord['shard'],
   seed: number,
-): Promise<RunRecord> {
-  const started = new Date().toISOString();
+  started: string,
+): Promise<Omit<RunRecord, 'jobs' | 'notes'>> {
   return {
     formatVersion: 1,
     id: `${started.replace(/[-:]|\.\d+/g, '')}-${randomBytes(3).toString('hex')}`,
@@ -79,16 +113,7 @@ async function startRun(
     commit: await commitOf(suite.folder),
     seed,
     faults: [],
-    notes: [],
-    jobs: jobs.map(({ name }) => unfinished(name)),
   };
-}
-
-/** A full disk must not stop the jobs. It is the run's fault until a later try has stored everything. */
-async function store(run: RunRecord, files: readonly string[]): Promise<void> {
-  run.seconds = (Date.now() - Date.parse(run.started)) / 1000;
-  run.faults = [];
-  for (const file of files) await writeRun(file, run).catch((error: unknown) => run.faults.push(messageOf(error)));
 }
 
 async function commitOf(folder: string): Promise<string | undefined> {

@@ -1,4 +1,4 @@
-import type { History, PastJob } from './history.js';
+import { findPast, type History, type PastJob } from './history.js';
 import { PROBLEMS, titleOf, type JobRecord, type Problem, type RunRecord } from './record.js';
 
 /** A job of tonight, in the light of its earlier runs. */
@@ -26,7 +26,7 @@ export function suiteRunOf(
 ): SuiteRun {
   const jobs = runs
     .flatMap(({ jobs, started }) => jobs.map((job) => ({ ...job, started })))
-    .map((job) => withPast(job, history.jobs.get(titleOf(job)) ?? []))
+    .map((job) => withPast(job, findPast(history, job)))
     .sort(byTitle);
   const faults = [...missing, ...runs.flatMap((run) => run.faults)];
   const toolChanges = jobs.flatMap(({ toolChange }) => (toolChange ? `The tools have changed: ${toolChange}.` : []));

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { dirname, join, parse, relative, resolve } from 'node:path';
 import { InputError, messageOf, type Position } from '../../common/errors.js';
+import { checkLimit } from '../../common/limits.js';
+import { groups } from '../../common/lists.js';
 import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { unknown } from '../../common/text/suggest.js';
@@ -11,17 +13,10 @@ import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { NO_SOAK_IN_LOOP } from '../run/options.js';
 import { boardGroupsOf, boardLabel, type BoardGroup } from './board-groups.js';
+import { describeDifferences, dropReplaced, type EntrySpec } from './entries.js';
 import type { FigureBudget, Tolerance } from './limits.js';
-import {
-  filesMatching,
-  isInside,
-  nameFrom,
-  programFiles,
-  rtlMatching,
-  vectorsBeside,
-  vectorsMatching,
-} from './matching.js';
-import { titleOf, type JobName } from './record.js';
+import { FileMatcher, fillName, isInside, nameFrom, programFiles } from './matching.js';
+import { titleOf, type Identity, type JobName } from './record.js';
 import { suiteSchema, type Entry, type SuiteFile } from './schema.js';
 import { byTitle } from './suite-run.js';
 
@@ -29,6 +24,7 @@ const DEFAULT_CYCLES = 10_000;
 
 export interface Job {
   readonly name: JobName;
+  readonly identity: Identity;
   readonly group: BoardGroup;
   /** The group's, with an entry's own clock. */
   readonly flags: BoardGroup['flags'];
@@ -64,14 +60,11 @@ export interface Suite extends ToolOptions {
   readonly retries: number;
   /** In the same order on every machine. */
   readonly jobs: readonly Job[];
+  /** Each says where one entry has replaced another. */
+  readonly notes: readonly string[];
 }
 
-/** One spec of an entry, with absolute paths. */
-interface SuiteSpec
-  extends Pick<Job, 'spec' | 'vectors' | 'inputError'>, Pick<Job['design'], 'rtl' | 'datapath' | 'model'> {
-  readonly entry: Entry;
-  readonly at: Position;
-}
+type SuiteSpec = EntrySpec & Pick<Job['design'], 'rtl' | 'datapath' | 'model'>;
 
 /** Reads a suite and writes out its jobs. No pattern matches the suite itself, or the copies that `out` keeps. */
 export async function loadSuite(file: string, out: string): Promise<Suite> {
@@ -79,79 +72,88 @@ export async function loadSuite(file: string, out: string): Promise<Suite> {
   const document = parseDocument(text, file, 'a suite', suiteSchema);
   const suite = document.value;
   const folder = dirname(resolve(file));
-  const groups = await boardGroupsOf(document, file);
-  const own = [resolve(file), ...groups.map(({ flags }) => flags.board)];
+  const boards = await boardGroupsOf(document, file);
+  const own = [resolve(file), ...boards.map(({ flags }) => flags.board)];
   const isSpec = (path: string): boolean =>
     !own.includes(path) && !isInside(isInside(out, folder) ? join(out, 'failures') : out, path);
 
-  // A later entry for a spec takes the place of an earlier one, so that a pattern can be followed by exceptions.
-  const subjects = new Map<string, SuiteSpec>();
+  const matcher = new FileMatcher(folder);
+  const listed = document.at(['specs']);
+  checkLimit('jobs', suite.specs.length, listed);
+  const bySpec = new Map<string, SuiteSpec[]>();
   for (const [index, given] of suite.specs.entries()) {
     const entry = typeof given === 'string' ? { spec: given } : given;
     if (entry.spec.startsWith('!')) {
-      const left = await filesMatching(entry.spec.slice(1), folder);
-      for (const [key, { spec }] of subjects) if (left.includes(spec)) subjects.delete(key);
+      for (const spec of await matcher.match(entry.spec.slice(1))) bySpec.delete(spec);
     } else {
-      const found = await subjectsOf(entry, document.at(['specs', index]), folder, isSpec);
-      for (const subject of found)
-        subjects.set(
-          JSON.stringify([subject.spec, subject.rtl, subject.datapath, variantOf(entry), entry.clock]),
-          subject,
-        );
+      for (const subject of await subjectsOf(entry, document.at(['specs', index]), matcher, isSpec)) {
+        if (!bySpec.get(subject.spec)?.push(subject)) bySpec.set(subject.spec, [subject]);
+      }
     }
   }
-  if (subjects.size === 0) throw new InputError('the suite leaves no spec to run.', document.at(['specs']));
+  if (bySpec.size === 0) throw new InputError('the suite leaves no spec to run.', listed);
 
-  // An entry's own clock may make two of its jobs the same.
-  const all = [...subjects.values()].flatMap((subject) => jobsOf(subject, suite, groups, folder));
-  const jobs = [...new Map(all.map((job) => [titleOf(job.name), job])).values()];
-  jobs.sort((a, b) => byTitle(a.name, b.name));
+  const notes = new Set<string>();
+  const designs = groups([...bySpec.values()].flat(), ({ spec, rtl, datapath, entry }) =>
+    JSON.stringify([spec, rtl, datapath, variantOf(entry), entry.clock]),
+  );
+  const all: (SuiteSpec & { job: Job })[] = [];
+  for (const subject of designs.flatMap((same) => dropReplaced(same, nameFrom(folder, same[0].spec), notes))) {
+    all.push(...jobsOf(subject, suite, boards, folder).map((job) => ({ ...subject, job })));
+    checkLimit('jobs', all.length, listed);
+  }
+  // Entries with and without a clock of their own meet only here, where a board has that clock anyway.
+  const named = groups(all, ({ job }) => titleOf(job.name)).flatMap((same) => {
+    const kept = dropReplaced(same, same[0].job.name.spec, notes);
+    const differences = describeDifferences(kept.map(({ entry }) => entry));
+    return kept.map(({ job }, at) => ({ ...job, name: { ...job.name, arch: job.name.arch + differences[at] } }));
+  });
+  const unique = [...new Map(named.map((job) => [titleOf(job.name), job])).values()];
+  const hashes = await hashFiles(unique.sort((a, b) => byTitle(a.name, b.name)));
+  const jobs = unique.map((job) => ({ ...job, identity: { ...job.identity, specHash: hashes.get(job.spec) } }));
+
+  const contents = JSON.stringify([text, jobs.map(({ name }) => name), [...hashes.values()]]);
   const { name = parse(file).name, toolchain, retries } = suite;
-  return { name, folder, fingerprint: await fingerprintOf(text, jobs), toolchain, retries, jobs };
+  return { name, folder, fingerprint: await hashText([contents]), toolchain, retries, jobs, notes: [...notes] };
 }
 
 async function subjectsOf(
   entry: Entry,
   at: Position,
-  folder: string,
+  matcher: FileMatcher,
   isSpec: (path: string) => boolean,
 ): Promise<SuiteSpec[]> {
+  const { folder } = matcher;
   const nothingFor = (pattern: string): InputError => new InputError(`no file matches "${pattern}".`, at);
-  const specs = (await filesMatching(entry.spec, folder)).filter(isSpec);
+  const literal = resolve(folder, entry.spec);
+  const specs = (await matcher.match(entry.spec)).filter(isSpec);
   if (specs.length === 0) {
-    return [{ entry, at, spec: resolve(folder, entry.spec), vectors: [], inputError: nothingFor(entry.spec) }];
+    return [{ entry, at, spec: literal, isMatched: false, vectors: [], inputError: nothingFor(entry.spec) }];
   }
   const subjects: SuiteSpec[] = [];
   for (const spec of specs) {
+    const { name } = parse(spec);
     const patterns = [entry.vectors ?? []].flat();
-    const listed = await Promise.all(patterns.map((pattern) => vectorsMatching(pattern, spec, folder)));
+    const listed = await Promise.all(patterns.map((pattern) => matcher.matchVectors(pattern, name)));
     const idle = patterns.find((_, index) => listed[index]?.length === 0);
-    const named = (pattern: string): string => pattern.replaceAll('{name}', () => parse(spec).name);
     // The vectors beside a spec drive its status inputs, which a datapath has taken over.
     const isOwn = (entry.vectors ?? entry.datapath) || isCalyxFile(spec);
-    const vectors = [...new Set(isOwn ? listed.flat() : await vectorsBeside(spec))];
+    const vectors = [...new Set(isOwn ? listed.flat() : await matcher.findVectorsBeside(spec))];
     const [rtl, datapath] = await Promise.all(
       [entry.rtl, entry.datapath].map(async (given) =>
-        given ? rtlMatching([given].flat().map(named), folder) : undefined,
+        given ? matcher.matchSources([given].flat(), name) : undefined,
       ),
     );
-    const model = entry.model && resolve(folder, named(entry.model));
-    subjects.push({
-      entry,
-      at,
-      spec,
-      rtl,
-      datapath,
-      model,
-      vectors,
-      inputError: idle === undefined ? undefined : nothingFor(named(idle)),
-    });
+    const model = entry.model && resolve(folder, fillName(entry.model, name));
+    const files = { spec, rtl, datapath, model, vectors, ...programFiles(spec, entry, folder) };
+    const inputError = idle === undefined ? undefined : nothingFor(fillName(idle, name));
+    subjects.push({ entry, at, isMatched: spec !== literal, ...files, inputError });
   }
   return subjects;
 }
 
 function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGroup[], folder: string): Job[] {
-  const { entry, at, spec, rtl, datapath, model, vectors, inputError } = subject;
+  const { entry, at, spec, rtl, datapath, model, data, expect, vectors, inputError } = subject;
   const { archs = ['multi' as const], cycles = DEFAULT_CYCLES, soak, area = true, prove } = { ...suite, ...entry };
   const budget = { ...suite.budget, ...entry.budget };
   const tolerance = { ...suite.tolerance, ...entry.tolerance };
@@ -176,7 +178,6 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
   // A parameter may name a file, and that path starts from the suite's folder like any other.
   const folders =
     isModule || datapath ? [...include, '.'].map((path) => near(resolve(folder, path)) || '.') : entry.include;
-  const { data, expect } = programFiles(spec, entry, folder);
   const design = {
     data: data && near(data),
     expect: expect && near(expect),
@@ -190,9 +191,15 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
     map,
     include: folders,
   };
-  const own = [...(rtl ?? datapath ?? []).map((file) => nameFrom(folder, file)), ...variantOf(entry)];
-  const archName = (arch?: Arch): string =>
-    (arch ? [arch, ...(datapath || entry.data ? ['with', ...own] : [])] : ['rtl', ...own]).join(' ');
+  const sources = (rtl ?? datapath ?? []).map((file) => nameFrom(folder, file));
+  // A title has the patterns, so that it stays the same when they match other files.
+  const patterns = [((rtl ?? datapath) && (entry.rtl ?? entry.datapath)) ?? []]
+    .flat()
+    .map((pattern) => nameFrom(folder, resolve(folder, fillName(pattern, parse(spec).name))));
+  const archName = (arch: Arch | undefined, files: readonly string[]): string => {
+    const own = [...files, ...variantOf(entry)];
+    return (arch ? [arch, ...(datapath || entry.data ? ['with', ...own] : [])] : ['rtl', ...own]).join(' ');
+  };
   const common = {
     ...files,
     cycles,
@@ -210,8 +217,9 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
       const flags = { ...group.flags, clock: entry.clock ?? group.flags.clock };
       const place = { board: located(at, () => boardLabel(group.board, flags)), target: group.target };
       return (isModule ? [undefined] : [...new Set(archs)]).map((arch) => {
-        const name = { spec: nameFrom(folder, spec), arch: archName(arch), ...place };
-        return { ...common, name, group, flags, design: { ...design, arch } };
+        const name = { spec: nameFrom(folder, spec), arch: archName(arch, patterns), ...place };
+        const identity = { settings: archName(arch, []), sources };
+        return { ...common, name, identity, group, flags, design: { ...design, arch } };
       });
     });
 }
@@ -230,20 +238,20 @@ function variantOf({ top, params, defines, data }: Entry): string[] {
   return [...[top, data].filter((name) => name !== undefined), ...settings.map(([name, value]) => `${name}=${value}`)];
 }
 
-/** Of text as it is read, so that a checkout with other line ends gives the same. */
-async function fingerprintOf(suite: string, jobs: readonly Job[]): Promise<string> {
-  const hash = createHash('sha256').update(JSON.stringify([suite, jobs.map(({ name }) => name)]));
-  for (const file of new Set(
-    jobs.flatMap(({ spec, design: { rtl = [], datapath = [], model = [], data = [], expect = [] }, vectors }) =>
+/** Hashes text as it is read, so that a checkout with other line ends gives the same. */
+async function hashFiles(jobs: readonly Job[]): Promise<Map<string, string | undefined>> {
+  const files = jobs.flatMap(
+    ({ spec, design: { rtl = [], datapath = [], model = [], data = [], expect = [] }, vectors }) =>
       [spec, rtl, datapath, model, data, expect, vectors.map(vectorFilePath)].flat(),
-    ),
-  )) {
-    try {
-      for await (const text of streamText(file)) hash.update(text);
-    } catch {
-      // The job that needs this file will say what is wrong with it.
-      hash.update('unreadable');
-    }
-  }
+  );
+  const hashes = new Map<string, string | undefined>();
+  // The job that needs a file will say why it cannot be read.
+  for (const file of new Set(files)) hashes.set(file, await hashText(streamText(file)).catch(() => undefined));
+  return hashes;
+}
+
+async function hashText(pieces: AsyncIterable<string> | Iterable<string>): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const text of pieces) hash.update(text);
   return hash.digest('hex').slice(0, 16);
 }

@@ -9,6 +9,9 @@ import { readRun } from '../../../harness/jobs/regress/history.js';
 import { suiteRunOf } from '../../../harness/jobs/regress/suite-run.js';
 import { writeReports } from '../../../harness/jobs/regress/reports/files.js';
 import { html } from '../../../harness/common/report/html.js';
+import { junitXml } from '../../../harness/jobs/regress/reports/junit.js';
+import { markdownSummary } from '../../../harness/jobs/regress/reports/markdown.js';
+import { suiteRunPage } from '../../../harness/jobs/regress/reports/page.js';
 import { terminalSummary } from '../../../harness/jobs/regress/reports/terminal.js';
 import { scratch } from '../../support/files.js';
 import { historyOf, job, run } from '../../support/suite-runs.js';
@@ -134,4 +137,20 @@ testWith('chromium')('the page and the XML read rightly in a browser', async ({ 
     'lab.serial.icebreaker error The board is silent.',
     'lab.run error Shard 2/2 is missing.',
   ]);
+});
+
+test('every report says how many cycles were checked, and shows the warnings of each job', () => {
+  const stimuli = [{ name: 't.vcd', passed: true, cycles: 60, checkedCycles: 1 }];
+  const failed = { result: 'fail', problems: [{ kind: 'budget', message: 'too large' }] };
+  const jobs = [
+    job({ stimuli, warnings: ['little was compared'] }),
+    job({ spec: 'z.yaml', ...failed, stimuli: [], warnings: ['q has no reset'] }),
+  ];
+  const suiteRun = suiteRunOf([run(1, jobs)], historyOf());
+  for (const render of [terminalSummary, junitXml, markdownSummary, suiteRunPage]) {
+    for (const text of ['1 of 60 cycles compared', 'warning: little was compared', 'warning: q has no reset']) {
+      expect(render(suiteRun)).toContain(text);
+    }
+  }
+  expect(terminalSummary(suiteRun)).toMatch(/ pass +1 of 60 /);
 });

@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { split } from 'shlex';
@@ -105,14 +105,23 @@ describe('a suite over several nights', () => {
     expect(read('out/junit.xml')).toContain('tests="2" failures="0" errors="1"');
   });
 
-  test('a kill loses nothing that had finished, and leaves no report of a pass', async () => {
+  test('a run keeps others out of its folder, and a kill leaves all that had finished, and no report of a pass', async () => {
     const before = history();
     writeFileSync(join(cwd, 'typo.yaml'), 'flwo: []');
     prepare(SOUND, { specs: ['typo.yaml', { spec: 'pulse.yaml', rtl: 'pulse.v', soak: { seconds: 600 } }] });
     const child = spawn(process.execPath, [...MTROM, 'regress', 'lab.json', '--out', 'out'], { cwd });
     let told = '';
     child.stderr.on('data', (text) => (told += text));
-    await vi.waitUntil(() => told.includes('[1/2]'), { timeout: 120_000 }).finally(() => child.kill('SIGKILL'));
+    try {
+      await vi.waitUntil(() => told.includes('[1/2]'), { timeout: 120_000 });
+      symlinkSync('out', join(cwd, 'alias'));
+      for (const second of ['regress lab.json --out alias/ --shard 2/2', 'merge out --out out']) {
+        const { code, stderr } = await mtrom(second.split(' '), { cwd });
+        expect([code, stderr]).toEqual([2, expect.stringContaining('another mtrom is running')]);
+      }
+    } finally {
+      child.kill('SIGKILL');
+    }
     await once(child, 'close');
 
     expect(history()).toMatchObject(before);

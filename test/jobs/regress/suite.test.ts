@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { InputError } from '../../../harness/common/errors.js';
 import { packagePath } from '../../../harness/common/package.js';
@@ -134,4 +134,52 @@ test("a clock is the entry's, else the board's, else the suite's", async () => {
   await expect(load('boards: [go-board]\nspecs:\n- { spec: a.yaml, clock: 50 }')).rejects.toThrow(
     /suite\.yaml:3: .*no PLL/,
   );
+});
+
+test.for([
+  ['vectors: a.csv', 'vectors: ab.csv'],
+  ['model: one.ts', 'model: two.ts'],
+  ['budget: {cells: 1}', 'budget: {cells: 9}'],
+  ['cycles: 5', 'cycles: 6'],
+  ['map: {go: run}', 'map: {go: start}'],
+  ['include: [x]', 'include: [y]'],
+  ['expect: x.json', 'expect: y.json'],
+  ['vectors: missing.csv', 'vectors: other.csv'],
+])('entries for one design with %s and with %s both run', async (settings) => {
+  for (const spec of ['b.yaml', '"b*.yaml"']) {
+    const suite = `specs: [${settings.map((own) => `{ spec: ${spec}, ${own} }`).join()}]`;
+    const { jobs, notes } = await load(suite, { 'other.csv': '' });
+    expect([jobs.map(({ name }) => name.arch), notes]).toEqual([settings.map((own) => `multi, ${own}`), []]);
+  }
+});
+
+test('the vectors beside a spec are not lost to a later entry', async () => {
+  const { jobs } = await load('specs: [a.yaml, { spec: a.yaml, vectors: ab.csv }]');
+  expect(jobs.map(({ vectors }) => vectors.length)).toEqual([2, 1]);
+});
+
+test.for([
+  ['"b*.yaml"', undefined],
+  ['b.yaml', 'replaces the one on line 2.'],
+  ['{ spec: "b*.yaml", vectors: a.csv, cycles: 5 }', 'replaces the one on line 2, without its cycles, vectors.'],
+])('an entry that replaces %s says so, unless it only adds to a pattern', async ([first, note]) => {
+  const { jobs, notes } = await load(`specs:\n- ${first}\n- { spec: b.yaml, budget: { cells: 9 } }`);
+  expect(jobs.map(({ budget }) => budget)).toEqual([{ cells: 9 }]);
+  expect(notes).toEqual(note ? [expect.stringContaining(`suite.yaml:3: for b.yaml, this entry ${note}`)] : []);
+});
+
+test.for([
+  ['{name}/*.csv', ['b/1.csv']],
+  ['**/x-{name}.*', ['b/deep/x-b.csv', 'x-b.csv']],
+  ['{ab,x-{name}}.csv', ['ab.csv', 'x-b.csv']],
+])('%s finds vectors wherever the name stands', async ([pattern, expected]) => {
+  const files = { 'b/1.csv': '', 'b/deep/x-b.csv': '', 'x-b.csv': '', 'x-bb.csv': '' };
+  const { jobs, folder } = await load(`specs: [{ spec: b.yaml, vectors: "${pattern}" }]`, files);
+  expect(jobs[0].vectors).toEqual(expected.map((file) => join(folder, file)));
+});
+
+test('a suite with too many jobs is refused', async () => {
+  const specs = Array.from({ length: 2501 }, (_, n) => ({ spec: 'b.yaml', params: { n } }));
+  const suite = JSON.stringify({ specs, archs: ['multi', 'single', 'fsms', 'auto'] });
+  await expect(load(suite)).rejects.toThrow('suite.yaml:1: too many jobs: the limit is 10,000.');
 });

@@ -4,11 +4,11 @@ import { InputError } from '../../../common/errors.js';
 import { spreadsheetCsv } from '../../../common/report/csv.js';
 import { fileError } from '../../../common/text/file-error.js';
 import { replaceFile } from '../../../common/text/write.js';
-import { RUN_FILE } from '../folders.js';
+import { claimFolder, RUN_FILE } from '../folders.js';
 import { FIGURE_NAMES } from '../record.js';
 import { resultOf, type SuiteRun } from '../suite-run.js';
 import { markdownSummary } from './markdown.js';
-import { cyclesOf, outcome } from './words.js';
+import { countChecked, cyclesOf, outcome } from './words.js';
 
 /** The XML and plot libraries are slow to load, and `--help` needs neither. */
 const REPORTS: Readonly<Record<string, (suiteRun: SuiteRun) => string | Promise<string>>> = {
@@ -41,8 +41,9 @@ async function refuseForeign(folder: string, name: string): Promise<void> {
   });
 }
 
-/** Comes before a run, so that one that dies cannot leave the last one's pass to be read as its own. */
+/** Takes a folder for a run, and clears it, so that a run that dies cannot leave the last one's pass as its own. */
 export async function clearReports(folder: string, others: readonly string[] = []): Promise<void> {
+  await claimFolder(folder);
   const names = [...Object.keys(REPORTS), ...others];
   for (const name of names) await refuseForeign(folder, name);
   for (const file of names.map((name) => join(folder, name))) {
@@ -69,11 +70,25 @@ export async function writeReports(folder: string, suiteRun: SuiteRun): Promise<
 
 function resultsCsv({ jobs }: SuiteRun): string {
   return spreadsheetCsv(
-    ['spec', 'arch', 'board', 'target', 'result', 'outcome', 'cycles', ...FIGURE_NAMES, 'clockMHz'],
+    [
+      'spec',
+      'arch',
+      'board',
+      'target',
+      'result',
+      'outcome',
+      'cycles',
+      ...FIGURE_NAMES,
+      'clockMHz',
+      'checkedCycles',
+      'warnings',
+    ],
     jobs.map((job) => [
       ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), cyclesOf(job)],
       ...FIGURE_NAMES.map((figure) => job.figures[figure]),
       job.build?.clockMHz,
+      countChecked(job),
+      job.warnings?.length,
     ]),
   );
 }

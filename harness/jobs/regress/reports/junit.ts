@@ -1,6 +1,6 @@
 import { create } from 'xmlbuilder2';
 import type { SuiteRun, JobWithHistory } from '../suite-run.js';
-import { explanation, grouped, outcome, printable, provenance } from './words.js';
+import { describeCycles, explanation, listRemarks, outcome, printable, provenance } from './words.js';
 
 interface Case {
   readonly name: string;
@@ -12,7 +12,7 @@ interface Case {
 /** A test suite for each board and target, and a test case for each job. */
 export function junitXml(suiteRun: SuiteRun): string {
   const suites = new Map<string, Case[]>();
-  const add = (suite: string, one: Case): void => void suites.set(suite, [...(suites.get(suite) ?? []), one]);
+  const add = (suite: string, one: Case): void => void (suites.get(suite)?.push(one) ?? suites.set(suite, [one]));
   for (const job of suiteRun.jobs) add(`${job.target}.${job.board}`, caseOf(job));
   for (const [index, text] of suiteRun.faults.entries()) {
     add('run', { name: `fault ${index + 1}`, seconds: 0, trouble: { element: 'error', type: 'rig fault', text } });
@@ -44,10 +44,11 @@ export function junitXml(suiteRun: SuiteRun): string {
 }
 
 function caseOf(job: JobWithHistory): Case {
-  const runs = job.stimuli.map(({ name, cycles }) => `${name}: ${grouped(cycles)} cycles compared`);
+  const runs = job.stimuli.map((stimulus) => `${stimulus.name}: ${describeCycles([stimulus])}`);
   const common = { name: `${job.spec} (${job.arch})`, seconds: job.seconds };
-  if (job.result === 'pass') return { ...common, output: [...runs, ...job.notes].join('\n') };
-  const text = explanation(job) || 'The run stopped before this job had finished.';
+  if (job.result === 'pass') return { ...common, output: [...runs, ...listRemarks(job)].join('\n') };
+  const stopped = job.problems.length === 0 ? ['The run stopped before this job had finished.'] : [];
+  const text = [...stopped, explanation(job)].join('\n').trimEnd();
   const element = job.result === 'fail' ? 'failure' : 'error';
   return { ...common, trouble: { element, type: outcome(job), text }, output: runs.join('\n') };
 }

@@ -1,7 +1,8 @@
+import { groupBy } from '../../../common/lists.js';
 import { html, type Content, type Html } from '../../../common/report/html.js';
 import { page } from '../../../common/report/page.js';
 import { lastGood } from '../limits.js';
-import { FIGURES, formatFigure, titleOf, type Figure, type JobRecord } from '../record.js';
+import { FIGURES, formatFigure, type Figure, type JobRecord } from '../record.js';
 import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 import { trendCards } from './trends.js';
 import { WAVEFORM_STYLE, waveformSvg } from './waveform.js';
@@ -34,12 +35,10 @@ ${WAVEFORM_STYLE}`;
 
 export function suiteRunPage(suiteRun: SuiteRun): string {
   const troubled = words.troubled(suiteRun);
+  const anchors = new Map(suiteRun.jobs.map((job, index) => [job, `job-${index + 1}`]));
   const cards = (isNew: boolean): Html[] =>
-    troubled
-      .filter(({ change }) => (change === 'new') === isNew)
-      .map((job) => troubleCard(job, anchorOf(job, suiteRun)));
-  const quiet = suiteRun.jobs.filter(({ problems }) => problems.length === 0);
-  const notes = [...suiteRun.notes, ...quiet.flatMap((job) => job.notes.map((note) => `${titleOf(job)}: ${note}`))];
+    troubled.filter(({ change }) => (change === 'new') === isNew).map((job) => troubleCard(job, anchors.get(job)!));
+  const notes = words.listQuietRemarks(suiteRun);
   const trends = trendCards(suiteRun.jobs);
 
   const body = html`<header class="card ${suiteRun.result}">
@@ -49,7 +48,7 @@ export function suiteRunPage(suiteRun: SuiteRun): string {
       ${[...words.provenance(suiteRun), ...toolLines(suiteRun)].map((line) => html`<p class="muted">${line}</p>`)}
     </header>
     ${section('Worth knowing', notes.length > 0 && html`<div class="card">${bullets(notes)}</div>`)}
-    ${section('Newly wrong', cards(true))} ${section('Results', matrix(suiteRun))}
+    ${section('Newly wrong', cards(true))} ${section('Results', matrix(anchors))}
     ${section('Still wrong', cards(false))} ${section('Coverage and area', figuresTable(suiteRun))}
     ${section('Area and Fmax over time', trends.length > 0 && trendGrid(trends))}`;
   return words.printable(page(words.headline(suiteRun), body, STYLE));
@@ -71,6 +70,7 @@ function trendGrid(cards: readonly Html[]): Html {
 
 function troubleCard(job: JobWithHistory, anchor: string): Html {
   const { mismatch, kept } = job;
+  const remarks = words.listRemarks(job);
   const good = job.past.findLast(({ result }) => result === 'pass');
   const problems = job.problems.map(({ kind, message }) => {
     const [first, ...rest] = message.split('\n');
@@ -88,25 +88,28 @@ function troubleCard(job: JobWithHistory, anchor: string): Html {
   const links = kept?.files.map((file) => html` · <a href="${kept.folder}/${encodeURIComponent(file)}">${file}</a>`);
   return html`<article class="card ${job.result}" id="${anchor}">
     <h3><span class="tag">${words.outcome(job)}</span> ${job.spec} (${job.arch}) on ${boardOf(job)}</h3>
-    ${problems} ${job.notes.length > 0 && bullets(job.notes)}
+    ${problems} ${remarks.length > 0 && bullets(remarks)}
     ${kept && html`<pre>${`cd ${kept.folder}\n${kept.command}`}</pre>`}
     <p class="muted">${good ? `Last passed ${words.moment(good.started)}` : 'No pass is on record'}${links}</p>
   </article>`;
 }
 
-/** A row for each spec, and a column for each architecture on each board. */
-function matrix(suiteRun: SuiteRun): Html | false {
-  const columnOf = ({ target, board, arch }: JobWithHistory): string => `${target} ${board} ${arch}`;
-  const columns = [...new Map(suiteRun.jobs.map((job) => [columnOf(job), job]))].sort(([a], [b]) => a.localeCompare(b));
-  const rows = [...new Set(suiteRun.jobs.map(({ spec }) => spec))].map((spec) => {
-    const own = suiteRun.jobs.filter((job) => job.spec === spec);
-    const jobs = columns.map(([column]) => own.find((job) => columnOf(job) === column));
+/** A column for each architecture on each board, and a row for each spec with its own sources and settings. */
+function matrix(anchors: ReadonlyMap<JobWithHistory, string>): Html | false {
+  const cells = [...anchors].map(([job, anchor]) => {
+    const [, arch = job.arch, own] = /^(\w+),? ([^]+)/.exec(job.arch) ?? [];
+    const row = own ? `${job.spec} (${own})` : job.spec;
+    return { job, anchor, arch, row, column: `${job.target} ${job.board} ${arch}` };
+  });
+  const columns = [...groupBy(cells, ({ column }) => column)].sort(([a], [b]) => a.localeCompare(b));
+  const rows = [...groupBy(cells, ({ row }) => row)].map(([row, own]) => {
+    const found = columns.map(([column]) => own.find((cell) => cell.column === column));
     return html`<tr>
-      <th>${spec}</th>
-      ${jobs.map((job) => html`<td>${job && matrixCell(job, suiteRun)}</td>`)}
+      <th>${row}</th>
+      ${found.map((cell) => html`<td>${cell && matrixCell(cell.job, cell.anchor)}</td>`)}
     </tr>`;
   });
-  const heads = columns.map(([, job]) => html`<th>${boardOf(job)}<br />${job.arch}</th>`);
+  const heads = columns.map(([, [{ job, arch }]]) => html`<th>${boardOf(job)}<br />${arch}</th>`);
   return table(
     'matrix',
     html`<th>spec</th>
@@ -115,11 +118,11 @@ function matrix(suiteRun: SuiteRun): Html | false {
   );
 }
 
-function matrixCell(job: JobWithHistory, suiteRun: SuiteRun): Html {
+function matrixCell(job: JobWithHistory, anchor: string): Html {
   const outcome = words.outcomeWithChange(job);
   const tag =
     job.problems.length > 0
-      ? html`<a class="tag ${job.result}" href="#${anchorOf(job, suiteRun)}">${outcome}</a>`
+      ? html`<a class="tag ${job.result}" href="#${anchor}">${outcome}</a>`
       : html`<span class="tag ${job.result}">${outcome}</span>`;
   const runs = [...job.past, job].slice(-RUNS_IN_STRIP);
   const marks = runs.map(
@@ -139,13 +142,13 @@ function figuresTable({ jobs }: SuiteRun): Html | false {
           <summary>not reached</summary>
           ${bullets(job.missed)}
         </details>`;
-      const stimuli = job.stimuli.map(({ name, cycles }) => `${name}: ${words.grouped(cycles)}`).join('\n');
+      const stimuli = job.stimuli.map((each) => `${each.name}: ${words.describeCycles([each])}`).join('\n');
       return html`<tr>
         <th>${job.spec}${missed}</th>
         <td>${job.arch}</td>
         <td>${boardOf(job)}</td>
         <td class="number">${job.build?.clockMHz === undefined ? '–' : `${job.build.clockMHz} MHz`}</td>
-        <td class="number" title="${stimuli}">${words.grouped(words.cyclesOf(job))}</td>
+        <td class="number" title="${stimuli}">${words.formatCycles(job)}</td>
         ${shown.map((figure) => html`<td class="number">${figureCell(job, figure)}</td>`)}
       </tr>`;
     });
@@ -191,10 +194,6 @@ function bullets(items: readonly string[]): Html {
   return html`<ul>
     ${items.map((item) => html`<li>${item}</li>`)}
   </ul>`;
-}
-
-function anchorOf(job: JobWithHistory, { jobs }: SuiteRun): string {
-  return `job-${jobs.indexOf(job) + 1}`;
 }
 
 function toolLines({ jobs }: SuiteRun): string[] {

@@ -7,7 +7,7 @@ import * as words from './words.js';
 export function terminalSummary(suiteRun: SuiteRun): string {
   const rows = words.resultRows(suiteRun);
   const numbers = [...(rows[0] ?? []).keys()].slice(words.FIRST_NUMBER);
-  const noted = suiteRun.jobs.filter(({ problems, notes }) => problems.length === 0 && notes.length > 0);
+  const noted = suiteRun.jobs.filter((job) => job.problems.length === 0 && words.listRemarks(job).length > 0);
   const details = [...noted, ...words.troubled(suiteRun)].map(
     (job) => `${titleOf(job)}: ${words.outcomeWithChange(job)}\n${words.explanation(job).replace(/^(?=.)/gm, '  ')}`,
   );

@@ -1,4 +1,5 @@
 import * as Plot from '@observablehq/plot';
+import { groupBy } from '../../../common/lists.js';
 import { html, type Html } from '../../../common/report/html.js';
 import { plot } from '../../../common/report/plot.js';
 import { FIGURES, formatFigure, type Figure } from '../record.js';
@@ -13,22 +14,21 @@ export function trendCards(jobs: readonly JobWithHistory[]): Html[] {
   const severalBoards = new Set(measured.map(({ board }) => board)).size > 1;
   // Both figures come from the tools, so they are the same for a virtual board and a real one.
   const seriesOf = ({ arch, board }: JobWithHistory): string => (severalBoards ? `${arch}, ${board}` : arch);
-  const domain = [...new Set(measured.map(seriesOf))];
+  const colour = Plot.scale({ color: { type: 'categorical', domain: new Set(measured.map(seriesOf)) } });
 
-  return [...new Set(measured.map(({ spec }) => spec))].map((spec) => {
-    const series = new Map(measured.filter((job) => job.spec === spec).map((job) => [seriesOf(job), job]));
-    const colour = Plot.scale({ color: { type: 'categorical', domain } });
+  return [...groupBy(measured, ({ spec }) => spec)].map(([spec, own]) => {
+    const series = new Map(own.map((job) => [seriesOf(job), job]));
     const key = [...series.keys()].map(
       (name) => html`<span style="color: ${String(colour.apply(name))}">●</span> ${name} `,
     );
     return html`<div class="card">
       <h3>${spec} <span class="key muted">${key}</span></h3>
-      <div class="pair">${trend(series, 'cells', domain)}${trend(series, 'fmaxMHz', domain)}</div>
+      <div class="pair">${trend(series, 'cells', colour)}${trend(series, 'fmaxMHz', colour)}</div>
     </div>`;
   });
 }
 
-function trend(series: ReadonlyMap<string, JobWithHistory>, figure: Figure, domain: readonly string[]): Html {
+function trend(series: ReadonlyMap<string, JobWithHistory>, figure: Figure, colour: Plot.Scale): Html {
   const points = [...series].flatMap(([name, job]) =>
     [...job.past, job].slice(-RUNS_PLOTTED).flatMap(({ started, figures, build }, index, runs) => {
       const value = figures[figure];
@@ -48,7 +48,7 @@ function trend(series: ReadonlyMap<string, JobWithHistory>, figure: Figure, doma
     marginRight: 16,
     x: { type: 'utc', ticks: 3, label: null, inset: 8 },
     y: { zero: true, nice: true, grid: true, ticks: 4, label: unit ? `${label},${unit}` : label },
-    color: { type: 'categorical', domain },
+    color: { type: 'categorical', domain: series.keys(), range: [...series.keys()].map(colour.apply) },
     marks: [
       Plot.ruleX(points, { filter: 'newTools', x: 'time', strokeDasharray: '3 3', strokeOpacity: 0.5 }),
       Plot.line(points, { ...place, z: 'name', stroke: 'name' }),

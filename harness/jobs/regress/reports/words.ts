@@ -1,4 +1,5 @@
-import { formatFigure, PROBLEMS, type Figure, type JobRecord } from '../record.js';
+import { count } from '../../../common/progress.js';
+import { formatFigure, PROBLEMS, titleOf, type Figure, type JobRecord } from '../record.js';
 import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 
 /** How every report puts things, so that they all say the same. */
@@ -18,8 +19,10 @@ export function tallies({ jobs }: SuiteRun): string[] {
       .map(([result, word]) => ({ word, count: own.filter((job) => job.result === result).length }))
       .filter(({ count }) => count > 0)
       .map(({ word, count }) => `${count} ${word}`);
-    const cycles = grouped(own.reduce((sum, job) => sum + cyclesOf(job), 0));
-    return own.length === 0 ? [] : `On ${name}: ${counts.join(', ')}; ${cycles} cycles compared.`;
+    const cycles = describeCycles(own.flatMap(({ stimuli }) => stimuli));
+    const warnings = own.flatMap(({ warnings = [] }) => warnings).length;
+    const warned = warnings > 0 ? `; ${count(warnings, 'warning')}` : '';
+    return own.length === 0 ? [] : `On ${name}: ${counts.join(', ')}; ${cycles}${warned}.`;
   });
 }
 
@@ -43,9 +46,21 @@ export function troubled({ jobs }: SuiteRun): JobWithHistory[] {
 }
 
 /** All there is to say about a job that went wrong, as plain text. */
-export function explanation({ problems, notes, kept }: JobRecord): string {
+export function explanation(job: JobRecord): string {
+  const { problems, kept } = job;
   const repeat = kept ? [`To repeat it, in ${kept.folder} of the report's folder:`, `  ${kept.command}`] : [];
-  return [...problems.map(({ message }) => message), ...notes, ...repeat].join('\n');
+  return [...problems.map(({ message }) => message), ...listRemarks(job), ...repeat].join('\n');
+}
+
+/** A job's warnings and notes. */
+export function listRemarks({ warnings = [], notes }: JobRecord): string[] {
+  return [...warnings.map((warning) => `warning: ${warning}`), ...notes];
+}
+
+/** The notes of the run, and the remarks on the jobs that have no problem to be shown with. */
+export function listQuietRemarks({ jobs, notes }: SuiteRun): string[] {
+  const quiet = jobs.filter(({ problems }) => problems.length === 0);
+  return [...notes, ...quiet.flatMap((job) => listRemarks(job).map((remark) => `${titleOf(job)}: ${remark}`))];
 }
 
 export function provenance({ runs }: SuiteRun): string[] {
@@ -63,7 +78,7 @@ export function provenance({ runs }: SuiteRun): string[] {
 export function resultRows({ jobs }: SuiteRun): string[][] {
   const shown: Figure[] = ['coverage', 'cells', 'ffs', 'fmaxMHz'];
   const rows = jobs.map((job) => [
-    ...[job.spec, job.arch, `${job.target} ${job.board}`, outcomeWithChange(job), grouped(cyclesOf(job))],
+    ...[job.spec, job.arch, `${job.target} ${job.board}`, outcomeWithChange(job), formatCycles(job)],
     ...shown.map((figure) => (job.figures[figure] === undefined ? '-' : formatFigure(figure, job.figures[figure]))),
   ]);
   return [['spec', 'arch', 'board', 'result', 'cycles', 'coverage', 'cells', 'flip-flops', 'Fmax'], ...rows];
@@ -71,11 +86,28 @@ export function resultRows({ jobs }: SuiteRun): string[][] {
 
 export const FIRST_NUMBER = 4;
 
-export function cyclesOf({ stimuli }: JobRecord): number {
+export function cyclesOf({ stimuli }: Pick<JobRecord, 'stimuli'>): number {
   return stimuli.reduce((sum, { cycles }) => sum + cycles, 0);
 }
 
-export function grouped(count: number): string {
+/** The cycles in which an output bit was compared. Older records do not say. */
+export function countChecked({ stimuli }: Pick<JobRecord, 'stimuli'>): number | undefined {
+  const sum = stimuli.reduce((sum, { checkedCycles = NaN }) => sum + checkedCycles, 0);
+  return Number.isNaN(sum) ? undefined : sum;
+}
+
+/** "60", or "1 of 60" where some cycles had nothing to compare. */
+export function formatCycles(job: Pick<JobRecord, 'stimuli'>): string {
+  const cycles = cyclesOf(job);
+  const checked = countChecked(job) ?? cycles;
+  return checked < cycles ? `${grouped(checked)} of ${grouped(cycles)}` : grouped(cycles);
+}
+
+export function describeCycles(stimuli: JobRecord['stimuli']): string {
+  return `${formatCycles({ stimuli })} cycles compared`;
+}
+
+function grouped(count: number): string {
   return count.toLocaleString('en-US');
 }
 
