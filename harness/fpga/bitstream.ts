@@ -14,6 +14,7 @@ import { marked } from './image.js';
 import type { Module } from './netlist.js';
 import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, type Usage } from './nextpnr.js';
 import { pausable } from './pausable.js';
+import { separateInputs } from './separate-inputs.js';
 import { isWorthPreplacing, placeShell, withPlaces, type Places } from './shell-placement.js';
 import { linkShell, shellSources, synthesiseShell, type ShellTarget } from './shell.js';
 import { synthesiseForBoard } from './synthesise.js';
@@ -135,7 +136,10 @@ function planBitstream(top: Module, name: string, { board, clock }: ShellTarget,
   const route = routeArgs(board, 'netlist.json', SEED, worstCaseHz(board, clock.hz));
   return {
     kind: 'bitstream',
-    sources: { 'netlist.json': JSON.stringify({ modules: { top } }), 'pins.pcf': formatPcf(board.pins) },
+    sources: {
+      'netlist.json': JSON.stringify({ modules: { top: separateInputs(top) } }),
+      'pins.pcf': formatPcf(board.pins),
+    },
     steps: [
       {
         tool: 'nextpnr-ice40',

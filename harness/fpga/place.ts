@@ -2,12 +2,14 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TaskOptions } from '../common/task.js';
 import type { Board } from './boards/board.js';
-import { readModule } from './netlist.js';
+import { readModule, type Module } from './netlist.js';
 import { ROUTED, explainPlacement, packArgs, readFmaxMHz, readUsage, routeArgs } from './nextpnr.js';
 import { withProbes } from './probes.js';
+import { separateInputs } from './separate-inputs.js';
 import type { Synthesis } from './synthesise.js';
 import type { CacheEntry } from './tools/cache.js';
 import { execute, type ToolPlan } from './tools/plan.js';
+import { RouterStallError } from './tools/process.js';
 import { findToolchain } from './tools/toolchain.js';
 
 const NETLIST = 'netlist.json';
@@ -31,10 +33,19 @@ export async function placeAlone(
   seed: number,
   task?: TaskOptions,
 ): Promise<Placement> {
+  const route = async (top: Module): Promise<Placement> => {
+    const plan = planFor(JSON.stringify({ modules: { top } }), routeArgs(board, NETLIST, seed));
+    const { folder, value } = await run(plan, synthesis, board, readFmaxMHz, task);
+    return { fmaxMHz: value, netlist: join(folder, ROUTED) };
+  };
   const probed = withProbes(await readModule(synthesis.netlist, synthesis.top));
-  const plan = planFor(JSON.stringify({ modules: { top: probed } }), routeArgs(board, NETLIST, seed));
-  const { folder, value } = await run(plan, synthesis, board, readFmaxMHz, task);
-  return { fmaxMHz: value, netlist: join(folder, ROUTED) };
+  return route(probed).catch((error: unknown) => {
+    // Buffers lower Fmax, so they are added only where the design's own netlist cannot be routed.
+    if (!(error instanceof RouterStallError)) throw error;
+    const separated = separateInputs(probed);
+    if (Object.keys(separated.cells).length === Object.keys(probed.cells).length) throw error;
+    return route(separated);
+  });
 }
 
 function planFor(netlist: string, args: readonly string[]): ToolPlan {

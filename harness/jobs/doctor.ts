@@ -78,14 +78,14 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
 }
 
 async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptions): Promise<CheckOutcome[]> {
-  const toolchain = await findToolchain(choice, task);
+  const toolchain = await findToolchain(choice, { signal: task.signal });
   // Their versions may come from the cache, and a tool can break without its file changing.
   for (const name of ['yosys', 'nextpnr-ice40'] as const) {
     const command = toolchain.command(name, ['-V']);
     await inWorkFolder((cwd) => runJob({ name, ...command, cwd, log: join(cwd, 'version.log'), deadline: 60 }, task));
   }
   const slower = toolchain.versions.toolchain === 'wasm' && choice !== 'wasm';
-  const advice = note('With yosys, nextpnr-ice40 and icepack on PATH, builds are faster.');
+  const advice = note(toolchain.note ?? 'With yosys, nextpnr-ice40 and icepack on PATH, builds are faster.');
   return [ok(formatVersions(toolchain.versions)), ...(slower ? [advice] : [])];
 }
 

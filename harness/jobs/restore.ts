@@ -1,15 +1,25 @@
-import { readFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
 import { describeBackups, findBackup, isDamaged, type Backup } from '../board/flash/backups.js';
 import type { FlashContents } from '../board/flash/contents.js';
 import { Flash } from '../board/flash/flash.js';
 import { forgetWrite } from '../board/flash/journal.js';
-import { BLOCK_SIZE, DUMP_SIZE, idOf, overlay, wholeBlocks } from '../board/flash/layout.js';
+import {
+  BLOCK_SIZE,
+  DUMP_SIZE,
+  MAX_FLASH_SIZE,
+  idOf,
+  measureDifference,
+  overlay,
+  repeatsEvery,
+  wholeBlocks,
+} from '../board/flash/layout.js';
 import { overwriteWarning } from '../board/flash/loader.js';
 import { boardsAt, checkBoardIdentity } from '../board/serial/detect.js';
 import { locate, type BoardLocation } from '../board/serial/locate.js';
 import { lockBoard } from '../board/serial/lock.js';
 import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from '../board/serial/options.js';
-import { loadsSram, programmerCommand } from '../board/serial/programmer.js';
+import { loadsSram, programmerCommand, type Programmer } from '../board/serial/programmer.js';
 import { REPLUG, rebindPort } from '../board/serial/rebind.js';
 import { CdoneError, runProgrammer } from '../board/serial/run-programmer.js';
 import { programmerAdvice } from '../board/serial/usb-advice.js';
@@ -47,7 +57,7 @@ export async function restoreFlash(options: RestoreOptions, task: TaskOptions = 
   const unlock = await lockBoard(location, timeout, task);
   try {
     const flash = Flash.open({ location, command, bauds: [board.baud], timeout }, task);
-    const outcome = await (flash ? restore(flash, chosen, task) : writeBlind(command, chosen, task));
+    const outcome = await (flash ? restore(flash, chosen, task) : writeBlind({ location, command }, chosen, task));
     return { ...outcome, port: location.name };
   } catch (error) {
     throw withAdvice(error, location);
@@ -60,27 +70,41 @@ export async function restoreFlash(options: RestoreOptions, task: TaskOptions = 
 type Outcome = Omit<RestoreResult, 'port'>;
 
 async function restore(flash: Flash, chosen: Backup | undefined, task: TaskOptions): Promise<Outcome> {
-  const contents = await flash.read();
+  const contents = await flash.read(Math.max(DUMP_SIZE, wholeBlocks(chosen?.bytes.length ?? 0)));
   const backup = chosen ?? (await backupOf(contents));
-  const size = wholeBlocks(Math.max(backup.bytes.length, contents.taken));
+  const original = contents.original.subarray(0, measureFlash(contents));
   // What the owner has written since beyond mtrom's image stays, unless a file was chosen.
-  const original = contents.original.subarray(0, size);
-  const wanted = chosen ? overlay(original, chosen.bytes) : original;
-  const isIn = (dump: Buffer): boolean => wanted.equals(dump.subarray(0, size));
-  if (isIn(contents.dump)) {
+  const wanted = chosen ? overlay(original, fitToFlash(chosen, original.length)) : original;
+  // The blocks at the end that are right already are left alone, and those are most of a whole flash.
+  const size = measureDifference(wanted, contents.dump);
+  if (size === 0) {
     await forgetWrite(contents.unfinished?.entry);
     return { result: 'unchanged', backup: backup.path };
   }
 
-  if (!wanted.equals(original)) await flash.backUp(contents, size);
-  const write = await flash.prepare(contents, wanted);
+  const displaced = measureDifference(wanted, original);
+  if (displaced > 0) await flash.backUp(contents, Math.max(displaced, size));
+  const write = await flash.prepare(contents, wanted.subarray(0, size));
   task.onProgress?.(`Writing ${backup.path}`);
   await write.run().catch(allowUnbootable);
-  if (!isIn(await flash.dump())) {
-    throw new RigError(`The flash does not read back as ${backup.path}. Is it write-protected? The backup is kept.`);
+  if (!wanted.subarray(0, size).equals(await flash.dump(size))) {
+    const causes = 'Is it write-protected, or too small?';
+    throw new RigError(`The flash does not read back as ${backup.path}. ${causes} The backup is kept.`);
   }
   await write.finish();
   return { result: 'restored', backup: backup.path };
+}
+
+/** How much of a dump is the flash. mtrom writes its image once, so where that comes again the addresses have wrapped. */
+function measureFlash({ dump, taken }: FlashContents): number {
+  for (let size = BLOCK_SIZE; taken > 0 && size < dump.length; size *= 2) if (repeatsEvery(dump, size)) return size;
+  return dump.length;
+}
+
+/** A dump of more bytes than its flash has holds that flash several times over. */
+function fitToFlash({ path, bytes }: Backup, size: number): Buffer {
+  if (repeatsEvery(bytes, size)) return bytes.subarray(0, size);
+  throw new InputError(`this has ${bytes.length} bytes, and the board's flash only ${size}.`, { file: path });
 }
 
 async function backupOf({ original, taken, backup, missingId }: FlashContents): Promise<Backup> {
@@ -101,13 +125,14 @@ async function backupHeldBy(flash: Buffer): Promise<Backup | undefined> {
   return undefined;
 }
 
-async function writeBlind(command: readonly string[], chosen: Backup | undefined, task: TaskOptions): Promise<Outcome> {
+async function writeBlind(programmer: Programmer, chosen: Backup | undefined, task: TaskOptions): Promise<Outcome> {
+  const { command } = programmer;
   if (!chosen) {
     const cause = `mtrom cannot read the flash through this ${command[0]} command, so it cannot tell which backup is due.`;
     throw new InputError(`${cause}\n${await describeBackups()}`);
   }
   task.onProgress?.(overwriteWarning(command));
-  await runProgrammer(command, chosen.bytes, task).catch(allowUnbootable);
+  await runProgrammer(programmer, chosen.bytes, task).catch(allowUnbootable);
   return { result: 'unverified', backup: chosen.path };
 }
 
@@ -117,12 +142,13 @@ function allowUnbootable(error: unknown): void {
 }
 
 async function readBackup(path: string): Promise<Backup> {
-  const bytes = await readFile(path).catch((error: unknown) => {
+  const bytes = await buffer(createReadStream(path, { end: MAX_FLASH_SIZE })).catch((error: unknown) => {
     throw fileError('read', path, error);
   });
   if (isDamaged({ path, bytes })) throw new InputError('this backup is damaged.', { file: path });
-  if (bytes.length > 0 && bytes.length <= DUMP_SIZE) return { path, bytes };
-  throw new InputError(`a backup has 1 to ${DUMP_SIZE} bytes, and this has ${bytes.length}.`, { file: path });
+  if (bytes.length > 0 && bytes.length <= MAX_FLASH_SIZE) return { path, bytes };
+  const found = bytes.length === 0 ? 'is empty' : 'has more';
+  throw new InputError(`a backup has 1 to ${MAX_FLASH_SIZE} bytes, and this ${found}.`, { file: path });
 }
 
 function withAdvice(error: unknown, { usb }: BoardLocation): unknown {

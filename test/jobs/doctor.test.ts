@@ -34,6 +34,17 @@ test('shows the versions, and finds a tool that broke after its version was stor
   expect(about(await examineRig(), 'tools')).toEqual([expect.stringMatching(/^fault: yosys failed[^]*libtcl/)]);
 });
 
+test('says of a Yosys that is too old what a run would', async () => {
+  writeFileSync(fakeTools()('yosys'), '#!/bin/sh\necho Yosys 0.9');
+  expect(about(await examineRig(), 'tools')).toEqual([
+    expect.stringMatching(/^ok: .*wasm toolchain/),
+    expect.stringMatching(/^note: Yosys 0\.9 is too old.*used instead/),
+  ]);
+  expect(about(await examineRig({ toolchain: 'system' }), 'tools')).toEqual([
+    expect.stringMatching(/^fault: Yosys 0\.9 is too old/),
+  ]);
+});
+
 test('names a port that cannot be opened, a missing USB permission and a slow latency timer, each with its remedy', async () => {
   fakeTools();
   const path = scratch()('ttyUSB1');

@@ -1,8 +1,7 @@
 import { RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import { shellAnswers, type Hail } from '../serial/connect.js';
-import type { BoardLocation } from '../serial/locate.js';
-import { readCommand, sharesDevice } from '../serial/programmer.js';
+import { readCommand, sharesDevice, type Programmer } from '../serial/programmer.js';
 import { runProgrammer, runReader } from '../serial/run-programmer.js';
 import { findBackup, saveBackup } from './backups.js';
 import { contentsOf, type FlashContents } from './contents.js';
@@ -13,11 +12,7 @@ import { DUMP_SIZE, ERASED, LABEL_SIZE, erased, idOf, isErased, labelled, overla
 const SECTOR_SIZE = 4 << 10;
 
 /** A board that the caller has locked, and whose port is closed. */
-export interface FlashAccess extends Hail {
-  readonly location: BoardLocation;
-  /** The programmer's command. */
-  readonly command: readonly string[];
-}
+export type FlashAccess = Programmer & Hail;
 
 /** A write that all is ready for. */
 export interface Write {
@@ -30,41 +25,45 @@ export interface Write {
 export class Flash {
   private constructor(
     private readonly access: FlashAccess,
-    private readonly reader: readonly string[],
     private readonly task: TaskOptions,
   ) {}
 
   /** Undefined where the programmer cannot read. */
   static open(access: FlashAccess, task: TaskOptions): Flash | undefined {
-    const reader = readCommand(access.command, DUMP_SIZE);
-    return reader && new Flash(access, reader, task);
+    return readCommand(access.command, DUMP_SIZE) && new Flash(access, task);
   }
 
-  dump(): Promise<Buffer> {
-    return runReader(this.reader, DUMP_SIZE, this.task);
+  dump(size: number): Promise<Buffer> {
+    return runReader({ ...this.access, command: readCommand(this.access.command, size)! }, size, this.task);
   }
 
-  /** SPI has no checksum, so the flash is read twice, unless its backup bears out the first `needed` bytes. */
-  async read(needed = Infinity): Promise<FlashContents> {
+  /**
+   * Reads at least `size` bytes. SPI has no checksum, so the flash is read twice, unless its backup bears out the first
+   * `needed` bytes.
+   */
+  async read(size: number, needed = Infinity): Promise<FlashContents> {
     const { location, command } = this.access;
     this.task.onProgress?.(`Reading the flash with ${command[0]}`);
     // A read resets the FPGA, so what answers afterwards came from the flash.
     const bootsShell = async (): Promise<boolean> =>
       sharesDevice(command, location) && shellAnswers(location, this.access, this.task.signal);
-    const contents = await contentsOf(location, await this.dump(), bootsShell);
-    const { dump, original, taken, backup } = contents;
+    const contents = await contentsOf(location, await this.dump(size), bootsShell);
+    const { dump, original, taken, backup, unfinished } = contents;
+    // A write that was cut short is judged, and made good, over its whole length.
+    if (unfinished && unfinished.after.length > size) return this.read(unfinished.after.length);
     const known = backup?.bytes ?? Buffer.alloc(0);
     if (known.length >= Math.max(needed, taken) && known.equals(original.subarray(0, known.length))) return contents;
-    if (dump.equals(await this.dump())) return contents;
+    if (dump.equals(await this.dump(size))) return contents;
     throw new RigError('Two reads of the flash differ, so it was not written. Try another cable or USB port.');
   }
 
   /** Backs up what an mtrom image will displace. The rest of the blocks that it erases is written back with it. */
   async prepareImage(image: Buffer): Promise<Write> {
-    const contents = await this.read(image.length + LABEL_SIZE);
-    const { original, taken, backup, missingId } = contents;
+    const contents = await this.read(DUMP_SIZE, image.length + LABEL_SIZE);
+    const { original, taken, backup, missingId, unfinished } = contents;
     const size = wholeBlocks(Math.max(image.length + LABEL_SIZE, taken, backup?.bytes.length ?? 0));
-    const write = (top: Buffer): Promise<Write> => this.prepare(contents, overlay(original.subarray(0, size), top));
+    const base = original.subarray(0, Math.max(size, unfinished?.after.length ?? 0));
+    const write = (top: Buffer): Promise<Write> => this.prepare(contents, overlay(base, top));
     if (!missingId) return write(labelled(image, await this.backUp(contents, size)));
 
     this.task.onProgress?.(`warning: The backup ${missingId} of this flash is damaged, or not on this machine.`);
@@ -93,7 +92,7 @@ export class Flash {
     const end = after.findLastIndex((byte, at) => byte !== ERASED || dump[at] !== ERASED) + 1;
     const bytes = after.subarray(0, Math.ceil(end / SECTOR_SIZE) * SECTOR_SIZE);
     return {
-      run: () => runProgrammer(this.access.command, bytes, this.task),
+      run: () => runProgrammer(this.access, bytes, this.task),
       finish: () => Promise.all([entry, unfinished?.entry].map(forgetWrite)),
     };
   }

@@ -5,8 +5,11 @@ import { hashOf } from '../../fpga/tools/cache.js';
 export const ERASED = 0xff;
 /** The most that a programmer erases at once. */
 export const BLOCK_SIZE = 64 << 10;
-/** How much is read. The largest iCE40 image, of 135 kB, ends in the third block. */
+/** How much a run reads. The largest iCE40 image, of 135 kB, ends in the third block. */
 export const DUMP_SIZE = 3 * BLOCK_SIZE;
+
+/** All that an iCE40 and iceprog can reach with their 24-bit addresses. */
+export const MAX_FLASH_SIZE = 16 << 20;
 
 const NO_BACKUP = '0'.repeat(16);
 const LABEL = /mtrom-flash-1 image ([\da-f]{16}) backup ([\da-f]{16})\n/g;
@@ -32,6 +35,16 @@ export function readLabel(dump: Buffer): { end: number; backupId?: string } | un
 
 export function wholeBlocks(size: number): number {
   return Math.ceil(size / BLOCK_SIZE) * BLOCK_SIZE;
+}
+
+/** The size of the first blocks, beyond which two images of one length do not differ. */
+export function measureDifference(a: Buffer, b: Buffer): number {
+  return wholeBlocks(a.findLastIndex((byte, at) => byte !== b[at]) + 1);
+}
+
+/** Whether bytes start again after `period` of them, as a read does that goes past the end of a flash. */
+export function repeatsEvery(bytes: Buffer, period: number): boolean {
+  return bytes.subarray(period).equals(bytes.subarray(0, -period));
 }
 
 export function erased(size: number): Buffer {

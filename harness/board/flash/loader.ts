@@ -11,7 +11,7 @@ export function prepareLoad(access: FlashAccess, image: Buffer, task: TaskOption
     if (flash) return flash.prepareImage(image);
     task.onProgress?.(overwriteWarning(command));
   }
-  return Promise.resolve({ run: () => runProgrammer(command, image, task), finish: () => Promise.resolve() });
+  return Promise.resolve({ run: () => runProgrammer(access, image, task), finish: () => Promise.resolve() });
 }
 
 export function overwriteWarning([program]: readonly string[]): string {

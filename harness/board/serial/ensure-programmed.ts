@@ -15,6 +15,7 @@ import type { RigOptions } from './options.js';
 import { programmerCommand } from './programmer.js';
 import { REPLUG, rebindPort } from './rebind.js';
 import { lostPortAdvice, programmerAdvice } from './usb-advice.js';
+import { refreshAddress } from './usb.js';
 
 const MAX_ATTEMPTS = 3;
 /** Attempts in which the programmer succeeds and the board then stays silent. Each costs a whole timeout. */
@@ -122,7 +123,7 @@ export async function ensureProgrammed(
     const unwritten = write ? [] : [UNREAD];
     const advice = [
       ...unwritten,
-      ...(toolError ? programmerAdvice(location.usb) : []),
+      ...(toolError ? programmerAdvice(location.usb && (await refreshAddress(location.usb))) : []),
       ...(lostPort ? [lostPort] : []),
     ];
     const message = explain(after, `Programming was tried ${tries}. ${cause}`, ...advice);

@@ -5,7 +5,7 @@ import type { SerialPort } from 'serialport';
 import { RigError, messageOf } from '../../common/errors.js';
 import { wallClock, type Connection } from '../link/connection.js';
 import type { BoardLocation } from './locate.js';
-import { FT232H, type UsbPort } from './usb.js';
+import { FT232H, isFtdi, type UsbPort } from './usb.js';
 
 export const PERMISSION_ADVICE = 'Join the group that owns it (usually dialout or uucp), then log in again.';
 
@@ -29,10 +29,13 @@ export async function openSerial(path: string, baudRate: number, usb?: UsbPort):
   } catch (error) {
     throw explainOpen(path, messageOf(error));
   }
-  // An FT232H's DTR pin is the one with which a programmer selects the flash.
-  const flags = { dtr: usb?.id !== FT232H, lowLatency: true };
-  // Errors are ignored, since some drivers support neither call. Linux does not flush on opening at an unusual rate.
-  await new Promise((resolve) => port.set(flags, resolve));
+  // set() also clears a break, on which a DAPLink bridge such as the iCESugar's resets its target.
+  if (usb && isFtdi(usb)) {
+    // An FT232H's DTR pin is the one with which a programmer selects the flash. Not every driver has a low latency.
+    const flags = { dtr: usb.id !== FT232H, lowLatency: true };
+    await new Promise((resolve) => port.set(flags, resolve));
+  }
+  // Linux does not flush on opening at an unusual rate.
   await new Promise((resolve) => port.flush(resolve));
   keepReadsFlowing(port);
   const close = async (): Promise<void> => {

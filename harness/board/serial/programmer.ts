@@ -6,7 +6,7 @@ import { InputError, RigError, messageOf } from '../../common/errors.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { KNOWN_PROGRAMMERS, type KnownProgrammer } from './known-programmers.js';
 import type { BoardLocation } from './locate.js';
-import { describePort } from './usb.js';
+import { describePort, refreshAddress } from './usb.js';
 
 export const BITSTREAM = '{bitstream}';
 
@@ -73,6 +73,21 @@ function pickingCommand(board: Board, location: BoardLocation, given?: string): 
   throw new RigError(
     `${program} could load the wrong one of these boards. Unplug the others, or give a --programmer that picks it:${boards}`,
   );
+}
+
+/** A programmer's command, and the board that it was made for. */
+export interface Programmer {
+  readonly location: BoardLocation;
+  readonly command: readonly string[];
+}
+
+/** The command, picking the board by the USB address that it has now. */
+export async function readdressCommand({ command, location }: Programmer): Promise<readonly string[]> {
+  const { usb, candidates } = location;
+  const known = KNOWN_PROGRAMMERS.get(parse(command[0] ?? '').name);
+  if (!usb?.address || !known?.pick) return command;
+  const [old = [], now = []] = [known.pick(usb, candidates), known.pick(await refreshAddress(usb), candidates)];
+  return command.map((word) => now[old.indexOf(word)] ?? word);
 }
 
 /** Whether a command is sure to reach the same USB device as the port does. */

@@ -27,6 +27,11 @@ type PortInfo = { path: string } & Partial<
   Record<'vendorId' | 'productId' | 'serialNumber' | 'pnpId' | 'locationId', string>
 >;
 
+/** A maker may give an FTDI chip its own vendor id. Linux's driver still shows the latency timer. */
+export function isFtdi({ id, latencyMs }: UsbPort): boolean {
+  return id.startsWith('0403:') || latencyMs !== undefined;
+}
+
 export function describePort({ path, id, interface: channel, product, serialNumber }: UsbPort): string {
   const details = [channel !== undefined && `interface ${channel}`, serialNumber && `serial number ${serialNumber}`];
   return `${path} (${[`USB ${id}`, product && `"${product}"`, ...details].filter(Boolean).join(', ')})`;
@@ -44,24 +49,42 @@ export async function readSysfs(root = '/sys'): Promise<UsbPort[]> {
   return ports.filter((port) => port !== undefined);
 }
 
+/**
+ * A port with the address that its board has now, since each replug gives it a new one. The board is looked for in its
+ * USB socket, since a programmer may have taken its tty. Another device in that socket is not followed.
+ */
+export async function refreshAddress(port: UsbPort, root = '/sys'): Promise<UsbPort> {
+  const now = await readDevice(join(root, 'bus/usb/devices', port.location));
+  const isSame = now.id === port.id && now.product === port.product && now.serialNumber === port.serialNumber;
+  return isSame ? { ...port, address: now.address } : port;
+}
+
+async function readAttribute(folder: string, name: string): Promise<string | undefined> {
+  return (await readFile(join(folder, name), 'utf8').catch(() => undefined))?.trim();
+}
+
+async function readDevice(folder: string): Promise<Omit<UsbPort, 'path'>> {
+  const read = (name: string): Promise<string | undefined> => readAttribute(folder, name);
+  return {
+    id: `${await read('idVendor')}:${await read('idProduct')}`,
+    location: basename(folder),
+    product: await read('product'),
+    serialNumber: await read('serial'),
+    address: { bus: Number(await read('busnum')), device: Number(await read('devnum')) },
+  };
+}
+
 async function readTty(tty: string): Promise<UsbPort | undefined> {
-  const read = async (folder: string, name: string): Promise<string | undefined> =>
-    (await readFile(join(folder, name), 'utf8').catch(() => undefined))?.trim();
   const device = await realpath(join(tty, 'device')).catch(() => undefined);
   // A ttyACM's device is the USB interface, and a ttyUSB's lies just inside it.
   for (const usbInterface of device ? [device, dirname(device)] : []) {
-    const channel = await read(usbInterface, 'bInterfaceNumber');
+    const channel = await readAttribute(usbInterface, 'bInterfaceNumber');
     if (channel === undefined) continue;
-    const usb = dirname(usbInterface);
-    const latency = await read(tty, 'device/latency_timer');
+    const latency = await readAttribute(tty, 'device/latency_timer');
     return {
       path: `/dev/${basename(tty)}`,
-      id: `${await read(usb, 'idVendor')}:${await read(usb, 'idProduct')}`,
+      ...(await readDevice(dirname(usbInterface))),
       interface: parseInt(channel, 16),
-      location: basename(usb),
-      product: await read(usb, 'product'),
-      serialNumber: await read(usb, 'serial'),
-      address: { bus: Number(await read(usb, 'busnum')), device: Number(await read(usb, 'devnum')) },
       latencyMs: latency === undefined ? undefined : Number(latency),
     };
   }

@@ -21,6 +21,10 @@ export interface UsbIdentity {
 export const OSCILLATOR_HZ = [48e6, 24e6, 12e6, 6e6];
 export const OSCILLATOR_TOLERANCE = 0.1;
 
+/** How far a board's clock may be from `clockHz`, as a fraction. A crystal's error is too small to matter. */
+export const getClockTolerance = ({ oscillator }: Board): number =>
+  oscillator === 'internal' ? OSCILLATOR_TOLERANCE : 0;
+
 export interface BoardPin {
   /** `clk`, `rx`, `tx`, or a name for a pin that is held. */
   readonly port: string;

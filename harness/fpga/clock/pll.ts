@@ -1,5 +1,5 @@
 // The iCE40's PLL with simple feedback. Its limits are those of Lattice's TN1251.
-import type { Board } from '../boards/board.js';
+import { getClockTolerance, type Board } from '../boards/board.js';
 
 export interface PllSetting {
   readonly hz: number;
@@ -25,7 +25,8 @@ const PLL_PADS: Readonly<Record<string, string>> = {
   ...{ '8k cm81': 'G4', 'ultra sg48': '35', 'ultra uwg30': 'B3' },
 };
 
-const within = (value: number, [least, most]: Range): boolean => value >= least && value <= most;
+const within = (value: number, [least, most]: Range, tolerance = 0): boolean =>
+  value * (1 - tolerance) >= least && value * (1 + tolerance) <= most;
 const dieOf = ({ device }: Board): string => (device.startsWith('u') ? 'ultra' : device.endsWith('1k') ? '1k' : '8k');
 
 /** Why a board's clock cannot be multiplied, if it cannot. */
@@ -45,14 +46,18 @@ export function padOf(board: Board): string | undefined {
   return board.pins.find(({ port, pin }) => pin === pad && (port === 'clk' || port === 'rx'))?.port;
 }
 
-/** All that the PLL can make of a clock. Of the dividers that give one frequency, the lowest come first. */
-export function pllSettings(inputHz: number): PllSetting[] {
+/**
+ * All that the PLL can make of a board's clock, with its phase detector and its VCO in range however far off that
+ * clock may be. Of the dividers that give one frequency, the lowest come first.
+ */
+export function pllSettings(board: Board): PllSetting[] {
+  const [inputHz, tolerance] = [board.clockHz, getClockTolerance(board)];
   const settings: PllSetting[] = [];
   for (let divr = 0; divr < 16; divr++) {
     const detectorHz = inputHz / (divr + 1);
     const filterRange = 1 + FILTER_STEPS_HZ.filter((step) => detectorHz >= step).length;
     for (let divf = 0; divf < 128; divf++) {
-      if (!within(detectorHz, INPUT_HZ) || !within(detectorHz * (divf + 1), VCO_HZ)) continue;
+      if (!within(detectorHz, INPUT_HZ, tolerance) || !within(detectorHz * (divf + 1), VCO_HZ, tolerance)) continue;
       for (let divq = 1; divq <= 6; divq++) {
         const hz = pllOutputHz(inputHz, { divr, divf, divq });
         if (within(hz, PLL_OUTPUT_HZ)) settings.push({ hz, divr, divf, divq, filterRange });

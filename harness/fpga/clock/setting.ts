@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors.js';
-import { OSCILLATOR_TOLERANCE, type Board } from '../boards/board.js';
+import { getClockTolerance, type Board } from '../boards/board.js';
 import { PLL_OUTPUT_HZ, pllObstacle, pllSettings, type PllSetting } from './pll.js';
 
 /** What `--clock` takes: MHz, or the fastest that meets timing. */
@@ -14,14 +14,16 @@ export interface ClockSetting {
 }
 
 const SLOWEST_HZ = 1e6;
-/** The PLL's settings are at most 2.3% apart. */
+/** The PLL's settings are at most 2.3% apart, except for the gaps that an inexact clock leaves. */
 const TOLERANCE = 0.02;
+
+const isNear = (hz: number, wanted: number): boolean => Math.abs(hz / wanted - 1) <= TOLERANCE;
 
 export const toMHz = (hz: number): number => Number((hz / 1e6).toFixed(3));
 
 /** Every clock that a board can give. */
 export function clockSettings(board: Board): ClockSetting[] {
-  const multiplied = pllObstacle(board) ? [] : pllSettings(board.clockHz).map((pll) => ({ hz: pll.hz, pll }));
+  const multiplied = pllObstacle(board) ? [] : pllSettings(board).map((pll) => ({ hz: pll.hz, pll }));
   const divided = [1, 2, 3, 4, 5, 6, 7, 8].map((halvings) => ({ hz: board.clockHz / 2 ** halvings, halvings }));
   return [{ hz: board.clockHz }, ...multiplied, ...divided.filter(({ hz }) => hz >= SLOWEST_HZ)];
 }
@@ -33,15 +35,29 @@ export function clockSetting(board: Board, choice?: ClockChoice): ClockSetting {
   const wanted = choice === 'max' ? PLL_OUTPUT_HZ[1] : choice * 1e6;
   const nearest = settings.reduce((a, b) => (Math.abs(b.hz - wanted) < Math.abs(a.hz - wanted) ? b : a));
   const obstacle = pllObstacle(board);
-  if (choice === 'max' ? !obstacle : Math.abs(nearest.hz / wanted - 1) <= TOLERANCE) return nearest;
+  if (choice === 'max' ? !obstacle : isNear(nearest.hz, wanted)) return nearest;
 
   const plain = settings.filter(({ hz, pll }) => !pll && (obstacle ?? hz < PLL_OUTPUT_HZ[0]));
-  const choices = [...(obstacle ? [] : [PLL_OUTPUT_HZ.map(toMHz).join(' to ')]), ...plain.map(({ hz }) => toMHz(hz))];
-  const refusal = `${board.name} cannot run at --clock ${choice}${obstacle ? `: ${obstacle}` : ''}`;
+  const choices = [...(obstacle ? [] : formatPllRanges(settings)), ...plain.map(({ hz }) => toMHz(hz))];
+  const inexact = `its PLL must stay in range while its oscillator is up to ${100 * getClockTolerance(board)}% off`;
+  const cause = obstacle ?? (board.oscillator && inexact);
+  const refusal = `${board.name} cannot run at --clock ${choice}${cause ? `: ${cause}` : ''}`;
   throw new InputError(`${refusal}. In MHz, it can run at ${choices.join(', ')}.`);
+}
+
+/** The runs of whole MHz in the PLL's range that have a setting near them, such as `19 to 30`. */
+function formatPllRanges(settings: readonly ClockSetting[]): string[] {
+  const ranges: [number, number][] = [];
+  for (let mhz = toMHz(PLL_OUTPUT_HZ[0]); mhz <= toMHz(PLL_OUTPUT_HZ[1]); mhz++) {
+    if (!settings.some(({ hz }) => isNear(hz, mhz * 1e6))) continue;
+    const last = ranges.at(-1);
+    if (last?.[1] === mhz - 1) last[1] = mhz;
+    else ranges.push([mhz, mhz]);
+  }
+  return ranges.map((range) => range.join(' to '));
 }
 
 /** The frequency that timing must allow, for a clock of nominally `hz`. */
 export function worstCaseHz(board: Board, hz: number): number {
-  return board.oscillator === 'internal' ? hz * (1 + OSCILLATOR_TOLERANCE) : hz;
+  return hz * (1 + getClockTolerance(board));
 }

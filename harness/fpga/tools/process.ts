@@ -2,9 +2,11 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { InputError, RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import { findRouterStall } from './router-stall.js';
 import { runWatched, type WatchdogRequest } from './watchdog.js';
 
 const HEARTBEAT_SECONDS = 30;
+const STALL_CHECK_MS = 1000;
 
 export type ToolCommand = Pick<WatchdogRequest, 'command' | 'server'>;
 
@@ -36,6 +38,9 @@ export class ToolError extends RigError {
   }
 }
 
+/** nextpnr was stopped, since its router made no progress. */
+export class RouterStallError extends ToolError {}
+
 function timeoutOf(job: ToolJob): number {
   const setting = process.env.MTROM_TOOL_TIMEOUT;
   if (!setting) return job.deadline;
@@ -44,9 +49,18 @@ function timeoutOf(job: ToolJob): number {
   throw new InputError(`MTROM_TOOL_TIMEOUT is "${setting}". Give a number of seconds, up to 1000000.`);
 }
 
+/** Aborts `stall`, with the cause, once the log shows a router that is stuck. */
+function watchRouter(log: string, stall: AbortController): NodeJS.Timeout {
+  const check = async (): Promise<void> => {
+    const cause = findRouterStall(await readFile(log, 'utf8').catch(() => ''));
+    if (cause) stall.abort(cause);
+  };
+  return setInterval(() => void check(), STALL_CHECK_MS);
+}
+
 /**
  * Runs a program to its end and returns what it printed. It is killed with its children at its deadline, on an abort,
- * and when this process ends.
+ * and when this process ends. So is nextpnr when its router is stuck.
  */
 export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: TaskOptions = {}): Promise<string> {
   const timeout = timeoutOf(job);
@@ -65,9 +79,18 @@ export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: Tas
     () => tell?.(`${job.name} is still running after ${(waited += period)} s of ${timeout}`),
     period * 1000,
   );
-  const report = await runWatched(request, signal, job.meanwhile).finally(() => clearInterval(heartbeat));
+  const stall = new AbortController();
+  const stallCheck = job.name === 'nextpnr-ice40' ? watchRouter(job.log, stall) : undefined;
+  const stop = signal ? AbortSignal.any([signal, stall.signal]) : stall.signal;
+  const report = await runWatched(request, stop, job.meanwhile).finally(() =>
+    [heartbeat, stallCheck].forEach(clearInterval),
+  );
 
   signal?.throwIfAborted();
+  if (stall.signal.aborted) {
+    const ending = `was stopped, since ${String(stall.signal.reason)}`;
+    throw new RouterStallError(job, null, await readFile(job.log, 'utf8'), ending);
+  }
   if ('startError' in report) throw new RigError(`Cannot start ${job.name}: ${report.startError}`);
   const output = await readFile(job.log, 'utf8');
   if (report.exitCode === 0) return output;

@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import which from 'which';
 import { RigError } from '../../common/errors.js';
 import { scriptCommand } from '../../common/package.js';
@@ -26,13 +26,21 @@ export interface ToolVersions {
 
 export interface Toolchain {
   readonly versions: ToolVersions;
+  /** Says that the system's tools were passed over as too old, if they were. */
+  readonly note?: string;
   /** How to run a tool. It reads and writes files in its working folder only. */
   command(tool: Tool, args: readonly string[]): ToolCommand;
 }
 
 const require = createRequire(import.meta.url);
 
-/** `auto` takes the system's tools where all three are on PATH. The two kinds are never mixed. */
+/** The first releases whose `synth_ice40` has the label `map_ram`, and that have `--report`. */
+const OLDEST = { yosys: '0.18', nextpnr: '0.1' };
+
+/** One command looks for the tools many times, and its user is told once. */
+const toldOfOldTools = new WeakSet<object>();
+
+/** `auto` takes the system's tools where all three are on PATH and new enough. The two kinds are never mixed. */
 export async function findToolchain(choice: ToolchainChoice = 'auto', task?: TaskOptions): Promise<Toolchain> {
   if (choice === 'wasm') return wasmToolchain();
   const paths = new Map(TOOLS.map((tool) => [tool, which.sync(tool, { nothrow: true }) ?? '']));
@@ -42,23 +50,63 @@ export async function findToolchain(choice: ToolchainChoice = 'auto', task?: Tas
     throw new RigError(`Not on PATH: ${missing.join(', ')}. Install what is missing, or use --toolchain wasm.`);
   }
   const pathOf = (tool: Tool): string => paths.get(tool) ?? tool;
-  const yosys = await systemVersion('yosys', pathOf('yosys'), task);
-  const nextpnr = await systemVersion('nextpnr-ice40', pathOf('nextpnr-ice40'), task);
-  return {
-    versions: { toolchain: 'system', yosys, nextpnr },
-    command: (tool, args) => ({ command: [pathOf(tool), ...args] }),
-  };
+  const yosys = await askVersion('yosys', pathOf('yosys'), task);
+  const nextpnr = await askVersion('nextpnr-ice40', pathOf('nextpnr-ice40'), task);
+  const faults = [
+    isOlder(yosys, OLDEST.yosys) && `Yosys ${yosys} is too old: mtrom needs ${OLDEST.yosys} or later.`,
+    (isOlder(nextpnr, OLDEST.nextpnr) ?? (await lacksReport(pathOf('nextpnr-ice40'), task))) &&
+      `nextpnr ${nextpnr} is too old: mtrom needs ${OLDEST.nextpnr} or later.`,
+  ].filter(Boolean);
+  if (faults.length === 0) {
+    return {
+      versions: { toolchain: 'system', yosys, nextpnr },
+      command: (tool, args) => ({ command: [pathOf(tool), ...args] }),
+    };
+  }
+
+  if (choice === 'system') throw new RigError(`${faults.join(' ')} Put newer tools on PATH, or use --toolchain wasm.`);
+  const note = `${faults.join(' ')} The WebAssembly tools from npm are used instead.`;
+  if (task?.onProgress && !toldOfOldTools.has(task.onProgress)) {
+    toldOfOldTools.add(task.onProgress);
+    task.onProgress(`note: ${note}`);
+  }
+  return { ...(await wasmToolchain()), note };
 }
 
-/** Asks a tool only once, until its file changes. */
-async function systemVersion(name: Tool, path: string, task?: TaskOptions): Promise<string> {
-  const { size, mtimeMs, ctimeMs } = await stat(path);
-  const { value } = await cached('version', { path, size, mtimeMs, ctimeMs }, async (folder) => {
-    const output = await runJob({ name, command: [path, '-V'], log: join(folder, 'version.log'), deadline: 60 }, task);
-    const version = /(?:^Yosys |\(Version )(.+?)\)?\s*$/m.exec(output)?.[1];
+/** Undefined for a version that has no number, such as a commit's hash. */
+function isOlder(version: string, oldest: string): boolean | undefined {
+  const release = /^(?:nextpnr-|v)?(\d+\.\d+)/.exec(version)?.[1];
+  return release === undefined ? undefined : release.localeCompare(oldest, 'en', { numeric: true }) < 0;
+}
+
+function askVersion(name: Tool, path: string, task?: TaskOptions): Promise<string> {
+  return askOnce(name, path, '-V', task, (output) => {
+    // Before 2020 nextpnr gave only its commit.
+    const version = /(?:^Yosys |\((?:Version|git sha1) )(.+?)\)?\s*$/m.exec(output)?.[1];
     if (!version) throw new RigError(`${path} does not tell its version. Mend it, or use --toolchain wasm.`);
     return version.replace(/ \(git sha1 (\w+).*/, ' ($1)');
   });
+}
+
+/** A nextpnr that was built without its tags may be of any age, and only its list of options tells. */
+function lacksReport(path: string, task?: TaskOptions): Promise<boolean> {
+  return askOnce('nextpnr-ice40', path, '--help', task, (help) => /--json\b/.test(help) && !/--report\b/.test(help));
+}
+
+/** Keeps a tool's answer to a flag until the tool's file changes. */
+async function askOnce<Answer>(
+  name: Tool,
+  path: string,
+  flag: string,
+  task: TaskOptions | undefined,
+  read: (output: string) => Answer,
+): Promise<Answer> {
+  const { size, mtimeMs, ctimeMs } = await stat(path);
+  const { value } = await cached('version', { path, flag, size, mtimeMs, ctimeMs }, async (cwd) =>
+    read(
+      await runJob({ name, command: [resolve(path), flag], cwd, log: join(cwd, 'version.log'), deadline: 60 }, task),
+    ),
+  );
   return value;
 }
 

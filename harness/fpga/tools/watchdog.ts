@@ -1,5 +1,4 @@
 // mtrom's side of scripts/watchdog.ts. One takes longer to start than many a tool to run, so it is kept for the next.
-import { setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { quote } from 'shlex';
@@ -114,8 +113,6 @@ export async function runWatched(
   const watchdog =
     idle.at(-1) ?? new Watchdog($({ ...SYSTEM_SHELL, ...settings, stdio: 'pipe' })`${scriptCommand('watchdog')}`);
 
-  // One signal watches a job for each core, and Node would warn of a leak past ten.
-  if (signal) setMaxListeners(0, signal);
   signal?.addEventListener('abort', watchdog.stop);
   const running = watchdog.run(request);
   onSent?.();

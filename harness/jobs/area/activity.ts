@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Dut, Pin } from '../../fpga/dut.js';
 import { readModule } from '../../fpga/netlist.js';
 import { PROBE, inputBitName, withInputPorts } from '../../fpga/probes.js';
+import { BUFFER } from '../../fpga/separate-inputs.js';
 import { inWorkFolder } from '../../fpga/tools/cache.js';
 import { bitOf, valueOf, widthOf } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
@@ -18,7 +19,7 @@ export interface SwitchingActivity {
   readonly clockLoad: number;
 }
 
-/** Simulates the netlist that `placeAlone` routed. The probes around the controller are not counted. */
+/** Simulates the netlist that `placeAlone` routed. The probes and buffers that it added are not counted. */
 export async function measureActivity(netlist: string, dut: Dut): Promise<SwitchingActivity> {
   const { countToggles } = await import('../../board/virtual/toggles.js');
   const top = withInputPorts(await readModule(netlist, 'top'));
@@ -27,7 +28,8 @@ export async function measureActivity(netlist: string, dut: Dut): Promise<Switch
     await writeFile(file, JSON.stringify({ modules: { top } }));
     return countToggles(file, pinLevels(dut));
   });
-  const toggles = nets.reduce((sum, net) => sum + (net.driver.startsWith(PROBE) ? 0 : net.toggles), 0);
+  const own = nets.filter(({ driver }) => !driver.startsWith(PROBE) && !driver.startsWith(BUFFER));
+  const toggles = own.reduce((sum, net) => sum + net.toggles, 0);
   return {
     togglesPerCycle: Math.round((100 * toggles) / ACTIVITY_STIMULUS.cycles) / 100,
     clockLoad: clockLoad - Object.keys(top.cells).filter((name) => name.startsWith(PROBE)).length,

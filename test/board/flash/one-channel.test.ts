@@ -36,6 +36,19 @@ test('a run that may not bind the port goes on once the board is plugged in agai
   expect(await running).toMatchObject({ code: 0, stdout: expect.stringMatching(/^PASS four_loops on upduino/) });
 });
 
+test.for(['iceprog', 'openFPGALoader'])('a second attempt with %s finds the board at its new address', async (name) => {
+  const { board, exec } = await rig(upduino());
+  const [flags, log] = [['--port', 'auto', '--cycles', '20', '--timeout', '8'], board.file('stderr')];
+  const command = [process.execPath, ...MTROM, 'run', SPEC, ...flags, '--programmer', name];
+  const running = exec(command, { setUp: `exec 2>'${log}'` });
+  const replugs = () => (existsSync(log) ? readFileSync(log, 'utf8').split('waiting up to').length - 1 : 0);
+  await vi.waitUntil(() => replugs() === 1, 120_000);
+  board.write(readFileSync(builds[1].bitstream));
+  board.replug(23);
+  await Promise.race([running, vi.waitUntil(() => replugs() === 2, 120_000).then(board.showTty)]);
+  expect(await running).toMatchObject({ code: 0, stdout: expect.stringMatching(/^PASS four_loops on upduino/) });
+});
+
 test('a run whose port stays lost says what to do, and leaves an FT2232H beside it alone', async () => {
   const { boards, tryRun, run, restore } = await rig({ builds }, upduino());
   const [before, flags] = [boards[1].flash(), ['--board', 'upduino']];

@@ -12,6 +12,7 @@ import {
   realpathSync,
   renameSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -158,6 +159,16 @@ async function startBoard(folder: string, index: number, options: BoardOptions) 
     flash: () => readFileSync(file('flash.bin')),
     /** Gives back the tty that a programmer has taken, in the command that is running. */
     showTty: () => renameSync(file(`root/${tty}`), file(`root/sys/class/tty/${tty}`)),
+    /** Unplugs it and plugs it in again, which gives it another USB address in the command that is running. */
+    replug(address: number) {
+      const [old, padded] = [FIRST_ADDRESS + index, address].map((each) => String(each).padStart(3, '0'));
+      const device = (name: string) => file(`root/sys/bus/usb/devices/${locationOf(board.socket)}/${name}`);
+      writeFileSync(device('devnum'), String(address));
+      writeFileSync(device('uevent'), readFileSync(device('uevent'), 'utf8').replaceAll(old, padded));
+      renameSync(file(`root/dev/bus/usb/001/${old}`), file(`root/dev/bus/usb/001/${padded}`));
+      symlinkSync(folder, join(folder, `../${address}`));
+      board.showTty();
+    },
     /** Changes the flash behind mtrom's back. */
     write: (bytes: Buffer, at = 0) =>
       writeFileSync(file('flash.bin'), board.flash().fill(bytes, at, at + bytes.length)),

@@ -39,6 +39,40 @@ describe('finding the tools', () => {
     await expect(findToolchain('system')).rejects.toThrow('Not on PATH: icepack.');
   });
 
+  const nextpnr = (version: string, options = '') => ({
+    'nextpnr-ice40': `echo 'nextpnr-ice40 -- Next Generation Place and Route (${version})'
+      [ "$1" = -V ] || echo '--json arg ${options}'`,
+  });
+
+  test.for([
+    ['Yosys 0.9 (1979e0b)', { yosys: 'echo "Yosys 0.9 (git sha1 1979e0b)"' }],
+    ['Yosys 0.17+76', { yosys: 'echo "Yosys 0.17+76"' }],
+    ['nextpnr 0.0~git20210102.9b96280-1', nextpnr('Version 0.0~git20210102.9b96280-1')],
+    ['nextpnr 9b96280', nextpnr('Version 9b96280')],
+    ['nextpnr dd7f7a5', nextpnr('git sha1 dd7f7a5')],
+  ])('passes over %s with one note, unless told not to', async ([name, old]) => {
+    privateCache();
+    fakePrograms({ ...TOOLS, ...old });
+    const lines = [];
+    const task = { onProgress: (line) => lines.push(line) };
+    for (const choice of ['auto', undefined])
+      expect((await findToolchain(choice, task)).versions.toolchain).toBe('wasm');
+    expect(lines).toEqual([expect.stringContaining(`note: ${name} is too old: mtrom needs 0.1`)]);
+    await expect(findToolchain('system')).rejects.toThrow(/is too old.*use --toolchain wasm/);
+  });
+
+  test.for([
+    { yosys: 'echo Yosys 0.18' },
+    { yosys: 'echo Yosys 0.100' },
+    { yosys: 'echo Yosys 1.0' },
+    nextpnr('Version nextpnr-0.10-3-gf00'),
+    nextpnr('Version 0123456', '--report arg'),
+  ])('takes %j', async (tool) => {
+    privateCache();
+    fakePrograms({ ...TOOLS, ...tool });
+    expect((await findToolchain()).versions.toolchain).toBe('system');
+  });
+
   test('a synthesis that wrote nothing is an error, not zero cells', async () => {
     privateCache();
     fakePrograms(TOOLS);
