@@ -1,9 +1,10 @@
 import { openOutput, type OtherFiles } from '../common/text/write.js';
-import type { ControlPort, Ports } from './ports.js';
+import { bitOf, type ControlPort, type Port, type Ports } from './ports.js';
 import type { RowLabel } from './reference.js';
+import type { Vector } from './vector.js';
 
 /** What happened in one cycle. */
-export interface CycleRecord {
+export interface CycleRecord extends Pick<Vector, 'unknown' | 'rstUnknown' | 'enUnknown'> {
   /** Counts from the last reset, so 0 starts a run. */
   readonly cycle: number;
   readonly inputs: bigint;
@@ -49,6 +50,12 @@ export function levelOf(
   { rst = false, en = true }: Pick<CycleRecord, 'rst' | 'en'>,
 ): boolean {
   return (control === 'rst' ? rst : en) !== activeLow;
+}
+
+/** A port's bits from the highest down, with x for those in `unknown`. */
+export function ternaryDigits({ width, offset }: Port, bits: bigint, unknown: bigint): string {
+  const places = Array.from({ length: width }, (_, index) => offset + width - 1 - index);
+  return places.map((place) => (bitOf(unknown, place) ? 'x' : +bitOf(bits, place))).join('');
 }
 
 export interface TraceFile {

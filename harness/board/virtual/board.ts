@@ -9,6 +9,7 @@ import { splitClockSource } from './clock-source.js';
 import { BoardClock } from './clock.js';
 import { MAX_CLOCKS } from './compile.js';
 import { readNetlist } from './netlist.js';
+import { RAM_WAKES_AFTER_SECONDS } from './ram.js';
 import { partition } from './partition.js';
 import { VirtualPort } from './port.js';
 
@@ -27,7 +28,6 @@ export interface VirtualDesign {
 const NAME = 'the virtual board';
 /** Far enough off that a shell which counted on its oscillator would be silent. */
 const OSCILLATOR_ERROR = 0.07;
-const RAM_WAKES_AFTER_SECONDS = 3e-6;
 /** Clocks to simulate before yielding to the event loop, so that Ctrl-C gets through. */
 const CLOCKS_PER_TURN = 16 * MAX_CLOCKS;
 

@@ -17,6 +17,8 @@ export interface DffCell {
 
 /** A netlist reduced to LUTs, plain flip-flops and RAMs, all on the rising edge of one clock. */
 export interface ChipCircuit {
+  /** Every net's number is below this. */
+  readonly nets: number;
   readonly luts: ReadonlyMap<Net, Lut>;
   readonly flipFlops: readonly DffCell[];
   readonly rams: readonly Ram[];
@@ -140,7 +142,7 @@ export function circuitOf(netlist: Module): ChipCircuit {
         return enable;
       };
       rams.push(
-        ramOf(cell, enableOf, (pin) => (pin.startsWith('RDATA') ? stateOf(`${name} ${pin}`) : read(cell, pin))),
+        ramOf(name, cell, enableOf, (pin) => (pin.startsWith('RDATA') ? stateOf(`${name} ${pin}`) : read(cell, pin))),
       );
     }
   }
@@ -157,5 +159,5 @@ export function circuitOf(netlist: Module): ChipCircuit {
   const wires = [...nets]
     .filter(([wire, net]) => net !== clock && drivers.has(wire) && drivers.get(wire)?.pin !== 'PACKAGE_PIN')
     .map(([wire, net]) => ({ name: names.get(wire) ?? `${wire}`, driver: drivers.get(wire)!.name, net }));
-  return { luts: builder.luts, flipFlops, rams, inputs, outputs, wires };
+  return { nets: builder.nets, luts: builder.luts, flipFlops, rams, inputs, outputs, wires };
 }

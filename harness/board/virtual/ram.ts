@@ -13,6 +13,8 @@ export interface RamPort {
 }
 
 export interface Ram {
+  /** The memory in the source that it is a part of. */
+  readonly name: string;
   readonly initial: readonly number[];
   readonly read: RamPort;
   /** A high bit of `mask` keeps that bit of the word. Only a 16-bit port has a mask. */
@@ -26,6 +28,8 @@ export const writeInputs = ({ write }: Ram): Net[] => [write.enable, ...write.ad
 type Side = 'R' | 'W';
 
 export const RAM_WORDS = 256;
+/** Until so long after configuration, every read gives 0. */
+export const RAM_WAKES_AFTER_SECONDS = 3e-6;
 
 const modeOf = (cell: Cell, side: Side): number => Number(parameter(cell, side === 'R' ? 'READ_MODE' : 'WRITE_MODE'));
 
@@ -37,7 +41,7 @@ export function dataPins(cell: Cell, side: Side): string[] {
   return numbered(`${side}DATA`, 16 >> mode, [0, 0, 1, 3][mode], 1 << mode);
 }
 
-export function ramOf(cell: Cell, enableOf: (side: Side) => Net, netOf: (pin: string) => Net): Ram {
+export function ramOf(cellName: string, cell: Cell, enableOf: (side: Side) => Net, netOf: (pin: string) => Net): Ram {
   const portOf = (side: Side): RamPort => ({
     enable: enableOf(side),
     address: numbered(`${side}ADDR`, 8 + modeOf(cell, side)).map(netOf),
@@ -48,5 +52,7 @@ export function ramOf(cell: Cell, enableOf: (side: Side) => Net, netOf: (pin: st
     return Array.from({ length: 16 }, (_, index) => Number(BigInt.asUintN(16, words >> BigInt(16 * index))));
   });
   const mask = numbered('MASK', modeOf(cell, 'W') === 0 ? 16 : 0).map(netOf);
-  return { initial, read: portOf('R'), write: { ...portOf('W'), mask } };
+  // Yosys names the blocks of a memory m as m.0.0, m.0.1 and so on.
+  const name = cellName.replace(/\.\d+\.\d+$/, '');
+  return { name, initial, read: portOf('R'), write: { ...portOf('W'), mask } };
 }

@@ -16,7 +16,7 @@ export class LutBuilder {
   /** In topological order. */
   readonly luts = new Map<Net, Lut>();
   private readonly byKey = new Map<string, Net>();
-  private nets = 2;
+  nets = 2;
 
   source(): Net {
     return this.nets++;

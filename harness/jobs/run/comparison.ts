@@ -1,6 +1,6 @@
 import { formatPosition } from '../../common/errors.js';
 import { maskOf, opName, valueOf, type Port, type Ports } from '../../vectors/ports.js';
-import type { CycleRecord } from '../../vectors/trace.js';
+import { ternaryDigits, type CycleRecord } from '../../vectors/trace.js';
 import { refuseIfPartlyRead, type Vector } from '../../vectors/vector.js';
 import { CheckCounter } from './checked.js';
 import type { Mismatch, WindowCycle } from './result.js';
@@ -125,7 +125,22 @@ export class Comparison {
   }
 }
 
-function describeCycle(ports: Ports, { cycle, inputs, rst, en, expected, actual, rows }: ComparedCycle): WindowCycle {
+function describeUnknown(
+  ports: Ports,
+  { inputs, unknown = 0n, rstUnknown, enUnknown }: ComparedCycle,
+): Record<string, string> {
+  const partly = (port: Port): string => `0b${ternaryDigits(port, inputs, unknown)}`;
+  const unknowns = ports.inputs.filter((port) => unknown & maskOf(port));
+  return {
+    ...(rstUnknown && { rst: 'x' }),
+    ...(enUnknown && { en: 'x' }),
+    ...Object.fromEntries(unknowns.map((port) => [port.name, ~unknown & maskOf(port) ? partly(port) : 'x'])),
+  };
+}
+
+function describeCycle(ports: Ports, compared: ComparedCycle): WindowCycle {
+  const { cycle, inputs, rst, en, expected, actual, rows } = compared;
+  const unknownInputs = describeUnknown(ports, compared);
   const values = (of: readonly Port[], bits: bigint): Record<string, string> =>
     Object.fromEntries(of.map((port) => [port.name, String(valueOf(port, bits))]));
   const narrow = ports.inputs.filter(({ width }) => width === 1);
@@ -136,6 +151,7 @@ function describeCycle(ports: Ports, { cycle, inputs, rst, en, expected, actual,
     ...(en === false && { en }),
     inputs: Object.fromEntries(narrow.map((port) => [port.name, valueOf(port, inputs) ? 1 : 0] as const)),
     ...(wide.length > 0 && { wideInputs: values(wide, inputs) }),
+    ...(Object.keys(unknownInputs).length > 0 && { unknownInputs }),
     expected: values(ports.outputs, expected),
     actual: values(ports.outputs, actual),
     rows: rows.map((row) => row.name),
@@ -145,8 +161,10 @@ function describeCycle(ports: Ports, { cycle, inputs, rst, en, expected, actual,
 /** All that drove a cycle of a window, by name. `rst` and `en` are there where any cycle of the window used them. */
 export function drivenIn(window: readonly WindowCycle[], cycle: WindowCycle): Record<string, string> {
   return {
-    ...(window.some(({ rst }) => rst) && { rst: cycle.rst ? '1' : '0' }),
-    ...(window.some(({ en }) => en === false) && { en: cycle.en === false ? '0' : '1' }),
+    ...(window.some(({ rst, unknownInputs }) => rst ?? unknownInputs?.rst) && { rst: cycle.rst ? '1' : '0' }),
+    ...(window.some(({ en, unknownInputs }) => en === false || unknownInputs?.en) && {
+      en: cycle.en === false ? '0' : '1',
+    }),
     ...Object.fromEntries(Object.entries(cycle.inputs).map(([name, bit]) => [name, String(bit)])),
     ...cycle.wideInputs,
   };

@@ -143,7 +143,7 @@ function windowTable({ window, cycle, resource }: Mismatch): string {
   const hasRows = window.some(({ rows }) => rows.length > 0);
   const line = (each: WindowCycle): string[] => {
     const { expected, actual, rows } = each;
-    const driven = Object.values(drivenIn(window, each));
+    const driven = Object.values({ ...drivenIn(window, each), ...each.unknownInputs });
     return [
       `${each.cycle === cycle ? '> ' : ''}${each.cycle}`,
       ...(joined ? [driven.join('')] : driven),

@@ -1,9 +1,9 @@
+import { statSync } from 'node:fs';
 import type { Link } from '../../board/link/link.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { collectWarnings, warn } from '../../common/warnings.js';
-import type { Dut } from '../../fpga/dut.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 import { readVectors } from '../../vectors/read.js';
@@ -16,10 +16,14 @@ import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
 import { describeGaps } from './checked.js';
+import type { Design } from './design.js';
+import type { Inspector } from './playback.js';
 import type { ProgramPlan } from './program/plan.js';
+import { MAX_UNSTREAMED_CYCLES, watchRams } from './ram-hazards.js';
 import type { Findings, Verdict } from './result.js';
 import { compareSoak, type Soak } from './soak.js';
 import { compareStream } from './stream.js';
+import { UnknownInputs } from './unknown-inputs.js';
 
 export type StreamPlan =
   | { readonly kind: 'vectors'; readonly file: string }
@@ -40,8 +44,8 @@ export interface TraceOptions {
 export interface PlanOptions extends TaskOptions, TraceOptions {
   /** The design's, where it has names of its own that a vector file may use. */
   readonly ports?: Ports;
-  /** What the board holds. */
-  readonly dut?: Dut;
+  /** What the board holds. Without it, an unknown input counts as 0 and block RAM gets no warnings. */
+  readonly design?: Design;
   /** What a trace must not overwrite. */
   readonly inputFiles?: OtherFiles;
 }
@@ -85,7 +89,19 @@ export async function runPlan(reference: Reference, link: Link, plan: Plan, give
       ? compareSoak(reference, link, plan, traces, options)
       : plan.kind === 'program'
         ? (await import('./program/compare.js')).compareProgram(reference, link, plan, traces, options)
-        : compareStream(reference, link, () => stimulusOf(reference, plan, options), traces, options));
+        : compareStream(
+            reference,
+            link,
+            () => stimulusOf(reference, plan, options),
+            traces,
+            options,
+            await makeInspector(reference, plan, options),
+          ));
+    if (plan.kind === 'soak' && options.design) {
+      const cycles = Math.min(findings.cycles, MAX_UNSTREAMED_CYCLES);
+      const watch = await watchRams(options.design, options);
+      for (const vectors of randomStimulus(widthOf(reference.ports.inputs), plan.seed, cycles)) watch(vectors);
+    }
     const effort = { boardSeconds: (clock.now() - start) / 1000, retries: link.statistics.retries - earlierRetries };
     const proof = plan.kind === 'directed' ? plan.proof : undefined;
     const grounds = { reference: reference.kind, unproven: reference.unproven, proof: proof?.result };
@@ -93,7 +109,7 @@ export async function runPlan(reference: Reference, link: Link, plan: Plan, give
     const loop = reference.datapath && { closedLoop: true as const };
     const { checkedCycles = findings.cycles } = findings;
     const verdict = { result, target, stimulus, ...effort, ...grounds, ...loop, ...findings, checkedCycles, warnings };
-    const status = options.dut?.ports.inputs.map(({ name }) => name);
+    const status = options.design?.dut.datapath && options.design.dut.ports.inputs.map(({ name }) => name);
     if (result === 'pass') for (const gap of describeGaps(verdict, status)) warn(options, gap);
     if (result !== 'pass' || !proof?.witness) return verdict;
     const error = `The netlist differs from the spec in cycle ${proof.cycle} of a counterexample, and the board did not.`;
@@ -101,6 +117,23 @@ export async function runPlan(reference: Reference, link: Link, plan: Plan, give
   } finally {
     await Promise.all(traces.map((file) => file.close()));
   }
+}
+
+/** Simulates the design on the host beside a stream, where it has block RAM or the vectors have unknown inputs. */
+async function makeInspector(
+  reference: Reference,
+  plan: StreamPlan,
+  options: PlanOptions,
+): Promise<Inspector | undefined> {
+  const { design, ports, signal } = options;
+  if (!design) return undefined;
+  const isPipe = plan.kind === 'vectors' && statSync(vectorFilePath(plan.file), { throwIfNoEntry: false })?.isFIFO();
+  const again = isPipe ? undefined : () => stimulusOf(reference, plan, { ports, signal });
+  const [watch, unknownInputs] = [await watchRams(design, options), new UnknownInputs(design, again, options)];
+  return (vectors, words) => {
+    watch(vectors);
+    return unknownInputs.mask(vectors, words);
+  };
 }
 
 /** The control words alone would make a pass, which would seem to vouch for the results too. */

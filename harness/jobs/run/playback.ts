@@ -6,12 +6,15 @@ import { widthOf } from '../../vectors/ports.js';
 import type { CoverageCollector, Reference } from '../../vectors/reference.js';
 import { signatureOf } from '../../vectors/signature.js';
 import type { CycleRecord } from '../../vectors/trace.js';
-import type { Stimulus } from '../../vectors/vector.js';
+import type { Stimulus, Vector } from '../../vectors/vector.js';
 import { Comparison, CYCLES_BEFORE } from './comparison.js';
 import type { Span } from './narrow.js';
 import type { SoakBlock } from './result.js';
 
 // A position counts cycles from the start of the stimulus, and a cycle's number from the start of its run.
+
+/** Sees each vector once, with the board's word for it, and gives the vectors to compare the board with. */
+export type Inspector = (vectors: readonly Vector[], words: readonly bigint[]) => Promise<readonly Vector[]>;
 
 export interface Setting {
   readonly reference: Reference;
@@ -20,6 +23,7 @@ export interface Setting {
   readonly coverage?: CoverageCollector;
   /** Where there are traces. It gets the position of the first record. */
   readonly write?: (records: readonly CycleRecord[], position: number) => Promise<void>;
+  readonly inspect?: Inspector;
   /** Of a replay: the position by which the fault should have shown again. */
   readonly giveUpAt?: number;
 }
@@ -43,17 +47,19 @@ export class Playback {
   }
 
   async play(stimulus: Stimulus): Promise<void> {
-    const { reference, link, task, write, giveUpAt } = this.setting;
+    const { reference, link, task, write, inspect, giveUpAt } = this.setting;
     const { comparison } = this;
     const progress =
       giveUpAt === undefined
         ? progressOf(task, 'Streamed', stimulus.shareAfter)
         : progressOf(task, 'Replayed', (cycles) => cycles / giveUpAt);
     for await (const stepped of stepBoard(link, reference.ports, stimulus)) {
-      const records = stepped.held ? this.#compareHeld(stepped.held) : await this.#compare(stepped);
+      const { held, words } = stepped;
+      const vectors = inspect && !held ? await inspect(stepped.vectors, words) : stepped.vectors;
+      const records = held ? this.#compareHeld(held) : await this.#compare({ vectors, words });
       if (this.wrongHold) return;
       await write?.(records, this.#position);
-      this.#position += stepped.held?.cycles ?? records.length;
+      this.#position += held?.cycles ?? records.length;
       if (comparison.failed ? comparison.complete && !write : this.#position >= (giveUpAt ?? Infinity)) return;
       progress(this.#position);
     }
@@ -65,9 +71,10 @@ export class Playback {
     return vectors.map((vector, index) => {
       if (vector.first) this.#cycle = 0;
       if (!this.comparison.failed) coverage?.observe(vector, words[index]);
-      const { inputs, rst, en } = vector;
-      const { outputs, mask, rows } = predictions[index]!;
-      const record = { cycle: this.#cycle++, inputs, rst, en, rows, expected: outputs, actual: words[index]! };
+      const { inputs, rst, en, unknown, rstUnknown, enUnknown } = vector;
+      const { outputs: expected, mask, rows } = predictions[index]!;
+      const [cycle, actual] = [this.#cycle++, words[index]!];
+      const record = { cycle, inputs, rst, en, unknown, rstUnknown, enUnknown, rows, expected, actual };
       return this.comparison.add(record, vector.expected, mask);
     });
   }

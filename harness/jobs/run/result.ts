@@ -13,6 +13,8 @@ export interface WindowCycle {
   readonly inputs: Readonly<Record<string, 0 | 1>>;
   /** The inputs of more than one bit. */
   readonly wideInputs?: Readonly<Record<string, string>>;
+  /** The inputs that a dump has as x or z, `rst` and `en` among them: `x`, or such as `0b1x0x`. They were driven 0. */
+  readonly unknownInputs?: Readonly<Record<string, string>>;
   readonly expected: Readonly<Record<string, string>>;
   readonly actual: Readonly<Record<string, string>>;
   readonly rows: readonly string[];

@@ -104,7 +104,8 @@ export async function runSubject(
     ...(programIn(subject)?.files ?? []),
     ...filesOf(dut).map(({ path }) => path),
   ];
-  const verdict = await runPlan(reference, link, plan, { ...options, ports, dut, inputFiles }).finally(() =>
+  const design = { dut, clockHz: build.clockHz, toolchain: options.toolchain };
+  const verdict = await runPlan(reference, link, plan, { ...options, ports, design, inputFiles }).finally(() =>
     link.close(),
   );
   const repeat = repeatOf(fileOf(subject), options, plan, verdict);

@@ -9,7 +9,7 @@ import { splitHolds, type Stimulus, type Vector } from '../../vectors/vector.js'
 import { CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
 import { faultOf } from './fault.js';
 import { COARSE_STRIDE, type Span } from './narrow.js';
-import { Playback, type Setting, type WrongHold } from './playback.js';
+import { Playback, type Inspector, type Setting, type WrongHold } from './playback.js';
 import type { Findings } from './result.js';
 
 /**
@@ -22,6 +22,7 @@ export async function compareStream(
   stimulus: () => Stimulus,
   traces: readonly TraceFile[],
   task: TaskOptions,
+  inspect?: Inspector,
 ): Promise<Findings> {
   const { ports } = reference;
   const coverage = reference.coverage?.();
@@ -35,7 +36,7 @@ export async function compareStream(
   const setting = { reference, link, task, write: traces.length > 0 ? write : undefined };
   const blocks = (): Stimulus => withShorterHolds(stimulus(), BLOCK_CYCLES);
 
-  const first = new Playback({ ...setting, coverage });
+  const first = new Playback({ ...setting, coverage, inspect });
   const error = await faultOf(() => first.play(blocks()), task);
   const { cycles, mismatch, checked } = first.comparison;
   const extent = { cycles, checkedCycles: checked.cycles };
