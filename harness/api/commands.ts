@@ -64,7 +64,7 @@ export async function run(spec: string | SpecDefinition, options: RunOptions = {
   checkOptions(options);
   const { vectors } = options;
   const stimulus = typeof vectors === 'object' ? (ports: Ports) => [vectorsOf(ports, vectors)] : vectors;
-  return runSubject(await subjectOf(spec, options), { ...options, vectors: stimulus });
+  return runSubject((task) => subjectOf(spec, { ...options, ...task }), { ...options, vectors: stimulus });
 }
 
 /** A difference, and no answer within the budget, are results. */

@@ -11,6 +11,8 @@ export interface Port {
   readonly ops: ReadonlyMap<string, bigint>;
   /** Other names that vector files may use for it. */
   readonly aliases?: readonly string[];
+  /** Set where it is declared as `[0:7]` is, so that its lowest index is its most significant bit. */
+  readonly ascending?: boolean;
 }
 
 /** What a module calls its clock, its reset or its enable. */
@@ -34,6 +36,8 @@ export interface Ports {
    * 32-bit two's complement. A string or a real is text.
    */
   readonly parameters?: ReadonlyMap<string, bigint | string>;
+  /** The names of the instances inside the module, at any depth. They tell its scope in a dump from theirs. */
+  readonly instances?: ReadonlySet<string>;
 }
 
 export function layOut(ports: readonly (Pick<Port, 'name' | 'width'> & Partial<Port>)[]): Port[] {

@@ -4,13 +4,13 @@ import { streamText } from '../common/text/read.js';
 import type { Ports } from './ports.js';
 import { tableVectors } from './table/read.js';
 import { splitScope } from './vcd/file-name.js';
-import { isVcd, vcdVectors } from './vcd/read.js';
+import { isVcd, vcdVectors, type DumpOptions } from './vcd/read.js';
 import type { Stimulus, Vector } from './vector.js';
 
 const SNIFFED_CHARACTERS = 512;
 
 /** The vectors of a CSV or VCD file, read afresh and piece by piece each time they are asked for. */
-export function readVectors(file: string, ports: Ports, task: TaskOptions = {}): Stimulus {
+export function readVectors(file: string, ports: Ports, task: DumpOptions = {}): Stimulus {
   let [shareRead, cyclesRead] = [0, 0];
   return {
     async *[Symbol.asyncIterator]() {
@@ -34,7 +34,7 @@ export async function checkVectors(file: string, ports: Ports, task: TaskOptions
 async function* vectorsOf(
   name: string,
   ports: Ports,
-  task: TaskOptions,
+  task: DumpOptions,
   onShare?: (share: number) => void,
 ): AsyncGenerator<readonly Vector[]> {
   const { file, scope } = splitScope(name);

@@ -7,6 +7,15 @@ export interface Expectation {
   readonly at: Position;
   /** The file's columns that name no port, and may say something that changes its meaning. */
   readonly skipped?: readonly string[];
+  /** Of a dump. It is asked, once these values have proved to differ, whether the dump may be the cause. */
+  readonly doubt?: () => Doubt | undefined;
+}
+
+/** Something in a vector file that may make a right design differ from it. */
+export interface Doubt {
+  /** A clause, which follows "but". */
+  readonly cause: string;
+  readonly remedy: string;
 }
 
 /** One cycle of stimulus. */
@@ -29,12 +38,16 @@ export interface Vector {
   readonly hold?: number;
 }
 
-/** A file that was read only in part cannot show a design to be wrong. */
-export function refuseIfPartlyRead({ skipped, at }: Expectation, difference: string): void {
-  if (!skipped) return;
+/** A difference that may come from the file, or from what was not read of it, cannot show a design to be wrong. */
+export function refuseIfInDoubt(expected: Expectation, difference: string): void {
+  const doubt = expected.skipped ? doubtSkipped(expected.skipped) : expected.doubt?.();
+  if (doubt) throw new InputError(`${difference}, but ${doubt.cause}, which may be why. ${doubt.remedy}`, expected.at);
+}
+
+function doubtSkipped(skipped: readonly string[]): Doubt {
   const names = skipped.map((name) => `"${name}"`).join(', ');
   const remedy = 'Call a reset rst, a clock enable en, and a column that does not matter note.';
-  throw new InputError(`${difference}, but ${names} names no port and was skipped, which may be why. ${remedy}`, at);
+  return { cause: `${names} names no port and was skipped`, remedy };
 }
 
 /** Vectors in batches, so that a long file is streamed without a promise for each line. */

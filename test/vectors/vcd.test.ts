@@ -135,7 +135,7 @@ describe('scopes', () => {
   });
 
   test('with different values are refused, and can be chosen', async () => {
-    await expect(read(DIFFERENT)).rejects.toThrow(/v:5: both tb.a and tb.b have .* writing the file as .*v:tb.b$/);
+    await expect(read(DIFFERENT)).rejects.toThrow(/v:5: both tb.a and tb.b have .* as .*v:SCOPE, .* of m: tb.a, tb.b$/);
     expect((await read(DIFFERENT, PORTS, ':tb.a')).shown).toEqual(TWO_CYCLES);
     expect((await read(DIFFERENT, PORTS, ':tb.b')).shown).toEqual(['1 > 0010', '0 > 0010']);
     await expect(read(DIFFERENT, PORTS, ':tb.bb')).rejects.toThrow('unknown scope "tb.bb". Did you mean "tb.b"?');
@@ -205,7 +205,7 @@ test('gives the same vectors wherever the text is split, and only true ones wher
   const of = async (...pieces) => {
     const vectors = [];
     for await (const batch of vcdVectors(pieces, { file: 'v' }, PORTS, {})) vectors.push(...batch);
-    return vectors;
+    return vectors.map((vector) => ({ ...vector, expected: { ...vector.expected, doubt: vector.expected.doubt() } }));
   };
   const whole = await of(text);
   expect(await of(...text)).toEqual(whole);

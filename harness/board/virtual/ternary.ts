@@ -39,10 +39,13 @@ function lookUpTernary(table: number, pins: readonly Level[]): Level {
 export class TernarySimulator {
   /** As they were in the last cycle, before its clock edge. */
   readonly outputs: Float64Array;
-  private readonly levels: Float64Array;
+  /** The level of each net. */
+  readonly levels: Float64Array;
   private readonly luts: Int32Array;
   private readonly next: Float64Array;
-  private readonly memories: Float64Array[];
+  /** The bits of each block RAM, and whether a write has reached it since the caller last cleared that. */
+  readonly memories: Float64Array[];
+  readonly written: boolean[];
   private readonly ports: Record<'step' | 'rst' | 'en' | 'inputs' | 'outputs', readonly Net[]>;
   private readonly lanes: Lanes;
 
@@ -61,13 +64,14 @@ export class TernarySimulator {
     this.memories = rams.map(({ initial }) =>
       new Float64Array(RAM_WORDS * WORD_BITS).map((_, bit) => (initial[bit >> 4]! >> (bit % WORD_BITS)) & 1),
     );
+    this.written = rams.map(() => false);
     this.outputs = new Float64Array(this.ports.outputs.length);
     this.lanes = new Lanes(this.ports.inputs.length);
   }
 
   /** Takes one cycle, after the reset that a board gives to the first of a run. It leaves out the vector's `hold`. */
   step({ first, powerOn, inputs, unknown, rst = false, en = true, rstUnknown, enUnknown }: Vector): void {
-    if (first && !powerOn) this.step({ first: false, inputs: 0n, rst: true });
+    if (first && !powerOn) this.step({ first: false, inputs: 0n, rst: true, en: false });
     const { levels, lanes, ports, outputs } = this;
     const width = ports.inputs.length;
     lanes.split(inputs);
@@ -142,6 +146,7 @@ export class TernarySimulator {
             return choose(levels[read.enable]!, level!, levels[net]!);
           });
     for (const start of writing.starts) {
+      this.written[index] = true;
       write.data.forEach((net, lane) => {
         const bit = start + lane * writeStride;
         memory[bit] = choose(writes(lane), levels[net]!, memory[bit]!);

@@ -1,7 +1,7 @@
 import { DesignError } from '../../common/errors.js';
 import { formatValue, maskOf, opName, valueOf } from '../../vectors/ports.js';
 import type { CycleRecord } from '../../vectors/trace.js';
-import { refuseIfPartlyRead, type Expectation, type Stimulus } from '../../vectors/vector.js';
+import { refuseIfInDoubt, type Expectation, type Stimulus } from '../../vectors/vector.js';
 import type { Controller } from '../spec/model.js';
 import type { SpecPorts } from '../spec/ports.js';
 import { Simulator } from './simulator.js';
@@ -46,6 +46,6 @@ function compare({ resources }: SpecPorts, record: CycleRecord, file: Expectatio
     .map((word) => valueOf(resource, word))
     .map((value) => formatValue(value, opName(resource, value)));
   const difference = `the file expects ${resource.name} to be ${wanted}, and the spec gives ${given}`;
-  refuseIfPartlyRead(file, difference);
+  refuseIfInDoubt(file, difference);
   return new DesignError(`mismatch in cycle ${record.cycle}: ${difference}.`, file.at);
 }

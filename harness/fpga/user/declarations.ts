@@ -8,6 +8,8 @@ export interface ModuleDeclaration {
   hasPorts: boolean;
   /** The modules that it instantiates, in whichever branch of a generate block. */
   readonly children: string[];
+  /** What it calls those instances. */
+  readonly instances: string[];
   /** The place of each `assert`, `assume` and `cover`. */
   readonly assertions: string[];
   readsMemoryFiles: boolean;
@@ -19,7 +21,7 @@ export interface ModuleDeclaration {
 export const DUMP_SYNTAX = '-defer -dump_ast1 -no_dump_ptr';
 
 const NODE =
-  /^( +)(?:AST_(MODULE|WIRE|CELLTYPE|TCALL|ASSERT|ASSUME|COVER|LIVE|FAIR) <(.*?)>(?: str='(?:\$abstract)?\\?(.*)')?(.*)|ATTR \\keep_hierarchy:)/gm;
+  /^( +)(?:AST_(MODULE|WIRE|CELL|CELLTYPE|TCALL|ASSERT|ASSUME|COVER|LIVE|FAIR) <(.*?)>(?: str='(?:\$abstract)?\\?(.*)')?(.*)|ATTR \\keep_hierarchy:)/gm;
 
 /** Reads the syntax trees in a log. Yosys has no other way to show a module that it has not elaborated. */
 export function readDeclarations(log: string): ModuleDeclaration[] {
@@ -28,7 +30,7 @@ export function readDeclarations(log: string): ModuleDeclaration[] {
   for (const [, indent = '', kind, place = '', name = '', flags = ''] of log.matchAll(NODE)) {
     if (kind === 'MODULE') {
       const traits = { hasPorts: false, readsMemoryFiles: false, needsStripping: false };
-      modules.push({ name, place, children: [], assertions: [], ...traits });
+      modules.push({ name, place, children: [], instances: [], assertions: [], ...traits });
       moduleIndent = indent.length;
       continue;
     }
@@ -36,6 +38,7 @@ export function readDeclarations(log: string): ModuleDeclaration[] {
     if (!module) continue;
     // The arguments of a function are ports too, but lie deeper.
     if (kind === 'WIRE') module.hasPorts ||= indent.length === moduleIndent + 2 && flags.includes(' port=');
+    else if (kind === 'CELL') module.instances.push(name);
     else if (kind === 'CELLTYPE') module.children.push(name);
     else if (kind === 'TCALL' && name.startsWith('$readmem')) module.readsMemoryFiles = true;
     else if (kind === 'TCALL') module.needsStripping ||= name.startsWith('$');

@@ -82,7 +82,7 @@ export async function loadModule(
   }
   for (const line of [...notes, ...warnings.map((warning) => `warning: ${warning}`)]) task.onProgress?.(line);
   return {
-    ports: { ...ports, parameters: parametersIn(module) },
+    ports: { ...ports, parameters: parametersIn(module), instances: sources.instances },
     wiring,
     sources: { top, files, read },
     needsConfiguration: synthesis.brams > 0,

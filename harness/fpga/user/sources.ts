@@ -16,6 +16,8 @@ export interface UserSources extends Sources {
   readonly userFiles: readonly UserFile[];
   /** Where the top module is declared. */
   readonly at: Position;
+  /** The names of the instances below it. */
+  readonly instances: ReadonlySet<string>;
   readonly warnings: readonly string[];
 }
 
@@ -101,7 +103,9 @@ export async function userSources(
     ),
     ...simulationWarnings(verilog, Object.keys(options.defines ?? {})),
   ];
-  return { top, at, files: { ...staged.texts(opened), ...generated }, read: script(), staged, userFiles, warnings };
+  const files = { ...staged.texts(opened), ...generated };
+  const instances = new Set(used.flatMap((module) => module.instances));
+  return { top, at, files, read: script(), staged, userFiles, instances, warnings };
 }
 
 /** Yosys must have read a package before the files that use it. */

@@ -105,10 +105,12 @@ export function pairPorts(
     if (!pin || module.ports[pin.port]!.bits.length > 1) return [];
     return [{ control, name: pin.port, activeLow: pin.inverted, shadowed: spec && known.includes(pin.port) }];
   });
+  const ascending = (port: string): Pick<Port, 'ascending'> => (module.ports[port]!.upto ? { ascending: true } : {});
   if (!spec) {
     const [inputs, outputs] = [rest('input').map(whole), rest('output').map(whole)];
     if (outputs.length === 0) throw new InputError(`${top} has no output, so there is nothing to compare.`, at);
-    const portsOf = (side: Pin[]): Port[] => layOut(side.map(({ port, width }) => ({ name: port, width })));
+    const portsOf = (side: Pin[]): Port[] =>
+      layOut(side.map(({ port, width }) => ({ name: port, width, ...ascending(port) })));
     const ports = { name: top, inputs: portsOf(inputs), outputs: portsOf(outputs), controls };
     return { ports, wiring: { clk, rst, en, inputs, outputs }, notes: told };
   }
@@ -118,7 +120,7 @@ export function pairPorts(
   const withAlias = (port: Port): Port => {
     const { port: own, inverted, width } = pinFor(port);
     const isSame = !inverted && width === module.ports[own]!.bits.length && !known.includes(own);
-    return isSame ? { ...port, aliases: [...(port.aliases ?? []), own] } : port;
+    return { ...port, ...ascending(own), ...(isSame && { aliases: [...(port.aliases ?? []), own] }) };
   };
   return {
     ports: { ...spec, inputs: spec.inputs.map(withAlias), outputs: spec.outputs.map(withAlias), controls },

@@ -19,6 +19,7 @@ import { measureDut } from '../area/measure-dut.js';
 import { boardDutOf, buildDut, loadSubject } from '../build.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
 import { proveDut, type Proof } from '../prove/prove.js';
+import type { Design } from '../run/design.js';
 import { formatRun } from '../run/format.js';
 import { openModel, type ModelRunner } from '../run/model-runner.js';
 import type { RunSettings } from '../run/options.js';
@@ -52,6 +53,7 @@ export interface JobContext {
 
 interface Built {
   readonly build: Build;
+  readonly design: Design;
   readonly reference: Reference;
   readonly proof?: Proof;
   /** The one stimulus of a Calyx program. */
@@ -139,7 +141,8 @@ export class JobRun {
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     }
     const proof = typeof subject === 'string' ? undefined : await this.prove(subject, dut);
-    return { reference: referenceFor(dut), build, proof, programPlan: programPlanFor?.(dut) };
+    const design = { dut, clockHz: build.clockHz, toolchain };
+    return { reference: referenceFor(dut), build, design, proof, programPlan: programPlanFor?.(dut) };
   }
 
   private async prove(controller: Controller, dut: UserDut): Promise<Proof | undefined> {
@@ -165,11 +168,11 @@ export class JobRun {
   }
 
   /** Takes each plan off the list once it has a verdict, so that a retry neither repeats nor forgets one. */
-  private async test({ build, reference }: Built, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
+  private async test({ build, design, reference }: Built, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
     const { record, artefacts } = this;
     // A run leaves its mark in block RAM, so there the next one needs the board configured afresh.
     for (const plan of plans.slice(0, build.needsConfiguration ? 1 : undefined)) {
-      const verdict = await runPlan(reference, link, plan, { ...this.task, ports: build.ports }).catch(
+      const verdict = await runPlan(reference, link, plan, { ...this.task, ports: build.ports, design }).catch(
         (error: unknown) => {
           if (error instanceof InputError || error instanceof DesignError) return error;
           throw error;
@@ -197,7 +200,7 @@ export class JobRun {
       if (!passed) {
         plans.length = 0;
         record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
-        return this.narrow({ build, reference }, link, plan, verdict, rig);
+        return this.narrow({ build, design, reference }, link, plan, verdict, rig);
       }
       if (plan.kind === 'program' && !plan.expected)
         this.note('Only the control was checked: there is no result file.');

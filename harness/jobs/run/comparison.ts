@@ -1,7 +1,7 @@
 import { formatPosition } from '../../common/errors.js';
 import { maskOf, opName, valueOf, type Port, type Ports } from '../../vectors/ports.js';
 import { ternaryDigits, type CycleRecord } from '../../vectors/trace.js';
-import { refuseIfPartlyRead, type Vector } from '../../vectors/vector.js';
+import { refuseIfInDoubt, type Vector } from '../../vectors/vector.js';
 import { CheckCounter } from './checked.js';
 import type { Mismatch, WindowCycle } from './result.js';
 
@@ -74,7 +74,7 @@ export class Comparison {
       this.#follow(judged);
       return judged;
     }
-    if (file && againstFile) refuseIfPartlyRead(file, `the file differs from the board in cycle ${cycle.cycle}`);
+    if (file && againstFile) refuseIfInDoubt(file, `the file differs from the board in cycle ${cycle.cycle}`);
     this.checked.add((mask ?? -1n) | (file?.mask ?? 0n));
     this.#remember(judged);
     if (judged.expected !== actual) this.#blame(judged, againstFile ? 'file' : 'reference', file, mask);

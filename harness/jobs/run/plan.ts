@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import type { Link } from '../../board/link/link.js';
+import { TernaryMachine } from '../../board/virtual/ternary-machine.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
@@ -16,7 +17,7 @@ import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
 import { describeGaps } from './checked.js';
-import type { Design } from './design.js';
+import { loadCircuit, type Design } from './design.js';
 import type { Inspector } from './playback.js';
 import type { ProgramPlan } from './program/plan.js';
 import { MAX_UNSTREAMED_CYCLES, watchRams } from './ram-hazards.js';
@@ -51,10 +52,12 @@ export interface PlanOptions extends TaskOptions, TraceOptions {
 }
 
 export function stimulusOf(reference: Reference, plan: StreamPlan, options: PlanOptions = {}): Stimulus {
-  const { ports = reference.ports } = options;
+  const { ports = reference.ports, design } = options;
+  const loadMachine =
+    design && (async () => new TernaryMachine(await loadCircuit(design, options), reference.kind !== 'file'));
   switch (plan.kind) {
     case 'vectors':
-      return withStart(readVectors(plan.file, ports, options), reference.kind, options);
+      return withStart(readVectors(plan.file, ports, { ...options, loadMachine }), reference.kind, options);
     case 'given':
       return withStart(
         typeof plan.stimulus === 'function' ? plan.stimulus(ports) : plan.stimulus,
@@ -128,7 +131,7 @@ async function makeInspector(
   const { design, ports, signal } = options;
   if (!design) return undefined;
   const isPipe = plan.kind === 'vectors' && statSync(vectorFilePath(plan.file), { throwIfNoEntry: false })?.isFIFO();
-  const again = isPipe ? undefined : () => stimulusOf(reference, plan, { ports, signal });
+  const again = isPipe ? undefined : () => stimulusOf(reference, plan, { ports, design, signal });
   const [watch, unknownInputs] = [await watchRams(design, options), new UnknownInputs(design, again, options)];
   return (vectors, words) => {
     watch(vectors);

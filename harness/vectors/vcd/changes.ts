@@ -1,7 +1,7 @@
 // The part of a value change dump that stands after $enddefinitions.
 import type { Sampler } from './sampler.js';
 import { quoted, type Tokenizer } from './tokens.js';
-import { DIGITS, type SignalHistory } from './values.js';
+import { DIGITS, type SignalHistory, type Time } from './values.js';
 
 /** What a word is, by its first character. After a vector, a real or a string, the code is a word of its own. */
 const FIRST_CHARACTERS = { time: '#', command: '$', scalar: '01xXzZuUwWlLhH-', vector: 'bBrRsS' };
@@ -14,7 +14,7 @@ const VALUE_COMMANDS = new Set(['$dumpvars', '$dumpall', '$dumpon', '$end']);
 
 /** Tells a sampler of each change and each new time. */
 export class ChangesReader {
-  private time: number | bigint | undefined;
+  private time: Time | undefined;
   /** A value whose code is yet to come. */
   private value: string | undefined;
   /** True inside a command whose words do not count. */
@@ -60,12 +60,16 @@ export class ChangesReader {
     this.value = undefined;
     const waveform = this.waveformOf(code, 0);
     if (!waveform) return;
-    const { name, width } = waveform.variable;
-    const digits = value.slice(1);
-    if ((value[0] !== 'b' && value[0] !== 'B') || digits.length > width || !DIGITS.test(digits)) {
-      throw this.tokens.error(`${quoted(value)} is not a value for the ${width}-bit signal ${name}.`);
-    }
-    this.sampler.change(waveform, digits);
+    if (waveform === this.sampler.register) return this.sampler.change(waveform, value);
+    const { name, type, width } = waveform.variable;
+    // PyMTL3 writes a value as Python does, after 0b.
+    const digits = value.slice(value[2] === 'b' && value[1] === '0' ? 3 : 1);
+    if ((value[0] === 'b' || value[0] === 'B') && digits.length <= width && DIGITS.test(digits)) {
+      this.sampler.change(waveform, digits);
+    } else if (/real|string|parameter/.test(type) && /^[rs]/i.test(value)) {
+      // Only a parameter is read with such a type.
+      this.sampler.change(waveform, value[0]!.toLowerCase() + value.slice(1));
+    } else throw this.tokens.error(`${quoted(value)} is not a value for the ${width}-bit signal ${name}.`);
   }
 
   /** Of the code that a word has from `start` on. */
@@ -81,7 +85,7 @@ export class ChangesReader {
     const time = digits.length < 16 || digits.includes('.') ? Number(digits) : BigInt(digits);
     const previous = this.time ?? 0;
     if (time < previous) throw this.tokens.error(`the time goes back from ${previous} to ${time}.`);
-    if (time > previous) this.sampler.nextStep();
+    if (time > previous) this.sampler.nextStep(time);
     this.time = time;
   }
 

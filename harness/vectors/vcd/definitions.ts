@@ -25,11 +25,15 @@ export interface Definitions {
   readonly version: string;
   readonly scopes: readonly VcdScope[];
   readonly codes: ReadonlySet<string>;
-  /** That of $enddefinitions. */
+  /** Of Icarus's dumps: the codes of the `reg` variables, by the path of their scope. */
+  readonly registers: ReadonlyMap<string, readonly string[]>;
+  /** Where they end. */
   readonly line: number;
 }
 
 const MAX_WORDS = 32;
+
+export const isIcarus = (version: string): boolean => version.startsWith('Icarus');
 
 export const unescaped = (name: string): string => name.replace(/^\\/, '');
 
@@ -37,6 +41,7 @@ export class DefinitionsReader {
   private version = '';
   private readonly scopes = new Map<string, VcdScope>();
   private readonly codes = new Set<string>();
+  private readonly registers = new Map<string, string[]>();
   private readonly path: string[] = [];
   private command?: { keyword: string; line: number; words: string[] };
   private started = false;
@@ -49,6 +54,8 @@ export class DefinitionsReader {
 
   /** Gives the definitions with their last token. */
   take(token: string): Definitions | undefined {
+    // Migen writes no $enddefinitions.
+    if (!this.command && token === '$dumpvars') return this.finish(this.tokens.line);
     if (!this.command) return void this.begin(token);
     const { keyword, line, words } = this.command;
     if (token !== '$end') {
@@ -60,8 +67,17 @@ export class DefinitionsReader {
     if (keyword === '$scope') this.path.push(unescaped(words[1] ?? ''));
     if (keyword === '$upscope') this.path.pop();
     if (keyword === '$var') this.declare(words, line);
-    if (keyword !== '$enddefinitions') return undefined;
-    return { version: this.version, scopes: [...this.scopes.values()], codes: this.codes, line };
+    return keyword === '$enddefinitions' ? this.finish(line) : undefined;
+  }
+
+  private finish(line: number): Definitions {
+    return {
+      version: this.version,
+      scopes: [...this.scopes.values()],
+      codes: this.codes,
+      registers: this.registers,
+      line,
+    };
   }
 
   private begin(token: string): void {
@@ -81,6 +97,10 @@ export class DefinitionsReader {
       throw this.tokens.error('a $var needs a type, a width, a code, a name and $end.', line);
     }
     this.codes.add(code);
+    if (type === 'reg' && isIcarus(this.version)) {
+      const path = this.path.join('.');
+      if (!this.registers.get(path)?.push(code)) this.registers.set(path, [code]);
+    }
     const whole = unescaped(reference);
     const [, name = whole, left, right = left] = /^(.+)\[(-?\d+)(?::(-?\d+))?\]$/.exec(whole + suffix.join('')) ?? [];
     const range = left === undefined ? undefined : ([Number(left), Number(right)] as const);

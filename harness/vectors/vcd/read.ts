@@ -1,12 +1,19 @@
 import { formatPosition } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import type { StateMachine } from '../machine.js';
 import type { Ports } from '../ports.js';
-import type { Vector } from '../vector.js';
+import type { Doubt, Vector } from '../vector.js';
 import { ChangesReader } from './changes.js';
-import { DefinitionsReader, type Definitions, type VcdVariable } from './definitions.js';
+import { DefinitionsReader, isIcarus, type Definitions, type VcdVariable } from './definitions.js';
+import { Replay } from './replay.js';
 import { Sampler } from './sampler.js';
 import { absentNames, bindScopes, CONTROL_WORDS, wantedNames, type Binding } from './scopes.js';
 import { Tokenizer } from './tokens.js';
+
+export interface DumpOptions extends TaskOptions {
+  /** Gives the design as it is played. It is asked for only where the dump can be read in more than one way. */
+  readonly loadMachine?: () => Promise<StateMachine>;
+}
 
 export function isVcd(start: string): boolean {
   return /^[ \t]*\$(?:date|version|timescale|comment|scope|var)\s/m.test(start);
@@ -17,13 +24,13 @@ export async function* vcdVectors(
   text: AsyncIterable<string>,
   { file, scope }: { file: string; scope?: string },
   ports: Ports,
-  task: TaskOptions,
+  task: DumpOptions,
 ): AsyncGenerator<readonly Vector[]> {
   const warn = (message: string, line: number): void =>
     task.onProgress?.(`warning: ${formatPosition({ file, line })}: ${message}`);
   const tokens = new Tokenizer(file);
   const header = new DefinitionsReader(tokens, wantedNames(ports));
-  let body: { binding: Binding; sampler: Sampler; changes: ChangesReader } | undefined;
+  let body: { binding: Binding; sampler: Sampler; changes: ChangesReader; replay: Replay } | undefined;
 
   function take(token: string): void {
     if (body) return body.changes.take(token);
@@ -31,40 +38,67 @@ export async function* vcdVectors(
     if (!definitions) return;
     const bindings = bindScopes(definitions, ports, file, scope);
     const binding = bindings[0]!;
-    for (const message of absenceWarnings(binding, ports)) warn(message, binding.scope.line);
-    const sampler = new Sampler(tokens, bindings, { file, warn, drivenFromCpp: drivenFromCpp(definitions, binding) });
-    body = { binding, sampler, changes: new ChangesReader(tokens, definitions.codes, sampler) };
+    const shared = { warn, isIcarus: isIcarus(definitions.version) };
+    const sampler: Sampler = new Sampler(tokens, bindings, {
+      ...shared,
+      file,
+      ports,
+      drivenFromCpp: drivenFromCpp(definitions, binding),
+      registers: listRegisters(definitions, binding),
+      explain: (cycle) => replay.explain(cycle),
+    });
+    const replay = new Replay(sampler, { ...shared, loadMachine: task.loadMachine });
+    const outputs = binding.fault ? [] : absentNames(ports.outputs, binding.outputs);
+    if (outputs.length > 0) {
+      warn(
+        `${nameScope(binding)} has no signal, so no expected values, for ${outputs.join(', ')}.`,
+        binding.scope.line,
+      );
+    }
+    for (const doubt of doubtAbsentControls(binding, ports)) {
+      warn(`${doubt.cause}.`, binding.scope.line);
+      sampler.doubts.push({ ...doubt, from: 0 });
+    }
+    body = { binding, sampler, replay, changes: new ChangesReader(tokens, definitions.codes, sampler) };
   }
 
   for await (const piece of text) {
     task.signal?.throwIfAborted();
     tokens.split(piece, take);
-    if (body?.sampler.vectors.length) yield body.sampler.vectors.splice(0);
+    const vectors = await body?.replay.release(false);
+    if (vectors?.length) yield vectors;
   }
   // Any other last word may be the start of a longer one, so it is left out.
   if (tokens.rest === '$end') tokens.split(' ', take);
   if (!body) throw tokens.error('the dump ends before $enddefinitions, so it has no values.');
-  const { binding, sampler, changes } = body;
+  const { binding, sampler, changes, replay } = body;
   if (sampler.cycles === 0) {
+    sampler.checkParameters();
     const { variable, activeLow } = binding.clk;
     throw tokens.error(`the clock ${variable.name} never ${activeLow ? 'falls' : 'rises'}.`, variable.line);
   }
   if (changes.isInsideCommand || !/^(?:#\d+)?$/.test(tokens.rest)) {
     warn(`the dump seems cut short. Its ${sampler.cycles} cycles up to here are used.`, tokens.line);
   }
+  const vectors = await replay.release(true);
+  if (vectors.length > 0) yield vectors;
 }
 
-function absenceWarnings(binding: Binding, ports: Ports): string[] {
-  const where = binding.scope.path || 'the dump';
-  const outputs = absentNames(ports.outputs, binding.outputs);
-  const warnings =
-    outputs.length > 0 ? [`${where} has no signal, so no expected values, for ${outputs.join(', ')}.`] : [];
-  for (const { control, name } of binding.runStart ? [] : (ports.controls ?? [])) {
+const nameScope = ({ scope }: Binding): string => scope.path || 'the dump';
+
+function doubtAbsentControls(binding: Binding, { controls = [] }: Ports): Doubt[] {
+  const absent = binding.runStart ? [] : controls.filter(({ control }) => !binding[control]);
+  return absent.map(({ control, name }) => {
     const effect = control === 'rst' ? 'never asserted' : 'always asserted';
-    if (!binding[control])
-      warnings.push(`${where} has no signal for the ${CONTROL_WORDS[control]} ${name}, so it is ${effect}.`);
-  }
-  return warnings;
+    const cause = `${nameScope(binding)} has no signal for the ${CONTROL_WORDS[control]} ${name}, so it is ${effect}`;
+    return { cause, remedy: `Dump ${name} too.` };
+  });
+}
+
+/** The codes of the registers in a scope and below it. A scope that drives an input is a bench, and has none. */
+function listRegisters({ registers }: Definitions, { scope, inputs, clk }: Binding): string[] {
+  if ([clk.variable, ...inputs.flatMap(({ parts }) => parts)].some(({ type }) => type === 'reg')) return [];
+  return [...registers].flatMap(([path, codes]) => (`${path}.`.startsWith(`${scope.path}.`) ? codes : []));
 }
 
 /**

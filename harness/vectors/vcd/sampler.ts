@@ -1,11 +1,18 @@
 import type { InputError } from '../../common/errors.js';
-import { maskOf } from '../ports.js';
-import type { Vector } from '../vector.js';
+import type { Drive } from '../machine.js';
+import { maskOf, type Ports } from '../ports.js';
+import type { Doubt, Vector } from '../vector.js';
 import type { VcdVariable } from './definitions.js';
+import { compareParameters } from './parameters.js';
+import { RaceLog, type Race } from './races.js';
 import type { Binding } from './scopes.js';
 import type { ControlSignal } from './signals.js';
 import type { Tokenizer } from './tokens.js';
-import { levelOf, portSampler, SignalHistory, type Bits } from './values.js';
+import { levelOf, portSampler, SignalHistory, type Bits, type Time } from './values.js';
+
+const MAX_LISTED_SCOPES = 8;
+
+type Mutable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
 /** Reads the values of one scope. */
 interface Probe {
@@ -17,6 +24,11 @@ interface Probe {
 
 export interface SamplerOptions {
   readonly file: string;
+  readonly ports: Ports;
+  readonly isIcarus: boolean;
+  /** The codes of the registers inside the design, where the order of their changes can settle a race. */
+  readonly registers: readonly string[];
+  readonly explain: (cycle: number) => Doubt | undefined;
   /** The inputs that a C++ test bench drives. */
   readonly drivenFromCpp: readonly VcdVariable[];
   readonly warn: (message: string, line: number) => void;
@@ -27,7 +39,19 @@ export class Sampler {
   readonly waveforms = new Map<string, SignalHistory>();
   /** The vectors that the caller has not yet taken. */
   readonly vectors: Vector[] = [];
+  /** Stands in `waveforms` for all of `options.registers`, whose values do not matter. */
+  readonly register = new SignalHistory({ name: '', type: 'reg', width: 0, code: '', line: 0 });
+  /** What may make a right design differ from the dump, from some cycle on. */
+  readonly doubts: (Doubt & { readonly from: number })[] = [];
   cycles = 0;
+  /** The time and the line of the first values. */
+  startTime: Time = 0;
+  firstLine = 0;
+  /** The first values, where the clock is at its active level in them. */
+  opening: Drive | undefined;
+  isResetBeforeClock = false;
+  private time: Time = 0;
+  private readonly firstEdgeTimes: number[] = [];
   private step = 0;
   /** The step of the first values. Nothing is known from before it, so it has no edge. */
   private firstStep: number | undefined;
@@ -35,7 +59,10 @@ export class Sampler {
   /** The step in which the reset was last asserted, and the line of its last change. */
   private resetStep = -1;
   private resetLine = 0;
-  private resetBeforeClock = false;
+  /** Where the clock went back at the time of its edge. That is an error unless the dump ends there. */
+  private clockReturnLine = 0;
+  private readonly raceLog: RaceLog;
+  private readonly parameters: SignalHistory[];
   private readonly probe: Probe;
   private readonly otherProbes: Probe[];
   private readonly reset: SignalHistory | undefined;
@@ -63,19 +90,44 @@ export class Sampler {
     this.reset = rst && waveformOf(rst.variable);
     this.outputMask = outputs.reduce((mask, { port }) => mask | maskOf(port), 0n);
     this.drivenFromCpp = options.drivenFromCpp.map(waveformOf);
+    const witnesses = options.isIcarus ? [this.register, ...outputs.flatMap(({ parts }) => parts.map(waveformOf))] : [];
+    this.raceLog = new RaceLog(this.probe.binding, waveformOf, new Set(witnesses));
+    this.parameters = bindings.find(({ parameters }) => parameters.length > 0)?.parameters.map(waveformOf) ?? [];
+    for (const code of options.registers) if (!this.waveforms.has(code)) this.waveforms.set(code, this.register);
+  }
+
+  get races(): ReadonlyMap<number, Race> {
+    return this.raceLog.races;
+  }
+
+  /** Whether the clock, at its first period, had time for an edge between time 0 and the start of the dump. */
+  get isLate(): boolean {
+    const [first = 0, second = first] = this.firstEdgeTimes;
+    return this.startTime > 0 && first > second - first && !this.probe.binding.runStart;
   }
 
   change(waveform: SignalHistory, value: string): void {
-    this.firstStep ??= this.step;
-    if (waveform === this.probe.clock && this.step > this.firstStep) this.changeClock(levelOf(value));
-    if (waveform === this.reset && value !== waveform.value) this.resetLine = this.tokens.line;
+    if (this.firstStep === undefined && !this.parameters.includes(waveform)) this.start();
+    if (value === waveform.value && waveform !== this.register) return;
+    if (this.step > (this.firstStep ?? Infinity)) {
+      this.raceLog.note(waveform);
+      if (waveform === this.probe.clock) this.changeClock(levelOf(value));
+    }
+    if (waveform === this.reset) this.resetLine = this.tokens.line;
     waveform.set(value, this.step);
   }
 
-  nextStep(): void {
+  nextStep(time: Time): void {
+    const { clock, binding } = this.probe;
+    if (this.clockReturnLine > 0) throw this.changesTwice(this.clockReturnLine);
     for (const other of this.otherProbes) {
-      if (levelOf(other.clock.value) !== levelOf(this.probe.clock.value)) throw this.ambiguous(other);
+      if (levelOf(other.clock.value) !== levelOf(clock.value)) throw this.ambiguous(other);
     }
+    if (this.step === this.firstStep && !binding.runStart && levelOf(clock.value) === !binding.clk.activeLow) {
+      this.opening = this.readDrive(this.step + 1);
+    }
+    if (this.edge.step !== this.step || binding.runStart) this.raceLog.skip();
+    else this.raceLog.close(this.cycles - 1, this.time, () => this.readDrive(this.step + 1));
     if (this.reset?.step === this.step) this.checkResetPulse(this.reset);
     const input = this.edge.step === this.step && this.drivenFromCpp.find(({ step }) => step === this.step);
     if (input) {
@@ -85,12 +137,31 @@ export class Sampler {
       this.drivenFromCpp = [];
     }
     this.step++;
+    this.time = time;
   }
 
   /** The dump goes on after $dumpoff. */
   resume(): void {
     if (this.cycles > 0) throw this.tokens.error('the cycles between $dumpoff and this $dumpon are missing.');
-    this.firstStep = this.step;
+    this.start();
+  }
+
+  /** Refuses a scope that does not fit, and warns of parameters that differ. Their values must have been read. */
+  checkParameters(): void {
+    const { fault } = this.probe.binding;
+    const doubt = compareParameters(this.parameters, this.options.ports.parameters);
+    if (fault) {
+      const why = doubt ? ` That may be since ${doubt.cause}. ${doubt.remedy}` : '';
+      throw this.tokens.error(fault.message + why, fault.line);
+    }
+    if (!doubt) return;
+    this.options.warn(`${doubt.cause}. ${doubt.remedy}`, this.parameters[0]!.variable.line);
+    this.doubts.push({ ...doubt, from: 0 });
+  }
+
+  private start(): void {
+    [this.firstStep, this.startTime, this.firstLine] = [this.step, this.time, this.tokens.line];
+    this.opening = undefined;
   }
 
   private waveformOf(variable: VcdVariable): SignalHistory {
@@ -108,51 +179,68 @@ export class Sampler {
     if (level === levelOf(clock.value)) return;
     const { name } = binding.clk.variable;
     if (level === undefined) throw this.tokens.error(`the clock ${name} becomes x or z, so its edges are unknown.`);
-    if (clock.step === this.step) throw this.tokens.error(`the clock ${name} changes twice at one time.`);
-    if (level !== binding.clk.activeLow) this.sample();
+    // Migen ends a dump at an edge, and then writes every signal's first value again.
+    if (this.edge.step === this.step && this.clockReturnLine === 0) this.clockReturnLine = this.tokens.line;
+    else if (clock.step === this.step) throw this.changesTwice();
+    else if (level !== binding.clk.activeLow) this.sample();
+  }
+
+  private changesTwice(line?: number): InputError {
+    return this.tokens.error(`the clock ${this.probe.clock.variable.name} changes twice at one time.`, line);
+  }
+
+  /** What drove the design just before a step. */
+  private readDrive(step: number): Mutable<Drive> {
+    const { rst, en } = this.probe.binding;
+    const { value, unknown } = this.probe.inputs(step);
+    const drive: Mutable<Drive> = { inputs: value };
+    if (unknown !== 0n) drive.unknown = unknown;
+    if (rst) drive.rst = this.levelBefore(rst, step) === !rst.activeLow;
+    if (en) drive.en = this.levelBefore(en, step) === !en.activeLow;
+    if (rst && this.levelBefore(rst, step) === undefined) drive.rstUnknown = true;
+    if (en && this.levelBefore(en, step) === undefined) drive.enUnknown = true;
+    return drive;
   }
 
   private sample(): void {
-    const { step, probe } = this;
+    const { step, probe, cycles, options } = this;
     const { line } = this.tokens;
     const { rst, en, runStart } = probe.binding;
-    const [inputs, outputs] = [probe.inputs(step), probe.outputs(step)];
-    const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first: this.cycles === 0, inputs: inputs.value };
-    if (rst) vector.rst = this.isAsserted(rst);
-    if (en) vector.en = this.isAsserted(en);
-    if (inputs.unknown !== 0n) vector.unknown = inputs.unknown;
-    if (rst && this.levelBefore(rst) === undefined) vector.rstUnknown = true;
-    if (en && this.levelBefore(en) === undefined) vector.enUnknown = true;
-    if (runStart) vector.first = this.waveformOf(runStart).before(step) === '1';
-    else if (vector.first && !this.resetBeforeClock) vector.powerOn = true;
+    if (cycles === 0) this.checkParameters();
+    const outputs = probe.outputs(step);
+    const vector = this.readDrive(step) as Mutable<Vector>;
+    vector.first = runStart ? this.waveformOf(runStart).before(step) === '1' : cycles === 0;
+    if (!runStart && vector.first && !this.isResetBeforeClock) vector.powerOn = true;
     const mask = this.outputMask ^ outputs.unknown;
-    if (mask !== 0n) vector.expected = { value: outputs.value, mask, at: { file: this.options.file, line } };
+    if (mask !== 0n) {
+      const at = { file: options.file, line };
+      vector.expected = { value: outputs.value, mask, at, doubt: () => options.explain(cycles) };
+    }
 
     for (const other of this.otherProbes) {
+      const { value, unknown } = other.inputs(step);
       const agrees =
-        isSame(other.inputs(step), inputs) &&
+        value === vector.inputs &&
+        unknown === (vector.unknown ?? 0n) &&
         isSame(other.outputs(step), outputs) &&
         (!rst || !other.binding.rst || this.isAsserted(other.binding.rst) === vector.rst) &&
         (!en || !other.binding.en || this.isAsserted(other.binding.en) === vector.en);
       if (!agrees) throw this.ambiguous(other);
     }
-    if (inputs.unknown !== 0n) {
-      this.warnUnknown(probe.binding.inputs.find(({ port }) => (maskOf(port) & inputs.unknown) !== 0n)!.port.name);
-    }
-    if (this.cycles === 0) this.checkStart(vector);
+    if (vector.unknown || vector.rstUnknown || vector.enUnknown) this.warnUnknown(vector);
+    if (cycles === 0) this.checkStart(vector);
+    if (cycles < 2) this.firstEdgeTimes.push(Number(this.time));
     this.vectors.push(vector);
     this.edge = { step, line };
     this.cycles++;
   }
 
-  private levelBefore({ variable }: ControlSignal): boolean | undefined {
-    return levelOf(this.waveforms.get(variable.code)!.before(this.step));
+  private levelBefore({ variable }: ControlSignal, step: number): boolean | undefined {
+    return levelOf(this.waveforms.get(variable.code)!.before(step));
   }
 
   private isAsserted(control: ControlSignal): boolean {
-    const level = this.levelBefore(control);
-    if (level === undefined) this.warnUnknown(control.variable.name);
-    return level === !control.activeLow;
+    return this.levelBefore(control, this.step) === !control.activeLow;
   }
 
   private checkStart({ first, rst }: Vector): void {
@@ -166,13 +254,19 @@ export class Sampler {
     const asserted = !this.probe.binding.rst?.activeLow;
     const [was, is] = [reset.before(this.step), reset.value].map((value) => levelOf(value) === asserted);
     if (is && !was) this.resetStep = this.step;
-    if (was && !is && this.cycles === 0) this.resetBeforeClock = true;
-    else if (was && !is && this.edge.step <= this.resetStep) {
+    if (was && !is && this.cycles === 0) this.isResetBeforeClock = true;
+    else if (was && !is && this.edge.step <= this.resetStep && !this.warned.has('pulse')) {
+      const cause = `no clock edge saw the reset that ends at time ${this.time}, so it was not replayed`;
+      this.doubts.push({ cause, remedy: 'Hold the reset over a clock edge.', from: this.cycles });
       this.warnOnce('pulse', 'a reset ends here that no clock edge has seen, so it is not replayed.', this.resetLine);
     }
   }
 
-  private warnUnknown(name: string): void {
+  private warnUnknown({ unknown = 0n, rstUnknown, enUnknown }: Drive): void {
+    if (this.warned.has('unknown')) return;
+    const { rst, en, inputs } = this.probe.binding;
+    const control = rstUnknown ? rst : enUnknown ? en : undefined;
+    const { name } = control?.variable ?? inputs.find(({ port }) => (maskOf(port) & unknown) !== 0n)!.port;
     const rule = 'Such input bits are driven 0, and such a reset or enable is not asserted.';
     this.warnOnce('unknown', `${name} is x or z at this clock edge. ${rule}`);
   }
@@ -185,7 +279,12 @@ export class Sampler {
   private ambiguous(other: Probe): InputError {
     const [first, second] = [this.probe, other].map(({ binding }) => binding.scope.path);
     const both = `both ${first} and ${second} have the design's ports, and their values differ here`;
-    return this.tokens.error(`${both}. Choose one by writing the file as ${this.options.file}:${second}`);
+    const { file, ports } = this.options;
+    // Nothing in a dump says what module a scope is an instance of, so to suggest one could be to suggest a mismatch.
+    const paths = [this.probe, ...this.otherProbes].map(({ binding }) => binding.scope.path).sort();
+    const listed = paths.length > MAX_LISTED_SCOPES ? [...paths.slice(0, MAX_LISTED_SCOPES), '...'] : paths;
+    const remedy = `Write the file as ${file}:SCOPE, with the one that is an instance of ${ports.name}`;
+    return this.tokens.error(`${both}. ${remedy}: ${listed.join(', ')}`);
   }
 }
 

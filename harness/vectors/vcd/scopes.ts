@@ -16,17 +16,26 @@ export interface Binding {
   readonly outputs: readonly PortSignal[];
   /** Only in mtrom's own dumps, which hold several runs. */
   readonly runStart?: VcdVariable;
+  readonly parameters: readonly VcdVariable[];
+  /** Why the scope does not fit. The error waits for the values of the parameters, which may be its cause. */
+  readonly fault?: Fault;
 }
 
-interface Match extends Pick<Binding, 'scope' | 'inputs' | 'outputs'> {
+interface Fault {
+  readonly message: string;
+  readonly line: number;
+}
+
+interface Match extends Pick<Binding, 'scope' | 'inputs' | 'outputs' | 'parameters'> {
   readonly controls: Readonly<Record<Control, readonly ControlSignal[]>>;
 }
 
 export const CONTROL_WORDS: Readonly<Record<Control, string>> = { clk: 'clock', rst: 'reset', en: 'enable' };
 
 /** Tells the names of the variables that may matter. */
-export function wantedNames({ inputs, outputs, controls = [] }: Ports): (name: string) => boolean {
+export function wantedNames({ inputs, outputs, controls = [], parameters }: Ports): (name: string) => boolean {
   const names = new Set([...inputs, ...outputs, ...controls].flatMap(namesOf).map((name) => name.toLowerCase()));
+  for (const name of parameters?.keys() ?? []) names.add(name.toLowerCase());
   return (name) => names.has(name.toLowerCase()) || name === 'run_start' || controlNamed(name) !== undefined;
 }
 
@@ -46,14 +55,33 @@ export function bindScopes(definitions: Definitions, ports: Ports, file: string,
   const matches = allowed.map((scope) => matchScope(scope, ports));
   const hasAll = ({ controls, inputs }: Match): boolean =>
     controls.clk.length > 0 && inputs.length === ports.inputs.length;
-  const complete = matches.filter(hasAll);
+  const complete = withoutSubmodules(matches.filter(hasAll), ports);
   // With none complete, the closest one gives the most useful error.
   const best = highest(complete.length > 0 ? complete : matches, (match) => match.inputs.length + match.outputs.length);
   best.sort((a, b) => b.scope.depth - a.scope.depth);
-  const usable = best.filter((match) => !faultOf(match, ports, file));
-  if (usable.length === 0) throw faultOf(best[0]!, ports, file)!;
+  const usable = best.filter((match) => !faultOf(match, ports));
+  if (usable.length === 0) {
+    const [closest, fault] = [best[0]!, faultOf(best[0]!, ports)!];
+    if (!hasAll(closest) || closest.parameters.length === 0)
+      throw new InputError(fault.message, { file, line: fault.line });
+    return [{ ...bind(closest), inputs: [], outputs: [], fault }];
+  }
   // A monitor beside the design may have all of its ports but the reset.
   return usable.map(bind).sort((a, b) => Number(!a.rst) - Number(!b.rst));
+}
+
+/** A part of the design may have the same ports as the whole, as each stage of a synchroniser has. */
+function withoutSubmodules(matches: readonly Match[], { name, instances }: Ports): Match[] {
+  const paths = new Set(matches.map(({ scope }) => scope.path));
+  return matches.filter(({ scope }) => {
+    const names = scope.path.split('.');
+    const last = names.at(-1)!;
+    // cocotb and Verilator name the outermost instance after its module.
+    const isWithin = (outer: string, depth: number): boolean =>
+      (instances?.has(last) === true || (outer === name && last !== name)) &&
+      paths.has(names.slice(0, depth + 1).join('.'));
+    return !names.slice(0, -1).some(isWithin);
+  });
 }
 
 function highest<Item>(items: readonly Item[], score: (item: Item) => number): Item[] {
@@ -72,7 +100,8 @@ function matchScope(scope: VcdScope, ports: Ports): Match {
     // In a module that has no enable, a signal called `en` is an internal one.
     return listsAllControls && !own ? [] : findControl(others, control, own);
   };
-  return { scope, inputs, outputs, controls: { clk: find('clk'), rst: find('rst'), en: find('en') } };
+  const parameters = others.filter(({ name }) => ports.parameters?.has(name));
+  return { scope, inputs, outputs, parameters, controls: { clk: find('clk'), rst: find('rst'), en: find('en') } };
 }
 
 /** See `traceVcd`. Its values change as the clock rises, so they are read before it falls. */
@@ -93,10 +122,11 @@ function bindOwnDump({ scopes, line }: Definitions, ports: Ports, file: string):
     scope,
     inputs: findPorts(within('inputs') ?? [], ports.inputs, ports),
     outputs: findPorts(within('actual') ?? within('expected') ?? [], ports.outputs, ports),
+    parameters: [],
     controls: { clk: [{ variable: clk, activeLow: true }], rst: find('rst'), en: find('en') },
   };
-  const fault = faultOf(match, ports, file);
-  if (fault) throw fault;
+  const fault = faultOf(match, ports);
+  if (fault) throw new InputError(fault.message, { file, line: fault.line });
   return { ...bind(match), runStart };
 }
 
@@ -104,27 +134,27 @@ function bind({ controls, ...signals }: Match): Binding {
   return { ...signals, clk: controls.clk[0]!, rst: controls.rst[0], en: controls.en[0] };
 }
 
-function faultOf({ scope, controls, inputs, outputs }: Match, ports: Ports, file: string): InputError | undefined {
-  const at = { file, line: scope.line };
+function faultOf({ scope, controls, inputs, outputs }: Match, ports: Ports): Fault | undefined {
+  const { line } = scope;
   const where = scope.path === '' ? 'the dump' : `the scope ${scope.path}`;
   const missing = absentNames(ports.inputs, inputs);
   if (missing.length > 0) {
     const inputs = `input${missing.length > 1 ? 's' : ''} ${missing.join(', ')}`;
-    return new InputError(`${where} has no signal for the ${inputs}. Dump all ports of ${ports.name}.`, at);
+    return { message: `${where} has no signal for the ${inputs}. Dump all ports of ${ports.name}.`, line };
   }
   if (controls.clk.length === 0) {
     const name = ports.controls?.find(({ control }) => control === 'clk')?.name ?? 'clk';
-    return new InputError(`${where} has no clock. Dump it under the name ${name}.`, at);
+    return { message: `${where} has no clock. Dump it under the name ${name}.`, line };
   }
   for (const signal of [...inputs, ...outputs]) {
     const [cause, { name, line }] = [misfit(signal), signal.parts[0]!];
-    if (cause) return new InputError(`${name} in ${where} ${cause}.`, { file, line });
+    if (cause) return { message: `${name} in ${where} ${cause}.`, line };
   }
   for (const control of ['clk', 'rst', 'en'] as const) {
     const [first, second] = controls[control].map(({ variable }) => variable);
     if (!first || !second) continue;
     const both = `both ${first.name} and ${second.name} in ${where} may be the ${CONTROL_WORDS[control]}`;
-    return new InputError(`${both}. Call the right one ${control}, or dump only that.`, { file, line: second.line });
+    return { message: `${both}. Call the right one ${control}, or dump only that.`, line: second.line };
   }
   return undefined;
 }

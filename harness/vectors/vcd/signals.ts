@@ -29,22 +29,27 @@ export function findPorts(variables: readonly VcdVariable[], ports: readonly Por
         ? !exact.has(variable.name) && names.some((name) => name.toLowerCase() === variable.name.toLowerCase())
         : variable.name === name,
     );
-    return new Set(found.map(({ name }) => name)).size === 1 ? [{ port, parts: partsOf(found) }] : [];
+    return new Set(found.map(({ name }) => name)).size === 1 ? [{ port, parts: partsOf(found, port) }] : [];
   });
 }
 
-/** A bus is one variable, or is dumped in slices or bit by bit. */
-function partsOf(variables: readonly VcdVariable[]): VcdVariable[] {
+/** A bus is one variable, or is dumped in slices or bit by bit. Single bits do not show which way it runs. */
+function partsOf(variables: readonly VcdVariable[], port: Port): VcdVariable[] {
   const whole = variables.find(({ range }) => !range);
   if (whole) return [whole];
   const slices = [...new Map(variables.map((variable) => [String(variable.range), variable])).values()];
-  const ascending = slices.some(({ range }) => range![0] < range![1]);
+  const wide = slices.find(({ range }) => range![0] !== range![1])?.range;
+  const ascending = wide ? wide[0] < wide[1] : port.ascending;
   return slices.sort((a, b) => (a.range![1] - b.range![1]) * (ascending ? -1 : 1));
 }
 
 /** Why a signal cannot stand for its port, if it cannot. */
 export function misfit({ port, parts }: PortSignal): string | undefined {
   const type = parts.find(({ type }) => /real|string|event/.test(type))?.type;
+  if (type === 'string') {
+    const remedy = `dump a plain ${port.width}-bit signal of this name in its place, or dump a simulation of the Verilog`;
+    return `has the type string, and the port needs bits. Amaranth writes an enum by its names, so ${remedy}`;
+  }
   if (type) return `has the type ${type}, and the port needs bits`;
   const width = parts.reduce((sum, part) => sum + part.width, 0);
   if (width !== port.width) return `has ${width} bit${width === 1 ? '' : 's'}, and the port has ${port.width}`;

@@ -3,6 +3,8 @@ import { extentOf } from '../ports.js';
 import type { VcdVariable } from './definitions.js';
 import type { PortSignal } from './signals.js';
 
+export type Time = number | bigint;
+
 /** The value of one identifier code as time passes. Values are kept as their digits, and few are ever converted. */
 export class SignalHistory {
   value = 'x';

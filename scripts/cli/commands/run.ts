@@ -44,7 +44,7 @@ async function run(file: string, more: string[], { json, ...flags }: RunSettings
   const { runSubject } = await import('../../../harness/jobs/run/run.js');
   const { formatRun } = await import('../../../harness/jobs/run/format.js');
   const task = interactiveTask();
-  const result = await runSubject(await loadSubject(file, { ...flags, ...task }), {
+  const result = await runSubject((loading) => loadSubject(file, { ...flags, ...loading }), {
     ...flags,
     ...(flags.datapath ? { datapath: [flags.datapath, more].flat() } : { rtl: [more, flags.rtl ?? []].flat() }),
     ...task,
