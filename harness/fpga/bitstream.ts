@@ -5,7 +5,7 @@ import type { TaskOptions } from '../common/task.js';
 import { bridgeWarning, checkBaud } from './boards/baud.js';
 import type { Board } from './boards/board.js';
 import { formatPcf } from './boards/pins.js';
-import { clockSetting, toMHz, worstCaseHz, type ClockChoice } from './clock/setting.js';
+import { clockSetting, explainSlowerClock, toMHz, worstCaseHz, type ClockChoice } from './clock/setting.js';
 import { fastestClock, meetsTiming, timingError } from './clock/timing.js';
 import { linkParts, partsOf } from './closed-loop.js';
 import { outerPorts, type Dut } from './dut.js';
@@ -81,6 +81,8 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
       `warning: Timing is not met at ${own}, so ${dut.ports.name} runs at ${toMHz(build.clockHz)} MHz.`,
     );
   }
+  const slower = explainSlowerClock(board, choice, build.clockHz);
+  if (slower) task?.onProgress?.(`warning: ${slower}`);
   const warning = bridgeWarning({ ...board, clockHz: build.clockHz }, build.baud);
   if (warning) task?.onProgress?.(warning);
   return build;

@@ -19,7 +19,7 @@ const PATTERNS = Object.entries(STEMS).map(([control, stem]) => ({
 export function controlNamed(name: string): { control: Control; activeLow: boolean } | undefined {
   const last = name
     .trim()
-    .replace(/.*\./, '')
+    .replace(/^.*\./, '')
     .replace(/[\s-]+/g, '_');
   for (const { control, pattern } of PATTERNS) {
     const marks = pattern.exec(last)?.groups;

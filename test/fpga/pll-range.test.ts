@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { OSCILLATOR_HZ } from '../../harness/fpga/boards/board.js';
 import { loadBoard } from '../../harness/fpga/boards/load.js';
-import { clockSetting, clockSettings } from '../../harness/fpga/clock/setting.js';
+import { clockSetting, clockSettings, explainSlowerClock } from '../../harness/fpga/clock/setting.js';
 
 const upduino = await loadBoard('upduino');
 
@@ -17,15 +17,15 @@ test.for(OSCILLATOR_HZ)('every clock from an oscillator of %i Hz keeps the PLL i
   }
 });
 
-test('a clock that this leaves out is refused with the cause, and with exactly the ranges that are taken', () => {
-  const ranges = '19 to 30, 37 to 61, 74 to 122, 148 to 244';
-  expect(() => clockSetting(upduino, 33)).toThrow(`up to 10% off. In MHz, it can run at ${ranges}, 12, 6, 3, 1.5.`);
-  const bounds = ranges.split(', ').map((range) => range.split(' to ').map(Number));
-  for (let mhz = 13; mhz < 300; mhz++) {
-    const choose = () => clockSetting(upduino, mhz);
-    if (bounds.some(([least, most]) => mhz >= least && mhz <= most)) expect(choose).not.toThrow();
-    else expect(choose).toThrow('cannot run at');
-  }
+test('a clock that this leaves out gets the next below, with the cause', () => {
+  const { hz } = clockSetting(upduino, 33);
+  expect(explainSlowerClock(upduino, 33, hz)).toMatch(/^upduino runs at 30 MHz, since at 33 .* 10% off/);
+  expect([clockSetting(upduino, 16).hz, explainSlowerClock(upduino, 48, clockSetting(upduino, 48).hz)]).toEqual([
+    12e6,
+    undefined,
+  ]);
+  for (let mhz = 16; mhz <= 275; mhz++)
+    expect(clockSetting(upduino, mhz).hz / 1e6 / mhz).toSatisfy((share) => share > 0.65 && share <= 1.02);
 });
 
 test('the same board with a crystal has the whole range', () => {

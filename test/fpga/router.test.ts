@@ -4,7 +4,7 @@ import { loadBoard } from '../../harness/fpga/boards/load.js';
 import { bitsOf, levelise, makeCell, pinOf, tableOf, LUT_PINS } from '../../harness/fpga/cells.js';
 import { singleSource } from '../../harness/fpga/dut.js';
 import type { Bit, Module } from '../../harness/fpga/netlist.js';
-import { packedCells, placeAlone } from '../../harness/fpga/place.js';
+import { placeAlone } from '../../harness/fpga/place.js';
 import { separateInputs } from '../../harness/fpga/separate-inputs.js';
 import { synthesise } from '../../harness/fpga/synthesise.js';
 import { runJob } from '../../harness/fpga/tools/process.js';
@@ -92,20 +92,21 @@ describe('one net on several inputs of a logic cell', () => {
   });
 
   test('passes on a board', async () => {
-    const [design, vectors] = ['dbl.v', 'dbl.csv'].map((name) => fixture(`faults/router-loop/${name}`));
+    const [design, vectors] = ['dbl.v', 'dbl.csv'].map((name) => fixture(`faults/verdicts/router-loop/${name}`));
     expect(await run(design, { vectors, board: 'icestick' })).toMatchObject({ result: 'pass' });
   });
 
   test("gets an Fmax, and the counts of the design's own netlist", async () => {
     const verilog = `module twice(input clk, input [47:0] x, output reg [47:0] y);
-      wire [48:0] c = {carries, 1'b0};
       wire [47:0] carries;
-      for (genvar i = 0; i < 48; i = i + 1) SB_CARRY carry(.I0(x[i]), .I1(x[i]), .CI(c[i]), .CO(carries[i]));
+      wire [48:0] c = {carries, 1'b0};
+      genvar i;
+      for (i = 0; i < 48; i = i + 1) SB_CARRY carry(.I0(x[i]), .I1(x[i]), .CI(c[i]), .CO(carries[i]));
       always @(posedge clk) y <= y ^ carries;
-    endmodule`.replace('for (genvar i', 'genvar i; for (i');
+    endmodule`;
     const [synthesis, board] = [await synthesise(singleSource(verilog, 'twice')), await loadBoard('icestick')];
-    const cells = await packedCells(synthesis, board);
-    console.log(synthesis, cells, await placeAlone(synthesis, board, 1));
+    expect((await placeAlone(synthesis, board, 1)).fmaxMHz).toBeGreaterThan(12);
+    expect(synthesis).toMatchObject({ luts: 48, carries: 48 });
   });
 });
 

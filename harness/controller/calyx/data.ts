@@ -128,7 +128,7 @@ function itemsOf(
     }
     const text = document.spelling?.(place) ?? (typeof value === 'string' ? value.trim() : JSON.stringify(value));
     if (!scaled(text, { width: 1, isSigned: false }))
-      throw new InputError(`${text.slice(0, 40)} is no decimal number.`, at);
+      throw new InputError(`${text.slice(0, 40)} is no decimal number, nor one with 0x or 0b.`, at);
     return [{ text, at }];
   };
   const items = shape.length > 0 ? walk(root, path, 0) : [];

@@ -10,6 +10,7 @@ import { CLOCKING, instanceText, moduleText } from './modules.js';
 import type { TypedCell } from './scope.js';
 import { textOf, type Guard } from './syntax.js';
 import type { Link } from './threads.js';
+import { UseTracer } from './uses.js';
 
 export type LinkedPort = Link & VerilogSignal;
 
@@ -128,12 +129,22 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
       return [instanceText(type.name, newName(name), pins, type.parameters)];
     }
     const logic = memoryLogic(memory, net, memoryPort && number > 0 ? { port: memoryPort, number } : undefined);
-    if (logic.overrun)
-      faults.set(logic.overrun, { message: `${name} is written past its ${memory.words} word(s)`, at });
+    const watch = (access: string, ...conditions: string[]): void => {
+      const message = `${name} is ${access} past its ${memory.dimensions.join(' x ')} word(s)`;
+      faults.set([logic.pastEnd, ...conditions].join(' && '), { message, at });
+    };
+    if (logic.pastEnd && memory.isSequential) {
+      watch('written', net('content_en').name, net('write_en').name);
+      watch('read', net('content_en').name);
+    } else if (logic.pastEnd) {
+      watch('written', net('write_en').name);
+      watch('read', uses.isUsed(`${name}.read_data`));
+    }
     if (logic.readData) readWords.push(logic.readData);
     return [...logic.lines, instanceText(logic.module, newName(name), logic.pins, logic.parameters)];
   }
 
+  const uses = new UseTracer(instances, ports.outputs, expression, (net) => newName(`${net}.used`));
   for (const { net, name } of ports.inputs) drive(net, name);
   const cells = instances.flatMap((instance) => {
     const { path, design } = instance;
@@ -162,6 +173,7 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     ...section('The ports of the cells, and the holes of the groups.', declarations),
     ...section('Cells.', cells),
     ...section('Each port has the value of its active assignment, or else 0.', assignments),
+    ...section('Whether the value of a port is put to use, for the faults.', uses.lines),
     ...section('Outputs.', results),
   ];
   const verilog = moduleText(ports.name, [...CLOCKING, ...inputs], [...outputs, fault], indent(body));

@@ -16,6 +16,8 @@ export interface Driver {
   /** Where it may be active together with another. */
   readonly contested: boolean;
   readonly at: Assignment['at'];
+  /** The ports that it reads, each with the guard under which that matters. */
+  readonly reads: readonly { readonly port: string; readonly guard?: Guard }[];
 }
 
 /** Its `group` must be enabled for it to be active. */
@@ -54,11 +56,20 @@ export function driversOf(scope: Scope, tree: Node | undefined, schedule: Schedu
         const contested =
           !isHole(port) &&
           sources.some((other) => other !== same && other.some((a) => same.some((b) => mayOverlap(a, b))));
-        return { from, at, contested, guards: isFree ? [] : same.map(fullGuard) };
+        return { from, at, contested, guards: isFree ? [] : same.map(fullGuard), reads: same.flatMap(listReads) };
       });
       return [port, drivers];
     }),
   );
+}
+
+function listReads(assignment: Owned): Driver['reads'] {
+  const { from, group } = assignment;
+  const inGuard = portsRead({ ...assignment, from: ONE }).map((port) => ({
+    port,
+    guard: group && portNamed(goOf(group)),
+  }));
+  return from.kind === 'port' ? [...inGuard, { port: from.name, guard: fullGuard(assignment) }] : inGuard;
 }
 
 function fullGuard({ guard, group }: Owned): Guard {
@@ -111,24 +122,25 @@ function firstGroups(node: Node): Group[] {
 
 /** Conflicts that depend on the data, or on how long groups take, are caught as the program runs. */
 function refuseCertainConflicts(scope: Scope, tree: Node | undefined): void {
-  // Generators do drive a port from two copies of the same logic, and that is harmless.
-  const isOwnValue = (atom: Atom): boolean => atom.kind === 'literal' || !!scope.owner(atom.name)?.type.builtIn?.go;
-  const claim = (claims: Map<string, Assignment>, assignments: readonly Assignment[], earlier = claims): void => {
-    for (const assignment of assignments.filter(({ guard, to }) => !guard && !isHole(to))) {
+  const refuseRivals = (assignments: readonly Assignment[], mayDiffer: (value: Atom) => boolean): void => {
+    const claims = new Map<string, Assignment>();
+    for (const assignment of assignments.filter(({ guard, to, from }) => !guard && !isHole(to) && mayDiffer(from))) {
       const { to, from, at } = assignment;
-      const other = claims.get(to) ?? earlier.get(to);
-      if (other && textOf(other.from) !== textOf(from) && isOwnValue(from) && isOwnValue(other.from)) {
+      const other = claims.get(to);
+      if (other && textOf(other.from) !== textOf(from)) {
         const both = `${textOf(from)} here, and by ${textOf(other.from)} on line ${other.at.line}`;
         throw new DesignError(`conflict: in one cycle, ${to} is driven by ${both}.`, at);
       }
       claims.set(to, assignment);
     }
   };
-  const continuous = new Map<string, Assignment>();
-  claim(continuous, scope.continuous);
-  for (const node of nodesOf(tree)) {
-    const claims = new Map<string, Assignment>();
-    if (node.kind !== 'par' && node.kind !== 'enable') continue;
-    for (const { assignments } of firstGroups(node)) claim(claims, assignments, continuous);
+  // Calyx's compiler refuses these whatever their values.
+  const { continuous, component } = scope;
+  for (const { assignments } of [{ assignments: [] }, ...component.groups])
+    refuseRivals([...continuous, ...assignments], () => true);
+  // Generators do drive a port from two copies of the same logic in two branches, and that is harmless.
+  const isOwnValue = (atom: Atom): boolean => atom.kind === 'literal' || !!scope.owner(atom.name)?.type.builtIn?.go;
+  for (const node of nodesOf(tree).filter(({ kind }) => kind === 'par' || kind === 'enable')) {
+    refuseRivals([...continuous, ...firstGroups(node).flatMap(({ assignments }) => assignments)], isOwnValue);
   }
 }

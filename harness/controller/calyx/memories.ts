@@ -66,8 +66,8 @@ export interface MemoryLogic {
   readonly module: string;
   readonly parameters: ReadonlyMap<string, bigint>;
   readonly pins: ReadonlyMap<string, string>;
-  /** High while the program writes past its end, where it can. */
-  readonly overrun?: string;
+  /** High while its address is past its end. Absent where it cannot be. */
+  readonly pastEnd?: string;
   /** Its share of the port's `readData`. */
   readonly readData?: string;
 }
@@ -97,9 +97,15 @@ export function memoryLogic(
   const own = [...enables, 'write_data', 'read_data', 'done'].map((port) => [port, net(port).name] as const);
   const pins = new Map([['clk', 'clk'], ['reset', 'reset'], ['addr0', lowBits(flat, bits)], ...own]);
   const parameters = new Map(Object.entries({ WIDTH: BigInt(width), SIZE: BigInt(words), IDX_SIZE: BigInt(bits) }));
-  const beyond = [...enables.map((port) => net(port).name), `${flat.name} >= ${literal(flat.width, words)}`];
-  const overrun = highest >= words ? beyond.join(' && ') : undefined;
-  if (!host) return { lines, module, parameters, pins, overrun };
+  // Calyx's sequential memories are flat, and its combinational ones have a bound in each dimension.
+  const bounds = isSequential
+    ? [{ address: flat, size: words }]
+    : terms.map(({ address }, index) => ({ address, size: dimensions[index]! }));
+  const tests = bounds
+    .filter(({ address, size }) => (isSequential ? highest >= size : 2 ** address.width > size))
+    .map(({ address, size }) => `${address.name} >= ${literal(address.width, size)}`);
+  const pastEnd = tests.length > 0 ? `(${tests.join(' || ')})` : undefined;
+  if (!host) return { lines, module, parameters, pins, pastEnd };
 
   const { select, address, write, writeData, readData } = host.port;
   const taken = net('selected').name;
@@ -113,5 +119,5 @@ export function memoryLogic(
     if (pins.has(pin)) pins.set(pin, `${taken} ? ${value} : ${pins.get(pin)}`);
   }
   const word = `(${taken} ? ${widened(net('read_data'), readData.width)} : ${literal(readData.width, 0)})`;
-  return { lines, module, parameters, pins, overrun, readData: word };
+  return { lines, module, parameters, pins, pastEnd, readData: word };
 }

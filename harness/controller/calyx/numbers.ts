@@ -12,11 +12,12 @@ export type Value = number | bigint | string;
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,4}))?$/i;
 
-/** A decimal number in units of the lowest bit, rounded to the nearest, and half to even. */
-export function scaled(
-  text: string,
-  { fractionBits = 0 }: NumberFormat,
-): { units: bigint; isExact: boolean } | undefined {
+const BIT_PATTERN = /^0(?:x[\da-f]+|b[01]+)$/i;
+
+/** A number in units of the lowest bit. A decimal is rounded to the nearest, and half to even. 0x and 0b give the bits. */
+export function scaled(text: string, format: NumberFormat): { units: bigint; isExact: boolean } | undefined {
+  if (BIT_PATTERN.test(text)) return { units: unitsOf(BigInt(text), format), isExact: true };
+  const { fractionBits = 0 } = format;
   const [, sign, whole, fraction = '', exponent = '0'] = DECIMAL.exec(text) ?? [];
   if (whole === undefined) return undefined;
   const power = BigInt(exponent) - BigInt(fraction.length);

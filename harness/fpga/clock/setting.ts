@@ -36,25 +36,22 @@ export function clockSetting(board: Board, choice?: ClockChoice): ClockSetting {
   const nearest = settings.reduce((a, b) => (Math.abs(b.hz - wanted) < Math.abs(a.hz - wanted) ? b : a));
   const obstacle = pllObstacle(board);
   if (choice === 'max' ? !obstacle : isNear(nearest.hz, wanted)) return nearest;
+  // An inexact oscillator leaves gaps in the PLL's range, and a clock in one of them gets the next below.
+  if (!obstacle && wanted >= PLL_OUTPUT_HZ[0] && wanted <= PLL_OUTPUT_HZ[1]) {
+    return settings.reduce((a, b) => (b.hz < wanted && (b.hz > a.hz || a.hz > wanted) ? b : a));
+  }
 
   const plain = settings.filter(({ hz, pll }) => !pll && (obstacle ?? hz < PLL_OUTPUT_HZ[0]));
-  const choices = [...(obstacle ? [] : formatPllRanges(settings)), ...plain.map(({ hz }) => toMHz(hz))];
-  const inexact = `its PLL must stay in range while its oscillator is up to ${100 * getClockTolerance(board)}% off`;
-  const cause = obstacle ?? (board.oscillator && inexact);
-  const refusal = `${board.name} cannot run at --clock ${choice}${cause ? `: ${cause}` : ''}`;
+  const choices = [...(obstacle ? [] : [PLL_OUTPUT_HZ.map(toMHz).join(' to ')]), ...plain.map(({ hz }) => toMHz(hz))];
+  const refusal = `${board.name} cannot run at --clock ${choice}${obstacle ? `: ${obstacle}` : ''}`;
   throw new InputError(`${refusal}. In MHz, it can run at ${choices.join(', ')}.`);
 }
 
-/** The runs of whole MHz in the PLL's range that have a setting near them, such as `19 to 30`. */
-function formatPllRanges(settings: readonly ClockSetting[]): string[] {
-  const ranges: [number, number][] = [];
-  for (let mhz = toMHz(PLL_OUTPUT_HZ[0]); mhz <= toMHz(PLL_OUTPUT_HZ[1]); mhz++) {
-    if (!settings.some(({ hz }) => isNear(hz, mhz * 1e6))) continue;
-    const last = ranges.at(-1);
-    if (last?.[1] === mhz - 1) last[1] = mhz;
-    else ranges.push([mhz, mhz]);
-  }
-  return ranges.map((range) => range.join(' to '));
+/** Says why a build is slower than `--clock` asked for, if it is. */
+export function explainSlowerClock(board: Board, choice: ClockChoice | undefined, hz: number): string | undefined {
+  if (typeof choice !== 'number' || isNear(hz, choice * 1e6)) return undefined;
+  const cause = `its PLL would leave its range with its oscillator ${100 * getClockTolerance(board)}% off`;
+  return `${board.name} runs at ${toMHz(hz)} MHz, since at ${choice} ${cause}.`;
 }
 
 /** The frequency that timing must allow, for a clock of nominally `hz`. */

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { formatPosition } from '../../common/errors.js';
+import { formatPosition, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../../vectors/ports.js';
 import { bitsOf, clocksOf } from '../cells.js';
@@ -20,6 +20,15 @@ export interface UserDut extends Dut {
   readonly files: readonly UserFile[];
   readonly datapath?: Datapath & UserDut;
 }
+
+export interface UserModule extends UserDut {
+  /** Where it is declared. */
+  readonly at: Position;
+  /** Finds a place, as Yosys writes one, in the user's files. */
+  readonly locate: (place: string) => Position | undefined;
+}
+
+export const isUserModule = (dut: Dut): dut is UserModule => 'locate' in dut;
 
 /** The user's files that go into a DUT. */
 export const filesOf = ({ files, datapath }: UserDut): UserFile[] => [...files, ...(datapath?.files ?? [])];
@@ -60,7 +69,7 @@ export async function loadModule(
   options: ToolOptions,
   pair: (module: Module, clock: ClockPort | undefined) => Pairing,
   task: TaskOptions,
-): Promise<UserDut> {
+): Promise<UserModule> {
   const { top, at, files, read, staged, userFiles } = sources;
   const others = userFiles.filter(({ kind }) => kind !== 'source').map(({ path }) => path);
   if (others.length > 0) task.onProgress?.(`${top} also reads ${others.join(', ')}`);
@@ -87,6 +96,8 @@ export async function loadModule(
     sources: { top, files, read },
     needsConfiguration: synthesis.brams > 0,
     files: userFiles,
+    at,
+    locate: (place) => staged.positionOf(place),
   };
 }
 

@@ -11,6 +11,8 @@ import { readModule } from '../../fpga/netlist.js';
 import { pausable } from '../../fpga/pausable.js';
 import { synthesiseForBoard } from '../../fpga/synthesise.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from '../../fpga/tools/toolchain.js';
+import { findObstacleToProof } from '../../fpga/undefined/report.js';
+import { isUserModule } from '../../fpga/user/load.js';
 import { valueOf } from '../../vectors/ports.js';
 import { formatTrace } from '../../vectors/trace.js';
 import type { Vector } from '../../vectors/vector.js';
@@ -75,9 +77,10 @@ export async function proveDut(
   const { engine } = answer;
   if (answer.result === 'never') {
     // After a hazard the spec means nothing, whatever its gates go on to do.
-    return controller.proven
-      ? { result: 'proven', engine }
-      : unproven("it equals the spec's token graph, but the spec itself is not proven free of hazards");
+    if (!controller.proven)
+      return unproven("it equals the spec's token graph, but the spec itself is not proven free of hazards");
+    const obstacle = isUserModule(dut) && (await findObstacleToProof(dut, options, task));
+    return obstacle ? unproven(obstacle) : { result: 'proven', engine };
   }
   const cycles = simplify(miter, answer.frames);
   const difference = confirm(controller, miter, cycles, anyModule);

@@ -27,6 +27,7 @@ import { runPlan, type Plan } from '../run/plan.js';
 import { chooseProgramPlan } from '../run/program/plan.js';
 import { chooseReference } from '../run/reference.js';
 import type { Verdict } from '../run/result.js';
+import { checkUndefinedValues } from '../run/undefined-values.js';
 import type { BoardPool } from './board-pool.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { PastJob } from './history.js';
@@ -142,7 +143,9 @@ export class JobRun {
     }
     const proof = typeof subject === 'string' ? undefined : await this.prove(subject, dut);
     const design = { dut, clockHz: build.clockHz, toolchain };
-    return { reference: referenceFor(dut), build, design, proof, programPlan: programPlanFor?.(dut) };
+    const reference = referenceFor(dut);
+    if (!programPlanFor) await checkUndefinedValues(dut, reference, { toolchain }, task);
+    return { reference, build, design, proof, programPlan: programPlanFor?.(dut) };
   }
 
   private async prove(controller: Controller, dut: UserDut): Promise<Proof | undefined> {

@@ -14,7 +14,8 @@ const MAX_ROWS_NAMED = 12;
 
 const PROOFS = {
   proven: 'Proven: the module equals the spec for all inputs, stalls and resets.',
-  unproven: 'Only tested, not proven: the search gave no answer in its few seconds. "mtrom prove" gives it longer.',
+  unproven:
+    'Only tested, not proven. "mtrom prove" gives the search longer than a few seconds, and says what is in its way.',
   different: undefined,
 };
 

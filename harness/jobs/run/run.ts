@@ -25,6 +25,7 @@ import { chooseProgramPlan } from './program/plan.js';
 import { chooseReference } from './reference.js';
 import { repeatCommand } from './repeat.js';
 import type { RunResult, Verdict } from './result.js';
+import { checkUndefinedValues } from './undefined-values.js';
 
 /** A larger vector file is read only once, as it is streamed. */
 const CHECKED_FIRST_BYTES = 1 << 22;
@@ -72,6 +73,7 @@ export async function runSubject(
         searches
           ? proveDut(subject, dut, { toolchain: options.toolchain, anyModule: true, seconds: RUN_BUDGET }, task)
           : undefined,
+        programPlanFor ? undefined : checkUndefinedValues(dut, reference, options, task),
       ] as const,
   );
   if (plan.kind === 'directed') plan = { ...plan, proof };

@@ -1,4 +1,5 @@
 import { InputError, type Position } from '../../common/errors.js';
+import { checkLimit } from '../../common/limits.js';
 import { didYouMean } from '../../common/text/suggest.js';
 import type { Port, Ports } from '../ports.js';
 import { COMMENT_LINE, DELIMITERS, isComment, splitCells, type Delimiter } from './cells.js';
@@ -47,7 +48,9 @@ export function skippedNote({ columns }: Header, ports: Ports): string | undefin
 }
 
 function checkColumns({ columns, at }: Header, ports: Ports): void {
-  const twice = columns.find((column, index) => columns.indexOf(column) !== index);
+  checkLimit('columns', columns.length, at);
+  const seen = new Set<Column>();
+  const twice = columns.find((column) => seen.size === seen.add(column).size);
   if (twice) throw new InputError(`two columns are named "${twice.name}". Remove one.`, at);
   for (const control of ['rst', 'en'] as const) {
     const [first, second] = namesOf(columns, control);

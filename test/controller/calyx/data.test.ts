@@ -35,6 +35,8 @@ test('what is printed reads back as the same word', () => {
 test.for<[string, object, number, unknown[]]>([
   ['[18446744073709551615, 9007199254740993]', { width: 64 }, 64, [2n ** 64n - 1n, 2n ** 53n + 1n]],
   ['[-128, 255]', { is_signed: true }, 8, [-128, -1]],
+  ['["0xFA", "0b101"]', { is_signed: true }, 8, [-6, 5]],
+  ['["0xFA", "0b101"]', { ...FIXED, frac_width: 2 }, 8, ['-1.5', '1.25']],
   ['["7", 2.0]', { width: 32 }, 3, [7, 2]],
   ['[-1.25, 10]', { ...FIXED, int_width: 5 }, 8, ['-1.25', '10']],
   ['[0.375, 0.3]', { ...FIXED, frac_width: 2 }, 8, ['0.5', '0.25']],
@@ -52,7 +54,8 @@ test.for<[string, object, number, unknown[]]>([
 test.for<[string, object, string]>([
   ['[1, 256]', {}, '2: 256 does not fit 8 bit(s).'],
   ['[1, 1.5]', {}, '2: 1.5 is no whole number.'],
-  ['[1, "x"]', {}, '2: x is no decimal number.'],
+  ['[1, "0x1FF"]', {}, '2: 0x1FF does not fit 8 bit(s).'],
+  ['[1, "x"]', {}, '2: x is no decimal number,'],
   ['[1, 2, 3]', {}, '2: m has 2 word(s), and this lists 3.'],
   ['[[1], 2]', {}, '2: the first such row of m is a list of 1, and this is not.'],
   ['[1, 300]', { width: 16 }, '2: 300 has a format of 16 bit(s), and is another number in the 8 of m.'],
@@ -73,7 +76,7 @@ test.for([
   ['{"cycles": 3, "memories": {}}', 'the file names no memory'],
   ['{"m": [1, 2], "n": [1]}', 'unknown external memory "n".'],
   ['{"m": [1]}', 'm has 2 word(s), and this lists 1.'],
-  ['{"m": [1, null]}', 'null is no decimal number.'],
+  ['{"m": [1, null]}', 'null is no decimal number,'],
 ])('the result file %s could pass too much, and is refused', async ([text, message]) => {
   await expect(readExpected(file(text), memory(8, 2))).rejects.toThrow(message);
 });

@@ -78,3 +78,12 @@ test('branches that start by giving one port two values are a conflict', async (
     /p\.futil:4: conflict: in one cycle, r.in is driven by 8'd2 here, and by 8'd1 on line 3/,
   );
 });
+
+test.for([
+  ['the continuous ones', 'r.in = p.out; r.in = q.out;'],
+  ['a group', 'group g { r.in = p.out; r.in = q.out; g[done] = r.done; }'],
+  ['a group and the continuous ones', 'r.in = p.out; comb group g { r.in = q.out; }'],
+])('two unguarded assignments to a port in %s are a conflict', async ([, wires]) => {
+  const file = programFile(main(`${R} p = std_wire(8); q = std_wire(8);`, wires, ''));
+  await expect(check(file)).rejects.toThrow('p.futil:3: conflict: in one cycle, r.in is driven by q.out here');
+});

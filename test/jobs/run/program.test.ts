@@ -5,6 +5,7 @@ import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { area, check, formatRun, prove, run, type RunOptions } from '../../../harness/index.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { regress } from '../../../harness/jobs/regress/regress.js';
+import { main, programFile } from '../../support/calyx.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
 
@@ -68,9 +69,46 @@ test('a program that is not done within the limit fails, and one that just is pa
   expect(late.memories).toBeUndefined();
 });
 
-test('a write past the end of a memory fails, even with no result file', async () => {
-  const { result, problem } = await tally(files(1, { place: 6 }), { expect: undefined });
-  expect([result, problem]).toEqual(['mismatch', expect.stringMatching(/:3: in cycle 2, table is written past its 6/)]);
+describe('past the end of a memory, even with no result file', () => {
+  test('a sequential read fails', async () => {
+    const { result, problem } = await tally(files(1, { place: 6 }), { expect: undefined });
+    expect([result, problem]).toEqual(['mismatch', expect.stringMatching(/:3: in cycle 1, table is read past its 6/)]);
+  });
+
+  const STORE = "r.write_en = 1'd1; g[done] = r.done;";
+  const WRITE = "m.write_en = 1'd1; g[done] = m.done;";
+  test.for([
+    ['comb_mem_d1(8, 3, 2)', `group g { m.addr0 = 2'd3; ${WRITE} }`, 'm is written past its 3 word'],
+    [
+      'seq_mem_d1(8, 3, 2)',
+      `group g { m.addr0 = 2'd3; m.content_en = 1'd1; ${WRITE} }`,
+      'm is written past its 3 word',
+    ],
+    [
+      'comb_mem_d1(8, 3, 2)',
+      `n.in = m.read_data; group g { m.addr0 = 2'd3; r.in = n.out; ${STORE} }`,
+      'm is read past',
+    ],
+    [
+      'comb_mem_d1(8, 3, 2)',
+      `group g { m.addr0 = 2'd3; r.in = m.read_data < 8'd9 ? 8'd1; ${STORE} }`,
+      'm is read past',
+    ],
+    [
+      'comb_mem_d2(8, 2, 3, 1, 2)',
+      `group g { m.addr1 = 2'd3; r.in = m.read_data; ${STORE} }`,
+      'read past its 2 x 3 word',
+    ],
+    [
+      'comb_mem_d1(8, 3, 2)',
+      `m.addr0 = 2'd3; n.in = m.read_data; group g { r.in = r.done ? n.out; ${STORE} }`,
+      undefined,
+    ],
+  ])('%s with %s', async ([memory, wires, fault]) => {
+    const cells = `@external m = ${memory}; @external r = std_reg(8); n = std_not(8);`;
+    const { result, problem } = await run(programFile(main(cells, wires, 'g;')), FAST);
+    expect([result, problem]).toEqual(fault ? ['mismatch', expect.stringContaining(fault)] : ['pass', undefined]);
+  });
 });
 
 test('a control word that is wrong for one cycle of a hold is found, though the memories are right', async () => {
