@@ -26,6 +26,7 @@ export default defineConfig(
   { ignores: ['dist', 'reports'] },
   js.configs.recommended,
   typescript.configs.recommended,
+  { files: ['test/**/*.mjs'], languageOptions: { globals: { process: 'readonly', setInterval: 'readonly' } } },
   {
     files: ['harness/**/*.ts', 'scripts/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -21,6 +21,15 @@ test.for([
   expect([readdirSync(path()), readFileSync(path('out'), 'utf8')]).toEqual([['out'], 'old']);
 });
 
+test('a cache that has no room is not blamed on Yosys', () => {
+  const { status, stderr } = shell(
+    'ulimit -f 200 && MTROM_CACHE=cache exec "$@"',
+    ['area', SPEC, '--arch', 'multi'],
+    scratch()(),
+  );
+  expect([status, stderr]).toEqual([3, expect.stringMatching(/Cannot write to the cache in .*: its disk is full/)]);
+});
+
 test('standard output that is cut short is no success', () => {
   const { status, stderr } = shell('ulimit -f 1 && exec "$@" > out', ['generate', SPEC], scratch()());
   expect([status, stderr]).toEqual([3, expect.stringContaining('standard output: cannot write it: the disk is full')]);

@@ -5,6 +5,7 @@ import { parseSpec } from '../../harness/controller/spec/load.js';
 import { maskOf, valueOf } from '../../harness/vectors/ports.js';
 import { checkVectors, readVectors } from '../../harness/vectors/read.js';
 import { scratch } from '../support/files.js';
+import { modulePorts, readAll } from '../support/vectors.js';
 
 const declared = (inputs, resources) =>
   portsOf(parseSpec(`{inputs: ${inputs}, resources: ${resources}, flow: [do: {}]}`, 'm.yaml'));
@@ -136,4 +137,12 @@ describe('refuses', () => {
   test('an endless line', async () => {
     await expect(read(HEADER + '0'.repeat(2 << 20))).rejects.toThrow(':2: the line is longer than the limit');
   });
+});
+
+test('a table may have 100,000 columns, and no more', async () => {
+  const table = (notes: number) =>
+    scratch({ 'v.csv': `go${',note'.repeat(notes)}\n1${',0'.repeat(notes)}\n` })('v.csv');
+  const ports = modulePorts({ go: 1 }, { q: 1 });
+  expect((await readAll(table(99_999), ports)).shown).toEqual(['1 > x']);
+  await expect(readAll(table(100_000), ports)).rejects.toThrow('v.csv:1: too many columns: the limit is 100,000.');
 });

@@ -9,9 +9,9 @@ import { splitClockSource } from './clock-source.js';
 import { BoardClock } from './clock.js';
 import { MAX_CLOCKS } from './compile.js';
 import { readNetlist } from './netlist.js';
-import { RAM_WAKES_AFTER_SECONDS } from './ram.js';
 import { partition } from './partition.js';
 import { VirtualPort } from './port.js';
+import { RAM_WAKES_AFTER_SECONDS } from './ram.js';
 
 export type { BridgeOptions, Tamper } from './bridge.js';
 

@@ -73,7 +73,7 @@ export async function inWorkFolder<Value>(work: (folder: string) => Promise<Valu
     const cause = (folder && error instanceof MtromError && (await writeFailure(folder))) || error;
     keep = cause instanceof MtromError;
     if (!(cause instanceof Error && 'syscall' in cause)) throw error;
-    const isFull = 'code' in cause && (cause.code === 'ENOSPC' || cause.code === 'EDQUOT');
+    const isFull = 'code' in cause && ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(String(cause.code));
     const reason = isFull ? 'its disk is full' : messageOf(cause);
     throw new RigError(`Cannot write to the cache in ${cacheFolder()}: ${reason}. MTROM_CACHE moves it.`);
   } finally {

@@ -103,7 +103,7 @@ function blame(miter: SelfMiter, frames: readonly bigint[]): Suspect {
   let [same, differing] = [0, miter.suspects.length];
   while (differing - same > 1) {
     const middle = (same + differing) >> 1;
-    if (simulate(miter, frames.length, (_, index) => -(index < middle), level)) differing = middle;
+    if (simulate(miter, frames.length, (_, index) => (index < middle ? -1 : 0), level)) differing = middle;
     else same = middle;
   }
   return miter.suspects[differing - 1]!;

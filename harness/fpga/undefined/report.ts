@@ -31,8 +31,7 @@ export async function warnOfUndefined(
   const { origins, undecided } = (await cached('undefined', key, search)).value;
   if (undecided)
     task.onProgress?.(`No undefined value was seen to reach an output, but none is ruled out: ${undecided}.`);
-  const effect =
-    'and the undefined value can reach an output. Synthesis chooses that value, and another build may choose another.';
+  const effect = 'and the undefined value can reach an output.';
   for (const origin of origins.slice(0, MAX_WARNINGS)) warn(task, `${explainAt(module, origin)}, ${effect}`);
   const others = origins.slice(MAX_WARNINGS).map(({ name }) => name);
   if (others.length > 0) warn(task, `${formatPosition(module.at)}: so can an undefined value of ${others.join(', ')}.`);

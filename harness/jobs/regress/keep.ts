@@ -119,7 +119,8 @@ async function keepDesign(
   if (dut?.files.length === 0) for (const file of Object.entries(dut.sources.files)) await folder.write(...file);
   for (const { path, text } of files) kept.set(path, await folder.write(below(path), text));
   const keep = async (file: string): Promise<string> => kept.get(file) ?? (existsSync(file) ? folder.copy(file) : file);
-  const valueOf = <Value>(value: Value): Value | string => (isAbsolute(`${value}`) && kept.get(`${value}`)) || value;
+  const valueOf = <Value>(value: Value): Value | string =>
+    (isAbsolute(String(value)) && kept.get(String(value))) || value;
   const include = dut
     ? [...new Set(searched.map(below))].filter(Boolean)
     : design.include?.map((path) => resolve(path));

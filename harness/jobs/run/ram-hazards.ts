@@ -6,8 +6,8 @@ import { LOW } from '../../board/virtual/structural-hashing.js';
 import { TernarySimulator, X, type Level } from '../../board/virtual/ternary.js';
 import type { TaskOptions } from '../../common/task.js';
 import { warn } from '../../common/warnings.js';
-import { partsOf } from '../../fpga/closed-loop.js';
 import { toMHz } from '../../fpga/clock/setting.js';
+import { partsOf } from '../../fpga/closed-loop.js';
 import type { Vector } from '../../vectors/vector.js';
 import { loadCircuit, type Design } from './design.js';
 

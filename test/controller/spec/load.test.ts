@@ -179,3 +179,9 @@ describe('bare digits follow the rule of vector files', () => {
     ['[do: { a: 0010 }, do: { a: 10 }]', 'a.yaml:2: a has both 0010, which reads as binary, and 10'],
   ])('%s is refused', ([text, message]) => expect(() => valuesOf(text)).toThrow(message));
 });
+
+test('too many rows are refused before the file is parsed, and comments are no rows', () => {
+  const unparsable = `flow:\n${'  - do: {}\n'.repeat(100_001)}]`;
+  expect(refusal(unparsable)).toBe('a.yaml:100002: too many rows: the limit is 100,000.');
+  expect(parseSpec(flow(`- do: {}\n#${' do:'.repeat(100_001)}`), 'a.yaml').rows).toHaveLength(2);
+});

@@ -48,7 +48,11 @@ function trend(series: ReadonlyMap<string, JobWithHistory>, figure: Figure, colo
     marginRight: 16,
     x: { type: 'utc', ticks: 3, label: null, inset: 8 },
     y: { zero: true, nice: true, grid: true, ticks: 4, label: unit ? `${label},${unit}` : label },
-    color: { type: 'categorical', domain: series.keys(), range: [...series.keys()].map(colour.apply) },
+    color: {
+      type: 'categorical',
+      domain: series.keys(),
+      range: [...series.keys()].map((name) => String(colour.apply(name))),
+    },
     marks: [
       Plot.ruleX(points, { filter: 'newTools', x: 'time', strokeDasharray: '3 3', strokeOpacity: 0.5 }),
       Plot.line(points, { ...place, z: 'name', stroke: 'name' }),
