@@ -7,7 +7,17 @@ import typescript from 'typescript-eslint';
 /** Within each list, a folder may import only from those before it. */
 const ORDERS = {
   harness: ['common', 'vectors', 'controller', 'fpga', 'board', 'jobs', 'api'],
-  'harness/controller': ['spec', 'reference/*.ts', 'graph', 'check', 'coverage', 'verilog', 'arch', 'optimise'],
+  'harness/controller': [
+    'spec',
+    'reference/*.ts',
+    'graph',
+    'check',
+    'coverage',
+    'verilog',
+    'arch',
+    'optimise',
+    'calyx',
+  ],
   'harness/jobs': ['area', 'prove', 'run', 'regress'],
 };
 

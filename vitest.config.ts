@@ -1,24 +1,40 @@
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { globSync } from 'tinyglobby';
 import { defineConfig } from 'vitest/config';
 
 const outsideHome = (name: string) => fileURLToPath(new URL(`node_modules/.cache/${name}`, import.meta.url));
 
-export default defineConfig({
-  test: {
-    include: ['test/**/*.test.ts'],
+// `npm run test:all` gives the mode `all`. See test/support/tiers.ts.
+export default defineConfig(({ mode }) => {
+  const files = globSync('test/**/*.test.ts').filter((file) => mode === 'all' || !file.endsWith('.slow.test.ts'));
+  const mocking = files.filter((file) => readFileSync(file, 'utf8').includes('vi.mock('));
+  const shared = {
     // In a worker thread a serial port opens and then receives nothing.
     pool: 'forks',
-    // The spare worker fills the time in which tests wait for a board that is meant to be silent.
-    maxWorkers: availableParallelism() + 1,
+    restoreMocks: true,
     // No test or tool may write in the user's home folder, but a real board's backup must outlive `npm ci`.
     env: {
+      MTROM_TIER: mode,
       MTROM_CACHE: process.env.MTROM_CACHE || outsideHome('mtrom'),
       ...(!process.env.MTROM_PORT && { HOME: outsideHome('home'), MTROM_DATA: outsideHome('mtrom-data') }),
     },
-    globalSetup: 'test/support/build.ts',
     // A test may wait for several builds, which take a minute each with the npm tools on a busy machine.
     testTimeout: 600_000,
     hookTimeout: 600_000,
-  },
+  };
+  return {
+    test: {
+      // The spare worker fills the time in which tests wait for a board that is meant to be silent.
+      maxWorkers: availableParallelism() + (mode === 'all' ? 1 : 0),
+      projects: [
+        // A worker keeps its modules, and its WebAssembly tools compiled, from one file to the next.
+        {
+          test: { ...shared, name: 'shared', isolate: false, include: files.filter((file) => !mocking.includes(file)) },
+        },
+        { test: { ...shared, name: 'mocking', include: mocking } },
+      ],
+    },
+  };
 });

@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { $, type Shell } from 'zx';
 import { packagePath } from '../harness/common/package.js';
 import { loadBoard } from '../harness/fpga/boards/load.js';
-import { ROUTED } from '../harness/fpga/nextpnr.js';
+import { ROUTED } from '../harness/fpga/ice40/nextpnr.js';
 import type { RunResult } from '../harness/jobs/run/result.js';
 import { behindTerminal } from './measure/peers/terminal.js';
 

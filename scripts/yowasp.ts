@@ -2,8 +2,8 @@
 // With no arguments it stays, and takes one command after another from the watchdog. Those after the first find the
 // tool loaded and compiled, which halves their time.
 import { closeSync, openSync } from 'node:fs';
+import { runWasmTool } from '../harness/fpga/ice40/yowasp.js';
 import type { WatchdogRequest } from '../harness/fpga/tools/watchdog.js';
-import { runWasmTool } from '../harness/fpga/tools/yowasp.js';
 
 const STDOUT = 1;
 const words = process.argv.slice(2);

@@ -2,23 +2,23 @@ import { InputError } from '../common/errors.js';
 import { isList } from '../common/lists.js';
 import type { TaskOptions } from '../common/task.js';
 import type { Arch } from '../controller/arch/names.js';
+import type { ImportOptions } from '../controller/calyx/imports.js';
 import { check as checkSpec } from '../controller/check/check.js';
 import { elaborate } from '../controller/check/elaborate.js';
 import { reportOf, type CheckReport } from '../controller/check/report.js';
+import { loadControl } from '../controller/load.js';
 import { Simulator } from '../controller/reference/simulator.js';
-import type { ImportOptions } from '../controller/spec/load.js';
 import { portsOf } from '../controller/spec/ports.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
 import type { AreaReport } from '../jobs/area/report.js';
-import { loadSubject, type Subject } from '../jobs/build.js';
 import { generatedFile } from '../jobs/generate.js';
-import { proveSubject, type ProveOptions, type ProveResult } from '../jobs/prove/prove.js';
+import { proveDesign, type ProveOptions, type ProveResult } from '../jobs/prove/prove.js';
 import type { RunSettings } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
-import { runSubject } from '../jobs/run/run.js';
+import { runDesign, onBoard, type Platform } from '../jobs/run/run.js';
 import { valueOf, type Ports } from '../vectors/ports.js';
-import { specOf, type SpecDefinition } from './definition.js';
+import { readSource, type SpecDefinition } from './definition.js';
 import { checkOptions } from './options.js';
 import { vectorsOf, type Inputs } from './vectors.js';
 
@@ -37,7 +37,7 @@ export interface RunOptions extends Omit<RunSettings, 'vectors'> {
 
 export async function check(spec: string | SpecDefinition, options: ImportOptions = {}): Promise<CheckReport> {
   checkOptions(options);
-  return reportOf(checkSpec(await specOf(spec, options)));
+  return reportOf(checkSpec((await loadControl(readSource(spec), options)).spec));
 }
 
 /** The value of each resource in each cycle of one run from reset. */
@@ -45,7 +45,7 @@ export async function sim(
   spec: string | SpecDefinition,
   vectors: readonly Inputs[],
 ): Promise<Record<string, bigint>[]> {
-  const controller = elaborate(await specOf(spec));
+  const controller = elaborate((await loadControl(readSource(spec))).spec);
   const simulator = new Simulator(controller);
   return vectorsOf({ ...portsOf(controller.spec), outputs: [] }, vectors).map(({ inputs, rst, en }) => {
     const word = simulator.step(inputs, rst, en);
@@ -55,16 +55,28 @@ export async function sim(
 
 export async function generate(spec: string | SpecDefinition, options: GenerateOptions = {}): Promise<string> {
   checkOptions(options);
-  const controller = elaborate(await specOf(spec, options), options);
-  return generatedFile(controller, { ...options, board: await loadBoard(options.board) }, options);
+  return generatedFile(
+    await loadControl(readSource(spec), options),
+    { ...options, board: await loadBoard(options.board) },
+    options,
+  );
 }
 
 /** A mismatch and a fault of the board or its link are results. Bad input, a hazard and a failed build are thrown. */
-export async function run(spec: string | SpecDefinition, options: RunOptions = {}): Promise<RunResult> {
+export function run(spec: string | SpecDefinition, options: RunOptions = {}): Promise<RunResult> {
+  return runOn(onBoard, spec, options);
+}
+
+/** The package exports only `run`, since a verdict on a netlist must not pass for a board's. */
+export async function runOn(
+  platform: Platform,
+  spec: string | SpecDefinition,
+  options: RunOptions,
+): Promise<RunResult> {
   checkOptions(options);
   const { vectors } = options;
   const stimulus = typeof vectors === 'object' ? (ports: Ports) => [vectorsOf(ports, vectors)] : vectors;
-  return runSubject((task) => subjectOf(spec, { ...options, ...task }), { ...options, vectors: stimulus });
+  return runDesign(readSource(spec), { ...options, vectors: stimulus }, platform);
 }
 
 /** A difference, and no answer within the budget, are results. */
@@ -73,7 +85,7 @@ export async function prove(
   options: ProveOptions & TaskOptions = {},
 ): Promise<ProveResult> {
   checkOptions(options);
-  return proveSubject(elaborate(await specOf(spec, options), options), options, options);
+  return proveDesign(readSource(spec), options, options);
 }
 
 export async function area(
@@ -82,9 +94,5 @@ export async function area(
 ): Promise<AreaReport> {
   checkOptions(options);
   if (!isList(specs)) throw new InputError('area takes a list of specs.');
-  return measureArea(await Promise.all(specs.map((spec) => subjectOf(spec, options))), options, options);
-}
-
-export async function subjectOf(spec: string | SpecDefinition, task: TaskOptions & ImportOptions): Promise<Subject> {
-  return typeof spec === 'string' ? loadSubject(spec, task) : elaborate(await specOf(spec), task);
+  return measureArea(specs.map(readSource), options, options);
 }

@@ -1,5 +1,4 @@
 import { readDefinition } from '../controller/spec/define.js';
-import { loadSpec, type ImportOptions } from '../controller/spec/load.js';
 import type { Spec } from '../controller/spec/model.js';
 
 type ValueDefinition = number | bigint | boolean;
@@ -54,6 +53,5 @@ export function defineSpec<const Of extends Resources, Inputs extends SpecDefini
   return untyped;
 }
 
-export async function specOf(spec: string | SpecDefinition, options?: ImportOptions): Promise<Spec> {
-  return typeof spec === 'string' ? loadSpec(spec, options) : readDefinition(spec);
-}
+export const readSource = (spec: string | SpecDefinition): string | Spec =>
+  typeof spec === 'string' ? spec : readDefinition(spec);

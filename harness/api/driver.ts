@@ -1,19 +1,14 @@
 import { attach } from '../board/attach.js';
-import { unpackFields } from '../board/link/bits.js';
-import type { Link } from '../board/link/link.js';
-import { Command, type Request } from '../board/link/protocol.js';
-import { stepRequest, stepRequests } from '../board/link/steps.js';
 import { withDetectedBoard } from '../board/serial/detect.js';
 import { checkRigOptions, type RigOptions } from '../board/serial/options.js';
+import type { Target } from '../board/target.js';
 import { DesignError, InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import { unknown } from '../common/text/suggest.js';
-import { cycleBits } from '../fpga/shell.js';
-import { buildSubject, type BuildOptions } from '../jobs/build.js';
+import { buildDesign, type BuildOptions } from '../jobs/build.js';
+import type { Drive } from '../vectors/machine.js';
 import { portValue, valueOf, type Ports } from '../vectors/ports.js';
-import type { Vector } from '../vectors/vector.js';
-import { subjectOf } from './commands.js';
-import type { SpecDefinition } from './definition.js';
+import { readSource, type SpecDefinition } from './definition.js';
 import { checkOptions } from './options.js';
 import { vectorOf, type Inputs } from './vectors.js';
 
@@ -43,32 +38,33 @@ export interface BoardDriver {
   close(): Promise<void>;
 }
 
-const BATCH = 4096;
-
 /** Builds a design, gets it onto a board, and holds the board until `close`. */
 export async function open(spec: string | SpecDefinition, options: OpenOptions = {}): Promise<BoardDriver> {
   checkOptions(options);
   checkRigOptions(options);
-  const build = await buildSubject(await subjectOf(spec, options), await withDetectedBoard(options), options);
-  const driver = new LinkDriver(await attach(build, options, options), build.ports);
-  await driver.start().catch(async (error: unknown) => {
-    await driver.close();
-    throw error;
-  });
-  return driver;
+  const build = await buildDesign(readSource(spec), await withDetectedBoard(options), options);
+  return startDriver(await attach(build, options, options), build.ports);
 }
 
-class LinkDriver implements BoardDriver {
+export async function startDriver(target: Target, ports: Ports): Promise<BoardDriver> {
+  await target.reset(true).catch(async (error: unknown) => {
+    await target.close();
+    throw error;
+  });
+  return new TargetDriver(target, ports);
+}
+
+class TargetDriver implements BoardDriver {
   readonly target: BoardDriver['target'];
   cycle = 0;
-  private held: Omit<Vector, 'first'> = { inputs: 0n };
+  private held: Drive = { inputs: 0n };
   private busy = false;
 
   constructor(
-    private readonly link: Link,
+    private readonly device: Target,
     private readonly ports: Ports,
   ) {
-    this.target = link.connection.target;
+    this.target = device.kind;
   }
 
   set(given: Inputs): void {
@@ -79,14 +75,9 @@ class LinkDriver implements BoardDriver {
 
   async step(cycles = 1): Promise<Outputs> {
     wholeNumber('cycles', cycles);
-    const vector = { ...this.held, first: false };
-    const { link, ports } = this;
-    function* batches(): Generator<Vector[]> {
-      for (let left = cycles; left > 0; left -= BATCH) yield Array<Vector>(Math.min(left, BATCH)).fill(vector);
-    }
-    const outputs = await this.peekAfter(stepRequests(link, ports, batches(), true), vector);
+    const word = await this.alone(() => this.device.step(this.held, cycles));
     this.cycle += cycles;
-    return outputs;
+    return Object.fromEntries(this.ports.outputs.map((port) => [port.name, valueOf(port, word)]));
   }
 
   read(): Promise<Outputs> {
@@ -94,15 +85,9 @@ class LinkDriver implements BoardDriver {
   }
 
   async waitFor(output: string, options: Parameters<BoardDriver['waitFor']>[1]): Promise<number> {
-    const port = this.ports.outputs.find(({ name }) => name === output);
-    if (!port)
-      throw new InputError(
-        unknown(
-          'output',
-          output,
-          this.ports.outputs.map(({ name }) => name),
-        ),
-      );
+    const names = this.ports.outputs.map(({ name }) => name);
+    const port = this.ports.outputs[names.indexOf(output)];
+    if (!port) throw new InputError(unknown('output', output, names));
     const [value, limit] = [portValue(port, options?.value ?? 1), wholeNumber('limit', options?.limit)];
     let outputs = await this.read();
     for (let waited = 0; ; waited++, outputs = await this.step()) {
@@ -115,40 +100,19 @@ class LinkDriver implements BoardDriver {
     }
   }
 
-  async start(): Promise<void> {
-    await this.peekAfter([{ command: Command.clear }, { command: Command.reset }], this.held, false);
-  }
-
   async reset(): Promise<void> {
-    await this.peekAfter([{ command: Command.reset }], { inputs: 0n });
+    await this.alone(() => this.device.reset(false));
     [this.held, this.cycle] = [{ inputs: 0n }, 0];
   }
 
   close(): Promise<void> {
-    return this.link.close();
+    return this.device.close();
   }
 
-  /** Sends `requests` and a look at the outputs in one round trip. */
-  private async peekAfter(
-    requests: AsyncIterable<Request> | Request[],
-    vector: Omit<Vector, 'first'>,
-    resume = true,
-  ): Promise<Outputs> {
+  private async alone<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.busy) throw new InputError('The board is still busy with an earlier call. Await each one.');
-    const { link, ports } = this;
-    async function* all(): AsyncGenerator<Request> {
-      yield* requests;
-      yield stepRequest(ports, [{ ...vector, first: false }], true);
-    }
-    let last: Buffer = Buffer.alloc(0);
     this.busy = true;
-    try {
-      for await (const [, payload] of link.exchange(all(), resume)) last = payload;
-    } finally {
-      this.busy = false;
-    }
-    const [bits = 0n] = unpackFields(last, cycleBits(ports).outputBits, 1);
-    return Object.fromEntries(ports.outputs.map((port) => [port.name, valueOf(port, bits)]));
+    return work().finally(() => (this.busy = false));
   }
 }
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { validate } from '../common/text/document.js';
 import { ARCHS } from '../controller/arch/names.js';
-import { TOOLCHAINS } from '../fpga/tools/toolchain.js';
+import { TOOLCHAINS } from '../fpga/ice40/toolchain.js';
 
 const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 

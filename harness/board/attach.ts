@@ -1,6 +1,7 @@
 import { RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
-import type { Build } from '../fpga/bitstream.js';
+import type { Build } from '../fpga/ice40/bitstream.js';
+import { BoardTarget } from './link/board-target.js';
 import { Link, type LinkOptions } from './link/link.js';
 import { ensureProgrammed } from './serial/ensure-programmed.js';
 import { locate } from './serial/locate.js';
@@ -8,10 +9,10 @@ import { lockBoard } from './serial/lock.js';
 import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from './serial/options.js';
 
 /**
- * Returns a link to a board that has answered with this build's identity, programming it first if necessary. The board
- * stays locked until the link is closed.
+ * Gives a board that has answered with this build's identity, programming it first if necessary. The board
+ * stays locked until it is closed.
  */
-export async function attach(build: Build, options: RigOptions = {}, task: TaskOptions = {}): Promise<Link> {
+export async function attach(build: Build, options: RigOptions = {}, task: TaskOptions = {}): Promise<BoardTarget> {
   checkRigOptions(options);
   const { port, timeout = DEFAULT_TIMEOUT } = options;
   const linkOptions = {
@@ -20,7 +21,7 @@ export async function attach(build: Build, options: RigOptions = {}, task: TaskO
     timeout,
     signal: task.signal,
   };
-  if (port === undefined) return attachVirtual(build, linkOptions);
+  if (port === undefined) return new BoardTarget(await attachVirtual(build, linkOptions), build.ports);
 
   const location = await locate(port, build.board);
   const unlock = await lockBoard(location, timeout, task);
@@ -28,7 +29,7 @@ export async function attach(build: Build, options: RigOptions = {}, task: TaskO
     const link = await ensureProgrammed(build, location, { ...options, link: linkOptions }, task);
     const closePort = link.close.bind(link);
     link.close = () => closePort().finally(unlock);
-    return link;
+    return new BoardTarget(link, build.ports);
   } catch (error) {
     await unlock();
     throw error;

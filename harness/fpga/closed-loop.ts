@@ -1,11 +1,11 @@
 import { InputError } from '../common/errors.js';
 import { INPUT_TABLES } from '../common/truth-table.js';
 import type { Port } from '../vectors/ports.js';
-import { levelise } from './cells.js';
 import { outerPorts, type Dut, type Wiring } from './dut.js';
+import { levelise } from './ice40/cells/library.js';
+import type { Synthesis } from './ice40/synthesise.js';
 import { NetlistBuilder } from './netlist-builder.js';
 import { readModule, type Bit, type Module } from './netlist.js';
-import type { Synthesis } from './synthesise.js';
 
 /** A DUT, and its datapath if it has one. */
 export const partsOf = (dut: Dut): Dut[] => (dut.datapath ? [dut, dut.datapath] : [dut]);

@@ -1,6 +1,6 @@
 import { ALL_ROWS, INPUT_TABLES, dependsOn } from '../common/truth-table.js';
-import { LUT_PINS, bitsOf, makeCell } from './cells.js';
-import type { Bit, Cell, Module } from './netlist.js';
+import { makeLut } from './ice40/cells/logic.js';
+import { listNets, type Bit, type Cell, type Module } from './netlist.js';
 
 const mapValues = <From, To>(record: Record<string, From>, convert: (from: From) => To): Record<string, To> =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value)]));
@@ -56,9 +56,7 @@ export class NetlistBuilder {
   /** A LUT of its own, whatever `table` is. */
   rom(address: readonly Bit[], table: number): Bit {
     const output = this.net();
-    const pins = Object.fromEntries(LUT_PINS.map((pin, index) => [pin, address[index] ?? '0']));
-    const parameters = { LUT_INIT: table.toString(2).padStart(16, '0') };
-    this.cells.set(`mtrom_lut.${output}`, makeCell('SB_LUT4', pins, { O: output }, parameters));
+    this.cells.set(`mtrom_lut.${output}`, makeLut(address, table, output));
     return output;
   }
 
@@ -66,7 +64,7 @@ export class NetlistBuilder {
   finish(inputs: Record<string, Bit[]>, outputs: Record<string, Bit[]>): Module {
     const resolve = (bit: Bit): Bit => (this.sources.has(bit) ? resolve(this.sources.get(bit)!) : bit);
     const drivers = new Map(
-      [...this.cells.values()].flatMap((cell) => bitsOf(cell, 'output').map((bit) => [bit, cell])),
+      [...this.cells.values()].flatMap((cell) => listNets(cell, 'output').map((bit) => [bit, cell])),
     );
     const liveCells = new Set<Cell>();
     const liveNets = new Set(Object.values(outputs).flat().map(resolve));
@@ -74,7 +72,7 @@ export class NetlistBuilder {
       const cell = drivers.get(net);
       if (!cell || liveCells.has(cell)) continue;
       liveCells.add(cell);
-      for (const bit of bitsOf(cell, 'input')) liveNets.add(resolve(bit));
+      for (const bit of listNets(cell, 'input')) liveNets.add(resolve(bit));
     }
 
     const rewire = (cell: Cell): Cell => ({

@@ -30,6 +30,35 @@ export interface Module {
   readonly netnames: Record<string, { readonly bits: Bit[]; readonly attributes?: Record<string, string> }>;
 }
 
+export function makeCell(
+  type: string,
+  inputs: Record<string, Bit>,
+  outputs: Record<string, Bit>,
+  parameters = {},
+): Cell {
+  const pins = Object.entries({ ...inputs, ...outputs });
+  return {
+    type,
+    parameters,
+    port_directions: Object.fromEntries(pins.map(([pin]) => [pin, pin in inputs ? 'input' : 'output'])),
+    connections: Object.fromEntries(pins.map(([pin, bit]) => [pin, [bit]])),
+  };
+}
+
+export function listNets({ connections, port_directions }: Cell, direction: 'input' | 'output'): Bit[] {
+  return Object.entries(connections).flatMap(([pin, bits]) => (port_directions[pin] === direction ? bits : []));
+}
+
+export const netOnPin = ({ connections }: Cell, pin: string, unconnected: Bit = '0'): Bit =>
+  connections[pin]?.[0] ?? unconnected;
+
+/** A parameter as the bitstream holds it, where an undefined bit is 0. */
+export function readParameter(cell: Cell, name: string): bigint {
+  return BigInt(`0b0${(cell.parameters[name] ?? '').replace(/[xz]/g, '0')}`);
+}
+
+export const isSet = (cell: Cell, name: string): boolean => readParameter(cell, name) !== 0n;
+
 export async function readToolJson(file: string): Promise<unknown> {
   try {
     return JSON.parse(await readFile(file, 'utf8'));
@@ -38,12 +67,18 @@ export async function readToolJson(file: string): Promise<unknown> {
   }
 }
 
-export async function readModule(file: string, name: string): Promise<Module> {
+export async function readModule(file: string, name = 'top'): Promise<Module> {
   const module = ((await readToolJson(file)) as { modules?: Record<string, Module> }).modules?.[name];
   if (!module?.cells) throw new RigError(`The netlist ${file} lacks the module ${name}.`);
   // Yosys 0.49 and later leave a cell with no ports where each flattened instance was.
   const cells = Object.entries(module.cells).filter(([, { type }]) => type !== '$scopeinfo');
   return { ...module, cells: Object.fromEntries(cells) };
+}
+
+export function findLastNet({ ports, cells, netnames }: Module): number {
+  const named = [...Object.values(ports), ...Object.values(netnames)].flatMap(({ bits }) => bits);
+  const wired = Object.values(cells).flatMap(({ connections }) => Object.values(connections).flat());
+  return [...named, ...wired].reduce<number>((last, bit) => (typeof bit === 'number' ? Math.max(last, bit) : last), 0);
 }
 
 /** The name of one of `nets` for a message: the shortest that its author wrote, if Yosys has kept any. */

@@ -7,14 +7,14 @@ import { widthOf, type Ports } from '../vectors/ports.js';
 import { LANE_BITS } from '../vectors/signature.js';
 import { clocksPerBit } from './boards/baud.js';
 import type { Board } from './boards/board.js';
-import { PLL_OUTPUT_HZ } from './clock/pll.js';
 import { worstCaseHz, type ClockSetting } from './clock/setting.js';
-import { addClockSource } from './clock/source.js';
 import type { Sources } from './dut.js';
+import { addClockSource } from './ice40/clock-source.js';
+import { PLL_OUTPUT_HZ } from './ice40/pll.js';
+import { synthesise, type SynthesisOptions } from './ice40/synthesise.js';
+import type { ToolOptions } from './ice40/toolchain.js';
 import { NetlistBuilder, withBoxFilled } from './netlist-builder.js';
 import { readModule, type Bit, type Module } from './netlist.js';
-import { synthesise, type SynthesisOptions } from './synthesise.js';
-import type { ToolOptions } from './tools/toolchain.js';
 
 // In bytes: what a slot of mtrom_requests and of mtrom_replies has room for.
 export const MAX_REQUEST_PAYLOAD = 119;

@@ -13,17 +13,17 @@ import type { Structure } from '../controller/verilog/module.js';
 import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { singleSource } from '../fpga/dut.js';
-import { packedCells, placeAlone } from '../fpga/place.js';
-import { synthesise, type Synthesis } from '../fpga/synthesise.js';
+import { packedCells, placeAlone } from '../fpga/ice40/place.js';
+import { synthesise, type Synthesis } from '../fpga/ice40/synthesise.js';
+import type { ToolOptions } from '../fpga/ice40/toolchain.js';
 import { cached } from '../fpga/tools/cache.js';
 import { ToolError } from '../fpga/tools/process.js';
-import type { ArchOptions } from './arch-options.js';
 
 /** Synthesises, packs and places the candidates, and returns the smallest that meets the board's clock. */
 export async function autoStructure(
   controller: Controller,
   parts: readonly Part[],
-  options: ArchOptions,
+  options: ToolOptions & { readonly board?: Board; readonly partition?: boolean },
   task: TaskOptions,
 ): Promise<Structure> {
   const { spec } = controller;

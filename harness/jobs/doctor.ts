@@ -14,14 +14,14 @@ import { usbPermissionFault, windowsDriverAdvice } from '../board/serial/usb-adv
 import { describePort, type UsbPort } from '../board/serial/usb.js';
 import { RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
-import { shellTarget } from '../fpga/bitstream.js';
 import { bridgeWarning } from '../fpga/boards/baud.js';
 import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { toMHz, type ClockChoice } from '../fpga/clock/setting.js';
+import { shellTarget } from '../fpga/ice40/bitstream.js';
+import { findToolchain, formatVersions, type ToolchainChoice, type ToolOptions } from '../fpga/ice40/toolchain.js';
 import { cacheFolder, inWorkFolder } from '../fpga/tools/cache.js';
 import { runJob } from '../fpga/tools/process.js';
-import { findToolchain, formatVersions, type ToolchainChoice, type ToolOptions } from '../fpga/tools/toolchain.js';
 
 const ROUND_TRIPS = 50;
 const GOOD_LATENCY_MS = 4;

@@ -1,8 +1,8 @@
 import type { TaskOptions } from '../common/task.js';
 import type { Program } from '../controller/calyx/program.js';
 import { wholePort, type Datapath } from '../fpga/dut.js';
+import type { ToolOptions } from '../fpga/ice40/toolchain.js';
 import { checkPortsFit } from '../fpga/shell.js';
-import type { ToolOptions } from '../fpga/tools/toolchain.js';
 import { loadModule, type UserDut } from '../fpga/user/load.js';
 import { wholeOf } from '../fpga/user/pair-datapath.js';
 import { userSources } from '../fpga/user/sources.js';

@@ -87,3 +87,8 @@ export function randomStimulus(inputCount: number, seed: number, cycles: number)
     },
   };
 }
+
+/** The vectors of a soak, one by one. */
+export function* drawForEver(width: number, seed: number): Generator<Vector, never> {
+  for (;;) for (const batch of randomStimulus(width, seed, Infinity)) yield* batch;
+}

@@ -1,6 +1,6 @@
 import { InputError } from '../common/errors.js';
 import { maskOf, widthOf } from './ports.js';
-import { randomStimulus } from './random.js';
+import { drawForEver } from './random.js';
 import type { Reference, SoakCycle, SoakReference } from './reference.js';
 import { fold } from './signature.js';
 import type { Vector } from './vector.js';
@@ -21,7 +21,7 @@ class SteppedSoak implements SoakReference {
     private readonly reference: Reference,
     private readonly seed: number,
   ) {
-    this.vectors = this.draw();
+    this.vectors = drawForEver(widthOf(this.reference.ports.inputs), this.seed);
   }
 
   async advance(cycles: number): Promise<void> {
@@ -35,7 +35,11 @@ class SteppedSoak implements SoakReference {
   save(): () => Promise<void> {
     const { cycle } = this;
     return () => {
-      [this.cycle, this.signature, this.vectors] = [0, 0n, this.draw()];
+      [this.cycle, this.signature, this.vectors] = [
+        0,
+        0n,
+        drawForEver(widthOf(this.reference.ports.inputs), this.seed),
+      ];
       return this.advance(cycle);
     };
   }
@@ -57,10 +61,5 @@ class SteppedSoak implements SoakReference {
     }
     const { outputs, rows } = predictions.at(-1)!;
     return { inputs: vectors.at(-1)!.inputs, word: outputs, rows };
-  }
-
-  private *draw(): Generator<Vector, never> {
-    const batches = randomStimulus(widthOf(this.reference.ports.inputs), this.seed, Infinity);
-    for (;;) for (const batch of batches) yield* batch;
   }
 }

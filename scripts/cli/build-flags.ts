@@ -3,7 +3,7 @@ import { DEFAULT_TIMEOUT } from '../../harness/board/serial/options.js';
 import { ARCHS } from '../../harness/controller/arch/names.js';
 import { DEFAULT_BOARD, boardNames } from '../../harness/fpga/boards/board.js';
 import type { ClockChoice } from '../../harness/fpga/clock/setting.js';
-import { TOOLCHAINS } from '../../harness/fpga/tools/toolchain.js';
+import { TOOLCHAINS } from '../../harness/fpga/ice40/toolchain.js';
 import { wholeNumber, withLibraryFlag } from './options.js';
 
 // No flag here sets a default: the library has them, and a command that is printed for repeating stays short.

@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { MTROM } from '../support/cli.js';
+import { MTROM } from '../support/dist.js';
 import { example, scratch } from '../support/files.js';
 
 const SPEC = example('four_loops.yaml');

@@ -1,27 +1,25 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { singleSource } from '../../harness/fpga/dut.js';
 import { describe, expect, test } from 'vitest';
-import { loadBoard } from '../../harness/fpga/boards/load.js';
-import { buildBitstream } from '../../harness/fpga/bitstream.js';
-import { buildSubject } from '../../harness/jobs/build.js';
-import { loadController } from '../../harness/controller/check/elaborate.js';
 import { DesignError } from '../../harness/common/errors.js';
-import { explainPlacement } from '../../harness/fpga/nextpnr.js';
-import { placeAlone } from '../../harness/fpga/place.js';
+import { loadBoard } from '../../harness/fpga/boards/load.js';
+import { singleSource, standardDut } from '../../harness/fpga/dut.js';
+import { buildBitstream } from '../../harness/fpga/ice40/bitstream.js';
+import { explainPlacement } from '../../harness/fpga/ice40/nextpnr.js';
+import { placeAlone } from '../../harness/fpga/ice40/place.js';
+import { synthesise } from '../../harness/fpga/ice40/synthesise.js';
 import { ToolError } from '../../harness/fpga/tools/process.js';
-import { synthesise } from '../../harness/fpga/synthesise.js';
-import { standardDut } from '../../harness/fpga/dut.js';
+import { buildDesign } from '../../harness/jobs/build.js';
 import { layOut } from '../../harness/vectors/ports.js';
-import { testWith } from '../support/tools.js';
 import { mtrom } from '../support/cli.js';
 import { example, scratch } from '../support/files.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
+import { testWith } from '../support/tools.js';
 
 const SPEC = example('four_loops.yaml');
 const icestick = await loadBoard('icestick');
 
 test('the shell with a small controller leaves a third of an HX1K free', async () => {
-  const build = await buildSubject(await loadController(SPEC), { board: 'icestick' });
+  const build = await buildDesign(SPEC, { board: 'icestick' });
   expect(build.cellsAvailable).toBe(1280);
   expect(build.cells).toBeGreaterThan(41);
   expect(build.cells).toBeLessThanOrEqual((2 / 3) * 1280);
@@ -30,7 +28,7 @@ test('the shell with a small controller leaves a third of an HX1K free', async (
 
 test('two controllers of the same widths have most of the shell in the same places', async () => {
   const placesOf = async (arch) => {
-    const { netlist } = await buildSubject(await loadController(SPEC), { arch });
+    const { netlist } = await buildDesign(SPEC, { arch });
     const cells = Object.entries(JSON.parse(readFileSync(netlist, 'utf8')).modules.top.cells);
     return cells.flatMap(([name, { attributes }]) => (name.startsWith('shell.') ? name + attributes.NEXTPNR_BEL : []));
   };
@@ -42,12 +40,12 @@ test.for([
   ['multi', false],
   ['single', true],
 ])("a build of %s spends time on Yosys's mapping of RAM only where it may have some", async ([arch, mapsRam]) => {
-  const { logs } = await buildSubject(await loadController(example('explicit_join.yaml')), { arch });
+  const { logs } = await buildDesign(example('explicit_join.yaml'), { arch });
   expect(readFileSync(logs[0], 'utf8').includes('brams_map.v')).toBe(mapsRam);
 });
 
 test('mtrom build gives the cached bitstream of the same flags, from and to any folder', async () => {
-  const build = await buildSubject(await loadController(SPEC));
+  const build = await buildDesign(SPEC);
   const path = scratch({ 'my specs/four loops.yaml': readFileSync(SPEC) });
   const { stdout, stderr } = await mtrom(['build', 'four loops.yaml', '-o', 'out $x/a.bin', '--json'], {
     cwd: path('my specs'),

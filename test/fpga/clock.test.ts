@@ -2,14 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { Link } from '../../harness/board/link/link.js';
 import { VirtualBoard } from '../../harness/board/virtual/board.js';
-import { loadController } from '../../harness/controller/check/elaborate.js';
+import { loadController } from '../../harness/controller/load.js';
 import { specReference } from '../../harness/controller/spec-reference.js';
 import { loadBoard } from '../../harness/fpga/boards/load.js';
 import { clockSetting } from '../../harness/fpga/clock/setting.js';
 import { run } from '../../harness/index.js';
-import { buildSubject } from '../../harness/jobs/build.js';
-import { runPlan } from '../../harness/jobs/run/plan.js';
+import { buildDesign } from '../../harness/jobs/build.js';
 import { example, scratch } from '../support/files.js';
+import { runOverLink } from '../support/link.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
 import { testWith } from '../support/tools.js';
 
@@ -80,7 +80,7 @@ describe('a clock that is asked for and missed', () => {
       reg [7:0] a, b;
       always @(posedge clk) {a, b, quotient} <= {d, a, a / b};
     endmodule`;
-    const building = buildSubject(scratch({ 'slow.v': verilog })('slow.v'), { board: 'icestick', clock: 96 });
+    const building = buildDesign(scratch({ 'slow.v': verilog })('slow.v'), { board: 'icestick', clock: 96 });
     await expect(building).rejects.toThrow(/The slowest path is in the design, from .* Try --clock \d+/);
   });
 });
@@ -98,7 +98,7 @@ test.for([-0.1, 0.1])(
   'on an oscillator that is off by %d, the shell takes its bit time from the host',
   async (error) => {
     const controller = await loadController(SPEC);
-    const { netlist, board, baud } = await buildSubject(controller, { board: 'upduino' });
+    const { netlist, board, baud } = await buildDesign(controller.spec, { board: 'upduino' });
     const virtual = await VirtualBoard.load({
       netlistFile: netlist,
       clockHz: board.clockHz,
@@ -108,7 +108,7 @@ test.for([-0.1, 0.1])(
     expect(virtual.clockHz).toBeCloseTo(12e6 * (1 + error));
     const link = new Link(await virtual.connect(), { baud, autobaud: true, timeout: 1 });
     await link.identify();
-    const verdict = await runPlan(specReference(controller), link, { kind: 'random', seed: 1, cycles: 3000 });
+    const verdict = await runOverLink(specReference(controller), link, { kind: 'random', seed: 1, cycles: 3000 });
     await link.close();
     expect(verdict).toMatchObject({ result: 'pass', cycles: 3000, retries: 0 });
   },

@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { loadBoard } from '../../harness/fpga/boards/load.js';
-import { bitsOf, levelise, makeCell, pinOf, tableOf, LUT_PINS } from '../../harness/fpga/cells.js';
 import { singleSource } from '../../harness/fpga/dut.js';
-import type { Bit, Module } from '../../harness/fpga/netlist.js';
-import { placeAlone } from '../../harness/fpga/place.js';
-import { separateInputs } from '../../harness/fpga/separate-inputs.js';
-import { synthesise } from '../../harness/fpga/synthesise.js';
+import { levelise } from '../../harness/fpga/ice40/cells/library.js';
+import { placeAlone } from '../../harness/fpga/ice40/place.js';
+import { findRouterStall } from '../../harness/fpga/ice40/router-stall.js';
+import { separateInputs } from '../../harness/fpga/ice40/separate-inputs.js';
+import { synthesise } from '../../harness/fpga/ice40/synthesise.js';
+import { findToolchain } from '../../harness/fpga/ice40/toolchain.js';
+import { listNets, makeCell, type Bit, type Module } from '../../harness/fpga/netlist.js';
 import { runJob } from '../../harness/fpga/tools/process.js';
-import { findRouterStall } from '../../harness/fpga/tools/router-stall.js';
-import { findToolchain } from '../../harness/fpga/tools/toolchain.js';
 import { run } from '../../harness/index.js';
 import { fixture, scratch } from '../support/files.js';
 
@@ -38,7 +38,14 @@ async function route(top: Module) {
     '--json',
     'top.json',
   ]);
-  return runJob({ name: 'nextpnr-ice40', ...command, cwd: path(), log: path('log'), deadline: 300 });
+  return runJob({
+    name: 'nextpnr-ice40',
+    findStall: findRouterStall,
+    ...command,
+    cwd: path(),
+    log: path('log'),
+    deadline: 300,
+  });
 }
 
 describe('one net on several inputs of a logic cell', () => {
@@ -49,13 +56,8 @@ describe('one net on several inputs of a logic cell', () => {
       [2, inputs & 1],
       [3, inputs >> 1],
     ]);
-    for (const cell of levelise(module).ordered) {
-      const read = (pins: string[]) => pins.map((pin) => levels.get(pinOf(cell, pin)));
-      const level =
-        cell.type === 'SB_CARRY'
-          ? read(['I0', 'I1', 'CI']).reduce((a, b) => a + b) >> 1
-          : (tableOf(cell) >> read(LUT_PINS).reduceRight((row, bit) => 2 * row + bit)) & 1;
-      levels.set(bitsOf(cell, 'output')[0], level);
+    for (const { inputs, table, output } of levelise(module).ordered) {
+      levels.set(output, (table >> inputs.reduceRight((row: number, net) => 2 * row + levels.get(net), 0)) & 1);
     }
     return [levels.get(4), levels.get(5)];
   }
@@ -69,11 +71,11 @@ describe('one net on several inputs of a logic cell', () => {
       });
       const after = separateInputs(before);
       for (const cell of Object.values(after.cells)) {
-        const nets = bitsOf(cell, 'input').filter((net) => net !== '0');
+        const nets = listNets(cell, 'input').filter((net) => net !== '0');
         expect(nets).toEqual([...new Set(nets)]);
       }
       const { lut, carry } = after.cells;
-      expect(bitsOf(carry, 'input')).toEqual(bitsOf(lut, 'input').slice(1));
+      expect(listNets(carry, 'input')).toEqual(listNets(lut, 'input').slice(1));
       for (const inputs of [0, 1, 2, 3]) expect(evaluate(after, inputs)).toEqual(evaluate(before, inputs));
     }
   });

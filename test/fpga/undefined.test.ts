@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { collectWarnings } from '../../harness/common/warnings.js';
 import { findObstacleToProof, warnOfUndefined } from '../../harness/fpga/undefined/report.js';
 import { loadUserDut } from '../../harness/fpga/user/load.js';
-import { prove, run } from '../../harness/index.js';
+import { prove } from '../../harness/index.js';
 import { fixture, scratch } from '../support/files.js';
-import { FAST } from '../support/link.js';
+import { runOnNetlist } from '../support/netlist.js';
 
 const fault = (name: string) => fixture(`faults/verdicts/undefined-proven/${name}`);
 
@@ -18,7 +18,7 @@ test.for([
 });
 
 test('a run passes on the netlist, and warns', async () => {
-  expect(await run(fault('s.yaml'), { ...FAST, rtl: fault('uninit.v') })).toMatchObject({
+  expect(await runOnNetlist(fault('s.yaml'), { rtl: fault('uninit.v') })).toMatchObject({
     result: 'pass',
     proof: 'unproven',
     warnings: [expect.stringContaining('uninit.v:3: armed has no reset')],

@@ -1,8 +1,8 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { synthesise } from '../../harness/fpga/ice40/synthesise.js';
 import { readModule } from '../../harness/fpga/netlist.js';
-import { synthesise } from '../../harness/fpga/synthesise.js';
 import { withPlainAssertions } from '../../harness/fpga/user/assertions.js';
 import { userSources } from '../../harness/fpga/user/sources.js';
 import { scratch } from '../support/files.js';

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../harness/common/errors.js';
+import { synthesise } from '../../harness/fpga/ice40/synthesise.js';
 import { readModule } from '../../harness/fpga/netlist.js';
-import { synthesise } from '../../harness/fpga/synthesise.js';
 import { loadUserDut } from '../../harness/fpga/user/load.js';
 import { userSources } from '../../harness/fpga/user/sources.js';
 import { layOut } from '../../harness/vectors/ports.js';

@@ -1,12 +1,12 @@
 import { describe, expect, test, vi } from 'vitest';
-import { controllerVerilog } from '../../harness/jobs/generate.js';
-import { packedCells, placeAlone } from '../../harness/fpga/place.js';
+import { packedCells, placeAlone } from '../../harness/fpga/ice40/place.js';
+import { synthesise } from '../../harness/fpga/ice40/synthesise.js';
 import { ToolError } from '../../harness/fpga/tools/process.js';
-import { synthesise } from '../../harness/fpga/synthesise.js';
+import { controllerVerilog } from '../../harness/jobs/generate.js';
 import { controllerOf } from '../controller/arch/specs.js';
 
-vi.mock('../../harness/fpga/place.js');
-vi.mock('../../harness/fpga/synthesise.js');
+vi.mock('../../harness/fpga/ice40/place.js');
+vi.mock('../../harness/fpga/ice40/synthesise.js');
 
 const controller = controllerOf({ resources: { a: 1 }, flow: [{ do: { a: 1 } }] });
 const job = { name: 'tool', command: [], log: 'tool.log', deadline: 1 };
@@ -29,7 +29,11 @@ async function auto(stage: string, victim: string, error: Error) {
     async ({ netlist }) => (reach('placing', netlist), { fmaxMHz: 99, netlist }),
   );
   const lines = [];
-  const { verilog } = await controllerVerilog(controller, { arch: 'auto' }, { onProgress: (line) => lines.push(line) });
+  const { verilog } = await controllerVerilog(
+    { controller },
+    { arch: 'auto' },
+    { onProgress: (line) => lines.push(line) },
+  );
   return { verilog, warnings: lines.filter((line) => line.includes('warning')) };
 }
 

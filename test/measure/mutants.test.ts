@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { elaborate, loadController } from '../../harness/controller/check/elaborate.js';
+import { elaborate } from '../../harness/controller/check/elaborate.js';
 import { directedStimulus } from '../../harness/controller/coverage/directed.js';
 import { lower } from '../../harness/controller/graph/lower.js';
+import { loadController } from '../../harness/controller/load.js';
 import { parseSpec } from '../../harness/controller/spec/load.js';
 import { KINDS } from '../../scripts/measure/campaigns/mutation/mutations.js';
 import { tryMutants, vectorsOf } from '../../scripts/measure/campaigns/mutation/trial.js';

@@ -1,19 +1,18 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { specReference } from '../../harness/controller/spec-reference.js';
-import { portsOf } from '../../harness/controller/spec/ports.js';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { elaborate } from '../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../harness/common/package.js';
-import { runPlan } from '../../harness/jobs/run/plan.js';
-import { shellTarget } from '../../harness/fpga/bitstream.js';
-import { loadBoard } from '../../harness/fpga/boards/load.js';
-import { shellSources } from '../../harness/fpga/shell.js';
-import type { Controller } from '../../harness/controller/spec/model.js';
+import { elaborate } from '../../harness/controller/check/elaborate.js';
 import { readDefinition } from '../../harness/controller/spec/define.js';
+import type { Controller } from '../../harness/controller/spec/model.js';
+import { portsOf } from '../../harness/controller/spec/ports.js';
+import { specReference } from '../../harness/controller/spec-reference.js';
+import { loadBoard } from '../../harness/fpga/boards/load.js';
+import { shellTarget } from '../../harness/fpga/ice40/bitstream.js';
+import { shellSources } from '../../harness/fpga/shell.js';
 import { mirror } from '../../scripts/measure/campaigns/mirror.js';
 import { scratch } from '../support/files.js';
-import { bench, fourLoops } from '../support/link.js';
+import { bench, fourLoops, runOverLink } from '../support/link.js';
 import { testWith } from '../support/tools.js';
 
 const targetOf = async (board: string, baud?: number, clock?: number) =>
@@ -62,7 +61,7 @@ test.each([
   const controller = mirror(inputs, outputs);
   const link = await (await bench(controller)).connect();
   for (const kind of ['random', 'soak'] as const) {
-    expect(await runPlan(specReference(controller), link, { kind, seed: 1, cycles: 2001 })).toMatchObject({
+    expect(await runOverLink(specReference(controller), link, { kind, seed: 1, cycles: 2001 })).toMatchObject({
       result: 'pass',
       cycles: 2001,
     });

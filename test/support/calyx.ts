@@ -1,6 +1,5 @@
 import { zeroImage } from '../../harness/controller/calyx/data.js';
-import { loadController } from '../../harness/controller/check/elaborate.js';
-import { programOf } from '../../harness/controller/spec/load.js';
+import { loadControl } from '../../harness/controller/load.js';
 import { generatedFile, type ArchOptions } from '../../harness/jobs/generate.js';
 import { runUnderIcarus } from '../../scripts/measure/peers/calyx-icarus.js';
 import { scratch } from './files.js';
@@ -13,11 +12,11 @@ export const programFile = (text: string, others = {}) => scratch({ 'p.futil': t
 
 /** Runs a program's generated Verilog. A memory that `data` leaves out starts at 0. */
 export async function simulate(file: string, data: Record<string, number[]> = {}, options: ArchOptions = {}) {
-  const controller = await loadController(file);
-  const program = programOf(controller.spec);
+  const source = await loadControl(file);
+  const { program } = source;
   const before = program.memories
     .map(zeroImage)
     .map((image) => ({ ...image, words: data[image.memory.name]?.map(BigInt) ?? image.words }));
-  const { cycles, images } = await runUnderIcarus(program, await generatedFile(controller, options), before, 20_000);
+  const { cycles, images } = await runUnderIcarus(program, await generatedFile(source, options), before, 20_000);
   return { cycles, ...Object.fromEntries(images.map(({ memory, words }) => [memory.name, words.map(Number)])) };
 }

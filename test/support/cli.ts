@@ -1,14 +1,30 @@
-import { execFile } from 'node:child_process';
+import { vi } from 'vitest';
 import { packagePath } from '../../harness/common/package.js';
+import { reportFailure, runCommand } from '../../scripts/cli/program.js';
 
-/** What follows `node` to start the command line. */
-export const MTROM = [packagePath('dist/scripts/mtrom.js')];
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-export function mtrom(args: string[], { cwd = packagePath(), env = {} } = {}) {
-  return new Promise<{ code: number | string; stdout: string; stderr: string }>((resolve) => {
-    const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 1 << 28 };
-    execFile(process.execPath, [...MTROM, ...args], options, (error, stdout, stderr) =>
-      resolve({ code: error ? (error.code ?? String(error.signal)) : 0, stdout, stderr }),
+/** Runs the command line in this process, so one call must end before the next starts. */
+export async function mtrom(args: string[], { cwd = packagePath() } = {}) {
+  const printed = { stdout: '', stderr: '' };
+  const spies = Object.keys(printed).map((name) =>
+    vi.spyOn(process[name], 'write').mockImplementation((text) => Boolean((printed[name] += text) || true)),
+  );
+  const [folder, listeners] = [process.cwd(), SIGNALS.flatMap((signal) => process.listeners(signal))];
+  process.chdir(cwd);
+  try {
+    const code = await runCommand(args).then(
+      () => process.exitCode ?? 0,
+      (error) => reportFailure(error, args),
     );
-  });
+    return { code, ...printed };
+  } finally {
+    process.exitCode = undefined;
+    process.chdir(folder);
+    for (const spy of spies) spy.mockRestore();
+    for (const signal of SIGNALS) {
+      for (const listener of process.listeners(signal))
+        if (!listeners.includes(listener)) process.off(signal, listener);
+    }
+  }
 }

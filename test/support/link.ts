@@ -1,14 +1,16 @@
 import { onTestFinished } from 'vitest';
-import { buildSubject } from '../../harness/jobs/build.js';
-import { loadController } from '../../harness/controller/check/elaborate.js';
+import { BoardTarget } from '../../harness/board/link/board-target.js';
 import { Link, type LinkOptions } from '../../harness/board/link/link.js';
-import type { Request } from '../../harness/board/link/protocol.js';
-import { Rng } from '../../harness/common/rng.js';
-import type { Controller } from '../../harness/controller/spec/model.js';
-import { randomStimulus } from '../../harness/vectors/random.js';
 import { VirtualBoard, type BridgeOptions } from '../../harness/board/virtual/board.js';
+import { Rng } from '../../harness/common/rng.js';
+import { loadController } from '../../harness/controller/load.js';
+import type { Controller } from '../../harness/controller/spec/model.js';
+import { buildDesign } from '../../harness/jobs/build.js';
+import { runPlan, type Plan } from '../../harness/jobs/run/plan.js';
+import { randomStimulus } from '../../harness/vectors/random.js';
 import { plantFault } from '../../scripts/measure/campaigns/planted.js';
 import { example, scratch } from './files.js';
+import { openNetlist } from './netlist.js';
 
 /** Four clocks a bit: the hardest rate for the UART, and the quickest to simulate. */
 export const FAST = { board: 'icestick', baud: 3_000_000 };
@@ -17,7 +19,7 @@ export const fourLoops = await loadController(example('four_loops.yaml'));
 
 /** A virtual board that holds `controller`, and a way to open links to it that are closed with the test. */
 export async function bench(controller: Controller = fourLoops, rtl?: string) {
-  const build = await buildSubject(controller, { ...FAST, rtl });
+  const build = await buildDesign(controller.spec, { ...FAST, rtl });
   const board = await VirtualBoard.load({ netlistFile: build.netlist, clockHz: build.board.clockHz, baud: build.baud });
   const rng = new Rng(1);
   const random = (bound: number) => rng.below(bound);
@@ -28,6 +30,9 @@ export async function bench(controller: Controller = fourLoops, rtl?: string) {
   }
   return { build, board, connect };
 }
+
+export const runOverLink = (reference, link: Link, plan: Plan, options = {}) =>
+  runPlan(reference, new BoardTarget(link, reference.ports), plan, options);
 
 // One faulty four_loops serves every test: the inputs of cycle 0 choose its fault, and so a seed does.
 const FAULTS = {
@@ -63,23 +68,23 @@ export function seedFor(fault: keyof typeof FAULTS): number {
   }
 }
 
+export const openFaulty = () => openNetlist(fourLoops.spec, { rtl: scratch({ 'faulty.v': FAULTY_RTL })('faulty.v') });
+
 /**
- * A link to a board whose fault comes and goes, as a marginal one's does. No Verilog can do that, since it cannot tell
- * one replay from another. `strikes` sees each exchange's requests, and sends them to the faulty board or a sound one.
+ * A target whose fault comes and goes, as a marginal board's does. No Verilog can do that, since it cannot tell one
+ * replay from another. `strikes` sees the stops of each soak, or nothing of a stream, and chooses a faulty netlist.
  */
-export async function flakyLink(strikes: (requests: Request[]) => boolean) {
-  const rtl = scratch({ 'faulty.v': FAULTY_RTL })('faulty.v');
-  const [sound, faulty] = [await (await bench()).connect(), await (await bench(fourLoops, rtl)).connect()];
-  const exchange = sound.exchange.bind(sound);
-  sound.exchange = async function* (given) {
-    const requests = [];
-    for await (const request of given) requests.push(request);
-    yield* strikes(requests) ? faulty.exchange(requests) : exchange(requests);
+export async function openFlaky(strikes: (stops?: number[]) => boolean) {
+  const [sound, faulty] = [await openNetlist(fourLoops.spec), await openFaulty()];
+  const { kind, name, effort } = sound;
+  return {
+    ...{ kind, name, effort, close: () => sound.close() },
+    play: (stimulus) => (strikes() ? faulty : sound).play(stimulus),
+    soak: (seed, [...stops]) => (strikes(stops) ? faulty : sound).soak(seed, stops),
   };
-  return sound;
 }
 
 export function onceOnly() {
-  let exchanges = 0;
-  return flakyLink(() => exchanges++ === 0);
+  let replays = 0;
+  return openFlaky(() => replays++ === 0);
 }

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { strides } from '../../harness/board/link/soak.js';
-import { fold, formatSignature, unfold } from '../../harness/vectors/signature.js';
+import { strides } from '../../harness/board/target.js';
 import { randomStimulus } from '../../harness/vectors/random.js';
+import { fold, formatSignature, unfold } from '../../harness/vectors/signature.js';
 
 const sign = (words: bigint[]) => words.reduce(fold, 0n);
 const someWords = (width: number, cycles: number) =>

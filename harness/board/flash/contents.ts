@@ -1,7 +1,7 @@
 // Tells, in a flash, what is mtrom's from what is the owner's. Whatever is in doubt is the owner's.
 import { readFile } from 'node:fs/promises';
 import { glob } from 'tinyglobby';
-import { isMarked, leadingImage } from '../../fpga/image.js';
+import { isMarked, leadingImage } from '../../fpga/ice40/image.js';
 import { cacheFolder } from '../../fpga/tools/cache.js';
 import type { BoardLocation } from '../serial/locate.js';
 import { findBackup, latestBackup, type Backup } from './backups.js';

@@ -1,39 +1,17 @@
 import { CONTROL_BITS, cycleBits, MAX_REQUEST_PAYLOAD } from '../../fpga/shell.js';
-import type { Ports } from '../../vectors/ports.js';
+import { widthOf, type Ports } from '../../vectors/ports.js';
+import { LANE_BITS, signatureLanes } from '../../vectors/signature.js';
 import type { Stimulus, Vector } from '../../vectors/vector.js';
-import { bytesFor, packFields, unpackFields } from './bits.js';
+import { bytesFor, packFields } from './bits.js';
 import type { Link } from './link.js';
 import { Command, type Request } from './protocol.js';
-import { signatureBits } from './soak.js';
 
-export interface SteppedCycles {
-  readonly vectors: readonly Vector[];
-  /** The output word that the board returned for each vector. */
-  readonly words: readonly bigint[];
-  /** In place of vectors: the cycles of the last one's `hold`, and their signature. */
-  readonly held?: Held & { readonly signature: bigint };
-}
+type StepRequest = Request & {
+  readonly vectors?: readonly Vector[];
+  readonly held?: { readonly inputs: bigint; readonly cycles: number };
+};
 
-interface Held {
-  readonly inputs: bigint;
-  readonly cycles: number;
-}
-
-/** Steps the DUT on the board by one cycle for each vector. No `hold` may be longer than `MAX_COUNT`. */
-export async function* stepBoard(link: Link, ports: Ports, stimulus: Stimulus): AsyncGenerator<SteppedCycles> {
-  const { outputBits } = cycleBits(ports);
-  for await (const [{ vectors, held }, payload] of link.exchange(stepRequests(link, ports, stimulus))) {
-    if (vectors) yield { vectors, words: unpackFields(payload, outputBits, vectors.length) };
-    if (held)
-      yield {
-        vectors: [],
-        words: [],
-        held: { ...held, signature: unpackFields(payload, signatureBits(ports), 1)[0]! },
-      };
-  }
-}
-
-type StepRequest = Request & { readonly vectors?: readonly Vector[]; readonly held?: Held };
+export const signatureBits = ({ outputs }: Ports): number => LANE_BITS * signatureLanes(widthOf(outputs));
 
 const isControlled = ({ rst, en }: Vector): boolean => rst === true || en === false;
 

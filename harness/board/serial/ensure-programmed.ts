@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { RigError } from '../../common/errors.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
-import type { Build } from '../../fpga/bitstream.js';
+import type { Build } from '../../fpga/ice40/bitstream.js';
 import { ToolError } from '../../fpga/tools/process.js';
 import type { Write } from '../flash/flash.js';
 import { prepareLoad } from '../flash/loader.js';

@@ -1,17 +1,17 @@
 import { once } from 'node:events';
 import { SerialPortStream } from '@serialport/stream';
 import { InputError, RigError } from '../../common/errors.js';
+import { buildCircuit } from '../../fpga/ice40/build-circuit.js';
+import { RAM_WAKES_AFTER_SECONDS } from '../../fpga/ice40/cells/block-ram.js';
+import { splitClockSource } from '../../fpga/ice40/clock-split.js';
+import { readModule } from '../../fpga/netlist.js';
+import { MAX_CLOCKS } from '../../fpga/simulator/compile.js';
+import { CompiledSimulator } from '../../fpga/simulator/compiled.js';
+import { partition } from '../../fpga/simulator/partition.js';
 import type { Connection } from '../link/connection.js';
 import { Bridge, type BridgeOptions, type Direction } from './bridge.js';
-import { Chip } from './chip.js';
-import { circuitOf } from './circuit.js';
-import { splitClockSource } from './clock-source.js';
 import { BoardClock } from './clock.js';
-import { MAX_CLOCKS } from './compile.js';
-import { readNetlist } from './netlist.js';
-import { partition } from './partition.js';
 import { VirtualPort } from './port.js';
-import { RAM_WAKES_AFTER_SECONDS } from './ram.js';
 
 export type { BridgeOptions, Tamper } from './bridge.js';
 
@@ -41,18 +41,18 @@ export class VirtualBoard {
 
   static async load(design: VirtualDesign): Promise<VirtualBoard> {
     const { netlistFile, oscillatorError = OSCILLATOR_ERROR } = design;
-    const { logic, clockHz } = splitClockSource(await readNetlist(netlistFile), design.clockHz, oscillatorError);
-    const circuit = circuitOf(logic);
+    const { logic, clockHz } = splitClockSource(await readModule(netlistFile), design.clockHz, oscillatorError);
+    const circuit = buildCircuit(logic);
     const [rx, tx] = [circuit.inputs.get('rx'), circuit.outputs.get('tx')];
     if (rx?.length !== 1 || tx?.length !== 1) throw new InputError(`${NAME} needs a design with the pins rx and tx`);
-    return new VirtualBoard(clockHz, design.baud, await Chip.load(circuit, rx, tx, partition(circuit)));
+    return new VirtualBoard(clockHz, design.baud, await CompiledSimulator.load(circuit, rx, tx, partition(circuit)));
   }
 
   private constructor(
     /** What the logic runs at. */
     readonly clockHz: number,
     private readonly baud: number,
-    private readonly chip: Chip,
+    private readonly chip: CompiledSimulator,
   ) {
     this.clock = new BoardClock(clockHz, (until) => this.advance(until));
     this.bridge = new Bridge(clockHz, baud);

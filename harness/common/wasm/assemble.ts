@@ -27,13 +27,13 @@ export class MemoryLayout {
   }
 }
 
-export interface Program<Exports> {
+export interface WasmProgram<Exports> {
   readonly exports: Exports;
   readonly memory: ArrayBuffer;
 }
 
 /** Turns functions in WebAssembly's text format into a running module, with memory for `layout` that is 0 but for its constants. */
-export async function assemble<Exports>(functions: string, layout: MemoryLayout): Promise<Program<Exports>> {
+export async function assemble<Exports>(functions: string, layout: MemoryLayout): Promise<WasmProgram<Exports>> {
   const pages = Math.ceil(layout.size / PAGE_BYTES);
   const text = `(module (memory (export "memory") ${pages} ${pages})\n${functions})`;
   const parsed = (await (assembler ??= loadWabt())).parseWat('generated.wat', text);

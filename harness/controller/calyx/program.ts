@@ -1,4 +1,4 @@
-// A Calyx program as a spec, which holds the control of all its instances, with the datapath that goes with it.
+// A Calyx program: a spec with the control of all its instances, and the datapath that goes with it.
 import { parse } from 'node:path';
 import type { Position } from '../../common/errors.js';
 import { groups } from '../../common/lists.js';
@@ -19,6 +19,7 @@ export interface ComponentControl {
 }
 
 export interface Program extends Library, Pick<Sources, 'files'> {
+  readonly spec: FlowSpec;
   /** The top module's name, and where its component is. */
   readonly name: string;
   readonly at: Position;
@@ -35,10 +36,6 @@ export interface Program extends Library, Pick<Sources, 'files'> {
   readonly components: readonly ComponentControl[];
 }
 
-export interface ProgramSpec extends FlowSpec {
-  readonly program: Program;
-}
-
 function namer(taken: readonly string[]): (wanted: string) => string {
   const fresh = uniqueNames(taken);
   // There must be room for a number.
@@ -50,7 +47,7 @@ function threadAt({ design }: Instance, prefix: string, fresh: (wanted: string) 
   return threadOf(design, { go: type.go!, at: component.at }, prefix, fresh);
 }
 
-export async function loadProgram(file: string, options: ImportOptions = {}): Promise<ProgramSpec> {
+export async function loadProgram(file: string, options: ImportOptions = {}): Promise<Program> {
   const sources = await readSources(file, options);
   const instances = instancesOf(sources);
   const top = instances[0]!;
@@ -92,6 +89,6 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
     fault,
   });
   const about = { name: topName, at: component.at, latency: top.design.latency, files: sources.files };
-  const program = { ...about, ...library, inputs, outputs, memories, memoryPort, datapath, components };
-  return { ...specOf(name, [...threads.values()], component.at), file, program };
+  const spec = { ...specOf(name, [...threads.values()], component.at), file };
+  return { spec, ...about, ...library, inputs, outputs, memories, memoryPort, datapath, components };
 }

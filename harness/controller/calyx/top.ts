@@ -27,8 +27,8 @@ export function joinControllers(whole: Spec, parts: readonly (ComponentControl &
 }
 
 /** The whole program in one file, behind Calyx's go/done interface. */
-export function programFile(spec: Spec, program: Program, controller: string): string {
-  const { name, datapath, memories, memoryPort } = program;
+export function programFile(program: Program, controller: string): string {
+  const { spec, name, datapath, memories, memoryPort } = program;
   const control = [...spec.inputs, ...spec.resources];
   const inner = [...control, datapath.fault];
   const outer = (ports: readonly VerilogSignal[]): VerilogSignal[] =>

@@ -1,6 +1,5 @@
 import { DesignError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
-import { loadSpec, type ImportOptions } from '../spec/load.js';
 import type { Controller, Spec } from '../spec/model.js';
 import { check } from './check.js';
 
@@ -10,8 +9,4 @@ export function elaborate(spec: Spec, { onProgress }: TaskOptions = {}): Control
   if (hazard) throw new DesignError(`${hazard.message}\n${hazard.remedy}`, hazard.at);
   for (const warning of warnings) onProgress?.(`warning: ${warning}`);
   return controller;
-}
-
-export async function loadController(file: string, options: TaskOptions & ImportOptions = {}): Promise<Controller> {
-  return elaborate(await loadSpec(file, options), options);
 }

@@ -3,26 +3,13 @@ import { LIMITS, checkLimit } from '../../common/limits.js';
 import { readAs } from '../../common/text/file-kind.js';
 import { readText } from '../../common/text/read.js';
 import { parseYaml } from '../../common/text/yaml.js';
-import type { ImportOptions } from '../calyx/imports.js';
-import type { Program, ProgramSpec } from '../calyx/program.js';
 import { readSpec } from './define.js';
 import { isKiss, parseKiss } from './kiss.js';
 import type { Spec } from './model.js';
 import { toIdentifier } from './names.js';
 
-export type { ImportOptions };
-
-export const isCalyxFile = (file: string): boolean => /\.futil$/i.test(file);
-
-/** Where a spec is the control of a Calyx program, the rest of that. */
-export const programOf = (spec: Spec): Program | undefined => (spec as Partial<ProgramSpec>).program;
-
-/** The file of a spec, and those that a Calyx program imports. */
-export const specFiles = (spec: Spec): string[] => [spec.file, ...(programOf(spec)?.files ?? [])];
-
-/** Reads a spec from a YAML, JSON, KISS2, BLIF or Calyx file. */
-export async function loadSpec(file: string, options?: ImportOptions): Promise<Spec> {
-  if (isCalyxFile(file)) return (await import('../calyx/program.js')).loadProgram(file, options);
+/** Reads a spec from a YAML, JSON, KISS2 or BLIF file. */
+export async function loadSpec(file: string): Promise<Spec> {
   return parseSpec(await readText(file), file);
 }
 

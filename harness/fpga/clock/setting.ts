@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors.js';
 import { getClockTolerance, type Board } from '../boards/board.js';
-import { PLL_OUTPUT_HZ, pllObstacle, pllSettings, type PllSetting } from './pll.js';
+import { PLL_OUTPUT_HZ, pllObstacle, pllSettings, type PllSetting } from '../ice40/pll.js';
 
 /** What `--clock` takes: MHz, or the fastest that meets timing. */
 export type ClockChoice = number | 'max';

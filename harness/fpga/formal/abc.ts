@@ -3,9 +3,9 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TaskOptions } from '../../common/task.js';
+import type { Toolchain } from '../ice40/toolchain.js';
 import { logOf } from '../tools/plan.js';
 import { ToolError, runJob } from '../tools/process.js';
-import type { Toolchain } from '../tools/toolchain.js';
 import type { Answer } from './answer.js';
 
 const GATE = 'module gate(input a, b, output y); assign y = a & b; endmodule\n';

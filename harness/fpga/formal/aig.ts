@@ -126,7 +126,7 @@ export class Aig {
 }
 
 /** A clocked design in an AIG is a function from these to its outputs. */
-export interface Drive {
+export interface AigInputs {
   readonly rst: Literal;
   readonly en: Literal;
   readonly inputs: readonly Literal[];

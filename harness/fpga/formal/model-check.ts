@@ -1,9 +1,9 @@
 // Decides whether an output of an AIG can ever be high, within a time limit. Neither engine is bounded in depth.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { TaskOptions } from '../../common/task.js';
+import { findToolchain, type ToolOptions } from '../ice40/toolchain.js';
 import { cached, hashOf } from '../tools/cache.js';
 import { onFreeCore } from '../tools/plan.js';
-import { findToolchain, type ToolOptions } from '../tools/toolchain.js';
 import { PDR_ARGS, runPdr } from './abc.js';
 import type { Aig, Literal } from './aig.js';
 import { writeAiger } from './aiger.js';

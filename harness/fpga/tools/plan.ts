@@ -3,15 +3,15 @@ import { availableParallelism } from 'node:os';
 import { isAbsolute, join, posix } from 'node:path';
 import pLimit from 'p-limit';
 import type { TaskOptions } from '../../common/task.js';
+import type { Tool, Toolchain } from '../ice40/toolchain.js';
 import { cached, hashOf, type CacheEntry } from './cache.js';
 import { ToolError, runJob, type ToolJob } from './process.js';
-import type { Tool, Toolchain } from './toolchain.js';
 
 const DEADLINE_SECONDS = 600;
 /** However many plans are under way, a tool has a core to itself while its deadline runs. */
 export const onFreeCore = pLimit(availableParallelism());
 
-export interface ToolStep extends Pick<ToolJob, 'meanwhile'> {
+export interface ToolStep extends Pick<ToolJob, 'findStall'> {
   readonly tool: Tool;
   readonly args: readonly string[];
   /** What a person who waits is told. */
@@ -69,14 +69,14 @@ async function runSteps(
   cwd: string,
   task?: TaskOptions,
 ): Promise<ToolError | undefined> {
-  for (const { tool, args, progress, mayFail, meanwhile } of steps) {
+  for (const { tool, args, progress, mayFail, findStall } of steps) {
     const job = {
       name: tool,
       ...toolchain.command(tool, args),
       cwd,
       log: logOf(cwd, tool),
       deadline: DEADLINE_SECONDS,
-      meanwhile,
+      findStall,
     };
     if (progress) task?.onProgress?.(progress);
     try {

@@ -2,7 +2,6 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { InputError, RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
-import { findRouterStall } from './router-stall.js';
 import { runWatched, type WatchdogRequest } from './watchdog.js';
 
 const HEARTBEAT_SECONDS = 30;
@@ -18,8 +17,8 @@ export interface ToolJob extends ToolCommand {
   readonly log: string;
   /** In seconds. MTROM_TOOL_TIMEOUT overrides it. */
   readonly deadline: number;
-  /** Other work, to do once the program is under way. It must not throw. */
-  readonly meanwhile?: () => void;
+  /** Says how the program is stuck, if its log shows that it is. */
+  readonly findStall?: (log: string) => string | undefined;
 }
 
 /** A program ran and failed. Its log may show that the design is to blame, not the rig. */
@@ -38,8 +37,8 @@ export class ToolError extends RigError {
   }
 }
 
-/** nextpnr was stopped, since its router made no progress. */
-export class RouterStallError extends ToolError {}
+/** A program was stopped, since it made no progress. */
+export class StallError extends ToolError {}
 
 function timeoutOf(job: ToolJob): number {
   const setting = process.env.MTROM_TOOL_TIMEOUT;
@@ -49,18 +48,9 @@ function timeoutOf(job: ToolJob): number {
   throw new InputError(`MTROM_TOOL_TIMEOUT is "${setting}". Give a number of seconds, up to 1000000.`);
 }
 
-/** Aborts `stall`, with the cause, once the log shows a router that is stuck. */
-function watchRouter(log: string, stall: AbortController): NodeJS.Timeout {
-  const check = async (): Promise<void> => {
-    const cause = findRouterStall(await readFile(log, 'utf8').catch(() => ''));
-    if (cause) stall.abort(cause);
-  };
-  return setInterval(() => void check(), STALL_CHECK_MS);
-}
-
 /**
  * Runs a program to its end and returns what it printed. It is killed with its children at its deadline, on an abort,
- * and when this process ends. So is nextpnr when its router is stuck.
+ * and when this process ends. So is one that is stuck.
  */
 export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: TaskOptions = {}): Promise<string> {
   const timeout = timeoutOf(job);
@@ -80,16 +70,18 @@ export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: Tas
     period * 1000,
   );
   const stall = new AbortController();
-  const stallCheck = job.name === 'nextpnr-ice40' ? watchRouter(job.log, stall) : undefined;
+  const checkLog = async (): Promise<void> => {
+    const cause = job.findStall?.(await readFile(job.log, 'utf8').catch(() => ''));
+    if (cause) stall.abort(cause);
+  };
+  const stallCheck = job.findStall && setInterval(() => void checkLog(), STALL_CHECK_MS);
   const stop = signal ? AbortSignal.any([signal, stall.signal]) : stall.signal;
-  const report = await runWatched(request, stop, job.meanwhile).finally(() =>
-    [heartbeat, stallCheck].forEach(clearInterval),
-  );
+  const report = await runWatched(request, stop).finally(() => [heartbeat, stallCheck].forEach(clearInterval));
 
   signal?.throwIfAborted();
   if (stall.signal.aborted) {
     const ending = `was stopped, since ${String(stall.signal.reason)}`;
-    throw new RouterStallError(job, null, await readFile(job.log, 'utf8'), ending);
+    throw new StallError(job, null, await readFile(job.log, 'utf8'), ending);
   }
   if ('startError' in report) throw new RigError(`Cannot start ${job.name}: ${report.startError}`);
   const output = await readFile(job.log, 'utf8');

@@ -101,11 +101,7 @@ function reportOfEnding({ cause, ok, exitCode, signal, stderr }: ProcessOutput):
 }
 
 /** Runs a request under a watchdog. It travels as JSON, so no word of it passes through a shell. */
-export async function runWatched(
-  request: WatchdogRequest,
-  signal?: AbortSignal,
-  onSent?: () => void,
-): Promise<WatchdogReport> {
+export async function runWatched(request: WatchdogRequest, signal?: AbortSignal): Promise<WatchdogReport> {
   const { $ } = await import('zx/core');
   signal?.throwIfAborted();
   // A debugger or a preloaded module is meant for mtrom, and could print into the report.
@@ -114,9 +110,7 @@ export async function runWatched(
     idle.at(-1) ?? new Watchdog($({ ...SYSTEM_SHELL, ...settings, stdio: 'pipe' })`${scriptCommand('watchdog')}`);
 
   signal?.addEventListener('abort', watchdog.stop);
-  const running = watchdog.run(request);
-  onSent?.();
-  const report = await running;
+  const report = await watchdog.run(request);
   signal?.removeEventListener('abort', watchdog.stop);
   // After anything but a plain exit, the watchdog itself may have been hit.
   if ('exitCode' in report && report.exitCode === 0 && !signal?.aborted) watchdog.joinPool();

@@ -2,9 +2,10 @@
 import { join } from 'node:path';
 import type { TaskOptions } from '../../common/task.js';
 import type { Sources } from '../dut.js';
+import { SIMULATION_LIBRARY } from '../ice40/cells/library.js';
+import type { Toolchain } from '../ice40/toolchain.js';
 import { readModule, type Module } from '../netlist.js';
 import { execute, type ToolPlan } from '../tools/plan.js';
-import type { Toolchain } from '../tools/toolchain.js';
 
 /** Passes a quotient or a remainder on, which has no defined value while `DIVISOR` is 0. */
 export const DIVISOR_CHECK = 'mtrom_divisor_check';
@@ -27,7 +28,7 @@ const NETLIST = 'gates.json';
 function planElaboration({ top, files, read }: Sources): ToolPlan {
   const passes = [
     read,
-    'read_verilog -defer -nooverwrite +/ice40/cells_sim.v',
+    `read_verilog -defer -nooverwrite ${SIMULATION_LIBRARY}`,
     `hierarchy -top ${top}`,
     'proc -norom',
     'setattr -unset src * %C',
@@ -46,7 +47,7 @@ function planElaboration({ top, files, read }: Sources): ToolPlan {
   return { kind: 'gates', sources, steps: [{ tool: 'yosys', args: ['-p', passes.join('; ')] }] };
 }
 
-export async function elaborate(sources: Sources, toolchain: Toolchain, task: TaskOptions): Promise<Module> {
+export async function readGates(sources: Sources, toolchain: Toolchain, task: TaskOptions): Promise<Module> {
   const { folder } = await execute(planElaboration(sources), toolchain, () => Promise.resolve(null), task);
   return readModule(join(folder, NETLIST), sources.top);
 }

@@ -6,9 +6,9 @@ import type { Dut } from '../dut.js';
 import { AigSimulator } from '../formal/aig-simulator.js';
 import { AigTooLarge, MAX_AIG_NODES, type Literal } from '../formal/aig.js';
 import { modelCheck } from '../formal/model-check.js';
+import { findToolchain, type ToolOptions } from '../ice40/toolchain.js';
 import { ToolError } from '../tools/process.js';
-import { findToolchain, type ToolOptions } from '../tools/toolchain.js';
-import { elaborate } from './elaborate.js';
+import { readGates } from './elaborate.js';
 import type { Origin } from './origins.js';
 import { buildSelfMiter, type Question, type SelfMiter, type Suspect } from './self-miter.js';
 
@@ -33,7 +33,7 @@ export async function findDependence(
   const toolchain = await findToolchain(options.toolchain, task);
   try {
     return await searchMiter(
-      buildSelfMiter(await elaborate(sources, toolchain, task), wiring, question),
+      buildSelfMiter(await readGates(sources, toolchain, task), wiring, question),
       options,
       task,
     );

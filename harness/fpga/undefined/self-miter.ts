@@ -1,6 +1,6 @@
 // Two copies of a module on the same inputs, which differ only in their undefined values.
 import type { Pin, Wiring } from '../dut.js';
-import { Aig, HIGH, LOW, nodeOf, not, type Drive, type Literal } from '../formal/aig.js';
+import { Aig, HIGH, LOW, nodeOf, not, type AigInputs, type Literal } from '../formal/aig.js';
 import type { Bit, Module } from '../netlist.js';
 import type { Origin } from './origins.js';
 import { SourceAig, isMemory, type State } from './source-aig.js';
@@ -18,7 +18,7 @@ export interface Suspect {
   readonly flips: Literal[];
 }
 
-export interface SelfMiter extends Pick<Drive, 'rst' | 'en'> {
+export interface SelfMiter extends Pick<AigInputs, 'rst' | 'en'> {
   readonly aig: Aig;
   /** High where an output differs, in a cycle with `rst` low and `en` high. */
   readonly differs: Literal;
@@ -45,7 +45,7 @@ export function buildSelfMiter(module: Module, wiring: Wiring, { kinds, resetCyc
   });
 
   const initial = source.powerOn();
-  const step = (state: State, given: Drive): ReturnType<SourceAig['step']> =>
+  const step = (state: State, given: AigInputs): ReturnType<SourceAig['step']> =>
     stepAsOnBoard(aig, source, { module, wiring, initial }, state, given);
   // The reset is unrolled with constants, so a register that it clears is left with no path from its first value.
   const reset = { rst: HIGH, en: LOW, inputs: drive.inputs.map(() => LOW) };
@@ -79,7 +79,7 @@ function stepAsOnBoard(
   source: SourceAig,
   { module, wiring, initial }: { module: Module; wiring: Wiring; initial: State },
   state: State,
-  { rst, en, inputs }: Drive,
+  { rst, en, inputs }: AigInputs,
 ): ReturnType<SourceAig['step']> {
   const bitsAt = ({ port, offset, width }: Pin): Bit[] => module.ports[port]!.bits.slice(offset, offset + width);
   const nets = new Map<Bit, Literal>();

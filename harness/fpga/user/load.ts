@@ -2,11 +2,11 @@ import { readFile } from 'node:fs/promises';
 import { formatPosition, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../../vectors/ports.js';
-import { bitsOf, clocksOf } from '../cells.js';
 import type { Datapath, Dut } from '../dut.js';
-import { readModule, type Module } from '../netlist.js';
-import { synthesise } from '../synthesise.js';
-import type { ToolOptions } from '../tools/toolchain.js';
+import { listClocks } from '../ice40/cells/library.js';
+import { synthesise } from '../ice40/synthesise.js';
+import type { ToolOptions } from '../ice40/toolchain.js';
+import { readModule, listNets, type Module } from '../netlist.js';
 import type { ModuleOptions } from './options.js';
 import { pairDatapath, wholeOf } from './pair-datapath.js';
 import { userSources, type UserSources } from './sources.js';
@@ -115,8 +115,8 @@ function parametersIn({ parameter_default_values: values = {} }: Module): Ports[
 function isUsedAsData({ ports, cells }: Module, clock: string): boolean {
   const [net] = ports[clock]!.bits;
   const outputs = Object.values(ports).flatMap(({ direction, bits }) => (direction === 'output' ? bits : []));
-  const reads = [...outputs, ...Object.values(cells).flatMap((cell) => bitsOf(cell, 'input'))].filter(
+  const reads = [...outputs, ...Object.values(cells).flatMap((cell) => listNets(cell, 'input'))].filter(
     (bit) => bit === net,
   );
-  return reads.length > Object.values(cells).flatMap(clocksOf).length;
+  return reads.length > Object.values(cells).flatMap(listClocks).length;
 }

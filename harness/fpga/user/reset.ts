@@ -1,11 +1,12 @@
 // Finds a module's reset from its name and its use. The use shows in ternary simulation: with a reset at its active
 // level and every other signal unknown, the next state of flip-flops is known.
 import { InputError, type Position } from '../../common/errors.js';
-import { ALL_ROWS, INPUT_TABLES } from '../../common/truth-table.js';
 import { controlNamed } from '../../vectors/control-names.js';
-import { LUT_PINS, flipFlopOf, levelise, pinOf, tableOf } from '../cells.js';
 import { wholePort, type Pin } from '../dut.js';
+import { readFlipFlop } from '../ice40/cells/flip-flop.js';
+import { levelise } from '../ice40/cells/library.js';
 import type { Bit, Module } from '../netlist.js';
+import { lookUpTernary, X } from '../simulator/ternary.js';
 
 const RESET_WITHIN = /(?:^|_)[ans]?(?:rst|reset)_?[nb]?(?:_|$)/i;
 const ACTIVE_LOW = /(?:^|_)n_?(?:rst|reset)|(?:rst|reset)_?[nbl]i?(?:_|$)/i;
@@ -17,16 +18,15 @@ function forcedBy(module: Module, port: string, level: 0 | 1): { all: number; as
     ['1', 1],
     [module.ports[port]!.bits[0]!, level],
   ]);
-  for (const cell of levelise(module).ordered.filter(({ type }) => type === 'SB_LUT4')) {
-    const possible = LUT_PINS.reduce((rows, pin, index) => {
-      const value = known.get(pinOf(cell, pin));
-      return value === undefined ? rows : rows & (value ? INPUT_TABLES[index]! : ~INPUT_TABLES[index]!);
-    }, ALL_ROWS);
-    const ones = tableOf(cell) & possible;
-    if (ones === 0 || ones === possible) known.set(pinOf(cell, 'O'), ones === 0 ? 0 : 1);
+  for (const { inputs, table, output } of levelise(module).ordered) {
+    const level = lookUpTernary(
+      table,
+      inputs.map((net) => known.get(net) ?? X),
+    );
+    if (level < X) known.set(output, level);
   }
   const forced = Object.values(module.cells)
-    .flatMap((cell) => flipFlopOf(cell) ?? [])
+    .flatMap((cell) => readFlipFlop(cell) ?? [])
     .filter(({ d, enable, force, asynchronous }) =>
       known.get(force) === 1 ? asynchronous || known.get(enable) !== 0 : known.get(enable) === 1 && known.has(d),
     );

@@ -1,7 +1,7 @@
 import { InputError, formatPosition, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import { READ_VERILOG, type Sources } from '../dut.js';
-import { findToolchain, type ToolOptions } from '../tools/toolchain.js';
+import { findToolchain, type ToolOptions } from '../ice40/toolchain.js';
 import { DUMP_SYNTAX, hierarchyBelow } from './declarations.js';
 import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';

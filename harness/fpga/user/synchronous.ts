@@ -1,6 +1,6 @@
 import { InputError, type Position } from '../../common/errors.js';
-import { bitsOf, clocksOf, flipFlopOf, isCombinational, isRam, levelise } from '../cells.js';
-import { nameOfNets, type Module } from '../netlist.js';
+import { listClocks, levelise, findModel } from '../ice40/cells/library.js';
+import { nameOfNets, listNets, type Module } from '../netlist.js';
 import type { UserSources } from './sources.js';
 import { conflictingDriver, latchesIn } from './yosys-log.js';
 
@@ -19,9 +19,9 @@ export function checkSynchronous(module: Module, log: string, sources: UserSourc
 
   const inout = Object.keys(module.ports).find((name) => module.ports[name]!.direction === 'inout');
   if (inout) refuse(`${inout} is an inout port. Split it into an input, an output and an output enable.`);
-  const foreign = cells.find((cell) => !isCombinational(cell) && !isRam(cell) && !flipFlopOf(cell));
+  const foreign = cells.find((cell) => !findModel(cell)?.figure);
   if (foreign) {
-    const signal = nameOfNets(module, bitsOf(foreign, 'output'));
+    const signal = nameOfNets(module, listNets(foreign, 'output'));
     refuse(`${signal} comes from a cell of type ${foreign.type}. Only LUTs, flip-flops and block RAM can be tested.`);
   }
   const contested = conflictingDriver(log);
@@ -37,7 +37,7 @@ export function checkSynchronous(module: Module, log: string, sources: UserSourc
     refuse(`${latch.name} is a latch. Give it a value on every path through its block, or a clock.`, latch.at);
   }
 
-  const clocks = cells.flatMap((cell) => clocksOf(cell).map((clock) => ({ ...clock, cell })));
+  const clocks = cells.flatMap((cell) => listClocks(cell).map((clock) => ({ ...clock, cell })));
   const [first] = clocks;
   if (!first) return undefined;
   const portOf = (net: (typeof first)['net']): string | undefined =>
@@ -51,7 +51,7 @@ export function checkSynchronous(module: Module, log: string, sources: UserSourc
     portOf(first.net) ?? refuse(`the clock ${names[0]} is not an input of one bit, but gated or derived. ${remedy}`);
   const falling = clocks.find((clock) => clock.falling);
   if (falling && clocks.some((clock) => !clock.falling)) {
-    const signal = nameOfNets(module, bitsOf(falling.cell, 'output'));
+    const signal = nameOfNets(module, listNets(falling.cell, 'output'));
     refuse(
       `${signal} changes on the falling edge of ${port}, and the rest of ${top} on the rising edge. Use one edge.`,
     );

@@ -1,10 +1,8 @@
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { Dut, Pin } from '../../fpga/dut.js';
+import { buildCircuit } from '../../fpga/ice40/build-circuit.js';
+import { PROBE, inputBitName, withInputPorts } from '../../fpga/ice40/probes.js';
+import { BUFFER } from '../../fpga/ice40/separate-inputs.js';
 import { readModule } from '../../fpga/netlist.js';
-import { PROBE, inputBitName, withInputPorts } from '../../fpga/probes.js';
-import { BUFFER } from '../../fpga/separate-inputs.js';
-import { inWorkFolder } from '../../fpga/tools/cache.js';
 import { bitOf, valueOf, widthOf } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 
@@ -21,13 +19,9 @@ export interface SwitchingActivity {
 
 /** Simulates the netlist that `placeAlone` routed. The probes and buffers that it added are not counted. */
 export async function measureActivity(netlist: string, dut: Dut): Promise<SwitchingActivity> {
-  const { countToggles } = await import('../../board/virtual/toggles.js');
-  const top = withInputPorts(await readModule(netlist, 'top'));
-  const { nets, clockLoad } = await inWorkFolder(async (folder) => {
-    const file = join(folder, 'driven.json');
-    await writeFile(file, JSON.stringify({ modules: { top } }));
-    return countToggles(file, pinLevels(dut));
-  });
+  const { countToggles } = await import('../../fpga/simulator/toggles.js');
+  const top = withInputPorts(await readModule(netlist));
+  const { nets, clockLoad } = await countToggles(buildCircuit(top), pinLevels(dut));
   const own = nets.filter(({ driver }) => !driver.startsWith(PROBE) && !driver.startsWith(BUFFER));
   const toggles = own.reduce((sum, net) => sum + net.toggles, 0);
   return {

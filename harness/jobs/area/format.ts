@@ -1,6 +1,6 @@
 import { spreadsheetCsv } from '../../common/report/csv.js';
 import { textTable } from '../../common/report/table.js';
-import { formatVersions } from '../../fpga/tools/toolchain.js';
+import { formatVersions } from '../../fpga/ice40/toolchain.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
 type AreaColumn = readonly [heading: string, cell: (design: AreaDesign) => string | undefined];

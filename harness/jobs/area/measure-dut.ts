@@ -5,12 +5,12 @@ import type { TaskOptions } from '../../common/task.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { linkParts, partsOf } from '../../fpga/closed-loop.js';
 import type { Dut } from '../../fpga/dut.js';
-import { packedCells, placeAlone } from '../../fpga/place.js';
+import { packedCells, placeAlone } from '../../fpga/ice40/place.js';
+import { synthesise, type Synthesis } from '../../fpga/ice40/synthesise.js';
+import type { ToolOptions, ToolVersions } from '../../fpga/ice40/toolchain.js';
 import { withStandardPorts } from '../../fpga/standard-ports.js';
-import { synthesise, type Synthesis } from '../../fpga/synthesise.js';
 import { inWorkFolder } from '../../fpga/tools/cache.js';
 import { ToolError } from '../../fpga/tools/process.js';
-import type { ToolOptions, ToolVersions } from '../../fpga/tools/toolchain.js';
 
 const DEFAULT_SEEDS = 3;
 

@@ -3,16 +3,18 @@ import pLimit from 'p-limit';
 import { jobProgress } from '../../common/progress.js';
 import { allOrNone, type TaskOptions } from '../../common/task.js';
 import { ARCHS, type Arch } from '../../controller/arch/names.js';
+import type { Spec } from '../../controller/spec/model.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
-import { findToolchain } from '../../fpga/tools/toolchain.js';
+import { findToolchain } from '../../fpga/ice40/toolchain.js';
 import type { ModuleOptions } from '../../fpga/user/options.js';
-import { datapathOf, dutOf, fileOf, rtlOf, type DutOptions, type Subject } from '../build.js';
+import { makeDut } from '../build.js';
+import { loadDesign, listRtl, type DesignOptions, type Design } from '../design.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
 import { measureDut, measureWhole, problemOf, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
-export interface AreaOptions extends MeasureOptions, ModuleOptions, Pick<DutOptions, 'rtl' | 'datapath' | 'library'> {
+export interface AreaOptions extends MeasureOptions, ModuleOptions, DesignOptions {
   /** All of them where absent. */
   readonly archs?: readonly Arch[];
   readonly partition?: boolean;
@@ -21,7 +23,7 @@ export interface AreaOptions extends MeasureOptions, ModuleOptions, Pick<DutOpti
 }
 
 interface AreaJob {
-  readonly subject: Subject;
+  readonly design: Design;
   /** Absent for a user's module. */
   readonly arch?: Arch;
 }
@@ -42,27 +44,30 @@ const UNMEASURED = {
 
 /** Measures each module, and each controller in each architecture. One that explodes or does not fit has a `problem`, and stops no other. */
 export async function measureArea(
-  subjects: readonly Subject[],
+  sources: readonly (string | Spec)[],
   options: AreaOptions = {},
   task: TaskOptions = {},
 ): Promise<AreaReport> {
+  const loaded: Design[] = [];
+  for (const source of sources) loaded.push(await loadDesign(source, options, task));
   const board = await loadBoard(options.board);
   const { versions } = await findToolchain(options.toolchain, task);
-  const jobs = subjects.flatMap((subject): AreaJob[] =>
-    (rtlOf(subject, options).length > 0 ? (options.archs ?? [undefined]) : (options.archs ?? ARCHS)).map((arch) => ({
-      subject,
+  const jobs = loaded.flatMap((design): AreaJob[] =>
+    (listRtl(design).length > 0 ? (options.archs ?? [undefined]) : (options.archs ?? ARCHS)).map((arch) => ({
+      design,
       arch,
     })),
   );
   const limit = pLimit(availableParallelism());
   const progress = jobProgress(task, jobs.length);
   const designs = await allOrNone(task, (shared) =>
-    jobs.map(({ subject, arch }, index) =>
+    jobs.map(({ design, arch }, index) =>
       limit(() => {
         shared.signal?.throwIfAborted();
-        const name = typeof subject === 'string' ? subject : subject.spec.name;
-        task.onProgress?.(`Measuring ${name}${arch ? ` as ${arch}` : ''} (${index + 1} of ${jobs.length})`);
-        return measureDesign({ subject, arch }, board, options, { ...shared, onStatus: undefined }).finally(progress);
+        task.onProgress?.(
+          `Measuring ${nameDesign(design)}${arch ? ` as ${arch}` : ''} (${index + 1} of ${jobs.length})`,
+        );
+        return measureDesign({ design, arch }, board, options, { ...shared, onStatus: undefined }).finally(progress);
       }),
     ),
   );
@@ -70,38 +75,40 @@ export async function measureArea(
   return { board: board.name, device: board.device, ...method, designs };
 }
 
+const nameDesign = (design: Design): string => (design.kind === 'module' ? design.file : design.controller.spec.name);
+
 async function measureDesign(
-  { subject, arch }: AreaJob,
+  { design, arch }: AreaJob,
   board: Board,
   options: AreaOptions,
   task: TaskOptions,
 ): Promise<AreaDesign> {
-  const name = typeof subject === 'string' ? subject : subject.spec.name;
-  let design: AreaDesign = { name, file: fileOf(subject), arch: arch ?? 'rtl', ...UNMEASURED };
-  if (datapathOf(options).length > 0) design = { ...design, wholeCells: null, wholeFmaxMHz: null, sharePercent: null };
+  let figures: AreaDesign = { name: nameDesign(design), file: design.file, arch: arch ?? 'rtl', ...UNMEASURED };
+  if (design.kind === 'spec with datapath')
+    figures = { ...figures, wholeCells: null, wholeFmaxMHz: null, sharePercent: null };
   try {
-    const dut = await dutOf(subject, { ...options, arch }, task);
-    design = { ...design, name: dut.ports.name, ...dut.rom };
+    const dut = await makeDut(design, { ...options, arch }, task);
+    figures = { ...figures, name: dut.ports.name, ...dut.rom };
     const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = await measureDut(
       dut,
       board,
       options,
       task,
     );
-    design = { ...design, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
+    figures = { ...figures, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
     if (dut.datapath) {
       const whole = await measureWhole(dut, board, options, task);
       const sharePercent = Math.round((1000 * cells) / whole.cells) / 10;
-      design = {
-        ...design,
+      figures = {
+        ...figures,
         wholeCells: whole.cells,
         wholeFmaxMHz: whole.fmaxMHz,
         sharePercent,
         problem: whole.problem,
       };
     }
-    return { ...design, ...(netlist === undefined ? { problem } : await measureActivity(netlist, dut)) };
+    return { ...figures, ...(netlist === undefined ? { problem } : await measureActivity(netlist, dut)) };
   } catch (error) {
-    return { ...design, problem: problemOf(error) };
+    return { ...figures, problem: problemOf(error) };
   }
 }

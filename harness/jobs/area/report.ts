@@ -1,5 +1,5 @@
 import type { Arch } from '../../controller/arch/names.js';
-import type { ToolVersions } from '../../fpga/tools/toolchain.js';
+import type { ToolVersions } from '../../fpga/ice40/toolchain.js';
 
 /** A module, or one controller in one architecture. What could not be measured is null, and `problem` says why. */
 export interface AreaDesign {

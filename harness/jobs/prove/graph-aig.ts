@@ -3,11 +3,11 @@ import { isGate, type Counter, type Edge, type TokenGraph } from '../../controll
 import { bitBlast } from '../../controller/spec/comparison.js';
 import type { Condition } from '../../controller/spec/condition.js';
 import { defaultWord, wordWidth } from '../../controller/spec/ports.js';
-import { HIGH, LOW, not, type Aig, type Drive, type Literal } from '../../fpga/formal/aig.js';
+import { HIGH, LOW, not, type Aig, type AigInputs, type Literal } from '../../fpga/formal/aig.js';
 import { bitOf } from '../../vectors/ports.js';
 
 /** Adds a controller, and gives the bits of its control word. */
-export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: Drive): Literal[] {
+export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: AigInputs): Literal[] {
   const high: Literal[] = [];
   const counts = new Map<Counter, Literal[]>();
   const holds = conditionsOn(aig, inputs);

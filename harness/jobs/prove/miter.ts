@@ -1,9 +1,9 @@
 // A miter: the spec and the design on the same inputs, with one output that is high when they differ.
 import { lower } from '../../controller/graph/lower.js';
 import type { Controller } from '../../controller/spec/model.js';
+import type { Circuit } from '../../fpga/circuit.js';
 import { Aig, HIGH, not, type Literal } from '../../fpga/formal/aig.js';
-import { netlistAig } from '../../fpga/formal/netlist-aig.js';
-import type { Module } from '../../fpga/netlist.js';
+import { addCircuit } from '../../fpga/formal/circuit-aig.js';
 import type { Vector } from '../../vectors/vector.js';
 import { graphAig } from './graph-aig.js';
 
@@ -26,17 +26,17 @@ export const cycleOf = (frame: bigint): MiterInputs => ({
   inputs: frame >> 2n,
 });
 
-/** `module` comes from `pausable`. With `anyModule`, a cycle with `rst` high or `en` low is not compared. */
-export function buildMiter(controller: Controller, module: Module, anyModule: boolean): Miter {
+/** `circuit` has the ports that `pausable` gives. With `anyModule`, a cycle with `rst` high or `en` low is not compared. */
+export function buildMiter(controller: Controller, circuit: Circuit, anyModule: boolean): Miter {
   const aig = new Aig();
   const started = aig.flipFlop();
   aig.setNext(started, HIGH);
   const rst = aig.or(not(started), aig.input());
   const en = aig.and(started, aig.input());
-  const inputs = module.ports.inputs!.bits.map(() => aig.and(started, aig.input()));
+  const inputs = circuit.inputs.get('inputs')!.map(() => aig.and(started, aig.input()));
 
   const expected = graphAig(aig, lower(controller), { rst, en, inputs });
-  const actual = netlistAig(aig, module, { rst, en, inputs });
+  const actual = addCircuit(aig, circuit, { rst, en, inputs });
   const compared = anyModule ? aig.and(en, not(rst)) : started;
   return {
     aig,

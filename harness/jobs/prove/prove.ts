@@ -1,23 +1,23 @@
 // Sequential equivalence checking of a design's netlist against its spec, for all inputs, stalls and resets.
+import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import { writeOutput } from '../../common/text/write.js';
-import type { Controller } from '../../controller/spec/model.js';
+import type { Controller, Spec } from '../../controller/spec/model.js';
 import { portsOf } from '../../controller/spec/ports.js';
+import { synthesiseCircuit } from '../../fpga/dut-circuit.js';
 import type { Dut } from '../../fpga/dut.js';
 import { AigTooLarge, MAX_AIG_NODES } from '../../fpga/formal/aig.js';
 import type { Engine } from '../../fpga/formal/answer.js';
 import { modelCheck } from '../../fpga/formal/model-check.js';
-import { readModule } from '../../fpga/netlist.js';
-import { pausable } from '../../fpga/pausable.js';
-import { synthesiseForBoard } from '../../fpga/synthesise.js';
-import { findToolchain, type ToolOptions, type ToolVersions } from '../../fpga/tools/toolchain.js';
+import { findToolchain, type ToolOptions, type ToolVersions } from '../../fpga/ice40/toolchain.js';
 import { findObstacleToProof } from '../../fpga/undefined/report.js';
 import { isUserModule } from '../../fpga/user/load.js';
 import { valueOf } from '../../vectors/ports.js';
 import { formatTrace } from '../../vectors/trace.js';
 import type { Vector } from '../../vectors/vector.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
-import { dutOf, rtlOf, type DutOptions } from '../build.js';
+import { makeDut, listInputFiles, type DutOptions } from '../build.js';
+import { loadDesign, listRtl } from '../design.js';
 import { DEFAULT_BUDGET, checkBudget } from './budget.js';
 import { buildMiter, type Miter } from './miter.js';
 import { confirm, simplify, type Difference } from './witness.js';
@@ -51,21 +51,19 @@ export interface ProveResult extends Omit<Proof, 'witness'> {
   readonly witnessFile?: string;
 }
 
-/** With `anyModule`, the outputs are the design's own affair in a cycle with `rst` high or `en` low. */
+/** A user's outputs are its own affair in a cycle with `rst` high or `en` low. A datapath is left out. */
 export async function proveDut(
   controller: Controller,
   dut: Dut,
-  options: ToolOptions & { readonly anyModule: boolean; readonly seconds: number },
+  options: ToolOptions & { readonly seconds: number },
   task: TaskOptions = {},
 ): Promise<Proof> {
-  const { anyModule, seconds } = options;
-  const { name } = dut.ports;
+  const [{ seconds }, { name }, anyModule] = [options, dut.ports, isUserModule(dut)];
   checkBudget(seconds);
-  const { netlist, top } = await synthesiseForBoard(dut, options, task);
-  const module = pausable(await readModule(netlist, top), dut.wiring);
+  const circuit = await synthesiseCircuit({ ...dut, datapath: undefined }, options, task);
   let miter: Miter;
   try {
-    miter = buildMiter(controller, module, anyModule);
+    miter = buildMiter(controller, circuit, anyModule);
   } catch (error) {
     if (!(error instanceof AigTooLarge)) throw error;
     return unproven(`the design and its spec take more than ${MAX_AIG_NODES.toLocaleString('en')} gates`);
@@ -89,24 +87,26 @@ export async function proveDut(
 }
 
 /** Proves the user's module, or else the generated controller. */
-export async function proveSubject(
-  controller: Controller,
+export async function proveDesign(
+  source: string | Spec,
   options: ProveOptions = {},
   task: TaskOptions = {},
 ): Promise<ProveResult> {
   const { budget = DEFAULT_BUDGET, toolchain, arch = 'multi', witness: witnessFile } = options;
   checkBudget(budget);
-  const rtl = rtlOf(controller, options);
-  const anyModule = rtl.length > 0;
-  const dut = await dutOf(controller, options, task);
-  const { witness, ...proof } = await proveDut(controller, dut, { toolchain, anyModule, seconds: budget }, task);
+  const design = await loadDesign(source, options, task);
+  if (design.kind === 'module')
+    throw new InputError('a proof needs a spec. Give that first, and this module with --rtl.', { file: design.file });
+  const [{ controller }, rtl] = [design, listRtl(design)];
+  const dut = await makeDut(design, options, task);
+  const { witness, ...proof } = await proveDut(controller, dut, { toolchain, seconds: budget }, task);
   const { versions: tools } = await findToolchain(toolchain, task);
-  const result = { ...proof, name: controller.spec.name, ...(anyModule ? { rtl } : { arch }), budget, tools };
+  const result = { ...proof, name: controller.spec.name, ...(rtl.length > 0 ? { rtl } : { arch }), budget, tools };
   if (!witness) return result;
 
   const ports = portsOf(controller.spec);
   if (witnessFile !== undefined) {
-    const inputFiles = [controller.spec.file, options.board, ...dut.files.map(({ path }) => path)];
+    const inputFiles = [...listInputFiles(design, dut), options.board];
     await writeOutput(witnessFile, formatTrace(vectorCsv(ports), witness), inputFiles);
   }
   const byName = ({ rst, en, inputs }: Vector): Record<string, string> => ({

@@ -2,10 +2,10 @@ import { dirname, resolve } from 'node:path';
 import { checkRigOptions, type RigOptions } from '../../board/serial/options.js';
 import { InputError, messageOf } from '../../common/errors.js';
 import type { Located } from '../../common/text/yaml.js';
-import { shellTarget } from '../../fpga/bitstream.js';
 import { DEFAULT_BOARD, type Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
 import type { ClockChoice } from '../../fpga/clock/setting.js';
+import { shellTarget } from '../../fpga/ice40/bitstream.js';
 import type { JobName } from './record.js';
 import type { BoardEntry, SuiteFile } from './schema.js';
 

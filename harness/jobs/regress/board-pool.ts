@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attach } from '../../board/attach.js';
-import type { Link } from '../../board/link/link.js';
 import type { RigOptions } from '../../board/serial/options.js';
+import type { Target } from '../../board/target.js';
 import { RigError } from '../../common/errors.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
-import type { Build } from '../../fpga/bitstream.js';
+import type { Build } from '../../fpga/ice40/bitstream.js';
 import { Pool } from './pool.js';
 
 /** A board that this many builds in a row could not get onto is left alone, lest each job wait for it in turn. */
@@ -32,7 +32,7 @@ export class BoardPool {
   /** Does `work` on a board that holds `build`. After a RigError it tells `onRetry`, and goes on where it can. */
   async use(
     build: Build,
-    work: (link: Link, rig: RigOptions) => Promise<void>,
+    work: (target: Target, rig: RigOptions) => Promise<void>,
     onRetry: (fault: RigError) => void,
     task: TaskOptions,
   ): Promise<void> {
@@ -45,8 +45,8 @@ export class BoardPool {
         if (fault) onRetry(fault);
         if (tried.includes(rig)) await sleep(PAUSE_MS, undefined, { signal: task.signal });
         tried.push(rig);
-        const link = await this.attach(build, rig, task);
-        await work(link, rig).finally(() => link.close());
+        const target = await this.attach(build, rig, task);
+        await work(target, rig).finally(() => target.close());
       } finally {
         this.pool.release(rig, this.isDead(rig));
       }
@@ -55,12 +55,12 @@ export class BoardPool {
     await retry(attempt, { on: RigError, attempts, onRetry: (error) => (fault = error), signal: task.signal });
   }
 
-  private async attach(build: Build, rig: RigOptions, task: TaskOptions): Promise<Link> {
+  private async attach(build: Build, rig: RigOptions, task: TaskOptions): Promise<Target> {
     try {
       task.signal?.throwIfAborted();
-      const link = await attach(build, rig, { ...task, onProgress: (line) => this.relay(line, rig, task) });
+      const target = await attach(build, rig, { ...task, onProgress: (line) => this.relay(line, rig, task) });
       this.failedBuilds.delete(rig);
-      return link;
+      return target;
     } catch (error) {
       if (error instanceof RigError && rig.port !== undefined && !task.signal?.aborted) {
         this.failedBuilds.set(rig, (this.failedBuilds.get(rig) ?? new Set<string>()).add(build.id));

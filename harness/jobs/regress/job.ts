@@ -2,32 +2,26 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { LimitFunction } from 'p-limit';
-import type { Link } from '../../board/link/link.js';
 import type { RigOptions } from '../../board/serial/options.js';
+import type { Target } from '../../board/target.js';
 import { DesignError, InputError, messageOf, MtromError, RigError } from '../../common/errors.js';
 import { version } from '../../common/package.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
 import { collectWarnings } from '../../common/warnings.js';
-import type { Controller } from '../../controller/spec/model.js';
-import type { Build } from '../../fpga/bitstream.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import { partsOf } from '../../fpga/closed-loop.js';
-import type { UserDut } from '../../fpga/user/load.js';
-import type { Reference } from '../../vectors/reference.js';
+import type { Build } from '../../fpga/ice40/bitstream.js';
 import { measureDut } from '../area/measure-dut.js';
-import { boardDutOf, buildDut, loadSubject } from '../build.js';
+import { buildDut } from '../build.js';
+import { loadDesign, listRtl } from '../design.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
-import { proveDut, type Proof } from '../prove/prove.js';
-import type { Design } from '../run/design.js';
 import { formatRun } from '../run/format.js';
 import { openModel, type ModelRunner } from '../run/model-runner.js';
 import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
-import { chooseProgramPlan } from '../run/program/plan.js';
-import { chooseReference } from '../run/reference.js';
+import { prepare, type Prepared } from '../run/prepare.js';
 import type { Verdict } from '../run/result.js';
-import { checkUndefinedValues } from '../run/undefined-values.js';
 import type { BoardPool } from './board-pool.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { PastJob } from './history.js';
@@ -52,14 +46,7 @@ export interface JobContext {
   readonly signal?: AbortSignal;
 }
 
-interface Built {
-  readonly build: Build;
-  readonly design: Design;
-  readonly reference: Reference;
-  readonly proof?: Proof;
-  /** The one stimulus of a Calyx program. */
-  readonly programPlan?: Plan;
-}
+type Built = Prepared<Build>;
 
 /** One job from its spec to its record. Whatever goes wrong becomes a problem in the record, and is not thrown. */
 export class JobRun {
@@ -87,10 +74,11 @@ export class JobRun {
       await using model = openModel({ ...job.design, ...this.task });
       const onRetry = (fault: RigError): void => this.noteRetry(fault);
       const retries = { on: RigError, attempts: context.suite.retries + 1, onRetry, signal: context.signal };
-      const built = await context.builders(() => this.timed(() => retry(() => this.build(model), retries)));
-      const plans = plansOf(job, context.seed, built);
-      const test = (link: Link, rig: RigOptions): Promise<void> => this.timed(() => this.test(built, plans, link, rig));
-      while (plans.length > 0) await context.pool.use(built.build, test, onRetry, this.task);
+      const prepared = await context.builders(() => this.timed(() => retry(() => this.build(model), retries)));
+      const plans = plansOf(job, context.seed, prepared);
+      const test = (target: Target, rig: RigOptions): Promise<void> =>
+        this.timed(() => this.test(prepared, plans, target, rig));
+      while (plans.length > 0) await context.pool.use(prepared.built, test, onRetry, this.task);
     } catch (error) {
       if (context.signal?.aborted && record.problems.length === 0) return unfinished(job.name);
       if (!context.signal?.aborted) record.problems.push(problemOf(error));
@@ -110,20 +98,21 @@ export class JobRun {
     return { ...record, result, warnings: [...this.warnings], toolChange, baseline, seconds };
   }
 
-  private async build(model: ModelRunner | undefined): Promise<Built> {
+  private async build(modelRunner: ModelRunner | undefined): Promise<Built> {
     const { job, record, artefacts, task } = this;
-    const { flags } = job;
-    const { board } = job.group;
     const { toolchain } = this.context.suite;
     task.signal?.throwIfAborted();
     if (job.inputError) throw job.inputError;
-    const subject = (artefacts.subject = await loadSubject(job.spec, { ...job.design, ...task }));
-    if (typeof subject !== 'string' && !subject.proven) record.unproven = true;
-    const stimuli = { vectors: job.vectors[0], cycles: job.limit, toolchain };
-    const programPlanFor = await chooseProgramPlan(subject, { ...job.design, ...stimuli }, task);
-    const referenceFor = chooseReference(subject, { ...job.design, vectors: job.vectors[0] }, model);
-    const dut = (artefacts.dut = await boardDutOf(subject, { ...flags, ...job.design, toolchain }, task));
-    const build = (artefacts.build = await buildDut(subject, dut, { ...flags, board, toolchain }, task));
+    const design = (artefacts.design = await loadDesign(job.spec, job.design, task));
+    if (design.kind !== 'module' && !design.controller.proven) record.unproven = true;
+    const { prove = listRtl(design).length > 0 && { seconds: RUN_BUDGET } } = job;
+    const prepared = await prepare(design, {
+      ...{ ...job.flags, ...job.design, ...task, toolchain, modelRunner, vectors: job.vectors[0], cycles: job.limit },
+      proofSeconds: typeof prove === 'object' ? prove.seconds : prove ? DEFAULT_BUDGET : undefined,
+      build: async (dut, board, building) =>
+        (artefacts.build = await buildDut(design, (artefacts.dut = dut), board, building)),
+    });
+    const [{ built: build, proof }, { dut }] = [prepared, prepared.loaded];
     record.build = {
       id: build.id,
       verilogSha256: sha256(
@@ -136,51 +125,30 @@ export class JobRun {
       clockMHz: toMHz(build.clockHz),
     };
     if (job.area) {
-      const area = await measureDut(dut, board, { toolchain }, task);
+      const area = await measureDut(dut, build.board, { toolchain }, task);
       const { cells, luts, ffs, brams, fmaxMHz } = area;
       record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
       if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     }
-    const proof = typeof subject === 'string' ? undefined : await this.prove(subject, dut);
-    const design = { dut, clockHz: build.clockHz, toolchain };
-    const reference = referenceFor(dut);
-    if (!programPlanFor) await checkUndefinedValues(dut, reference, { toolchain }, task);
-    return { reference, build, design, proof, programPlan: programPlanFor?.(dut) };
-  }
-
-  private async prove(controller: Controller, dut: UserDut): Promise<Proof | undefined> {
-    const { prove } = this.job;
-    const anyModule = dut.files.length > 0;
-    if (!(prove ?? anyModule)) return undefined;
-    const seconds = typeof prove === 'object' ? prove.seconds : prove ? DEFAULT_BUDGET : RUN_BUDGET;
-    const proof = await proveDut(
-      controller,
-      dut,
-      { toolchain: this.context.suite.toolchain, anyModule, seconds },
-      this.task,
-    );
-    this.record.proof = proof.result;
-    if (dut.datapath && proof.result === 'different')
-      this.record.problems.push({
-        kind: 'design',
-        message: `The controller differs from its spec in cycle ${proof.cycle} of a counterexample.`,
-      });
-    if (prove && proof.result === 'unproven')
-      this.record.problems.push({ kind: 'proof', message: `The suite requires a proof: ${proof.reason}` });
-    return proof;
+    record.proof = proof?.result;
+    if (dut.datapath && proof?.result === 'different') {
+      const message = `The controller differs from its spec in cycle ${proof.cycle} of a counterexample.`;
+      record.problems.push({ kind: 'design', message });
+    }
+    if (job.prove && proof?.result === 'unproven')
+      record.problems.push({ kind: 'proof', message: `The suite requires a proof: ${proof.reason}` });
+    return prepared;
   }
 
   /** Takes each plan off the list once it has a verdict, so that a retry neither repeats nor forgets one. */
-  private async test({ build, design, reference }: Built, plans: Plan[], link: Link, rig: RigOptions): Promise<void> {
-    const { record, artefacts } = this;
+  private async test(prepared: Built, plans: Plan[], target: Target, rig: RigOptions): Promise<void> {
+    const [{ record, artefacts }, { built: build, loaded, reference }] = [this, prepared];
     // A run leaves its mark in block RAM, so there the next one needs the board configured afresh.
     for (const plan of plans.slice(0, build.needsConfiguration ? 1 : undefined)) {
-      const verdict = await runPlan(reference, link, plan, { ...this.task, ports: build.ports, design }).catch(
-        (error: unknown) => {
-          if (error instanceof InputError || error instanceof DesignError) return error;
-          throw error;
-        },
-      );
+      const verdict = await runPlan(reference, target, plan, { ...this.task, loaded }).catch((error: unknown) => {
+        if (error instanceof InputError || error instanceof DesignError) return error;
+        throw error;
+      });
       if (verdict instanceof MtromError) {
         // A model that has died fails each run in the same words.
         if (record.problems.at(-1)?.message !== verdict.message) record.problems.push(problemOf(verdict));
@@ -203,7 +171,7 @@ export class JobRun {
       if (!passed) {
         plans.length = 0;
         record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
-        return this.narrow({ build, design, reference }, link, plan, verdict, rig);
+        return this.narrow(prepared, target, plan, verdict, rig);
       }
       if (plan.kind === 'program' && !plan.expected)
         this.note('Only the control was checked: there is no result file.');
@@ -216,8 +184,8 @@ export class JobRun {
 
   /** Nothing that happens from here on can change the verdict. */
   private async narrow(
-    { build, reference }: Built,
-    link: Link,
+    { built: build, loaded, reference }: Built,
+    target: Target,
     plan: Plan,
     verdict: Verdict,
     rig: RigOptions,
@@ -228,13 +196,13 @@ export class JobRun {
     this.record.mismatch = { cycle, resource, expected, actual, waveform: waveformOf(reference.ports, mismatch) };
     try {
       const { failureFolder } = this.context;
-      await keepWaveform(failureFolder, reference, link, mismatch);
+      await keepWaveform(failureFolder, reference, target, mismatch);
       // Each try would start from what the one before had left in RAM.
       if (build.needsConfiguration || plan.kind === 'program' || mismatch.against === 'file') return;
       // These tries are not the user's stimulus, so what they warn of goes only to the log.
-      const shortest = await keepShortest(failureFolder, reference, link, plan, mismatch, {
+      const shortest = await keepShortest(failureFolder, reference, target, plan, mismatch, {
         ...this.logged,
-        ports: build.ports,
+        loaded,
       });
       if (shortest) this.artefacts.run = { ...rig, vectors: shortest.file };
       if (shortest) this.record.notes.push(`The shortest vectors found show it in cycle ${shortest.cycles - 1}.`);
@@ -276,7 +244,7 @@ function plansOf({ vectors, cycles, soak }: Job, seed: number, { reference, proo
   const plans = vectors.map((file): Plan => ({ kind: 'vectors', file }));
   // Only its vectors say what such a module should do.
   if (reference.kind === 'file') return plans;
-  // A counterexample drives inputs that a datapath leaves no hold on.
+  // The datapath drives the status inputs, so the counterexample cannot be replayed.
   plans.push({ kind: 'directed', seed, proof: reference.datapath ? undefined : proof });
   if (cycles > 0) plans.push({ kind: 'random', seed, cycles });
   if (soak) plans.push({ kind: 'soak', seed, ...soak });

@@ -1,16 +1,17 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { join } from 'shlex';
-import type { Link } from '../../board/link/link.js';
-import { isCalyxFile } from '../../controller/spec/load.js';
-import type { Build } from '../../fpga/bitstream.js';
+import type { Target } from '../../board/target.js';
+import { isCalyxFile } from '../../controller/load.js';
+import type { Build } from '../../fpga/ice40/bitstream.js';
 import { filesOf, type UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
-import { MODULE_OPTIONS, type Subject } from '../build.js';
+import { MODULE_OPTIONS } from '../build.js';
+import type { Design } from '../design.js';
 import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
@@ -29,7 +30,7 @@ const NO_DATA = { data: undefined, expect: undefined };
 
 /** How far a job came. */
 export interface Artefacts {
-  subject?: Subject;
+  design?: Design;
   dut?: UserDut;
   build?: Build;
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
@@ -40,26 +41,31 @@ export interface Artefacts {
 export async function keepWaveform(
   folder: FailureFolder,
   reference: Reference,
-  link: Link,
+  target: Target,
   mismatch: Mismatch,
 ): Promise<void> {
-  await folder.write(WAVES, formatTrace(traceVcd(reference, link.connection.target), cyclesOf(reference, mismatch)));
+  await folder.write(WAVES, formatTrace(traceVcd(reference, target.kind), cyclesOf(reference, mismatch)));
 }
 
 /** Keeps the shortest vectors for a mismatch, while the board is at hand. Returns their file. */
 export async function keepShortest(
   failureFolder: FailureFolder,
   reference: Reference,
-  link: Link,
+  target: Target,
   plan: Plan,
   mismatch: Mismatch,
-  { signal, ports }: PlanOptions,
+  { signal, loaded }: PlanOptions,
 ): Promise<{ file: string; cycles: number } | undefined> {
-  const vectors = await shortestVectors(reference, link, plan, mismatch, { signal, ports });
+  const vectors = await shortestVectors(reference, target, plan, mismatch, { signal, loaded });
   if (!vectors) return undefined;
   await failureFolder.write(VECTORS, formatTrace(vectorCsv(reference.ports), vectors));
   const waves = await failureFolder.write('shortest.vcd', '');
-  await runPlan(reference, link, { kind: 'given', stimulus: [vectors] }, { signal, vcd: failureFolder.pathOf(waves) });
+  await runPlan(
+    reference,
+    target,
+    { kind: 'given', stimulus: [vectors] },
+    { signal, vcd: failureFolder.pathOf(waves) },
+  );
   return { file: failureFolder.pathOf(VECTORS), cycles: vectors.length };
 }
 
@@ -67,7 +73,7 @@ export async function keepShortest(
 export async function keepJob(
   failureFolder: FailureFolder,
   job: Job,
-  { subject, dut, build, run, log }: Artefacts,
+  { design: loaded, dut, build, run, log }: Artefacts,
   problems: readonly Problem[],
   toolchain: RunSettings['toolchain'],
 ): Promise<JobRecord['kept']> {
@@ -79,7 +85,7 @@ export async function keepJob(
 
   const flags = { ...job.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
   let command = repeatCommand(spec, { ...flags, ...run, vectors });
-  if (!subject) {
+  if (!loaded) {
     command = join([
       'mtrom',
       'check',

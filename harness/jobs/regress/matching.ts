@@ -2,7 +2,7 @@ import { statSync, type Dirent, type readdir as Readdir } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
-import { isCalyxFile } from '../../controller/spec/load.js';
+import { isCalyxFile } from '../../controller/load.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 
 /** `{name}` stands in the last part of such a pattern, and in no alternative, so each file that it matches has the name. */

@@ -1,4 +1,4 @@
-import type { Link } from '../../board/link/link.js';
+import type { Target } from '../../board/target.js';
 import { RigError } from '../../common/errors.js';
 import type { Reference } from '../../vectors/reference.js';
 import { splitHolds, type Vector } from '../../vectors/vector.js';
@@ -15,14 +15,14 @@ const MAX_CYCLES_KEPT = 1 << 18;
  */
 export async function shortestVectors(
   reference: Reference,
-  link: Link,
+  target: Target,
   plan: Plan,
   mismatch: Mismatch,
   options: PlanOptions,
 ): Promise<Vector[] | undefined> {
   if (plan.kind === 'program' || mismatch.cycle >= MAX_CYCLES_KEPT) return undefined;
   const failsAt = async (vectors: readonly Vector[]): Promise<number | undefined> => {
-    const verdict = await runPlan(reference, link, { kind: 'given', stimulus: [asRun(vectors)] }, options);
+    const verdict = await runPlan(reference, target, { kind: 'given', stimulus: [asRun(vectors)] }, options);
     if (verdict.error !== undefined) throw new RigError(verdict.error);
     return verdict.mismatch?.resource === mismatch.resource ? verdict.mismatch.cycle : undefined;
   };

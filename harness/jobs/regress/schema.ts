@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { ARCHS } from '../../controller/arch/names.js';
-import { TOOLCHAINS } from '../../fpga/tools/toolchain.js';
+import { TOOLCHAINS } from '../../fpga/ice40/toolchain.js';
 import { FIGURE_NAMES, type Figure } from './record.js';
 
 function perFigure<Limit extends z.ZodType>(limit: Limit): z.ZodObject<Record<Figure, z.ZodOptional<Limit>>> {

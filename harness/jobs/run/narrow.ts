@@ -1,5 +1,4 @@
-import type { Link } from '../../board/link/link.js';
-import { soakBoard, strides, type Checkpoint } from '../../board/link/soak.js';
+import { strides, type Target, type Checkpoint } from '../../board/target.js';
 import { progressOf } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
@@ -10,7 +9,7 @@ import { Comparison, CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
 // The DUT's state cannot be loaded, so every look at a block is a replay from reset.
 
 export interface Replay {
-  readonly link: Link;
+  readonly target: Target;
   readonly ports: Ports;
   readonly seed: number;
   /** The reference after so many cycles, which may be up to a block before the wrong one. */
@@ -43,7 +42,7 @@ async function* checkpoints(replay: Replay, { from, to }: Span, stride?: number)
   }
   const progress = progressOf(replay.task, 'Replayed', (cycles) => cycles / to);
   if (from === 0) yield { cycles: 0, signature: 0n };
-  for await (const checkpoint of soakBoard(replay.link, replay.ports, replay.seed, stops())) {
+  for await (const checkpoint of replay.target.soak(replay.seed, stops())) {
     progress(checkpoint.cycles);
     if (checkpoint.cycles >= from) yield checkpoint;
   }

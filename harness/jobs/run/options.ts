@@ -3,7 +3,7 @@ import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Stimulus } from '../../vectors/vector.js';
-import { datapathOf, type BuildOptions } from '../build.js';
+import type { BuildOptions } from '../build.js';
 import type { Model } from './model.js';
 import type { Plan, TraceOptions } from './plan.js';
 import type { ProgramSettings } from './program/plan.js';
@@ -46,7 +46,6 @@ export function planOf(options: RunSettings): Plan {
     return typeof vectors === 'string' ? { kind: 'vectors', file: vectors } : { kind: 'given', stimulus: vectors };
   }
   if (!soak) return cycles === undefined ? { kind: 'directed', seed } : { kind: 'random', seed, cycles };
-  if (datapathOf(options).length > 0) refuse(NO_SOAK_IN_LOOP);
   if (trace !== undefined) {
     refuse('A soak brings back signatures and no trace. Without --soak, --cycles and --seed stream the same vectors.');
   }

@@ -1,10 +1,12 @@
 import { statSync } from 'node:fs';
-import type { Link } from '../../board/link/link.js';
-import { TernaryMachine } from '../../board/virtual/ternary-machine.js';
+import type { Target } from '../../board/target.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { collectWarnings, warn } from '../../common/warnings.js';
+import { synthesiseCircuit, type LoadedDut } from '../../fpga/dut-circuit.js';
+import { outerPorts } from '../../fpga/dut.js';
+import { TernaryMachine } from '../../fpga/simulator/ternary-machine.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 import { readVectors } from '../../vectors/read.js';
@@ -17,7 +19,6 @@ import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
 import { describeGaps } from './checked.js';
-import { loadCircuit, type Design } from './design.js';
 import type { Inspector } from './playback.js';
 import type { ProgramPlan } from './program/plan.js';
 import { MAX_UNSTREAMED_CYCLES, watchRams } from './ram-hazards.js';
@@ -43,18 +44,19 @@ export interface TraceOptions {
 }
 
 export interface PlanOptions extends TaskOptions, TraceOptions {
-  /** The design's, where it has names of its own that a vector file may use. */
-  readonly ports?: Ports;
-  /** What the board holds. Without it, an unknown input counts as 0 and block RAM gets no warnings. */
-  readonly design?: Design;
+  /** What the target holds. Without it, an unknown input counts as 0 and block RAM gets no warnings. */
+  readonly loaded?: LoadedDut;
   /** What a trace must not overwrite. */
   readonly inputFiles?: OtherFiles;
 }
 
 export function stimulusOf(reference: Reference, plan: StreamPlan, options: PlanOptions = {}): Stimulus {
-  const { ports = reference.ports, design } = options;
+  const { loaded } = options;
+  // A module may have names of its own, which a vector file may use.
+  const ports = loaded ? outerPorts(loaded.dut) : reference.ports;
   const loadMachine =
-    design && (async () => new TernaryMachine(await loadCircuit(design, options), reference.kind !== 'file'));
+    loaded &&
+    (async () => new TernaryMachine(await synthesiseCircuit(loaded.dut, loaded, options), reference.kind !== 'file'));
   switch (plan.kind) {
     case 'vectors':
       return withStart(readVectors(plan.file, ports, { ...options, loadMachine }), reference.kind, options);
@@ -76,43 +78,47 @@ export function describePlan(plan: Plan): Verdict['stimulus'] {
   return { kind: plan.kind, ...('file' in plan && { file: plan.file }), ...('seed' in plan && { seed: plan.seed }) };
 }
 
-/** Runs one stimulus on a board that is attached. A rig fault is a verdict of `error`; bad input is thrown. */
-export async function runPlan(reference: Reference, link: Link, plan: Plan, given: PlanOptions = {}): Promise<Verdict> {
+/** Runs one stimulus on a target. A rig fault is a verdict of `error`; bad input is thrown. */
+export async function runPlan(
+  reference: Reference,
+  target: Target,
+  plan: Plan,
+  given: PlanOptions = {},
+): Promise<Verdict> {
   const { task: options, warnings } = collectWarnings(given);
-  const { clock, target } = link.connection;
-  const { vcd, trace } = options;
+  const { vcd, trace, loaded } = options;
   const stimulus = describePlan(plan);
   const inputs: OtherFiles = [stimulus.file && vectorFilePath(stimulus.file), ...(options.inputFiles ?? [])];
-  const [start, earlierRetries] = [clock.now(), link.statistics.retries];
+  const before = target.effort;
   const traces: TraceFile[] = [];
   try {
     if (trace !== undefined) traces.push(await openTrace(trace, traceCsv(reference.ports), inputs));
-    if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(reference, target), [...inputs, trace]));
-    const { result, ...findings } = await (plan.kind === 'soak'
-      ? compareSoak(reference, link, plan, traces, options)
-      : plan.kind === 'program'
-        ? (await import('./program/compare.js')).compareProgram(reference, link, plan, traces, options)
-        : compareStream(
-            reference,
-            link,
-            () => stimulusOf(reference, plan, options),
-            traces,
-            options,
-            await makeInspector(reference, plan, options),
-          ));
-    if (plan.kind === 'soak' && options.design) {
-      const cycles = Math.min(findings.cycles, MAX_UNSTREAMED_CYCLES);
-      const watch = await watchRams(options.design, options);
-      for (const vectors of randomStimulus(widthOf(reference.ports.inputs), plan.seed, cycles)) watch(vectors);
-    }
-    const effort = { boardSeconds: (clock.now() - start) / 1000, retries: link.statistics.retries - earlierRetries };
+    if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(reference, target.kind), [...inputs, trace]));
+    const { result, ...findings } = await compare(reference, target, plan, traces, options);
+    const effort = {
+      boardSeconds: target.effort.seconds - before.seconds,
+      retries: target.effort.retries - before.retries,
+    };
     const proof = plan.kind === 'directed' ? plan.proof : undefined;
-    const grounds = { reference: reference.kind, unproven: reference.unproven, proof: proof?.result };
+    const grounds = {
+      reference: reference.kind,
+      unproven: reference.unproven,
+      proof: proof?.result,
+      ...(reference.datapath && { closedLoop: true as const }),
+    };
     if (plan.kind === 'directed' || plan.kind === 'random') refuseIdleModel(reference, findings);
-    const loop = reference.datapath && { closedLoop: true as const };
     const { checkedCycles = findings.cycles } = findings;
-    const verdict = { result, target, stimulus, ...effort, ...grounds, ...loop, ...findings, checkedCycles, warnings };
-    const status = options.design?.dut.datapath && options.design.dut.ports.inputs.map(({ name }) => name);
+    const verdict = {
+      result,
+      target: target.kind,
+      stimulus,
+      ...effort,
+      ...grounds,
+      ...findings,
+      checkedCycles,
+      warnings,
+    };
+    const status = loaded?.dut.datapath && loaded.dut.ports.inputs.map(({ name }) => name);
     if (result === 'pass') for (const gap of describeGaps(verdict, status)) warn(options, gap);
     if (result !== 'pass' || !proof?.witness) return verdict;
     const error = `The netlist differs from the spec in cycle ${proof.cycle} of a counterexample, and the board did not.`;
@@ -122,21 +128,32 @@ export async function runPlan(reference: Reference, link: Link, plan: Plan, give
   }
 }
 
-/** Simulates the design on the host beside a stream, where it has block RAM or the vectors have unknown inputs. */
-async function makeInspector(
+/** Beside the comparison, the host simulates a design that has block RAM, or whose vectors have unknown inputs. */
+async function compare(
   reference: Reference,
-  plan: StreamPlan,
+  target: Target,
+  plan: Plan,
+  traces: readonly TraceFile[],
   options: PlanOptions,
-): Promise<Inspector | undefined> {
-  const { design, ports, signal } = options;
-  if (!design) return undefined;
+): Promise<Findings> {
+  if (plan.kind === 'program')
+    return (await import('./program/compare.js')).compareProgram(reference, target, plan, traces, options);
+  const { loaded, signal } = options;
+  const watch = loaded && (await watchRams(loaded, options));
+  if (plan.kind === 'soak') {
+    const findings = await compareSoak(reference, target, plan, traces, options);
+    const followed = Math.min(findings.cycles, MAX_UNSTREAMED_CYCLES);
+    for (const vectors of randomStimulus(widthOf(reference.ports.inputs), plan.seed, followed)) watch?.(vectors);
+    return findings;
+  }
   const isPipe = plan.kind === 'vectors' && statSync(vectorFilePath(plan.file), { throwIfNoEntry: false })?.isFIFO();
-  const again = isPipe ? undefined : () => stimulusOf(reference, plan, { ports, design, signal });
-  const [watch, unknownInputs] = [await watchRams(design, options), new UnknownInputs(design, again, options)];
-  return (vectors, words) => {
-    watch(vectors);
-    return unknownInputs.mask(vectors, words);
+  const again = isPipe ? undefined : () => stimulusOf(reference, plan, { loaded, signal });
+  const unknownInputs = loaded && new UnknownInputs(loaded, again, options);
+  const inspect: Inspector = async (vectors, words) => {
+    watch?.(vectors);
+    return (await unknownInputs?.mask(vectors, words)) ?? vectors;
   };
+  return compareStream(reference, target, () => stimulusOf(reference, plan, options), traces, options, inspect);
 }
 
 /** The control words alone would make a pass, which would seem to vouch for the results too. */

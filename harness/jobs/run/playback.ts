@@ -1,5 +1,4 @@
-import type { Link } from '../../board/link/link.js';
-import { stepBoard, type SteppedCycles } from '../../board/link/steps.js';
+import type { Target, SteppedCycles } from '../../board/target.js';
 import { progressOf } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf } from '../../vectors/ports.js';
@@ -18,7 +17,7 @@ export type Inspector = (vectors: readonly Vector[], words: readonly bigint[]) =
 
 export interface Setting {
   readonly reference: Reference;
-  readonly link: Link;
+  readonly target: Target;
   readonly task: TaskOptions;
   readonly coverage?: CoverageCollector;
   /** Where there are traces. It gets the position of the first record. */
@@ -47,13 +46,13 @@ export class Playback {
   }
 
   async play(stimulus: Stimulus): Promise<void> {
-    const { reference, link, task, write, inspect, giveUpAt } = this.setting;
+    const { reference, target, task, write, inspect, giveUpAt } = this.setting;
     const { comparison } = this;
     const progress =
       giveUpAt === undefined
         ? progressOf(task, 'Streamed', stimulus.shareAfter)
         : progressOf(task, 'Replayed', (cycles) => cycles / giveUpAt);
-    for await (const stepped of stepBoard(link, reference.ports, stimulus)) {
+    for await (const stepped of target.play(stimulus)) {
       const { held, words } = stepped;
       const vectors = inspect && !held ? await inspect(stepped.vectors, words) : stepped.vectors;
       const records = held ? this.#compareHeld(held) : await this.#compare({ vectors, words });

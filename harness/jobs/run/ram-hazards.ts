@@ -1,15 +1,14 @@
 // Two ways in which block RAM on a chip differs from a simulator's. Each read of such a kind gives x on the host, and
 // there is a warning only if that x reaches an output. The board's outputs play no part, so a real one is no different.
-import type { ChipCircuit } from '../../board/virtual/circuit.js';
-import { RAM_WAKES_AFTER_SECONDS } from '../../board/virtual/ram.js';
-import { LOW } from '../../board/virtual/structural-hashing.js';
-import { TernarySimulator, X, type Level } from '../../board/virtual/ternary.js';
 import type { TaskOptions } from '../../common/task.js';
 import { warn } from '../../common/warnings.js';
+import { LOW, type Circuit } from '../../fpga/circuit.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import { partsOf } from '../../fpga/closed-loop.js';
+import { synthesiseCircuit, type LoadedDut } from '../../fpga/dut-circuit.js';
+import { RAM_WAKES_AFTER_SECONDS } from '../../fpga/ice40/cells/block-ram.js';
+import { TernarySimulator, X, type Level } from '../../fpga/simulator/ternary.js';
 import type { Vector } from '../../vectors/vector.js';
-import { loadCircuit, type Design } from './design.js';
 
 /** The host is slower than a chip, so it follows only so many of the cycles that a board runs at its own clock. */
 export const MAX_UNSTREAMED_CYCLES = 1 << 16;
@@ -26,7 +25,7 @@ class ReadTracer {
   private cycle = 0;
 
   constructor(
-    private readonly circuit: ChipCircuit,
+    private readonly circuit: Circuit,
     isUndefined: (ram: number, stored: Level, collides: boolean) => boolean,
     private readonly report: (memory: string, cycle: number) => void,
   ) {
@@ -53,7 +52,7 @@ class ReadTracer {
 type Watcher = (vector: Vector) => boolean;
 
 /** Yosys puts a bypass around an ordinary memory, which stops the x. */
-function watchCollisions(circuit: ChipCircuit, task: TaskOptions): Watcher[] {
+function watchCollisions(circuit: Circuit, task: TaskOptions): Watcher[] {
   const written = new Set(circuit.rams.filter(({ write }) => write.enable !== LOW).map(({ name }) => name));
   if (written.size === 0) return [];
   const tracer = new ReadTracer(
@@ -75,7 +74,7 @@ function watchCollisions(circuit: ChipCircuit, task: TaskOptions): Watcher[] {
 }
 
 /** Plays the stimulus as if it began at configuration. The test shell waits for the RAM, so no board shows this. */
-function watchEarlyReads(circuit: ChipCircuit, { dut, clockHz }: Design, task: TaskOptions): Watcher[] {
+function watchEarlyReads(circuit: Circuit, { dut, clockHz }: LoadedDut, task: TaskOptions): Watcher[] {
   const isInitialised = circuit.rams.map(({ initial }) => initial.some((word) => word !== 0));
   if (!isInitialised.includes(true)) return [];
   const asleep = Math.ceil(RAM_WAKES_AFTER_SECONDS * clockHz);
@@ -106,10 +105,10 @@ function watchEarlyReads(circuit: ChipCircuit, { dut, clockHz }: Design, task: T
 }
 
 /** Gives a function that takes a stimulus, part by part, and raises the warnings. */
-export async function watchRams(design: Design, task: TaskOptions): Promise<(vectors: readonly Vector[]) => void> {
-  if (!partsOf(design.dut).some(({ needsConfiguration }) => needsConfiguration)) return () => undefined;
-  const circuit = await loadCircuit(design, task);
-  let watchers = [...watchCollisions(circuit, task), ...watchEarlyReads(circuit, design, task)];
+export async function watchRams(loaded: LoadedDut, task: TaskOptions): Promise<(vectors: readonly Vector[]) => void> {
+  if (!partsOf(loaded.dut).some(({ needsConfiguration }) => needsConfiguration)) return () => undefined;
+  const circuit = await synthesiseCircuit(loaded.dut, loaded, task);
+  let watchers = [...watchCollisions(circuit, task), ...watchEarlyReads(circuit, loaded, task)];
   let held = 0;
   const step = (vector: Vector): void => void (watchers = watchers.filter((watch) => watch(vector)));
   return (vectors) => {

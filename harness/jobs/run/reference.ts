@@ -1,34 +1,59 @@
-import { InputError } from '../../common/errors.js';
+import { InputError, type Position } from '../../common/errors.js';
 import { specReference } from '../../controller/spec-reference.js';
 import type { Dut } from '../../fpga/dut.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Prediction, Reference } from '../../vectors/reference.js';
-import { datapathOf, programIn, rtlOf, type Subject } from '../build.js';
+import type { Design } from '../design.js';
 import { closedLoopReference } from './closed-loop.js';
 import type { ModelRunner } from './model-runner.js';
-import type { RunSettings } from './options.js';
+import { NO_SOAK_IN_LOOP, type RunSettings } from './options.js';
 
 const NO_PREDICTION: Prediction = { outputs: 0n, mask: 0n, rows: [] };
 
-/** What a subject is compared with, once its DUT is known. A wrong choice is refused at once, before any build. */
-export function chooseReference(
-  subject: Subject,
-  options: Omit<RunSettings, 'model'>,
-  model: ModelRunner | undefined,
-): (dut: Dut) => Reference {
-  const isLoop = datapathOf(options).length > 0 || programIn(subject) !== undefined;
-  if (typeof subject !== 'string' && !isLoop) {
-    if (model)
-      throw new InputError('The spec is the reference. A model is for a datapath, or a Verilog file by itself.');
-    return () => specReference(subject, { anyModule: rtlOf(subject, options).length > 0 });
+/** Refuses the stimuli and the references that do not go with a design, before anything is built. */
+export function checkReference({ kind, file }: Design, settings: RunSettings): void {
+  const { model, vectors, data, expect, soak, duration } = settings;
+  const refuse = (message: string, at?: Position): never => {
+    throw new InputError(message, at);
+  };
+  if (kind !== 'program' && (data ?? expect) !== undefined)
+    refuse('--data and --expect are for a Calyx program, whose file ends in .futil.');
+  switch (kind) {
+    case 'spec':
+    case 'spec with module':
+      if (model !== undefined)
+        refuse('The spec is the reference. A model is for a datapath, or a Verilog file by itself.');
+      break;
+    case 'spec with datapath':
+      if (soak || duration) refuse(NO_SOAK_IN_LOOP);
+      break;
+    case 'module': {
+      const remedy = 'Give --vectors with expected values, or --model, or a spec with this file as --rtl.';
+      if (model === undefined && vectors === undefined)
+        refuse(`there is nothing to compare it with. ${remedy}`, { file });
+      break;
+    }
+    case 'program':
+      for (const [flag, value] of Object.entries({ vectors, model, soak, duration })) {
+        if (value !== undefined && value !== false)
+          refuse(`A Calyx program runs on its --data, so it does not go with --${flag}.`);
+      }
   }
-  const ofModule = (ports: Ports): Reference => model?.makeReference(ports) ?? fileReference(ports);
-  if (typeof subject !== 'string') {
-    return ({ datapath }) => closedLoopReference(specReference(subject), datapath!, ofModule);
+}
+
+export function makeReference(design: Design, dut: Dut, model?: ModelRunner): Reference {
+  const forModule = (ports: Ports): Reference => model?.makeReference(ports) ?? fileReference(ports);
+  switch (design.kind) {
+    case 'spec':
+      return specReference(design.controller);
+    case 'spec with module':
+      return specReference(design.controller, { anyModule: true });
+    case 'spec with datapath':
+    case 'program':
+      return closedLoopReference(specReference(design.controller), dut.datapath!, forModule);
+    case 'module':
+      return forModule(dut.ports);
   }
-  if (model || options.vectors !== undefined) return ({ ports }) => ofModule(ports);
-  const remedy = 'Give --vectors with expected values, or --model, or a spec with this file as --rtl.';
-  throw new InputError(`there is nothing to compare it with. ${remedy}`, { file: subject });
 }
 
 /** For a module that has only the expected values of its vectors to answer to. */

@@ -1,5 +1,4 @@
-import type { Link } from '../../board/link/link.js';
-import { BLOCK_CYCLES, soakBoard, strides } from '../../board/link/soak.js';
+import { BLOCK_CYCLES, strides, type Target } from '../../board/target.js';
 import { count, progressOf } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf } from '../../vectors/ports.js';
@@ -25,7 +24,7 @@ const DEFAULT_CYCLES = 10_000_000;
 /** Compares the board's signature with the reference's, block by block. `traces` get the cycles around a mismatch. */
 export async function compareSoak(
   source: Reference,
-  link: Link,
+  target: Target,
   soak: Soak,
   traces: readonly TraceFile[],
   task: TaskOptions,
@@ -42,7 +41,7 @@ export async function compareSoak(
   let wrong: SoakBlock | undefined;
 
   const error = await faultOf(async () => {
-    for await (const checkpoint of soakBoard(link, ports, seed, lasting(seconds, strides(0, limit)))) {
+    for await (const checkpoint of target.soak(seed, lasting(seconds, strides(0, limit)))) {
       [rewindEarlier, rewindLatest] = [rewindLatest, reference.save()];
       const length = checkpoint.cycles - cycles;
       await reference.advance(length);
@@ -68,7 +67,7 @@ export async function compareSoak(
   };
   let comparison: Comparison | undefined;
   const fault = await faultOf(async () => {
-    comparison = await narrow({ link, ports, seed, referenceAt, task }, span);
+    comparison = await narrow({ target, ports, seed, referenceAt, task }, span);
   }, task);
   if (fault !== undefined) return { result: 'mismatch', cycles: span.to, error: `${seen} ${fault}` };
   if (!comparison?.mismatch) return { result: 'mismatch', cycles: span.to, intermittent: wrong };

@@ -1,5 +1,4 @@
-import type { Link } from '../../board/link/link.js';
-import { BLOCK_CYCLES } from '../../board/link/soak.js';
+import { BLOCK_CYCLES, type Target } from '../../board/target.js';
 import { InputError } from '../../common/errors.js';
 import { count } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
@@ -18,7 +17,7 @@ import type { Findings } from './result.js';
  */
 export async function compareStream(
   reference: Reference,
-  link: Link,
+  target: Target,
   stimulus: () => Stimulus,
   traces: readonly TraceFile[],
   task: TaskOptions,
@@ -33,7 +32,7 @@ export async function compareStream(
     written += fresh.length;
     for (const trace of fresh.length > 0 ? traces : []) await trace.write(fresh);
   }
-  const setting = { reference, link, task, write: traces.length > 0 ? write : undefined };
+  const setting = { reference, target, task, write: traces.length > 0 ? write : undefined };
   const blocks = (): Stimulus => withShorterHolds(stimulus(), BLOCK_CYCLES);
 
   const first = new Playback({ ...setting, coverage, inspect });

@@ -1,13 +1,14 @@
 // A board is given 0 where a dump has an input as x or z, so what depends on that input says nothing of the design.
-import { TernarySimulator, X } from '../../board/virtual/ternary.js';
 import { formatPosition, MtromError, RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import { warn } from '../../common/warnings.js';
-import { outerPorts, type Dut } from '../../fpga/dut.js';
+import { synthesiseCircuit, type LoadedDut } from '../../fpga/dut-circuit.js';
+import { outerPorts } from '../../fpga/dut.js';
+import { keepBranches } from '../../fpga/ice40/branches.js';
+import { TernarySimulator, X } from '../../fpga/simulator/ternary.js';
 import { Lanes } from '../../vectors/lanes.js';
 import { bitOf, maskOf, widthOf } from '../../vectors/ports.js';
 import type { Expectation, Stimulus, Vector } from '../../vectors/vector.js';
-import { keepBranches, loadCircuit, type Design } from './design.js';
 
 const hasUnknown = ({ unknown, rstUnknown, enUnknown }: Vector): boolean => Boolean(unknown || rstUnknown || enUnknown);
 
@@ -29,11 +30,11 @@ export class UnknownInputs {
 
   /** A stimulus that can be read only once has no `again`, and is simulated from its start. */
   constructor(
-    private readonly design: Design,
+    private readonly loaded: LoadedDut,
     private readonly again: (() => Stimulus) | undefined,
     private readonly task: TaskOptions,
   ) {
-    this.lanes = new Lanes(widthOf(outerPorts(design.dut).outputs));
+    this.lanes = new Lanes(widthOf(outerPorts(loaded.dut).outputs));
   }
 
   /** Takes the next vectors of the stimulus, and the words that the board gave for them. */
@@ -53,14 +54,14 @@ export class UnknownInputs {
 
   private async followBranches(): Promise<void> {
     this.keepsBranches = true;
-    await this.start(keepBranches).catch((error: unknown) => {
+    await this.start(keepBranches(this.loaded.dut)).catch((error: unknown) => {
       if (!(error instanceof MtromError) || this.task.signal?.aborted) throw error;
       throw new RigError(`What depends on the unknown inputs of the vectors could not be worked out: ${error.message}`);
     });
   }
 
-  private async start(edit?: (part: Dut) => Dut): Promise<void> {
-    const simulator = (this.simulator = new TernarySimulator(await loadCircuit(this.design, this.task, edit)));
+  private async start(dut = this.loaded.dut): Promise<void> {
+    const simulator = (this.simulator = new TernarySimulator(await synthesiseCircuit(dut, this.loaded, this.task)));
     let left = this.position;
     for await (const vectors of left > 0 ? this.again!() : []) {
       this.task.signal?.throwIfAborted();
@@ -88,7 +89,7 @@ export class UnknownInputs {
   }
 
   private explain({ at }: Expectation, bit: number, levels: Float64Array): void {
-    const { inputs, outputs } = outerPorts(this.design.dut);
+    const { inputs, outputs } = outerPorts(this.loaded.dut);
     const cause = levels[bit]! - X;
     const input =
       inputs.find((port) => bitOf(maskOf(port), cause))?.name ??

@@ -27,13 +27,9 @@ export function define(command: Command): void {
     .option('--csv <file>', 'also write them as CSV')
     .option('--html <file>', 'also write them as a page with plots')
     .action(async (files: string[], flags: Flags) => {
-      const { loadSubject } = await import('../../../harness/jobs/build.js');
       const { measureArea } = await import('../../../harness/jobs/area/measure.js');
       const { areaCsv, formatArea } = await import('../../../harness/jobs/area/format.js');
-      const task = interactiveTask();
-      const subjects = [];
-      for (const file of new Set(files)) subjects.push(await loadSubject(file, { ...flags, ...task }));
-      const report = await measureArea(subjects, { ...flags, archs: flags.arch }, task);
+      const report = await measureArea([...new Set(files)], { ...flags, archs: flags.arch }, interactiveTask());
 
       const inputs = [...files, flags.rtl, flags.datapath, flags.board].flat();
       if (flags.csv !== undefined) await writeOutput(flags.csv, areaCsv(report), inputs);

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
-import type { Build } from '../../../harness/fpga/bitstream.js';
 import { toMHz } from '../../../harness/fpga/clock/setting.js';
-import { formatVersions } from '../../../harness/fpga/tools/toolchain.js';
+import type { Build } from '../../../harness/fpga/ice40/bitstream.js';
+import { formatVersions } from '../../../harness/fpga/ice40/toolchain.js';
 import type { BuildOptions } from '../../../harness/jobs/build.js';
 import { withBuildFlags } from '../build-flags.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
@@ -16,15 +16,10 @@ export function define(command: Command): void {
     .option('-o, --output <file.bin>', 'copy the bitstream there (default: it stays in the cache)')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, options: BuildOptions & { output?: string; json?: boolean }) => {
-      const { boardDutOf, buildDut, loadSubject, programIn, targetOf } = await import('../../../harness/jobs/build.js');
-      const { filesOf } = await import('../../../harness/fpga/user/load.js');
-      const task = interactiveTask();
-      const [subject, target] = [await loadSubject(file, { ...options, ...task }), await targetOf(options)];
-      const dut = await boardDutOf(subject, options, task);
-      const build = await buildDut(subject, dut, target, task);
+      const { buildDesign } = await import('../../../harness/jobs/build.js');
+      const build = await buildDesign(file, options, interactiveTask());
       const { output, board } = options;
-      const sources = [file, ...(programIn(subject)?.files ?? []), ...filesOf(dut).map(({ path }) => path)];
-      const inputs = [...sources, board, build.bitstream];
+      const inputs = [...build.inputFiles, board, build.bitstream];
       if (output !== undefined) await writeOutput(output, await readFile(build.bitstream), inputs);
       await report({ ...build, bitstream: output ?? build.bitstream }, options.json);
     });

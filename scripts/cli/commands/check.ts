@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { openOutput } from '../../../harness/common/text/write.js';
+import type { ImportOptions } from '../../../harness/controller/calyx/imports.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { formatCheck, reportOf } from '../../../harness/controller/check/report.js';
-import { loadSpec, specFiles, type ImportOptions } from '../../../harness/controller/spec/load.js';
+import { loadControl } from '../../../harness/controller/load.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { batches, type Vector } from '../../../harness/vectors/vector.js';
 import { vectorCsv } from '../../../harness/vectors/write-csv.js';
@@ -26,11 +27,11 @@ async function run(
   file: string,
   { witness, json, library }: ImportOptions & { witness?: string; json?: boolean },
 ): Promise<void> {
-  const spec = await loadSpec(file, { library });
+  const { spec, files } = await loadControl(file, { library });
   const outcome = check(spec);
   const cycles = (outcome.hazard ?? outcome.deadlock)?.witness;
   if (cycles && witness !== undefined) {
-    const [output, csv] = [await openOutput(witness, specFiles(spec)), vectorCsv(portsOf(spec))];
+    const [output, csv] = [await openOutput(witness, files), vectorCsv(portsOf(spec))];
     try {
       for (const vectors of batches(runOf(cycles))) await output.write(csv.body(vectors));
     } finally {

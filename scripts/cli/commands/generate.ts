@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
-import { specFiles } from '../../../harness/controller/spec/load.js';
+import { loadControl } from '../../../harness/controller/load.js';
 import { generatedFile, type ArchOptions } from '../../../harness/jobs/generate.js';
 import { withArchFlags, withToolFlags } from '../build-flags.js';
 import { withLibraryFlag } from '../options.js';
@@ -21,14 +20,12 @@ export function define(command: Command): void {
     .option('-o, --output <file>', 'write it there instead')
     .action(async (file: string, { output, ...flags }: Flags) => {
       const task = interactiveTask();
-      const controller = await loadController(file, { ...flags, ...task });
+      const source = await loadControl(file, flags);
       const board =
         flags.board === undefined
           ? undefined
           : await (await import('../../../harness/fpga/boards/load.js')).loadBoard(flags.board);
-      const verilog = await generatedFile(controller, { ...flags, board }, task);
-      await (output === undefined
-        ? print(verilog)
-        : writeOutput(output, verilog, [...specFiles(controller.spec), flags.board]));
+      const verilog = await generatedFile(source, { ...flags, board }, task);
+      await (output === undefined ? print(verilog) : writeOutput(output, verilog, [...source.files, flags.board]));
     });
 }

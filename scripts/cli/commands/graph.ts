@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { writeOutput } from '../../../harness/common/text/write.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { formatDot } from '../../../harness/controller/coverage/dot.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
-import { specFiles } from '../../../harness/controller/spec/load.js';
+import { loadControl } from '../../../harness/controller/load.js';
 import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { vectorFilePath } from '../../../harness/vectors/vcd/file-name.js';
 import { withLibraryFlag } from '../options.js';
@@ -23,7 +23,8 @@ export function define(command: Command): void {
 }
 
 async function run(file: string, flags: StimulusFlags & { output?: string; library?: string }): Promise<void> {
-  const controller = await loadController(file, { library: flags.library, onProgress: inform });
+  const { spec, files } = await loadControl(file, flags);
+  const controller = elaborate(spec, { onProgress: inform });
   const coverage = flags.vectors === undefined && flags.cycles === undefined ? undefined : new Coverage(controller);
   if (coverage) {
     for await (const vectors of await stimulusFor(controller, flags))
@@ -33,8 +34,5 @@ async function run(file: string, flags: StimulusFlags & { output?: string; libra
   const picture = formatDot(coverage?.graph ?? lower(controller), coverage?.uncovered);
   await (flags.output === undefined
     ? print(picture)
-    : writeOutput(flags.output, picture, [
-        ...specFiles(controller.spec),
-        flags.vectors && vectorFilePath(flags.vectors),
-      ]));
+    : writeOutput(flags.output, picture, [...files, flags.vectors && vectorFilePath(flags.vectors)]));
 }

@@ -1,5 +1,4 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { InputError } from '../../../harness/common/errors.js';
 import { DEFAULT_BUDGET } from '../../../harness/jobs/prove/budget.js';
 import { formatProof } from '../../../harness/jobs/prove/format.js';
 import type { ProveOptions } from '../../../harness/jobs/prove/prove.js';
@@ -29,14 +28,8 @@ export function define(command: Command): void {
 }
 
 async function run(file: string, { json, ...options }: ProveOptions & { json?: boolean }): Promise<void> {
-  const { loadSubject } = await import('../../../harness/jobs/build.js');
-  const { proveSubject } = await import('../../../harness/jobs/prove/prove.js');
-  const task = interactiveTask();
-  const subject = await loadSubject(file, { ...options, ...task });
-  if (typeof subject === 'string') {
-    throw new InputError('a proof needs a spec. Give that first, and this module with --rtl.', { file });
-  }
-  const result = await proveSubject(subject, options, task);
+  const { proveDesign } = await import('../../../harness/jobs/prove/prove.js');
+  const result = await proveDesign(file, options, interactiveTask());
   process.exitCode = EXIT_CODES[result.result];
   await (json ? printJson(result) : print(`${formatProof(result)}\n`));
 }

@@ -40,11 +40,10 @@ export function define(command: Command): void {
 }
 
 async function run(file: string, more: string[], { json, ...flags }: RunSettings & { json?: boolean }): Promise<void> {
-  const { loadSubject } = await import('../../../harness/jobs/build.js');
-  const { runSubject } = await import('../../../harness/jobs/run/run.js');
+  const { runDesign } = await import('../../../harness/jobs/run/run.js');
   const { formatRun } = await import('../../../harness/jobs/run/format.js');
   const task = interactiveTask();
-  const result = await runSubject((loading) => loadSubject(file, { ...flags, ...loading }), {
+  const result = await runDesign(file, {
     ...flags,
     ...(flags.datapath ? { datapath: [flags.datapath, more].flat() } : { rtl: [more, flags.rtl ?? []].flat() }),
     ...task,

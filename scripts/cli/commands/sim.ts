@@ -3,8 +3,8 @@ import { InputError, formatPosition } from '../../../harness/common/errors.js';
 import { progressOf } from '../../../harness/common/progress.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
+import { loadControl } from '../../../harness/controller/load.js';
 import { referenceTrace } from '../../../harness/controller/reference/trace.js';
-import { loadSpec } from '../../../harness/controller/spec/load.js';
 import type { Controller, Spec } from '../../../harness/controller/spec/model.js';
 import { portsOf, wordWidth } from '../../../harness/controller/spec/ports.js';
 import { formatSignature } from '../../../harness/vectors/signature.js';
@@ -36,7 +36,9 @@ export function define(command: Command): void {
     .addOption(
       new Option('--signature', 'print only the signature of a soak of --cycles').conflicts(['vectors', 'vcd']),
     )
-    .action(async (file: string, flags: Flags) => (flags.signature ? signature : trace)(await loadSpec(file), flags));
+    .action(async (file: string, flags: Flags) =>
+      (flags.signature ? signature : trace)((await loadControl(file)).spec, flags),
+    );
 }
 
 async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {

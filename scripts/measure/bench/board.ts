@@ -1,20 +1,21 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { BoardTarget } from '../../../harness/board/link/board-target.js';
 import { Link } from '../../../harness/board/link/link.js';
 import { VirtualBoard, type VirtualDesign } from '../../../harness/board/virtual/board.js';
 import { Receiver, Transmitter } from '../../../harness/board/virtual/uart.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
-import { buildBitstream } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { standardDut } from '../../../harness/fpga/dut.js';
-import { type Plan, runPlan } from '../../../harness/jobs/run/plan.js';
+import { buildBitstream } from '../../../harness/fpga/ice40/bitstream.js';
+import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
 import { decodeBitstream, verilateBitstream } from '../peers/decoded.js';
-import { type Benchmark, type Table, race, seconds } from './benchmark.js';
+import { race, seconds, type Benchmark, type Table } from './benchmark.js';
 import { outputOf } from './command.js';
 import { atBothSizes } from './specs.js';
 
@@ -57,7 +58,11 @@ async function record({ design, controller }: Subject, plan: Plan): Promise<Reco
   });
   const link = new Link(connection, { baud: BAUD, timeout: 5 });
   await link.identify();
-  const { result, error } = await runPlan(specReference(controller), link, plan);
+  const { result, error } = await runPlan(
+    specReference(controller),
+    new BoardTarget(link, portsOf(controller.spec)),
+    plan,
+  );
   await link.close();
   if (result !== 'pass') throw new Error(`the recorded run did not pass: ${error ?? result}`);
   return { sent, received: Buffer.from(received), clocks: board.clock.clocks };

@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { $ } from 'zx/core';
 import { packagePath } from '../../../harness/common/package.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
-import { routeArgs } from '../../../harness/fpga/nextpnr.js';
-import { findToolchain, type Tool } from '../../../harness/fpga/tools/toolchain.js';
+import { routeArgs } from '../../../harness/fpga/ice40/nextpnr.js';
+import { findToolchain, type Tool } from '../../../harness/fpga/ice40/toolchain.js';
 import { inScratchFolder, race, seconds, type Benchmark, type Table } from './benchmark.js';
 import { mtrom, outputOf } from './command.js';
 

@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { $ } from 'zx/core';
 import { packagePath } from '../../../harness/common/package.js';
 import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
 import { inputWidth, wordWidth } from '../../../harness/controller/spec/ports.js';
 import { hashOf } from '../../../harness/fpga/tools/cache.js';
 import { seedLanes } from '../../../harness/vectors/random.js';
-import { type Benchmark, type Table, race } from './benchmark.js';
+import { race, type Benchmark, type Table } from './benchmark.js';
 import { mtrom, onOneCore, secondsInto } from './command.js';
 import { atBothSizes } from './specs.js';
 

@@ -1,15 +1,16 @@
 import { join } from 'node:path';
 import { Duplex } from 'node:stream';
+import { BoardTarget } from '../../../harness/board/link/board-target.js';
 import { wallClock, type Connection } from '../../../harness/board/link/connection.js';
 import { Link } from '../../../harness/board/link/link.js';
 import { VirtualBoard } from '../../../harness/board/virtual/board.js';
 import { packagePath } from '../../../harness/common/package.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { cycleBits } from '../../../harness/fpga/shell.js';
-import { buildSubject } from '../../../harness/jobs/build.js';
+import { buildDesign } from '../../../harness/jobs/build.js';
 import { runPlan, type Plan, type TraceOptions } from '../../../harness/jobs/run/plan.js';
 import { mirror } from '../campaigns/mirror.js';
 import { inScratchFolder, race, type Benchmark, type Table } from './benchmark.js';
@@ -30,9 +31,9 @@ async function time(
   traces: TraceOptions = {},
 ): Promise<{ seconds: number; bytes: number }> {
   const link = new Link(connection, { baud: BAUD, timeout: 5, random: () => 0 });
-  const { result, error, boardSeconds, retries } = await runPlan(specReference(controller), link, plan, traces).finally(
-    () => link.close(),
-  );
+  const target = new BoardTarget(link, portsOf(controller.spec));
+  const verdict = await runPlan(specReference(controller), target, plan, traces).finally(() => link.close());
+  const { result, error, boardSeconds, retries } = verdict;
   if (result !== 'pass' || retries > 0) throw new Error(`the run did not pass at the first try: ${error ?? result}`);
   return { seconds: boardSeconds, bytes: link.statistics.bytesSent + link.statistics.bytesReceived };
 }
@@ -78,7 +79,7 @@ function hostAlone(
 }
 
 async function measure(controller: Controller, cases: readonly Case[]): Promise<Table> {
-  const { netlist, board } = await buildSubject(controller, { board: 'icestick', baud: BAUD });
+  const { netlist, board } = await buildDesign(controller.spec, { board: 'icestick', baud: BAUD });
   const virtual = await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud: BAUD });
   // Past the power-on reset, which would swallow the first request.
   await new Promise<void>((resolve) => virtual.clock.after(1, resolve));

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { ARCHS } from '../../../harness/controller/arch/names.js';
 import { markdownTable } from '../../../harness/controller/verilog/syntax.js';
-import type { ToolOptions } from '../../../harness/fpga/tools/toolchain.js';
+import type { ToolOptions } from '../../../harness/fpga/ice40/toolchain.js';
 import { withToolFlags } from '../../cli/build-flags.js';
 import { inform, print } from '../../cli/terminal.js';
 import { areaTable } from './calyx/area.js';

@@ -1,13 +1,14 @@
+import { BoardTarget } from '../../../harness/board/link/board-target.js';
 import { Link } from '../../../harness/board/link/link.js';
 import { VirtualBoard } from '../../../harness/board/virtual/board.js';
 import { Rng } from '../../../harness/common/rng.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
 import { portsOf, inputWidth } from '../../../harness/controller/spec/ports.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
-import { buildBitstream } from '../../../harness/fpga/bitstream.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { standardDut } from '../../../harness/fpga/dut.js';
-import { buildSubject } from '../../../harness/jobs/build.js';
+import { buildBitstream } from '../../../harness/fpga/ice40/bitstream.js';
+import { buildDesign } from '../../../harness/jobs/build.js';
 import { runPlan, type Plan } from '../../../harness/jobs/run/plan.js';
 import type { Verdict } from '../../../harness/jobs/run/result.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
@@ -31,7 +32,7 @@ const FAULT = `
   assign wrong = {history, inputs[0]} == ${TRIGGER.length}'b${TRIGGER};
   assign step = en;`;
 
-export interface Subject {
+export interface Rig {
   readonly controller: Controller;
   readonly faulty: boolean;
   readonly board: VirtualBoard;
@@ -44,17 +45,17 @@ export interface Trial {
   readonly lie?: 'false pass' | 'false mismatch' | 'needless error' | 'hang';
 }
 
-export async function loadSubject(controller: Controller, faulty: boolean): Promise<Subject> {
+export async function loadRig(controller: Controller, faulty: boolean): Promise<Rig> {
   const design = standardDut(portsOf(controller.spec), plantFault(controller, FAULT));
   const { netlist, board } = faulty
     ? await buildBitstream(design, { board: await loadBoard(BOARD), baud: BAUD })
-    : await buildSubject(controller, { board: BOARD, baud: BAUD });
+    : await buildDesign(controller.spec, { board: BOARD, baud: BAUD });
   const virtual = await VirtualBoard.load({ netlistFile: netlist, clockHz: board.clockHz, baud: BAUD });
   return { controller, faulty, board: virtual };
 }
 
-export async function runTrial(subject: Subject, seed: number): Promise<Trial> {
-  const { board } = subject;
+export async function runTrial(rig: Rig, seed: number): Promise<Trial> {
+  const { board } = rig;
   const rng = new Rng(seed);
   const rate = rng.pick([0, 0.001, 0.001, 0.001, 0.005]);
   const line: Line = {
@@ -67,7 +68,7 @@ export async function runTrial(subject: Subject, seed: number): Promise<Trial> {
   const disaster = rng.below(4) === 0 ? rng.pick(DISASTERS) : undefined;
 
   board.unplug();
-  if (rng.below(3) === 0) await killedRun(subject, rng, line);
+  if (rng.below(3) === 0) await killedRun(rig, rng, line);
   for (const direction of ['toBoard', 'toHost'] as const) {
     if (rng.below(3) === 0) board.inject(direction, rubbish(rng, rng.below(700)));
   }
@@ -75,10 +76,10 @@ export async function runTrial(subject: Subject, seed: number): Promise<Trial> {
   const strikesIn = 60 * rng.fraction();
   const callOff = disaster && schedule(disaster, strikesIn, board, line);
   const start = board.clock.now();
-  const { verdict, killed } = await runFor(HANG_MS, subject, plan, rng, line).finally(callOff);
+  const { verdict, killed } = await runFor(HANG_MS, rig, plan, rng, line).finally(callOff);
   // The replies that were under way may still take a little while, and then there is the timeout.
   const late = verdict.error !== undefined && board.clock.now() - start > strikesIn + 1500 * TIMEOUT_SECONDS;
-  const lie = killed || (disaster && late) ? 'hang' : judge(subject, plan, verdict, disaster);
+  const lie = killed || (disaster && late) ? 'hang' : judge(rig, plan, verdict, disaster);
   return { disaster, verdict, lie };
 }
 
@@ -92,14 +93,14 @@ function pickPlan(rng: Rng): RandomPlan {
 }
 
 /** Leaves requests in the board's queue, replies in the bridge, and half a command on the wire. */
-async function killedRun(subject: Subject, rng: Rng, line: Line): Promise<void> {
-  await runFor(40 * rng.fraction(), subject, { ...pickPlan(rng), cycles: 10_000_000 }, rng, line);
-  subject.board.inject('toBoard', rubbish(rng, rng.below(20)));
+async function killedRun(rig: Rig, rng: Rng, line: Line): Promise<void> {
+  await runFor(40 * rng.fraction(), rig, { ...pickPlan(rng), cycles: 10_000_000 }, rng, line);
+  rig.board.inject('toBoard', rubbish(rng, rng.below(20)));
 }
 
 async function runFor(
   milliseconds: number,
-  { board, controller }: Subject,
+  { board, controller }: Rig,
   plan: Plan,
   rng: Rng,
   line: Line,
@@ -114,14 +115,19 @@ async function runFor(
   });
   const spare = intoRun(milliseconds, board, line, () => kill.abort());
   try {
-    return { verdict: await runPlan(specReference(controller), link, plan, { signal }), killed: signal.aborted };
+    return {
+      verdict: await runPlan(specReference(controller), new BoardTarget(link, portsOf(controller.spec)), plan, {
+        signal,
+      }),
+      killed: signal.aborted,
+    };
   } finally {
     spare();
     await link.close();
   }
 }
 
-function judge({ controller, faulty }: Subject, plan: RandomPlan, verdict: Verdict, disaster?: Disaster): Trial['lie'] {
+function judge({ controller, faulty }: Rig, plan: RandomPlan, verdict: Verdict, disaster?: Disaster): Trial['lie'] {
   const { spec } = controller;
   const spelt = faulty
     ? [...randomStimulus(inputWidth(spec), plan.seed, plan.cycles)].flat().map(({ inputs }) => inputs & 1n)

@@ -1,11 +1,12 @@
 // The fault campaign: tsx scripts/measure/campaigns/faults.ts [RUNS [FIRST_SEED]]
 import { packagePath } from '../../../harness/common/package.js';
 import { textTable } from '../../../harness/common/report/table.js';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { wholeNumber } from '../../cli/options.js';
 import { inform, print } from '../../cli/terminal.js';
-import { loadSubject, runTrial, type Subject } from './fault-trial.js';
+import { loadRig, runTrial, type Rig } from './fault-trial.js';
 
 const runs = wholeNumber(1)(process.argv[2] ?? '1000');
 const firstSeed = wholeNumber(0)(process.argv[3] ?? '0');
@@ -19,17 +20,17 @@ const listener = readDefinition({
   flow: inputs.map((input, index) => ({ do: { heard: 31 - index }, until: input })),
 });
 
-const subjects: Subject[] = [];
+const rigs: Rig[] = [];
 for (const controller of [await loadController(packagePath('examples/four_loops.yaml')), elaborate(listener)]) {
-  for (const faulty of [false, true]) subjects.push(await loadSubject(controller, faulty));
+  for (const faulty of [false, true]) rigs.push(await loadRig(controller, faulty));
 }
 
 const tally = new Map<string, number>();
 let [retries, lies] = [0, 0];
 for (let seed = firstSeed; seed < firstSeed + runs; seed++) {
-  const subject = subjects[seed % subjects.length]!;
-  const { disaster, verdict, lie } = await runTrial(subject, seed);
-  const kind = [subject.faulty ? 'faulty' : 'good', disaster ?? 'none', lie ?? verdict.result].join('\t');
+  const rig = rigs[seed % rigs.length]!;
+  const { disaster, verdict, lie } = await runTrial(rig, seed);
+  const kind = [rig.faulty ? 'faulty' : 'good', disaster ?? 'none', lie ?? verdict.result].join('\t');
   tally.set(kind, (tally.get(kind) ?? 0) + 1);
   retries += verdict.retries;
   if (lie) {

@@ -3,13 +3,13 @@
 import { basename, extname } from 'node:path';
 import { Command } from 'commander';
 import { glob } from 'tinyglobby';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { markdownTable } from '../../../harness/controller/verilog/syntax.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import { singleSource } from '../../../harness/fpga/dut.js';
-import { packedCells } from '../../../harness/fpga/place.js';
-import { synthesise } from '../../../harness/fpga/synthesise.js';
-import { findToolchain, formatVersions, type ToolchainChoice } from '../../../harness/fpga/tools/toolchain.js';
+import { packedCells } from '../../../harness/fpga/ice40/place.js';
+import { synthesise } from '../../../harness/fpga/ice40/synthesise.js';
+import { findToolchain, formatVersions, type ToolchainChoice } from '../../../harness/fpga/ice40/toolchain.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { withToolFlags } from '../../cli/build-flags.js';
 import { inform, print } from '../../cli/terminal.js';
@@ -30,7 +30,7 @@ for (const file of files) {
   const controller = await loadController(file);
   const { spec } = controller;
   if (spec.form !== 'table') continue;
-  const auto = await controllerVerilog(controller, { ...options, arch: 'auto' }, { onProgress: inform });
+  const auto = await controllerVerilog({ controller }, { ...options, arch: 'auto' }, { onProgress: inform });
   const measure = async (verilog: string): Promise<{ luts: number; cells: number; brams: number }> => {
     for (const difference of differencesUnderIcarus([{ controller, verilog }], CYCLES)) command.error(difference);
     const synthesis = await synthesise(singleSource(verilog, spec.name), options);

@@ -5,13 +5,14 @@ import { Command } from 'commander';
 import { MtromError } from '../../../harness/common/errors.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { textTable } from '../../../harness/common/report/table.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import type { Controller } from '../../../harness/controller/spec/model.js';
-import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
-import { dutOf } from '../../../harness/jobs/build.js';
-import { proveSubject } from '../../../harness/jobs/prove/prove.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
+import { findToolchain } from '../../../harness/fpga/ice40/toolchain.js';
+import { loadUserDut } from '../../../harness/fpga/user/load.js';
+import { proveDesign } from '../../../harness/jobs/prove/prove.js';
 import type { RunSettings } from '../../../harness/jobs/run/options.js';
-import { runSubject } from '../../../harness/jobs/run/run.js';
+import { runDesign } from '../../../harness/jobs/run/run.js';
 import { wholeNumber } from '../../cli/options.js';
 import { inform, print } from '../../cli/terminal.js';
 import { listMutations, makeMutant, type Mutant } from './mutation/yosys-mutants.js';
@@ -47,7 +48,7 @@ const toolchain = await findToolchain();
 
 async function resultOf(controller: Controller, options: RunSettings): Promise<string> {
   try {
-    return (await runSubject(controller, options)).result;
+    return (await runDesign(controller.spec, options)).result;
   } catch (error) {
     if (error instanceof MtromError) return `refused (${error.message})`;
     throw error;
@@ -59,9 +60,9 @@ async function tryController(name: string): Promise<Trial[]> {
   const [spec, rtl] = [`${name}.yaml`, `${name}.v`].map((file) => packagePath('test/fixtures/controllers', file));
   const controller = await loadController(spec!);
   // The truth is about the original module, and the verdicts are about the spec.
-  const { result } = await proveSubject(controller, { rtl, map });
+  const { result } = await proveDesign(controller.spec, { rtl, map });
   if (result !== 'proven') throw new Error(`${name}.v is ${result}, so its mutants would show nothing.`);
-  const { sources, wiring } = await dutOf(controller, { rtl, map });
+  const { sources, wiring } = await loadUserDut([rtl!], { map }, portsOf(controller.spec));
   const original = { verilog: await readFile(rtl!, 'utf8'), top: sources.top, wiring };
 
   const trials: Trial[] = [];

@@ -1,7 +1,7 @@
 // Builds the shell around controllers of awkward sizes, and streams and soaks each: tsx scripts/measure/campaigns/widths.ts
 import { attach } from '../../../harness/board/attach.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
-import { buildSubject } from '../../../harness/jobs/build.js';
+import { buildDesign } from '../../../harness/jobs/build.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
 import { print } from '../../cli/terminal.js';
 import { mirror } from './mirror.js';
@@ -16,11 +16,11 @@ const SHAPES = [
 
 for (const { inputs, outputs, ...flags } of SHAPES) {
   const controller = mirror(inputs, outputs);
-  const build = await buildSubject(controller, flags);
-  const link = await attach(build);
-  const stream = await runPlan(specReference(controller), link, { kind: 'random', seed: 1, cycles: 1000 });
-  const soak = await runPlan(specReference(controller), link, { kind: 'soak', seed: 1, cycles: 100_000 });
-  await link.close();
+  const build = await buildDesign(controller.spec, flags);
+  const target = await attach(build);
+  const stream = await runPlan(specReference(controller), target, { kind: 'random', seed: 1, cycles: 1000 });
+  const soak = await runPlan(specReference(controller), target, { kind: 'soak', seed: 1, cycles: 100_000 });
+  await target.close();
   await print(
     `${inputs} inputs, ${outputs} outputs on a virtual ${flags.board}: ${build.cells} cells, ${build.fmaxMHz} MHz, ` +
       `stream ${stream.error ?? stream.result}, soak ${soak.error ?? soak.result}\n`,

@@ -2,8 +2,8 @@ import { copyFile, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { $ } from 'zx/core';
-import type { Build } from '../../../harness/fpga/bitstream.js';
 import { formatPcf } from '../../../harness/fpga/boards/pins.js';
+import type { Build } from '../../../harness/fpga/ice40/bitstream.js';
 
 /** Yosys's models of the iCE40's cells, for the block RAMs. */
 const CELL_MODELS = join(createRequire(import.meta.url).resolve('@yowasp/yosys'), '../share/ice40/cells_sim.v');

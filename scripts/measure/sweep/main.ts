@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { packagePath } from '../../../harness/common/package.js';
 import { readText } from '../../../harness/common/text/read.js';
 import { writeOutput } from '../../../harness/common/text/write.js';
-import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { areaCsv, formatArea } from '../../../harness/jobs/area/format.js';
 import { measureArea } from '../../../harness/jobs/area/measure.js';
@@ -19,8 +18,7 @@ const EXAMPLES = ['four_loops', 'four_long_loops', 'fir', 'dct8x8', 'video_line'
 const [folder = 'reports/sweep'] = process.argv.slice(2);
 const task = interactiveTask();
 const examples = await Promise.all(EXAMPLES.map(async (file) => parseSpec(await readText(packagePath(file)), file)));
-const controllers = [...FAMILIES.flatMap(specsOf), ...examples].map((spec) => elaborate(spec, task));
-const report = await measureArea(controllers, { board: 'hx8k-breakout' }, task);
+const report = await measureArea([...FAMILIES.flatMap(specsOf), ...examples], { board: 'hx8k-breakout' }, task);
 
 for (const family of FAMILIES) {
   const designs = report.designs.filter(({ name }) => name.startsWith(`${family.name}_`));

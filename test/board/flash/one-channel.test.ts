@@ -1,9 +1,9 @@
 // The UPduino's FT232H has one channel, which programs it and is its UART.
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { MTROM } from '../../support/cli.js';
-import { SPEC } from '../serial/stand-in.js';
+import { MTROM } from '../../support/dist.js';
 import { beforeAllWith } from '../../support/tools.js';
+import { SPEC } from '../serial/stand-in.js';
 import { RIG_TOOLS, backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
 
 let builds;

@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'n
 import { describe, expect } from 'vitest';
 import { $ } from 'zx/core';
 import { packagePath } from '../../../harness/common/package.js';
-import { marked } from '../../../harness/fpga/image.js';
+import { marked } from '../../../harness/fpga/ice40/image.js';
 import { fixture, scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
 import { beforeAllWith, testWith } from '../../support/tools.js';

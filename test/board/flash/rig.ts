@@ -2,10 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, vi } from 'vitest';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { hashOf } from '../../../harness/fpga/tools/cache.js';
-import { buildSubject } from '../../../harness/jobs/build.js';
-import { MTROM } from '../../support/cli.js';
+import { buildDesign } from '../../../harness/jobs/build.js';
+import { MTROM } from '../../support/dist.js';
 import { testWith } from '../../support/tools.js';
 import { SPEC } from '../serial/stand-in.js';
 import { USB_TOOLS, usbBoards } from '../serial/usb-boards.js';
@@ -17,7 +16,7 @@ export const BLOCK = 64 << 10;
 export const STICK = ['--board', 'icestick'];
 export const SLOW_STICK = [...STICK, '--baud', '500000'];
 
-export const buildFor = async (options) => buildSubject(await loadController(SPEC), options);
+export const buildFor = async (options) => buildDesign(SPEC, options);
 
 /** What an owner keeps in a flash. It reaches beyond all that mtrom reads. */
 export const ownersData = (size = 4 * BLOCK) => randomBytes(size);

@@ -1,18 +1,17 @@
 import { PassThrough, Transform, type Duplex } from 'node:stream';
-import { specReference } from '../../../harness/controller/spec-reference.js';
-import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { BoardTarget } from '../../../harness/board/link/board-target.js';
 import { wallClock } from '../../../harness/board/link/connection.js';
 import { encodeFrame, readFrames } from '../../../harness/board/link/frame.js';
 import { Link } from '../../../harness/board/link/link.js';
 import { Command, requestBody } from '../../../harness/board/link/protocol.js';
-import { stepBoard } from '../../../harness/board/link/steps.js';
-import { runPlan } from '../../../harness/jobs/run/plan.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
+import { specReference } from '../../../harness/controller/spec-reference.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { intoRun, schedule, type Line } from '../../../scripts/measure/campaigns/mishaps.js';
-import { bench, fourLoops } from '../../support/link.js';
+import { bench, fourLoops, runOverLink } from '../../support/link.js';
 
 const random = (cycles: number) => ({ kind: 'random', seed: 1, cycles }) as const;
 const { board, connect } = await bench();
@@ -27,7 +26,7 @@ async function greeted(line: Line = {}, options = {}) {
 
 describe('on a sound line', () => {
   test('the wire is at least 85% full of control words, behind 4 ms of latency', async () => {
-    const { cycles, boardSeconds } = await runPlan(
+    const { cycles, boardSeconds } = await runOverLink(
       specReference(fourLoops),
       await greeted({ latencyMs: 4 }),
       random(30_000),
@@ -36,7 +35,7 @@ describe('on a sound line', () => {
   });
 
   test.each([-0.02, 0.02])('no byte is lost with the host %f off and 16 ms of latency', async (clockError) => {
-    const verdict = await runPlan(
+    const verdict = await runOverLink(
       specReference(fourLoops),
       await greeted({ clockError, latencyMs: 16 }),
       random(10_000),
@@ -46,13 +45,13 @@ describe('on a sound line', () => {
   });
 
   test('a host that stops reading does not overflow the 4 KiB of the bridge', async () => {
-    const verdict = await runPlan(specReference(fourLoops), await greeted({ latencyMs: 60 }), random(10_000));
+    const verdict = await runOverLink(specReference(fourLoops), await greeted({ latencyMs: 60 }), random(10_000));
     expect(verdict.result).toBe('pass');
     expect(board.dropped).toBe(0);
   });
 
   test('a soak runs one cycle a clock', async () => {
-    const verdict = await runPlan(specReference(fourLoops), await greeted({ latencyMs: 0.1 }), {
+    const verdict = await runOverLink(specReference(fourLoops), await greeted({ latencyMs: 0.1 }), {
       kind: 'soak',
       seed: 1,
       cycles: 1e6,
@@ -76,7 +75,8 @@ describe.each(['toBoard', 'toHost'] as const)('one byte on its way %s', (directi
       passed = 0;
       line[direction] = (byte) => (passed++ === victim ? hit(byte) : [byte]);
       const actual = [];
-      for await (const { words } of stepBoard(link, portsOf(fourLoops.spec), stimulus)) actual.push(...words);
+      for await (const { words } of new BoardTarget(link, portsOf(fourLoops.spec)).play(stimulus))
+        actual.push(...words);
       expect(actual).toEqual(expected);
     }
     expect(link.statistics.retries).toBeGreaterThan(25);
@@ -91,7 +91,7 @@ test('a request that arrives twice is carried out once', async () => {
     if (byte === 0x0a) frame = [];
     return [byte, ...again];
   };
-  expect(await runPlan(specReference(fourLoops), await greeted({ toBoard }), random(3000))).toMatchObject({
+  expect(await runOverLink(specReference(fourLoops), await greeted({ toBoard }), random(3000))).toMatchObject({
     result: 'pass',
   });
 });
@@ -104,7 +104,7 @@ test('a flood of requests overfills the queue and does no harm', async () => {
     ),
   );
   board.inject('toBoard', Buffer.concat(flood));
-  expect(await runPlan(specReference(fourLoops), link, random(500))).toMatchObject({ result: 'pass' });
+  expect(await runOverLink(specReference(fourLoops), link, random(500))).toMatchObject({ result: 'pass' });
 });
 
 describe('in mid-run', () => {
@@ -118,7 +118,7 @@ describe('in mid-run', () => {
     const line: Line = {};
     const link = await greeted(line);
     const callOff = schedule(disaster, 30, board, line);
-    const verdict = await runPlan(specReference(fourLoops), link, random(100_000)).finally(callOff);
+    const verdict = await runOverLink(specReference(fourLoops), link, random(100_000)).finally(callOff);
     expect(verdict).toMatchObject({ result: 'error', error: expect.stringMatching(cause) });
     expect(verdict.cycles).toBeGreaterThan(2000);
     expect(verdict.cycles).toBeLessThan(8000);
@@ -129,14 +129,16 @@ describe('in mid-run', () => {
     const line: Line = {};
     const link = await greeted(line);
     board.clock.after(30, () => (line.toHost = (byte) => [byte === 0x0a ? byte : byte ^ 1]));
-    expect((await runPlan(specReference(fourLoops), link, random(100_000))).error).toMatch(/too noisy at 3000000 baud/);
+    expect((await runOverLink(specReference(fourLoops), link, random(100_000))).error).toMatch(
+      /too noisy at 3000000 baud/,
+    );
   });
 
   test("another host's hello is an error, never a mismatch", async () => {
     const link = await greeted();
     const hello = encodeFrame(requestBody(77, { command: Command.hello, replyBytes: 11 }));
     board.clock.after(30, () => board.inject('toBoard', hello));
-    const verdict = await runPlan(specReference(fourLoops), link, random(100_000));
+    const verdict = await runOverLink(specReference(fourLoops), link, random(100_000));
     expect(verdict).toMatchObject({ result: 'error', error: expect.stringMatching(/Another program took over/) });
   });
 
@@ -146,7 +148,12 @@ describe('in mid-run', () => {
     const line: Line = {};
     const link = await greeted(line, { signal });
     intoRun(30, board, line, () => interrupt.abort());
-    const verdict = await runPlan(specReference(fourLoops), link, { kind: 'soak', seed: 1, seconds: 3600 }, { signal });
+    const verdict = await runOverLink(
+      specReference(fourLoops),
+      link,
+      { kind: 'soak', seed: 1, seconds: 3600 },
+      { signal },
+    );
     expect(verdict).toMatchObject({ result: 'error', error: 'The run was interrupted.' });
     expect(verdict.cycles).toBeGreaterThan(0);
   });
@@ -207,7 +214,7 @@ describe('what is not our board', () => {
     const link = linkTo(welcoming(1, [0xaa, 0xbb]), 60);
     await link.identify();
     const error = 'COM9 held build 00000000000000aa, and now holds 00000000000000bb.';
-    expect(await runPlan(specReference(fourLoops), link, random(10))).toMatchObject({
+    expect(await runOverLink(specReference(fourLoops), link, random(10))).toMatchObject({
       result: 'error',
       cycles: 0,
       error,

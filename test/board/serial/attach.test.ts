@@ -2,10 +2,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { InputError, RigError } from '../../../harness/common/errors.js';
 import { attach } from '../../../harness/board/attach.js';
 import { listUsbPorts } from '../../../harness/board/serial/list.js';
-import { MTROM, mtrom } from '../../support/cli.js';
+import { InputError, RigError } from '../../../harness/common/errors.js';
+import { mtrom } from '../../support/cli.js';
+import { MTROM } from '../../support/dist.js';
 import { scratch } from '../../support/files.js';
 import { isRunning, privateCache, setEnv } from '../../support/programs.js';
 import { testWith } from '../../support/tools.js';
@@ -22,7 +23,7 @@ beforeAll(async () => void ({ wanted, other } = await twoBuilds()));
 const LONG_TIMEOUT = 60;
 
 async function attached(options, task?) {
-  const link = await attach(wanted, { timeout: LONG_TIMEOUT, ...options }, task);
+  const { link } = await attach(wanted, { timeout: LONG_TIMEOUT, ...options }, task);
   onTestFinished(() => link.close());
   return link;
 }

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { buildSubject } from '../../../harness/jobs/build.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { boardNames } from '../../../harness/fpga/boards/board.js';
+import { buildDesign } from '../../../harness/jobs/build.js';
 import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
@@ -21,7 +20,7 @@ const SLOW = 0.91;
 testWith('iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat').for(CASES)(
   'the packed bitstream for %s (clock: %s), decoded and run by Verilator behind a pseudo-terminal, passes',
   async ([board, clock]) => {
-    const build = await buildSubject(await loadController(SPEC), { board, clock });
+    const build = await buildDesign(SPEC, { board, clock });
     const path = scratch();
     const decoded = await decodeBitstream(build, path());
     expect(decoded.clockHz).toBe(clock === 6 ? 12e6 : build.clockHz);

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
-import { buildSubject } from '../../../harness/jobs/build.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { programmerCommand } from '../../../harness/board/serial/programmer.js';
-import { MTROM } from '../../support/cli.js';
+import { buildDesign } from '../../../harness/jobs/build.js';
+import { MTROM } from '../../support/dist.js';
 import { beforeAllWith } from '../../support/tools.js';
 import { RIG_TOOLS, test } from '../flash/rig.js';
 import { SPEC } from './stand-in.js';
@@ -11,7 +10,7 @@ import { usbBoards } from './usb-boards.js';
 
 let build, image;
 beforeAllWith(RIG_TOOLS, async () => {
-  build = await buildSubject(await loadController(SPEC), { board: 'icestick' });
+  build = await buildDesign(SPEC, { board: 'icestick' });
   image = readFileSync(build.bitstream);
 });
 

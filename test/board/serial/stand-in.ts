@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { onTestFinished, vi } from 'vitest';
-import { buildSubject } from '../../../harness/jobs/build.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { VirtualBoard } from '../../../harness/board/virtual/board.js';
+import { loadController } from '../../../harness/controller/load.js';
+import { buildDesign } from '../../../harness/jobs/build.js';
 import { example, scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
 
@@ -15,7 +15,7 @@ export const SPEC = example('four_loops.yaml');
 export async function twoBuilds() {
   const controller = await loadController(SPEC);
   const [wanted, other] = await Promise.all(
-    [{}, { board: 'icestick' }].map((flags) => buildSubject(controller, flags)),
+    [{}, { board: 'icestick' }].map((flags) => buildDesign(controller.spec, flags)),
   );
   return { wanted, other };
 }

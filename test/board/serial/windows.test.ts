@@ -8,8 +8,10 @@ import { locate } from '../../../harness/board/serial/locate.js';
 import { programmerAdvice } from '../../../harness/board/serial/usb-advice.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import '../../support/dist.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms } from '../../support/programs.js';
+import { slow } from '../../support/tiers.js';
 
 vi.mock('../../../harness/board/serial/list.js', () => ({ listUsbPorts: vi.fn() }));
 const icestick = await loadBoard('icestick');
@@ -37,7 +39,7 @@ describe('the driver step', () => {
   });
 });
 
-test('a .cmd programmer goes to cmd.exe, with its words quoted', async () => {
+slow('a .cmd programmer goes to cmd.exe, with its words quoted', async () => {
   const path = fakePrograms({ 'cmd.exe': 'printf "%s\\n" "$@" > "$here/words"' });
   writeFileSync(path('load.cmd'), '@iceprog %1\r\n');
   const pretend = scratch({ 'windows.cjs': "Object.defineProperty(process, 'platform', { value: 'win32' });" });

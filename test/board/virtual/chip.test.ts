@@ -5,12 +5,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import which from 'which';
 import { packagePath } from '../../../harness/common/package.js';
-import { ROUTED } from '../../../harness/fpga/nextpnr.js';
+import { buildCircuit } from '../../../harness/fpga/ice40/build-circuit.js';
+import { ROUTED } from '../../../harness/fpga/ice40/nextpnr.js';
+import { findToolchain } from '../../../harness/fpga/ice40/toolchain.js';
+import { readModule } from '../../../harness/fpga/netlist.js';
+import { partition } from '../../../harness/fpga/simulator/partition.js';
 import { execute } from '../../../harness/fpga/tools/plan.js';
-import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
-import { circuitOf } from '../../../harness/board/virtual/circuit.js';
-import { readNetlist } from '../../../harness/board/virtual/netlist.js';
-import { partition } from '../../../harness/board/virtual/partition.js';
 import { scratch } from '../../support/files.js';
 import { testWith } from '../../support/tools.js';
 import { cell, dealtBy, lut, netlistOf, runChip } from './netlists.js';
@@ -58,7 +58,7 @@ for (const toolchain of ['system', 'wasm']) {
     const inputs = [2 ** 32 - 1, ...random];
     // Regions fall asleep while few inputs change.
     for (const word of random.slice(0, QUIET_CLOCKS)) inputs.push((inputs.at(-1) ^ (word & 32 ? 1 << word : 0)) >>> 0);
-    const [netlist, expected] = [await readNetlist(await route(toolchain)), underIcarus(inputs)];
+    const [netlist, expected] = [await readModule(await route(toolchain)), underIcarus(inputs)];
     for (const regionsOf of [undefined, partition, dealtBy(1), dealtBy(2)])
       expect((await runChip(netlist, inputs, regionsOf)).slice(1)).toEqual(expected.slice(1));
   });
@@ -89,7 +89,7 @@ test.each([
   ['"cell0" is a registered or tristate pin', [cell('SB_IO', { PACKAGE_PIN: 9 }, { PIN_TYPE: 0b101001 })]],
   ['the clock is also used as data', [lut(8, { I0: 1, I1: 2, O: 9 })]],
 ])('what has no exact model is refused: %s', (reason, cells) => {
-  expect(() => circuitOf(netlistOf({ in: [2] }, { out: [9] }, cells))).toThrow(reason);
+  expect(() => buildCircuit(netlistOf({ in: [2] }, { out: [9] }, cells))).toThrow(reason);
 });
 
 test('a pin that the truth table ignores closes no loop', async () => {

@@ -1,7 +1,7 @@
-import { Chip } from '../../../harness/board/virtual/chip.js';
-import { circuitOf } from '../../../harness/board/virtual/circuit.js';
-import { MAX_REGIONS, wholeOf } from '../../../harness/board/virtual/region.js';
 import { Rng } from '../../../harness/common/rng.js';
+import { buildCircuit } from '../../../harness/fpga/ice40/build-circuit.js';
+import { CompiledSimulator } from '../../../harness/fpga/simulator/compiled.js';
+import { MAX_REGIONS, wholeOf } from '../../../harness/fpga/simulator/region.js';
 import { scratch } from '../../support/files.js';
 
 const mapValues = (object, change) =>
@@ -48,9 +48,9 @@ export const dealtBy = (seed: number) => (circuit) => {
 
 /** The port `out` in binary, for each clock's value of the port `in`. */
 export async function runChip(netlist, inputs: number[], regionsOf?) {
-  const circuit = circuitOf(netlist);
+  const circuit = buildCircuit(netlist);
   const [driven, watched] = [circuit.inputs.get('in'), circuit.outputs.get('out')];
-  const chip = await Chip.load(circuit, driven, watched, regionsOf?.(circuit));
+  const chip = await CompiledSimulator.load(circuit, driven, watched, regionsOf?.(circuit));
   chip.wakeRams();
   chip.driven.set(inputs.flatMap((word) => driven.map((_, bit) => (word >>> bit) & 1)));
   chip.run(inputs.length);

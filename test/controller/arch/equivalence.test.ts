@@ -1,14 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
-import { candidatesOf } from '../../../harness/controller/optimise/candidates.js';
 import { fileOf } from '../../../harness/controller/arch/file.js';
 import { partitionResources } from '../../../harness/controller/arch/partition.js';
-import { controllerVerilog } from '../../../harness/jobs/generate.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
+import { candidatesOf } from '../../../harness/controller/optimise/candidates.js';
 import { search } from '../../../harness/controller/optimise/search.js';
-import { GOLDEN, example, scratch } from '../../support/files.js';
+import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
+import { GOLDEN, example, scratch } from '../../support/files.js';
 import { countedControllers, safeControllers } from '../../support/random-spec.js';
 import { testWith } from '../../support/tools.js';
 import { AWKWARD_NAMES, LARGE_TABLE, ODD_GRAPH, WAITS, controllerOf } from './specs.js';
@@ -51,7 +51,7 @@ describe.each([
       ...random(options.arch.length + Number(options.partition), 40),
     ]);
     return Promise.all(
-      controllers.map(async (controller) => ({ controller, ...(await controllerVerilog(controller, options)) })),
+      controllers.map(async (controller) => ({ controller, ...(await controllerVerilog({ controller }, options)) })),
     );
   });
 });

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
+import { loadController } from '../../../harness/controller/load.js';
 import { singleSource } from '../../../harness/fpga/dut.js';
+import { synthesise } from '../../../harness/fpga/ice40/synthesise.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
-import { synthesise } from '../../../harness/fpga/synthesise.js';
 import { example } from '../../support/files.js';
 import { testWith } from '../../support/tools.js';
 import { ODD_GRAPH, controllerOf, irregular } from './specs.js';
 
-const verilogOf = async (controller, arch) => (await controllerVerilog(controller, { arch })).verilog;
+const verilogOf = async (controller, arch) => (await controllerVerilog({ controller }, { arch })).verilog;
 const gcd = await loadController(example('branch_and_loop.yaml'));
 
 describe.each(['fsms', 'single'])('%s', (arch) => {

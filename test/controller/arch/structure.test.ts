@@ -1,28 +1,30 @@
 import { describe, expect, test } from 'vitest';
-import { singleSource } from '../../../harness/fpga/dut.js';
-import { rank } from '../../../harness/controller/optimise/rank.js';
-import { controllerVerilog } from '../../../harness/jobs/generate.js';
-import { loadBoard } from '../../../harness/fpga/boards/load.js';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { DesignError } from '../../../harness/common/errors.js';
-import { parseSpec } from '../../../harness/controller/spec/load.js';
-import { packedCells } from '../../../harness/fpga/place.js';
-import { synthesise } from '../../../harness/fpga/synthesise.js';
-import { lfsrCounter } from '../../../harness/controller/verilog/registers.js';
 import { fixedVerilog } from '../../../harness/controller/arch/fixed.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
+import { rank } from '../../../harness/controller/optimise/rank.js';
+import { parseSpec } from '../../../harness/controller/spec/load.js';
+import { lfsrCounter } from '../../../harness/controller/verilog/registers.js';
+import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { singleSource } from '../../../harness/fpga/dut.js';
+import { packedCells } from '../../../harness/fpga/ice40/place.js';
+import { synthesise } from '../../../harness/fpga/ice40/synthesise.js';
+import { controllerVerilog } from '../../../harness/jobs/generate.js';
+import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
-import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
 import { testWith } from '../../support/tools.js';
 import { LARGE_TABLE, controllerOf } from './specs.js';
 
-const generate = async (name, options, task?) => controllerVerilog(await loadController(example(name)), options, task);
+const generate = async (name, options, task?) =>
+  controllerVerilog({ controller: await loadController(example(name)) }, options, task);
 const withTools = testWith('yosys', 'nextpnr-ice40', 'icepack', 'iverilog');
 const inputs = Array.from({ length: 64 }, (_, index) => `i${index}`);
 
 test('multi is the default', async () => {
   const controller = await loadController(example('regrouped.yaml'));
-  expect(await controllerVerilog(controller)).toEqual({
+  expect(await controllerVerilog({ controller })).toEqual({
     verilog: fixedVerilog(controller, 'multi'),
     rows: 10,
     romBits: 60,
@@ -37,12 +39,14 @@ describe('single', () => {
 
   test('merges equivalent states and drops those out of reach', async () => {
     const kiss = '.i 1\n.o 1\n0 a b 0\n1 a c 0\n- b d 0\n- c e 0\n- d a 1\n- e a 1\n- lost a 1\n';
-    expect((await controllerVerilog(elaborate(parseSpec(kiss, 'm.kiss2')), { arch: 'single' })).rows).toBe(3);
+    expect(
+      (await controllerVerilog({ controller: elaborate(parseSpec(kiss, 'm.kiss2')) }, { arch: 'single' })).rows,
+    ).toBe(3);
   });
 
   test('keeps apart the states of a long run of equal rows', async () => {
     const controller = controllerOf({ resources: { a: 1 }, flow: [...Array(3000).fill({ do: {} }), { do: { a: 1 } }] });
-    expect((await controllerVerilog(controller, { arch: 'single' })).rows).toBe(3002);
+    expect((await controllerVerilog({ controller }, { arch: 'single' })).rows).toBe(3002);
   });
 
   test('takes a condition of 64 inputs', async () => {
@@ -51,7 +55,7 @@ describe('single', () => {
       resources: { a: 1 },
       flow: [{ do: { a: 1 }, until: inputs.join(' && ') }],
     });
-    expect((await controllerVerilog(controller, { arch: 'single' })).rows).toBe(2);
+    expect((await controllerVerilog({ controller }, { arch: 'single' })).rows).toBe(2);
   });
 
   test('says so where it explodes', async () => {
@@ -62,7 +66,10 @@ describe('single', () => {
 
   withTools('puts a large table in block RAM, and only a large one', async () => {
     const large = await synthesise(
-      singleSource((await controllerVerilog(controllerOf(LARGE_TABLE), { arch: 'single' })).verilog, 'subject'),
+      singleSource(
+        (await controllerVerilog({ controller: controllerOf(LARGE_TABLE) }, { arch: 'single' })).verilog,
+        'subject',
+      ),
     );
     expect(large.brams).toBeGreaterThan(0);
     expect(large.luts).toBeLessThan(50);
@@ -125,7 +132,7 @@ describe('auto', () => {
   });
 
   withTools('counts a long wait', async () => {
-    const { verilog } = await controllerVerilog(wait, { arch: 'auto' });
+    const { verilog } = await controllerVerilog({ controller: wait }, { arch: 'auto' });
     expect(await packedCells(await synthesise(singleSource(verilog, 'subject')), await loadBoard())).toBeLessThan(30);
     expect(differencesUnderIcarus([{ controller: wait, verilog }])).toEqual([]);
   });
@@ -133,7 +140,7 @@ describe('auto', () => {
   withTools('warns where no candidate meets the clock', async () => {
     const lines = [];
     const board = { ...(await loadBoard()), clockHz: 900e6 };
-    await controllerVerilog(wait, { arch: 'auto', board }, { onProgress: (line) => lines.push(line) });
+    await controllerVerilog({ controller: wait }, { arch: 'auto', board }, { onProgress: (line) => lines.push(line) });
     expect(lines).toEqual([expect.stringMatching(/warning: no candidate meets the clock of icebreaker/)]);
   });
 });

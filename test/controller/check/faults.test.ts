@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { check } from '../../../harness/controller/check/check.js';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
 import { InputError } from '../../../harness/common/errors.js';
+import { check } from '../../../harness/controller/check/check.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { Guards } from '../../../harness/controller/graph/bdd.js';
 import { Budget, withinBudget } from '../../../harness/controller/graph/budget.js';
 import { everyCycle } from '../../../harness/controller/graph/search.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { Simulator, machineOf } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { loadSpec } from '../../../harness/controller/spec/load.js';

@@ -1,12 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
 import { formatDot } from '../../../harness/controller/coverage/dot.js';
-import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
+import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { GOLDEN, example } from '../../support/files.js';
 import { safeControllers } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';

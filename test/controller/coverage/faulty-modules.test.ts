@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { fixture, scratch } from '../../support/files.js';
 import { times } from '../../support/specs.js';

@@ -1,15 +1,16 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
-import { FastSimulator } from '../../../harness/controller/reference/fast/simulator.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import * as lowering from '../../../harness/controller/graph/lower.js';
+import { loadController } from '../../../harness/controller/load.js';
+import { FastSimulator } from '../../../harness/controller/reference/fast/simulator.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
-import { inputWidth } from '../../../harness/controller/spec/ports.js';
-import { fold } from '../../../harness/vectors/signature.js';
 import { FALSE } from '../../../harness/controller/spec/condition.js';
-import { EMPTY_WORD } from '../../../harness/controller/spec/model.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
+import { EMPTY_WORD } from '../../../harness/controller/spec/model.js';
+import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
+import { fold } from '../../../harness/vectors/signature.js';
 import { GOLDEN, example } from '../../support/files.js';
 import { countedControllers, safeControllers } from '../../support/random-spec.js';
 

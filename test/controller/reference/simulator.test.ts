@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { describe, expect, test } from 'vitest';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { referenceTrace } from '../../../harness/controller/reference/trace.js';
-import { traceCsv } from '../../../harness/vectors/write-csv.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { readVectors } from '../../../harness/vectors/read.js';
 import { formatTrace } from '../../../harness/vectors/trace.js';
+import { traceCsv } from '../../../harness/vectors/write-csv.js';
 import { GOLDEN, example } from '../../support/files.js';
 import { spec, waves } from '../../support/specs.js';
 

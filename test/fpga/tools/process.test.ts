@@ -1,4 +1,3 @@
-import { execSync } from 'node:child_process';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { InputError } from '../../../harness/common/errors.js';
@@ -71,12 +70,4 @@ test('one watchdog serves job after job, each with its own log, environment and 
   expect(await parentOf('second')).toBe(watchdog);
   process.kill(watchdog, 'SIGKILL');
   await vi.waitFor(async () => expect(await parentOf('third', 60)).not.toBe(watchdog), 30_000);
-});
-
-test('other work is done while the tool runs, even work that never yields', async () => {
-  const path = scratch();
-  const tool = job(['sh', '-c', 'touch started; until [ -e seen ]; do sleep 0.05; done']);
-  const meanwhile = () =>
-    execSync('until [ -e started ]; do sleep 0.05; done; touch seen', { cwd: path(), timeout: 60_000 });
-  expect(await runJob({ ...tool, cwd: path(), meanwhile })).toBe('');
 });

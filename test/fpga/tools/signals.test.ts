@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, readdirSync, readlinkSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { MTROM } from '../../support/cli.js';
+import { MTROM } from '../../support/dist.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms, isRunning, privateCache } from '../../support/programs.js';
 

@@ -1,12 +1,12 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { singleSource } from '../../../harness/fpga/dut.js';
 import { describe, expect, test } from 'vitest';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
-import { readFmaxMHz, readUsage } from '../../../harness/fpga/nextpnr.js';
-import { packedCells, placeAlone } from '../../../harness/fpga/place.js';
-import { synthesise } from '../../../harness/fpga/synthesise.js';
+import { singleSource } from '../../../harness/fpga/dut.js';
+import { readFmaxMHz, readUsage } from '../../../harness/fpga/ice40/nextpnr.js';
+import { packedCells, placeAlone } from '../../../harness/fpga/ice40/place.js';
+import { synthesise } from '../../../harness/fpga/ice40/synthesise.js';
+import { findToolchain } from '../../../harness/fpga/ice40/toolchain.js';
 import { runJob } from '../../../harness/fpga/tools/process.js';
-import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms, privateCache, setEnv } from '../../support/programs.js';
 

@@ -1,23 +1,23 @@
 import { execFileSync } from 'node:child_process';
-import { singleSource, standardDut } from '../../../harness/fpga/dut.js';
 import { readFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import Papa from 'papaparse';
 import { describe, expect, test } from 'vitest';
-import { controllerVerilog } from '../../../harness/jobs/generate.js';
+import { packagePath } from '../../../harness/common/package.js';
+import { loadController } from '../../../harness/controller/load.js';
+import { readDefinition } from '../../../harness/controller/spec/define.js';
+import { loadBoard } from '../../../harness/fpga/boards/load.js';
+import { singleSource, standardDut } from '../../../harness/fpga/dut.js';
+import { placeAlone } from '../../../harness/fpga/ice40/place.js';
+import { synthesise } from '../../../harness/fpga/ice40/synthesise.js';
+import { measureActivity } from '../../../harness/jobs/area/activity.js';
 import { areaCsv, formatArea } from '../../../harness/jobs/area/format.js';
 import { measureArea } from '../../../harness/jobs/area/measure.js';
 import { areaPage } from '../../../harness/jobs/area/page.js';
-import { loadBoard } from '../../../harness/fpga/boards/load.js';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
-import { packagePath } from '../../../harness/common/package.js';
-import { readDefinition } from '../../../harness/controller/spec/define.js';
-import { randomStimulus } from '../../../harness/vectors/random.js';
-import { placeAlone } from '../../../harness/fpga/place.js';
-import { synthesise } from '../../../harness/fpga/synthesise.js';
-import { measureActivity } from '../../../harness/jobs/area/activity.js';
-import { mtrom } from '../../support/cli.js';
+import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { layOut } from '../../../harness/vectors/ports.js';
+import { randomStimulus } from '../../../harness/vectors/random.js';
+import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
 import { testWith } from '../../support/tools.js';
 
@@ -30,8 +30,8 @@ testWith(
   'icepack',
 )("the counts are those of Yosys's own statistics", async () => {
   const controller = await loadController(SPEC);
-  const [design] = (await measureArea([controller], OPTIONS)).designs;
-  const cwd = scratch({ 'four_loops.v': (await controllerVerilog(controller)).verilog })();
+  const [design] = (await measureArea([controller.spec], OPTIONS)).designs;
+  const cwd = scratch({ 'four_loops.v': (await controllerVerilog({ controller })).verilog })();
   const log = execFileSync('yosys', ['-p', 'read_verilog four_loops.v; synth_ice40'], { cwd, encoding: 'utf8' });
   const lines = log.slice(log.lastIndexOf('Printing statistics')).split('\n');
   const count = (type) =>
@@ -57,8 +57,8 @@ test('toggles are those of the controller alone, under the seeded vectors', asyn
 
 test('Fmax is the median of its seeds, with their range', async () => {
   const controller = await loadController(SPEC);
-  const report = await measureArea([controller], OPTIONS);
-  const synthesis = await synthesise(singleSource((await controllerVerilog(controller)).verilog, 'four_loops'));
+  const report = await measureArea([controller.spec], OPTIONS);
+  const synthesis = await synthesise(singleSource((await controllerVerilog({ controller })).verilog, 'four_loops'));
   const speeds = [];
   for (const seed of report.seeds)
     speeds.push((await placeAlone(synthesis, await loadBoard('icestick'), seed)).fmaxMHz);
@@ -72,12 +72,12 @@ test('a design that explodes or does not fit is reported, and the others go on',
     resources: { q: 1 },
     flow: [...Array(1300).fill({ do: {} }), { do: { q: 1 } }],
   });
-  const tooLarge = await measureArea([elaborate(long), await loadController(SPEC)], OPTIONS);
+  const tooLarge = await measureArea([long, SPEC], OPTIONS);
   expect(tooLarge.designs).toMatchObject([
     { ffs: 1302, fmaxMHz: null, togglesPerCycle: null, problem: expect.stringContaining('does not fit icestick') },
     { name: 'four_loops', fmaxMHz: expect.any(Number) },
   ]);
-  const exploding = await measureArea([await loadController(example('four_long_loops.yaml'))], { archs: ['single'] });
+  const exploding = await measureArea([example('four_long_loops.yaml')], { archs: ['single'] });
   expect(exploding.designs).toMatchObject([{ cells: null, problem: expect.stringMatching(/more than [\d,]+ states/) }]);
 });
 

@@ -6,7 +6,7 @@ import { Aig, HIGH, LOW, not } from '../../../harness/fpga/formal/aig.js';
 import { writeAiger } from '../../../harness/fpga/formal/aiger.js';
 import { enumerateStates } from '../../../harness/fpga/formal/enumeration.js';
 import { modelCheck } from '../../../harness/fpga/formal/model-check.js';
-import { findToolchain } from '../../../harness/fpga/tools/toolchain.js';
+import { findToolchain } from '../../../harness/fpga/ice40/toolchain.js';
 import { scratch } from '../../support/files.js';
 import { times } from '../../support/specs.js';
 import { testWith } from '../../support/tools.js';

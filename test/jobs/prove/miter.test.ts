@@ -3,23 +3,21 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../../harness/common/package.js';
 import { Rng } from '../../../harness/common/rng.js';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
 import { AigSimulator } from '../../../harness/fpga/formal/aig-simulator.js';
 import { Aig } from '../../../harness/fpga/formal/aig.js';
-import { netlistAig } from '../../../harness/fpga/formal/netlist-aig.js';
-import { readModule } from '../../../harness/fpga/netlist.js';
-import { pausable } from '../../../harness/fpga/pausable.js';
-import { synthesise } from '../../../harness/fpga/synthesise.js';
-import { dutOf } from '../../../harness/jobs/build.js';
+import { addCircuit } from '../../../harness/fpga/formal/circuit-aig.js';
 import { graphAig } from '../../../harness/jobs/prove/graph-aig.js';
 import { buildMiter, frameOf } from '../../../harness/jobs/prove/miter.js';
 import { confirm } from '../../../harness/jobs/prove/witness.js';
-import { runSubject } from '../../../harness/jobs/run/run.js';
+import { runDesign } from '../../../harness/jobs/run/run.js';
 import { fixture, scratch } from '../../support/files.js';
+import { loadCircuit } from '../../support/netlist.js';
 import { countedControllers, safeControllers } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';
 
@@ -47,11 +45,6 @@ function expectSameAsReference(controller, graph = lower(controller)) {
   );
 }
 
-async function netlistOf({ sources, wiring }) {
-  const { netlist, top } = await synthesise(sources);
-  return pausable(await readModule(netlist, top), wiring);
-}
-
 test("a random spec's AIG does what the reference does, through stalls and resets", () => {
   fc.assert(
     fc.property(fc.oneof(safeControllers, countedControllers()), (controller) => expectSameAsReference(controller)),
@@ -73,22 +66,22 @@ test("a netlist's AIG does what the board does, with every kind of cell and ever
     .replace('(i / 4)', '(3 - i)')
     .replace(/ADDR\((\w+)\[31:21\]\)/g, 'ADDR({$1[31:29], {7{$1[28]}}, $1[27]})');
   const file = scratch({ 'every_cell.v': text })('every_cell.v');
-  const module = await netlistOf(await dutOf(file, {}));
+  const circuit = await loadCircuit(file);
   const cycles = randomCycles(400, 32);
   const reset = { rst: true, en: false, inputs: 0n };
-  const [, ...outputs] = simulate((aig, drive) => netlistAig(aig, module, drive), 32, [reset, ...cycles]);
+  const [, ...outputs] = simulate((aig, drive) => addCircuit(aig, circuit, drive), 32, [reset, ...cycles]);
   expect(new Set(outputs).size).toBeGreaterThan(300);
   const vectors = cycles.map((cycle, index) => ({
     ...cycle,
     first: index === 0,
     expected: { value: outputs[index], mask: 0xffffffffn, at: { file } },
   }));
-  expect(await runSubject(file, { vectors: [vectors] })).toMatchObject({ result: 'pass', cycles: 400 });
+  expect(await runDesign(file, { vectors: [vectors] })).toMatchObject({ result: 'pass', cycles: 400 });
 });
 
 test('a counterexample that shows no difference is an error, not a verdict', async () => {
   const controller = await loadController(fixture('faults/modules/w.yaml'));
-  const module = await netlistOf(await dutOf(controller, { rtl: fixture('faults/modules/async.v') }));
-  const miter = buildMiter(controller, module, true);
+  const circuit = await loadCircuit(controller.spec, { rtl: fixture('faults/modules/async.v') });
+  const miter = buildMiter(controller, circuit, true);
   expect(() => confirm(controller, miter, randomCycles(50, 2), true)).toThrow('does not confirm');
 });

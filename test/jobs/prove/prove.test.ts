@@ -1,16 +1,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { ARCHS } from '../../../harness/controller/arch/names.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
-import { dutOf } from '../../../harness/jobs/build.js';
-import { proveDut, proveSubject } from '../../../harness/jobs/prove/prove.js';
+import { loadController } from '../../../harness/controller/load.js';
+import { proveDut, proveDesign } from '../../../harness/jobs/prove/prove.js';
 import { mtrom } from '../../support/cli.js';
 import { example, fixture, scratch } from '../../support/files.js';
+import { loadDut } from '../../support/netlist.js';
 
 const module = (name: string) => fixture(`faults/modules/${name}`);
 const W = module('w.yaml');
 
-const prove = async (spec: string, options = {}) => proveSubject(await loadController(spec), options);
+const prove = async (spec: string, options = {}) => proveDesign(spec, options);
 
 /** A correct module for w.yaml with some of its text replaced. */
 function variant(...changes: [string, string][]) {
@@ -59,7 +59,7 @@ describe("a user's module", () => {
   test.for(['sens.v', 'xout.v'])('%s is judged by its netlist, with a warning', async (file) => {
     const lines = [];
     const task = { onProgress: (line) => lines.push(line) };
-    expect((await proveSubject(await loadController(W), { rtl: module(file) }, task)).result).toBe('proven');
+    expect((await proveDesign(W, { rtl: module(file) }, task)).result).toBe('proven');
     expect(lines.join('\n')).toMatch(new RegExp(`warning: .*${file}:\\d+`));
   });
 
@@ -75,8 +75,9 @@ describe("a user's module", () => {
 
   test('its outputs in a reset or a stall are compared only as those of a generated controller', async () => {
     const controller = await loadController(W);
-    const dut = await dutOf(controller, { rtl: module('async.v') });
-    const { result, witness } = await proveDut(controller, dut, { anyModule: false, seconds: 60 });
+    const dut = await loadDut(controller.spec, { rtl: module('async.v') });
+    delete dut.locate;
+    const { result, witness } = await proveDut(controller, dut, { seconds: 60 });
     expect(result).toBe('different');
     expect(witness).toEqual([
       { first: true, rst: false, en: true, inputs: 1n },
@@ -86,7 +87,7 @@ describe("a user's module", () => {
 
   test('a spec that may have a hazard gives no proof', async () => {
     const controller = { ...(await loadController(W)), proven: false };
-    expect(await proveSubject(controller, { rtl: module('async.v') })).toMatchObject({
+    expect(await proveDesign(controller, { rtl: module('async.v') })).toMatchObject({
       result: 'unproven',
       reason: expect.stringContaining('not proven free of hazards'),
     });

@@ -1,8 +1,10 @@
 import { expect, test, vi } from 'vitest';
-import { regress } from '../../../harness/jobs/regress/regress.js';
 import { attach } from '../../../harness/board/attach.js';
+import { BoardTarget } from '../../../harness/board/link/board-target.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
+import { regress } from '../../../harness/jobs/regress/regress.js';
 import { example, scratch } from '../../support/files.js';
-import { bench, FAST, FAULTY_RTL, onceOnly } from '../../support/link.js';
+import { bench, FAST, FAULTY_RTL, onceOnly, fourLoops } from '../../support/link.js';
 
 // Virtual boards stand in for the boards at two ports.
 vi.mock('../../../harness/board/attach.js');
@@ -10,11 +12,7 @@ vi.mock('../../../harness/board/attach.js');
 async function night(path, entry, connect) {
   vi.mocked(attach)
     .mockReset()
-    .mockImplementation(async (_, { port }) => {
-      const link = await connect(port);
-      await link.identify();
-      return link;
-    });
+    .mockImplementation((_, { port }) => connect(port));
   const suite = { specs: [{ spec: example('four_loops.yaml'), ...entry }], area: false, cycles: 60_000 };
   const boards = ['./a', './b'].map((port) => ({ ...FAST, port }));
   const file = scratch({ 'suite.json': JSON.stringify({ ...suite, boards }) })('suite.json');
@@ -27,7 +25,9 @@ test('a board that is unplugged in mid-run hands the rest of its job to a like o
     let bytes = 0;
     // The vector file and the directed vectors take fewer bytes than this, and the random run more.
     const toHost = (byte) => (port === './a' && ++bytes === 60_000 && queueMicrotask(() => board.unplug()), [byte]);
-    return connect({ toHost });
+    const link = await connect({ toHost });
+    await link.identify();
+    return new BoardTarget(link, portsOf(fourLoops.spec));
   });
   expect(exitCode).toBe(0);
   expect(jobs[0].stimuli.map(({ name, port }) => `${name} ${port}`)).toEqual([

@@ -6,10 +6,11 @@ import { join } from 'node:path';
 import { split } from 'shlex';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { readRun } from '../../../harness/jobs/regress/history.js';
-import { MTROM, mtrom } from '../../support/cli.js';
+import { mtrom } from '../../support/cli.js';
+import { MTROM } from '../../support/dist.js';
 import { fixture, scratch } from '../../support/files.js';
-import { testWith } from '../../support/tools.js';
 import { FAST } from '../../support/link.js';
+import { testWith } from '../../support/tools.js';
 
 const SPEC =
   '{inputs: [go], resources: {q: {width: 2, ops: {read: 1, write: 2}}}, start: go, flow: [do: {q: read}, do: {q: write}]}';

@@ -1,15 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { split } from 'shlex';
 import { describe, expect, test } from 'vitest';
-import { attach } from '../../../harness/board/attach.js';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
-import { area, formatRun, open, run } from '../../../harness/index.js';
+import { area, formatRun, open } from '../../../harness/index.js';
+import { loadDesign } from '../../../harness/jobs/design.js';
 import { regress } from '../../../harness/jobs/regress/regress.js';
-import { buildSubject, dutOf } from '../../../harness/jobs/build.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
-import { chooseReference } from '../../../harness/jobs/run/reference.js';
+import { makeReference } from '../../../harness/jobs/run/reference.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
+import { runOnNetlist, loadDut, openNetlist } from '../../support/netlist.js';
 
 const FAST = { baud: 3_000_000 };
 const loop = (name: string) => ({
@@ -39,7 +38,7 @@ test.for([
   ['fir', ['last_sample']],
   ['spi', ['busy']],
 ])('the %s example computes what its model does', async ([name, status]) => {
-  const result = await run(example(`${name}.yaml`), loop(name));
+  const result = await runOnNetlist(example(`${name}.yaml`), loop(name));
   expect(result).toMatchObject({ result: 'pass', cycles: 20000, closedLoop: true, unchecked: status });
 });
 
@@ -56,16 +55,16 @@ test("the FIR filter's impulse response is its coefficients, and its trace is a 
   const vectors = Array.from({ length: 46 }, (_, cycle) => ({ ...idle, sample: cycle === 2 ? -128 : 0 }));
   const trace = scratch()('trace.csv');
   const options = { ...FAST, datapath: example('fir_datapath.v') };
-  expect(await run(example('fir.yaml'), { ...options, vectors, trace })).toMatchObject({ result: 'pass' });
+  expect(await runOnNetlist(example('fir.yaml'), { ...options, vectors, trace })).toMatchObject({ result: 'pass' });
   const results = columns(trace).flatMap(({ result_valid, result }) => (result_valid ? (result << 24) >> 24 : []));
   expect(results).toEqual([-3, -10, -21, -30, -30, -21, -10, -3, 0]);
-  const replay = await run(example('fir.yaml'), { ...options, vectors: trace });
+  const replay = await runOnNetlist(example('fir.yaml'), { ...options, vectors: trace });
   expect([replay.result, replay.unchecked]).toEqual(['pass', undefined]);
 });
 
 describe('a mismatch names its half', () => {
   test('a wrong result is the datapath', async () => {
-    const result = await run(GCD, { ...loop('gcd'), datapath: changed('first | second', 'first') });
+    const result = await runOnNetlist(GCD, { ...loop('gcd'), datapath: changed('first | second', 'first') });
     expect(result.mismatch).toMatchObject({ resource: 'result', half: 'datapath', actual: '0' });
     expect(formatRun(result)).toMatch(
       /output result: the model expected \d+, but the board gave 0\.\nThe datapath is at fault/,
@@ -75,9 +74,9 @@ describe('a mismatch names its half', () => {
 
   test('a wrong status is the datapath too, and the controller that obeyed it is not blamed', async () => {
     const datapath = changed('first < second', 'first > second');
-    expect(await run(GCD, { ...FAST, datapath, cycles: 500 })).toMatchObject({ result: 'pass' });
+    expect(await runOnNetlist(GCD, { ...FAST, datapath, cycles: 500 })).toMatchObject({ result: 'pass' });
     const vectors = [{}, {}, { less: 1 }].map((expected) => ({ go: 1, x: 4, y: 6, ...expected }));
-    expect((await run(GCD, { ...FAST, datapath, vectors })).mismatch).toMatchObject({
+    expect((await runOnNetlist(GCD, { ...FAST, datapath, vectors })).mismatch).toMatchObject({
       cycle: 2,
       resource: 'less',
       half: 'datapath',
@@ -85,16 +84,13 @@ describe('a mismatch names its half', () => {
   });
 
   test('a wrong control word is the controller', async () => {
-    const spec = await loadController(GCD);
-    const other = await loadController(
-      scratch({ 'gcd.yaml': readFileSync(GCD, 'utf8').replace('if: less', 'if: "!less"') })('gcd.yaml'),
-    );
-    const dut = await dutOf(other, loop('gcd'));
-    const link = await attach(await buildSubject(other, loop('gcd')));
-    const reference = chooseReference(spec, loop('gcd'), undefined)(dut);
-    const verdict = await runPlan(reference, link, { kind: 'random', seed: 1, cycles: 100 }).finally(() =>
-      link.close(),
-    );
+    const other = scratch({ 'gcd.yaml': readFileSync(GCD, 'utf8').replace('if: less', 'if: "!less"') })('gcd.yaml');
+    const reference = makeReference(await loadDesign(GCD, loop('gcd')), await loadDut(other, loop('gcd')));
+    const verdict = await runPlan(reference, await openNetlist(other, loop('gcd')), {
+      kind: 'random',
+      seed: 1,
+      cycles: 100,
+    });
     expect(verdict.mismatch).toMatchObject({ resource: 'a', half: 'controller' });
     expect(formatRun(verdict)).toContain('The controller is at fault');
   });
@@ -106,7 +102,7 @@ test('ports may have other names and levels, and the module the name of the spec
     .replaceAll('less', 'not_less')
     .replace('first < second', 'first >= second');
   const datapath = scratch({ 'own.v': renamed })('own.v');
-  const result = await run(GCD, {
+  const result = await runOnNetlist(GCD, {
     ...loop('gcd'),
     datapath,
     map: { a: 'op_a', less: '!not_less' },
@@ -119,7 +115,7 @@ test('ports may have other names and levels, and the module the name of the spec
 test('a name that is only like another gets a warning', async () => {
   const lines = [];
   const datapath = changed('input  wire [7:0] x,', 'input wire [7:0] x, input wire gone,');
-  await dutOf(await loadController(GCD), { datapath }, { onProgress: (line) => lines.push(line) });
+  await loadDut(GCD, { datapath }, { onProgress: (line) => lines.push(line) });
   expect(lines.at(-1)).toMatch(/^warning: done is wired to nothing\. Did you mean "gone"\?/);
 });
 
@@ -139,7 +135,7 @@ describe('exit 2', () => {
     [/less/g, 'Less', /less is wired to nothing\. Did you mean "Less"\?/],
     [/\b(a|b|less|finished)\b/g, 'the_other_$1', /no resource drives it, and it drives no input/],
   ])('ports that do not pair up: $2', ([from, to, message]) =>
-    refused(run(GCD, { datapath: changed(from, to) }), message),
+    refused(runOnNetlist(GCD, { datapath: changed(from, to) }), message),
   );
 
   test.for(['pick', '!pick'])('a loop through a Mealy output, with the status %s', (status) => {
@@ -157,21 +153,21 @@ describe('exit 2', () => {
     );
     const spec = { name: 'mealy', inputs: ['ready'], resources: { pick: 1 }, states };
     return refused(
-      run(spec, { datapath }),
+      runOnNetlist(spec, { datapath }),
       /d\.v:1: mealy and its datapath form a combinational loop through pick and ready/,
     );
   });
 
   test('a model that says nothing', () =>
     refused(
-      run(GCD, { ...loop('gcd'), model: { reset() {}, step: () => ({}) }, cycles: 50 }),
+      runOnNetlist(GCD, { ...loop('gcd'), model: { reset() {}, step: () => ({}) }, cycles: 50 }),
       /model gave no value for any output/,
     ));
 
-  test('a soak', () => refused(run(GCD, { ...loop('gcd'), soak: true }), /needs each cycle's status/));
+  test('a soak', () => refused(runOnNetlist(GCD, { ...loop('gcd'), soak: true }), /needs each cycle's status/));
 
   test('--rtl beside it', () =>
-    refused(run(GCD, { ...loop('gcd'), rtl: example('gcd_datapath.v') }), /Repeat --datapath/));
+    refused(runOnNetlist(GCD, { ...loop('gcd'), rtl: example('gcd_datapath.v') }), /Repeat --datapath/));
 });
 
 test('a Mealy output may follow a registered status within the cycle', async () => {
@@ -192,7 +188,7 @@ test('a Mealy output may follow a registered status within the cycle', async () 
     step: ({ go, pick }) => [{ ready }, (ready = go && !pick)][0],
   };
   const spec = { name: 'mealy', inputs: ['ready'], resources: { pick: 1 }, states };
-  const result = await run(spec, { ...FAST, datapath: scratch({ 'd.v': verilog })('d.v'), model });
+  const result = await runOnNetlist(spec, { ...FAST, datapath: scratch({ 'd.v': verilog })('d.v'), model });
   expect([result.result, result.unchecked]).toEqual(['pass', undefined]);
 });
 

@@ -2,9 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { run } from '../../../harness/index.js';
 import { fixture, scratch } from '../../support/files.js';
-import { FAST } from '../../support/link.js';
+import { runOnNetlist } from '../../support/netlist.js';
 import { testWith } from '../../support/tools.js';
 
 const icarus = testWith('iverilog', 'vvp');
@@ -16,7 +15,7 @@ function replay(design: string, bench: string, built = design) {
   const path = scratch({ 'sim.v': design, 'tb.v': bench, 'built.v': built });
   execFileSync('iverilog', ['-g2012', '-o', 'sim', 'tb.v', 'sim.v'], { cwd: path() });
   execFileSync('vvp', ['-n', 'sim'], { cwd: path() });
-  return run(path('built.v'), { ...FAST, vectors: path('tb.vcd') }).catch(({ exitCode, message }) => ({
+  return runOnNetlist(path('built.v'), { vectors: path('tb.vcd') }).catch(({ exitCode, message }) => ({
     result: `exit ${exitCode}`,
     message,
   }));
@@ -36,15 +35,15 @@ icarus.for([
 
 test('a parameter that differs is named, and the flag mends it', async () => {
   const [design, vectors] = ['cnt.v', 'tb.vcd'].map((name) => fault(`verdicts/parameter/${name}`));
-  await expect(run(design, { ...FAST, vectors })).rejects.toMatchObject({
+  await expect(runOnNetlist(design, { vectors })).rejects.toMatchObject({
     exitCode: 2,
     message: expect.stringContaining('Give --param STEP=3.'),
   });
-  expect(await run(design, { ...FAST, vectors, params: { STEP: 3 } })).toMatchObject({ result: 'pass', warnings: [] });
+  expect(await runOnNetlist(design, { vectors, params: { STEP: 3 } })).toMatchObject({ result: 'pass', warnings: [] });
 });
 
 describe('dialects', () => {
-  const replayDump = (name: string) => run(fault('dumps/pass.v'), { ...FAST, vectors: fault(`dumps/${name}.vcd`) });
+  const replayDump = (name: string) => runOnNetlist(fault('dumps/pass.v'), { vectors: fault(`dumps/${name}.vcd`) });
 
   test.for(['whole', 'bit_by_bit', 'migen', 'pymtl3'])('%s passes', async (name) => {
     expect(await replayDump(name)).toMatchObject({ result: 'pass', checkedCycles: 1 });

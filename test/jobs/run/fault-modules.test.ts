@@ -1,9 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { formatRun, run } from '../../../harness/index.js';
+import { formatRun } from '../../../harness/index.js';
 import { mtrom } from '../../support/cli.js';
 import { fixture, scratch } from '../../support/files.js';
 import { FAST } from '../../support/link.js';
+import { runOnNetlist } from '../../support/netlist.js';
 
 const file = (name) => fixture(`faults/modules/${name}`);
 const SEEDS = [1, 2, 3, 4, 5];
@@ -11,7 +12,7 @@ const SEEDS = [1, 2, 3, 4, 5];
 async function defaultRun(module, options = {}) {
   const told = [];
   const spec = file(module === 'dec.v' ? 'dec.yaml' : 'w.yaml');
-  const result = await run(spec, { ...FAST, rtl: file(module), onProgress: (line) => told.push(line), ...options });
+  const result = await runOnNetlist(spec, { rtl: file(module), onProgress: (line) => told.push(line), ...options });
   return { ...result, warnings: told.filter((line) => line.startsWith('warning: ')) };
 }
 

@@ -2,14 +2,17 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Command } from '../../../harness/board/link/protocol.js';
 import { Rng } from '../../../harness/common/rng.js';
-import { elaborate, loadController } from '../../../harness/controller/check/elaborate.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
+import { loadController } from '../../../harness/controller/load.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { specReference } from '../../../harness/controller/spec-reference.js';
 import { formatRun } from '../../../harness/jobs/run/format.js';
 import { runPlan } from '../../../harness/jobs/run/plan.js';
 import { splitHolds } from '../../../harness/vectors/vector.js';
 import { fixture, scratch } from '../../support/files.js';
-import { bench } from '../../support/link.js';
+import { bench, runOverLink } from '../../support/link.js';
+import { openNetlist } from '../../support/netlist.js';
+import { slow } from '../../support/tiers.js';
 
 const CYCLES = 70_000;
 // Its word fills one lane of the signature and a part of the next.
@@ -45,6 +48,7 @@ const FAULTY = timerModule({
   glitch: 'fault == 2 && count == 66000',
 });
 const boardWith = (verilog: string) => bench(timer, scratch({ 'timer.v': verilog })('timer.v'));
+const netlistWith = (verilog: string) => openNetlist(timer.spec, { rtl: scratch({ 'timer.v': verilog })('timer.v') });
 const reference = () => specReference(timer, { anyModule: true });
 
 /** One run in which `go` and `fault` are held for a whole wait, and a little longer. */
@@ -56,7 +60,7 @@ function held(fault: number) {
 
 test('held cycles pass by their signature, and the trace has each of them', async () => {
   const trace = scratch()('trace.csv');
-  const verdict = await runPlan(reference(), await (await boardWith(FAULTY)).connect(), held(0), { trace });
+  const verdict = await runPlan(reference(), await netlistWith(FAULTY), held(0), { trace });
   expect(verdict).toMatchObject({ result: 'pass', cycles: CYCLES + 4, heldCycles: CYCLES + 1 });
   expect(formatRun(verdict)).toContain("70,001 cycles of long waits ran at the board's clock, under a signature.");
   const lines = readFileSync(trace, 'utf8').trim().split('\n').slice(1);
@@ -69,7 +73,7 @@ test.for([
   [2, { cycle: 66_001, resource: 'done', expected: '0', actual: '1' }],
 ])('fault %i in a hold is narrowed to its cycle', async ([fault, mismatch]) => {
   const trace = scratch()('trace.csv');
-  const verdict = await runPlan(reference(), await (await boardWith(FAULTY)).connect(), held(fault), { trace });
+  const verdict = await runPlan(reference(), await netlistWith(FAULTY), held(fault), { trace });
   expect(verdict).toMatchObject({ result: 'mismatch', cycles: mismatch.cycle + 1, mismatch });
   expect(verdict.mismatch.window.slice(7, 10).map(({ cycle }) => cycle - mismatch.cycle)).toEqual([-1, 0, 1]);
   const lines = readFileSync(trace, 'utf8').trim().split('\n').slice(1);
@@ -77,17 +81,17 @@ test.for([
   expect(lines[mismatch.cycle]).toMatch(fault === 1 ? /,0,1$/ : /,42949672965,1$/);
 });
 
-test('a hold whose request or reply is damaged is run exactly once', async () => {
+slow('a hold whose request or reply is damaged is run exactly once', async () => {
   const rng = new Rng(1);
   const noise = (byte: number) => [rng.below(60) === 0 ? byte ^ 4 : byte];
   const link = await (await boardWith(FAULTY)).connect({ toBoard: noise, toHost: noise });
   const stimulus = held(0).stimulus.map((vectors) => [...splitHolds(vectors, 1000)]);
-  const verdict = await runPlan(reference(), link, { kind: 'given', stimulus });
+  const verdict = await runOverLink(reference(), link, { kind: 'given', stimulus });
   expect(verdict).toMatchObject({ result: 'pass', cycles: CYCLES + 4 });
   expect(verdict.retries).toBeGreaterThan(10);
 });
 
-test('a wrong signature that does not come again is still a mismatch', async () => {
+slow('a wrong signature that does not come again is still a mismatch', async () => {
   const link = await (await boardWith(FAULTY)).connect();
   const exchange = link.exchange.bind(link);
   let damaged = false;
@@ -97,25 +101,24 @@ test('a wrong signature that does not come again is still a mismatch', async () 
       yield [request, payload];
     }
   };
-  expect(await runPlan(reference(), link, held(0))).toMatchObject({
+  expect(await runOverLink(reference(), link, held(0))).toMatchObject({
     result: 'mismatch',
     intermittent: { firstCycle: 1, cycles: 65_535 },
   });
 });
 
-test.for([
+slow.for([
   ['is right', {}, 'pass'],
   ['ignores rst', { clears: '0' }, 'mismatch'],
   ['ignores en', { counts: '1' }, 'mismatch'],
 ])('the default run judges a counter that %s', async ([, changes, result]) => {
-  const link = await (await boardWith(timerModule(changes))).connect();
-  const verdict = await runPlan(reference(), link, { kind: 'directed', seed: 1 });
+  const verdict = await runPlan(reference(), await netlistWith(timerModule(changes)), { kind: 'directed', seed: 1 });
   expect([verdict.result, verdict.intermittent]).toEqual([result, undefined]);
 });
 
-test("an SDRAM controller's default run covers all that lies behind its power-up wait", async () => {
+slow("an SDRAM controller's default run covers all that lies behind its power-up wait", async () => {
   const sdram = await loadController(fixture('faults/sdram.yaml'));
-  const verdict = await runPlan(specReference(sdram), await (await bench(sdram)).connect(), {
+  const verdict = await runPlan(specReference(sdram), await openNetlist(sdram.spec), {
     kind: 'directed',
     seed: 1,
   });

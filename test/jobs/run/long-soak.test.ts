@@ -1,9 +1,11 @@
 import { expect, test, vi } from 'vitest';
-import { FastSimulator } from '../../../harness/controller/reference/fast/simulator.js';
-import { specReference } from '../../../harness/controller/spec-reference.js';
 import { packFields } from '../../../harness/board/link/bits.js';
+import { BoardTarget } from '../../../harness/board/link/board-target.js';
 import type { Link } from '../../../harness/board/link/link.js';
 import { Command, type Request } from '../../../harness/board/link/protocol.js';
+import { FastSimulator } from '../../../harness/controller/reference/fast/simulator.js';
+import { portsOf } from '../../../harness/controller/spec/ports.js';
+import { specReference } from '../../../harness/controller/spec-reference.js';
 import { compareSoak } from '../../../harness/jobs/run/soak.js';
 import { fold } from '../../../harness/vectors/signature.js';
 import { fourLoops } from '../../support/link.js';
@@ -41,7 +43,7 @@ test('a fault past 2^32 cycles is traced to its cycle in one replay', async () =
 
   const findings = await compareSoak(
     specReference(fourLoops),
-    { exchange } as unknown as Link,
+    new BoardTarget({ exchange, connection: {} } as unknown as Link, portsOf(fourLoops.spec)),
     { seed: 1, cycles: 2 ** 33 },
     [],
     {},

@@ -6,6 +6,7 @@ import { area, formatRun, run } from '../../../harness/index.js';
 import { mtrom } from '../../support/cli.js';
 import { fixture, scratch } from '../../support/files.js';
 import { FAST } from '../../support/link.js';
+import { runOnNetlist } from '../../support/netlist.js';
 import { testWith } from '../../support/tools.js';
 
 const ACCUMULATOR = fixture('modules/accumulator.v');
@@ -33,11 +34,14 @@ describe('against a model', () => {
     ]);
     expect(stderr).toContain('Guessed for accumulator: --map rst=!rst_n');
     expect(readFileSync(trace, 'utf8')).toMatch(/^cycle,rst_n,en,x,sum,full\n0,1,[^]*\n\d+,0,/);
-    expect(await run(ACCUMULATOR, { ...FAST, vectors: trace })).toMatchObject({ result: 'pass', cycles: 20_000 });
+    expect(await runOnNetlist(ACCUMULATOR, { ...FAST, vectors: trace })).toMatchObject({
+      result: 'pass',
+      cycles: 20_000,
+    });
   });
 
   test('a mismatch names the output, and its command repeats it', async () => {
-    const result = await run(ACCUMULATOR, { ...FAST, params: { WIDTH: 8 }, model: modelWith('255n', '254n') });
+    const result = await runOnNetlist(ACCUMULATOR, { ...FAST, params: { WIDTH: 8 }, model: modelWith('255n', '254n') });
     expect(formatRun(result)).toMatch(/output full: the model expected/);
     const again = await mtrom([...split(result.repeat).slice(1), '--json']);
     expect([again.code, JSON.parse(again.stdout).mismatch]).toEqual([1, JSON.parse(JSON.stringify(result.mismatch))]);
@@ -45,13 +49,20 @@ describe('against a model', () => {
 
   test('a soak finds the cycle that a stream does', async () => {
     const options = { ...FAST, model: modelWith('255n', '254n'), cycles: 5000 };
-    const [stream, soak] = [await run(ACCUMULATOR, options), await run(ACCUMULATOR, { ...options, soak: true })];
+    const [stream, soak] = [
+      await runOnNetlist(ACCUMULATOR, options),
+      await runOnNetlist(ACCUMULATOR, { ...options, soak: true }),
+    ];
     expect([soak.result, soak.mismatch]).toEqual(['mismatch', stream.mismatch]);
-    expect((await run(ACCUMULATOR, { ...options, model: MODEL, soak: true })).result).toBe('pass');
+    expect((await runOnNetlist(ACCUMULATOR, { ...options, model: MODEL, soak: true })).result).toBe('pass');
   });
 
   test('an output that it leaves out is named', async () => {
-    const result = await run(ACCUMULATOR, { ...FAST, model: modelWith(', full: sum === 255n', ''), cycles: 100 });
+    const result = await runOnNetlist(ACCUMULATOR, {
+      ...FAST,
+      model: modelWith(', full: sum === 255n', ''),
+      cycles: 100,
+    });
     expect(formatRun(result)).toContain('Never compared, since no value was expected: full');
   });
 
@@ -77,14 +88,14 @@ describe('against a model', () => {
     ['let sum', 'let let', /m\.mts: cannot load the model: [^]*:1:4: /],
     ['export default', 'export const model =', 'the default export'],
   ])('one that has $1 is refused', async ([from, to, message]) => {
-    const running = run(ACCUMULATOR, { ...FAST, model: modelWith(from, to), cycles: 100 });
+    const running = runOnNetlist(ACCUMULATOR, { ...FAST, model: modelWith(from, to), cycles: 100 });
     await expect(running).rejects.toMatchObject({ exitCode: 2 });
     await expect(running).rejects.toThrow(message);
   });
 });
 
 describe('against vectors alone', () => {
-  const against = (text) => run(ACCUMULATOR, { ...FAST, vectors: scratch({ 'v.csv': text })('v.csv') });
+  const against = (text) => runOnNetlist(ACCUMULATOR, { ...FAST, vectors: scratch({ 'v.csv': text })('v.csv') });
 
   test('a wrong value is a mismatch, with its line', async () => {
     const result = await against('en,x,sum\n1,200,0\n1,100,200\n0,0,45\n');
@@ -97,8 +108,8 @@ describe('against vectors alone', () => {
       { en: 0, x: 0, rst_n: 0, full: true },
       { en: 0, x: 0, sum: last },
     ];
-    expect((await run(ACCUMULATOR, { ...FAST, vectors: cycles(0) })).result).toBe('pass');
-    expect((await run(ACCUMULATOR, { ...FAST, vectors: cycles(255) })).mismatch?.cycle).toBe(2);
+    expect((await runOnNetlist(ACCUMULATOR, { ...FAST, vectors: cycles(0) })).result).toBe('pass');
+    expect((await runOnNetlist(ACCUMULATOR, { ...FAST, vectors: cycles(255) })).mismatch?.cycle).toBe(2);
   });
 
   test('with nothing to expect, it is an error and never a pass', async () => {
@@ -150,7 +161,7 @@ test('a dump whose reset ends before its first clock edge starts from reset', as
       'module m(input clk, rst, output reg [3:0] q); always @(posedge clk, posedge rst) if (rst) q <= 5; else q <= q + 1; endmodule',
     'm.vcd': `$scope module tb $end\n${signals}\n$upscope $end $enddefinitions $end\n#0 0c 1r b101 q #1 0r #2 1c b110 q #3 0c #4 1c\n`,
   });
-  expect(await run(path('m.v'), { ...FAST, vectors: `${path('m.vcd')}:tb` })).toMatchObject({
+  expect(await runOnNetlist(path('m.v'), { ...FAST, vectors: `${path('m.vcd')}:tb` })).toMatchObject({
     result: 'pass',
     cycles: 2,
   });

@@ -1,13 +1,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { split } from 'shlex';
 import { describe, expect, test } from 'vitest';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { area, check, formatRun, prove, run, type RunOptions } from '../../../harness/index.js';
+import { loadDesign } from '../../../harness/jobs/design.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { regress } from '../../../harness/jobs/regress/regress.js';
 import { main, programFile } from '../../support/calyx.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
+import { runOnNetlist } from '../../support/netlist.js';
+import { slow } from '../../support/tiers.js';
 
 // One program, and so one bitstream, serves all these tests. It adds 1 to table[place] so many times.
 const PROGRAM = `component main() -> () {
@@ -42,12 +44,12 @@ function files(times: number, { place = 4, sum = HUGE + BigInt(times) } = {}) {
   return { path, file: path('tally.futil'), data: path('tally.futil.data'), expect: path('tally.expect') };
 }
 
-function tally({ file, data, expect }: ReturnType<typeof files>, options: RunOptions = {}) {
-  return run(file, { ...FAST, data, expect, ...options });
+function tally({ file, data, expect }: ReturnType<typeof files>, options: RunOptions = {}, runOnTarget = runOnNetlist) {
+  return runOnTarget(file, { ...FAST, data, expect, ...options });
 }
 
-test('one bitstream serves all data, and a long run is held under a signature', async () => {
-  const [short, long] = [await tally(files(5)), await tally(files(12_000))];
+slow('one bitstream serves all data, and a long run is held under a signature', async () => {
+  const [short, long] = [await tally(files(5), {}, run), await tally(files(12_000), {}, run)];
   const memories = { times: [0], place: [4], table: [1, 2, 3, 4, HUGE + 5n, 6] };
   expect(short).toMatchObject({ result: 'pass', programCycles: 16, memories, wordsCompared: 7, unchecked: ['place'] });
   expect(short.heldCycles).toBeUndefined();
@@ -106,14 +108,14 @@ describe('past the end of a memory, even with no result file', () => {
     ],
   ])('%s with %s', async ([memory, wires, fault]) => {
     const cells = `@external m = ${memory}; @external r = std_reg(8); n = std_not(8);`;
-    const { result, problem } = await run(programFile(main(cells, wires, 'g;')), FAST);
+    const { result, problem } = await runOnNetlist(programFile(main(cells, wires, 'g;')), FAST);
     expect([result, problem]).toEqual(fault ? ['mismatch', expect.stringContaining(fault)] : ['pass', undefined]);
   });
 });
 
 test('a control word that is wrong for one cycle of a hold is found, though the memories are right', async () => {
   const given = files(400);
-  const { verilog } = await controllerVerilog(await loadController(given.file));
+  const { verilog } = await controllerVerilog(await loadDesign(given.file));
   const glitch = 'reg [15:0] age; always @(posedge clk) age <= rst ? 0 : age + en;\nassign idle = age == 1000 ||';
   writeFileSync(given.path('faulty.v'), verilog.replace('assign idle =', glitch));
   const result = await tally(given, { rtl: given.path('faulty.v') });
@@ -152,7 +154,7 @@ test.for<[string, RunOptions, string]>([
   ['calyx/sort.futil', { datapath: example('gcd_datapath.v') }, 'has its own datapath'],
   ['gcd.yaml', { data: example('calyx/sort.futil.data') }, '--data and --expect are for a Calyx program'],
 ])('%s with %j is refused', async ([name, options, message]) => {
-  await expect(run(example(name), options)).rejects.toThrow(message);
+  await expect(runOnNetlist(example(name), options)).rejects.toThrow(message);
 });
 
 describe('a program of several components stands where a spec does', () => {

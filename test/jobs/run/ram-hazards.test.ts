@@ -2,12 +2,11 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { collectWarnings } from '../../../harness/common/warnings.js';
 import { loadUserDut } from '../../../harness/fpga/user/load.js';
-import { run } from '../../../harness/index.js';
 import { watchRams } from '../../../harness/jobs/run/ram-hazards.js';
 import { widthOf } from '../../../harness/vectors/ports.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { fixture, scratch } from '../../support/files.js';
-import { FAST } from '../../support/link.js';
+import { runOnNetlist } from '../../support/netlist.js';
 
 const LINE = readFileSync(fixture('faults/verdicts/ram-collision/line.v'), 'utf8');
 const BOOT = readFileSync(fixture('faults/verdicts/early-bram-read/boot.v'), 'utf8');
@@ -71,7 +70,7 @@ test('a soak warns too', async () => {
     'reg [7:0] word; always',
   );
   const model = { reset() {}, step: () => ({ q: 0 }) };
-  const result = await run(scratch({ 'm.v': verilog })('m.v'), { ...FAST, model, soak: true, cycles: 5000 });
+  const result = await runOnNetlist(scratch({ 'm.v': verilog })('m.v'), { model, soak: true, cycles: 5000 });
   expect(result).toMatchObject({ result: 'pass', checkedCycles: 5000 });
   expect(result.warnings).toContainEqual(expect.stringContaining('the memory m is read while it is written'));
 });

@@ -1,28 +1,36 @@
 import { readFileSync } from 'node:fs';
 import { split } from 'shlex';
 import { describe, expect, test } from 'vitest';
-import { loadController } from '../../../harness/controller/check/elaborate.js';
 import { InputError } from '../../../harness/common/errors.js';
 import { formatRun } from '../../../harness/jobs/run/format.js';
-import { runSubject } from '../../../harness/jobs/run/run.js';
+import { runDesign, onNetlist } from '../../../harness/jobs/run/run.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { mtrom } from '../../support/cli.js';
 import { example, GOLDEN, scratch } from '../../support/files.js';
 import { FAST, FAULTY_RTL, fourLoops, seedFor } from '../../support/link.js';
+import { runOnNetlist } from '../../support/netlist.js';
+import { slow } from '../../support/tiers.js';
 
 const FLAGS = ['--board', FAST.board, '--baud', String(FAST.baud)];
 const faulty = () => scratch({ 'my rtl.v': FAULTY_RTL })('my rtl.v');
 const linesOf = (file: string) => readFileSync(file, 'utf8').trimEnd().split('\n');
 
-test.each(GOLDEN)('%s gives its stored trace on the virtual board', async (name) => {
+slow.each(GOLDEN)('%s gives its stored trace on its netlist', async (name) => {
   const [vectors, trace] = [example(`${name}.csv`), scratch()('trace.csv')];
-  const result = await runSubject(await loadController(example(`${name}.yaml`)), { vectors, trace });
+  const result = await runOnNetlist(example(`${name}.yaml`), { vectors, trace });
+  expect(result).toMatchObject({ result: 'pass', target: 'virtual', cycles: linesOf(vectors).length - 1, retries: 0 });
+  expect(linesOf(trace)).toEqual(linesOf(vectors));
+});
+
+test('a stored trace comes back from the virtual board', async () => {
+  const [vectors, trace] = [example('four_loops.csv'), scratch()('trace.csv')];
+  const result = await runDesign(fourLoops.spec, { ...FAST, vectors, trace });
   expect(result).toMatchObject({ result: 'pass', target: 'virtual', cycles: linesOf(vectors).length - 1, retries: 0 });
   expect(linesOf(trace)).toEqual(linesOf(vectors));
 });
 
 describe('a mismatch', () => {
-  test('exits 1, names its cycle, and gives a command that repeats it', async () => {
+  slow('exits 1, names its cycle, and gives a command that repeats it', async () => {
     const stimulus = ['--cycles', '100', '--seed', String(seedFor('cycle 37'))];
     const first = await mtrom(['run', 'examples/four_loops.yaml', ...FLAGS, '--rtl', faulty(), ...stimulus]);
     expect(first.code).toBe(1);
@@ -60,8 +68,8 @@ describe('a mismatch', () => {
   test('leaves a whole trace, of what the board gave', async () => {
     const path = scratch();
     const options = { ...FAST, cycles: 5000, seed: seedFor('cycle 37') };
-    await runSubject(fourLoops, { ...options, trace: path('good.csv') });
-    const result = await runSubject(fourLoops, { ...options, rtl: faulty(), trace: path('bad.csv') });
+    await runDesign(fourLoops.spec, { ...options, trace: path('good.csv') }, onNetlist);
+    const result = await runDesign(fourLoops.spec, { ...options, rtl: faulty(), trace: path('bad.csv') }, onNetlist);
     const [good, bad] = [linesOf(path('good.csv')), linesOf(path('bad.csv'))];
     expect([result.cycles, bad.length]).toEqual([38, 5001]);
     expect(bad.filter((line, index) => line !== good[index])).toEqual([expect.stringMatching(/^37,/)]);
@@ -70,25 +78,29 @@ describe('a mismatch', () => {
   test('is what a module gets that ignores en', async () => {
     const [run] = randomStimulus(4, seedFor('ignores en'), 30);
     const vectors = [run.map((vector, cycle) => ({ ...vector, rst: false, en: cycle !== 20 }))];
-    const result = await runSubject(fourLoops, { ...FAST, rtl: faulty(), vectors });
+    const result = await runDesign(fourLoops.spec, { ...FAST, rtl: faulty(), vectors }, onNetlist);
     expect(result.mismatch?.cycle).toBe(21);
     expect(formatRun(result)).toContain('Cycle 20 had en low, and with en low nothing may move.');
   });
 
   test('in a later run counts its cycle from that reset', async () => {
     const run = (cycles: number) => [...randomStimulus(fourLoops.spec.inputs.length, seedFor('cycle 37'), cycles)];
-    const result = await runSubject(fourLoops, {
-      ...FAST,
-      rtl: faulty(),
-      vectors: [...run(20), ...run(39), ...run(9)],
-    });
+    const result = await runDesign(
+      fourLoops.spec,
+      {
+        ...FAST,
+        rtl: faulty(),
+        vectors: [...run(20), ...run(39), ...run(9)],
+      },
+      onNetlist,
+    );
     expect(result).toMatchObject({ cycles: 58, mismatch: { run: 1, cycle: 37 }, repeat: undefined });
     expect(result.mismatch?.window.at(-1)?.cycle).toBe(38);
   });
 
   test('with the vector file alone says so, and gives the line', async () => {
     const vectors = scratch({ 'v.csv': 'last0,last1,last2,last3,r1\n0,0,0,0,x\n0,0,0,0,12\n0,0,0,0,6\n' })('v.csv');
-    const result = await runSubject(fourLoops, { ...FAST, vectors });
+    const result = await runDesign(fourLoops.spec, { ...FAST, vectors }, onNetlist);
     expect(result.mismatch).toMatchObject({ cycle: 2, resource: 'r1', expected: '6', actual: '7', against: 'file' });
     expect(formatRun(result)).toContain(
       `In cycle 2 (${vectors}:4), resource r1: the vector file expected 6, but the board and the reference both gave 7.`,
@@ -118,13 +130,15 @@ test('a port that is not there exits 3, and the virtual board does not step in',
 });
 
 test('no cycles are no pass', async () => {
-  await expect(runSubject(fourLoops, { ...FAST, vectors: [] })).rejects.toThrow('nothing was compared');
+  await expect(runDesign(fourLoops.spec, { ...FAST, vectors: [] }, onNetlist)).rejects.toThrow('nothing was compared');
 });
 
 test('a trace never overwrites the vectors', async () => {
   const text = readFileSync(example('four_loops.csv'), 'utf8');
   const vectors = scratch({ 'v.csv': text })('v.csv');
-  await expect(runSubject(fourLoops, { ...FAST, vectors, trace: vectors })).rejects.toThrow('would destroy');
+  await expect(runDesign(fourLoops.spec, { ...FAST, vectors, trace: vectors }, onNetlist)).rejects.toThrow(
+    'would destroy',
+  );
   expect(readFileSync(vectors, 'utf8')).toBe(text);
 });
 
@@ -138,7 +152,7 @@ test.each([
   [{ seed: -1 }, 'whole number'],
   [{ duration: 0 }, 'above 0'],
 ])('%j is refused before anything is built', async (options, cause) => {
-  const run = runSubject(fourLoops, { ...options, board: 'no such board' });
+  const run = runDesign(fourLoops.spec, { ...options, board: 'no such board' }, onNetlist);
   await expect(run).rejects.toThrow(InputError);
   await expect(run).rejects.toThrow(cause);
 });

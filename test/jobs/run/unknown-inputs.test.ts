@@ -1,17 +1,17 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { TernarySimulator } from '../../../harness/board/virtual/ternary.js';
 import { Rng } from '../../../harness/common/rng.js';
+import { synthesiseCircuit } from '../../../harness/fpga/dut-circuit.js';
+import { TernarySimulator } from '../../../harness/fpga/simulator/ternary.js';
 import { loadUserDut } from '../../../harness/fpga/user/load.js';
-import { formatRun, run } from '../../../harness/index.js';
+import { formatRun } from '../../../harness/index.js';
 import { Comparison } from '../../../harness/jobs/run/comparison.js';
-import { loadCircuit } from '../../../harness/jobs/run/design.js';
 import { UnknownInputs } from '../../../harness/jobs/run/unknown-inputs.js';
-import { withStart } from '../../../harness/vectors/start.js';
 import { readVectors } from '../../../harness/vectors/read.js';
+import { withStart } from '../../../harness/vectors/start.js';
 import { fixture, scratch } from '../../support/files.js';
-import { FAST } from '../../support/link.js';
+import { runOnNetlist } from '../../support/netlist.js';
 import { testWith } from '../../support/tools.js';
 import { modulePorts } from '../../support/vectors.js';
 
@@ -51,7 +51,7 @@ async function compare(design: string, anywhere: boolean, { built = design, pipe
   const path = simulate(moduleWith(design), benchWith(anywhere));
   const dut = await loadUserDut([scratch({ 'm.v': moduleWith(built) })('m.v')], {});
   const stimulus = () => withStart(readVectors(path('tb.vcd'), dut.ports), 'file');
-  const board = new TernarySimulator(await loadCircuit({ dut, clockHz: 12e6 }, {}));
+  const board = new TernarySimulator(await synthesiseCircuit(dut, {}));
   const unknownInputs = new UnknownInputs({ dut, clockHz: 12e6 }, pipe ? undefined : stimulus, {});
   const bits = (word: bigint) => word.toString(2).replaceAll('0', '').length;
   const found = { wrong: 0, compared: 0, leftOut: 0 };
@@ -131,14 +131,14 @@ withIcarus.for([
 
 withIcarus('a run goes on past an idle bus, and names it', async () => {
   const path = simulate(fault('unknown-input/regs.v'), fault('unknown-input/tb.v'));
-  const result = await run(path('dut.v'), { ...FAST, vectors: path('tb.vcd') });
+  const result = await runOnNetlist(path('dut.v'), { vectors: path('tb.vcd') });
   expect(result).toMatchObject({ result: 'pass', cycles: 8 });
   expect(result.warnings).toContainEqual(expect.stringMatching(/tb\.vcd:\d+: q depends on adr, which was x or z/));
 });
 
 withIcarus('a dump with x in nearly every cycle passes with a warning', async () => {
   const path = simulate(fault('x-cycles-counted/addr.v'), fault('x-cycles-counted/tb.v'));
-  const result = await run(path('dut.v'), { ...FAST, vectors: path('tb.vcd') });
+  const result = await runOnNetlist(path('dut.v'), { vectors: path('tb.vcd') });
   expect(result).toMatchObject({ result: 'pass', cycles: 60, checkedCycles: 1 });
   expect(result.warnings).toContainEqual(expect.stringContaining('only 1 of 60 cycles'));
 });

@@ -1,15 +1,15 @@
 // Inputs on which a careless reader of users' files gives a false verdict.
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { prove, run } from '../../../harness/index.js';
+import { prove } from '../../../harness/index.js';
 import { fixture, scratch } from '../../support/files.js';
-import { FAST } from '../../support/link.js';
+import { runOnNetlist } from '../../support/netlist.js';
 
 const fault = (name: string) => fixture(`faults/verdicts/${name}`);
 
 test('a memory is filled from the file that a macro names', async () => {
-  const options = { ...FAST, vectors: fault('wrong-memory-file/rom.csv'), defines: { ROM: '"rom.hex"' } };
-  expect(await run(fault('wrong-memory-file/rom2.v'), options)).toMatchObject({ result: 'mismatch' });
+  const options = { vectors: fault('wrong-memory-file/rom.csv'), defines: { ROM: '"rom.hex"' } };
+  expect(await runOnNetlist(fault('wrong-memory-file/rom2.v'), options)).toMatchObject({ result: 'mismatch' });
 });
 
 test('a proof does not outlive a change in an included file', async () => {
@@ -23,10 +23,10 @@ test('a proof does not outlive a change in an included file', async () => {
 
 test('a module in a false `ifdef is not the top', async () => {
   const vectors = fault('disabled-wrapper/c.csv');
-  expect(await run(fault('disabled-wrapper/c.v'), { ...FAST, vectors })).toMatchObject({ result: 'pass' });
+  expect(await runOnNetlist(fault('disabled-wrapper/c.v'), { vectors })).toMatchObject({ result: 'pass' });
 });
 
 test.for(['a', 'b', 'c'])('the assertion in %s.sv gets a warning', async (name) => {
-  const { warnings } = await run(fault(`assertion/${name}.sv`), { ...FAST, vectors: fault('assertion/a.csv') });
+  const { warnings } = await runOnNetlist(fault(`assertion/${name}.sv`), { vectors: fault('assertion/a.csv') });
   expect(warnings).toContainEqual(expect.stringMatching(/\.sv:\d+: this assertion is not checked/));
 });

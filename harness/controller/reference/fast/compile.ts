@@ -4,11 +4,11 @@ import { MemoryLayout } from '../../../common/wasm/assemble.js';
 import { add, and, apply, get, load, locals, or, repeat, set, when, xor } from '../../../common/wasm/text.js';
 import { INPUTS_PER_LANE } from '../../../vectors/random.js';
 import { laneOf, signatureLanes } from '../../../vectors/signature.js';
-import { type TokenGraph, edgesInto } from '../../graph/graph.js';
+import { edgesInto, type TokenGraph } from '../../graph/graph.js';
 import { defaultWord, inputWidth, wordWidth } from '../../spec/ports.js';
-import { draw, fold } from './soak.js';
-import { type TokenWord, WORD_BITS, isPlain, tokenCode } from './tokens.js';
-import { type Variable, Variables } from './variables.js';
+import { draw, emitFold } from './soak.js';
+import { WORD_BITS, isPlain, tokenCode, type TokenWord } from './tokens.js';
+import { Variables, type Variable } from './variables.js';
 
 /** Past this many edges that are not plain, it pays to skip the parts of the graph that hold no token. */
 const MAX_DENSE_EDGES = 200;
@@ -75,7 +75,7 @@ export function compile(graph: TokenGraph): Compiled {
     ...word.map((lane) => lane.set(0)),
     ...[...tokens.flipFlops, ...tokens.gates].flatMap(drive),
     ...word.flatMap((lane, index) => (defaults === 0n ? [] : lane.set(xor([lane.value, laneOf(defaults, index) | 0])))),
-    ...signature.map((lane, index) => fold(lane, word[index]!.value)),
+    ...signature.map((lane, index) => emitFold(lane, word[index]!.value)),
     ...tokens.commit,
   ];
   const scratch = locals(['left', 'row', ...tokens.locals]);

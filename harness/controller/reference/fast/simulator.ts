@@ -1,4 +1,4 @@
-import { type Program, assemble } from '../../../common/wasm/assemble.js';
+import { assemble, type WasmProgram } from '../../../common/wasm/assemble.js';
 import { INPUTS_PER_LANE, randomStimulus, seedLanes } from '../../../vectors/random.js';
 import type { SoakCycle, SoakReference } from '../../../vectors/reference.js';
 import { LANE_BITS, fold } from '../../../vectors/signature.js';
@@ -7,10 +7,10 @@ import { lower } from '../../graph/lower.js';
 import type { Controller } from '../../spec/model.js';
 import { inputWidth } from '../../spec/ports.js';
 import { Simulator } from '../simulator.js';
-import { type Compiled, compile } from './compile.js';
+import { compile, type Compiled } from './compile.js';
 import type { Variable } from './variables.js';
 
-type Code = Program<{ run(cycles: number): void }>;
+type Code = WasmProgram<{ run(cycles: number): void }>;
 
 /** V8 moves on to its optimised code only between calls. */
 const CYCLES_PER_CALL = 65_536;

@@ -1,4 +1,4 @@
-import { type WasmExpr, add, apply, shiftLeft, shiftRight, xor } from '../../../common/wasm/text.js';
+import { add, apply, shiftLeft, shiftRight, xor, type WasmExpr } from '../../../common/wasm/text.js';
 import type { Variable } from './variables.js';
 
 const wide = (instruction: string, value: WasmExpr, by: number): string => apply(instruction, value, `i64.const ${by}`);
@@ -14,7 +14,7 @@ export function draw(state: Variable, inputs: Variable): string {
 }
 
 /** One cycle of one lane of vectors/signature.ts. */
-export function fold(signature: Variable, word: WasmExpr): string {
+export function emitFold(signature: Variable, word: WasmExpr): string {
   const { value } = signature;
   return [
     signature.set(xor([value, shiftLeft(value, 13)])),

@@ -1,31 +1,28 @@
-import type { Link } from '../../../board/link/link.js';
+import type { Target } from '../../../board/target.js';
 import { formatPosition } from '../../../common/errors.js';
 import { count } from '../../../common/progress.js';
 import type { TaskOptions } from '../../../common/task.js';
 import { resultsOf, wrongWords } from '../../../controller/calyx/data.js';
 import { wordWidth } from '../../../controller/spec/ports.js';
-import { synthesise } from '../../../fpga/synthesise.js';
 import type { Reference } from '../../../vectors/reference.js';
 import type { TraceFile } from '../../../vectors/trace.js';
 import type { Findings, Mismatch } from '../result.js';
 import { compareStream } from '../stream.js';
+import { Cosimulator } from './cosimulator.js';
 import type { ProgramPlan } from './plan.js';
 import { Session } from './session.js';
-import { Twin } from './twin.js';
 
 /** Runs a program on the board. Its memories count only once every cycle was right, and it has finished. */
 export async function compareProgram(
   base: Reference,
-  link: Link,
+  target: Target,
   plan: ProgramPlan,
   traces: readonly TraceFile[],
   task: TaskOptions,
 ): Promise<Findings> {
-  const { controller, program, datapath, toolchain, expected, limit } = plan;
-  const synthesis = await synthesise(datapath.sources, { toolchain }, task);
-  const twin = await Twin.load(plan, synthesis);
-  const session = new Session(plan, twin, base.ports, wordWidth(controller.spec));
-  const findings = await compareStream(session.reference(base), link, () => session.stimulus(), traces, task);
+  const { controller, program, expected, limit } = plan;
+  const session = new Session(plan, await Cosimulator.load(plan, task), base.ports, wordWidth(controller.spec));
+  const findings = await compareStream(session.reference(base), target, () => session.stimulus(), traces, task);
   // Loading the memories is no run of its own, though a reset ends it.
   if (findings.result !== 'pass')
     return { ...findings, mismatch: findings.mismatch && { ...findings.mismatch, run: 0 } };

@@ -1,11 +1,11 @@
-import { InputError } from '../../../common/errors.js';
 import type { TaskOptions } from '../../../common/task.js';
+import { warn } from '../../../common/warnings.js';
 import { readData, readExpected, zeroImage, type Expected, type Image } from '../../../controller/calyx/data.js';
 import type { Program } from '../../../controller/calyx/program.js';
 import type { Controller } from '../../../controller/spec/model.js';
-import type { Datapath, Dut } from '../../../fpga/dut.js';
-import type { ToolOptions } from '../../../fpga/tools/toolchain.js';
-import { programIn, type Subject } from '../../build.js';
+import type { Datapath } from '../../../fpga/dut.js';
+import type { ToolOptions } from '../../../fpga/ice40/toolchain.js';
+import type { Design } from '../../design.js';
 
 const DEFAULT_CYCLE_LIMIT = 1_000_000;
 
@@ -28,40 +28,20 @@ export interface ProgramPlan extends ProgramSettings, ToolOptions {
   readonly limit: number;
 }
 
-const OTHER_STIMULI = ['vectors', 'model', 'soak', 'duration'] as const;
-
-type Settings = ProgramSettings & ToolOptions & { readonly cycles?: number };
-
-/**
- * Where the subject is a Calyx program: its plan, once its DUT is known. The files are read at once, so that a mistake
- * in them does not wait for a build.
- */
-export async function chooseProgramPlan(
-  subject: Subject,
-  options: Settings & Partial<Record<(typeof OTHER_STIMULI)[number], unknown>>,
+/** Reads a program's files, so that a mistake in them does not wait for a build. The plan still lacks its datapath. */
+export async function planProgram(
+  { controller, program }: Extract<Design, { kind: 'program' }>,
+  {
+    data,
+    expect,
+    toolchain,
+    cycles: limit = DEFAULT_CYCLE_LIMIT,
+  }: ProgramSettings & ToolOptions & { readonly cycles?: number },
   task: TaskOptions,
-): Promise<((dut: Dut) => ProgramPlan) | undefined> {
-  const { data, expect, toolchain, cycles: limit = DEFAULT_CYCLE_LIMIT } = options;
-  const program = programIn(subject);
-  if (!program || typeof subject === 'string') {
-    if ((data ?? expect) === undefined) return undefined;
-    throw new InputError('--data and --expect are for a Calyx program, whose file ends in .futil.');
-  }
-  const foreign = OTHER_STIMULI.find((name) => options[name] !== undefined && options[name] !== false);
-  if (foreign) throw new InputError(`A Calyx program runs on its --data, so it does not go with --${foreign}.`);
-
+): Promise<Omit<ProgramPlan, 'datapath'>> {
   const { memories } = program;
-  if (data === undefined && memories.length > 0) task.onProgress?.('warning: With no --data, the memories start at 0.');
+  if (data === undefined && memories.length > 0) warn(task, 'With no --data, the memories start at 0.');
   const images = data === undefined ? memories.map(zeroImage) : await readData(data, memories);
   const expected = expect === undefined ? undefined : await readExpected(expect, memories);
-  const files = { data, expect, images, expected };
-  return (dut) => ({
-    kind: 'program',
-    controller: subject,
-    program,
-    datapath: dut.datapath!,
-    toolchain,
-    ...files,
-    limit,
-  });
+  return { kind: 'program', controller, program, toolchain, data, expect, images, expected, limit };
 }

@@ -4,8 +4,8 @@ import type { MemoryPort } from '../../../controller/calyx/memories.js';
 import { valueOf, type Port, type Ports } from '../../../vectors/ports.js';
 import type { Prediction, Reference } from '../../../vectors/reference.js';
 import { batches, type Vector } from '../../../vectors/vector.js';
+import type { Cosimulator } from './cosimulator.js';
 import type { ProgramPlan } from './plan.js';
-import type { Twin } from './twin.js';
 
 /** So many of a program's cycles come back one by one. The rest run in holds. */
 const STREAMED_CYCLES = 256;
@@ -23,7 +23,7 @@ interface Expectation extends Prediction {
   readonly reads?: readonly [memory: number, address: number];
 }
 
-/** The stimulus runs the twin ahead of the board, and leaves what it saw for the reference. */
+/** The stimulus runs the cosimulator ahead of the board, and leaves what it saw for the reference. */
 export class Session {
   ending?: Ending;
   /** As the board gave them. */
@@ -33,7 +33,7 @@ export class Session {
 
   constructor(
     private readonly plan: ProgramPlan,
-    private readonly twin: Twin,
+    private readonly cosimulator: Cosimulator,
     private readonly ports: Ports,
     private readonly controlBits: number,
   ) {
@@ -41,7 +41,7 @@ export class Session {
   }
 
   *stimulus(): Generator<readonly Vector[]> {
-    this.twin.restart();
+    this.cosimulator.restart();
     [this.expectations, this.taken] = [[], 0];
     yield* batches(this.load());
     for (const vector of this.run()) yield [vector];
@@ -54,10 +54,10 @@ export class Session {
       ...base,
       coverage: undefined,
       hold: (_, cycles) => this.take(cycles),
-      predict: ({ length }, gave) => {
+      predict: ({ length }, boardOutputs) => {
         const expectations = this.take(length);
         for (const [index, { reads }] of expectations.entries()) {
-          if (reads) this.words[reads[0]]![reads[1]] = valueOf(readData!, gave![index]!);
+          if (reads) this.words[reads[0]]![reads[1]] = valueOf(readData!, boardOutputs![index]!);
         }
         return expectations;
       },
@@ -88,7 +88,7 @@ export class Session {
     for (const [memory, { words }] of this.plan.images.entries()) {
       for (const [address, writeData] of words.entries()) {
         const vector = { ...this.access(memory, { address, writeData, write: 1 }), first: memory + address === 0 };
-        this.expectations.push({ ...this.twin.step(vector), mask });
+        this.expectations.push({ ...this.cosimulator.step(vector), mask });
         yield vector;
       }
     }
@@ -101,7 +101,7 @@ export class Session {
     let waiting = 0;
     for (let cycle = 0; ; cycle++) {
       const vector = { first: cycle === 0, rst: false, en: true, inputs };
-      const { outputs, fault } = this.twin.step({ ...vector, en: false });
+      const { outputs, fault } = this.cosimulator.step({ ...vector, en: false });
       const ending = { cycle, done: valueOf(done, outputs) === 1n, fault };
       const isLast = ending.done || ending.fault > 0 || cycle === limit;
       if (waiting === HOLD_CYCLES || (waiting > 0 && isLast)) {
@@ -110,7 +110,7 @@ export class Session {
       }
       // As in Calyx's test bench, the cycle that shows `done` gets no clock edge.
       const taken = isLast ? { ...vector, en: false } : vector;
-      this.expectations.push(this.twin.step({ ...taken, first: false }));
+      this.expectations.push(this.cosimulator.step({ ...taken, first: false }));
       if (isLast || cycle < STREAMED_CYCLES) yield taken;
       else waiting++;
       if (isLast) return void (this.ending = ending);
@@ -123,7 +123,7 @@ export class Session {
       for (let cycle = 0; cycle < memory.words + delay; cycle++) {
         const vector = this.access(index, { address: cycle % memory.words });
         this.expectations.push({
-          ...this.twin.step(vector),
+          ...this.cosimulator.step(vector),
           reads: cycle < delay ? undefined : [index, cycle - delay],
         });
         yield vector;

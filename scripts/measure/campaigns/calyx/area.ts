@@ -1,6 +1,5 @@
 // The controllers of real programs, in every architecture.
 import { ARCHS, type Arch } from '../../../../harness/controller/arch/names.js';
-import { loadController } from '../../../../harness/controller/check/elaborate.js';
 import { markdownTable } from '../../../../harness/controller/verilog/syntax.js';
 import { measureArea, type AreaOptions } from '../../../../harness/jobs/area/measure.js';
 import type { AreaDesign } from '../../../../harness/jobs/area/report.js';
@@ -22,7 +21,7 @@ export async function areaTable(cases: readonly Case[], options: AreaOptions): P
   const figures = Object.keys(FIGURES) as Figure[];
   const measured: { name: string; designs: readonly AreaDesign[] }[] = [];
   for (const { name, file } of cases) {
-    const { designs } = await measureArea([await loadController(file, options)], options, { onProgress: inform });
+    const { designs } = await measureArea([file], options, { onProgress: inform });
     for (const { arch, problem } of designs) if (problem) inform(`${name} as ${arch}: ${problem}`);
     measured.push({ name: name.replace(/.*\/|\.futil$/g, ''), designs });
   }

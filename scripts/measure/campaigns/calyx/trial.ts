@@ -1,14 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import { messageOf } from '../../../../harness/common/errors.js';
 import { readData, readExpected, wrongWords } from '../../../../harness/controller/calyx/data.js';
-import { loadController } from '../../../../harness/controller/check/elaborate.js';
-import { programOf } from '../../../../harness/controller/spec/load.js';
-import type { Controller } from '../../../../harness/controller/spec/model.js';
+import { loadControl, type ControlSource } from '../../../../harness/controller/load.js';
 import { ToolError } from '../../../../harness/fpga/tools/process.js';
 import { generatedFile } from '../../../../harness/jobs/generate.js';
 import { formatRun } from '../../../../harness/jobs/run/format.js';
 import type { RunSettings } from '../../../../harness/jobs/run/options.js';
-import { runSubject } from '../../../../harness/jobs/run/run.js';
+import { runDesign } from '../../../../harness/jobs/run/run.js';
 import { runUnderIcarus } from '../../peers/calyx-icarus.js';
 import type { Case } from './corpus.js';
 
@@ -33,10 +31,9 @@ export async function tryCase(given: Case, library: string, settings?: RunSettin
   if (/^\/\/.*--entangle/.test(await readFile(file, 'utf8')))
     return { name, result: 'left out', note: 'needs --entangle' };
   try {
-    const controller = await loadController(file, { library });
-    const simulated = await underIcarus(given, controller, settings);
+    const simulated = await underIcarus(given, await loadControl(file, { library }), settings);
     if (!settings) return simulated;
-    const run = await runSubject(controller, { ...settings, data, expect }).catch((error: unknown) => {
+    const run = await runDesign(file, { ...settings, library, data, expect }).catch((error: unknown) => {
       const outlastsDeadline = error instanceof ToolError && error.status === null;
       if (!outlastsDeadline && !TOO_LARGE.test(messageOf(error))) throw error;
       return firstLine(error);
@@ -53,12 +50,12 @@ export async function tryCase(given: Case, library: string, settings?: RunSettin
 
 async function underIcarus(
   { name, data, expect }: Case,
-  controller: Controller,
+  source: ControlSource,
   settings?: RunSettings,
 ): Promise<Trial> {
-  const program = programOf(controller.spec)!;
+  const program = source.program!;
   const [images, expected] = [await readData(data, program.memories), await readExpected(expect, program.memories)];
-  const run = await runUnderIcarus(program, await generatedFile(controller, { arch: settings?.arch }), images);
+  const run = await runUnderIcarus(program, await generatedFile(source, { arch: settings?.arch }), images);
   const [wrong] = wrongWords(run.images, expected);
   if (wrong) throw new Error(`${wrong.memory}[${wrong.index.join()}] is ${wrong.actual}, not ${wrong.expected}`);
   const isStatic = program.latency !== undefined;

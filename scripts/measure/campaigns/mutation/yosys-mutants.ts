@@ -4,9 +4,9 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Pin, Wiring } from '../../../../harness/fpga/dut.js';
 import { runPdr } from '../../../../harness/fpga/formal/abc.js';
+import type { Toolchain } from '../../../../harness/fpga/ice40/toolchain.js';
 import { inWorkFolder } from '../../../../harness/fpga/tools/cache.js';
 import { execute } from '../../../../harness/fpga/tools/plan.js';
-import type { Toolchain } from '../../../../harness/fpga/tools/toolchain.js';
 
 const PDR_SECONDS = 120;
 const TRUTHS = { never: 'equivalent', reached: 'different', unknown: 'undecided' } as const;

@@ -1,0 +1,52 @@
+import type { CircuitBuilder, Net } from '../../circuit.js';
+import type { NetlistBuilder } from '../../netlist-builder.js';
+import type { Bit, Cell } from '../../netlist.js';
+
+/** All that mtrom knows of one kind of cell. A new kind is a file with one of these, and a line in library.ts. */
+export interface CellModel {
+  readonly types: RegExp;
+  /** The figure of `area` that counts it. A user's design may have only cells that have one. */
+  readonly figure?: 'luts' | 'ffs' | 'carries' | 'brams';
+  /** Gives the net on one bit of an output pin. */
+  output(view: CellView, pin: string, index: number): Net;
+  /** Adds its flip-flops or its RAM to the circuit. */
+  addState?(view: CellView): void;
+  /** Gives its function, if it has no state. */
+  logic?(cell: Cell): Logic;
+  /** Names its clock pins, and says of each whether it acts on the falling edge. */
+  clocks?(cell: Cell): Readonly<Record<string, boolean>>;
+  /** Gives a cell that does the same, but only at the clock edges that `clocking` allows. */
+  pause?(cell: Cell, builder: NetlistBuilder, clocking: Clocking): Cell;
+}
+
+export interface Logic {
+  readonly inputs: readonly Bit[];
+  readonly table: number;
+  readonly output: Bit;
+}
+
+/** A cell while its circuit is being built. */
+export interface CellView {
+  readonly name: string;
+  readonly cell: Cell;
+  readonly circuit: CircuitBuilder;
+  /** Gives the net on a pin. */
+  readonly read: (pin: string, unconnected?: Net) => Net;
+  readonly readWire: (wire: Bit | undefined) => Net;
+  /** Gives the net of a bit of its state, the same one for the same key. */
+  readonly state: (key?: number) => Net;
+  /** Names the pin of the cell that drives one of its own. */
+  readonly findDrivingPin: (pin: string) => string | undefined;
+  /** Refuses the circuit unless a pin is on the rising edge of the one clock. */
+  readonly checkClock: (pin: string, falling: boolean) => void;
+  readonly refuse: (reason: string) => never;
+}
+
+/** The nets that take the place of a design's clock. */
+export interface Clocking {
+  readonly clk: Bit;
+  /** The design sees only the clock edges at which this is high. */
+  readonly step: Bit;
+  /** High with `step`, it gives every flip-flop its initial value. */
+  readonly clear: Bit;
+}
