@@ -2,11 +2,12 @@ import { existsSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { split } from 'shlex';
 import { describe, expect, test } from 'vitest';
-import { check } from '../harness/controller/check/check.js';
 import { packagePath } from '../harness/common/package.js';
+import { check } from '../harness/controller/check/check.js';
 import { parseSpec } from '../harness/controller/spec/load.js';
 import { mtrom } from './support/cli.js';
 import { scratch } from './support/files.js';
+import { slow } from './support/tiers.js';
 
 const PAGES = [
   'README.md',
@@ -31,12 +32,12 @@ describe("the docs' examples", () => {
     expect(check(parseSpec(text, 'example.yaml')).result).toBe('safe');
   });
 
-  test.for(blocks('sh').flatMap(({ text }) => text.trim().split('\n')))('%s', async (command) => {
+  slow.for(blocks('sh').flatMap(({ text }) => text.trim().split('\n')))('%s', async (command) => {
     const { code, stderr } = await run(command);
     expect(code, stderr).toBe(0);
   });
 
-  test.for(blocks('console'))('the output shown in $page is real', async ({ text }) => {
+  slow.for(blocks('console'))('the output shown in $page is real', async ({ text }) => {
     const [command, ...output] = text.split('\n');
     expect((await run(command.replace('$ ', ''))).stdout).toBe(output.join('\n'));
   });

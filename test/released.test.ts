@@ -4,7 +4,9 @@ import { expect, test } from 'vitest';
 import { $ } from 'zx/core';
 import { packagePath } from '../harness/common/package.js';
 import { mtrom } from './support/cli.js';
+import './support/dist.js';
 import { fixture, scratch } from './support/files.js';
+import { slow } from './support/tiers.js';
 
 const stored = (name: string) => readFileSync(fixture(`v0.1/${name}`), 'utf8');
 
@@ -19,7 +21,7 @@ function project() {
   return path;
 }
 
-test('a program for its library compiles, and prints the same', async () => {
+slow('a program for its library compiles, and prints the same', async () => {
   const inProject = $({ cwd: project()(), quiet: true });
   const flags = ['--strict', '--skipLibCheck', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
   await inProject`${process.execPath} ${packagePath('node_modules/typescript/bin/tsc')} ${flags} program.ts`;
@@ -41,7 +43,7 @@ test('a seed gives the trace that it wrote', async () => {
   expect(stdout).toBe(stored('pump.csv'));
 });
 
-test('its report folder is merged, and its suite goes on from its history', async () => {
+slow('its report folder is merged, and its suite goes on from its history', async () => {
   const path = project();
   const [record] = readdirSync(path('out/history'));
   const merged = await mtrom(['merge', 'out', '--out', 'merged'], { cwd: path() });

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import * as api from '../../harness/index.js';
 import { example, scratch } from '../support/files.js';
+import { slow } from '../support/tiers.js';
 
 const blink = api.defineSpec({
   name: 'blink',
@@ -58,7 +59,7 @@ test('a hazard is a result of check, and an error of the rest', async () => {
   await expect(api.generate(file)).rejects.toThrow(api.DesignError);
 });
 
-test('run takes vectors by name', async () => {
+slow('run takes vectors by name', async () => {
   const vectors = [1, 0, 0].map((go) => ({ go, a_last: 1, b_ack: 0 }));
   const result = await api.run(example('explicit_join.yaml'), { vectors });
   expect(result).toMatchObject({ result: 'pass', target: 'virtual', cycles: 3 });

@@ -13,12 +13,13 @@ import { layOut } from '../../harness/vectors/ports.js';
 import { mtrom } from '../support/cli.js';
 import { example, scratch } from '../support/files.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
+import { slow } from '../support/tiers.js';
 import { testWith } from '../support/tools.js';
 
 const SPEC = example('four_loops.yaml');
 const icestick = await loadBoard('icestick');
 
-test('the shell with a small controller leaves a third of an HX1K free', async () => {
+slow('the shell with a small controller leaves a third of an HX1K free', async () => {
   const build = await buildDesign(SPEC, { board: 'icestick' });
   expect(build.cellsAvailable).toBe(1280);
   expect(build.cells).toBeGreaterThan(41);
@@ -26,7 +27,7 @@ test('the shell with a small controller leaves a third of an HX1K free', async (
   expect(build.logs.map(existsSync)).toEqual([true, true, true]);
 });
 
-test('two controllers of the same widths have most of the shell in the same places', async () => {
+slow('two controllers of the same widths have most of the shell in the same places', async () => {
   const placesOf = async (arch) => {
     const { netlist } = await buildDesign(SPEC, { arch });
     const cells = Object.entries(JSON.parse(readFileSync(netlist, 'utf8')).modules.top.cells);
@@ -36,7 +37,7 @@ test('two controllers of the same widths have most of the shell in the same plac
   expect(first.filter((place) => second.has(place)).length / first.length).toBeGreaterThan(0.6);
 });
 
-test.for([
+slow.for([
   ['multi', false],
   ['single', true],
 ])("a build of %s spends time on Yosys's mapping of RAM only where it may have some", async ([arch, mapsRam]) => {
@@ -44,7 +45,7 @@ test.for([
   expect(readFileSync(logs[0], 'utf8').includes('brams_map.v')).toBe(mapsRam);
 });
 
-test('mtrom build gives the cached bitstream of the same flags, from and to any folder', async () => {
+slow('mtrom build gives the cached bitstream of the same flags, from and to any folder', async () => {
   const build = await buildDesign(SPEC);
   const path = scratch({ 'my specs/four loops.yaml': readFileSync(SPEC) });
   const { stdout, stderr } = await mtrom(['build', 'four loops.yaml', '-o', 'out $x/a.bin', '--json'], {
@@ -123,7 +124,7 @@ describe('with stand-ins for nextpnr and icepack', () => {
 });
 
 describe("nextpnr's refusals, in plain words", () => {
-  test('too many cells', async () => {
+  slow('too many cells', async () => {
     const verilog = 'module big(input clk, d, output reg [1299:0] q); always @(posedge clk) q <= {q, d}; endmodule';
     const placing = placeAlone(await synthesise(singleSource(verilog, 'big')), icestick, 1);
     await expect(placing).rejects.toThrow(DesignError);

@@ -11,6 +11,7 @@ import { buildDesign } from '../../harness/jobs/build.js';
 import { example, scratch } from '../support/files.js';
 import { runOverLink } from '../support/link.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
+import { slow } from '../support/tiers.js';
 import { testWith } from '../support/tools.js';
 
 const SPEC = example('four_loops.yaml');
@@ -51,7 +52,7 @@ testWith('yosys', 'nextpnr-ice40').for([
   expect(boardSeconds).toBeLessThan(cycles / 12e6);
 });
 
-test('a board whose own clock is too fast runs slower, and says so', async () => {
+slow('a board whose own clock is too fast runs slower, and says so', async () => {
   const path = scratch({
     'b.yaml': 'formatVersion: 1\ndevice: up5k\npackage: sg48\nclockHz: 100000000\nbaud: 1000000\npcf: b.pcf\n',
     'b.pcf': 'set_io clk 35\nset_io rx 6\nset_io tx 9\n',
@@ -69,13 +70,13 @@ test('a board whose own clock is too fast runs slower, and says so', async () =>
 });
 
 describe('a clock that is asked for and missed', () => {
-  test('is blamed on the shell where the design is fast', async () => {
+  slow('is blamed on the shell where the design is fast', async () => {
     await expect(run(SPEC, { board: 'icestick', clock: 200 })).rejects.toThrow(
       /misses the 201 MHz clock.*\nThe slowest path is in the test shell, and not in four_loops\. Try --clock \d+/,
     );
   });
 
-  test('is blamed on the design where that is slow', async () => {
+  slow('is blamed on the design where that is slow', async () => {
     const verilog = `module slow(input clk, input [7:0] d, output reg [7:0] quotient);
       reg [7:0] a, b;
       always @(posedge clk) {a, b, quotient} <= {d, a, a / b};
@@ -94,7 +95,7 @@ test('too many flip-flops are refused before any tool runs', async () => {
   );
 });
 
-test.for([-0.1, 0.1])(
+slow.for([-0.1, 0.1])(
   'on an oscillator that is off by %d, the shell takes its bit time from the host',
   async (error) => {
     const controller = await loadController(SPEC);

@@ -12,6 +12,7 @@ import { listNets, makeCell, type Bit, type Module } from '../../harness/fpga/ne
 import { runJob } from '../../harness/fpga/tools/process.js';
 import { run } from '../../harness/index.js';
 import { fixture, scratch } from '../support/files.js';
+import { slow } from '../support/tiers.js';
 
 const PARITY = { LUT_INIT: '0110100110010110' };
 const makeModule = (cells, ports = {}): Module => ({ attributes: { top: '1' }, ports, cells, netnames: {} });
@@ -85,7 +86,7 @@ describe('one net on several inputs of a logic cell', () => {
     expect(separateInputs(module)).toEqual(module);
   });
 
-  test('traps the real router, which is stopped and named, until it is separated', async () => {
+  slow('traps the real router, which is stopped and named, until it is separated', async () => {
     await expect(route(makeRing(160))).rejects.toMatchObject({
       exitCode: 3,
       message: expect.stringMatching(/^nextpnr-ice40 was stopped, since its router made no progress in \d+ iterations/),
@@ -93,12 +94,12 @@ describe('one net on several inputs of a logic cell', () => {
     expect(await route(separateInputs(makeRing(160)))).toContain('Routing complete');
   });
 
-  test('passes on a board', async () => {
+  slow('passes on a board', async () => {
     const [design, vectors] = ['dbl.v', 'dbl.csv'].map((name) => fixture(`faults/verdicts/router-loop/${name}`));
     expect(await run(design, { vectors, board: 'icestick' })).toMatchObject({ result: 'pass' });
   });
 
-  test("gets an Fmax, and the counts of the design's own netlist", async () => {
+  slow("gets an Fmax, and the counts of the design's own netlist", async () => {
     const verilog = `module twice(input clk, input [47:0] x, output reg [47:0] y);
       wire [47:0] carries;
       wire [48:0] c = {carries, 1'b0};

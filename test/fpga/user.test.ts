@@ -7,6 +7,7 @@ import { loadUserDut } from '../../harness/fpga/user/load.js';
 import { userSources } from '../../harness/fpga/user/sources.js';
 import { layOut } from '../../harness/vectors/ports.js';
 import { scratch } from '../support/files.js';
+import { slow, sampled } from '../support/tiers.js';
 
 const SPEC = { name: 'c', inputs: layOut([{ name: 'go', width: 1 }]), outputs: layOut([{ name: 'q', width: 2 }]) };
 const GOOD = '// Mine.\nmodule c(input clk, rst, en, go, output [1:0] q);\n  assign q = go;\nendmodule\n';
@@ -33,7 +34,7 @@ async function constantOf(sources, toolchain = undefined) {
 }
 
 describe('beside a spec, a module is refused', () => {
-  test.for([
+  slow.for([
     ['for its syntax', GOOD.replace('= go', '= +'), {}, /^my c\.v:3: syntax error/],
     ['where there is none', '', {}, /no module at all/],
     [
@@ -65,36 +66,38 @@ describe('beside a spec, a module is refused', () => {
 });
 
 describe('what cannot be paused is refused by name', () => {
-  test.for([
-    [
-      'input a, b, d, output reg p, q',
-      'always @(posedge a) p <= d; always @(posedge b) q <= d;',
-      ':1: m has 2 clocks: a, b.',
-    ],
-    [
-      'input clk, d, output reg q',
-      'reg half; always @(posedge clk) half <= !half; always @(posedge half) q <= d;',
-      'clk, half.',
-    ],
-    [
-      'input clk, g, d, output reg q',
-      'wire gated = clk & g; always @(posedge gated) q <= d;',
-      'the clock gated is not an input',
-    ],
-    [
-      'input clk, d, output reg p, q',
-      'always @(posedge clk) p <= d; always @(negedge clk) q <= p;',
-      'q changes on the falling edge',
-    ],
-    ['input g, d, output q', 'reg held; always @* if (g) held = d; assign q = held;', ':2: held is a latch.'],
-    ['input a, b, output q', 'assign q = a ? b : !q;', 'q is in a combinational loop'],
-    ['input a, inout sda, output q', "assign sda = a ? 1'b0 : 1'bz, q = sda;", 'sda is an inout port'],
-    [
-      'input clk, a, b, output reg q',
-      'always @(posedge clk) q <= a; always @(posedge clk) q <= b;',
-      'q has more than one driver',
-    ],
-  ])('$2', async ([ports, body, message]) => {
+  test.for(
+    sampled([
+      [
+        'input a, b, d, output reg p, q',
+        'always @(posedge a) p <= d; always @(posedge b) q <= d;',
+        ':1: m has 2 clocks: a, b.',
+      ],
+      [
+        'input clk, d, output reg q',
+        'reg half; always @(posedge clk) half <= !half; always @(posedge half) q <= d;',
+        'clk, half.',
+      ],
+      [
+        'input clk, g, d, output reg q',
+        'wire gated = clk & g; always @(posedge gated) q <= d;',
+        'the clock gated is not an input',
+      ],
+      [
+        'input clk, d, output reg p, q',
+        'always @(posedge clk) p <= d; always @(negedge clk) q <= p;',
+        'q changes on the falling edge',
+      ],
+      ['input g, d, output q', 'reg held; always @* if (g) held = d; assign q = held;', ':2: held is a latch.'],
+      ['input a, b, output q', 'assign q = a ? b : !q;', 'q is in a combinational loop'],
+      ['input a, inout sda, output q', "assign sda = a ? 1'b0 : 1'bz, q = sda;", 'sda is an inout port'],
+      [
+        'input clk, a, b, output reg q',
+        'always @(posedge clk) q <= a; always @(posedge clk) q <= b;',
+        'q has more than one driver',
+      ],
+    ]),
+  )('$2', async ([ports, body, message]) => {
     expect((await load(`module m(${ports});\n${body}\nendmodule`)).error).toContain(message);
   });
 });
@@ -103,7 +106,7 @@ describe('the reset', () => {
   const counter = (ports, condition, edge = '') =>
     `module m(input ck, ${ports}, output reg [3:0] q); always @(posedge ck ${edge}) if (${condition}) q <= 5; else q <= q + 1; endmodule`;
 
-  test.for([
+  slow.for([
     [counter('ap_rst_n', '!ap_rst_n'), 'rst=!ap_rst_n'],
     [counter('reset', '!reset'), 'rst=!reset'],
     [counter('cpu_resetn', '!cpu_resetn'), 'rst=!cpu_resetn'],
@@ -113,12 +116,12 @@ describe('the reset', () => {
     expect((await load(verilog)).told).toEqual([`Guessed for m: --map clk=ck,${guess}`]);
   });
 
-  test('is not taken from an input that only looks like one', async () => {
+  slow('is not taken from an input that only looks like one', async () => {
     const { ports, told } = await load(counter('clear', 'clear'));
     expect([ports.inputs[0].name, told[1]]).toEqual(['clear', expect.stringContaining('m has no reset')]);
   });
 
-  test('is refused where there are two, or its name and its use disagree, until --map says', async () => {
+  slow('is refused where there are two, or its name and its use disagree, until --map says', async () => {
     expect((await load(counter('rst, arst', 'rst || arst'))).error).toMatch(
       /any of (rst, arst|arst, rst) could be the reset/,
     );
@@ -128,7 +131,7 @@ describe('the reset', () => {
     expect((await load(counter('rst_n', 'rst_n'), { map: { rst: 'rst_n' } })).wiring.rst.inverted).toBe(false);
   });
 
-  test("keeps the spec's polarity where it is called rst", async () => {
+  slow("keeps the spec's polarity where it is called rst", async () => {
     const verilog =
       'module c(input clk, rst, go, output reg [1:0] q); always @(posedge clk) q <= rst ? q + go : 0; endmodule';
     const { wiring, told } = await load(verilog, {}, SPEC);
@@ -136,7 +139,7 @@ describe('the reset', () => {
   });
 });
 
-test('--map takes bits of a port, either way round, and spare outputs are named', async () => {
+slow('--map takes bits of a port, either way round, and spare outputs are named', async () => {
   const verilog = 'module h(input GO, output [1:4] bus, output idle); assign bus = GO, idle = 0; endmodule';
   const { wiring, told } = await load(verilog, { map: { q: '!bus[1:2]' } }, SPEC);
   expect(wiring.outputs).toEqual([{ port: 'bus', offset: 2, width: 2, inverted: true }]);
@@ -158,14 +161,14 @@ test('the top is the one module that nothing but a test bench instantiates', asy
   expect((await userSources([path('b.v')], { top: 'leaf' })).top).toBe('leaf');
 });
 
-test.for(['auto', 'wasm'])('a module may have instances of others: %s', async (toolchain) => {
+slow.for(['auto', 'wasm'])('a module may have instances of others: %s', async (toolchain) => {
   const leaf = 'module leaf(input clk, d, output reg q); always @(posedge clk) q <= d; endmodule\n';
   const top = 'module top(input clk, d, output q); leaf one(clk, d, q); endmodule\n';
   const { error, wiring } = await load(leaf + top, { toolchain });
   expect([error, wiring.clk.port]).toEqual([undefined, 'clk']);
 });
 
-test.for(['auto', 'wasm'])(
+slow.for(['auto', 'wasm'])(
   'includes, packages, macros, parameters and memory contents reach Yosys: %s',
   async (toolchain) => {
     const path = scratch({
@@ -196,7 +199,7 @@ test.for(['auto', 'wasm'])(
   },
 );
 
-test("a parameter's text stays text", async () => {
+slow("a parameter's text stays text", async () => {
   const path = scratch({ 'm.v': 'module m #(parameter S = "") (output [63:0] q); assign q = S; endmodule' });
   const text = '"); a;\\ ';
   const sources = await userSources([path('m.v')], { params: { S: text } });

@@ -2,13 +2,14 @@ import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { ReadlineParser } from '@serialport/parser-readline';
 import { beforeEach, expect, test, vi } from 'vitest';
-import { examineRig } from '../../harness/jobs/doctor.js';
 import { listUsbPorts } from '../../harness/board/serial/list.js';
+import { examineRig } from '../../harness/jobs/doctor.js';
+import { buildFor } from '../board/flash/rig.js';
+import { listen, standIn, twoBuilds } from '../board/serial/stand-in.js';
 import { mtrom } from '../support/cli.js';
 import { scratch } from '../support/files.js';
 import { fakePrograms, privateCache } from '../support/programs.js';
-import { buildFor } from '../board/flash/rig.js';
-import { listen, standIn, twoBuilds } from '../board/serial/stand-in.js';
+import { slow } from '../support/tiers.js';
 
 vi.mock('../../harness/board/serial/list.js', () => ({ listUsbPorts: vi.fn() }));
 beforeEach(() => void vi.mocked(listUsbPorts).mockResolvedValue([]));
@@ -34,7 +35,7 @@ test('shows the versions, and finds a tool that broke after its version was stor
   expect(about(await examineRig(), 'tools')).toEqual([expect.stringMatching(/^fault: yosys failed[^]*libtcl/)]);
 });
 
-test('says of a Yosys that is too old what a run would', async () => {
+slow('says of a Yosys that is too old what a run would', async () => {
   writeFileSync(fakeTools()('yosys'), '#!/bin/sh\necho Yosys 0.9');
   expect(about(await examineRig(), 'tools')).toEqual([
     expect.stringMatching(/^ok: .*wasm toolchain/),
@@ -65,7 +66,7 @@ test('names a port that cannot be opened, a missing USB permission and a slow la
   ]);
 });
 
-test('tests the link where a port is given', async () => {
+slow('tests the link where a port is given', async () => {
   const { wanted } = await twoBuilds();
   const { url } = await standIn([wanted], wanted);
   fakeTools();
@@ -73,7 +74,7 @@ test('tests the link where a port is given', async () => {
   expect(found).toContain(`ok: ${url} answers as build ${wanted.id}: 50 round trips`);
 });
 
-test.for([
+slow.for([
   ['late', (line, host) => setTimeout(() => host.write(line, 'latin1'), 1500), /probably just late/],
   ['damaged', (line, host) => host.write(line.slice(1), 'latin1'), /another cable/],
 ])('blames the cable only for damage, where replies come %s', async ([, spoil, advice]) => {
@@ -89,7 +90,7 @@ test.for([
   expect(about(await examineRig({ port: url, timeout: 60 }), 'link')[1]).toMatch(advice);
 });
 
-test('gives a board on its internal oscillator the bit time', async () => {
+slow('gives a board on its internal oscillator the bit time', async () => {
   const build = await buildFor({ board: 'upduino' });
   const { url } = await standIn([build], build);
   fakeTools();

@@ -5,6 +5,7 @@ import { formatTrace } from '../../harness/vectors/trace.js';
 import { traceCsv } from '../../harness/vectors/write-csv.js';
 import { traceVcd } from '../../harness/vectors/write-vcd.js';
 import { scratch } from '../support/files.js';
+import { scaled } from '../support/tiers.js';
 import { modulePorts, readAll } from '../support/vectors.js';
 
 const read = (text, ports) => readAll(scratch({ 'v.csv': text })('v.csv'), ports);
@@ -94,7 +95,7 @@ test('ports of any width and place come back from a trace, as CSV and as VCD', a
       );
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 60 });
+  await fc.assert(property, { seed: 1, numRuns: scaled(60) });
 });
 
 test('a wide input takes any number, and no unknown digit', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { randomStimulus, laneKeys } from '../../harness/vectors/random.js';
+import { slow } from '../support/tiers.js';
 
 const draw = (count: number, seed: number, cycles: number) =>
   [...randomStimulus(count, seed, cycles)].flat().map((vector) => vector.inputs);
@@ -39,7 +40,7 @@ test('with no inputs there are still cycles', () => {
   expect(draw(0, 1, 3)).toEqual([0n, 0n, 0n]);
 });
 
-test('no input follows another, or its own past, at any distance up to 64 cycles', () => {
+slow('no input follows another, or its own past, at any distance up to 64 cycles', () => {
   const cycles = 4096;
   const histories = columns(draw(20, 1, cycles + 64), 20);
   let worst = 0;

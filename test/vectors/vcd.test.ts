@@ -9,6 +9,7 @@ import { vectorFilePath } from '../../harness/vectors/vcd/file-name.js';
 import { vcdVectors } from '../../harness/vectors/vcd/read.js';
 import { traceVcd } from '../../harness/vectors/write-vcd.js';
 import { scratch } from '../support/files.js';
+import { scaled } from '../support/tiers.js';
 import { testWith } from '../support/tools.js';
 import { modulePorts, readAll } from '../support/vectors.js';
 
@@ -246,7 +247,7 @@ describe("mtrom's own dumps", () => {
         );
       },
     );
-    await fc.assert(property, { seed: 1, numRuns: 150 });
+    await fc.assert(property, { seed: 1, numRuns: scaled(150) });
   });
 
   test('are refused where they show only the end of a run', async () => {

@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../common/errors.js';
-import { tryLock, type Unlock } from '../../common/lock.js';
+import { tryLock } from '../../common/lock.js';
 
 export const DEFAULT_OUT = 'reports';
 
@@ -22,14 +22,10 @@ export function foldersOf({
   return { out, history };
 }
 
-/** The locks of this process, by folder. A lock that is a file would be closed if nothing referred to it. */
-const claimed = new Map<string, Unlock>();
-
-/** Keeps every other mtrom from writing its reports to a folder, until this process ends. */
-export async function claimFolder(folder: string): Promise<void> {
-  const path = await resolveLinks(resolve(folder));
-  const unlock = claimed.get(path) ?? (await tryLock('folder', path));
-  if (unlock) return void claimed.set(path, unlock);
+/** Keeps every other mtrom from writing its reports to a folder, until the claim is disposed of. */
+export async function claimFolder(folder: string): Promise<AsyncDisposable> {
+  const unlock = await tryLock('folder', await resolveLinks(resolve(folder)));
+  if (unlock) return { [Symbol.asyncDispose]: unlock };
   const advice = 'Wait for it to end, or give another --out. Each shard needs its own.';
   throw new InputError(`another mtrom is running, and writes its reports to this folder. ${advice}`, { file: folder });
 }

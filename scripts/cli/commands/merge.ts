@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { claimFolder } from '../../../harness/jobs/regress/folders.js';
 import { conclude, withReportFlags, type ReportFlags } from '../suite-report.js';
 
 export function define(command: Command): void {
@@ -15,6 +16,7 @@ export function define(command: Command): void {
 async function run(folders: string[], flags: ReportFlags): Promise<void> {
   const { clearReports } = await import('../../../harness/jobs/regress/reports/files.js');
   const { mergeShards } = await import('../../../harness/jobs/regress/merge.js');
+  await using _claim = await claimFolder(flags.out);
   await clearReports(flags.out);
   await conclude(await mergeShards(folders, flags), flags);
 }

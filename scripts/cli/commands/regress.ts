@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { RUN_FILE } from '../../../harness/jobs/regress/folders.js';
+import { claimFolder, RUN_FILE } from '../../../harness/jobs/regress/folders.js';
 import type { RegressOptions } from '../../../harness/jobs/regress/regress.js';
 import { wholeNumber } from '../options.js';
 import { conclude, withReportFlags, type ReportFlags } from '../suite-report.js';
@@ -28,6 +28,7 @@ export function define(command: Command): void {
 async function run(file: string, flags: ReportFlags & RegressOptions): Promise<void> {
   const task = interactiveTask();
   const { clearReports } = await import('../../../harness/jobs/regress/reports/files.js');
+  await using _claim = await claimFolder(flags.out);
   await clearReports(flags.out, [RUN_FILE]);
   const { regress } = await import('../../../harness/jobs/regress/regress.js');
   await conclude(await regress(file, { ...flags, ...task }), flags);

@@ -17,6 +17,7 @@ import { randomStimulus } from '../../../harness/vectors/random.js';
 import { noise, rubbish } from '../../../scripts/measure/campaigns/mishaps.js';
 import { example, scratch } from '../../support/files.js';
 import { FAST, FAULTY_RTL, fourLoops, seedFor, runOverLink } from '../../support/link.js';
+import { ALL } from '../../support/tiers.js';
 
 const { MTROM_PORT: port, MTROM_BOARD, MTROM_BAUD, MTROM_PROGRAMMER: programmer } = process.env;
 const flags = port ? { board: MTROM_BOARD, baud: MTROM_BAUD ? Number(MTROM_BAUD) : undefined, port, programmer } : FAST;
@@ -104,7 +105,7 @@ describe(`a good controller on ${where}`, () => {
   });
 });
 
-describe(`a faulty controller on ${where}`, () => {
+describe.runIf(ALL || port)(`a faulty controller on ${where}`, () => {
   test.each([
     { soak: false, fault: 'cycle 37', cycle: 37 },
     { soak: true, fault: 'cycle 70001', cycle: 70_001 },

@@ -5,7 +5,6 @@ import {
   copyFileSync,
   existsSync,
   mkdirSync,
-  mkdtempSync,
   readFileSync,
   readdirSync,
   readlinkSync,
@@ -15,15 +14,14 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { afterAll, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { packagePath } from '../../../harness/common/package.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import type { Build } from '../../../harness/fpga/ice40/bitstream.js';
-import { cached } from '../../../harness/fpga/tools/cache.js';
+import { cached, inWorkFolder } from '../../../harness/fpga/tools/cache.js';
 import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { scratch } from '../../support/files.js';
 import { listen, standIn, terminal } from './stand-in.js';
@@ -53,10 +51,13 @@ const DRIVER = '"$UMOCKDEV_DIR/sys/bus/usb/drivers/ftdi_sio"';
 const run = promisify(execFile);
 const icestick = await loadBoard('icestick');
 
-/** Holds what is compiled once for all the tests of a file. */
-const shared = mkdtempSync(join(tmpdir(), 'mtrom-test-'));
-afterAll(() => rmSync(shared, { recursive: true, force: true }));
-const MOCK_LIBRARY = join(shared, 'ft2232h.so');
+async function compileMock() {
+  const source = packagePath('test/board/serial/ft2232h.c');
+  const { folder } = await cached('mock', readFileSync(source, 'utf8'), (cwd) =>
+    run('gcc', ['-O2', '-Wall', '-shared', '-fPIC', '-o', 'ft2232h.so', source], { cwd }),
+  );
+  return join(folder, 'ft2232h.so');
+}
 
 /** The simulator of an image, or undefined where an FPGA would reject it. All test files share one of each configuration. */
 async function simulatorOf(bitstream: string) {
@@ -65,9 +66,10 @@ async function simulatorOf(bitstream: string) {
   const bench = packagePath('test/board/serial/uart-bench.cpp');
   const code = [bench, packagePath('scripts/measure/peers/decoded.ts')].map((file) => readFileSync(file, 'utf8'));
   const { folder } = await cached('simulator', [unpacked.stdout, code], async (entry) => {
-    const work = mkdtempSync(join(shared, 'chip-'));
-    const chip = await decodeBitstream({ bitstream, board: icestick }, work);
-    copyFileSync(await verilateBitstream(chip, bench, work, '-O0'), join(entry, 'chip'));
+    await inWorkFolder(async (work) => {
+      const chip = await decodeBitstream({ bitstream, board: icestick }, work);
+      copyFileSync(await verilateBitstream(chip, bench, work, '-O0'), join(entry, 'chip'));
+    });
     return null;
   });
   return join(folder, 'chip');
@@ -255,10 +257,7 @@ H: descriptors=${hex}
 
 /** Plugs in boards at USB addresses 9, 10 and so on. `exec` runs a command that sees them and no real device. */
 export async function usbBoards(...options: BoardOptions[]) {
-  if (!existsSync(MOCK_LIBRARY)) {
-    const flags = ['-O2', '-Wall', '-shared', '-fPIC'];
-    await run('gcc', [...flags, '-o', MOCK_LIBRARY, packagePath('test/board/serial/ft2232h.c')]);
-  }
+  const mockLibrary = await compileMock();
   const path = scratch();
   const boards = [];
   for (const [index, each] of options.entries())
@@ -276,7 +275,7 @@ export async function usbBoards(...options: BoardOptions[]) {
         mayBind ? `mkdir -p ${DRIVER}; ln -s '${file('bind')}' ${DRIVER}` : [],
       ),
       setUp,
-      `export USB_DEVFS_PATH="$UMOCKDEV_DIR/dev/bus/usb" LD_PRELOAD="${MOCK_LIBRARY}:$LD_PRELOAD"`,
+      `export USB_DEVFS_PATH="$UMOCKDEV_DIR/dev/bus/usb" LD_PRELOAD="${mockLibrary}:$LD_PRELOAD"`,
       'exec "$@"',
     ].join('\n');
     const args = ['-d', path('bus.umockdev'), '--', 'sh', '-ec', script, 'sh', ...command];

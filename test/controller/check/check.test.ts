@@ -6,6 +6,7 @@ import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { loadSpec } from '../../../harness/controller/spec/load.js';
 import { example } from '../../support/files.js';
 import { spec, times } from '../../support/specs.js';
+import { slow } from '../../support/tiers.js';
 
 /** The hazard that `check` finds, once its witness has been seen to bring it about in its last cycle and no sooner. */
 function hazardOf(given) {
@@ -134,7 +135,7 @@ describe('many threads', () => {
   });
 });
 
-test('what the budget cannot decide is unproven, and goes on with a warning', () => {
+slow('what the budget cannot decide is unproven, and goes on with a warning', () => {
   // The conflict lies a billion cycles from reset.
   const far = spec('flow: [{ pipeline: [do: {}], times: 1000000000 }, par: [[do: { a: 1 }], [do: { a: 2 }]]]');
   const warnings = [];

@@ -15,10 +15,11 @@ import { mtrom } from '../../support/cli.js';
 import { fixture, scratch } from '../../support/files.js';
 import { graphSources } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';
+import { scaled, slow } from '../../support/tiers.js';
 
 const file = (name: string) => fixture(`faults/hazards/${name}.yaml`);
 
-test.for([
+slow.for([
   ['late_instant_loop', 'instant loop', 4096],
   ['late_overtaking', 'overtaking', 10_003],
   ['late_conflict', 'conflict', 200_001],
@@ -114,7 +115,7 @@ describe('a deadlock', () => {
       dying++;
       expect(deadlock).toBeDefined();
     });
-    fc.assert(property, { seed: 1, numRuns: 100, unbiased: true });
-    expect(dying).toBeGreaterThan(20);
+    fc.assert(property, { seed: 1, numRuns: scaled(100), unbiased: true });
+    expect(dying).toBeGreaterThan(scaled(20));
   });
 });

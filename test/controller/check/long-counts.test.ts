@@ -14,6 +14,7 @@ import { mtrom } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';
 import { repeatingSources, withCounters } from '../../support/random-spec.js';
 import { spec } from '../../support/specs.js';
+import { scaled, slow } from '../../support/tiers.js';
 
 const SCALE = Number(process.env.MTROM_FUZZ ?? 1);
 const wait = (cycles: number, word = '') => `{ do: { ${word} }, cycles: ${cycles} }`;
@@ -59,8 +60,8 @@ test('each stage agrees with a search of every count, or gives no answer', { tim
     const unseen = withinBudget(() => neverActive(controller, given.rows, new Budget(60_000)));
     if (unseen) expect([...unseen]).toEqual(given.rows.filter((row) => !rows.has(row)));
   });
-  fc.assert(property, { seed: SCALE, numRuns: 150 * SCALE, unbiased: true, endOnFailure: true });
-  expect(Math.min(seen.safe, seen.unsafe)).toBeGreaterThan(30);
+  fc.assert(property, { seed: SCALE, numRuns: scaled(150) * SCALE, unbiased: true, endOnFailure: true });
+  expect(Math.min(seen.safe, seen.unsafe)).toBeGreaterThan(scaled(30));
 });
 
 const blinking = (first: string, second: string) => `loop: [${wait(6e6, first)}, ${wait(6e6, second)}]`;
@@ -89,7 +90,7 @@ test.for([
   expect(check(par(...branches)).hazard).toMatchObject({ kind: 'conflict', cycle });
 });
 
-test('so is one that needs an input to change in the middle of a count', () => {
+slow('so is one that needs an input to change in the middle of a count', () => {
   const uneven = '{ repeat: 200, body: [do: {}, { if: x, then: [do: {}] }] }, do: { a: 1 }';
   expect(check(par(uneven, `${wait(300)}, do: { a: 2 }`)).hazard).toMatchObject({ kind: 'conflict', cycle: 301 });
 });

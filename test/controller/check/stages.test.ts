@@ -3,18 +3,19 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BUDGETS } from '../../../harness/controller/check/check.js';
 import { explore } from '../../../harness/controller/check/explore.js';
-import { isStructurallySafe } from '../../../harness/controller/check/structural.js';
-import { openSteps, schedule } from '../../../harness/controller/check/schedule.js';
 import { randomSimulation } from '../../../harness/controller/check/random-simulation.js';
+import { openSteps, schedule } from '../../../harness/controller/check/schedule.js';
+import { isStructurallySafe } from '../../../harness/controller/check/structural.js';
 import { resolveCandidates } from '../../../harness/controller/check/verify.js';
 import { Budget } from '../../../harness/controller/graph/budget.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { anySpecs, awkwardSources } from '../../support/random-spec.js';
+import { scaled } from '../../support/tiers.js';
 
 /** MTROM_FUZZ=20 runs twenty times as many specs, with another seed. */
 const SCALE = Number(process.env.MTROM_FUZZ ?? 1);
-const settings = (runs: number) => ({ seed: SCALE, numRuns: runs * SCALE, unbiased: true, endOnFailure: true });
+const settings = (runs: number) => ({ seed: SCALE, numRuns: scaled(runs) * SCALE, unbiased: true, endOnFailure: true });
 
 const scheduled = (spec) => schedule(spec, new Budget(30_000), new Budget(20_000));
 
@@ -54,7 +55,7 @@ test.for([
     }
   });
   fc.assert(property, settings(runs));
-  expect(Math.min(seen.safe, seen.unsafe)).toBeGreaterThan(50);
+  expect(Math.min(seen.safe, seen.unsafe)).toBeGreaterThan(scaled(50));
 });
 
 test('a hazard behind a prefix that no search gets through is never called safe', { timeout: 0 }, () => {
@@ -96,5 +97,5 @@ test('a spec is not refused while some dii and sync make it safe', { timeout: 0 
     expect(schedule(spec, new Budget(BUDGETS.choices), new Budget(BUDGETS.proof)).verdict).toBe('safe');
   });
   fc.assert(property, settings(400));
-  expect(rescued).toBeGreaterThan(20);
+  expect(rescued).toBeGreaterThan(scaled(20));
 });

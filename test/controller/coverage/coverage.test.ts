@@ -11,6 +11,7 @@ import { formatCoverage } from '../../../harness/vectors/coverage-report.js';
 import { GOLDEN, example } from '../../support/files.js';
 import { safeControllers } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';
+import { scaled, slow } from '../../support/tiers.js';
 import { testWith } from '../../support/tools.js';
 
 function covered(controller, stimulus = directedStimulus(controller, 1)) {
@@ -119,7 +120,7 @@ test('an input counts for a condition only where it alone decides it', () => {
   expect(['0', '1', '2', '3'].map(decided)).toEqual([[], ['y = 0'], ['x = 0'], ['x = 1', 'y = 1']]);
 });
 
-test('a controller too large for every reset gets a bounded stimulus, and coverage says what is left out', () => {
+slow('a controller too large for every reset gets a bounded stimulus, and coverage says what is left out', () => {
   const long = elaborate(spec(`flow: [${times(500, () => 'do: { a: 1 }')}]`));
   const stimulus = [...directedStimulus(long, 1)];
   const { percent, rows, stalls, resets, missed } = covered(long, stimulus).report();
@@ -161,7 +162,7 @@ test('directed vectors cover random specs', () => {
   const property = fc.property(safeControllers, (controller) => {
     expect(covered(controller).report().missed).toEqual([]);
   });
-  fc.assert(property, { seed: 1, numRuns: 60, unbiased: true, endOnFailure: true });
+  fc.assert(property, { seed: 1, numRuns: scaled(60), unbiased: true, endOnFailure: true });
 });
 
 test('directed vectors open a lock that chance never would', () => {
@@ -176,7 +177,7 @@ test('directed vectors open a lock that chance never would', () => {
   ).toBe(100);
 });
 
-test('the same seed gives the same vectors, and another gives others', () => {
+slow('the same seed gives the same vectors, and another gives others', () => {
   const vectors = (seed: number) => [...directedStimulus(WAITS, seed)].flat();
   expect(vectors(5)).toEqual(vectors(5));
   expect(vectors(5)).not.toEqual(vectors(6));

@@ -8,6 +8,7 @@ import { randomStimulus } from '../../../harness/vectors/random.js';
 import { splitHolds } from '../../../harness/vectors/vector.js';
 import { countedControllers } from '../../support/random-spec.js';
 import { spec } from '../../support/specs.js';
+import { scaled, slow } from '../../support/tiers.js';
 
 function covered(controller, vectors) {
   const coverage = new Coverage(controller);
@@ -20,7 +21,7 @@ function covered(controller, vectors) {
 
 const wait = (cycles: number, word = 'a: 1') => `{ do: { ${word} }, cycles: ${cycles} }`;
 
-test.for([
+slow.for([
   `loop: [${wait(6e6)}, ${wait(6e6, '')}]`,
   `{ repeat: 1000, body: [${wait(1000)}, do: { a: 2 }] }, do: { b: 1 }`,
   '{ repeat: 100000, body: [{ do: { a: 1 }, until: x }, { do: { a: 2 }, until: y }] }, do: { b: 1 }',
@@ -64,5 +65,5 @@ test('a hold covers just what its cycles do one by one', () => {
     expect(held.length).toBe(stepped.length);
     expect(held.every((point, index) => point === stepped[index])).toBe(true);
   });
-  fc.assert(property, { seed: 1, numRuns: 80, unbiased: true, endOnFailure: true });
+  fc.assert(property, { seed: 1, numRuns: scaled(80), unbiased: true, endOnFailure: true });
 });

@@ -6,6 +6,7 @@ import { markingKey, Stepper } from '../../../harness/controller/graph/stepper.j
 import { evaluate } from '../../../harness/controller/spec/condition.js';
 import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { safeControllers } from '../../support/random-spec.js';
+import { scaled } from '../../support/tiers.js';
 
 const MAX_STATES = 400;
 
@@ -32,7 +33,7 @@ function reachedPoints({ graph, points }) {
 
 test('impossible() rules out no point that exhaustive search reaches', () => {
   const kinds = new Set();
-  for (const controller of fc.sample(safeControllers, { seed: 1, numRuns: 200, unbiased: true })) {
+  for (const controller of fc.sample(safeControllers, { seed: 1, numRuns: scaled(200), unbiased: true })) {
     const model = coverageModel(controller);
     if (model.ruledOut.size === 0) continue;
     const reached = reachedPoints(model);

@@ -13,6 +13,7 @@ import { defaultWord } from '../../../harness/controller/spec/ports.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
 import { awkwardSources, countedControllers, safeControllers } from '../../support/random-spec.js';
 import { spec } from '../../support/specs.js';
+import { scaled } from '../../support/tiers.js';
 
 /** Runs the interpreter and the token graph side by side on all inputs, and gives the first with which they differ. */
 function difference(controller, graph = lower(controller)) {
@@ -41,7 +42,7 @@ test.for([
   ['an awkward', awkwardControllers],
   ['a counting', countedControllers()],
 ])('the token graph of %s spec does what the interpreter does, for all inputs', ([, controllers]) => {
-  const numRuns = 300 * Number(process.env.MTROM_FUZZ ?? 1);
+  const numRuns = scaled(300) * Number(process.env.MTROM_FUZZ ?? 1);
   let unfinished = 0;
   const property = fc.property(controllers, (controller) => {
     const found = difference(controller);

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Rng } from '../../../harness/common/rng.js';
 import { search } from '../../../harness/controller/optimise/search.js';
+import { slow } from '../../support/tiers.js';
 
 const briefly = (machine, effort = 0.003) => search(machine, { effort }, async () => {});
 
@@ -44,7 +45,7 @@ function firstDifference(machine, { flops, luts, outputs }) {
   }
 }
 
-test('every network equals its machine in all states, under all inputs', async () => {
+slow('every network equals its machine in all states, under all inputs', async () => {
   for (let seed = 0; seed < 24; seed++) {
     const machine = randomMachine(seed, seed % 3 === 0);
     const networks = await briefly(machine);

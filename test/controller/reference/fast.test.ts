@@ -13,6 +13,7 @@ import { randomStimulus } from '../../../harness/vectors/random.js';
 import { fold } from '../../../harness/vectors/signature.js';
 import { GOLDEN, example } from '../../support/files.js';
 import { countedControllers, safeControllers } from '../../support/random-spec.js';
+import { scaled, sampled } from '../../support/tiers.js';
 
 const range = (length: number) => [...Array(length).keys()];
 const controllerOf = (spec: object) => elaborate(parseSpec(JSON.stringify(spec), 'spec.json'));
@@ -52,7 +53,8 @@ test.each([
   ['without branches', 0, 300],
   ['that skips empty parts', 201, 100],
   ['in several functions', 2001, 30],
-])('so do random specs, compiled to code %s', async (_, padding, numRuns) => {
+])('so do random specs, compiled to code %s', async (_, padding, runs) => {
+  const numRuns = scaled(runs);
   const { lower } = lowering;
   const spy = vi.spyOn(lowering, 'lower').mockImplementation((controller) => padded(lower(controller), padding));
   onTestFinished(() => spy.mockRestore());
@@ -67,13 +69,15 @@ test('and random specs with counters', async () => {
   const property = fc.asyncProperty(countedControllers(3), fc.nat(), (controller, seed) =>
     expectEqualToInterpreter(controller, seed, 200),
   );
-  await fc.assert(property, { seed: 1, numRuns: 40 });
+  await fc.assert(property, { seed: 1, numRuns: scaled(40) });
 });
 
-test.each([
-  [8, 40],
-  [8, 1300],
-])('so do %i threads of %i rows, with 64 inputs and 512 output bits', async (threads, rows) => {
+test.each(
+  sampled([
+    [8, 40],
+    [8, 1300],
+  ]),
+)('so do %i threads of %i rows, with 64 inputs and 512 output bits', async (threads, rows) => {
   const step = (thread: number, row: number) => {
     const action = { do: { [`r${thread}`]: (row * 2 ** 40 + row + 1) % 2 ** 53 } };
     const [a, b, c] = [1, 5, 11].map((stride) => `i${(thread + row * stride) % 64}`);

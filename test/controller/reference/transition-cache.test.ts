@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { schedule } from '../../../harness/controller/check/schedule.js';
 import { Budget } from '../../../harness/controller/graph/budget.js';
 import { Hazard } from '../../../harness/controller/reference/hazard.js';
@@ -10,6 +10,7 @@ import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { anySpecs, awkwardSources, repeatingSources, withCounters } from '../../support/random-spec.js';
+import { slow } from '../../support/tiers.js';
 
 /** Each cycle's rows and word. A hazard is noted too, and starts a new run. */
 function traceOf(initial, rowsOf, step, vectors) {
@@ -28,7 +29,7 @@ function traceOf(initial, rowsOf, step, vectors) {
   });
 }
 
-test('gives the rows, words and hazards of the bare interpreter, also once it is full', () => {
+slow('gives the rows, words and hazards of the bare interpreter, also once it is full', () => {
   const specs = fc.oneof(
     anySpecs,
     awkwardSources.map((source) => readDefinition(source)),

@@ -12,9 +12,10 @@ import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { durationOf, isFixed } from '../../../harness/controller/spec/duration.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
 import { awkwardSources, flowSources } from '../../support/random-spec.js';
+import { scaled } from '../../support/tiers.js';
 
 const HORIZON = 20;
-const settings = { seed: 1, numRuns: 300, unbiased: true, endOnFailure: true };
+const settings = { seed: 1, numRuns: scaled(300), unbiased: true, endOnFailure: true };
 const small = fc.oneof(awkwardSources, flowSources).filter((source) => readDefinition(source).rows.length <= 12);
 const scheduled = (source) => schedule(readDefinition(source), new Budget(10_000), new Budget(0));
 
@@ -63,5 +64,5 @@ test('a balanced if takes as long as its longer arm, whichever arm is taken', ()
     expect(lengthsOf([step])).toEqual([Math.max(length, 1)]);
   });
   fc.assert(property, settings);
-  expect(balanced).toBeGreaterThan(50);
+  expect(balanced).toBeGreaterThan(scaled(50));
 });

@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { InputError } from '../../../harness/common/errors.js';
 import { packagePath } from '../../../harness/common/package.js';
+import { elaborate } from '../../../harness/controller/check/elaborate.js';
+import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { loadSpec, parseSpec } from '../../../harness/controller/spec/load.js';
 import { specJsonSchema } from '../../../harness/controller/spec/schema.js';
-import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { example, scratch } from '../../support/files.js';
+import { slow } from '../../support/tiers.js';
 
 const HEAD = 'inputs: [go, done]\nresources:\n  alu: { width: 2, ops: { add: 1, subtract: 2 } }\n  led: 1\n';
 const flow = (steps: string) => `${HEAD}flow:\n${steps.replace(/^/gm, '  ')}`;
@@ -121,7 +122,7 @@ describe('limits', () => {
     ['a wide resource', 'resources: { a: 1000000000 }\nflow: []', 'too many output bits'],
   ])('refuse %s', ([, text, message]) => expect(refusal(text)).toContain(message));
 
-  test('allow 100 levels of nesting, and 10,000 rows with 64 inputs and 512 output bits', () => {
+  slow('allow 100 levels of nesting, and 10,000 rows with 64 inputs and 512 output bits', () => {
     expect(parseSpec(nested(100), 'a.yaml').rows).toHaveLength(2);
     const inputs = Array.from({ length: 64 }, (_, index) => `i${index}`);
     const steps = `[${Array(10_000).fill('{ do: { a: 1 }, until: i63 }')}]`;

@@ -11,6 +11,7 @@ import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { randomStimulus } from '../../../harness/vectors/random.js';
 import { countedControllers, repeatingSources, withCounters } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';
+import { scaled, slow } from '../../support/tiers.js';
 
 const inputsFor = (given, seed: number, cycles: number) =>
   [...randomStimulus(inputWidth(given), seed, cycles)].flat().map(({ inputs }) => inputs);
@@ -56,7 +57,7 @@ test('a counter gives the words and the hazards of its rows written out', () => 
     const inputs = inputsFor(readDefinition(source), seed, 80);
     expect(outcome(withCounters(source), inputs)).toEqual(outcome(readDefinition(source), inputs));
   });
-  fc.assert(property, { seed: 1, numRuns: 300, unbiased: true, endOnFailure: true });
+  fc.assert(property, { seed: 1, numRuns: scaled(300), unbiased: true, endOnFailure: true });
 });
 
 function expectHoldsToEqualSteps(controller, seed: number, lengths: number[]) {
@@ -71,10 +72,10 @@ function expectHoldsToEqualSteps(controller, seed: number, lengths: number[]) {
 test('the reference skips through held cycles as it would step through them', () => {
   const lengths = fc.array(fc.oneof(fc.constant(1), fc.nat(600)), { minLength: 8, maxLength: 8 });
   const property = fc.property(countedControllers(7), fc.nat(), lengths, expectHoldsToEqualSteps);
-  fc.assert(property, { seed: 1, numRuns: 100, unbiased: true, endOnFailure: true });
+  fc.assert(property, { seed: 1, numRuns: scaled(100), unbiased: true, endOnFailure: true });
 });
 
-test.for([
+slow.for([
   'flow: [{ pipeline: [{ do: { a: 1 }, cycles: 200 }], dii: 300, when: x, until: y }, do: { b: 1 }]',
   'flow: [par: [[{ do: { a: 1 }, cycles: 9000 }], [{ repeat: 20, body: [{ do: { b: 1 }, cycles: 131 }, do: {}] }]]]',
   'flow: [par: [[loop: [{ do: {}, cycles: 131 }, do: { a: 1 }]], [{ repeat: 90, body: [{ do: {}, cycles: 139 }, do: { b: 1 }] }]]]',

@@ -12,6 +12,7 @@ import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { evaluate } from '../../../harness/controller/spec/condition.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { waves } from '../../support/specs.js';
+import { scaled, slow } from '../../support/tiers.js';
 
 const specOf = (inputs: string, rest: string, resources = 'a: 3') =>
   parseSpec(`inputs: { ${inputs} }\nresources: { ${resources} }\n${rest}`, 'a.yaml');
@@ -43,7 +44,7 @@ test('a comparison of a slice is unsigned arithmetic, in the reference and as a 
       expect([evaluate(start, inputs), guards.holds(guards.of(start), inputs)]).toEqual([expected, expected]);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  fc.assert(property, { seed: 1, numRuns: scaled(300) });
 });
 
 test('a case takes the arm of its value in no time, and balance pads the others', () => {
@@ -72,7 +73,7 @@ test('a resource reads its default only while nothing names it', () => {
   expect(waves(specOf(OP, mealy, resources), '3470').a).toBe('5005');
 });
 
-test.for([32, 4096])('check knows which comparisons of %i bits exclude one another', (width) => {
+slow.for([32, 4096])('check knows which comparisons of %i bits exclude one another', (width) => {
   const both = (one: string, other: string) =>
     check(
       specOf(`x: ${width}`, `flow: [par: [[{ if: ${one}, then: &r [do: { a: 1 }] }], [{ if: ${other}, then: *r }]]]`),

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { partition } from '../../../harness/fpga/simulator/partition.js';
 import { EMPTY_REGION } from '../../../harness/fpga/simulator/region.js';
 import { cell, dealtBy, lut, netlistOf, runChip } from '../../board/virtual/netlists.js';
+import { scaled } from '../../support/tiers.js';
 
 const INPUTS = [2, 3, 4, 5];
 const FIRST_WIRE = 10;
@@ -81,7 +82,7 @@ test.for([
     const netlist = netlistOf({ in: INPUTS }, { out: flipFlops.map(({ pins }) => pins.O) }, cells);
     expect(await runChip(netlist, inputs, regionsFor(seed))).toEqual(plainly({ logic, flipFlops }, inputs));
   });
-  await fc.assert(property, { seed: 1, numRuns: 200 });
+  await fc.assert(property, { seed: 1, numRuns: scaled(200) });
 });
 
 test('a write wakes a port that keeps reading the same word', async () => {

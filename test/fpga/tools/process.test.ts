@@ -4,6 +4,7 @@ import { InputError } from '../../../harness/common/errors.js';
 import { runJob } from '../../../harness/fpga/tools/process.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms, isRunning, setEnv } from '../../support/programs.js';
+import { slow } from '../../support/tiers.js';
 
 const job = (command, deadline = 60) => ({ name: 'tool', command, log: scratch()('tool.log'), deadline });
 
@@ -57,17 +58,20 @@ test('an abort stops the tool and its children, also where there is no ps', asyn
   await vi.waitFor(() => expect(pids.map(isRunning)).toEqual([false, false]), 30_000);
 });
 
-test('one watchdog serves job after job, each with its own log, environment and deadline, until it is killed', async () => {
-  const parentOf = async (word, deadline) => {
-    setEnv('WORD', word);
-    const [printed, pid] = (
-      await runJob(job(['sh', '-c', `echo $WORD $PPID; sleep ${deadline ? 0 : 2.5}`], deadline))
-    ).split(' ');
-    expect(printed).toBe(word);
-    return Number(pid);
-  };
-  const watchdog = await parentOf('first', 2);
-  expect(await parentOf('second')).toBe(watchdog);
-  process.kill(watchdog, 'SIGKILL');
-  await vi.waitFor(async () => expect(await parentOf('third', 60)).not.toBe(watchdog), 30_000);
-});
+slow(
+  'one watchdog serves job after job, each with its own log, environment and deadline, until it is killed',
+  async () => {
+    const parentOf = async (word, deadline) => {
+      setEnv('WORD', word);
+      const [printed, pid] = (
+        await runJob(job(['sh', '-c', `echo $WORD $PPID; sleep ${deadline ? 0 : 2.5}`], deadline))
+      ).split(' ');
+      expect(printed).toBe(word);
+      return Number(pid);
+    };
+    const watchdog = await parentOf('first', 2);
+    expect(await parentOf('second')).toBe(watchdog);
+    process.kill(watchdog, 'SIGKILL');
+    await vi.waitFor(async () => expect(await parentOf('third', 60)).not.toBe(watchdog), 30_000);
+  },
+);

@@ -9,6 +9,7 @@ import { findToolchain } from '../../../harness/fpga/ice40/toolchain.js';
 import { runJob } from '../../../harness/fpga/tools/process.js';
 import { scratch } from '../../support/files.js';
 import { fakePrograms, privateCache, setEnv } from '../../support/programs.js';
+import { slow } from '../../support/tiers.js';
 
 describe('finding the tools', () => {
   const TOOLS = {
@@ -102,7 +103,7 @@ describe('a module alone', () => {
     expect((await placeAlone(synthesis, board, 1)).fmaxMHz).toBeGreaterThan(150);
   });
 
-  test('goes through the WebAssembly tools too, with a cache in any folder', async () => {
+  slow('goes through the WebAssembly tools too, with a cache in any folder', async () => {
     privateCache();
     const verilog = 'module one(input clk, a, b, output reg q); always @(posedge clk) q <= a ^ b; endmodule';
     const synthesis = await synthesise(singleSource(verilog, 'one'), { toolchain: 'wasm' });
@@ -110,7 +111,7 @@ describe('a module alone', () => {
     expect((await placeAlone(synthesis, await loadBoard('go-board'), 1)).fmaxMHz).toBeGreaterThan(150);
   });
 
-  test('has the path from its inputs to its outputs timed', async () => {
+  slow('has the path from its inputs to its outputs timed', async () => {
     const verilog = `module deep(input clk, input [31:0] a, b, output y); assign y = a < b; endmodule`;
     const synthesis = await synthesise(singleSource(verilog, 'deep'));
     expect(synthesis).toMatchObject({ ffs: 0, carries: 32 });
@@ -136,7 +137,7 @@ describe('the WebAssembly tools, which stay loaded,', () => {
     await expect(yosys('read_json a.json')).rejects.toThrow(/failed with exit code 1.\n.*a\.json/);
   });
 
-  test('are stopped at their deadline, and serve again', async () => {
+  slow('are stopped at their deadline, and serve again', async () => {
     const endless = 'module a(output y); function f(input x); while (1) f = x; endfunction assign y = f(0); endmodule';
     await expect(yosys(SCRIPT, { 'a.v': endless }, 3)).rejects.toThrow('was stopped after 3 s');
     expect(existsSync((await yosys(SCRIPT, design))('a.json'))).toBe(true);

@@ -20,6 +20,7 @@ import { fixture, scratch } from '../../support/files.js';
 import { loadCircuit } from '../../support/netlist.js';
 import { countedControllers, safeControllers } from '../../support/random-spec.js';
 import { spec, times } from '../../support/specs.js';
+import { scaled, slow } from '../../support/tiers.js';
 
 function randomCycles(length: number, width: number) {
   const rng = new Rng(1);
@@ -48,7 +49,7 @@ function expectSameAsReference(controller, graph = lower(controller)) {
 test("a random spec's AIG does what the reference does, through stalls and resets", () => {
   fc.assert(
     fc.property(fc.oneof(safeControllers, countedControllers()), (controller) => expectSameAsReference(controller)),
-    { seed: 1, numRuns: 120, unbiased: true, endOnFailure: true },
+    { seed: 1, numRuns: scaled(120), unbiased: true, endOnFailure: true },
   );
 });
 
@@ -58,7 +59,7 @@ test('and so does one with a counter', () => {
   expectSameAsReference(controller, lower(controller, new Set(repeats)));
 });
 
-test("a netlist's AIG does what the board does, with every kind of cell and every mode of RAM", async () => {
+slow("a netlist's AIG does what the board does, with every kind of cell and every mode of RAM", async () => {
   // Four of its RAMs have each mode once on either side. They get few addresses, so that what is written is read again.
   const text = readFileSync(packagePath('test/board/virtual/every_cell.v'), 'utf8')
     .replace('i < 16', 'i < 4')
@@ -79,7 +80,7 @@ test("a netlist's AIG does what the board does, with every kind of cell and ever
   expect(await runDesign(file, { vectors: [vectors] })).toMatchObject({ result: 'pass', cycles: 400 });
 });
 
-test('a counterexample that shows no difference is an error, not a verdict', async () => {
+slow('a counterexample that shows no difference is an error, not a verdict', async () => {
   const controller = await loadController(fixture('faults/modules/w.yaml'));
   const circuit = await loadCircuit(controller.spec, { rtl: fixture('faults/modules/async.v') });
   const miter = buildMiter(controller, circuit, true);

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fixture, scratch } from '../../support/files.js';
 import { runOnNetlist } from '../../support/netlist.js';
+import { slow } from '../../support/tiers.js';
 import { testWith } from '../../support/tools.js';
 
 const icarus = testWith('iverilog', 'vvp');
@@ -33,7 +34,7 @@ icarus.for([
   expect(await replay(text(`${folder}/${file}`), text(`${folder}/tb.v`))).toMatchObject(verdict);
 });
 
-test('a parameter that differs is named, and the flag mends it', async () => {
+slow('a parameter that differs is named, and the flag mends it', async () => {
   const [design, vectors] = ['cnt.v', 'tb.vcd'].map((name) => fault(`verdicts/parameter/${name}`));
   await expect(runOnNetlist(design, { vectors })).rejects.toMatchObject({
     exitCode: 2,

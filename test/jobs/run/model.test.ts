@@ -4,6 +4,7 @@ import { openModel } from '../../../harness/jobs/run/model-runner.js';
 import { layOut } from '../../../harness/vectors/ports.js';
 import { fixture, scratch } from '../../support/files.js';
 import { isRunning } from '../../support/programs.js';
+import { slow } from '../../support/tiers.js';
 
 const PORTS = {
   name: 'acc',
@@ -66,7 +67,7 @@ describe('a model in a file', () => {
 
   test('has its async reset awaited', async () => expect(await open(fault('async_reset')).sums()).toEqual(SUMS));
 
-  test('loads outside a package of ES modules too', async () => {
+  slow('loads outside a package of ES modules too', async () => {
     const path = scratch({ 'a.ts': source(), 'b.js': 'module.exports = { reset() {}, step: () => ({ sum: 1 }) };' });
     expect(await open(path('a.ts')).sums()).toEqual(SUMS);
     expect(await open(path('b.js')).sums()).toEqual([1n, 1n, 1n, 1n, 1n]);

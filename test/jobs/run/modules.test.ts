@@ -7,6 +7,7 @@ import { mtrom } from '../../support/cli.js';
 import { fixture, scratch } from '../../support/files.js';
 import { FAST } from '../../support/link.js';
 import { runOnNetlist } from '../../support/netlist.js';
+import { slow, sampled } from '../../support/tiers.js';
 import { testWith } from '../../support/tools.js';
 
 const ACCUMULATOR = fixture('modules/accumulator.v');
@@ -25,7 +26,12 @@ testWith('iverilog', 'vvp')("every kind of state keeps to Icarus's dump of its t
 });
 
 describe('against a model', () => {
-  test('the default run resets it, and its trace replays as vectors', async () => {
+  test('it passes on the virtual board', async () => {
+    const { code, stdout } = await mtrom(['run', ACCUMULATOR, '--model', MODEL, '--cycles', '200', ...FLAGS]);
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/^PASS accumulator on the virtual board .* 200 cycles/)]);
+  });
+
+  slow('the default run resets it, and its trace replays as vectors', async () => {
     const trace = scratch()('t.csv');
     const { code, stdout, stderr } = await mtrom(['run', ACCUMULATOR, '--model', MODEL, '--trace', trace, ...FLAGS]);
     expect([code, stdout]).toEqual([
@@ -40,14 +46,14 @@ describe('against a model', () => {
     });
   });
 
-  test('a mismatch names the output, and its command repeats it', async () => {
+  slow('a mismatch names the output, and its command repeats it', async () => {
     const result = await runOnNetlist(ACCUMULATOR, { ...FAST, params: { WIDTH: 8 }, model: modelWith('255n', '254n') });
     expect(formatRun(result)).toMatch(/output full: the model expected/);
     const again = await mtrom([...split(result.repeat).slice(1), '--json']);
     expect([again.code, JSON.parse(again.stdout).mismatch]).toEqual([1, JSON.parse(JSON.stringify(result.mismatch))]);
   });
 
-  test('a soak finds the cycle that a stream does', async () => {
+  slow('a soak finds the cycle that a stream does', async () => {
     const options = { ...FAST, model: modelWith('255n', '254n'), cycles: 5000 };
     const [stream, soak] = [
       await runOnNetlist(ACCUMULATOR, options),
@@ -80,14 +86,16 @@ describe('against a model', () => {
     ]);
   });
 
-  test.for([
-    ['{ sum, full: sum === 255n }', '{}', 'nothing was compared'],
-    ['full:', 'ful:', 'unknown output "ful". Did you mean "full"?'],
-    ['  step(', '  async step(', 'cannot be async'],
-    ['BigInt.asUintN(8, sum + x)', 'sum + x', /sum must be a whole number that fits 8 bits/],
-    ['let sum', 'let let', /m\.mts: cannot load the model: [^]*:1:4: /],
-    ['export default', 'export const model =', 'the default export'],
-  ])('one that has $1 is refused', async ([from, to, message]) => {
+  test.for(
+    sampled([
+      ['{ sum, full: sum === 255n }', '{}', 'nothing was compared'],
+      ['full:', 'ful:', 'unknown output "ful". Did you mean "full"?'],
+      ['  step(', '  async step(', 'cannot be async'],
+      ['BigInt.asUintN(8, sum + x)', 'sum + x', /sum must be a whole number that fits 8 bits/],
+      ['let sum', 'let let', /m\.mts: cannot load the model: [^]*:1:4: /],
+      ['export default', 'export const model =', 'the default export'],
+    ]),
+  )('one that has $1 is refused', async ([from, to, message]) => {
     const running = runOnNetlist(ACCUMULATOR, { ...FAST, model: modelWith(from, to), cycles: 100 });
     await expect(running).rejects.toMatchObject({ exitCode: 2 });
     await expect(running).rejects.toThrow(message);
@@ -122,7 +130,7 @@ describe('against vectors alone', () => {
   });
 });
 
-test('a module with no reset starts each run from its initial values, on the falling edge too', async () => {
+slow('a module with no reset starts each run from its initial values, on the falling edge too', async () => {
   const path = scratch({
     'count.v': 'module count(input clk_n, output reg [3:0] q = 6); always @(negedge clk_n) q <= q + 1; endmodule',
     'v.csv': 'cycle,q\n0,6\n1,7\n2,8\n0,6\n1,7\n',
@@ -130,7 +138,7 @@ test('a module with no reset starts each run from its initial values, on the fal
   expect(await run(path('count.v'), { ...FAST, vectors: path('v.csv') })).toMatchObject({ result: 'pass', cycles: 5 });
 });
 
-test('a suite takes a module by itself, and keeps what repeats its failure', async () => {
+slow('a suite takes a module by itself, and keeps what repeats its failure', async () => {
   const path = scratch({
     'rtl/top.v':
       '`include "../inc/w.vh"\nmodule top(input clk, rst_n, en, input [7:0] x, output [7:0] sum, output full);\n accumulator #(`W) a(clk, rst_n, en, x, sum, full);\nendmodule',
@@ -154,7 +162,7 @@ test('a suite takes a module by itself, and keeps what repeats its failure', asy
   expect([again.code, again.stdout]).toEqual([1, expect.stringContaining('expected 3, but the board gave 2')]);
 });
 
-test('a dump whose reset ends before its first clock edge starts from reset', async () => {
+slow('a dump whose reset ends before its first clock edge starts from reset', async () => {
   const signals = ['1 c clk', '1 r rst', '4 q q'].map((signal) => `$var wire ${signal} $end`).join('\n');
   const path = scratch({
     'm.v':

@@ -4,7 +4,7 @@ import { InputError } from '../../../common/errors.js';
 import { spreadsheetCsv } from '../../../common/report/csv.js';
 import { fileError } from '../../../common/text/file-error.js';
 import { replaceFile } from '../../../common/text/write.js';
-import { claimFolder, RUN_FILE } from '../folders.js';
+import { RUN_FILE } from '../folders.js';
 import { FIGURE_NAMES } from '../record.js';
 import { resultOf, type SuiteRun } from '../suite-run.js';
 import { markdownSummary } from './markdown.js';
@@ -41,9 +41,8 @@ async function refuseForeign(folder: string, name: string): Promise<void> {
   });
 }
 
-/** Takes a folder for a run, and clears it, so that a run that dies cannot leave the last one's pass as its own. */
+/** Clears a folder for a run, so that a run that dies cannot leave the last one's pass as its own. */
 export async function clearReports(folder: string, others: readonly string[] = []): Promise<void> {
-  await claimFolder(folder);
   const names = [...Object.keys(REPORTS), ...others];
   for (const name of names) await refuseForeign(folder, name);
   for (const file of names.map((name) => join(folder, name))) {

@@ -33,13 +33,21 @@ test.for([
   ['async.v', {}, []],
   ['no_en.v', { map: { go: 'ap_start', done: 'ap_done' } }, []],
   ['sens.v', {}, [/sens\.v:4: the sensitivity list lacks go, ack/]],
-  ['xout.v', {}, [/xout\.v:6: 1'bx is assigned/, /xout\.v:7: /]],
 ])('%s passes, proven, with the warnings that it deserves', async ([module, options, warnings]) => {
   const result = await defaultRun(module, options);
   expect(result).toMatchObject({ result: 'pass', proof: 'proven', coverage: { percent: 100 } });
   expect(result.warnings).toEqual(warnings.map((warning) => expect.stringMatching(warning)));
   expect(formatRun(result)).toContain('Proven: the module equals the spec');
   expect(formatRun({ ...result, proof: 'unproven' })).toContain('Only tested, not proven');
+});
+
+test('xout.v passes, with its warnings, but what is x in its source is not proven', async () => {
+  expect(await defaultRun('xout.v')).toMatchObject({
+    result: 'pass',
+    proof: 'unproven',
+    coverage: { percent: 100 },
+    warnings: [/xout\.v:6: 1'bx is assigned/, /xout\.v:7: /].map((warning) => expect.stringMatching(warning)),
+  });
 });
 
 test('a suite can require a proof', async () => {

@@ -56,10 +56,13 @@ describe("a user's module", () => {
     expect((await prove(W, { rtl: module(file), ...options })).result).toBe('proven');
   });
 
-  test.for(['sens.v', 'xout.v'])('%s is judged by its netlist, with a warning', async (file) => {
+  test.for([
+    ['sens.v', 'proven'],
+    ['xout.v', 'unproven'],
+  ])('%s is %s, with a warning', async ([file, result]) => {
     const lines = [];
     const task = { onProgress: (line) => lines.push(line) };
-    expect((await proveDesign(W, { rtl: module(file) }, task)).result).toBe('proven');
+    expect((await proveDesign(W, { rtl: module(file) }, task)).result).toBe(result);
     expect(lines.join('\n')).toMatch(new RegExp(`warning: .*${file}:\\d+`));
   });
 
@@ -87,7 +90,7 @@ describe("a user's module", () => {
 
   test('a spec that may have a hazard gives no proof', async () => {
     const controller = { ...(await loadController(W)), proven: false };
-    expect(await proveDesign(controller, { rtl: module('async.v') })).toMatchObject({
+    expect(await proveDut(controller, await loadDut(W, { rtl: module('async.v') }), { seconds: 60 })).toMatchObject({
       result: 'unproven',
       reason: expect.stringContaining('not proven free of hazards'),
     });

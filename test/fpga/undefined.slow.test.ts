@@ -81,7 +81,7 @@ test.for([
   `reg [3:0] data; reg valid; ${CLOCKED} begin if (go) data <= a; valid <= !rst && (go || valid); end assign y = valid ? data : 0;`,
   `${WRITTEN} assign y = known[b[1:0]] ? w[b[1:0]] : 0;`,
   'wire [11:0] v = {a, b, a}; assign y = b < 9 ? v[b +: 4] : 0;',
-  'assign y = b == 0 ? 0 : a % b;',
+  'assign y = b == 0 ? a : a % b;',
   "reg [3:0] r; always @* case (a[0]) 0: r = b; 1: r = 2; default: r = 'bx; endcase assign y = r;",
   'SB_DFF ff(.C(clk), .D(go), .Q(y[0])); assign y[3:1] = 0;',
 ])('%s has defined outputs', async (body) => {

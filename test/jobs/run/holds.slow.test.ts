@@ -12,7 +12,6 @@ import { splitHolds } from '../../../harness/vectors/vector.js';
 import { fixture, scratch } from '../../support/files.js';
 import { bench, runOverLink } from '../../support/link.js';
 import { openNetlist } from '../../support/netlist.js';
-import { slow } from '../../support/tiers.js';
 
 const CYCLES = 70_000;
 // Its word fills one lane of the signature and a part of the next.
@@ -81,7 +80,7 @@ test.for([
   expect(lines[mismatch.cycle]).toMatch(fault === 1 ? /,0,1$/ : /,42949672965,1$/);
 });
 
-slow('a hold whose request or reply is damaged is run exactly once', async () => {
+test('a hold whose request or reply is damaged is run exactly once', async () => {
   const rng = new Rng(1);
   const noise = (byte: number) => [rng.below(60) === 0 ? byte ^ 4 : byte];
   const link = await (await boardWith(FAULTY)).connect({ toBoard: noise, toHost: noise });
@@ -91,7 +90,7 @@ slow('a hold whose request or reply is damaged is run exactly once', async () =>
   expect(verdict.retries).toBeGreaterThan(10);
 });
 
-slow('a wrong signature that does not come again is still a mismatch', async () => {
+test('a wrong signature that does not come again is still a mismatch', async () => {
   const link = await (await boardWith(FAULTY)).connect();
   const exchange = link.exchange.bind(link);
   let damaged = false;
@@ -107,7 +106,7 @@ slow('a wrong signature that does not come again is still a mismatch', async () 
   });
 });
 
-slow.for([
+test.for([
   ['is right', {}, 'pass'],
   ['ignores rst', { clears: '0' }, 'mismatch'],
   ['ignores en', { counts: '1' }, 'mismatch'],
@@ -116,7 +115,7 @@ slow.for([
   expect([verdict.result, verdict.intermittent]).toEqual([result, undefined]);
 });
 
-slow("an SDRAM controller's default run covers all that lies behind its power-up wait", async () => {
+test("an SDRAM controller's default run covers all that lies behind its power-up wait", async () => {
   const sdram = await loadController(fixture('faults/sdram.yaml'));
   const verdict = await runPlan(specReference(sdram), await openNetlist(sdram.spec), {
     kind: 'directed',

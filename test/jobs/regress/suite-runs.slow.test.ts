@@ -139,9 +139,8 @@ test('shards split a suite, and a hazard or a pattern that matches nothing stops
   const conflict = '{inputs: [], resources: {a: 1}, flow: [par: [[do: {a: 1}], [do: {a: 0}]]]}';
   const path = scratch({ 'suite.yaml': 'specs: [c.yaml, "a*.yaml", "b*.yaml"]', 'c.yaml': conflict });
   const run = (...args) => mtrom(args, { cwd: path() });
-  const shards = await Promise.all(
-    [1, 2].map((index) => run('regress', 'suite.yaml', '--shard', `${index}/2`, '--out', `s${index}`)),
-  );
+  const shard = (index) => run('regress', 'suite.yaml', '--shard', `${index}/2`, '--out', `s${index}`);
+  const shards = [await shard(1), await shard(2)];
   expect(shards.map(({ code }) => code)).toEqual([1, 2]);
   const { code, stdout } = await run('merge', 's1', 's2', '--json');
   const jobs = JSON.parse(stdout).runs.map(({ jobs }) =>

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { mtrom } from '../support/cli.js';
-import { MTROM } from '../support/dist.js';
+import { MTROM, spawnMtrom } from '../support/dist.js';
 import { fixture, scratch } from '../support/files.js';
 import { FAST } from '../support/link.js';
 import { isRunning } from '../support/programs.js';
@@ -15,7 +15,7 @@ const TIMER = readFileSync(fault('timer.mjs'), 'utf8');
 
 test('a model with a live timer passes, and what it prints stays out of the result', async () => {
   const path = scratch({ 'm.mjs': `import fs from 'node:fs'; console.log('one'); fs.writeSync(1, 'two'); ${TIMER}` });
-  const { code, stdout, stderr } = await mtrom([...RUN, '--model', path('m.mjs'), '--json']);
+  const { code, stdout, stderr } = await spawnMtrom([...RUN, '--model', path('m.mjs'), '--json']);
   expect([code, JSON.parse(stdout).result, stderr]).toEqual([0, 'pass', expect.stringContaining('one\ntwo')]);
 });
 

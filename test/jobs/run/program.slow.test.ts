@@ -9,7 +9,6 @@ import { main, programFile } from '../../support/calyx.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
 import { runOnNetlist } from '../../support/netlist.js';
-import { slow } from '../../support/tiers.js';
 
 // One program, and so one bitstream, serves all these tests. It adds 1 to table[place] so many times.
 const PROGRAM = `component main() -> () {
@@ -48,7 +47,7 @@ function tally({ file, data, expect }: ReturnType<typeof files>, options: RunOpt
   return runOnTarget(file, { ...FAST, data, expect, ...options });
 }
 
-slow('one bitstream serves all data, and a long run is held under a signature', async () => {
+test('one bitstream serves all data, and a long run is held under a signature', async () => {
   const [short, long] = [await tally(files(5), {}, run), await tally(files(12_000), {}, run)];
   const memories = { times: [0], place: [4], table: [1, 2, 3, 4, HUGE + 5n, 6] };
   expect(short).toMatchObject({ result: 'pass', programCycles: 16, memories, wordsCompared: 7, unchecked: ['place'] });
