@@ -15,7 +15,7 @@ const spawn =
 
 const STDOUT = 1;
 
-/** Of a tool: its exit code, or the signal that killed it. */
+/** A tool's exit code, or the signal that killed it. */
 type Ending = [number | null, string | null];
 
 let tool: ChildProcess | undefined;

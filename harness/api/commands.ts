@@ -5,7 +5,7 @@ import type { Arch } from '../controller/arch/names.js';
 import type { ImportOptions } from '../controller/calyx/imports.js';
 import { check as checkSpec } from '../controller/check/check.js';
 import { elaborate } from '../controller/check/elaborate.js';
-import { reportOf, type CheckReport } from '../controller/check/report.js';
+import { toCheckReport, type CheckReport } from '../controller/check/report.js';
 import { loadControl } from '../controller/load.js';
 import { Simulator } from '../controller/reference/simulator.js';
 import { portsOf } from '../controller/spec/ports.js';
@@ -17,10 +17,10 @@ import { proveDesign, type ProveOptions, type ProveResult } from '../jobs/prove/
 import type { RunSettings } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
 import { runDesign, onBoard, type Platform } from '../jobs/run/run.js';
-import { valueOf, type Ports } from '../vectors/ports.js';
+import { extractPort, type Ports } from '../vectors/ports.js';
 import { readSource, type SpecDefinition } from './definition.js';
 import { checkOptions } from './options.js';
-import { vectorsOf, type Inputs } from './vectors.js';
+import { packVectors, type Inputs } from './vectors.js';
 
 // Each function does what the command of its name does. A spec is a file's path or a definition, and for `run` and
 // `area` a Verilog file may stand in its place.
@@ -37,7 +37,7 @@ export interface RunOptions extends Omit<RunSettings, 'vectors'> {
 
 export async function check(spec: string | SpecDefinition, options: ImportOptions = {}): Promise<CheckReport> {
   checkOptions(options);
-  return reportOf(checkSpec((await loadControl(readSource(spec), options)).spec));
+  return toCheckReport(checkSpec((await loadControl(readSource(spec), options)).spec));
 }
 
 /** The value of each resource in each cycle of one run from reset. */
@@ -47,9 +47,11 @@ export async function sim(
 ): Promise<Record<string, bigint>[]> {
   const controller = elaborate((await loadControl(readSource(spec))).spec);
   const simulator = new Simulator(controller);
-  return vectorsOf({ ...portsOf(controller.spec), outputs: [] }, vectors).map(({ inputs, rst, en }) => {
+  return packVectors({ ...portsOf(controller.spec), outputs: [] }, vectors).map(({ inputs, rst, en }) => {
     const word = simulator.step(inputs, rst, en);
-    return Object.fromEntries(controller.spec.resources.map((resource) => [resource.name, valueOf(resource, word)]));
+    return Object.fromEntries(
+      controller.spec.resources.map((resource) => [resource.name, extractPort(resource, word)]),
+    );
   });
 }
 
@@ -75,7 +77,7 @@ export async function runOn(
 ): Promise<RunResult> {
   checkOptions(options);
   const { vectors } = options;
-  const stimulus = typeof vectors === 'object' ? (ports: Ports) => [vectorsOf(ports, vectors)] : vectors;
+  const stimulus = typeof vectors === 'object' ? (ports: Ports) => [packVectors(ports, vectors)] : vectors;
   return runDesign(readSource(spec), { ...options, vectors: stimulus }, platform);
 }
 

@@ -6,7 +6,7 @@ type ConditionDefinition = string | boolean;
 type PortDefinition = { width: number; ops?: Record<string, ValueDefinition> };
 type Resources = Record<string, number | (PortDefinition & { default?: ValueDefinition | string })>;
 
-/** Where the resources are known to the compiler, so are their names and their ops. */
+/** If the resources are known to the compiler, so are their names and their ops. */
 type WordDefinition<Of extends Resources> = string extends keyof Of
   ? Record<string, ValueDefinition | string>
   : { [Name in keyof Of]?: ValueDefinition | (Of[Name] extends { ops: infer Ops } ? keyof Ops : never) };

@@ -7,10 +7,10 @@ import type { TaskOptions } from '../common/task.js';
 import { unknown } from '../common/text/suggest.js';
 import { buildDesign, type BuildOptions } from '../jobs/build.js';
 import type { Drive } from '../vectors/machine.js';
-import { portValue, valueOf, type Ports } from '../vectors/ports.js';
+import { portValue, extractPort, type Ports } from '../vectors/ports.js';
 import { readSource, type SpecDefinition } from './definition.js';
 import { checkOptions } from './options.js';
-import { vectorOf, type Inputs } from './vectors.js';
+import { packVector, type Inputs } from './vectors.js';
 
 export interface OpenOptions extends BuildOptions, RigOptions, TaskOptions {}
 
@@ -69,15 +69,18 @@ class TargetDriver implements BoardDriver {
 
   set(given: Inputs): void {
     const { inputs, ...controls } = this.held;
-    const present = Object.fromEntries(this.ports.inputs.map((port) => [port.name, valueOf(port, inputs)]));
-    this.held = { ...controls, ...vectorOf({ ...this.ports, outputs: [] }, { ...present, ...given }, { file: 'set' }) };
+    const present = Object.fromEntries(this.ports.inputs.map((port) => [port.name, extractPort(port, inputs)]));
+    this.held = {
+      ...controls,
+      ...packVector({ ...this.ports, outputs: [] }, { ...present, ...given }, { file: 'set' }),
+    };
   }
 
   async step(cycles = 1): Promise<Outputs> {
     wholeNumber('cycles', cycles);
     const word = await this.alone(() => this.device.step(this.held, cycles));
     this.cycle += cycles;
-    return Object.fromEntries(this.ports.outputs.map((port) => [port.name, valueOf(port, word)]));
+    return Object.fromEntries(this.ports.outputs.map((port) => [port.name, extractPort(port, word)]));
   }
 
   read(): Promise<Outputs> {

@@ -9,9 +9,9 @@ import type { Vector } from '../vectors/vector.js';
 export type Inputs = Readonly<Record<string, boolean | number | bigint>>;
 
 /** One run from reset. Every cycle gives every input, as a vector file must. */
-export function vectorsOf(ports: Ports, cycles: readonly Inputs[]): Vector[] {
+export function packVectors(ports: Ports, cycles: readonly Inputs[]): Vector[] {
   if (!isList(cycles)) throw new InputError('the vectors must be a list, with an item for each cycle.');
-  const vectors = cycles.map((given, cycle) => vectorOf(ports, given, { file: `vectors[${cycle}]` }));
+  const vectors = cycles.map((given, cycle) => packVector(ports, given, { file: `vectors[${cycle}]` }));
   // A trace takes its columns from the first cycle.
   const controlled = vectors.some(({ rst, en }) => rst !== undefined || en !== undefined);
   return vectors.map((vector, cycle) => ({
@@ -21,7 +21,7 @@ export function vectorsOf(ports: Ports, cycles: readonly Inputs[]): Vector[] {
   }));
 }
 
-export function vectorOf(ports: Ports, given: Inputs, at: Position): Omit<Vector, 'first'> {
+export function packVector(ports: Ports, given: Inputs, at: Position): Omit<Vector, 'first'> {
   if (!isMapping(given)) throw new InputError('a cycle must be an object with a value for each input.', at);
   const pack = (side: readonly Port[]): bigint =>
     side.reduce((bits, port) => bits | (portValue(port, given[port.name], at) << BigInt(port.offset)), 0n);

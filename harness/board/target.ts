@@ -2,7 +2,7 @@ import type { Drive } from '../vectors/machine.js';
 import type { Stimulus, Vector } from '../vectors/vector.js';
 import { MAX_COUNT } from './link/protocol.js';
 
-/** Where a design runs: a board behind its link, or its netlist on the host. A comparison knows no more than this. */
+/** A design runs on a target: a board behind its link, or its netlist on the host. Comparisons know only this. */
 export interface Target {
   /** `virtual` is a simulation, of a board or of a netlist. */
   readonly kind: 'virtual' | 'serial';

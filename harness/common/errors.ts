@@ -1,4 +1,4 @@
-/** Where something stands in a user's file. Lines count from 1. */
+/** A place in a user's file. Lines count from 1. */
 export interface Position {
   readonly file: string;
   readonly line?: number;

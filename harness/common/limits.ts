@@ -6,17 +6,17 @@ export const LIMITS = {
   rows: 100_000,
   steps: 400_000,
   gates: 1_000_000,
-  /** Of one `repeat`, `cycles` or `dii` that is a counter. */
+  /** The largest count of a `repeat`, `cycles` or `dii` that is a counter. */
   repetitions: 2 ** 32,
   'input bits': 4096,
   'output bits': 4096,
-  /** Of steps in steps, of brackets in a condition, and of joins that feed joins. */
+  /** This bounds steps in steps, brackets in a condition, and joins that feed joins. */
   'levels of nesting': 100,
   /** Once YAML aliases are written out. */
   values: 2_000_000,
-  /** Of one suite, over all its shards. */
+  /** A suite's jobs are counted over all its shards. */
   jobs: 10_000,
-  /** Of a vector file. */
+  /** The most columns that a vector file may have. */
   columns: 100_000,
 } as const;
 

@@ -20,7 +20,7 @@ export function estimate(share: number, start: number): string {
 }
 
 /** A function to call as often as one likes with the cycles done. It updates the status, or else logs now and then. */
-export function progressOf(
+export function trackProgress(
   { onProgress, onStatus }: TaskOptions,
   verb: string,
   shareAfter?: (cycles: number) => number,

@@ -19,7 +19,7 @@ export interface Pin {
   readonly inverted: boolean;
 }
 
-/** Where the stimulus and the trace meet the module. A module need have none of `clk`, `rst` and `en`. */
+/** The pins at which stimulus and trace meet the module. A module need have none of `clk`, `rst` and `en`. */
 export interface Wiring {
   readonly clk?: Pin;
   readonly rst?: Pin;
@@ -34,21 +34,21 @@ export interface Dut {
   readonly ports: Ports;
   readonly sources: Sources;
   readonly wiring: Wiring;
-  /** Where it has block RAM that no reset is known to restore, so that only configuring the FPGA does. */
+  /** Set if the design has block RAM that no reset is known to restore, so that only configuring the FPGA does. */
   readonly needsConfiguration?: boolean;
-  /** Where that is known without synthesis. */
+  /** The number of flip-flops, if it is known before synthesis. */
   readonly flipFlops?: number;
-  /** Where it is known to have nothing that could become block RAM. */
+  /** Set if the design is known to have nothing that could become block RAM. */
   readonly hasNoMemory?: boolean;
-  /** Where this is a controller that is tested in the loop with one. */
+  /** The datapath that a controller is tested in the loop with. */
   readonly datapath?: Datapath;
 }
 
 /** Its ports have the spec's names where they are wired to the controller. */
 export interface Datapath extends Dut {
-  /** Of the two together. The outputs are the controller's, and then the datapath's. */
+  /** The ports of controller and datapath together. The outputs are the controller's, and then the datapath's. */
   readonly whole: Ports;
-  /** Where its module is declared. */
+  /** The file and line of the module's declaration. */
   readonly at: Position;
 }
 

@@ -4,7 +4,7 @@ import pLimit from 'p-limit';
 import { DesignError, RigError, messageOf } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import type { Part } from '../controller/arch/partition.js';
-import { candidatesOf, shortlist } from '../controller/optimise/candidates.js';
+import { listCandidates, shortlist } from '../controller/optimise/candidates.js';
 import type { Searcher } from '../controller/optimise/mixtures.js';
 import { dominates, rank } from '../controller/optimise/rank.js';
 import { SEARCH_REVISION, search } from '../controller/optimise/search.js';
@@ -30,7 +30,7 @@ export async function autoStructure(
   const board = options.board ?? (await loadBoard());
   const candidates = shortlist(
     spec,
-    await candidatesOf(controller, parts, cachedSearch(task)),
+    await listCandidates(controller, parts, cachedSearch(task)),
     options.partition ?? false,
   );
 

@@ -8,7 +8,7 @@ import type { ClockChoice } from '../fpga/clock/setting.js';
 import { standardDut, type Dut } from '../fpga/dut.js';
 import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '../fpga/ice40/bitstream.js';
 import { TimingError } from '../fpga/ice40/timing.js';
-import { loadDatapath, loadUserDut, filesOf, type UserDut } from '../fpga/user/load.js';
+import { loadDatapath, loadUserDut, listUserFiles, type UserDut } from '../fpga/user/load.js';
 import type { ModuleOptions } from '../fpga/user/options.js';
 import { listRtl, loadDesign, type DesignOptions, type Design } from './design.js';
 import { controllerVerilog, type ArchOptions } from './generate.js';
@@ -66,7 +66,7 @@ export async function makeWholeDut(design: Design, options: BuildOptions, task?:
 /** Every file of the user's that goes into a design, which no output may replace. */
 export const listInputFiles = ({ files }: Design, dut: UserDut): string[] => [
   ...files,
-  ...filesOf(dut).map(({ path }) => path),
+  ...listUserFiles(dut).map(({ path }) => path),
 ];
 
 /** Comes before the DUT, which can take a while, so that a wrong board, clock or rate does not wait for that. */

@@ -19,7 +19,14 @@ import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { toMHz, type ClockChoice } from '../fpga/clock/setting.js';
 import { shellTarget } from '../fpga/ice40/bitstream.js';
-import { findToolchain, formatVersions, type ToolchainChoice, type ToolOptions } from '../fpga/ice40/toolchain.js';
+import {
+  findToolchain,
+  formatVersions,
+  VERSIONED_TOOLS,
+  TOOLS,
+  type ToolchainChoice,
+  type ToolOptions,
+} from '../fpga/ice40/toolchain.js';
 import { cacheFolder, inWorkFolder } from '../fpga/tools/cache.js';
 import { runJob } from '../fpga/tools/process.js';
 
@@ -80,12 +87,12 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
 async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptions): Promise<CheckOutcome[]> {
   const toolchain = await findToolchain(choice, { signal: task.signal });
   // Their versions may come from the cache, and a tool can break without its file changing.
-  for (const name of ['yosys', 'nextpnr-ice40'] as const) {
+  for (const name of VERSIONED_TOOLS) {
     const command = toolchain.command(name, ['-V']);
     await inWorkFolder((cwd) => runJob({ name, ...command, cwd, log: join(cwd, 'version.log'), deadline: 60 }, task));
   }
   const slower = toolchain.versions.toolchain === 'wasm' && choice !== 'wasm';
-  const advice = note(toolchain.note ?? 'With yosys, nextpnr-ice40 and icepack on PATH, builds are faster.');
+  const advice = note(toolchain.note ?? `With ${TOOLS.join(', ')} on PATH, builds are faster.`);
   return [ok(formatVersions(toolchain.versions)), ...(slower ? [advice] : [])];
 }
 

@@ -1,5 +1,5 @@
 import type { TaskOptions } from '../common/task.js';
-import { fileOf, partitionReport, type Generated } from '../controller/arch/file.js';
+import { emitVerilog, partitionReport, type Generated } from '../controller/arch/file.js';
 import { FIXED } from '../controller/arch/fixed.js';
 import type { Arch } from '../controller/arch/names.js';
 import { partitionResources } from '../controller/arch/partition.js';
@@ -45,7 +45,7 @@ export async function controllerVerilog(
       ? await (await import('./auto.js')).autoStructure(controller, parts, options, task)
       : FIXED[arch](controller, parts);
   if (partition) for (const line of partitionReport(spec, structure.modules)) task.onProgress?.(line);
-  return fileOf(spec, structure, partition);
+  return emitVerilog(spec, structure, partition);
 }
 
 /** What `generate` gives: the controller, and of a Calyx program all the rest too. */

@@ -4,7 +4,7 @@ import { wholePort, type Datapath } from '../fpga/dut.js';
 import type { ToolOptions } from '../fpga/ice40/toolchain.js';
 import { checkPortsFit } from '../fpga/shell.js';
 import { loadModule, type UserDut } from '../fpga/user/load.js';
-import { wholeOf } from '../fpga/user/pair-datapath.js';
+import { joinPorts } from '../fpga/user/pair-datapath.js';
 import { userSources } from '../fpga/user/sources.js';
 import { layOut, type Ports } from '../vectors/ports.js';
 
@@ -19,7 +19,7 @@ export async function programDatapath(
   const signals = (side: 'inputs' | 'outputs'): Ports['inputs'] =>
     layOut(datapath[side].map(({ name, width }) => ({ name, width })));
   const ports = { name: datapath.name, inputs: signals('inputs'), outputs: signals('outputs') };
-  const whole = wholeOf(control, ports);
+  const whole = joinPorts(control, ports);
   checkPortsFit(whole);
 
   const generated = { top: ports.name, preamble: `${datapath.verilog}\n${primitives}` };

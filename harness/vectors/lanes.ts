@@ -1,5 +1,5 @@
 // Arithmetic on a bigint is too slow to do for every port in every cycle, so these go through 32-bit words.
-import { valueOf, widthOf, type Port } from './ports.js';
+import { extractPort, widthOf, type Port } from './ports.js';
 
 /** A number of some width, lowest word first. Spare words follow, so that a field can always be read from two. */
 export class Lanes {
@@ -61,7 +61,7 @@ export function portSplitter(ports: readonly Port[]): (bits: bigint) => readonly
     lanes.split(bits);
     for (let port = 0; port < values.length; port++) {
       const mask = masks[port]!;
-      values[port] = mask === 0 ? valueOf(ports[port]!, bits) : lanes.read(offsets[port]!) & mask;
+      values[port] = mask === 0 ? extractPort(ports[port]!, bits) : lanes.read(offsets[port]!) & mask;
     }
     return values;
   };

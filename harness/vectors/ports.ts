@@ -20,7 +20,7 @@ export interface ControlPort {
   readonly control: Control;
   readonly name: string;
   readonly activeLow: boolean;
-  /** Where a spec has the name too. It then means this only in a simulator's dump of the module. */
+  /** Set if the spec has the name too. The alias then counts only in a simulator's dump of the module. */
   readonly shadowed?: boolean;
 }
 
@@ -50,7 +50,7 @@ export function widthOf(ports: readonly Port[]): number {
 }
 
 /** The bits up to the end of the highest of some fields, which may have gaps between them. */
-export function extentOf(fields: readonly Pick<Port, 'offset' | 'width'>[]): number {
+export function bitsSpanned(fields: readonly Pick<Port, 'offset' | 'width'>[]): number {
   return fields.reduce((end, { offset, width }) => Math.max(end, offset + width), 0);
 }
 
@@ -58,7 +58,7 @@ export function maskOf({ width, offset }: Port): bigint {
   return ((1n << BigInt(width)) - 1n) << BigInt(offset);
 }
 
-export function valueOf({ width, offset }: Port, bits: bigint): bigint {
+export function extractPort({ width, offset }: Port, bits: bigint): bigint {
   return BigInt.asUintN(width, bits >> BigInt(offset));
 }
 

@@ -22,15 +22,15 @@ export interface Reference {
   readonly kind: 'spec' | 'model' | 'file';
   readonly ports: Ports;
   readonly rows: readonly RowLabel[];
-  /** Where a spec may have a hazard. `predict` throws at one. */
+  /** Set if the spec may have a hazard. `predict` throws at one. */
   readonly unproven?: true;
-  /** Of a closed loop: the outputs that come from the datapath, and not from the controller. */
+  /** In a closed loop, these outputs come from the datapath, and not from the controller. */
   readonly datapath?: { readonly outputs: readonly string[]; readonly hasModel: boolean };
   /**
    * Gives the outputs of the next cycles, with a reset before each `first` one. It takes many at a time, since a model
    * is in another process. A closed loop follows the status that the board `gave` in each.
    */
-  predict(vectors: readonly Vector[], gave?: readonly bigint[]): Prediction[] | Promise<Prediction[]>;
+  predict(vectors: readonly Vector[], boardOutputs?: readonly bigint[]): Prediction[] | Promise<Prediction[]>;
   /** Gives the outputs of so many cycles with the same inputs. A reference whose stimulus has holds must have it. */
   hold?(inputs: bigint, cycles: number): readonly Prediction[];
   /** The stimulus to use where none is given. Only this has vectors with a `hold`. */
@@ -42,7 +42,7 @@ export interface Reference {
 
 export interface CoverageCollector {
   /** One cycle. A vector's `hold` is told apart, once the board has got it right. */
-  observe(vector: Vector, gave?: bigint): void;
+  observe(vector: Vector, boardOutputs?: bigint): void;
   hold(inputs: bigint, cycles: number): void;
   report(): CoverageReport;
 }

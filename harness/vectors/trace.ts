@@ -26,7 +26,7 @@ export interface TraceFormat<Cycle = CycleRecord> {
 }
 
 /** The columns or signals that a trace has for `rst` and `en`, going by its first cycle. */
-export function controlsOf(
+export function tracedControls(
   { controls = [], inputs }: Ports,
   first: Pick<CycleRecord, 'rst' | 'en'> | undefined,
 ): (ControlPort & { readonly control: 'rst' | 'en' })[] {
@@ -45,7 +45,7 @@ export function controlsOf(
 }
 
 /** Whether the design's own pin for `rst` or `en` is high in a cycle. */
-export function levelOf(
+export function controlLevel(
   { control, activeLow }: ControlPort,
   { rst = false, en = true }: Pick<CycleRecord, 'rst' | 'en'>,
 ): boolean {

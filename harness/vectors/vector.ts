@@ -7,7 +7,7 @@ export interface Expectation {
   readonly at: Position;
   /** The file's columns that name no port, and may say something that changes its meaning. */
   readonly skipped?: readonly string[];
-  /** Of a dump. It is asked, once these values have proved to differ, whether the dump may be the cause. */
+  /** Values from a dump have this. Once they prove to differ, it says whether the dump may be the cause. */
   readonly doubt?: () => Doubt | undefined;
 }
 
@@ -27,7 +27,7 @@ export interface Vector {
   readonly inputs: bigint;
   /** The bits of `inputs` that a dump has as x or z. They are driven 0. Absent where there are none. */
   readonly unknown?: bigint;
-  /** Where absent, `rst` is low and `en` is high. */
+  /** By default `rst` is low and `en` is high. */
   readonly rst?: boolean;
   readonly en?: boolean;
   /** Set where a dump has the reset, or the enable, as x or z. It is then not asserted. */

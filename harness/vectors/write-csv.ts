@@ -2,7 +2,7 @@ import { spreadsheetCsv } from '../common/report/csv.js';
 import { AsciiBuffer, literal } from '../common/text/ascii-buffer.js';
 import { portSplitter } from './lanes.js';
 import type { Ports } from './ports.js';
-import { controlsOf, levelOf, type CycleRecord, type TraceFormat } from './trace.js';
+import { tracedControls, controlLevel, type CycleRecord, type TraceFormat } from './trace.js';
 import type { Vector } from './vector.js';
 
 const [LOW, HIGH, NEWLINE] = [literal(',0'), literal(',1'), literal('\n')];
@@ -11,14 +11,14 @@ const [LOW, HIGH, NEWLINE] = [literal(',0'), literal(',1'), literal('\n')];
 export function traceCsv(ports: Ports): TraceFormat<Omit<CycleRecord, 'rows'>> {
   const text = new AsciiBuffer();
   const [inputsOf, outputsOf] = [portSplitter(ports.inputs), portSplitter(ports.outputs)];
-  let controls: ReturnType<typeof controlsOf> | undefined;
+  let controls: ReturnType<typeof tracedControls> | undefined;
   return {
     body(cycles) {
       const started = controls !== undefined;
-      controls ??= controlsOf(ports, cycles[0]);
+      controls ??= tracedControls(ports, cycles[0]);
       for (const record of cycles) {
         text.decimal(record.cycle);
-        for (const control of controls) text.append(levelOf(control, record) ? HIGH : LOW);
+        for (const control of controls) text.append(controlLevel(control, record) ? HIGH : LOW);
         text.cells(inputsOf(record.inputs));
         text.cells(outputsOf(record.actual ?? record.expected));
         text.append(NEWLINE);

@@ -2,7 +2,7 @@ import { version } from '../common/package.js';
 import { AsciiBuffer, literal, type Literal } from '../common/text/ascii-buffer.js';
 import type { ControlPort, Port } from './ports.js';
 import type { Reference, RowLabel } from './reference.js';
-import { controlsOf, levelOf, type CycleRecord, type TraceFormat } from './trace.js';
+import { tracedControls, controlLevel, type CycleRecord, type TraceFormat } from './trace.js';
 import { Bus, Variable } from './vcd/variables.js';
 
 /** Nanoseconds to a cycle, so that the time in a viewer is ten times the cycle's number. */
@@ -81,7 +81,7 @@ export function traceVcd(
     number.set(now.cycle);
     start.set(now.cycle === 0 ? 1 : 0);
     if (target) mismatch.set((now.actual ?? now.expected) === now.expected ? 0 : 1);
-    for (const { port, line } of controls ?? []) line.set(levelOf(port, now) ? 1 : 0);
+    for (const { port, line } of controls ?? []) line.set(controlLevel(port, now) ? 1 : 0);
     inputs.set(now.inputs);
     expected.set(now.expected);
     actual.set(now.actual);
@@ -92,7 +92,7 @@ export function traceVcd(
 
   function body(cycles: readonly CycleRecord[]): string {
     const started = controls !== undefined;
-    controls ??= controlsOf(ports, cycles[0]).map((port) => ({ port, line: variable(controlName(port)) }));
+    controls ??= tracedControls(ports, cycles[0]).map((port) => ({ port, line: variable(controlName(port)) }));
     for (const cycle of cycles) writeCycle(cycle);
     return (started ? '' : header()) + text.take();
   }

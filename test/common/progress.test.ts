@@ -1,12 +1,12 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { jobProgress, progressOf } from '../../harness/common/progress.js';
+import { jobProgress, trackProgress } from '../../harness/common/progress.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 /** A thousand cycles in each second, reported ten times a second. */
 function work(task, seconds, total?) {
-  const progress = progressOf(task, 'Streamed', total && ((cycles) => cycles / total));
+  const progress = trackProgress(task, 'Streamed', total && ((cycles) => cycles / total));
   for (let tick = 1; tick <= 10 * seconds; tick++) {
     vi.advanceTimersByTime(100);
     progress(100 * tick);

@@ -2,7 +2,7 @@ import { elaborate } from '../../harness/controller/check/elaborate.js';
 import { Simulator } from '../../harness/controller/reference/simulator.js';
 import { parseSpec } from '../../harness/controller/spec/load.js';
 import type { Spec } from '../../harness/controller/spec/model.js';
-import { valueOf } from '../../harness/vectors/ports.js';
+import { extractPort } from '../../harness/vectors/ports.js';
 
 /** A spec with the inputs x and y and the resources a to d, from the rest of its YAML. */
 export const spec = (rest: string) =>
@@ -12,7 +12,10 @@ export const spec = (rest: string) =>
 export function waves(given: Spec, inputs: string): Record<string, string> {
   const simulator = new Simulator(elaborate(given));
   const words = [...inputs].map((digit) => simulator.step(BigInt(digit)));
-  const all = given.resources.map((resource) => [resource.name, words.map((word) => valueOf(resource, word)).join('')]);
+  const all = given.resources.map((resource) => [
+    resource.name,
+    words.map((word) => extractPort(resource, word)).join(''),
+  ]);
   return Object.fromEntries(all.filter(([, wave]) => /[^0]/.test(wave)));
 }
 

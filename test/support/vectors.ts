@@ -1,4 +1,4 @@
-import { layOut, valueOf, type ControlPort, type Ports } from '../../harness/vectors/ports.js';
+import { layOut, extractPort, type ControlPort, type Ports } from '../../harness/vectors/ports.js';
 import { readVectors } from '../../harness/vectors/read.js';
 
 type Widths = Record<string, number>;
@@ -14,7 +14,7 @@ export async function readAll(file: string, ports: Ports) {
   for await (const batch of readVectors(file, ports, { onProgress: (line) => warnings.push(line) })) {
     vectors.push(...batch);
   }
-  const digits = (port, bits) => valueOf(port, bits).toString(2).padStart(port.width, '0');
+  const digits = (port, bits) => extractPort(port, bits).toString(2).padStart(port.width, '0');
   const shown = vectors.map(({ inputs, expected = { value: 0n, mask: 0n } }) => {
     const outputs = ports.outputs.map((port) =>
       digits(port, expected.value).replace(/./g, (digit, at) =>

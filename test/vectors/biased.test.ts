@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { biasedStimulus } from '../../harness/vectors/biased.js';
-import { layOut, valueOf } from '../../harness/vectors/ports.js';
+import { layOut, extractPort } from '../../harness/vectors/ports.js';
 
 const NEITHER = { resets: false, stalls: false };
 const SEEDS = [1, 2, 3, 4, 5];
@@ -47,7 +47,7 @@ test.for(SEEDS)('24 one-bit inputs are all high, and all low, with seed %i', (se
 
 test.for(SEEDS)('wide inputs get corner values, equal values, held values and many others with seed %i', (seed) => {
   const vectors = vectorsOf([32, 32], seed, 20_000);
-  const [a, b] = portsOf([32, 32]).inputs.map((port) => vectors.map(({ inputs }) => valueOf(port, inputs)));
+  const [a, b] = portsOf([32, 32]).inputs.map((port) => vectors.map(({ inputs }) => extractPort(port, inputs)));
   const seen = new Set(a);
   expect([0n, 1n, 5n, 1n << 20n, 0x7fffffffn, 0x80000000n, 0xffffffffn].filter((each) => !seen.has(each))).toEqual([]);
   expect(seen.size).toBeGreaterThan(4000);

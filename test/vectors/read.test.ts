@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { portsOf } from '../../harness/controller/spec/ports.js';
 import { InputError } from '../../harness/common/errors.js';
 import { parseSpec } from '../../harness/controller/spec/load.js';
-import { maskOf, valueOf } from '../../harness/vectors/ports.js';
+import { portsOf } from '../../harness/controller/spec/ports.js';
+import { maskOf, extractPort } from '../../harness/vectors/ports.js';
 import { checkVectors, readVectors } from '../../harness/vectors/read.js';
 import { scratch } from '../support/files.js';
 import { modulePorts, readAll } from '../support/vectors.js';
@@ -16,7 +16,9 @@ async function read(text, ports = PORTS, task = {}) {
   const shown = [];
   for await (const batch of readVectors(scratch({ 'v.csv': text })('v.csv'), ports, task)) {
     for (const { first, inputs, expected } of batch) {
-      const values = ports.outputs.map((r) => ((expected?.mask ?? 0n) & maskOf(r) ? valueOf(r, expected.value) : 'x'));
+      const values = ports.outputs.map((r) =>
+        (expected?.mask ?? 0n) & maskOf(r) ? extractPort(r, expected.value) : 'x',
+      );
       shown.push(`${first ? '!' : ''}${inputs}: ${values.join(' ')}`);
     }
   }

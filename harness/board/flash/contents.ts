@@ -23,7 +23,7 @@ export interface FlashContents {
 }
 
 /** `bootsShell` says whether the FPGA, having just loaded this flash, answers as a test shell. */
-export async function contentsOf(
+export async function identifyContents(
   location: BoardLocation,
   dump: Buffer,
   bootsShell: () => Promise<boolean>,

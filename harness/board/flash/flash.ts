@@ -4,7 +4,7 @@ import { shellAnswers, type Hail } from '../serial/connect.js';
 import { readCommand, sharesDevice, type Programmer } from '../serial/programmer.js';
 import { runProgrammer, runReader } from '../serial/run-programmer.js';
 import { findBackup, saveBackup } from './backups.js';
-import { contentsOf, type FlashContents } from './contents.js';
+import { identifyContents, type FlashContents } from './contents.js';
 import { beginWrite, forgetWrite } from './journal.js';
 import { DUMP_SIZE, ERASED, LABEL_SIZE, erased, idOf, isErased, labelled, overlay, wholeBlocks } from './layout.js';
 
@@ -47,7 +47,7 @@ export class Flash {
     // A read resets the FPGA, so what answers afterwards came from the flash.
     const bootsShell = async (): Promise<boolean> =>
       sharesDevice(command, location) && shellAnswers(location, this.access, this.task.signal);
-    const contents = await contentsOf(location, await this.dump(size), bootsShell);
+    const contents = await identifyContents(location, await this.dump(size), bootsShell);
     const { dump, original, taken, backup, unfinished } = contents;
     // A write that was cut short is judged, and made good, over its whole length.
     if (unfinished && unfinished.after.length > size) return this.read(unfinished.after.length);

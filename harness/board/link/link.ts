@@ -26,7 +26,7 @@ export interface LinkOptions extends LineOptions {
 
 interface Session {
   readonly number: number;
-  /** Of the last request, once there has been one. */
+  /** The sequence number of the last request, once there has been one. */
   readonly lastNumber?: number;
   readonly nonce: number;
   readonly buildId: string;

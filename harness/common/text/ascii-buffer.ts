@@ -94,7 +94,7 @@ export class AsciiBuffer {
     this.view.setInt32(at, word, true);
   }
 
-  /** Where the next few bytes go. */
+  /** Makes room for `length` more bytes, and returns the offset of the first. */
   private claim(length: number): number {
     const at = this.length;
     if (at > this.room) this.grow();

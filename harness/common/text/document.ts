@@ -70,6 +70,7 @@ function explain(issue: z.core.$ZodRawIssue): string {
   const unit = issue.origin === 'array' ? ' item(s)' : issue.origin === 'string' ? ' character(s)' : '';
   const bounded = (side: string, bound: number | bigint): string =>
     unit ? `needs ${side} ${bound}${unit}.` : `must be ${side} ${bound}, not ${show(issue.input)}.`;
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- Zod's own words do for the rest.
   switch (issue.code) {
     case 'unrecognized_keys': {
       const known = Object.keys((issue.inst as z.ZodObject).shape);

@@ -18,7 +18,7 @@ export interface OutsideCounter {
   readonly skip?: Resource;
 }
 
-export const controlsOf = ({ step, skip }: OutsideCounter): Resource[] => (skip ? [step, skip] : [step]);
+export const counterControls = ({ step, skip }: OutsideCounter): Resource[] => (skip ? [step, skip] : [step]);
 
 /** The graph with ports in place of its loop counters. */
 export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; counters: OutsideCounter[] } {
@@ -66,7 +66,7 @@ export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; cou
 
 /** A state machine's module with the counters that it drives, whose ports become its own wires. */
 export function withCounters(module: ControllerModule, counters: readonly OutsideCounter[]): ControllerModule {
-  const controls = counters.flatMap(controlsOf);
+  const controls = counters.flatMap(counterControls);
   const lines = counters.flatMap((counter) => {
     const { name, limit, last, step, skip } = counter;
     const { width, successor } = binaryCounter(name, limit);
@@ -75,7 +75,7 @@ export function withCounters(module: ControllerModule, counters: readonly Outsid
     return [
       codedRegister({ name, width }),
       `wire ${last.name} = ${name} == ${literal(width, limit)};`,
-      ...controlsOf(counter).map((control) => `wire ${control.name};`),
+      ...counterControls(counter).map((control) => `wire ${control.name};`),
       ...clocked([clear], [`if (${step.name} && ${ends}) ${clear}`, `else if (${step.name}) ${name} <= ${successor};`]),
     ];
   });

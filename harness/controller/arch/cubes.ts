@@ -1,5 +1,5 @@
 // Two-level minimisation on BDDs, like Espresso's EXPAND: each uncovered minterm is grown into a prime cube.
-import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
+import { ALWAYS, NEVER, type Guard, type BddManager } from '../graph/bdd.js';
 import { all, any, atomsOf, distinctAtomsOf, evaluate, not, type Atom, type Condition } from '../spec/condition.js';
 
 /** A product of input bits and comparisons, or their negations. */
@@ -8,7 +8,12 @@ export type ProductTerm = readonly Condition[];
 const lowestBit = (atom: Atom): number => (atom.kind === 'input' ? atom.index : atom.field.offset);
 
 /** A prime cover of `when`, whose BDD is `guard`, or undefined if it needs more than `maxCubes`. */
-export function cubesOf(guards: Guards, when: Condition, guard: Guard, maxCubes: number): ProductTerm[] | undefined {
+export function expandToCubes(
+  guards: BddManager,
+  when: Condition,
+  guard: Guard,
+  maxCubes: number,
+): ProductTerm[] | undefined {
   const inputs = distinctAtomsOf(when).sort((a, b) => lowestBit(a) - lowestBit(b));
   const literal = (input: Condition, value: boolean): Guard =>
     value ? guards.of(input) : guards.not(guards.of(input));
@@ -31,8 +36,8 @@ export function cubesOf(guards: Guards, when: Condition, guard: Guard, maxCubes:
 }
 
 /** A condition as a sum of prime products, where that is shorter. */
-export function simplified(guards: Guards, when: Condition, guard: Guard): Condition {
+export function simplified(guards: BddManager, when: Condition, guard: Guard): Condition {
   const { length } = atomsOf(when);
-  const cubes = cubesOf(guards, when, guard, length + 1);
+  const cubes = expandToCubes(guards, when, guard, length + 1);
   return cubes && cubes.flat().length <= length ? any(cubes.map(all)) : when;
 }

@@ -17,7 +17,7 @@ const rowsOf = ({ rows }: ControllerModule): number => rows;
 const bitsOf = (module: ControllerModule): number => module.rows * wordWidth(module);
 const linksOf = ({ imports }: ControllerModule): number => imports?.length ?? 0;
 
-export function fileOf(spec: Spec, structure: Structure, partitioned: boolean): Generated {
+export function emitVerilog(spec: Spec, structure: Structure, partitioned: boolean): Generated {
   const { modules, comment } = structure;
   const verilog = partitioned
     ? partitionedFile(spec, { ...structure, comment: [...partitionReport(spec, modules), '', ...comment] })

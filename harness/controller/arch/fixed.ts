@@ -2,13 +2,13 @@ import { lower } from '../graph/lower.js';
 import type { Controller } from '../spec/model.js';
 import type { Structure } from '../verilog/module.js';
 import { binaryRegister } from '../verilog/thread.js';
-import { fileOf } from './file.js';
+import { emitVerilog } from './file.js';
 import { minimise } from './minimise.js';
 import type { Arch } from './names.js';
 import type { Part } from './partition.js';
 import { singleModule } from './single.js';
-import { tableOf, type StateTable } from './table.js';
-import { exclusiveSetsOf } from './threads.js';
+import { buildStateTable, type StateTable } from './table.js';
+import { findExclusiveSets } from './threads.js';
 import { partitionGraph, tokenStructure } from './tokens.js';
 
 type FixedArch = Exclude<Arch, 'auto'>;
@@ -20,18 +20,18 @@ export const FIXED: Record<FixedArch, (controller: Controller, parts: readonly P
 
   fsms(controller, parts) {
     const [graph, { form }] = [lower(controller), controller.spec];
-    const partitioned = partitionGraph(graph, form, parts, exclusiveSetsOf(graph, form));
+    const partitioned = partitionGraph(graph, form, parts, findExclusiveSets(graph, form));
     const coded = partitioned.threads.map((thread) => ({ thread, register: binaryRegister }));
     return tokenStructure(partitioned, 'communicating state machines', coded);
   },
 
-  single: (controller, parts) => singleStructure(tableOf(lower(controller), controller.spec.file), parts),
+  single: (controller, parts) => singleStructure(buildStateTable(lower(controller), controller.spec.file), parts),
 };
 
 /** The Verilog of a fixed architecture, without a partition. */
 export function fixedVerilog(controller: Controller, arch: FixedArch): string {
   const { spec } = controller;
-  return fileOf(spec, FIXED[arch](controller, [spec.resources]), false).verilog;
+  return emitVerilog(spec, FIXED[arch](controller, [spec.resources]), false).verilog;
 }
 
 export function singleStructure(table: StateTable, parts: readonly Part[]): Structure {

@@ -5,7 +5,7 @@ import { valueFrom, wordWidth } from '../spec/ports.js';
 import { OpNames } from '../verilog/op-names.js';
 import { anyOf, bitsFor, concatenation, indent, literal, range, section, type FreshName } from '../verilog/syntax.js';
 import { BITS_PER_LUT, CAPACITY, CELLS_PER_BRAM, bramsFor } from './cost-model.js';
-import { describeState, eitherOf, type TableBranch, type TableState, type StateTable } from './table.js';
+import { describeState, uniteGuards, type TableBranch, type TableState, type StateTable } from './table.js';
 
 interface Microprogram {
   /** For each low bit of the address, the conditions that a word can choose from. */
@@ -19,7 +19,7 @@ interface Microprogram {
 /** A smaller machine stays in logic, whatever it would save. */
 const MIN_STATES = 256;
 
-export function microprogramOf({ states, guards }: StateTable): Microprogram {
+export function buildMicroprogram({ states, guards }: StateTable): Microprogram {
   const bitsOf = ({ branches }: TableState): number => (branches.length === 1 ? 0 : bitsFor(branches.length));
   const tests: Map<number, { when: Condition; choice: number }>[] = [];
   const jumps: Microprogram['jumps'][number][] = [];
@@ -29,7 +29,7 @@ export function microprogramOf({ states, guards }: StateTable): Microprogram {
   for (const [number, state] of [...states.entries()].sort(([, a], [, b]) => bitsOf(b) - bitsOf(a))) {
     const { branches } = state;
     const choices = Array.from({ length: bitsOf(state) }, (_, bit) => {
-      const { when, guard } = eitherOf(
+      const { when, guard } = uniteGuards(
         guards,
         branches.filter((_, offset) => (offset >> bit) & 1),
       );

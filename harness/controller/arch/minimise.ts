@@ -1,18 +1,18 @@
 // State minimisation by partition refinement: Moore's algorithm with a worklist.
 import { groupBy, groups } from '../../common/lists.js';
-import { controlsOf } from './counters.js';
+import { counterControls } from './counters.js';
 import { maskOfPart, type Part } from './partition.js';
-import { effectOf, guardOfAny, mergeBranches, type TableBranch, type TableState, type StateTable } from './table.js';
+import { effectKey, guardOfAny, mergeBranches, type TableBranch, type TableState, type StateTable } from './table.js';
 
 /** The machine with the fewest states that drives the resources of `part`, and the counters, as the table does. */
 export function minimise(table: StateTable, part: Part): StateTable {
-  const resources = [...part, ...table.counters.flatMap(controlsOf)];
+  const resources = [...part, ...table.counters.flatMap(counterControls)];
   const mask = maskOfPart(resources);
   const { guards } = table;
   const renumbered = (state: TableState, numberOf: (to: number) => number): TableBranch[] =>
     state.branches.map((branch) => ({ ...branch, word: branch.word & mask, to: numberOf(branch.to) }));
   const classes = classesOf(table.states, (state, classOf) =>
-    [...groupBy(renumbered(state, classOf), effectOf)]
+    [...groupBy(renumbered(state, classOf), effectKey)]
       .map(([effect, alike]) => `${effect} ${guardOfAny(guards, alike)}`)
       .sort()
       .join(),

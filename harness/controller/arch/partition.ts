@@ -6,7 +6,7 @@ import { lower } from '../graph/lower.js';
 import { departuresOf } from '../graph/stepper.js';
 import type { Controller } from '../spec/model.js';
 import type { Resource } from '../spec/ports.js';
-import { exclusiveSetsOf, type ExclusiveSet } from './threads.js';
+import { findExclusiveSets, type ExclusiveSet } from './threads.js';
 
 /** The resources that one sub-controller owns. */
 export type Part = readonly Resource[];
@@ -17,7 +17,7 @@ export const maskOfPart = (part: Part): bigint => part.reduce((mask, resource) =
 export function partitionResources(controller: Controller): Part[] {
   const [graph, { form }] = [lower(controller), controller.spec];
   // Rows outside any par or pipeline are active alone, and do not affect the grouping.
-  const sets = exclusiveSetsOf(graph, form).map((set) => set.filter(({ scope }) => scope || form === 'graph'));
+  const sets = findExclusiveSets(graph, form).map((set) => set.filter(({ scope }) => scope || form === 'graph'));
   const departures = departuresOf(graph);
   const claimsOf = (flipFlop: FlipFlop): bigint =>
     (departures[flipFlop.id] ?? []).reduce(

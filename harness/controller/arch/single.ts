@@ -6,7 +6,7 @@ import { OpNames } from '../verilog/op-names.js';
 import { atDefaults, block, merged, stateCase, stateName, stateRegister } from '../verilog/state-machine.js';
 import { bitsFor, clocked, section, type FreshName } from '../verilog/syntax.js';
 import { withCounters } from './counters.js';
-import { microcodeBody, microprogramOf, belongsInBlockRam } from './microcode.js';
+import { microcodeBody, buildMicroprogram, belongsInBlockRam } from './microcode.js';
 import { describeState, isMoore, type TableBranch, type TableState, type StateTable } from './table.js';
 
 /** A state whose rows would give it a longer name is numbered instead. */
@@ -14,7 +14,7 @@ const MAX_NAME_LENGTH = 40;
 
 /** The conventional controller of a table: an address register, next-address logic and a ROM. */
 export function singleModule(table: StateTable, whole: SpecPorts): ControllerModule {
-  const program = table.states.every(isMoore) ? microprogramOf(table) : undefined;
+  const program = table.states.every(isMoore) ? buildMicroprogram(table) : undefined;
   const fresh = namesFor(whole);
   const inRam = program && belongsInBlockRam(table, program);
   const body = inRam ? microcodeBody(table, program, fresh) : logicBody(table, fresh);

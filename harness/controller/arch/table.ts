@@ -1,7 +1,7 @@
 // Subset construction: each reachable marking of the token graph becomes one state of a deterministic Mealy machine.
 import { DesignError } from '../../common/errors.js';
 import { groups } from '../../common/lists.js';
-import { ALWAYS, Guards, NEVER, type Guard } from '../graph/bdd.js';
+import { ALWAYS, BddManager, NEVER, type Guard } from '../graph/bdd.js';
 import { withinBudget } from '../graph/budget.js';
 import type { Node, TokenGraph } from '../graph/graph.js';
 import { Stepper, markingKey, type Cycle, type Marking } from '../graph/stepper.js';
@@ -31,7 +31,7 @@ export interface TableState {
 /** A controller as one state machine. State 0 is that of reset. */
 export interface StateTable extends SpecPorts {
   readonly states: readonly TableState[];
-  readonly guards: Guards;
+  readonly guards: BddManager;
   /** Their ports are among its inputs and resources. */
   readonly counters: readonly OutsideCounter[];
 }
@@ -39,7 +39,7 @@ export interface StateTable extends SpecPorts {
 const MAX_BRANCHES = 100_000;
 
 /** Throws a DesignError if the machine is too large. */
-export function tableOf(whole: TokenGraph, file: string): StateTable {
+export function buildStateTable(whole: TokenGraph, file: string): StateTable {
   const { graph, counters } = withCountersOutside(whole);
   try {
     return { ...subsetsOf(graph, file), counters };
@@ -54,7 +54,7 @@ function subsetsOf(graph: TokenGraph, file: string): Omit<StateTable, 'counters'
   const refuse = (why: string): never => {
     throw new DesignError(`as one state machine it has ${why}. Use another --arch.`, { file });
   };
-  const guards = new Guards();
+  const guards = new BddManager();
   const stepper = new Stepper(graph);
   const markings: Marking[] = [];
   const numbers = new Map<string, number>();
@@ -94,7 +94,7 @@ function subsetsOf(graph: TokenGraph, file: string): Omit<StateTable, 'counters'
 }
 
 /** The AND of the conditions, each negated if false under `inputs`. Factors implied by earlier ones are left out. */
-function product(guards: Guards, conditions: readonly Condition[], inputs: bigint): Condition {
+function product(guards: BddManager, conditions: readonly Condition[], inputs: bigint): Condition {
   const factors: Condition[] = [];
   let guard = ALWAYS;
   for (const value of [true, false]) {
@@ -107,20 +107,20 @@ function product(guards: Guards, conditions: readonly Condition[], inputs: bigin
   return all(factors);
 }
 
-export const effectOf = ({ to, word }: TableBranch): string => `${to} ${word}`;
+export const effectKey = ({ to, word }: TableBranch): string => `${to} ${word}`;
 
-export const guardOfAny = (guards: Guards, branches: readonly TableBranch[]): Guard =>
+export const guardOfAny = (guards: BddManager, branches: readonly TableBranch[]): Guard =>
   branches.reduce((sum, { guard }) => guards.or(sum, guard), NEVER);
 
 /** Merges the branches that have the same word and next state. */
-export function mergeBranches(guards: Guards, branches: readonly TableBranch[]): TableBranch[] {
-  return groups(branches, effectOf).map((alike) => ({
+export function mergeBranches(guards: BddManager, branches: readonly TableBranch[]): TableBranch[] {
+  return groups(branches, effectKey).map((alike) => ({
     ...alike[0],
-    ...eitherOf(guards, alike),
+    ...uniteGuards(guards, alike),
   }));
 }
 
-export function eitherOf(guards: Guards, branches: readonly TableBranch[]): Pick<TableBranch, 'when' | 'guard'> {
+export function uniteGuards(guards: BddManager, branches: readonly TableBranch[]): Pick<TableBranch, 'when' | 'guard'> {
   const guard = guardOfAny(guards, branches);
   const when = any(branches.map((branch) => branch.when));
   return { guard, when: branches.length > 1 ? simplified(guards, when, guard) : when };

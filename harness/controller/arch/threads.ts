@@ -2,8 +2,16 @@
 // colouring of the graph in which two flip-flops are adjacent if they can be high together.
 import { groupBy, groups } from '../../common/lists.js';
 import { concurrency } from '../check/concurrency.js';
-import { isFlipFlop, scopesOf, sourcesOf } from '../graph/graph.js';
-import type { Edge, FlipFlop, Node, Scope, TokenGraph } from '../graph/graph.js';
+import {
+  isFlipFlop,
+  scopesOf,
+  sourcesOf,
+  type Edge,
+  type FlipFlop,
+  type Node,
+  type Scope,
+  type TokenGraph,
+} from '../graph/graph.js';
 import { departuresOf } from '../graph/stepper.js';
 import { TRUE } from '../spec/condition.js';
 import type { Spec } from '../spec/model.js';
@@ -13,7 +21,7 @@ import type { Thread } from '../verilog/thread.js';
 export type ExclusiveSet = readonly FlipFlop[];
 
 /** Covers a graph's flip-flops with few exclusive sets. */
-export function exclusiveSetsOf(graph: TokenGraph, form: Spec['form']): ExclusiveSet[] {
+export function findExclusiveSets(graph: TokenGraph, form: Spec['form']): ExclusiveSet[] {
   const flipFlops = graph.nodes.filter(isFlipFlop);
   if (form === 'table') return [flipFlops];
   let concurrent: ReturnType<typeof concurrency> | undefined;
@@ -66,7 +74,7 @@ function firstFit<Item>(items: readonly Item[], conflict: (a: Item, b: Item) => 
 }
 
 /** A state machine for each set of more than one flip-flop. */
-export function threadsOf(graph: TokenGraph, sets: readonly ExclusiveSet[], occupied: boolean): Thread[] {
+export function splitIntoThreads(graph: TokenGraph, sets: readonly ExclusiveSet[], occupied: boolean): Thread[] {
   const readers = groupBy(graph.nodes.flatMap(sourcesOf), (node) => node);
   return sets
     .filter((set) => set.length > 1)

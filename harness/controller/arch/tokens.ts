@@ -7,7 +7,7 @@ import type { CounterEncoding } from '../verilog/registers.js';
 import type { CodedThread, Thread } from '../verilog/thread.js';
 import { tokenBody } from '../verilog/tokens.js';
 import { split, type Part, type SplitGraph } from './partition.js';
-import { threadsOf, type ExclusiveSet } from './threads.js';
+import { splitIntoThreads, type ExclusiveSet } from './threads.js';
 
 /** A token graph divided among sub-controllers, with the threads that could be encoded. */
 export interface PartitionedGraph extends Pick<SplitGraph, 'graph' | 'owners'> {
@@ -23,7 +23,7 @@ export function partitionGraph(
 ): PartitionedGraph {
   const { graph, owners, sets } = split(whole, wholeSets, parts);
   const oneToken = form === 'table' || (form === 'flow' && whole.nodes.every(({ scope }) => !scope));
-  return { graph, owners, parts, threads: threadsOf(graph, sets, oneToken && parts.length === 1) };
+  return { graph, owners, parts, threads: splitIntoThreads(graph, sets, oneToken && parts.length === 1) };
 }
 
 /** The multi-thread ROM, with an encoded register in place of the flip-flops of each thread in `coded`. */

@@ -20,7 +20,7 @@ export interface CellType {
   readonly go?: string;
   readonly done?: string;
   readonly latency?: number;
-  /** Of what is declared `static<n>`: `go` in its first cycle is enough. */
+  /** Set if the cell is declared `static<n>`, so that `go` in its first cycle is enough. */
   readonly isStatic: boolean;
   readonly combinational: boolean;
   /** It has one of these two. */

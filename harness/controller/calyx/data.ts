@@ -158,7 +158,7 @@ function wordOf({ text, at }: Item, format: NumberFormat, memory: Memory): bigin
 }
 
 /** The memories as a result file has them. */
-export function resultsOf(images: readonly Image[]): Record<string, Nested> {
+export function decodeImages(images: readonly Image[]): Record<string, Nested> {
   const nested = ({ words, format, shape }: Image): Nested =>
     shape.slice(1).reduceRight<Nested[]>(
       chunks,

@@ -1,18 +1,17 @@
 // The cells and groups of all instances, as one flat Verilog module.
 import type { Position } from '../../common/errors.js';
 import { toIdentifier, uniqueNames } from '../spec/names.js';
-import { anyOf, bitsFor, indent, literal, range, section, wrap } from '../verilog/syntax.js';
-import type { VerilogSignal } from '../verilog/syntax.js';
+import { anyOf, bitsFor, indent, literal, range, section, wrap, type VerilogSignal } from '../verilog/syntax.js';
 import type { Driver } from './drivers.js';
 import { primitivesOf, type Instance } from './instances.js';
-import { memoryLogic, memoryOf, type Memory, type MemoryPort } from './memories.js';
+import { memoryLogic, asMemory, type Memory, type MemoryPort } from './memories.js';
 import { CLOCKING, instanceText, moduleText } from './modules.js';
 import type { TypedCell } from './scope.js';
-import { textOf, type Guard } from './syntax.js';
-import type { Link } from './threads.js';
+import { formatAtom, type Guard } from './syntax.js';
+import type { Connection } from './threads.js';
 import { UseTracer } from './uses.js';
 
-export type LinkedPort = Link & VerilogSignal;
+export type LinkedPort = Connection & VerilogSignal;
 
 export interface DatapathPorts {
   readonly name: string;
@@ -101,7 +100,7 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     }
     const rivals = drivers.filter(({ contested }) => contested);
     if (rivals.length === 0) return;
-    const named = rivals.map(({ from, at }) => `${textOf(from)} (line ${at.line})`);
+    const named = rivals.map(({ from, at }) => `${formatAtom(from)} (line ${at.line})`);
     if (named.length > MAX_NAMED) named.splice(MAX_NAMED, Infinity, '...');
     const message = `conflict: ${path}${port} gets different values from ${named.join(', ')}`;
     // The port has the OR of the active values, so it differs from one of them unless all are equal.
@@ -119,7 +118,7 @@ export function datapathModule(instances: readonly Instance[], ports: DatapathPo
     const net = (port: string): VerilogSignal =>
       wires.get(`${name}.${port}`) ?? { name: newName(`${name}.${port}`), width: 1 };
     const number = 1 + memories.findIndex((external) => external.name === name);
-    const memory = memories[number - 1] ?? memoryOf(cell);
+    const memory = memories[number - 1] ?? asMemory(cell);
     if (!memory) {
       const clocking = type.builtIn?.combinational ? [] : (['clk', 'reset'] as const);
       const pins = [

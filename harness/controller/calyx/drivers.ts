@@ -5,15 +5,27 @@ import { nodesOf, type Node } from './control-tree.js';
 import { intervalSignal, type Schedule } from './schedule.js';
 import type { Scope, TypedCell } from './scope.js';
 import { areConcurrent } from './steps.js';
-import { ONE, allOf, doneOf, goOf, isHole, portNamed, portsRead, textOf } from './syntax.js';
-import type { Assignment, Atom, Group, Guard } from './syntax.js';
+import {
+  ONE,
+  allOf,
+  doneHole,
+  goHole,
+  isHole,
+  portNamed,
+  portsRead,
+  formatAtom,
+  type Assignment,
+  type Atom,
+  type Group,
+  type Guard,
+} from './syntax.js';
 
 /** One value of a port. */
 export interface Driver {
   readonly from: Atom;
   /** It drives the port while any of these holds, and always where there is none. They have no intervals. */
   readonly guards: readonly Guard[];
-  /** Where it may be active together with another. */
+  /** Set if the driver may be active together with another. */
   readonly contested: boolean;
   readonly at: Assignment['at'];
   /** The ports that it reads, each with the guard under which that matters. */
@@ -23,17 +35,19 @@ export interface Driver {
 /** Its `group` must be enabled for it to be active. */
 type Owned = Assignment & { readonly group?: Group };
 
-export function driversOf(scope: Scope, tree: Node | undefined, schedule: Schedule): Map<string, Driver[]> {
+export function findDrivers(scope: Scope, tree: Node | undefined, schedule: Schedule): Map<string, Driver[]> {
   const all: Owned[] = [
     ...scope.continuous,
     ...schedule.gates,
     ...[...scope.groups.values()].flatMap((group) =>
-      group.assignments.map((assignment) => (assignment.to === doneOf(group) ? assignment : { ...assignment, group })),
+      group.assignments.map((assignment) =>
+        assignment.to === doneHole(group) ? assignment : { ...assignment, group },
+      ),
     ),
   ];
   const byPort = groupBy(all, ({ to }) => to);
   const isSteered = (group: Group): boolean =>
-    byPort.get(goOf(group))?.some((assignment) => !gates.has(assignment)) ?? false;
+    byPort.get(goHole(group))?.some((assignment) => !gates.has(assignment)) ?? false;
   const gates = new Set(schedule.gates);
   const steered = new Set([...scope.groups.values()].filter(isSteered));
 
@@ -47,7 +61,7 @@ export function driversOf(scope: Scope, tree: Node | undefined, schedule: Schedu
   const isData = dataPorts(scope, tree, all);
   return new Map(
     [...byPort].map(([port, assignments]) => {
-      const sources = groups(assignments, ({ from }) => textOf(from));
+      const sources = groups(assignments, ({ from }) => formatAtom(from));
       const drivers = sources.map((same): Driver => {
         const { from, at } = same[0];
         const isWire = sources.length === 1 && isData(port);
@@ -67,7 +81,7 @@ function listReads(assignment: Owned): Driver['reads'] {
   const { from, group } = assignment;
   const inGuard = portsRead({ ...assignment, from: ONE }).map((port) => ({
     port,
-    guard: group && portNamed(goOf(group)),
+    guard: group && portNamed(goHole(group)),
   }));
   return from.kind === 'port' ? [...inGuard, { port: from.name, guard: fullGuard(assignment) }] : inGuard;
 }
@@ -79,7 +93,7 @@ function fullGuard({ guard, group }: Owned): Guard {
     return 'operands' in part && part.kind !== 'compare' ? { ...part, operands: part.operands.map(timed) } : part;
   };
   if (guard?.kind === 'interval') return timed(guard);
-  return guard ? allOf(portNamed(goOf(group)), timed(guard)) : portNamed(goOf(group));
+  return guard ? allOf(portNamed(goHole(group)), timed(guard)) : portNamed(goHole(group));
 }
 
 /**
@@ -127,8 +141,8 @@ function refuseCertainConflicts(scope: Scope, tree: Node | undefined): void {
     for (const assignment of assignments.filter(({ guard, to, from }) => !guard && !isHole(to) && mayDiffer(from))) {
       const { to, from, at } = assignment;
       const other = claims.get(to);
-      if (other && textOf(other.from) !== textOf(from)) {
-        const both = `${textOf(from)} here, and by ${textOf(other.from)} on line ${other.at.line}`;
+      if (other && formatAtom(other.from) !== formatAtom(from)) {
+        const both = `${formatAtom(from)} here, and by ${formatAtom(other.from)} on line ${other.at.line}`;
         throw new DesignError(`conflict: in one cycle, ${to} is driven by ${both}.`, at);
       }
       claims.set(to, assignment);

@@ -4,7 +4,7 @@
 import { groupBy } from '../../common/lists.js';
 import { nodesOf, type Node } from './control-tree.js';
 import type { Scope } from './scope.js';
-import { ONE, cellOf, doneOf, goOf, isHole, portsRead, textOf, type Group, type Guard } from './syntax.js';
+import { ONE, cellOf, doneHole, goHole, isHole, portsRead, formatAtom, type Group, type Guard } from './syntax.js';
 
 /** The `done` ports that may be left high by the cycle before. */
 export type Stale = readonly string[];
@@ -13,7 +13,7 @@ export type Stale = readonly string[];
 const UNKNOWN = '*';
 
 export interface GroupTiming {
-  /** Of a group that exits early: the ports that are all high in its last cycle. None, if that is always its first. */
+  /** These ports are all high in the last cycle of a group that exits early. A one-cycle group has none. */
   readonly lastWhen?: readonly string[];
   readonly leaves: Stale;
   waitsFor(stale: Stale): boolean;
@@ -35,7 +35,7 @@ export function groupTimings(scope: Scope, tree: Node | undefined): (group: Grou
     ...nodesOf(tree).flatMap((node) => ('port' in node ? node.port : [])),
     ...groups.flatMap((group) => {
       const read = group.assignments.flatMap(portsRead);
-      const holes = [...read, ...group.assignments.map(({ to }) => to).filter((to) => to !== doneOf(group))];
+      const holes = [...read, ...group.assignments.map(({ to }) => to).filter((to) => to !== doneHole(group))];
       return [...holes.filter(isHole), ...(group.comb || group.latency ? read : [])];
     }),
   ]);
@@ -45,7 +45,7 @@ export function groupTimings(scope: Scope, tree: Node | undefined): (group: Grou
   );
 
   function raisedBy(group: Group): Stale {
-    const ports = new Set(group.assignments.map(({ to }) => to).filter((to) => to !== doneOf(group)));
+    const ports = new Set(group.assignments.map(({ to }) => to).filter((to) => to !== doneHole(group)));
     const raised = new Set<string>();
     for (const port of ports) {
       const cell = scope.owner(port);
@@ -59,7 +59,7 @@ export function groupTimings(scope: Scope, tree: Node | undefined): (group: Grou
 
   /** The enables of which a group's `done` is the delayed conjunction. */
   function enablesBehindDone(group: Group): string[] | undefined {
-    const [done, second] = group.assignments.filter(({ to }) => to === doneOf(group));
+    const [done, second] = group.assignments.filter(({ to }) => to === doneHole(group));
     if (!done || second) return undefined;
     const enables = [...conjuncts(done.guard ?? ONE), ...conjuncts(done.from)].map((port) => {
       const cell = port === undefined ? undefined : scope.owner(port);
@@ -73,13 +73,13 @@ export function groupTimings(scope: Scope, tree: Node | undefined): (group: Grou
   function timingOf(group: Group): GroupTiming {
     const raised = raisedBy(group);
     if (group.latency) return { leaves: raised, waitsFor: () => false };
-    const isSeen = [...raised, goOf(group), doneOf(group)].some((port) => port === UNKNOWN || watched.has(port));
+    const isSeen = [...raised, goHole(group), doneHole(group)].some((port) => port === UNKNOWN || watched.has(port));
     const isAlwaysHigh = (port: string): boolean =>
-      group.assignments.some(({ to, guard, from }) => to === port && !guard && textOf(from) === textOf(ONE));
+      group.assignments.some(({ to, guard, from }) => to === port && !guard && formatAtom(from) === formatAtom(ONE));
     const lastWhen = isSeen ? undefined : enablesBehindDone(group)?.filter((port) => !isAlwaysHigh(port));
-    const own = group.assignments.filter(({ to }) => !lastWhen || to !== doneOf(group));
+    const own = group.assignments.filter(({ to }) => !lastWhen || to !== doneHole(group));
     const read = own.flatMap(portsRead);
-    const steersOthers = own.some(({ to }) => isHole(to) && to !== doneOf(group)) || read.some(isHole);
+    const steersOthers = own.some(({ to }) => isHole(to) && to !== doneHole(group)) || read.some(isHole);
     return {
       lastWhen,
       leaves: lastWhen ? raised : [],

@@ -4,16 +4,16 @@ import { checkLimit } from '../../common/limits.js';
 import { unknown } from '../../common/text/suggest.js';
 import { CellTypes } from './cell-types.js';
 import { controlTree } from './control-tree.js';
-import { driversOf, type Driver } from './drivers.js';
+import { findDrivers, type Driver } from './drivers.js';
 import type { Sources } from './imports.js';
 import { leftOut } from './parse-control.js';
-import { scheduleOf, type Schedule } from './schedule.js';
+import { scheduleControl, type Schedule } from './schedule.js';
 import { Scope, type TypedCell } from './scope.js';
 import type { Component } from './syntax.js';
 
-export interface Design extends Schedule {
+export interface ScheduledComponent extends Schedule {
   readonly scope: Scope;
-  /** Where its control is static. */
+  /** The number of cycles that the component takes, if its control is static. */
   readonly latency?: number;
   readonly drivers: ReadonlyMap<string, readonly Driver[]>;
 }
@@ -22,7 +22,7 @@ export interface Design extends Schedule {
 export interface Instance {
   /** Empty for the top, and else ending in a dot. */
   readonly path: string;
-  readonly design: Design;
+  readonly design: ScheduledComponent;
 }
 
 function topOf({ definitions, files }: Sources): Component {
@@ -41,18 +41,18 @@ function topOf({ definitions, files }: Sources): Component {
 }
 
 /** The top is the first. */
-export function instancesOf(sources: Sources): Instance[] {
+export function elaborateInstances(sources: Sources): Instance[] {
   const types = new CellTypes(sources.definitions);
   const top = topOf(sources);
-  const designs = new Map<Component, Design>();
+  const designs = new Map<Component, ScheduledComponent>();
   const instances: Instance[] = [];
   let nets = 0;
 
-  function translate(component: Component): Design {
+  function translate(component: Component): ScheduledComponent {
     const scope = new Scope(component, types);
     const tree = controlTree(scope);
-    const schedule = scheduleOf(scope, tree, component === top);
-    return { scope, latency: tree?.latency, ...schedule, drivers: driversOf(scope, tree, schedule) };
+    const schedule = scheduleControl(scope, tree, component === top);
+    return { scope, latency: tree?.latency, ...schedule, drivers: findDrivers(scope, tree, schedule) };
   }
 
   function visit(component: Component, path: string, callers: readonly string[]): void {

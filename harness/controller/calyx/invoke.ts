@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Scope, TypedCell } from './scope.js';
-import { ONE, doneOf, portNamed, type Assignment, type Atom, type Group, type Invoke } from './syntax.js';
+import { ONE, doneHole, portNamed, type Assignment, type Atom, type Group, type Invoke } from './syntax.js';
 
 export function invokeGroup(scope: Scope, invoke: Invoke, isStatic: boolean): Group {
   const { inputs, outputs, comb, at } = invoke;
@@ -22,7 +22,7 @@ export function invokeGroup(scope: Scope, invoke: Invoke, isStatic: boolean): Gr
   const guard = type.isStatic && latency !== 1 ? ({ kind: 'interval', from: 0, to: 1 } as const) : undefined;
   const assignments = [
     ...(type.go ? [{ ...connect(port(type.go), ONE), guard }] : []),
-    ...(latency === undefined ? [connect(doneOf({ name }), portNamed(port(type.done!)))] : []),
+    ...(latency === undefined ? [connect(doneHole({ name }), portNamed(port(type.done!)))] : []),
     ...inputs.map(([input, from]) => connect(port(input), from)),
     ...outputs.map(([output, to]) => connect(to, portNamed(port(output)))),
     ...refConnections(scope, cell, invoke).map(([to, from]) => connect(to, portNamed(from))),

@@ -16,7 +16,7 @@ export interface Library {
   readonly isRepeatable: boolean;
 }
 
-export function libraryOf(cells: readonly TypedCell[], externals: readonly Memory[], sources: Sources): Library {
+export function collectLibrary(cells: readonly TypedCell[], externals: readonly Memory[], sources: Sources): Library {
   const own = [...new Set(cells.map(({ type }) => type.definition))].filter((each) => each?.kind === 'primitive');
   const registers = externals.filter(({ isRegister }) => isRegister);
   const modules = [

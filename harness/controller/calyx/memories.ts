@@ -19,7 +19,7 @@ export interface Memory {
 /** `select` is 0, or the number from 1 of the external memory that the host has taken over. */
 export type MemoryPort = Record<'select' | 'address' | 'write' | 'writeData' | 'readData', VerilogSignal>;
 
-export function memoryOf({ name, type, at }: TypedCell): Memory | undefined {
+export function asMemory({ name, type, at }: TypedCell): Memory | undefined {
   const dimensions = type.builtIn?.dimensions?.map((size) => Number(type.parameters.get(size)));
   if (!dimensions) return undefined;
   const words = dimensions.reduce((a, b) => a * b);
@@ -28,10 +28,10 @@ export function memoryOf({ name, type, at }: TypedCell): Memory | undefined {
   return { name, width, dimensions, words, isSequential, at };
 }
 
-export function externalOf(cell: TypedCell): Memory | undefined {
+export function asExternalMemory(cell: TypedCell): Memory | undefined {
   const { name, type, attributes, at } = cell;
   if (!attributes.get('external')) return undefined;
-  if (!type.builtIn || type.name !== 'std_reg') return memoryOf(cell);
+  if (!type.builtIn || type.name !== 'std_reg') return asMemory(cell);
   return {
     name,
     width: type.ports.get('out')!.width,
@@ -43,7 +43,7 @@ export function externalOf(cell: TypedCell): Memory | undefined {
   };
 }
 
-export function memoryPortOf(memories: readonly Memory[], fresh: (wanted: string) => string): MemoryPort | undefined {
+export function makeMemoryPort(memories: readonly Memory[], fresh: (wanted: string) => string): MemoryPort | undefined {
   if (memories.length === 0) return undefined;
   const width = Math.max(...memories.map((memory) => memory.width));
   return {

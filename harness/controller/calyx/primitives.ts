@@ -16,9 +16,9 @@ export interface Primitive {
   readonly done?: string;
   /** In cycles, where it is fixed: Calyx's `@interval` if there is a `go`, and its `static<n>` if there is none. */
   readonly latency?: number;
-  /** Of a memory: the parameters that give the size of each dimension. */
+  /** The parameters that give the size of each dimension of a memory. */
   readonly dimensions?: readonly string[];
-  /** Of a memory: the module that holds its words in row-major order. */
+  /** The module that holds a memory's words, in row-major order. */
   readonly storage?: 'comb_mem_d1' | 'seq_mem_d1';
 }
 

@@ -6,10 +6,10 @@ import type { FlowSpec } from '../spec/model.js';
 import { toIdentifier, uniqueNames } from '../spec/names.js';
 import { datapathModule, type DatapathModule, type LinkedPort } from './datapath.js';
 import { readSources, type ImportOptions, type Sources } from './imports.js';
-import { instancesOf, primitivesOf, type Instance } from './instances.js';
-import { libraryOf, moduleNames, type Library } from './library.js';
-import { externalOf, memoryPortOf, type Memory, type MemoryPort } from './memories.js';
-import { specOf, threadOf, type Thread } from './threads.js';
+import { elaborateInstances, primitivesOf, type Instance } from './instances.js';
+import { collectLibrary, moduleNames, type Library } from './library.js';
+import { asExternalMemory, makeMemoryPort, type Memory, type MemoryPort } from './memories.js';
+import { assembleSpec, lowerThread, type Thread } from './threads.js';
 
 /** The controller of one component. */
 export interface ComponentControl {
@@ -23,7 +23,7 @@ export interface Program extends Library, Pick<Sources, 'files'> {
   /** The top module's name, and where its component is. */
   readonly name: string;
   readonly at: Position;
-  /** Where the top's control is static. */
+  /** The number of cycles that the program takes, if its control is static. */
   readonly latency?: number;
   /** The top's own ports. The first input is its `go`, and the first output its `done`. */
   readonly inputs: readonly LinkedPort[];
@@ -44,16 +44,16 @@ function namer(taken: readonly string[]): (wanted: string) => string {
 
 function threadAt({ design }: Instance, prefix: string, fresh: (wanted: string) => string): Thread {
   const { type, component } = design.scope;
-  return threadOf(design, { go: type.go!, at: component.at }, prefix, fresh);
+  return lowerThread(design, { go: type.go!, at: component.at }, prefix, fresh);
 }
 
 export async function loadProgram(file: string, options: ImportOptions = {}): Promise<Program> {
   const sources = await readSources(file, options);
-  const instances = instancesOf(sources);
+  const instances = elaborateInstances(sources);
   const top = instances[0]!;
   const { type, component } = top.design.scope;
-  const memories = primitivesOf(top).flatMap((cell) => externalOf(cell) ?? []);
-  const library = libraryOf(instances.flatMap(primitivesOf), memories, sources);
+  const memories = primitivesOf(top).flatMap((cell) => asExternalMemory(cell) ?? []);
+  const library = collectLibrary(instances.flatMap(primitivesOf), memories, sources);
 
   const freshModule = namer(moduleNames(library));
   const [topName, name] = [freshModule(component.name), freshModule(parse(file).name)];
@@ -62,7 +62,7 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
     const nets = [...type.ports].filter(([, { isInput }]) => isInput === (side === 0)).map(([net]) => net);
     return [...new Set([first, ...nets])].map((net) => ({ net, name: fresh(net), width: type.ports.get(net)!.width }));
   }) as [LinkedPort[], LinkedPort[]];
-  const [memoryPort, fault] = [memoryPortOf(memories, fresh), fresh('fault')];
+  const [memoryPort, fault] = [makeMemoryPort(memories, fresh), fresh('fault')];
 
   // A component that takes one cycle needs no controller, and a spec needs at least one.
   const controlled = instances.filter(({ design }) => design.steps.length > 0);
@@ -76,7 +76,7 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
   const namesOf = ({ inputs, resources }: Thread): string[] => [...inputs, ...resources].map((link) => link.name);
   const components = groups(threads.size > 1 ? controlled : [], ({ design }) => design).map((same) => {
     const thread = threadAt(same[0], '', namer([]));
-    const spec = specOf(freshModule(`${name}_${same[0].design.scope.component.name}`), [thread], thread.at);
+    const spec = assembleSpec(freshModule(`${name}_${same[0].design.scope.component.name}`), [thread], thread.at);
     return { spec, instances: same.map((instance) => namesOf(threads.get(instance)!)) };
   });
 
@@ -89,6 +89,6 @@ export async function loadProgram(file: string, options: ImportOptions = {}): Pr
     fault,
   });
   const about = { name: topName, at: component.at, latency: top.design.latency, files: sources.files };
-  const spec = { ...specOf(name, [...threads.values()], component.at), file };
+  const spec = { ...assembleSpec(name, [...threads.values()], component.at), file };
   return { spec, ...about, ...library, inputs, outputs, memories, memoryPort, datapath, components };
 }

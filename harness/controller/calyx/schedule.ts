@@ -4,17 +4,30 @@ import type { Branch, Enable, Node } from './control-tree.js';
 import { groupTimings, type GroupTiming, type Stale } from './early-exit.js';
 import type { Scope } from './scope.js';
 import { par, peel, repeat, rows, type Place, type RowStep, type Steps } from './steps.js';
-import { ONE, allOf, cellOf, doneOf, goOf, leavesOf, notOf, portNamed, portsRead } from './syntax.js';
-import type { Assignment, Group, Guard, Interval } from './syntax.js';
+import {
+  ONE,
+  allOf,
+  cellOf,
+  doneHole,
+  goHole,
+  leavesOf,
+  negate,
+  portNamed,
+  portsRead,
+  type Assignment,
+  type Group,
+  type Guard,
+  type Interval,
+} from './syntax.js';
 
 export interface Schedule {
   /** What follows the first cycle, which the component runs while it is `idle` and has `go`. */
   readonly steps: Steps;
   readonly idle: string;
   readonly gates: readonly Assignment[];
-  /** Where `done` is a flip-flop of the datapath: the signal that it delays. */
+  /** The signal that `done` delays, if `done` is a flip-flop of the datapath. */
   readonly beforeDone?: string;
-  /** Where the control enables each group. */
+  /** The places in the control that enable each group. */
   readonly places: ReadonlyMap<Group, readonly Place[]>;
 }
 
@@ -27,10 +40,10 @@ interface Context {
 
 /** The signal that is high in some cycles of a static group. */
 export function intervalSignal(group: Group, { from, to }: Interval): string {
-  return to - from === group.latency ? goOf(group) : `${group.name}[${from}:${to}]`;
+  return to - from === group.latency ? goHole(group) : `${group.name}[${from}:${to}]`;
 }
 
-export function scheduleOf(scope: Scope, tree: Node | undefined, isTop: boolean): Schedule {
+export function scheduleControl(scope: Scope, tree: Node | undefined, isTop: boolean): Schedule {
   return new Scheduler(scope, groupTimings(scope, tree)).component(tree, isTop);
 }
 
@@ -57,9 +70,9 @@ class Scheduler {
     const latency = isTop ? undefined : (type.latency ?? (tree?.latency === 1 ? 1 : undefined));
     if (isTop && tree?.kind === 'enable' && this.decidesOwnEnd(tree.group)) {
       // As in Calyx, a program that is one group stays enabled while it is done. Its `done` may depend on that.
-      steps = [{ ...rows(tree.group.name, [goOf(tree.group)], tree.at)[0]!, until: [doneOf(tree.group)] }];
+      steps = [{ ...rows(tree.group.name, [goHole(tree.group)], tree.at)[0]!, until: [doneHole(tree.group)] }];
       gates.length = 0;
-      this.gate([finish], allOf(portNamed(goOf(tree.group)), portNamed(doneOf(tree.group))), at);
+      this.gate([finish], allOf(portNamed(goHole(tree.group)), portNamed(doneHole(tree.group))), at);
     } else if (latency === undefined) {
       steps = [...steps, ...rows('done', [finish], at)];
     } else if (type.done) {
@@ -75,13 +88,13 @@ class Scheduler {
   /** Whether a group's `done` reads more than the `done` ports of built-in primitives. */
   private decidesOwnEnd(group: Group): boolean {
     return group.assignments
-      .filter(({ to }) => to === doneOf(group))
+      .filter(({ to }) => to === doneHole(group))
       .flatMap(portsRead)
       .some((port) => !this.scope.owner(port)?.type.builtIn?.done);
   }
 
   private signal(name: string): string {
-    return goOf({ name: this.scope.fresh(name) });
+    return goHole({ name: this.scope.fresh(name) });
   }
 
   private gate(signals: readonly string[], guard: Guard, at: Position): void {
@@ -101,7 +114,8 @@ class Scheduler {
         const branches = node.children.map((child, index) => this.lower(child, inBranch(index)));
         return par(branches, at);
       }
-      default: {
+      case 'seq':
+      case 'repeat': {
         const entry = node.times > 1 ? [...context.stale, ...this.staleAfter(node)] : context.stale;
         const body = node.children.flatMap((child, index) =>
           this.lower(child, { ...context, stale: index === 0 ? entry : this.staleAfter(node.children[index - 1]) }),
@@ -126,10 +140,10 @@ class Scheduler {
 
     const timing = this.timing(group);
     const settle = timing.waitsFor(context.stale) ? rows('settle', [], at) : [];
-    const until = timing.lastWhen ?? [doneOf(group)];
+    const until = timing.lastWhen ?? [doneHole(group)];
     const signal = timing.lastWhen ? go! : `${name}[run]`;
     if (!timing.lastWhen && this.places.get(group)!.length === 1) {
-      this.gate([go!], allOf(portNamed(signal), notOf(portNamed(doneOf(group)))), at);
+      this.gate([go!], allOf(portNamed(signal), negate(portNamed(doneHole(group)))), at);
     }
     return [...settle, { ...rows(name, [signal, ...withs], at)[0]!, until: until.length > 0 ? until : undefined }];
   }
@@ -145,7 +159,7 @@ class Scheduler {
     });
     return [...new Set([...groups, ...needed])].map((group) => {
       if (!this.places.get(group)?.push(place)) this.places.set(group, [place]);
-      return goOf(group);
+      return goHole(group);
     });
   }
 
@@ -168,7 +182,7 @@ class Scheduler {
       signals.push(test);
       arms = arms.map((arm, index) => {
         const { first, rest } = peel(arm);
-        this.gate(first, allOf(portNamed(test), index === 0 ? portNamed(port) : notOf(portNamed(port))), at);
+        this.gate(first, allOf(portNamed(test), index === 0 ? portNamed(port) : negate(portNamed(port))), at);
         return rest;
       });
     }

@@ -4,8 +4,20 @@ import { unknown } from '../../common/text/suggest.js';
 import { uniqueNames } from '../spec/names.js';
 import type { CellType, CellTypes } from './cell-types.js';
 import { leftOut } from './parse-control.js';
-import { cellOf, doneOf, goOf, isHole, textOf } from './syntax.js';
-import type { Assignment, Atom, Cell, Component, Group, Guard, Named } from './syntax.js';
+import {
+  cellOf,
+  doneHole,
+  goHole,
+  isHole,
+  formatAtom,
+  type Assignment,
+  type Atom,
+  type Cell,
+  type Component,
+  type Group,
+  type Guard,
+  type Named,
+} from './syntax.js';
 
 export type TypedCell = Omit<Cell, 'type'> & { readonly type: CellType };
 
@@ -44,7 +56,7 @@ export class Scope {
       }
     }
     // A group may name the holes of a later one.
-    for (const group of groups) for (const hole of [goOf(group), doneOf(group)]) this.nets.set(hole, HOLE);
+    for (const group of groups) for (const hole of [goHole(group), doneHole(group)]) this.nets.set(hole, HOLE);
     this.continuous = continuous.filter((assignment) => !this.passesClock(assignment));
     for (const assignment of this.continuous) this.check(assignment);
     for (const group of groups) this.add(group);
@@ -53,14 +65,14 @@ export class Scope {
   add(group: Group): void {
     const { name, comb, latency, assignments, at } = group;
     declare(this.groups, 'groups', group);
-    for (const hole of [goOf(group), doneOf(group)]) this.nets.set(hole, HOLE);
+    for (const hole of [goHole(group), doneHole(group)]) this.nets.set(hole, HOLE);
     for (const assignment of assignments) this.check(assignment, group);
     const isEnd = ({ to, guard, from }: Assignment): boolean =>
-      to === doneOf(group) && !guard && from.kind === 'literal';
+      to === doneHole(group) && !guard && from.kind === 'literal';
     if (assignments.some(isEnd))
       throw new InputError(`${name}[done] is constant, so the group has no end, or no cycle.`, at);
     const isDynamic = !comb && latency === undefined;
-    if (isDynamic === assignments.some(({ to }) => to === doneOf(group))) return;
+    if (isDynamic === assignments.some(({ to }) => to === doneHole(group))) return;
     const kind = comb ? 'combinational' : 'static';
     throw new InputError(isDynamic ? `${name} never assigns ${name}[done].` : `a ${kind} group has no done.`, at);
   }
@@ -99,20 +111,20 @@ export class Scope {
   private passesClock({ to, from, guard }: Assignment): boolean {
     const cell = this.owner(to);
     const passes = (role: 'clk' | 'reset'): boolean =>
-      to === `${cell?.name}.${cell?.type[role]}` && textOf(from) === this.type[role];
+      to === `${cell?.name}.${cell?.type[role]}` && formatAtom(from) === this.type[role];
     return !guard && (passes('clk') || passes('reset'));
   }
 
   private check({ to, from, guard, at }: Assignment, group?: Group): void {
     const [{ width, writable }, given] = [this.net(to, at), this.widthOf(from, at)];
     if (!writable) throw new InputError(`${to} can be read, but not assigned.`, at);
-    if (width !== given) throw new InputError(`${to} has ${width} bit(s), and ${textOf(from)} has ${given}.`, at);
-    if (isHole(to) && to !== (group && doneOf(group))) this.checkHole(to, at);
+    if (width !== given) throw new InputError(`${to} has ${width} bit(s), and ${formatAtom(from)} has ${given}.`, at);
+    if (isHole(to) && to !== (group && doneHole(group))) this.checkHole(to, at);
     if (guard) this.checkGuard(guard, at, group?.latency);
   }
 
   private checkHole(hole: string, at: Position): void {
-    const group = this.component.groups.find((each) => goOf(each) === hole);
+    const group = this.component.groups.find((each) => goHole(each) === hole);
     if (!group) throw new InputError(`only its own group assigns ${hole}.`, at);
     if ((group.latency ?? 1) > 1) throw leftOut(`starting the static group ${group.name} by assigning ${hole}`, at);
   }
@@ -129,7 +141,7 @@ export class Scope {
     } else if ('operands' in guard) {
       for (const operand of guard.operands) this.checkGuard(operand, at, latency);
     } else if (guard.kind === 'literal' ? guard.value > 1n : this.widthOf(guard, at) !== 1) {
-      throw new InputError(`a guard has one bit, and ${textOf(guard)} has ${this.widthOf(guard, at)}.`, at);
+      throw new InputError(`a guard has one bit, and ${formatAtom(guard)} has ${this.widthOf(guard, at)}.`, at);
     }
   }
 }

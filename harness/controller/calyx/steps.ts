@@ -71,7 +71,9 @@ function peelStep(step: Step): Peeled {
       const rests = branches.map(({ rest }) => rest);
       return { first: branches.flatMap(({ first }) => first), rest: par(rests, at) };
     }
-    default:
+    case 'if':
+    case 'while':
+    case 'until':
       throw new Error(`An ${step.kind} has no row before it.`);
   }
 }

@@ -38,7 +38,7 @@ export interface Assignment {
 
 export interface Group extends Named {
   readonly comb?: boolean;
-  /** Of a static group. */
+  /** The number of cycles that a static group takes. */
   readonly latency?: number;
   readonly assignments: readonly Assignment[];
 }
@@ -53,7 +53,7 @@ export interface Cell extends Named {
 interface Statement {
   readonly at: Position;
   readonly isStatic?: boolean;
-  /** Where it is written, as in `static<3> seq`. */
+  /** The number of cycles, if it is written out, as in `static<3> seq`. */
   readonly latency?: number;
 }
 
@@ -120,8 +120,8 @@ export interface SourceFile {
 
 export const portNamed = (name: string): PortName => ({ kind: 'port', name });
 export const ONE: Atom = { kind: 'literal', width: 1, value: 1n };
-export const goOf = (group: Pick<Group, 'name'>): string => `${group.name}[go]`;
-export const doneOf = (group: Pick<Group, 'name'>): string => `${group.name}[done]`;
+export const goHole = (group: Pick<Group, 'name'>): string => `${group.name}[go]`;
+export const doneHole = (group: Pick<Group, 'name'>): string => `${group.name}[done]`;
 
 /** The ports, literals and intervals that a guard is made of. */
 export function leavesOf(guard: Guard | undefined): (Atom | Interval)[] {
@@ -135,8 +135,8 @@ export function portsRead({ guard, from }: Assignment): string[] {
 
 export const cellOf = (port: string): string => port.split('.', 1)[0]!;
 export const isHole = (port: string): boolean => port.endsWith(']');
-export const notOf = (guard: Guard): Guard => ({ kind: 'not', operands: [guard] });
+export const negate = (guard: Guard): Guard => ({ kind: 'not', operands: [guard] });
 export const allOf = (...operands: Guard[]): Guard => ({ kind: 'and', operands });
 
 /** Equal for equal atoms. */
-export const textOf = (atom: Atom): string => (atom.kind === 'port' ? atom.name : `${atom.width}'d${atom.value}`);
+export const formatAtom = (atom: Atom): string => (atom.kind === 'port' ? atom.name : `${atom.width}'d${atom.value}`);

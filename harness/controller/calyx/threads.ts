@@ -10,16 +10,16 @@ import type { Schedule } from './schedule.js';
 import { areConcurrent, type Place, type Step, type Steps } from './steps.js';
 
 /** A port of a controller, and the net of the datapath that it meets. */
-export interface Link {
+export interface Connection {
   readonly name: string;
   readonly net: string;
 }
 
 export interface Thread {
   /** The first is the component's `go`. */
-  readonly inputs: readonly Link[];
+  readonly inputs: readonly Connection[];
   /** The first is high while the component is idle. */
-  readonly resources: readonly Link[];
+  readonly resources: readonly Connection[];
   readonly flow: StepSource[];
   readonly at: Position;
 }
@@ -27,18 +27,20 @@ export interface Thread {
 const positions = new WeakMap<object, Position>();
 
 /** `prefix` leads the names of its rows and ports, and `fresh` makes those of the ports legal and unique. */
-export function threadOf(
+export function lowerThread(
   { steps, idle }: Pick<Schedule, 'steps' | 'idle'>,
   { go, at }: { readonly go: string; readonly at: Position },
   prefix: string,
   fresh: (wanted: string) => string,
 ): Thread {
-  const link = (net: string, name = net.replace(/\[(go|run)\]$|\]$/, '')): Link => ({
+  const link = (net: string, name = net.replace(/\[(go|run)\]$|\]$/, '')): Connection => ({
     name: fresh(prefix + name),
     net,
   });
   const inputs = new Map([[go, link(go, 'start')]]);
-  const columns = new Map<string, { link: Link; places: Place[] }[]>([[idle, [{ link: link(idle), places: [] }]]]);
+  const columns = new Map<string, { link: Connection; places: Place[] }[]>([
+    [idle, [{ link: link(idle), places: [] }]],
+  ]);
   let stepCount = 0;
 
   function input(net: string): string {
@@ -91,7 +93,7 @@ export function threadOf(
 }
 
 /** The spec of one thread, or of several side by side, each of which waits for its own `go`. */
-export function specOf(name: string, threads: readonly Thread[], at: Position): FlowSpec {
+export function assembleSpec(name: string, threads: readonly Thread[], at: Position): FlowSpec {
   const idleWord = (some: readonly Thread[]): Record<string, number> =>
     Object.fromEntries(some.map(({ resources }) => [resources[0]!.name, 1]));
   const forEver = (thread: Thread): StepSource[] => {

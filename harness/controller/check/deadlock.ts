@@ -1,12 +1,12 @@
 // Deadlock detection: breadth-first search of the token graph's markings, or guided simulation where they are too many.
 import { formatPosition } from '../../common/errors.js';
-import { valueOf } from '../../vectors/ports.js';
+import { extractPort } from '../../vectors/ports.js';
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
 import { Budget, withinBudget } from '../graph/budget.js';
+import { DistanceGuide } from '../graph/distance-guide.js';
 import { isFlipFlop, type ExplicitJoin, type Node } from '../graph/graph.js';
 import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
-import { Pilot } from '../graph/pilot.js';
 import { everyCycle } from '../graph/search.js';
 import { Stepper, markingKey, type Marking } from '../graph/stepper.js';
 import type { Holds } from '../reference/machine.js';
@@ -69,11 +69,11 @@ class DeadlockSearch {
   /** The flip-flops in a branch of a par from which no way leads to its join. */
   traps(): DeadlockCandidate[] {
     const { graph } = this.moves;
-    const pilot = new Pilot(this.moves, new Budget(STEPS.setUp), 1);
+    const guide = new DistanceGuide(this.moves, new Budget(STEPS.setUp), 1);
     return graph.explicitJoins
       .flatMap(({ arms }) => arms)
       .flatMap((arm) => {
-        const { distances } = pilot.towardArm(arm);
+        const { distances } = guide.towardArm(arm);
         const isTrap = (node: Node): boolean => node.scope === arm.held.scope && !distances.has(node.id);
         return graph.nodes.filter((node) => isFlipFlop(node) && !this.held.has(node.id) && isTrap(node));
       })
@@ -92,8 +92,8 @@ class DeadlockSearch {
     const when = `after cycle ${witness.length - 1}`;
     const highIn = (inputs: bigint): string =>
       graph.inputs
-        .filter((port) => valueOf(port, inputs) !== 0n)
-        .map((port) => (port.width === 1 ? port.name : `${port.name}=${valueOf(port, inputs)}`))
+        .filter((port) => extractPort(port, inputs) !== 0n)
+        .map((port) => (port.width === 1 ? port.name : `${port.name}=${extractPort(port, inputs)}`))
         .join(' ') || 'none';
     const quoted = graph.inputs.length > 0 && witness.length <= MAX_CYCLES_QUOTED;
     const listing = quoted ? `The inputs that are high, by cycle: ${witness.map(highIn).join('; ')}. ` : '';
@@ -124,17 +124,17 @@ class DeadlockSearch {
 
   /** Steers to each candidate in turn, then goes on at random. A deadlock lasts, so only a run's end is tested. */
   private simulate(candidates: readonly DeadlockCandidate[], budget: Budget): bigint[] {
-    const pilot = new Pilot(this.moves, budget, 1);
+    const guide = new DistanceGuide(this.moves, budget, 1);
     const length = 64 + Math.min(2 * this.moves.graph.nodes.length, 2000);
     for (let run = 0; ; run++) {
-      let course = run < candidates.length ? pilot.course(candidates.slice(run, run + 1)) : undefined;
+      let paths = run < candidates.length ? guide.distancesTo(candidates.slice(run, run + 1)) : undefined;
       let marking = this.stepper.initial;
       const witness: bigint[] = [];
       while (witness.length < length) {
         budget.spend(2 + marking.size);
-        const arrival = course ? pilot.arrival(course, marking) : ALWAYS;
-        const inputs = pilot.inputs(course && arrival === NEVER ? pilot.follow(course, marking) : arrival);
-        if (arrival !== NEVER) course = undefined;
+        const arrival = paths ? guide.arrival(paths, marking) : ALWAYS;
+        const inputs = guide.inputs(paths && arrival === NEVER ? guide.follow(paths, marking) : arrival);
+        if (arrival !== NEVER) paths = undefined;
         witness.push(inputs);
         marking = this.stepper.step(marking, inputs).next;
       }

@@ -1,10 +1,10 @@
 // Explicit-state model checking: breadth-first search of the reference simulator's states, under all inputs.
-import { Guards } from '../graph/bdd.js';
+import { BddManager } from '../graph/bdd.js';
 import { withinBudget, type Budget } from '../graph/budget.js';
 import { everyCycle, type Hold } from '../graph/search.js';
 import { Hazard } from '../reference/hazard.js';
 import type { Holds, Machine } from '../reference/machine.js';
-import { machineOf } from '../reference/simulator.js';
+import { makeMachine } from '../reference/simulator.js';
 import type { Controller, Row } from '../spec/model.js';
 import { skippingWaits, type Skipping } from './wait-skipping.js';
 
@@ -35,7 +35,7 @@ function cyclesOf(
   skipping: Skipping,
   onRows?: (rows: readonly Row[]) => void,
 ): ReturnType<typeof everyCycle<unknown, { hazard?: Hazard }>> {
-  const machine = machineOf(controller);
+  const machine = makeMachine(controller);
   const { counters } = machine;
   const timeout = 16 + 4 * controller.spec.rows.length;
   const one = (state: unknown, holds: Holds): ReturnType<typeof tryStep> => {
@@ -43,12 +43,12 @@ function cyclesOf(
     return tryStep(machine, state, holds);
   };
   const step = counters ? skippingWaits(one, { counters, skipping, timeout, budget }) : one;
-  return everyCycle({ ...machine, step }, new Guards(budget), budget);
+  return everyCycle({ ...machine, step }, new BddManager(budget), budget);
 }
 
 /** Searches all reachable states. A counterexample is a shortest one, where it crosses no long wait. */
 export function explore(controller: Controller, budget: Budget, skipping: Skipping = 'exact'): Safety {
-  if (skipping === 'steady' && !machineOf(controller).counters) return 'unproven';
+  if (skipping === 'steady' && !makeMachine(controller).counters) return 'unproven';
   const verdict = withinBudget((): Safety => {
     for (const [{ hazard }, , holds] of cyclesOf(controller, budget, skipping)) {
       if (hazard) return { hazard, witness: witnessOf(holds()) };

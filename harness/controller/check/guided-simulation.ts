@@ -2,11 +2,11 @@
 // on at random. It can find a hazard, but never prove that there is none.
 import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
 import type { Budget } from '../graph/budget.js';
+import { DistanceGuide } from '../graph/distance-guide.js';
 import type { Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
-import { Pilot } from '../graph/pilot.js';
 import { Stepper, type Marking } from '../graph/stepper.js';
-import { machineOf } from '../reference/simulator.js';
+import { makeMachine } from '../reference/simulator.js';
 import { evaluate } from '../spec/condition.js';
 import type { Controller } from '../spec/model.js';
 import { tryStep, type Counterexample } from './explore.js';
@@ -27,10 +27,10 @@ export function guidedSimulation(
   prefix: TracePrefix,
   budget: Budget,
 ): Counterexample {
-  const machine = machineOf(controller);
+  const machine = makeMachine(controller);
   const stepper = new Stepper(moves.graph);
-  const pilot = new Pilot(moves, budget, 1);
-  const course = pilot.toward(prefix.target.edges);
+  const guide = new DistanceGuide(moves, budget, 1);
+  const paths = guide.toward(prefix.target.edges);
   const [entry = ALWAYS, ...afterEntry] = prefix.guards;
   const restOfPrefix = (marking: Marking): Guard[] | undefined =>
     marking.has(prefix.target.id) ? [...afterEntry] : undefined;
@@ -43,27 +43,27 @@ export function guidedSimulation(
     const witness: bigint[] = [];
     while (witness.length < cycles) {
       budget.spend(2 * marking.size + 2);
-      const arrival = moves.guards.and(pilot.arrival(course, marking), entry);
+      const arrival = moves.guards.and(guide.arrival(paths, marking), entry);
       let wanted: Guard;
       if (toPlay) wanted = toPlay.shift() ?? ALWAYS;
-      else if (takesDetours && pilot.chance(ODDS.detour)) wanted = ALWAYS;
-      else wanted = pilot.follow(course, marking, arrival === NEVER ? ALWAYS : arrival);
+      else if (takesDetours && guide.chance(ODDS.detour)) wanted = ALWAYS;
+      else wanted = guide.follow(paths, marking, arrival === NEVER ? ALWAYS : arrival);
 
-      const hold = holdsInputs && !pilot.chance(ODDS.newInputs);
-      const inputs = hold ? moves.guards.nearest(wanted, witness.at(-1) ?? 0n) : pilot.inputs(wanted);
+      const hold = holdsInputs && !guide.chance(ODDS.newInputs);
+      const inputs = hold ? moves.guards.nearest(wanted, witness.at(-1) ?? 0n) : guide.inputs(wanted);
       witness.push(inputs);
       const { next, hazard } = tryStep(machine, state, (condition) => evaluate(condition, inputs));
       if (hazard) return { hazard, witness };
       [state, marking] = [next, stepper.step(marking, inputs).next];
 
       if (!toPlay) toPlay = restOfPrefix(marking);
-      else if (toPlay.length === 0 && pilot.chance(ODDS.retry)) toPlay = undefined;
+      else if (toPlay.length === 0 && guide.chance(ODDS.retry)) toPlay = undefined;
     }
     return undefined;
   }
 
   for (let count = 0, length = 64 + 4 * prefix.guards.length; ; count++, length *= 1.2) {
-    const counterexample = run(length + 2 * course.distances.size, count % 2 === 1, count % 3 === 2);
+    const counterexample = run(length + 2 * paths.distances.size, count % 2 === 1, count % 3 === 2);
     if (counterexample) return counterexample;
   }
 }

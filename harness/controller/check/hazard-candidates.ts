@@ -1,6 +1,6 @@
 import type { Budget } from '../graph/budget.js';
 import { isFlipFlop, scopesOf, type Node } from '../graph/graph.js';
-import { downstreamOf } from '../graph/lower-states.js';
+import { findDownstreamJoins } from '../graph/lower-states.js';
 import type { Moves } from '../graph/moves.js';
 import type { Controller, GraphSpec, Par, Pipeline, Step } from '../spec/model.js';
 import type { TracePrefix } from './guided-simulation.js';
@@ -74,7 +74,7 @@ function twoBranches(par: Par, ...kept: number[]): Par {
 
 /** Whether the firing of some join could fill all its own arms again. */
 function canRefill({ joins }: GraphSpec): boolean {
-  return [...downstreamOf(joins)].some(([join, downstream]) => {
+  return [...findDownstreamJoins(joins)].some(([join, downstream]) => {
     const filled = new Set([...downstream].flatMap(({ next }) => next.flatMap(({ to }) => to)));
     return downstream.has(join) && join.arms.every((arm) => filled.has(arm));
   });

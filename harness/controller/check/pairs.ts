@@ -22,7 +22,7 @@ export interface Pair {
 export interface PairHazard {
   readonly pair: Pair;
   readonly guard: Guard;
-  /** Where it would happen, which may be outside the step that the tokens are in now. */
+  /** The nodes at which it would happen, which may be outside the step that the tokens are in now. */
   readonly sites: readonly [Node, Node];
 }
 

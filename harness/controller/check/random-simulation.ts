@@ -1,6 +1,6 @@
 import { randomStimulus } from '../../vectors/random.js';
 import { withinBudget, type Budget } from '../graph/budget.js';
-import { machineOf } from '../reference/simulator.js';
+import { makeMachine } from '../reference/simulator.js';
 import { evaluate } from '../spec/condition.js';
 import type { Controller } from '../spec/model.js';
 import { inputWidth } from '../spec/ports.js';
@@ -8,7 +8,7 @@ import { tryStep, type Safety } from './explore.js';
 
 /** Random simulation in one long run. It stores no states, so it reaches later cycles than a search does. */
 export function randomSimulation(controller: Controller, budget: Budget): Safety {
-  const machine = machineOf(controller);
+  const machine = makeMachine(controller);
   const witness: bigint[] = [];
   let state = machine.initial;
   const counterexample = withinBudget(() => {

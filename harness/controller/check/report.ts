@@ -24,7 +24,7 @@ export interface CheckReport {
 
 const ROWS_SHOWN = 20;
 
-export function reportOf({ result, controller, hazard, warnings }: Check): CheckReport {
+export function toCheckReport({ result, controller, hazard, warnings }: Check): CheckReport {
   const common = { result, name: controller.spec.name, rows: controller.spec.rows.length, warnings };
   if (hazard) {
     const { kind, at, cycle, message, remedy } = hazard;

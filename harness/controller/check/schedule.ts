@@ -5,7 +5,7 @@ import type { Budget } from '../graph/budget.js';
 import { Unsupported, type Hazard } from '../reference/hazard.js';
 import { durationOf } from '../spec/duration.js';
 import { diiOf, type Controller, type Par, type Pipeline, type Schedule, type Spec } from '../spec/model.js';
-import { allSteps } from '../spec/walk.js';
+import { allSteps, isConcurrent } from '../spec/walk.js';
 import type { Safety } from './explore.js';
 import { conflictsAtDistance, slowestByLength } from './structural.js';
 import { isolated, verify } from './verify.js';
@@ -67,7 +67,7 @@ export function schedule(spec: Spec, choosing: Budget, proving: Budget): Schedul
 function backtrack(start: Scheduled, fixed: Schedule, budget: Budget): [Scheduled, Schedule] | undefined {
   const { spec } = start;
   const open = openSteps(spec);
-  const concurrent = allSteps(spec.form === 'flow' ? spec.flow : []).filter((step) => 'id' in step);
+  const concurrent = allSteps(spec.form === 'flow' ? spec.flow : []).filter(isConcurrent);
   const keyOf = ({ dii, slowest }: Schedule): string => open.map(({ id }) => dii.get(id) ?? slowest.get(id)).join();
   const queue = new Map([[keyOf(fixed), fixed]]);
   for (const choices of queue.values()) {
@@ -77,7 +77,7 @@ function backtrack(start: Scheduled, fixed: Schedule, budget: Budget): [Schedule
     if (verdict === 'safe') return [trial, choices];
     const around = verdict === 'unproven' ? undefined : concurrent.findLast((step) => involves(verdict.hazard, step));
     const inside = allSteps(around ? [around] : []);
-    for (const step of open.filter(({ id }) => inside.some((each) => 'id' in each && each.id === id))) {
+    for (const step of open.filter(({ id }) => inside.some((each) => isConcurrent(each) && each.id === id))) {
       const next = nextChoice(trial, choices, step);
       if (next && !queue.has(keyOf(next))) queue.set(keyOf(next), next);
     }
@@ -116,14 +116,14 @@ export function smallestSafeDii(controller: Controller, pipeline: Pipeline, budg
 export function involves(hazard: Hazard, step: Par | Pipeline): boolean {
   const inside = allSteps([step]);
   return (
-    inside.some((each) => 'id' in each && each.id === hazard.step?.id) ||
+    inside.some((each) => isConcurrent(each) && each.id === hazard.step?.id) ||
     inside.some((each) => each.kind === 'do' && hazard.rows.some(({ at }) => at === each.row.at))
   );
 }
 
 /** The steps that leave a dii or a slowest branch to be chosen: one copy of each, inner ones first. */
 export function openSteps(spec: Spec): (Par | Pipeline)[] {
-  const steps = allSteps(spec.form === 'flow' ? spec.flow : []).filter((step) => 'id' in step);
+  const steps = allSteps(spec.form === 'flow' ? spec.flow : []).filter(isConcurrent);
   const open = steps.filter((step) => (step.kind === 'par' ? step.sync !== 'explicit' : step.dii === 'auto'));
   return [...new Map(open.map((step) => [step.id, step])).values()];
 }

@@ -1,17 +1,37 @@
 // Structural analysis: what the syntax tree proves by itself, from resource sets and bounds on lengths.
 import { FALSE } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import { diiOf } from '../spec/model.js';
-import type { Controller, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
-import { allSteps, hasCountedRepeat, partsOf } from '../spec/walk.js';
+import {
+  diiOf,
+  type Controller,
+  type Par,
+  type Pipeline,
+  type Schedule,
+  type Step,
+  type Steps,
+} from '../spec/model.js';
+import { allSteps, hasCountedRepeat, innerSteps } from '../spec/walk.js';
 import { mayClaimTogether } from './time-windows.js';
 
 export function isStructurallySafe({ spec, schedule }: Controller): boolean {
   if (spec.form !== 'flow') return spec.form === 'table';
-  return !allSteps(spec.flow).some((step) => {
-    if ('id' in step) return canInterfere(step, schedule) || mayBreakOrder(step, schedule);
-    return 'again' in step && step.again !== FALSE && durationOf(step.body, schedule).min === 0;
-  });
+  return !allSteps(spec.flow).some((step) => mayHaveHazard(step, schedule));
+}
+
+function mayHaveHazard(step: Step, schedule: Schedule): boolean {
+  switch (step.kind) {
+    case 'par':
+    case 'pipeline':
+      return canInterfere(step, schedule) || mayBreakOrder(step, schedule);
+    case 'while':
+    case 'loop':
+      return step.again !== FALSE && durationOf(step.body, schedule).min === 0;
+    case 'do':
+    case 'if':
+    case 'repeat':
+    case 'counted':
+      return false;
+  }
 }
 
 function claimsOf(steps: Steps): bigint {
@@ -68,7 +88,10 @@ function slackOf(steps: Steps, schedule: Schedule): number {
     if (step.kind === 'repeat') return slackOf(step.copies.flat(), schedule);
     if (step.kind === 'pipeline' && !isFixed(durationOf(step.body, schedule))) return Infinity;
     const { min, max } = durationOf([step], schedule);
-    return partsOf(step).reduce((most, part) => Math.max(most, slackOf(part, schedule)), min === max ? 0 : max - min);
+    return innerSteps(step).reduce(
+      (most, part) => Math.max(most, slackOf(part, schedule)),
+      min === max ? 0 : max - min,
+    );
   }
   return steps.reduce((sum, step) => sum + slack(step), 0);
 }

@@ -2,7 +2,7 @@
 // share a resource at different times, however long their waits are.
 import { durationOf, type Duration } from '../spec/duration.js';
 import type { Par, Schedule, Steps } from '../spec/model.js';
-import { partsOf } from '../spec/walk.js';
+import { innerSteps } from '../spec/walk.js';
 
 /** The first and the last cycle in which a row may claim these bits. */
 interface Window extends Duration {
@@ -35,8 +35,11 @@ function windowsOf(steps: Steps, start: Duration, schedule: Schedule): Window[] 
         return windowsOf(step.copies.flat(), entry, schedule);
       case 'if':
       case 'par':
-        return partsOf(step).flatMap((part) => windowsOf(part, entry, schedule));
-      default:
+        return innerSteps(step).flatMap((part) => windowsOf(part, entry, schedule));
+      case 'counted':
+      case 'while':
+      case 'loop':
+      case 'pipeline':
         // A later pass may be anywhere up to the step's last cycle.
         return windowsOf(step.body, entry, schedule).map((window) => ({ ...window, max: max - 1 }));
     }

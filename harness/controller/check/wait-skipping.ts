@@ -31,7 +31,7 @@ export function skippingWaits<State, Result>(
   const margin = skipping === 'steady' ? FREE_PASSES : 0;
   const endOf = (counter: unknown): number => counters.limitOf(counter) - margin;
 
-  /** Of the counts that have just risen and have far to go, the one that ends first. */
+  /** Finds the count that ends first, among those that have just risen and have far to go. */
   function risen(before: State, after: State): [unknown, number] | undefined {
     const earlier = counters.counts(before);
     const left = ([counter, count]: [unknown, number]): number => endOf(counter) - count;

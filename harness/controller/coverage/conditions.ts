@@ -1,8 +1,19 @@
 // Modified condition/decision coverage (MC/DC) by Boolean differences, with boundary value analysis for comparisons.
 
 import { compare } from '../spec/comparison.js';
-import { all, any, evaluate, FALSE, formatCondition, not, substitute, TRUE } from '../spec/condition.js';
-import type { Atom, Comparison, Condition } from '../spec/condition.js';
+import {
+  all,
+  any,
+  evaluate,
+  FALSE,
+  formatCondition,
+  not,
+  substitute,
+  TRUE,
+  type Atom,
+  type Comparison,
+  type Condition,
+} from '../spec/condition.js';
 
 /** A value to give the bits of an atom. */
 export interface TestValue {
@@ -13,7 +24,7 @@ export interface TestValue {
   readonly flip: bigint;
 }
 
-/** Of a wider comparison, only so many bits are inverted one by one, spread evenly. */
+/** In a wider comparison, only so many bits are inverted one by one, spread evenly. */
 const MAX_BITS_INVERTED = 64;
 
 /** Holds where flipping `atom`, and nothing else, flips `condition`. */

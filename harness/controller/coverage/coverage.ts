@@ -7,7 +7,7 @@ import { evaluate, supportOf } from '../spec/condition.js';
 import type { Controller } from '../spec/model.js';
 import { coverageModel, type CoverageModel } from './model.js';
 import { describePoint, stateKey, type Point, type PointOf } from './points.js';
-import { unreachableOf } from './reachability.js';
+import { findUnreachable } from './reachability.js';
 import { LONG_WAIT } from './waits.js';
 
 /** A state with its transitions so far. One that is taken again hits nothing new, so a long run mostly looks them up. */
@@ -152,7 +152,7 @@ export class Coverage {
   }
 
   report(): CoverageReport {
-    const unreachable = this.open.size > 0 ? unreachableOf(this.model, [...this.open]) : new Set<Point>();
+    const unreachable = this.open.size > 0 ? findUnreachable(this.model, [...this.open]) : new Set<Point>();
     const possible = this.model.points.all.filter((point) => !unreachable.has(point));
     const missed = possible.filter((point) => this.open.has(point));
     const tally = (wanted: Point['kind']): Tally => {

@@ -2,16 +2,16 @@ import { biasedStimulus } from '../../vectors/biased.js';
 import { randomStimulus } from '../../vectors/random.js';
 import { batches, splitHolds, type Vector } from '../../vectors/vector.js';
 import { Budget, withinBudget } from '../graph/budget.js';
+import { DistanceGuide } from '../graph/distance-guide.js';
 import { isLoopCounter, type TokenGraph } from '../graph/graph.js';
 import { Moves } from '../graph/moves.js';
-import { Pilot } from '../graph/pilot.js';
 import type { Controller } from '../spec/model.js';
 import { inputWidth, portsOf } from '../spec/ports.js';
 import { Driver, RUN_OUT, type Steering } from './driver.js';
 import { WaitCrosser, type Run } from './holds.js';
 import { coverageModel, type CoverageModel } from './model.js';
 import { isCyclePoint, type CyclePoint } from './points.js';
-import { prefixesOf } from './prefixes.js';
+import { findPrefixes } from './prefixes.js';
 import { shortestTraces } from './reachability.js';
 import * as sequences from './sequences.js';
 import { oneTokenAtATime, skews } from './strategies.js';
@@ -23,7 +23,7 @@ import { withoutCountedEdges } from './waits.js';
 interface Phase {
   readonly cycles: number;
   readonly graph?: TokenGraph;
-  /** Where no cover point depends on it: how many cycles it may hold. */
+  /** How many cycles it may hold, if no cover point depends on it. */
   readonly held?: number;
   write(driver: Driver): void;
 }
@@ -64,7 +64,7 @@ export function directedWithHolds(controller: Controller, seed: number): Vector[
 
   const crosser = new WaitCrosser(graph);
   const runs = tourRuns(controller, model, seed, crosser);
-  const prefixes = prefixesOf(graph, runs, crosser);
+  const prefixes = findPrefixes(graph, runs, crosser);
   const directed = phasesOf(controller, model).map((phase, index) => {
     const vectors: Vector[] = [];
     withinBudget(() => {
@@ -87,7 +87,7 @@ export function directedWithHolds(controller: Controller, seed: number): Vector[
 function steeringFor(graph: TokenGraph, seed: number, steps: number): Omit<Steering, 'crosser'> {
   const budget = new Budget(steps);
   const moves = new Moves(graph, budget);
-  return { moves, pilot: new Pilot(moves, budget, seed), budget };
+  return { moves, guide: new DistanceGuide(moves, budget, seed), budget };
 }
 
 /** Runs from reset that hit the points of a single cycle: by steering, and where that fails by search. */
@@ -101,8 +101,8 @@ function tourRuns(
   const structural = wanted.filter(({ kind }) => kind !== 'conditions');
   let walked: Tour | undefined;
   withinBudget(() => {
-    const { moves, pilot, budget } = steeringFor(graph, 32 * seed, TOUR_STEPS);
-    const tour = (walked = new Tour(moves, points, pilot, budget, crosser));
+    const { moves, guide, budget } = steeringFor(graph, 32 * seed, TOUR_STEPS);
+    const tour = (walked = new Tour(moves, points, guide, budget, crosser));
     const extras = uniqueTruePoints(spec, moves).map((point): Goal => ({ kind: 'inputs', ...point }));
     tour.visit([...structural, ...extras], 'chained');
     const reached = [...tour.reached];
@@ -114,8 +114,8 @@ function tourRuns(
       // A second visit, with other cycles before and after each goal, shows faults that the first happened to hide.
       tour.visit(reached, spec.form === 'table' ? 'separate' : 'chained');
       for (let pass = 0; pass < SPARSE_PASSES; pass++)
-        for (const issue of graph.issues) tour.play(oneTokenAtATime(issue, moves, pilot));
-      tour.unmask(skews(moves, pilot));
+        for (const issue of graph.issues) tour.play(oneTokenAtATime(issue, moves, guide));
+      tour.unmask(skews(moves, guide));
     });
   });
   const missed = wanted.filter((point) => !walked?.reached.has(point));

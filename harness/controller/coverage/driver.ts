@@ -5,9 +5,9 @@ import { groupBy } from '../../common/lists.js';
 import type { Vector } from '../../vectors/vector.js';
 import { ALWAYS, type Guard } from '../graph/bdd.js';
 import { OutOfBudget, withinBudget, type Budget } from '../graph/budget.js';
+import type { DistanceMap, DistanceGuide } from '../graph/distance-guide.js';
 import { scopesOf, type Node, type TokenGraph } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
-import type { Course, Pilot } from '../graph/pilot.js';
 import { everyCycle, type Hold, type StateSpace } from '../graph/search.js';
 import { markingKey, Stepper, type Marking } from '../graph/stepper.js';
 import type { WaitCrosser } from './holds.js';
@@ -15,14 +15,14 @@ import type { Prefix, Prefixes } from './prefixes.js';
 import { along, arrivalOrder, timeoutFor, type Strategy } from './strategies.js';
 
 /** Inputs that are to be given while a flip-flop is high. */
-export interface Target {
+export interface CoverTarget {
   readonly flipFlop: Node;
   readonly guard: Guard;
 }
 
 export interface Steering {
   readonly moves: Moves;
-  readonly pilot: Pilot;
+  readonly guide: DistanceGuide;
   readonly budget: Budget;
   readonly crosser: WaitCrosser;
 }
@@ -34,7 +34,7 @@ const SEARCH_STEPS = 5000;
 
 export class Driver {
   readonly moves: Moves;
-  readonly pilot: Pilot;
+  readonly guide: DistanceGuide;
   readonly stepper: Stepper;
   marking: Marking;
   /** The markings that a faulty design would have now. One is dropped once it is detected, or has healed. */
@@ -46,7 +46,7 @@ export class Driver {
   private readonly timeout: number;
   private readonly sequences = new Map<string, readonly bigint[] | undefined>();
   private first = true;
-  private course?: Course & { readonly flipFlop: Node };
+  private paths?: DistanceMap & { readonly flipFlop: Node };
 
   /** Adds to `vectors`, and throws `OutOfBudget` once there are `maxLength` of them. */
   constructor(
@@ -56,7 +56,7 @@ export class Driver {
     private readonly vectors: Vector[],
     private readonly maxLength: number,
   ) {
-    ({ moves: this.moves, pilot: this.pilot, budget: this.budget, crosser: this.crosser } = steering);
+    ({ moves: this.moves, guide: this.guide, budget: this.budget, crosser: this.crosser } = steering);
     this.stepper = new Stepper(graph);
     this.marking = this.stepper.initial;
     this.timeout = timeoutFor(graph);
@@ -93,7 +93,7 @@ export class Driver {
   follow(strategy: Strategy, done: (word: bigint) => boolean): boolean {
     const { marking, first, faulty } = this;
     const [{ length }, { left }] = [this.vectors, this.crosser];
-    const watch = this.crosser.watch(this.pilot, this.budget);
+    const watch = this.crosser.watch(this.guide, this.budget);
     for (let word = 0n; !done(word);) {
       const guard = this.vectors.length - length < this.timeout ? strategy(this.marking, undefined) : undefined;
       const crossing = guard === undefined ? undefined : watch(this.marking, guard);
@@ -103,21 +103,21 @@ export class Driver {
         return false;
       }
       if (crossing) this.hold(crossing, crossing.last.next);
-      else word = this.apply(this.pilot.inputs(guard));
+      else word = this.apply(this.guide.inputs(guard));
     }
     return true;
   }
 
-  courseTo(flipFlop: Node): Course {
-    if (this.course?.flipFlop !== flipFlop) this.course = { ...this.pilot.course([[flipFlop, ALWAYS]]), flipFlop };
-    return this.course;
+  distancesTo(flipFlop: Node): DistanceMap {
+    if (this.paths?.flipFlop !== flipFlop) this.paths = { ...this.guide.distancesTo([[flipFlop, ALWAYS]]), flipFlop };
+    return this.paths;
   }
 
   /** Leads a token to `flipFlop`, by a new run if need be, unless `done` holds sooner. False if no path is known. */
   justify(flipFlop: Node, done = (): boolean => this.marking.has(flipFlop.id)): boolean {
     const prefix = this.prefixes.toFlipFlop.get(flipFlop.id);
     if (done() || !prefix) return done();
-    const strategy = along(this.courseTo(flipFlop), this.pilot);
+    const strategy = along(this.distancesTo(flipFlop), this.guide);
     if (this.follow(strategy, done)) return true;
     this.restart();
     if (!this.follow(strategy, done)) this.replay(prefix);
@@ -134,12 +134,12 @@ export class Driver {
 
   private restart(): void {
     if (this.first) return;
-    for (let cycle = 0; cycle < RUN_OUT; cycle++) this.apply(this.pilot.inputs());
+    for (let cycle = 0; cycle < RUN_OUT; cycle++) this.apply(this.guide.inputs());
     [this.marking, this.first, this.faulty] = [this.stepper.initial, true, []];
   }
 
   /** Calls `excite` once for each reachable target, while its flip-flop is high. Those on the way come first. */
-  visit<Each extends Target>(targets: readonly Each[], excite: (target: Each) => void): void {
+  visit<Each extends CoverTarget>(targets: readonly Each[], excite: (target: Each) => void): void {
     const open: Map<number, Each[]> = groupBy(targets, ({ flipFlop }) => flipFlop.id);
     const here = (): Each[] | undefined =>
       [...this.marking.keys()].map((id) => open.get(id)).find((left) => left !== undefined && left.length > 0);
@@ -168,7 +168,7 @@ export class Driver {
     if (!explicitJoin) return;
     const last = explicitJoin.arms.findIndex(({ held }) => isInArm(held));
     this.faulty.push(faulty);
-    this.follow(arrivalOrder(explicitJoin, last, this.pilot, this.moves.guards), () => this.faulty.length === 0);
+    this.follow(arrivalOrder(explicitJoin, last, this.guide, this.moves.guards), () => this.faulty.length === 0);
     this.faulty = this.faulty.filter((other) => other !== faulty);
   }
 

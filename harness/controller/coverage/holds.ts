@@ -1,8 +1,8 @@
 // Crosses long waits with the inputs held. A board runs such cycles at its clock, and the generator skips them.
 import type { Guard } from '../graph/bdd.js';
 import type { Budget } from '../graph/budget.js';
+import type { DistanceGuide } from '../graph/distance-guide.js';
 import { isLoopCounter, type Counter, type TokenGraph } from '../graph/graph.js';
-import type { Pilot } from '../graph/pilot.js';
 import type { Hold } from '../graph/search.js';
 import { markingCounters, Stepper, type Cycle, type Marking } from '../graph/stepper.js';
 import { accelerated, type Counters } from '../reference/acceleration.js';
@@ -10,7 +10,7 @@ import { accelerated, type Counters } from '../reference/acceleration.js';
 /** The inputs of each cycle from reset. */
 export type Run = readonly (bigint | Hold)[];
 
-/** Of all holds together: 8 s at 12 MHz. */
+/** All holds together take at most this many cycles, which is 8 s at 12 MHz. */
 const MAX_HELD_CYCLES = 100_000_000;
 /** Fewer cycles are streamed. */
 const MIN_HOLD = 64;
@@ -55,7 +55,7 @@ export class WaitCrosser {
   }
 
   /** For one pursuit of a goal. It is to be asked before each cycle. */
-  watch(pilot: Pilot, budget: Budget): WaitWatcher {
+  watch(guide: DistanceGuide, budget: Budget): WaitWatcher {
     const { counters } = this;
     if (!counters) return () => undefined;
     const wishes: Guard[] = [];
@@ -85,8 +85,8 @@ export class WaitCrosser {
       // The first to end is taken, so that the strategy has its say there, unless that one keeps coming round.
       const [wait] = waits.sort((a, b) => Number(a.recurs) - Number(b.recurs) || a.left - b.left);
       if (!wait || wait.left < MIN_HOLD) return undefined;
-      const steady = wishes.slice(earlier.cycle).reduce((guard, wish) => pilot.prefer(guard, wish), wanted);
-      const crossing = this.cross(counters, marking, pilot.inputs(steady), wait.id, budget);
+      const steady = wishes.slice(earlier.cycle).reduce((guard, wish) => guide.prefer(guard, wish), wanted);
+      const crossing = this.cross(counters, marking, guide.inputs(steady), wait.id, budget);
       if (!crossing) tally(failures, wait.id);
       return crossing && crossing.cycles > this.left ? 'too long' : crossing;
     };

@@ -5,7 +5,7 @@ import { Moves } from '../graph/moves.js';
 import type { Controller } from '../spec/model.js';
 import { impossible } from './impossible.js';
 import { Points, type Point } from './points.js';
-import { waitsOf, withoutCountedEdges } from './waits.js';
+import { findWaits, withoutCountedEdges } from './waits.js';
 
 /** What the directed stimulus aims at, and what coverage counts. */
 export interface CoverageModel {
@@ -31,7 +31,7 @@ function build(controller: Controller): CoverageModel {
   const points =
     withinBudget(() => {
       const moves = new Moves(withoutCountedEdges(graph), new Budget(STEPS));
-      return new Points(graph, { moves, waits: waitsOf(controller.spec, moves) });
+      return new Points(graph, { moves, waits: findWaits(controller.spec, moves) });
     }) ?? new Points(graph);
   let ruledOut: ReadonlySet<Point> | undefined;
   return {

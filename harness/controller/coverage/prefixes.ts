@@ -23,7 +23,7 @@ export interface Prefixes {
 /** For each node and direction, as a fault can be harmless in one state and not in another. */
 const STATES_PER_CHANGE = 3;
 
-export function prefixesOf(graph: TokenGraph, runs: readonly Run[], crosser: WaitCrosser): Prefixes {
+export function findPrefixes(graph: TokenGraph, runs: readonly Run[], crosser: WaitCrosser): Prefixes {
   const stepper = new Stepper(graph);
   const initial = markingKey(stepper.initial);
   const toFlipFlop = new Map<number, Prefix>([...stepper.initial.keys()].map((id) => [id, () => []]));

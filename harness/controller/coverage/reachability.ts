@@ -1,7 +1,7 @@
 // Explicit-state reachability, by breadth-first search from reset.
 
 import { groupBy } from '../../common/lists.js';
-import { Guards } from '../graph/bdd.js';
+import { BddManager } from '../graph/bdd.js';
 import { Budget, withinBudget } from '../graph/budget.js';
 import type { Node, TokenGraph } from '../graph/graph.js';
 import { everyCycle } from '../graph/search.js';
@@ -20,7 +20,7 @@ interface StateStep {
 }
 
 /** Those of `open` that are proven never to happen, by static analysis or by a complete search. */
-export function unreachableOf({ graph, points, ruledOut }: CoverageModel, open: readonly Point[]): Set<Point> {
+export function findUnreachable({ graph, points, ruledOut }: CoverageModel, open: readonly Point[]): Set<Point> {
   const rest = open.filter((point) => !ruledOut.has(point));
   const searched = rest.filter((point): point is CyclePoint => isCyclePoint(point) && !rowOf(point));
   const { traces, complete } = shortestTraces(graph, points, searched);
@@ -67,7 +67,7 @@ export function shortestTraces(
         return { hits: points.hitBy(cycle, previous, holds, open), next: { marking: cycle.next, previous: cycle } };
       },
     },
-    new Guards(budget),
+    new BddManager(budget),
     budget,
   );
   const complete = withinBudget(() => {
@@ -97,7 +97,7 @@ function stateGraph(graph: TokenGraph): StateStep[] | undefined {
         return { from, to, next: to };
       },
     },
-    new Guards(budget),
+    new BddManager(budget),
     budget,
   );
   return withinBudget(() => Array.from(cycles, ([transition]) => transition));

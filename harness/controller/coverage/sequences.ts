@@ -5,18 +5,18 @@ import { isFlipFlop, isLoopCounter, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Marking } from '../graph/stepper.js';
 import { inputWidth } from '../spec/ports.js';
-import type { Driver, Target } from './driver.js';
+import type { Driver, CoverTarget } from './driver.js';
 import { leavingGuard } from './points.js';
-import { along, outputCourse } from './strategies.js';
+import { along, distancesToOutput } from './strategies.js';
 import { exitGuard, LONG_WAIT, type Wait } from './waits.js';
 
 /** `to` is the flip-flop that a lost reset or enable would leave high. */
-export interface MoveTarget extends Target {
+export interface MoveTarget extends CoverTarget {
   readonly to: Node;
 }
 
 /** With these inputs, flipping any one of `flips` changes a condition. */
-export interface ConditionTarget extends Target {
+export interface ConditionTarget extends CoverTarget {
   readonly flips: readonly bigint[];
 }
 
@@ -42,31 +42,31 @@ export function moveTargets({ graph, onward }: Moves): MoveTarget[] {
 const withToken = (marking: Marking, { id }: Node): Marking => new Map([...marking, [id, 1]]);
 
 /** A reset at each target, and then at once the same path again: a counter or flag that was not cleared changes it. */
-export function resetAndRepeat(driver: Driver, targets: readonly Target[], en: boolean): void {
+export function resetAndRepeat(driver: Driver, targets: readonly CoverTarget[], en: boolean): void {
   driver.visit(targets, ({ flipFlop, guard }) => {
-    driver.apply(driver.pilot.inputs(guard), { rst: true, en });
-    driver.apply(driver.pilot.inputs(driver.pilot.follow(driver.courseTo(flipFlop), driver.marking)));
+    driver.apply(driver.guide.inputs(guard), { rst: true, en });
+    driver.apply(driver.guide.inputs(driver.guide.follow(driver.distancesTo(flipFlop), driver.marking)));
     driver.justify(flipFlop);
   });
 }
 
 /** A reset at each target, and then inputs that keep the controller idle but would lead a stray token to an output. */
 export function resetAndIdle(driver: Driver, targets: readonly MoveTarget[], en: boolean): void {
-  const { moves, pilot } = driver;
-  const toOutput = outputCourse(moves, pilot);
+  const { moves, guide } = driver;
+  const toOutput = distancesToOutput(moves, guide);
   const stay = (guard: Guard, id: number): Guard =>
-    pilot.prefer(guard, moves.guards.not(leavingGuard(moves, moves.graph.nodes[id] as Node)));
+    guide.prefer(guard, moves.guards.not(leavingGuard(moves, moves.graph.nodes[id] as Node)));
   driver.visit(targets, ({ flipFlop, guard, to }) => {
     const { detected } = driver;
     const reset = (): void => {
-      driver.apply(pilot.inputs(guard), { rst: true, en });
+      driver.apply(guide.inputs(guard), { rst: true, en });
       driver.faulty = [withToken(driver.marking, to)];
     };
     reset();
     const cycles = Math.max(MIN_QUIET_CYCLES, (toOutput.distances.get(to.id) ?? 0) + 1);
     for (let cycle = 0; cycle < cycles; cycle++) {
       const strays = new Map([...(driver.faulty[0] ?? [])].filter(([id]) => !driver.marking.has(id)));
-      driver.apply(pilot.inputs(pilot.follow(toOutput, strays, [...driver.marking.keys()].reduce(stay, ALWAYS))));
+      driver.apply(guide.inputs(guide.follow(toOutput, strays, [...driver.marking.keys()].reduce(stay, ALWAYS))));
     }
     // A stray token may have merged with a true one, or disappeared. Then it gets a second try, without the idle cycles.
     if (driver.faulty.length === 0 && driver.detected === detected && driver.justify(flipFlop)) reset();
@@ -75,28 +75,28 @@ export function resetAndIdle(driver: Driver, targets: readonly MoveTarget[], en:
 }
 
 /** A reset at each target, and then a whole pass: what was not cleared may matter only later, or on another branch. */
-export function resetAndComplete(driver: Driver, targets: readonly Target[]): void {
-  const { pilot, graph } = driver;
+export function resetAndComplete(driver: Driver, targets: readonly CoverTarget[]): void {
+  const { guide, graph } = driver;
   const initial = graph.nodes.filter((node) => isFlipFlop(node) && node.initial).slice(0, 1);
-  for (const { flipFlop, guard } of pilot.shuffled([...targets])) {
+  for (const { flipFlop, guard } of guide.shuffled([...targets])) {
     if (!driver.justify(flipFlop)) continue;
-    driver.apply(pilot.inputs(guard), { rst: true, en: pilot.chance(2) });
-    const detours = pilot.shuffled([...targets]).slice(0, 1);
+    driver.apply(guide.inputs(guard), { rst: true, en: guide.chance(2) });
+    const detours = guide.shuffled([...targets]).slice(0, 1);
     for (const stop of [...detours.map((target) => target.flipFlop), flipFlop, ...initial]) driver.justify(stop);
   }
 }
 
 /** A stall at each target, for one cycle or several. */
-export function stall(driver: Driver, targets: readonly Target[], several: boolean): void {
+export function stall(driver: Driver, targets: readonly CoverTarget[], several: boolean): void {
   driver.visit(targets, ({ guard }) => {
     stallCycles(driver, guard, several);
-    driver.apply(driver.pilot.inputs());
+    driver.apply(driver.guide.inputs());
   });
 }
 
 /** A stall at each move, and then inputs that show a design in which the move, or half of it, went ahead. */
 export function stallAndPropagate(driver: Driver, targets: readonly MoveTarget[]): void {
-  const { pilot } = driver;
+  const { guide } = driver;
   // Inputs that show one fault may heal another, so where inputs have a say each fault gets a stall of its own.
   const withFaults = targets.flatMap((target) =>
     (target.guard === ALWAYS ? [STALL_FAULTS] : STALL_FAULTS.map((fault) => [fault])).map((faults) => ({
@@ -105,7 +105,7 @@ export function stallAndPropagate(driver: Driver, targets: readonly MoveTarget[]
     })),
   );
   driver.visit(withFaults, ({ flipFlop, guard, to, faults }) => {
-    const inputs = stallCycles(driver, guard, pilot.chance(2));
+    const inputs = stallCycles(driver, guard, guide.chance(2));
     const markings = {
       moved: driver.stepper.step(driver.marking, inputs).next,
       copied: withToken(driver.marking, to),
@@ -114,16 +114,16 @@ export function stallAndPropagate(driver: Driver, targets: readonly MoveTarget[]
     driver.faulty = faults.map((fault) => markings[fault]);
     driver.propagate();
     // Even with nothing to propagate, this keeps the stall apart from the next.
-    driver.apply(pilot.inputs());
+    driver.apply(guide.inputs());
   });
 }
 
 /** Gives the inputs of the last cycle. The length varies, so that a small counter does not always wrap round. */
 function stallCycles(driver: Driver, guard: Guard, several: boolean): bigint {
-  const { pilot } = driver;
-  const cycles = !several ? 1 : pilot.chance(2) ? 2 : pilot.chance(2) ? 3 : 5;
+  const { guide } = driver;
+  const cycles = !several ? 1 : guide.chance(2) ? 2 : guide.chance(2) ? 3 : 5;
   let inputs = 0n;
-  for (let cycle = 0; cycle < cycles; cycle++) driver.apply((inputs = pilot.inputs(guard)), { en: false });
+  for (let cycle = 0; cycle < cycles; cycle++) driver.apply((inputs = guide.inputs(guard)), { en: false });
   return inputs;
 }
 
@@ -147,30 +147,30 @@ export function interruptGatedChanges(driver: Driver): void {
 
 /** A reset at the end of each long count and a stall in it. A counter that ignores either ends the next wait early. */
 export function interruptCounts(driver: Driver): void {
-  const { pilot, moves, graph } = driver;
+  const { guide, moves, graph } = driver;
   for (const { id, edges, limit } of graph.nodes.filter(isLoopCounter)) {
-    const course = pilot.toward(edges);
+    const paths = guide.toward(edges);
     const count = (): number => driver.marking.get(id) ?? 0;
-    const runUntil = (done: () => boolean): boolean => driver.follow(along(course, pilot), done);
+    const runUntil = (done: () => boolean): boolean => driver.follow(along(paths, guide), done);
     const interrupt = (controls: { rst?: boolean; en: boolean }): bigint =>
-      driver.apply(pilot.inputs(pilot.follow(course, driver.marking)), controls);
-    const [start] = course.arrivals.keys();
+      driver.apply(guide.inputs(guide.follow(paths, driver.marking)), controls);
+    const [start] = paths.arrivals.keys();
     if (start === undefined || !driver.justify(graph.nodes[start] as Node) || !runUntil(() => count() === limit))
       continue;
     interrupt({ rst: true, en: false });
     if (!runUntil(() => count() > 0)) continue;
     // The stall is to fall in the cycle in which a pass ends.
-    runUntil(() => pilot.arrival(course, driver.marking) !== NEVER);
+    runUntil(() => guide.arrival(paths, driver.marking) !== NEVER);
     interrupt({ en: false });
     if (!runUntil(() => count() === limit) || !runUntil(() => count() === 0)) continue;
-    driver.follow(along(outputCourse(moves, pilot), pilot), (word) => word !== 0n);
+    driver.follow(along(distancesToOutput(moves, guide), guide), (word) => word !== 0n);
   }
 }
 
 /** The inputs of each target, and then inputs that show a design which took one of them for its opposite. */
 export function decideAndPropagate(driver: Driver, targets: readonly ConditionTarget[]): void {
   driver.visit(targets, ({ guard, flips }) => {
-    const inputs = driver.pilot.inputs(guard);
+    const inputs = driver.guide.inputs(guard);
     const flipped = flips.map((mask) => driver.stepper.step(driver.marking, inputs ^ mask));
     const word = driver.apply(inputs);
     driver.faulty = flipped.filter((cycle) => cycle.word === word).map(({ next }) => next);
@@ -179,7 +179,7 @@ export function decideAndPropagate(driver: Driver, targets: readonly ConditionTa
 }
 
 /** Each move with its don't-care inputs all low, and all high: a design may heed an input that the spec ignores. */
-export function fillDontCares(driver: Driver, targets: readonly Target[]): void {
+export function fillDontCares(driver: Driver, targets: readonly CoverTarget[]): void {
   const ones = (1n << BigInt(inputWidth(driver.graph))) - 1n;
   for (const fill of [0n, ones]) {
     driver.visit(targets, ({ guard }) => driver.apply(driver.moves.guards.nearest(guard, fill)));
@@ -188,28 +188,28 @@ export function fillDontCares(driver: Driver, targets: readonly Target[]): void 
 
 /** Holds each wait for `LONG_WAIT` cycles, and ends it. The other inputs are random, or else they stay as they are. */
 export function holdWaits(driver: Driver, waits: readonly Wait[], otherInputs: 'random' | 'steady'): void {
-  const { moves, pilot, graph } = driver;
-  const toOutput = along(outputCourse(moves, pilot), pilot);
+  const { moves, guide, graph } = driver;
+  const toOutput = along(distancesToOutput(moves, guide), guide);
   for (const wait of waits) {
     const tokens = (): number[] => [...driver.marking.keys()].filter((id) => wait.has(id));
     const exits = new Map([...wait].map((id) => [id, exitGuard(moves, wait, id)]));
     const avoidExit = (guard: Guard, id: number): Guard =>
-      pilot.prefer(guard, moves.guards.not(exits.get(id) ?? NEVER));
+      guide.prefer(guard, moves.guards.not(exits.get(id) ?? NEVER));
     // Going round a loop comes before standing still in it, as a design may count its iterations.
     const goRound = (guard: Guard, id: number): Guard =>
-      pilot
+      guide
         .shuffled((moves.onward[id] ?? []).filter(({ to }) => wait.has(to.id) && to.id !== id))
-        .reduce((narrowed, move) => pilot.prefer(narrowed, move.guard), guard);
+        .reduce((narrowed, move) => guide.prefer(narrowed, move.guard), guard);
     const holdAndRelease = (): boolean => {
-      let inputs = pilot.inputs();
+      let inputs = guide.inputs();
       for (let cycle = 0; cycle < LONG_WAIT; cycle++) {
         const guard = tokens().reduce(goRound, tokens().reduce(avoidExit, ALWAYS));
-        driver.apply((inputs = otherInputs === 'random' ? pilot.inputs(guard) : moves.guards.nearest(guard, inputs)));
+        driver.apply((inputs = otherInputs === 'random' ? guide.inputs(guard) : moves.guards.nearest(guard, inputs)));
         if (tokens().length === 0) return false;
       }
       const open = [...exits].filter(([, guard]) => guard !== NEVER);
-      const toExit = pilot.course(open.map(([id, guard]) => [graph.nodes[id] as Node, guard]));
-      return driver.follow(along(toExit, pilot), () => tokens().length === 0);
+      const toExit = guide.distancesTo(open.map(([id, guard]) => [graph.nodes[id] as Node, guard]));
+      return driver.follow(along(toExit, guide), () => tokens().length === 0);
     };
     for (let tries = 0; tries < HOLD_TRIES; tries++) {
       const entered = [...wait].some((id) => driver.justify(graph.nodes[id] as Node, () => tokens().length > 0));

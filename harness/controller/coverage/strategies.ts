@@ -1,6 +1,7 @@
 // Strategies for guided simulation: one for each kind of cover point, and some that make faults visible.
 
-import { ALWAYS, NEVER, type Guard, type Guards } from '../graph/bdd.js';
+import { ALWAYS, NEVER, type Guard, type BddManager } from '../graph/bdd.js';
+import type { DistanceMap, DistanceGuide } from '../graph/distance-guide.js';
 import {
   isFlipFlop,
   isGate,
@@ -11,14 +12,13 @@ import {
   type TokenGraph,
 } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
-import type { Course, Pilot } from '../graph/pilot.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
 import { wasDelayed, type CyclePoint } from './points.js';
 
 /** Constrains the inputs of the next cycle. Gives nothing once it is finished, or no token can reach its goal. */
 export type Strategy = (marking: Marking, previous: Cycle | undefined) => Guard | undefined;
 
-const inReach = ({ distances }: Course, marking: Marking): boolean =>
+const inReach = ({ distances }: DistanceMap, marking: Marking): boolean =>
   [...marking.keys()].some((id) => distances.has(id));
 
 /** In cycles, for a long repeat that no held inputs get through. */
@@ -35,41 +35,41 @@ export function timeoutFor({ nodes }: TokenGraph): number {
   return nodes.reduce((sum, node) => sum + cyclesOf(node), 500 + 4 * flipFlops);
 }
 
-export function along(course: Course, pilot: Pilot): Strategy {
-  return (marking) => (inReach(course, marking) ? pilot.follow(course, marking) : undefined);
+export function along(paths: DistanceMap, guide: DistanceGuide): Strategy {
+  return (marking) => (inReach(paths, marking) ? guide.follow(paths, marking) : undefined);
 }
 
-export function strategyFor(point: CyclePoint, pilot: Pilot, guards: Guards): Strategy {
+export function strategyFor(point: CyclePoint, guide: DistanceGuide, guards: BddManager): Strategy {
   switch (point.kind) {
     case 'rows':
-      return along(pilot.course([[point.flipFlop, ALWAYS]]), pilot);
+      return along(guide.distancesTo([[point.flipFlop, ALWAYS]]), guide);
     case 'edges':
-      return along(pilot.toward([point.edge]), pilot);
+      return along(guide.toward([point.edge]), guide);
     case 'conditions':
-      return along(pilot.toward([point.probe]), pilot);
+      return along(guide.toward([point.probe]), guide);
     case 'joins':
-      return arrivalOrder(point.explicitJoin, point.last, pilot, guards);
+      return arrivalOrder(point.explicitJoin, point.last, guide, guards);
     case 'pipelines': {
       const { issue, delayed } = point;
-      const [start, delay] = [along(pilot.toward(issue.starts), pilot), along(pilot.toward(issue.delays), pilot)];
+      const [start, delay] = [along(guide.toward(issue.starts), guide), along(guide.toward(issue.delays), guide)];
       return (marking, previous) => (delayed && !wasDelayed(issue, previous) ? delay : start)(marking, previous);
     }
   }
 }
 
 /** Leads to the nearest cycle in which some output differs from its default. */
-export function outputCourse(moves: Moves, pilot: Pilot): Course {
+export function distancesToOutput(moves: Moves, guide: DistanceGuide): DistanceMap {
   const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
   const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);
-  return pilot.course([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]);
+  return guide.distancesTo([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]);
 }
 
 /**
  * One pass through a pipeline that starts a token only when the body is empty, as far as `when` allows. It tries to end
  * after the sibling branches of a par, since their join would otherwise hide a pipeline that ends too early.
  */
-export function oneTokenAtATime({ starts, delays }: PipelineIssue, { graph }: Moves, pilot: Pilot): Strategy {
-  const [start, delay] = [pilot.toward(starts), pilot.toward(delays)];
+export function oneTokenAtATime({ starts, delays }: PipelineIssue, { graph }: Moves, guide: DistanceGuide): Strategy {
+  const [start, delay] = [guide.toward(starts), guide.toward(delays)];
   const around = scopesOf(starts[0]?.from.scope);
   const pipeline = around.at(-1)?.step;
   const siblings = graph.explicitJoins
@@ -83,18 +83,18 @@ export function oneTokenAtATime({ starts, delays }: PipelineIssue, { graph }: Mo
     if (entered ? inside.length === 0 : !inReach(start, marking)) return undefined;
     entered = inside.length > 0;
     const occupied = inside.some(({ branch }) => branch === 0);
-    const delayed = pilot.prefer(ALWAYS, occupied ? pilot.arrival(delay, marking) : ALWAYS);
+    const delayed = guide.prefer(ALWAYS, occupied ? guide.arrival(delay, marking) : ALWAYS);
     // Random inputs may end the pipeline. Steering to another start keeps it going, and moves the siblings on.
-    const mayEnd = entered && pilot.chance(siblings.every(({ held }) => marking.has(held.id)) ? 3 : 32);
-    return mayEnd ? delayed : pilot.follow(start, marking, delayed);
+    const mayEnd = entered && guide.chance(siblings.every(({ held }) => marking.has(held.id)) ? 3 : 32);
+    return mayEnd ? delayed : guide.follow(start, marking, delayed);
   };
 }
 
 /** Strategies that shift threads against each other: random inputs, and each arm of each join running on alone. */
-export function* skews({ graph, guards }: Moves, pilot: Pilot): Generator<Strategy> {
+export function* skews({ graph, guards }: Moves, guide: DistanceGuide): Generator<Strategy> {
   yield () => ALWAYS;
   for (const explicitJoin of graph.explicitJoins) {
-    for (const arm of explicitJoin.arms.keys()) yield arrivalOrder(explicitJoin, arm, pilot, guards, 4);
+    for (const arm of explicitJoin.arms.keys()) yield arrivalOrder(explicitJoin, arm, guide, guards, 4);
   }
   yield () => ALWAYS;
 }
@@ -106,29 +106,29 @@ export function* skews({ graph, guards }: Moves, pilot: Pilot): Generator<Strate
 export function arrivalOrder(
   { arms, fire }: ExplicitJoin,
   last: number | undefined,
-  pilot: Pilot,
-  guards: Guards,
+  guide: DistanceGuide,
+  guards: BddManager,
   odds = 1,
 ): Strategy {
   const plans = arms.map((arm, index) => ({
     held: arm.held,
     late: last === undefined || index === last,
-    course: pilot.towardArm(arm),
+    paths: guide.towardArm(arm),
   }));
   return (marking) => {
     const running = plans.filter(({ held }) => !marking.has(held.id));
-    if (!running.every(({ course }) => inReach(course, marking))) return undefined;
-    const late = running.filter((plan) => plan.late).map(({ course }) => pilot.arrival(course, marking));
+    if (!running.every(({ paths }) => inReach(paths, marking))) return undefined;
+    const late = running.filter((plan) => plan.late).map(({ paths }) => guide.arrival(paths, marking));
     const arrivedEarly = plans.some((plan) => plan.late && marking.has(plan.held.id));
     const together = running.length > late.length ? NEVER : late.reduce((both, each) => guards.and(both, each), ALWAYS);
-    if (!arrivedEarly && together !== NEVER && !pilot.isCounting(marking, together, fire) && pilot.chance(odds))
+    if (!arrivedEarly && together !== NEVER && !guide.isCounting(marking, together, fire) && guide.chance(odds))
       return together;
     const heldBack = (arrivedEarly ? [] : late).reduce(
-      (guard, arrival) => pilot.prefer(guard, guards.not(arrival)),
+      (guard, arrival) => guide.prefer(guard, guards.not(arrival)),
       ALWAYS,
     );
     // Now and then a late arm takes a longer path, in case the shortest cannot be held back.
-    const steered = running.filter((plan) => arrivedEarly || !plan.late || !pilot.chance(3));
-    return steered.reduce((guard, { course }) => pilot.follow(course, marking, guard), heldBack);
+    const steered = running.filter((plan) => arrivedEarly || !plan.late || !guide.chance(3));
+    return steered.reduce((guard, { paths }) => guide.follow(paths, marking, guard), heldBack);
   };
 }

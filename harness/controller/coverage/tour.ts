@@ -3,15 +3,15 @@
 import { groupBy } from '../../common/lists.js';
 import { ALWAYS, type Guard } from '../graph/bdd.js';
 import type { Budget } from '../graph/budget.js';
+import type { DistanceGuide } from '../graph/distance-guide.js';
 import { isFlipFlop, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
-import type { Pilot } from '../graph/pilot.js';
 import type { Hold } from '../graph/search.js';
 import { Stepper, type Cycle, type Marking } from '../graph/stepper.js';
 import { evaluate } from '../spec/condition.js';
 import type { WaitCrosser } from './holds.js';
 import type { CyclePoint, Points } from './points.js';
-import { along, outputCourse, strategyFor, timeoutFor, type Strategy } from './strategies.js';
+import { along, distancesToOutput, strategyFor, timeoutFor, type Strategy } from './strategies.js';
 
 /** A point, or inputs that are to be given once while a flip-flop is high. */
 export type Goal = CyclePoint | { readonly kind: 'inputs'; readonly flipFlop: Node; readonly guard: Guard };
@@ -45,18 +45,18 @@ export class Tour {
   constructor(
     private readonly moves: Moves,
     private readonly points: Points,
-    private readonly pilot: Pilot,
+    private readonly guide: DistanceGuide,
     private readonly budget: Budget,
     private readonly crosser: WaitCrosser,
   ) {
     this.stepper = new Stepper(moves.graph);
     this.timeout = timeoutFor(moves.graph);
-    this.propagate = along(outputCourse(moves, pilot), pilot);
+    this.propagate = along(distancesToOutput(moves, guide), guide);
   }
 
   /** Reaches as many of the goals as it can: in one long run with detours, or each by the shortest path from reset. */
   visit(goals: readonly Goal[], style: 'chained' | 'separate'): void {
-    const { pilot, moves } = this;
+    const { guide, moves } = this;
     this.open = new Set(goals);
     const tries = style === 'chained' ? DETOUR_TRIES : 0;
     const detours = goals.flatMap((goal) => this.startsOf(goal).map(([from, guard]) => ({ goal, from, guard, tries })));
@@ -64,8 +64,8 @@ export class Tour {
     for (const goal of this.open) {
       const strategy =
         goal.kind === 'inputs'
-          ? along(pilot.course([[goal.flipFlop, goal.guard]]), pilot)
-          : strategyFor(goal, pilot, moves.guards);
+          ? along(guide.distancesTo([[goal.flipFlop, goal.guard]]), guide)
+          : strategyFor(goal, guide, moves.guards);
       const done = (): boolean => !this.open.has(goal);
       const resume = (): boolean =>
         style === 'chained' && this.last !== undefined && this.pursue(strategy, done, this.last);
@@ -77,7 +77,7 @@ export class Tour {
   play(strategy: Strategy): void {
     if (!this.last) return;
     const run = this.runs.at(-1) ?? [];
-    const watch = this.crosser.watch(this.pilot, this.budget);
+    const watch = this.crosser.watch(this.guide, this.budget);
     for (let left = this.timeout; left > 0; left--) {
       const wanted = strategy(this.last.next, this.last);
       if (wanted === undefined) return;
@@ -90,7 +90,7 @@ export class Tour {
         continue;
       }
       this.budget.spend(this.last.next.size + 2);
-      const inputs = this.pilot.inputs(wanted);
+      const inputs = this.guide.inputs(wanted);
       run.push(inputs);
       this.last = this.stepper.step(this.last.next, inputs);
     }
@@ -116,7 +116,7 @@ export class Tour {
     let run = from && this.runs.at(-1);
     let pending: (bigint | Hold)[] = [];
     let held = 0;
-    const watch = this.crosser.watch(this.pilot, this.budget);
+    const watch = this.crosser.watch(this.guide, this.budget);
     let progress = false;
     // A fault that loses a token shows only when that token should next drive a 1, so each goal is followed by one.
     let unobserved = false;
@@ -134,7 +134,7 @@ export class Tour {
         continue;
       }
       this.budget.spend(marking.size + 2);
-      const inputs = this.pilot.inputs(wanted);
+      const inputs = this.guide.inputs(wanted);
       const cycle = this.stepper.step(marking, inputs);
       const observed: boolean = unobserved && cycle.word !== 0n;
       const arrived = this.closeGoals(cycle, previous, inputs);
@@ -159,7 +159,7 @@ export class Tour {
     );
     for (const detour of detours) detour.tries--;
     return [...detours.map(({ guard }) => guard), wanted].reduce(
-      (guard, preferred) => this.pilot.prefer(guard, preferred),
+      (guard, preferred) => this.guide.prefer(guard, preferred),
       ALWAYS,
     );
   }

@@ -9,7 +9,7 @@ import { distinctAtomsOf, supportOf } from '../spec/condition.js';
 import type { Spec, TableLine, TableSpec } from '../spec/model.js';
 import { linesByState } from '../spec/walk.js';
 import { booleanDifference } from './conditions.js';
-import type { Target } from './driver.js';
+import type { CoverTarget } from './driver.js';
 import type { PointOf } from './points.js';
 import type { ConditionTarget } from './sequences.js';
 
@@ -17,7 +17,7 @@ import type { ConditionTarget } from './sequences.js';
  * Overlapping lines of a KISS2 table hide each other's faults. A line's unique true points are the inputs with which
  * it alone decides the next state or an output.
  */
-export function uniqueTruePoints(spec: Spec, { graph, guards }: Moves): Target[] {
+export function uniqueTruePoints(spec: Spec, { graph, guards }: Moves): CoverTarget[] {
   if (spec.form !== 'table') return [];
   const lines = linesByState(spec);
   const effects = [
@@ -41,7 +41,7 @@ export function uniqueTruePoints(spec: Spec, { graph, guards }: Moves): Target[]
   });
 }
 
-/** Where to excite a wrong condition. Those with the same inputs, like the true side of an AND, are one target. */
+/** Lists the places to excite a wrong condition. Those with the same inputs, like the true side of an AND, are one target. */
 export function conditionTargets(
   spec: Spec,
   moves: Moves,

@@ -29,7 +29,7 @@ export function withoutCountedEdges(graph: TokenGraph): TokenGraph {
 }
 
 /** `moves` are those of `withoutCountedEdges`. */
-export function waitsOf(spec: Spec, moves: Moves): Wait[] {
+export function findWaits(spec: Spec, moves: Moves): Wait[] {
   const { graph, onward } = moves;
   const flipFlops = graph.nodes.filter(isFlipFlop).map(({ id }) => id);
   const successors = (id: number): number[] => (onward[id] ?? []).map(({ to }) => to.id);

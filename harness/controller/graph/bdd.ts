@@ -15,7 +15,7 @@ const MAX_ENTRIES = 2 ** 20;
  * The BDD manager. Inputs are ordered as they first appear, which keeps related ones close. The bits of one input
  * stay together, highest first, so that a comparison has a node for each bit.
  */
-export class Guards {
+export class BddManager {
   private readonly level = [Infinity, Infinity];
   private readonly low = [NEVER, ALWAYS];
   private readonly high = [NEVER, ALWAYS];
@@ -105,7 +105,8 @@ export class Guards {
         return this.of(bitBlast(condition));
       case 'not':
         return this.not(this.of(condition.operand));
-      default:
+      case 'and':
+      case 'or':
         return condition.operands.map((operand) => this.of(operand)).reduceRight((a, b) => this[condition.kind](a, b));
     }
   }

@@ -3,14 +3,25 @@ import { checkLimit } from '../../common/limits.js';
 import { FALSE, TRUE, all, not, type Condition } from '../spec/condition.js';
 import { EMPTY_WORD, type Row, type Word } from '../spec/model.js';
 import { defaultWord, type SpecPorts } from '../spec/ports.js';
-import { isGate, sourcesOf } from './graph.js';
-import type { Counter, Edge, ExplicitJoin, FlipFlop, Gate, Node, PipelineIssue, Scope, TokenGraph } from './graph.js';
+import {
+  isGate,
+  sourcesOf,
+  type Counter,
+  type Edge,
+  type ExplicitJoin,
+  type FlipFlop,
+  type Gate,
+  type Node,
+  type PipelineIssue,
+  type Scope,
+  type TokenGraph,
+} from './graph.js';
 import { topologicalOrder, withoutRedundantWires } from './simplify.js';
 
 /** The ways by which a token can come to some point: edges that have no target yet. */
 export type Flow = readonly Edge[];
 
-export const outOf = (from: Node): Flow => [{ from, when: TRUE }];
+export const flowFrom = (from: Node): Flow => [{ from, when: TRUE }];
 
 export function guarded(flow: Flow, condition: Condition): Flow {
   return flow.map((edge) => ({ ...edge, when: all([edge.when, condition]) })).filter(({ when }) => when !== FALSE);
@@ -56,7 +67,7 @@ export class GraphBuilder {
   }
 
   join(name: string, at: Position, inputs: readonly Node[]): Gate {
-    return this.add({ ...this.common(name, at, inputs.flatMap(outOf)), kind: 'join' });
+    return this.add({ ...this.common(name, at, inputs.flatMap(flowFrom)), kind: 'join' });
   }
 
   /** Makes a counter that lets the tokens of `from` go round `limit` times, and then out. */
@@ -86,7 +97,7 @@ export class GraphBuilder {
     const arms = names.map((arm, index) => {
       this.scope = scopeOf?.(index);
       const held = this.flipFlop(`${name}_${arm}_held`, at);
-      return { name: arm, held, ready: this.wire(`${name}_${arm}_ready`, at, outOf(held)) };
+      return { name: arm, held, ready: this.wire(`${name}_${arm}_ready`, at, flowFrom(held)) };
     });
     this.scope = outer;
     const readies = arms.map(({ ready }) => ready);
@@ -103,7 +114,7 @@ export class GraphBuilder {
   /** The same tokens as one short edge, for a flow that is about to be used more than once. */
   bundle(flow: Flow, name: string, at: Position): Flow {
     const long = flow.some(({ when }) => when.kind === 'and' && when.operands.length > MAX_GUARD_LENGTH);
-    return flow.length > 1 || long ? outOf(this.wire(name, at, flow)) : flow;
+    return flow.length > 1 || long ? flowFrom(this.wire(name, at, flow)) : flow;
   }
 
   /** Sorts the nodes and removes dead logic: what no row and no output depends on, unless a check needs it. */

@@ -11,7 +11,7 @@ export interface Edge {
   readonly gate?: { readonly node: Node; readonly is: boolean };
 }
 
-/** Where a node of a structured spec stands: in a branch of a par, or in a pipeline's body. */
+/** The branch of a par, or the body of a pipeline, that a node of a structured spec stands in. */
 export interface Scope {
   readonly step: Par | Pipeline;
   /** 0 for a pipeline's body, and -1 for the nodes that issue its tokens. */

@@ -2,7 +2,7 @@
 import { FALSE, TRUE, all, any, not, type Condition } from '../spec/condition.js';
 import { durationOf } from '../spec/duration.js';
 import type { CountedRepeat, FlowSpec, Loop, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
-import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
+import { gated, guarded, flowFrom, type Flow, type GraphBuilder } from './builder.js';
 import type { Scope } from './graph.js';
 import { issueLogic, type Exits } from './lower-pipeline.js';
 
@@ -27,7 +27,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
       const flipFlop = graph.row(step.row, step.row === spec.idle);
       graph.connect(entry, flipFlop);
       lastRow = step.row;
-      return { instant: FALSE, finish: outOf(flipFlop), stay: [] };
+      return { instant: FALSE, finish: flowFrom(flipFlop), stay: [] };
     }
     switch (step.kind) {
       case 'if': {
@@ -75,10 +75,10 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
   function loop({ kind, again, body, at }: Loop, entry: Flow): Lowered {
     const name = numbered(kind);
     const top = graph.wire(`${name}_top`, at, kind === 'while' ? guarded(entry, again) : entry);
-    const inner = sequence(body, outOf(top));
+    const inner = sequence(body, flowFrom(top));
     const bottom = graph.bundle(inner.finish, `${name}_bottom`, at);
     graph.connect(guarded(bottom, again), top);
-    graph.wire(`${name}_spins`, at, guarded(outOf(top), all([again, inner.instant])), { alarm: true });
+    graph.wire(`${name}_spins`, at, guarded(flowFrom(top), all([again, inner.instant])), { alarm: true });
     return {
       instant: all([not(again), kind === 'while' ? TRUE : inner.instant]),
       finish: guarded(bottom, not(again)),
@@ -89,7 +89,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
   function countedRepeat({ body, times, at }: Omit<CountedRepeat, 'kind'>, entry: Flow): Lowered {
     const name = numbered('repeat');
     const top = graph.wire(`${name}_top`, at, entry);
-    const { instant, finish, stay } = sequence(body, outOf(top));
+    const { instant, finish, stay } = sequence(body, flowFrom(top));
     const bottom = graph.wire(`${name}_bottom`, at, finish);
     const passCycles = durationOf(body, schedule).min;
     // If one pass takes no cycle then neither do the rest, which see the same inputs.
@@ -123,14 +123,14 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
       graph.connect(guarded(fork, all([branch.instant, not(instant)])), held);
       return [...branch.stay, ...gated(ready, fire, false)];
     });
-    return { instant, finish: outOf(fire), stay };
+    return { instant, finish: flowFrom(fire), stay };
   }
 
   function pipeline(step: Pipeline, entry: Flow): Lowered {
     const name = numbered('pipeline');
     const [inside, issuing] = [0, -1].map((branch) => ({ step, branch, parent: graph.scope })) as [Scope, Scope];
     const start = graph.wire(`${name}_starts`, step.at);
-    const body = within(inside, () => sequence(step.body, outOf(start)));
+    const body = within(inside, () => sequence(step.body, flowFrom(start)));
     const busy = graph.wire(`${name}_busy`, step.at, body.stay, { watches: inside });
     return {
       instant: FALSE,

@@ -4,7 +4,7 @@ import { checkLimit } from '../../common/limits.js';
 import { TRUE, not, type Condition } from '../spec/condition.js';
 import { durationOf, isFixed, isSerial } from '../spec/duration.js';
 import { MAX_WRITTEN_OUT, diiOf, type Pipeline, type Schedule } from '../spec/model.js';
-import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
+import { gated, guarded, flowFrom, type Flow, type GraphBuilder } from './builder.js';
 import { scopesOf, type Edge, type Node } from './graph.js';
 
 /** The tokens that leave a step at a clock edge, and those that stay in it. */
@@ -29,7 +29,7 @@ export function issueLogic(graph: GraphBuilder, schedule: Schedule, site: Pipeli
   const [dii, length] = [diiOf(step, schedule), durationOf(step.body, schedule)];
   // The first token waits for `when` alone: `until` counts only once one has started.
   const waiting = step.when === TRUE ? undefined : graph.flipFlop(`${name}_waits`, step.at);
-  const entered = graph.bundle([...entry, ...(waiting ? outOf(waiting) : [])], `${name}_entered`, step.at);
+  const entered = graph.bundle([...entry, ...(waiting ? flowFrom(waiting) : [])], `${name}_entered`, step.at);
   if (waiting) graph.connect(guarded(entered, not(step.when)), waiting);
   const firstStart = guarded(entered, step.when);
   graph.connect(firstStart, start);
@@ -37,12 +37,12 @@ export function issueLogic(graph: GraphBuilder, schedule: Schedule, site: Pipeli
   const nested = scopesOf(graph.scope?.parent).some((scope) => scope.step.kind === 'pipeline');
   const isLong = !nested && step.dii === dii && dii > MAX_WRITTEN_OUT && isSerial(step);
   const timer = (): Node[] =>
-    isLong ? countingTimer(graph, site, dii) : shiftRegister(graph, site, outOf(start), dii);
+    isLong ? countingTimer(graph, site, dii) : shiftRegister(graph, site, flowFrom(start), dii);
   const { finish, stay } =
     nested && isFixed(length)
       ? reentrantIssue(graph, site, firstStart, dii, length.max)
       : countedIssue(graph, site, timer(), length.max > dii);
-  return { finish, stay: waiting ? [...outOf(waiting), ...stay] : stay };
+  return { finish, stay: waiting ? [...flowFrom(waiting), ...stay] : stay };
 }
 
 /** For one entry at a time: a timer for `dii`, a counter for `times`, and a wait until the body is empty. */
@@ -53,22 +53,22 @@ function countedIssue(graph: GraphBuilder, site: PipelineSite, timer: readonly N
   const due = timer.at(-1) as Node;
   const counter = times > 1 && times < Infinity ? graph.counter(`${name}_count`, at, due, times - 1) : undefined;
 
-  const { goesOn, restart, delay } = decide(counter ? gated(due, counter, false) : outOf(due), until, step.when);
+  const { goesOn, restart, delay } = decide(counter ? gated(due, counter, false) : flowFrom(due), until, step.when);
   graph.connect(restart, start);
   graph.connect(delay, due);
   graph.issues.push({ at, starts: restart, delays: delay });
-  const stop = [...guarded(outOf(due), until)];
+  const stop = [...guarded(flowFrom(due), until)];
   if (counter) {
     graph.connect(restart, counter);
     counter.clear.push(...stop);
     stop.push(...guarded(gated(due, counter, true), not(until)));
   }
 
-  const stay = [...timer.slice(0, -1).flatMap(outOf), ...goesOn];
+  const stay = [...timer.slice(0, -1).flatMap(flowFrom), ...goesOn];
   // A body no longer than `dii` is empty by the time of the decision.
   if (!outlastsDii || stop.length === 0) return { finish: stop, stay };
   const draining = graph.flipFlop(`${name}_drains`, at);
-  const stopped = graph.wire(`${name}_stopped`, at, [...stop, ...outOf(draining)]);
+  const stopped = graph.wire(`${name}_stopped`, at, [...stop, ...flowFrom(draining)]);
   graph.connect(gated(stopped, busy, true), draining);
   return { finish: gated(stopped, busy, false), stay: [...stay, ...gated(stopped, busy, true)] };
 }
@@ -87,8 +87,8 @@ function reentrantIssue(graph: GraphBuilder, site: PipelineSite, firstStart: Flo
   checkLimit('rows', timerCount * timerLength, at);
   // Once an entry has stopped, this counts off the cycles that its last token still spends in the body.
   const drain = shiftRegister(graph, { ...site, name: `${name}_drain` }, [], Math.max(0, length - dii));
-  const finish: Flow[] = drain.slice(-1).map(outOf);
-  const stay: Flow[] = drain.slice(0, -1).map(outOf);
+  const finish: Flow[] = drain.slice(-1).map(flowFrom);
+  const stay: Flow[] = drain.slice(0, -1).map(flowFrom);
   const issue = { at, starts: [] as Edge[], delays: [] as Edge[] };
   graph.issues.push(issue);
 
@@ -96,15 +96,15 @@ function reentrantIssue(graph: GraphBuilder, site: PipelineSite, firstStart: Flo
   for (let count = 1; count <= timerCount; count++) {
     const timer = shiftRegister(graph, site, started, dii);
     while (timer.length < timerLength) timer.push(graph.flipFlop(`${name}_timer${timer.length + 1}`, at));
-    stay.push(timer.slice(0, dii - 1).flatMap(outOf));
+    stay.push(timer.slice(0, dii - 1).flatMap(flowFrom));
     const until = count === times ? TRUE : step.until;
     const deciding = timer.slice(dii - 1);
     started = deciding.flatMap((due, cyclesLate) => {
-      const { stop, goesOn, restart, delay } = decide(outOf(due), until, when);
+      const { stop, goesOn, restart, delay } = decide(flowFrom(due), until, when);
       const draining = drain[cyclesLate];
       if (draining) graph.connect(stop, draining);
       else finish.push(stop);
-      stay.push(draining ? outOf(due) : goesOn);
+      stay.push(draining ? flowFrom(due) : goesOn);
       graph.connect(delay, deciding[cyclesLate + 1] ?? due);
       issue.delays.push(...delay);
       return restart;
@@ -124,14 +124,14 @@ function decide(due: Flow, until: Condition, when: Condition): Record<'stop' | '
 
 /** Two flip-flops and a counter, of which the second is high `dii` cycles after a start. */
 function countingTimer(graph: GraphBuilder, { name, step, start }: PipelineSite, dii: number): Node[] {
-  const timing = graph.flipFlop(`${name}_timer`, step.at, outOf(start));
+  const timing = graph.flipFlop(`${name}_timer`, step.at, flowFrom(start));
   const { done } = graph.countedLoop(`${name}_time`, { top: timing, bottom: timing, times: dii - 1, passCycles: 1 });
   return [timing, graph.flipFlop(`${name}_due`, step.at, done)];
 }
 
 function shiftRegister(graph: GraphBuilder, { name, step }: PipelineSite, entry: Flow, length: number): Node[] {
   const stages: Node[] = [];
-  for (let flow = entry; stages.length < length; flow = outOf(stages.at(-1) as Node)) {
+  for (let flow = entry; stages.length < length; flow = flowFrom(stages.at(-1) as Node)) {
     stages.push(graph.flipFlop(`${name}_timer${stages.length + 1}`, step.at, flow));
   }
   return stages;

@@ -1,7 +1,7 @@
 import { checkLimit } from '../../common/limits.js';
 import type { Condition } from '../spec/condition.js';
 import type { Arm, GraphSpec, Join, Transition } from '../spec/model.js';
-import { gated, guarded, outOf, type Flow, type GraphBuilder } from './builder.js';
+import { gated, guarded, flowFrom, type Flow, type GraphBuilder } from './builder.js';
 import type { ExplicitJoin, Node } from './graph.js';
 
 type ArmNodes = ExplicitJoin['arms'][number];
@@ -14,13 +14,13 @@ export function lowerStates(spec: GraphSpec, graph: GraphBuilder): void {
   const lowered = new Map(spec.joins.map((join) => [join, graph.explicitJoin(join.name, join.at, armNames(join))]));
   const loweredJoin = (join: Join): ExplicitJoin => lowered.get(join) as ExplicitJoin;
   const nodesOf = (arm: Arm): ArmNodes => loweredJoin(arm.join).arms[arm.join.arms.indexOf(arm)] as ArmNodes;
-  const downstream = downstreamOf(spec.joins);
+  const downstream = findDownstreamJoins(spec.joins);
   /** For each arm, the edges that reach it from joins that its own join can make fire. */
   const feedback = new Map<Arm, { from: Join; when: Condition }[]>();
 
   function take(from: Node, { when, to, word, at }: Transition, join?: Join): void {
-    let flow = guarded(outOf(from), when);
-    if (word.claims !== 0n) flow = outOf(graph.wire(`${from.name}_edge`, at, flow, { word }));
+    let flow = guarded(flowFrom(from), when);
+    if (word.claims !== 0n) flow = flowFrom(graph.wire(`${from.name}_edge`, at, flow, { word }));
     for (const target of to) {
       if ('index' in target) graph.connect(flow, flipFlops[target.index] as Node);
       else if (!join || !downstream.get(target.join)?.has(join)) graph.connect(flow, nodesOf(target).ready);
@@ -40,7 +40,7 @@ export function lowerStates(spec: GraphSpec, graph: GraphBuilder): void {
     const arms = join.arms.map((arm) => {
       const fed = (feedback.get(arm) ?? []).flatMap(({ from, when }) => {
         const early = firesWithout(from, [...excluded, join]);
-        return early ? guarded(outOf(early), when) : [];
+        return early ? guarded(flowFrom(early), when) : [];
       });
       const own = direct.get(arm);
       return own ? graph.wire(`${join.name}_${arm.name}_early`, join.at, [...own, ...fed]) : nodesOf(arm).ready;
@@ -51,15 +51,15 @@ export function lowerStates(spec: GraphSpec, graph: GraphBuilder): void {
     const { ready, held } = nodesOf(arm);
     for (const { from, when } of edges) {
       const [early, { fire }] = [firesWithout(from, [arm.join]), loweredJoin(from)];
-      if (early) graph.connect(guarded(outOf(early), when), ready);
+      if (early) graph.connect(guarded(flowFrom(early), when), ready);
       // A token that the arm's own join has sent comes after the firing, and waits for the next.
-      graph.connect(guarded(early ? gated(fire, early, false) : outOf(fire), when), held);
+      graph.connect(guarded(early ? gated(fire, early, false) : flowFrom(fire), when), held);
     }
   }
 }
 
 /** For each join, the joins that its firing can send a token to on the same clock edge, directly or through others. */
-export function downstreamOf(joins: readonly Join[]): Map<Join, Set<Join>> {
+export function findDownstreamJoins(joins: readonly Join[]): Map<Join, Set<Join>> {
   const fedBy = (join: Join): Join[] =>
     join.next.flatMap(({ to }) => to.flatMap((target) => ('join' in target ? [target.join] : [])));
   return new Map(

@@ -1,9 +1,9 @@
 import { any, not } from '../spec/condition.js';
 import type { Controller, Step, TableSpec } from '../spec/model.js';
 import { linesByState } from '../spec/walk.js';
-import { Guards, NEVER } from './bdd.js';
+import { BddManager, NEVER } from './bdd.js';
 import { withinBudget } from './budget.js';
-import { GraphBuilder, guarded, outOf } from './builder.js';
+import { GraphBuilder, guarded, flowFrom } from './builder.js';
 import type { Node, TokenGraph } from './graph.js';
 import { lowerFlow } from './lower-flow.js';
 import { lowerStates } from './lower-states.js';
@@ -30,17 +30,17 @@ function build({ spec, schedule }: Controller, counted: ReadonlySet<Step>): Grap
 }
 
 function lowerTable(spec: TableSpec, graph: GraphBuilder): void {
-  const guards = new Guards();
+  const guards = new BddManager();
   const flipFlops = spec.rows.map((row) => graph.row(row, row === spec.reset));
   linesByState(spec).forEach((lines, index) => {
     const state = flipFlops[index] as Node;
     for (const [term, { when, to, output, at }] of lines.entries()) {
-      let flow = guarded(outOf(state), when);
+      let flow = guarded(flowFrom(state), when);
       const word = { value: output, claims: output };
-      if (output !== 0n) flow = outOf(graph.wire(`${state.name}_term${term + 1}`, at, flow, { word }));
+      if (output !== 0n) flow = flowFrom(graph.wire(`${state.name}_term${term + 1}`, at, flow, { word }));
       if (to) graph.connect(flow, flipFlops[to.index] as Node);
     }
     const stays = not(any(lines.filter(({ to }) => to).map(({ when }) => when)));
-    if (withinBudget(() => guards.of(stays)) !== NEVER) graph.connect(guarded(outOf(state), stays), state);
+    if (withinBudget(() => guards.of(stays)) !== NEVER) graph.connect(guarded(flowFrom(state), stays), state);
   });
 }

@@ -1,5 +1,5 @@
 // The transitive closure of a token graph through its gates: where a token can go in one cycle, with which inputs.
-import { ALWAYS, Guards, NEVER, type Guard } from './bdd.js';
+import { ALWAYS, BddManager, NEVER, type Guard } from './bdd.js';
 import type { Budget } from './budget.js';
 import { isGate, type Edge, type Node, type TokenGraph } from './graph.js';
 import { departuresOf } from './stepper.js';
@@ -15,7 +15,7 @@ export interface Move {
 }
 
 export class Moves {
-  readonly guards: Guards;
+  readonly guards: BddManager;
   /** By node id: the moves to flip-flops. */
   readonly onward: readonly (readonly Move[])[];
   /** By node id: the moves to the wires that only one token may use: outputs, arms and alarms. */
@@ -26,7 +26,7 @@ export class Moves {
     readonly graph: TokenGraph,
     private readonly budget: Budget,
   ) {
-    this.guards = new Guards(budget);
+    this.guards = new BddManager(budget);
     const arms = new Set(graph.explicitJoins.flatMap((explicitJoin) => explicitJoin.arms.map(({ ready }) => ready)));
     this.onward = this.movesTo((node) => node.kind === 'flipFlop');
     this.touching = this.movesTo((node) => isGate(node) && (node.alarm || node.word.claims !== 0n || arms.has(node)));

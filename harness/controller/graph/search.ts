@@ -1,6 +1,6 @@
 // Explicit-state breadth-first search. States are enumerated, and inputs stay symbolic, as BDDs.
 import type { Holds } from '../reference/machine.js';
-import type { Guards } from './bdd.js';
+import type { BddManager } from './bdd.js';
 import type { Budget } from './budget.js';
 
 export interface StateSpace<State, Result> {
@@ -22,7 +22,7 @@ export interface Hold {
  */
 export function* everyCycle<State, Result>(
   space: StateSpace<State, Result>,
-  guards: Guards,
+  guards: BddManager,
   budget: Budget,
 ): Generator<[Result, () => bigint[], () => Hold[]]> {
   type Path = { readonly guard: number; readonly cycles: number; readonly before: Path } | undefined;

@@ -1,9 +1,9 @@
 import { DesignError } from '../../common/errors.js';
-import { fileOf } from '../arch/file.js';
+import { emitVerilog } from '../arch/file.js';
 import { FIXED, singleStructure } from '../arch/fixed.js';
 import { minimise } from '../arch/minimise.js';
 import type { Part } from '../arch/partition.js';
-import { tableOf, type StateTable } from '../arch/table.js';
+import { buildStateTable, type StateTable } from '../arch/table.js';
 import { isFlipFlop } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import type { Controller, Spec } from '../spec/model.js';
@@ -18,7 +18,7 @@ export interface Candidates {
 }
 
 /** The structures that `auto` chooses from. */
-export async function candidatesOf(
+export async function listCandidates(
   controller: Controller,
   parts: readonly Part[],
   search: Searcher,
@@ -27,7 +27,7 @@ export async function candidatesOf(
   const others = await mixtures(controller, parts, search);
   let table: StateTable;
   try {
-    table = tableOf(lower(controller), controller.spec.file);
+    table = buildStateTable(lower(controller), controller.spec.file);
   } catch (error) {
     if (error instanceof DesignError) return { fixed, others };
     throw error;
@@ -58,7 +58,7 @@ export function shortlist(
   { fixed, others }: Candidates,
   partitioned: boolean,
 ): { verilog: string; structure: Structure; fixed: boolean }[] {
-  const texts = new Map([...fixed, ...others].map((each) => [fileOf(spec, each, partitioned).verilog, each]));
+  const texts = new Map([...fixed, ...others].map((each) => [emitVerilog(spec, each, partitioned).verilog, each]));
   const shortest = Math.min(...[...texts.keys()].map(({ length }) => length));
   return [...texts]
     .filter(([{ length }]) => length < Math.max(MAX_LENGTH.characters, MAX_LENGTH.ratio * shortest))

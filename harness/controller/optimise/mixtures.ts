@@ -1,14 +1,14 @@
 import { groups } from '../../common/lists.js';
 import { bitOf } from '../../vectors/ports.js';
 import type { Part } from '../arch/partition.js';
-import { exclusiveSetsOf } from '../arch/threads.js';
+import { findExclusiveSets } from '../arch/threads.js';
 import { partitionGraph, tokenStructure } from '../arch/tokens.js';
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller, Step, Steps } from '../spec/model.js';
 import { wordWidth } from '../spec/ports.js';
-import { allSteps, partsOf } from '../spec/walk.js';
+import { allSteps, innerSteps } from '../spec/walk.js';
 import type { Structure } from '../verilog/module.js';
 import { lfsrCounter } from '../verilog/registers.js';
 import { bitsFor } from '../verilog/syntax.js';
@@ -33,7 +33,7 @@ export async function mixtures(controller: Controller, parts: readonly Part[], s
   for (const margin of [...MARGINS, Infinity]) {
     const counted = new Set(spec.form === 'flow' ? worthCounting(spec.flow, margin) : []);
     const graph = lower(controller, counted);
-    const sets = exclusiveSetsOf(graph, spec.form).flatMap((set) => groups(set, ({ scope }) => scope));
+    const sets = findExclusiveSets(graph, spec.form).flatMap((set) => groups(set, ({ scope }) => scope));
     const partitioned = partitionGraph(graph, spec.form, parts, sets);
     const threads = partitioned.threads.filter(({ flipFlops }) => flipFlops.length >= MIN_THREAD_STATES);
     const encodings = [];
@@ -59,7 +59,7 @@ function worthCounting(steps: Steps, margin: number): Step[] {
       const saving = (length - 1) * rows - (bitsFor(length) + 3);
       if (saving > margin && durationOf(body).min > 0) return [step, ...worthCounting(body, margin)];
     }
-    return partsOf(step).flatMap((part) => worthCounting(part, margin));
+    return innerSteps(step).flatMap((part) => worthCounting(part, margin));
   });
 }
 

@@ -1,6 +1,6 @@
 // Converts state tables and threads into input for the logic search, and its LUT networks into Verilog.
 import { withCounters } from '../arch/counters.js';
-import { cubesOf } from '../arch/cubes.js';
+import { expandToCubes } from '../arch/cubes.js';
 import type { StateTable } from '../arch/table.js';
 import type { FlipFlop } from '../graph/graph.js';
 import { bitBlast } from '../spec/comparison.js';
@@ -8,7 +8,7 @@ import { atomsOf, evaluate, input, substitute, supportOf, type Condition } from 
 import { inputWidth, valueFrom, wordWidth, type SpecPorts, type Resource } from '../spec/ports.js';
 import { namesFor, type ControllerModule } from '../verilog/module.js';
 import { clocked, concatenation, perhapsUnused, range, section } from '../verilog/syntax.js';
-import { columnsOf, drivenBy, type CodedThread, type Thread } from '../verilog/thread.js';
+import { writeColumns, drivenBy, type CodedThread, type Thread } from '../verilog/thread.js';
 import type { FsmTransition, Fsm, Network } from './fsm.js';
 import { networkRegister } from './network-verilog.js';
 
@@ -35,7 +35,7 @@ export function machineOfTable(table: StateTable): Fsm | undefined {
     for (const { when, guard, to, word } of branches) {
       if (comparedBits(when) > MAX_COMPARED_BITS) return undefined;
       const ofBits = substitute(when, (atom) => (atom.kind === 'compare' ? bitBlast(atom) : atom));
-      const cubes = cubesOf(table.guards, ofBits, guard, MAX_LINES - lines.length);
+      const cubes = expandToCubes(table.guards, ofBits, guard, MAX_LINES - lines.length);
       if (!cubes) return undefined;
       for (const cube of cubes) {
         const zeros = maskOf(cube.filter((literal) => evaluate(literal, 0n)));
@@ -115,7 +115,7 @@ export function networkThread(thread: Thread, network: Network): CodedThread {
     const arrivals = [...entries.values()].map((edges, index) =>
       perhapsUnused(`wire ${inputs[index]} = ${writer.arrival(edges)};`),
     );
-    const columns = columnsOf(thread, name, writer);
+    const columns = writeColumns(thread, name, writer);
     const fresh = (kind: string): string => writer.freshName(`${name}_${kind}`);
     const { declarations, logic, outputs, ...rest } = networkRegister(network, inputs, fresh);
     const values = unpacked([...columns.keys()], outputs);

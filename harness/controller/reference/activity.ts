@@ -21,11 +21,11 @@ export interface PipelineActivity {
   readonly stopped: boolean;
 }
 
-export function rowsOf(activity: Activity | undefined, rows: Row[] = []): Row[] {
+export function activeRows(activity: Activity | undefined, rows: Row[] = []): Row[] {
   if (activity?.kind === 'row') rows.push(activity.row);
-  else if (activity?.kind === 'par') for (const branch of activity.branches) rowsOf(branch, rows);
-  else if (activity?.kind === 'pipeline') for (const token of activity.tokens) rowsOf(token, rows);
-  else if (activity) rowsOf(activity.inner, rows);
+  else if (activity?.kind === 'par') for (const branch of activity.branches) activeRows(branch, rows);
+  else if (activity?.kind === 'pipeline') for (const token of activity.tokens) activeRows(token, rows);
+  else if (activity) activeRows(activity.inner, rows);
   return rows;
 }
 
@@ -42,19 +42,22 @@ function holdsRow(activity: Activity | undefined): boolean {
 export function withoutRedundantTokens(tokens: readonly Activity[]): readonly Activity[] {
   if (tokens.length < 3 || tokens.every(holdsRow)) return tokens;
   const pipelines = new Map<Pipeline, number>();
-  const redundant = new Set(groups(tokens, (token) => keyOf(token, pipelines)).flatMap((alike) => alike.slice(1, -1)));
+  const redundant = new Set(
+    groups(tokens, (token) => activityKey(token, pipelines)).flatMap((alike) => alike.slice(1, -1)),
+  );
   return tokens.filter((token) => !redundant.has(token));
 }
 
 /** Equal for equal states. A row or a pipeline implies the sequences and loops around it, so those are left out. */
-export function keyOf(activity: Activity | undefined, pipelines: Map<Pipeline, number>): string {
-  const list = (parts: readonly (Activity | undefined)[]): string => parts.map((part) => keyOf(part, pipelines)).join();
+export function activityKey(activity: Activity | undefined, pipelines: Map<Pipeline, number>): string {
+  const list = (parts: readonly (Activity | undefined)[]): string =>
+    parts.map((part) => activityKey(part, pipelines)).join();
   if (!activity) return '';
   switch (activity.kind) {
     case 'row':
       return String(activity.row.index);
     case 'counted':
-      return `${keyOf(activity.inner, pipelines)}*${activity.passes}`;
+      return `${activityKey(activity.inner, pipelines)}*${activity.passes}`;
     case 'par':
       return `(${list(activity.branches)})`;
     case 'pipeline': {
@@ -63,7 +66,8 @@ export function keyOf(activity: Activity | undefined, pipelines: Map<Pipeline, n
       const count = pipeline.times === Infinity ? Math.min(started, 1) : started;
       return `[${pipelines.get(pipeline)} ${stopped ? 'stopped' : `${count} ${wait}`} ${list(tokens)}]`;
     }
-    default:
-      return keyOf(activity.inner, pipelines);
+    case 'sequence':
+    case 'loop':
+      return activityKey(activity.inner, pipelines);
   }
 }

@@ -1,8 +1,15 @@
-import { MAX_WRITTEN_OUT, diiOf } from '../spec/model.js';
-import type { CountedRepeat, FlowSpec, Pipeline, Schedule, Step } from '../spec/model.js';
+import {
+  MAX_WRITTEN_OUT,
+  diiOf,
+  type CountedRepeat,
+  type FlowSpec,
+  type Pipeline,
+  type Schedule,
+  type Step,
+} from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
 import type { Counters } from './acceleration.js';
-import { keyOf, type Activity } from './activity.js';
+import { activityKey, type Activity } from './activity.js';
 
 type Counter = CountedRepeat | Pipeline;
 
@@ -36,7 +43,8 @@ export function flowCounters({ flow }: FlowSpec, schedule: Schedule): Counters<A
           passes: change(activity.repeat, activity.passes),
           inner: mapCounts(activity.inner, change),
         };
-      default:
+      case 'sequence':
+      case 'loop':
         return { ...activity, inner: mapCounts(activity.inner, change) };
     }
   }
@@ -45,7 +53,7 @@ export function flowCounters({ flow }: FlowSpec, schedule: Schedule): Counters<A
   return {
     limitOf,
     shape: (activity) =>
-      keyOf(
+      activityKey(
         mapCounts(activity, () => 0),
         pipelines,
       ),

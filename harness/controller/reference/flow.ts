@@ -1,36 +1,36 @@
 // A small-step interpreter of the structured form. It walks the steps themselves, and knows nothing of the token graph.
 import { not } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import { diiOf } from '../spec/model.js';
-import type {
-  Choice,
-  CountedRepeat,
-  Row,
-  Schedule,
-  Step,
-  Steps,
-  FlowSpec,
-  Loop,
-  Par,
-  Pipeline,
+import {
+  diiOf,
+  type Choice,
+  type CountedRepeat,
+  type Row,
+  type Schedule,
+  type Step,
+  type Steps,
+  type FlowSpec,
+  type Loop,
+  type Par,
+  type Pipeline,
 } from '../spec/model.js';
-import { keyOf, rowsOf, withoutRedundantTokens, type Activity, type PipelineActivity } from './activity.js';
+import { activityKey, activeRows, withoutRedundantTokens, type Activity, type PipelineActivity } from './activity.js';
 import { flowCounters } from './flow-counters.js';
-import { Hazard, Unsupported, collision, driverOf, overrun, overtaking, unknownSlowest } from './hazard.js';
+import { Hazard, Unsupported, collision, makeWordMerger, overrun, overtaking, unknownSlowest } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
 export function flowMachine(spec: FlowSpec, schedule: Schedule): Machine<Activity> {
   const pipelines = new Map<Pipeline, number>();
   const idle: Activity = { kind: 'row', row: spec.idle };
-  const drive = driverOf(spec);
+  const drive = makeWordMerger(spec);
   const staysIdle = not(spec.start);
   return {
     initial: idle,
-    rows: (activity) => rowsOf(activity),
-    key: (activity) => keyOf(activity, pipelines),
+    rows: (activity) => activeRows(activity),
+    key: (activity) => activityKey(activity, pipelines),
     counters: flowCounters(spec, schedule),
     step(activity, holds) {
-      const word = drive(rowsOf(activity));
+      const word = drive(activeRows(activity));
       const edge = new ClockEdge(schedule, holds);
       if (activity !== idle) return { word, next: edge.advance(activity) ?? idle };
       return { word, next: holds(staysIdle) ? idle : (edge.sequence(spec.flow, 0) ?? idle) };
@@ -117,7 +117,10 @@ class ClockEdge {
   /** If one pass takes no cycle then neither do the rest, which see the same inputs. */
   private inRepeat(repeat: CountedRepeat, passes: number, inner: Activity | undefined): Activity | undefined {
     if (!inner) return undefined;
-    this.occupy(repeat, () => new Hazard('collision', 'two tokens would share this counter', repeat.at, rowsOf(inner)));
+    this.occupy(
+      repeat,
+      () => new Hazard('collision', 'two tokens would share this counter', repeat.at, activeRows(inner)),
+    );
     return { kind: 'counted', repeat, passes, inner };
   }
 
@@ -147,7 +150,7 @@ class ClockEdge {
     const tokens: Activity[] = [];
     const keep = (token: Activity | undefined): void => {
       if (token) tokens.push(token);
-      else if (tokens[0]) throw overtaking(pipeline, this.left, rowsOf(tokens[0])[0]);
+      else if (tokens[0]) throw overtaking(pipeline, this.left, activeRows(tokens[0])[0]);
     };
     this.pipelineDepth++;
     for (const token of state.tokens) keep(this.advance(token));

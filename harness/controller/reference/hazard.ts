@@ -29,14 +29,14 @@ export type WordSource = Row | { readonly word: Word; readonly at: Position };
 
 export const isRow = (driver: object): driver is Row => 'index' in driver;
 
-/** Where a token comes from. One that a pipeline has just started comes from no row. */
+/** Says where a token comes from. One that a pipeline has just started comes from no row. */
 export function describe(driver: WordSource | undefined): string {
   if (!driver) return "the pipeline's entry";
   return `${isRow(driver) ? `row ${JSON.stringify(driver.name)}` : 'the edge'} (${formatPosition(driver.at)})`;
 }
 
 /** Gives the control word: the OR of all drivers, no two of which may name one resource, and defaults for the rest. */
-export function driverOf({ resources }: SpecPorts): (drivers: readonly WordSource[]) => bigint {
+export function makeWordMerger({ resources }: SpecPorts): (drivers: readonly WordSource[]) => bigint {
   const defaults = defaultWord({ resources });
   return (drivers) => {
     let [value, claims] = [0n, 0n];

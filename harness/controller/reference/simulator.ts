@@ -9,7 +9,7 @@ import { statesMachine } from './states.js';
 import { tableMachine } from './table.js';
 import { TransitionCache, type CachedState } from './transition-cache.js';
 
-export function machineOf({ spec, schedule }: Controller): Machine {
+export function makeMachine({ spec, schedule }: Controller): Machine {
   if (spec.form === 'flow') return flowMachine(spec, schedule);
   return spec.form === 'graph' ? statesMachine(spec) : tableMachine(spec);
 }
@@ -27,7 +27,7 @@ export class Simulator {
   private cycle = 0;
 
   constructor(controller: Controller) {
-    this.machine = machineOf(controller);
+    this.machine = makeMachine(controller);
     this.cache = new TransitionCache(this.machine);
     this.present = this.initial = this.cache.stateOf(this.machine.initial);
   }

@@ -1,5 +1,5 @@
 import type { Arm, GraphSpec, Join, Row, Transition } from '../spec/model.js';
-import { Hazard, collision, describe, driverOf, isRow, type WordSource } from './hazard.js';
+import { Hazard, collision, describe, makeWordMerger, isRow, type WordSource } from './hazard.js';
 import type { Holds, Machine } from './machine.js';
 
 interface GraphState {
@@ -11,7 +11,7 @@ interface GraphState {
 /** Interprets the graph form. */
 export function statesMachine(spec: GraphSpec): Machine<GraphState> {
   const armNumbers = new Map(spec.joins.flatMap(({ arms }) => arms).map((arm, number) => [arm, number]));
-  const drive = driverOf(spec);
+  const drive = makeWordMerger(spec);
   return {
     initial: { rows: spec.initial, arms: [] },
     rows: ({ rows }) => rows,

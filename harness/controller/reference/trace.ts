@@ -1,5 +1,5 @@
 import { DesignError } from '../../common/errors.js';
-import { formatValue, maskOf, opName, valueOf } from '../../vectors/ports.js';
+import { formatValue, maskOf, opName, extractPort } from '../../vectors/ports.js';
 import type { CycleRecord } from '../../vectors/trace.js';
 import { refuseIfInDoubt, type Expectation, type Stimulus } from '../../vectors/vector.js';
 import type { Controller } from '../spec/model.js';
@@ -43,7 +43,7 @@ function compare({ resources }: SpecPorts, record: CycleRecord, file: Expectatio
   const resource = wrong === 0n ? undefined : resources.find((each) => (wrong & maskOf(each)) !== 0n);
   if (!resource) return undefined;
   const [wanted, given] = [record.expected ^ wrong, record.expected]
-    .map((word) => valueOf(resource, word))
+    .map((word) => extractPort(resource, word))
     .map((value) => formatValue(value, opName(resource, value)));
   const difference = `the file expects ${resource.name} to be ${wanted}, and the spec gives ${given}`;
   refuseIfInDoubt(file, difference);

@@ -27,11 +27,11 @@ interface Test {
 /** Counts the rows of each state and the tests of each transition. Beyond it the interpreter does all that is new. */
 const CAPACITY = 300_000;
 /** After so many misses, as in a long count, only one state in so many is looked up. */
-const PATIENCE = 61;
+const MISS_PROBE_INTERVAL = 61;
 
 export class TransitionCache {
   private readonly states = new Map<string, CachedState>();
-  /** In a row, since the cache was full. */
+  /** Consecutive misses since the cache filled up. */
   private misses = 0;
 
   constructor(
@@ -40,7 +40,7 @@ export class TransitionCache {
   ) {}
 
   stateOf(state: unknown): CachedState {
-    const isWorthKey = this.room > 0 || ++this.misses < PATIENCE || this.misses % PATIENCE === 0;
+    const isWorthKey = this.room > 0 || ++this.misses < MISS_PROBE_INTERVAL || this.misses % MISS_PROBE_INTERVAL === 0;
     const key = isWorthKey ? this.machine.key(state) : undefined;
     const known = key === undefined ? undefined : this.states.get(key);
     if (known) {

@@ -1,4 +1,4 @@
-import { maskOf, opName, valueOf, type Port } from '../../vectors/ports.js';
+import { maskOf, opName, extractPort, type Port } from '../../vectors/ports.js';
 
 /** A boolean function of the inputs. */
 export type Condition =
@@ -60,7 +60,7 @@ export function evaluate(condition: Condition, inputs: bigint): boolean {
     case 'input':
       return (inputs & condition.mask) !== 0n;
     case 'compare': {
-      const [given, { operator, value }] = [valueOf(condition.field, inputs), condition];
+      const [given, { operator, value }] = [extractPort(condition.field, inputs), condition];
       return operator === '==' ? given === value : operator === '<' ? given < value : given > value;
     }
     case 'not':
@@ -85,7 +85,8 @@ export function supportOf(condition: Condition): bigint {
       return maskOf(condition.field);
     case 'not':
       return supportOf(condition.operand);
-    default:
+    case 'and':
+    case 'or':
       return condition.operands.reduce((mask, operand) => mask | supportOf(operand), 0n);
   }
 }
@@ -134,7 +135,8 @@ export function formatCondition(
       if (operand.kind === 'compare') return compared(operand, OPPOSITE[operand.operator]);
       return `!${formatCondition(operand, 'not', constant)}`;
     }
-    default: {
+    case 'and':
+    case 'or': {
       const { kind, operands } = condition;
       const text = operands.map((each) => formatCondition(each, kind, constant)).join(kind === 'and' ? ' && ' : ' || ');
       return within === 'or' || within === kind ? text : `(${text})`;

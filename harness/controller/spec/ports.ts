@@ -1,4 +1,4 @@
-import { valueOf, widthOf, type Port, type Ports } from '../../vectors/ports.js';
+import { extractPort, widthOf, type Port, type Ports } from '../../vectors/ports.js';
 
 /** A column of the ROM. */
 export interface Resource extends Port {
@@ -33,7 +33,7 @@ export function defaultWord({ resources }: Pick<SpecPorts, 'resources'>): bigint
 
 /** A resource's value, from a token graph's word, which holds the bits that differ from the defaults. */
 export function valueFrom(resource: Resource, flips: bigint): bigint {
-  return valueOf(resource, flips) ^ resource.default;
+  return extractPort(resource, flips) ^ resource.default;
 }
 
 export function portsOf({ name, inputs, resources, aliases }: SpecPorts): Ports {

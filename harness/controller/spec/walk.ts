@@ -1,7 +1,7 @@
-import type { Step, Steps, TableLine, TableSpec } from './model.js';
+import type { Par, Pipeline, Step, Steps, TableLine, TableSpec } from './model.js';
 
 /** The lists of steps directly inside a step. */
-export function partsOf(step: Step): readonly Steps[] {
+export function innerSteps(step: Step): readonly Steps[] {
   switch (step.kind) {
     case 'do':
       return [];
@@ -11,7 +11,10 @@ export function partsOf(step: Step): readonly Steps[] {
       return step.copies;
     case 'par':
       return step.branches;
-    default:
+    case 'counted':
+    case 'while':
+    case 'loop':
+    case 'pipeline':
       return [step.body];
   }
 }
@@ -19,10 +22,15 @@ export function partsOf(step: Step): readonly Steps[] {
 /** Every step at any depth, inner ones first. */
 export function allSteps(steps: Steps, found: Step[] = []): Step[] {
   for (const step of steps) {
-    for (const part of partsOf(step)) allSteps(part, found);
+    for (const part of innerSteps(step)) allSteps(part, found);
     found.push(step);
   }
   return found;
+}
+
+/** Whether several tokens can be inside a step at once. */
+export function isConcurrent(step: Step): step is Par | Pipeline {
+  return step.kind === 'par' || step.kind === 'pipeline';
 }
 
 export const hasCountedRepeat = (steps: Steps): boolean => allSteps(steps).some(({ kind }) => kind === 'counted');

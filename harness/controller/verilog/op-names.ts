@@ -1,4 +1,4 @@
-import { opName, valueOf, type Port } from '../../vectors/ports.js';
+import { opName, extractPort, type Port } from '../../vectors/ports.js';
 import { formatCondition, type Condition } from '../spec/condition.js';
 import { valueFrom, type Resource } from '../spec/ports.js';
 import { literal, localparam, sanitise, type FreshName } from './syntax.js';
@@ -28,7 +28,7 @@ export class OpNames {
   /** Sets the variables whose resources are not at their defaults in a token graph's word. */
   assignments(variables: ReadonlyMap<Resource, string>, word: bigint): string[] {
     return [...variables]
-      .filter(([resource]) => valueOf(resource, word) !== 0n)
+      .filter(([resource]) => extractPort(resource, word) !== 0n)
       .map(([resource, name]) => `${name} = ${this.constant(resource, valueFrom(resource, word))};`);
   }
 

@@ -38,17 +38,18 @@ export interface CaseOutput extends VerilogSignal {
 }
 
 export const atDefaults = (variables: ReadonlyMap<Resource, string>, ops: OpNames): CaseOutput[] =>
-  [...variables].map(([resource, name]) => ({ name, width: resource.width, otherwise: defaultOf(resource, ops) }));
+  [...variables].map(([resource, name]) => ({ name, width: resource.width, otherwise: formatDefault(resource, ops) }));
 
-export const defaultOf = (resource: Resource, ops: OpNames): string =>
+export const formatDefault = (resource: Resource, ops: OpNames): string =>
   resource.default === 0n ? literal(resource.width, 0) : ops.constant(resource, resource.default);
 
 /** A resource's value from signals that are as wide as it is. At most one of them is not at its default. */
 export function merged(resource: Resource, signals: readonly string[], ops: OpNames): string {
-  if (resource.default === 0n) return wrap(signals, ' | ') || defaultOf(resource, ops);
-  if (resource.default === BigInt.asUintN(resource.width, -1n)) return wrap(signals, ' & ') || defaultOf(resource, ops);
+  if (resource.default === 0n) return wrap(signals, ' | ') || formatDefault(resource, ops);
+  if (resource.default === BigInt.asUintN(resource.width, -1n))
+    return wrap(signals, ' & ') || formatDefault(resource, ops);
   // An even number of defaults cancel.
-  return wrap(signals.length % 2 === 1 ? signals : [...signals, defaultOf(resource, ops)], ' ^ ');
+  return wrap(signals.length % 2 === 1 ? signals : [...signals, formatDefault(resource, ops)], ' ^ ');
 }
 
 /** Declares variables and computes them from a state: first their defaults, then an arm for each state that differs. */

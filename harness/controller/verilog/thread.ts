@@ -26,7 +26,7 @@ export interface CodedThread {
 }
 
 /** A signal name for the thread's contribution to each resource that it drives. */
-export function columnsOf(thread: Thread, name: string, writer: GateWriter): Map<Resource, string> {
+export function writeColumns(thread: Thread, name: string, writer: GateWriter): Map<Resource, string> {
   return new Map(
     drivenBy(thread, writer.graph.resources).map((each) => [each, writer.freshName(`${name}_${each.name}`)]),
   );
@@ -55,7 +55,7 @@ export function binaryRegister(thread: Thread, name: string, writer: GateWriter)
   };
   const zero = state(coded[0]);
 
-  const columns = columnsOf(thread, name, writer);
+  const columns = writeColumns(thread, name, writer);
   const successor = successors.size > 0 ? writer.freshName(`${name}_successor`) : undefined;
   const rom = stateCase(
     name,

@@ -41,7 +41,7 @@ export interface Board {
   readonly device: (typeof DEVICES)[number];
   readonly package: string;
   readonly clockHz: number;
-  /** Where the clock comes from inside the chip, and not from a pin. */
+  /** Set if the clock comes from inside the chip, and not from a pin. */
   readonly oscillator?: 'internal';
   /** The rate to use where none is asked for. */
   readonly baud: number;

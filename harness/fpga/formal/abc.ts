@@ -4,7 +4,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TaskOptions } from '../../common/task.js';
 import type { Toolchain } from '../ice40/toolchain.js';
-import { logOf } from '../tools/plan.js';
+import { logPath } from '../tools/plan.js';
 import { ToolError, runJob } from '../tools/process.js';
 import type { Answer } from './answer.js';
 
@@ -44,7 +44,7 @@ export async function runPdr(job: PdrJob, toolchain: Toolchain, task: TaskOption
   await writeFile(join(folder, 'miter.aig'), aiger);
   const command = toolchain.command('yosys', PDR_ARGS);
   try {
-    const log = await runJob({ name: 'ABC', ...command, cwd: folder, log: logOf(folder, 'yosys'), deadline }, task);
+    const log = await runJob({ name: 'ABC', ...command, cwd: folder, log: logPath(folder, 'yosys'), deadline }, task);
     const read = (name: string): Promise<string> => readFile(join(folder, name), 'latin1').catch(() => '');
     // Where `scorr` has finished the proof, the `pdr` of newer versions calls what is left undecided.
     if (isConstantLow(await read(SWEPT))) return { result: 'never', engine: 'abc' };

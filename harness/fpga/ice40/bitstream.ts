@@ -12,7 +12,7 @@ import type { Module } from '../netlist.js';
 import { pausable } from '../pausable.js';
 import { linkShell, shellSources, synthesiseShell, type ShellTarget } from '../shell.js';
 import { hashOf } from '../tools/cache.js';
-import { execute, fingerprint, logOf, type ToolPlan } from '../tools/plan.js';
+import { execute, fingerprint, logPath, type ToolPlan } from '../tools/plan.js';
 import { ToolError } from '../tools/process.js';
 import { checkFlipFlopsFit } from './fit.js';
 import { marked } from './image.js';
@@ -112,7 +112,7 @@ async function buildFor(target: ShellTarget, dut: Dut, options: BitstreamOptions
     const plan = planFor(BigInt(`0x${id}`));
     const { folder, value, cached } = await execute(plan, toolchain, readResults, task);
     const files = { bitstream: join(folder, BITSTREAM), netlist: join(folder, ROUTED) };
-    const logs = [designs[0]!.log, ...plan.steps.map(({ tool }) => logOf(folder, tool))];
+    const logs = [designs[0]!.log, ...plan.steps.map(({ tool }) => logPath(folder, tool))];
     const settings = { board, baud, clockHz: clock.hz, tools: toolchain.versions };
     return { id, ports, needsConfiguration, ...settings, ...files, logs, ...value, cached };
   }
@@ -153,7 +153,7 @@ function planBitstream(top: Module, name: string, { board, clock }: ShellTarget)
 
 async function readResults(folder: string): Promise<Usage & Pick<Build, 'fmaxMHz'>> {
   const packed = await readFile(join(folder, PACKED)).catch(() => undefined);
-  if (!packed?.length) throw new RigError(`icepack wrote no bitstream. Its log is ${logOf(folder, 'icepack')}`);
+  if (!packed?.length) throw new RigError(`icepack wrote no bitstream. Its log is ${logPath(folder, 'icepack')}`);
   await writeFile(join(folder, BITSTREAM), marked(packed));
   return { ...(await readUsage(folder)), fmaxMHz: await readFmaxMHz(folder) };
 }

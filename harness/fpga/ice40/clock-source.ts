@@ -2,7 +2,7 @@ import { OSCILLATOR_HZ, type Board } from '../boards/board.js';
 import type { ClockSetting } from '../clock/setting.js';
 import type { NetlistBuilder } from '../netlist-builder.js';
 import { makeCell, type Bit } from '../netlist.js';
-import { padOf, type PllSetting } from './pll.js';
+import { findPllPad, type PllSetting } from './pll.js';
 
 export interface ClockSource {
   /** The chip's `clk` pin, where it has one. */
@@ -15,7 +15,7 @@ export interface ClockSource {
 export function addClockSource(builder: NetlistBuilder, board: Board, setting: ClockSetting): ClockSource {
   const pin = board.oscillator === 'internal' ? undefined : builder.net();
   let clock = pin ?? addOscillator(builder, board.clockHz);
-  if (setting.pll) return { pin, ...addPll(builder, clock, setting.pll, padOf(board) === 'clk') };
+  if (setting.pll) return { pin, ...addPll(builder, clock, setting.pll, findPllPad(board) === 'clk') };
   for (let stage = 0; stage < (setting.halvings ?? 0); stage++) {
     const half = builder.net();
     const toggled = builder.lut([half], (a) => ~a);

@@ -53,7 +53,7 @@ export async function readFmaxMHz(folder: string): Promise<number> {
 
 const SITES = { ICESTORM_RAM: 'block RAMs', ICESTORM_LC: 'logic cells' };
 
-/** Where nextpnr's log shows that the design or the board file is to blame, an error that says so. Else `error`. */
+/** Blames the design or the board file if nextpnr's log does. Any other error is returned as it is. */
 export function explainPlacement(error: unknown, subject: string, board: Board): unknown {
   if (!(error instanceof ToolError) || error.job.name !== 'nextpnr-ice40') return error;
   const seeLog = `\nnextpnr's log is ${error.job.log}`;

@@ -35,12 +35,12 @@ export function pllObstacle(board: Board): string | undefined {
     return `its ${board.device.toUpperCase()} in the ${board.package} package has no PLL`;
   }
   if (!within(board.clockHz, INPUT_HZ)) return 'its PLL takes only a clock of 10 to 133 MHz';
-  const pad = padOf(board);
+  const pad = findPllPad(board);
   return pad && pad !== 'clk' ? `the pin of ${pad} is its PLL's own pad` : undefined;
 }
 
 /** The board's signal that is on the PLL's pad, if any is. A clock there must go straight into the PLL. */
-export function padOf(board: Board): string | undefined {
+export function findPllPad(board: Board): string | undefined {
   const pad = PLL_PADS[`${dieOf(board)} ${board.package.replace(':4k', '')}`];
   // An output may share the pad.
   return board.pins.find(({ port, pin }) => pin === pad && (port === 'clk' || port === 'rx'))?.port;

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { TaskOptions } from '../../common/task.js';
 import type { Dut, Sources } from '../dut.js';
 import { readModule } from '../netlist.js';
-import { execute, logOf, type ToolPlan } from '../tools/plan.js';
+import { execute, logPath, type ToolPlan } from '../tools/plan.js';
 import { ToolError } from '../tools/process.js';
 import { findModel } from './cells/library.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './toolchain.js';
@@ -53,7 +53,7 @@ export async function synthesise(
       steps: [{ tool: 'yosys', args, progress: options.progress }],
     };
     const { folder, value } = await execute(plan, toolchain, (work) => countCells(join(work, NETLIST), top), task);
-    return { ...value, netlist: join(folder, NETLIST), log: logOf(folder, 'yosys'), top, tools: toolchain.versions };
+    return { ...value, netlist: join(folder, NETLIST), log: logPath(folder, 'yosys'), top, tools: toolchain.versions };
   };
   return run(`synth_ice40 -top ${top}`).catch((error: unknown) => {
     // Yosys 0.67 and later stop at a latch without naming it. In the netlist it can be found, as with earlier versions.

@@ -9,7 +9,7 @@ export function meetsTiming(board: Board, hz: number, fmaxMHz: number): boolean 
   return worstCaseHz(board, hz) <= fmaxMHz * 1e6;
 }
 
-/** Of the clocks that meet timing and make the baud rate. */
+/** Picks the fastest of the clocks that meet timing and make the baud rate. */
 export function fastestClock({ board, baud }: ShellTarget, fmaxMHz: number): ClockSetting | undefined {
   return clockSettings(board)
     .filter(({ hz }) => meetsTiming(board, hz, fmaxMHz) && clocksPerBit({ ...board, clockHz: hz }, baud))

@@ -15,7 +15,9 @@ export interface ToolOptions {
   readonly toolchain?: ToolchainChoice;
 }
 
-const TOOLS = ['yosys', 'nextpnr-ice40', 'icepack'] as const;
+/** The tools that answer to `-V`. */
+export const VERSIONED_TOOLS = ['yosys', 'nextpnr-ice40'] as const;
+export const TOOLS = [...VERSIONED_TOOLS, 'icepack'] as const;
 export type Tool = (typeof TOOLS)[number];
 
 export interface ToolVersions {

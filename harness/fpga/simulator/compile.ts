@@ -23,8 +23,8 @@ import { emitBlocks } from './block-code.js';
 import { VECTOR_BYTES, commitCode, wake } from './commit-code.js';
 import { commonGate } from './gate.js';
 import { ramRead, ramWrite } from './ram-code.js';
-import { coneOf, stateOf, type Region } from './region.js';
-import { bankActions, banksOf, type StateBank } from './registers.js';
+import { findCone, stateNets, type Region } from './region.js';
+import { bankActions, groupIntoBanks, type StateBank } from './registers.js';
 import { schedule, type Action } from './schedule.js';
 
 /** The most clocks in one call of `run`. */
@@ -57,7 +57,7 @@ interface RegionCode {
   readonly flag: number;
   readonly evaluate: readonly string[];
   readonly commit: readonly string[];
-  /** Of its locals. */
+  /** The names of the function's locals. */
   readonly names: readonly string[];
 }
 
@@ -73,11 +73,11 @@ export function compile(
 ): CompiledCircuit {
   const layout = new MemoryLayout();
   const regions = parts.map((region, index): LaidOut => {
-    const banks = banksOf(region.flipFlops);
-    const bits = stateOf({ ...region, flipFlops: banks.flat() });
+    const banks = groupIntoBanks(region.flipFlops);
+    const bits = stateNets({ ...region, flipFlops: banks.flat() });
     const bytes = VECTOR_BYTES * Math.ceil(bits.length / VECTOR_BYTES);
     const [present, next] = [layout.reserve(bytes), layout.reserve(bytes)];
-    const cone = coneOf(circuit.luts, region, index === 0 ? watched : []);
+    const cone = findCone(circuit.luts, region, index === 0 ? watched : []);
     return { ...region, banks, bits, present, next, cone, flag: index === 0 ? 0 : 1 << index };
   });
   const bases = new Map(circuit.rams.map((ram) => [ram, layout.reserve(2 * ram.initial.length)]));

@@ -1,7 +1,7 @@
 import { assemble, type WasmProgram } from '../../common/wasm/assemble.js';
 import type { Net, Circuit } from '../circuit.js';
 import { MAX_CLOCKS, compile, type CompiledCircuit } from './compile.js';
-import { wholeOf, type Region } from './region.js';
+import { wholeCircuit, type Region } from './region.js';
 
 type SimulatorProgram = WasmProgram<{ run(clocks: number): void }>;
 
@@ -17,7 +17,7 @@ export class CompiledSimulator {
     circuit: Circuit,
     driven: readonly Net[],
     watched: readonly Net[],
-    regions: readonly Region[] = [wholeOf(circuit)],
+    regions: readonly Region[] = [wholeCircuit(circuit)],
   ): Promise<CompiledSimulator> {
     const compiled = compile(circuit, regions, driven, watched);
     const code: SimulatorProgram = await assemble(compiled.functions, compiled.layout);

@@ -4,7 +4,7 @@ import { groups } from '../../common/lists.js';
 import { popCount } from '../../common/truth-table.js';
 import { HIGH, LOW, type Circuit, type FlipFlop } from '../circuit.js';
 import { commonGate } from './gate.js';
-import { EMPTY_REGION, MAX_REGIONS, coneOf, joined, stateOf, wholeOf, type Region } from './region.js';
+import { EMPTY_REGION, MAX_REGIONS, findCone, joined, stateNets, wholeCircuit, type Region } from './region.js';
 
 // The cost model, tuned on the test shell. Its unit is the evaluation of one LUT.
 const COST = { test: 3, waking: 5, bit: 0.3 };
@@ -26,17 +26,17 @@ interface Cluster {
 /** The first region, which never sleeps, is left empty. */
 export function partition(circuit: Circuit): Region[] {
   const registers = registersOf(circuit);
-  if (registers.length > MAX_REGISTERS) return [wholeOf(circuit)];
-  const registerOf = new Map(registers.flatMap((region, index) => stateOf(region).map((net) => [net, index])));
+  if (registers.length > MAX_REGISTERS) return [wholeCircuit(circuit)];
+  const registerOf = new Map(registers.flatMap((region, index) => stateNets(region).map((net) => [net, index])));
   const lutOf = new Map([...circuit.luts.keys()].map((net, index) => [net, index]));
   const clusters = registers.map((region): Cluster => {
-    const cone = [...coneOf(circuit.luts, region)];
+    const cone = [...findCone(circuit.luts, region)];
     const setOf = (indices: ReadonlyMap<number, number>, size: number): Int32Array =>
       bitSet(
         cone.flatMap((net) => indices.get(net) ?? []),
         size,
       );
-    const bits = stateOf(region).length;
+    const bits = stateNets(region).length;
     return { region, bits, logic: setOf(lutOf, lutOf.size), support: setOf(registerOf, registers.length) };
   });
   const reads = ({ support }: Cluster): number => unionSize(support, support);

@@ -25,7 +25,7 @@ export const MAX_REGIONS = 32;
 
 export const EMPTY_REGION: Region = { flipFlops: [], ramReads: [], ramWrites: [] };
 
-export function wholeOf({ flipFlops, rams }: Circuit): Region {
+export function wholeCircuit({ flipFlops, rams }: Circuit): Region {
   return { flipFlops, ramReads: rams, ramWrites: rams };
 }
 
@@ -37,12 +37,12 @@ export function joined(a: Region, b: Region): Region {
   };
 }
 
-export function stateOf({ flipFlops, ramReads }: Region): Net[] {
+export function stateNets({ flipFlops, ramReads }: Region): Net[] {
   return [...flipFlops.map(({ q }) => q), ...ramReads.flatMap(({ read }) => read.data)];
 }
 
 /** Every net that a region's next state depends on, or that `others` do. */
-export function coneOf(luts: ReadonlyMap<Net, Lut>, region: Region, others: readonly Net[] = []): Set<Net> {
+export function findCone(luts: ReadonlyMap<Net, Lut>, region: Region, others: readonly Net[] = []): Set<Net> {
   const cone = new Set([
     ...region.flipFlops.flatMap(({ loads, forces, d }) => [loads, forces, d]),
     ...region.ramReads.flatMap(readInputs),

@@ -13,7 +13,7 @@ export interface StateBank {
 }
 
 /** Flip-flops grouped by control set: the same enable and the same set or reset. */
-export function banksOf(flipFlops: readonly FlipFlop[]): [FlipFlop, ...FlipFlop[]][] {
+export function groupIntoBanks(flipFlops: readonly FlipFlop[]): [FlipFlop, ...FlipFlop[]][] {
   return groups(flipFlops, ({ loads, forces }) => `${loads} ${forces}`).map(inShiftOrder);
 }
 

@@ -35,7 +35,7 @@ export function fingerprint({ sources, steps }: ToolPlan, { versions }: Toolchai
   return hashOf([sources, versions.toolchain, steps.map(({ tool, args }) => [tool, args, versionOf(tool)])]);
 }
 
-export function logOf(folder: string, tool: Tool): string {
+export function logPath(folder: string, tool: Tool): string {
   return join(folder, `${tool}.log`);
 }
 
@@ -74,7 +74,7 @@ async function runSteps(
       name: tool,
       ...toolchain.command(tool, args),
       cwd,
-      log: logOf(cwd, tool),
+      log: logPath(cwd, tool),
       deadline: DEADLINE_SECONDS,
       findStall,
     };

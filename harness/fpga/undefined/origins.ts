@@ -5,7 +5,7 @@ export interface Origin {
   readonly kind: 'register' | 'word' | 'index' | 'collision' | 'division' | 'x';
   /** The register, the memory, the vector that is indexed, or the signal that gets the value. */
   readonly name: string;
-  /** Where it may stand, as Yosys writes that, with the best guess first. */
+  /** The possible source locations, as Yosys writes them, with the best guess first. */
   readonly places: readonly string[];
 }
 

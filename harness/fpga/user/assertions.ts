@@ -2,14 +2,14 @@
 // does parse, on the same line, where the run's warning can point to it:
 //
 //     full: assert property (@(posedge clk) a |=> b) else $error("lost");    becomes    full: assert property (1);
-import { isRemark, partner, statementEnd, tokensOf } from './tokens.js';
+import { isRemark, partner, statementEnd, tokenise } from './tokens.js';
 
 const KEYWORD = /^(?:assert|assume|cover|restrict)$/;
 const DEFINE = /^`define[ \t]+\w+/;
 
 export function withPlainAssertions(source: string): string {
   if (!/\b(?:assert|assume|cover|restrict|property|sequence|default)\b/.test(source)) return source;
-  const tokens = [...tokensOf(source)].filter((token) => !isRemark(token));
+  const tokens = [...tokenise(source)].filter((token) => !isRemark(token));
   const words = tokens.map(({ text }) => text);
   let [result, copied] = ['', 0];
   for (let index = 0; index < tokens.length; index++) {

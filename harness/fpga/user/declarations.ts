@@ -2,7 +2,7 @@
 
 export interface ModuleDeclaration {
   readonly name: string;
-  /** Where it stands, as Yosys writes that. */
+  /** The source location, as Yosys writes it in a `src` attribute. */
   readonly place: string;
   /** A module with no ports is a test bench. */
   hasPorts: boolean;

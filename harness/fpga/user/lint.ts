@@ -3,7 +3,7 @@ import { incompleteLists } from './lint-sensitivity.js';
 import {
   assignedValues,
   isName,
-  pragmaOf,
+  readPragma,
   scanFiles,
   SYNTHESIS_MACROS,
   type SourceFile,
@@ -39,7 +39,7 @@ function remarkFindings({ text, line }: Token): Finding[] {
     const cause = `synthesis defines ${macro} and a simulator does not, so they read different code here.`;
     return [{ kind: 'tests of synthesis macros', line, cause }];
   }
-  const directives = text.startsWith('(*') ? text.replace(/"[^"]*"/g, '') : pragmaOf(text);
+  const directives = text.startsWith('(*') ? text.replace(/"[^"]*"/g, '') : readPragma(text);
   if (/^\s*translate_off\b/.test(directives)) {
     return [
       { kind: 'uses of translate_off', line, cause: 'translate_off hides code from synthesis that a simulator runs.' },

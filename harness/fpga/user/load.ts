@@ -8,7 +8,7 @@ import { synthesise } from '../ice40/synthesise.js';
 import type { ToolOptions } from '../ice40/toolchain.js';
 import { readModule, listNets, type Module } from '../netlist.js';
 import type { ModuleOptions } from './options.js';
-import { pairDatapath, wholeOf } from './pair-datapath.js';
+import { pairDatapath, joinPorts } from './pair-datapath.js';
 import { userSources, type UserSources } from './sources.js';
 import type { UserFile } from './staged-sources.js';
 import { checkSynchronous, type ClockPort } from './synchronous.js';
@@ -22,7 +22,7 @@ export interface UserDut extends Dut {
 }
 
 export interface UserModule extends UserDut {
-  /** Where it is declared. */
+  /** The file and line of the module's declaration. */
   readonly at: Position;
   /** Finds a place, as Yosys writes one, in the user's files. */
   readonly locate: (place: string) => Position | undefined;
@@ -31,7 +31,7 @@ export interface UserModule extends UserDut {
 export const isUserModule = (dut: Dut): dut is UserModule => 'locate' in dut;
 
 /** The user's files that go into a DUT. */
-export const filesOf = ({ files, datapath }: UserDut): UserFile[] => [...files, ...(datapath?.files ?? [])];
+export const listUserFiles = ({ files, datapath }: UserDut): UserFile[] => [...files, ...(datapath?.files ?? [])];
 
 /** A user's module as it stands. Given `spec`, its ports are paired with those. What is guessed goes to `onProgress`. */
 export async function loadUserDut(
@@ -60,7 +60,7 @@ export async function loadDatapath(
     (module, clock) => pairDatapath(module, sources, clock, options.map, spec),
     task,
   );
-  return { ...dut, whole: wholeOf(spec, dut.ports), at: sources.at };
+  return { ...dut, whole: joinPorts(spec, dut.ports), at: sources.at };
 }
 
 /** Synthesises a module, refuses it if its time cannot be stopped, and has `pair` wire it. */

@@ -124,7 +124,7 @@ function nearMiss({ name, width }: Port, spare: readonly Port[]): { message: str
 }
 
 /** The ports of a controller and its datapath together. The control word stays lowest. */
-export function wholeOf(controller: Ports, datapath: Ports): Ports {
+export function joinPorts(controller: Ports, datapath: Ports): Ports {
   const stimulus = without(datapath.inputs, [...controller.inputs, ...controller.outputs]);
   return {
     name: controller.name,

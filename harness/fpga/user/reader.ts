@@ -5,7 +5,7 @@ import { InputError, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import { wrongKind } from '../../common/text/file-kind.js';
 import type { Toolchain } from '../ice40/toolchain.js';
-import { execute, logOf } from '../tools/plan.js';
+import { execute, logPath } from '../tools/plan.js';
 import type { ToolError } from '../tools/process.js';
 import { readDeclarations, type ModuleDeclaration } from './declarations.js';
 import type { FileRequest, StagedSources } from './staged-sources.js';
@@ -67,7 +67,7 @@ export class Reader {
       if (failure) return this.nextTry(failure, at);
       const [rule, log] = await Promise.all([
         readFile(join(folder, OPENED), 'utf8'),
-        readFile(logOf(folder, 'yosys'), 'utf8'),
+        readFile(logPath(folder, 'yosys'), 'utf8'),
       ]);
       const opened = prerequisites(rule).filter((path) => !Object.hasOwn(generated, path));
       return { kind: 'read', opened, modules: readDeclarations(log) };

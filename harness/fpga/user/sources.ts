@@ -7,7 +7,7 @@ import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';
 import { Reader } from './reader.js';
 import { StagedSources, type UserFile } from './staged-sources.js';
-import { tokensOf } from './tokens.js';
+import { tokenise } from './tokens.js';
 import { chooseTop } from './top.js';
 
 export interface UserSources extends Sources {
@@ -110,7 +110,7 @@ export async function userSources(
 
 /** Yosys must have read a package before the files that use it. */
 function packagesFirst(files: readonly UserFile[]): UserFile[] {
-  const packages = files.filter(({ text }) => [...tokensOf(text)].some((token) => token.text === 'endpackage'));
+  const packages = files.filter(({ text }) => [...tokenise(text)].some((token) => token.text === 'endpackage'));
   return [...new Set([...packages, ...files])];
 }
 

@@ -9,7 +9,7 @@ export interface SourceFile {
 export interface Token {
   readonly text: string;
   readonly line: number;
-  /** Where it starts in the file's text. */
+  /** The index of the token's first character in the file's text. */
   readonly offset: number;
 }
 
@@ -38,7 +38,7 @@ const TOKEN = new RegExp(
 export const SYNTHESIS_MACROS = ['SYNTHESIS', 'YOSYS'];
 
 /** The words of a comment that gives a directive to synthesis tools, or else an empty text. */
-export function pragmaOf(text: string): string {
+export function readPragma(text: string): string {
   return /^\/[/*]\s*(?:synopsys|synthesis|pragma)\s([^]*)/.exec(text)?.[1] ?? '';
 }
 
@@ -54,7 +54,7 @@ export function scanFiles(files: readonly SourceFile[], defined: readonly string
     scanned.set(file, result);
     const branches: { active: boolean; taken: boolean }[] = [];
     let translating = true;
-    for (const token of tokensOf(file.text)) {
+    for (const token of tokenise(file.text)) {
       const [, directive, name = ''] = /^`(\w+)\s*"?([^\s"(]*)/.exec(token.text) ?? [];
       const isBranch = /^(?:ifn?def|elsif|else|endif)$/.test(directive ?? '');
       const previous = isBranch && !directive?.startsWith('if') ? branches.pop() : undefined;
@@ -65,7 +65,7 @@ export function scanFiles(files: readonly SourceFile[], defined: readonly string
         if (directive !== 'endif') branches.push({ active, taken: active || Boolean(previous?.taken) });
       } else if (isRemark(token)) {
         if (isSeen) result.remarks.push(token);
-        const switched = /^\s*translate_(on|off)/.exec(pragmaOf(token.text))?.[1];
+        const switched = /^\s*translate_(on|off)/.exec(readPragma(token.text))?.[1];
         if (switched) translating = switched === 'on';
       } else if (!isSeen) continue;
       else if (directive === 'define') macros.add(name);
@@ -78,7 +78,7 @@ export function scanFiles(files: readonly SourceFile[], defined: readonly string
   return files.map(scan);
 }
 
-export function* tokensOf(source: string): Generator<Token> {
+export function* tokenise(source: string): Generator<Token> {
   let line = 1;
   let lineEnd = source.indexOf('\n');
   for (const { 0: text, index } of source.matchAll(TOKEN)) {
@@ -91,7 +91,7 @@ export const isRemark = ({ text }: Token): boolean => /^(?:\/[/*]|\(\*)/.test(te
 
 /** The files that are included by a plain string, in whichever branch of an `ifdef. */
 export function includedNames(source: string): string[] {
-  return [...tokensOf(source)].flatMap(({ text }) => /^`include\s*"(.+)"/.exec(text)?.[1] ?? []);
+  return [...tokenise(source)].flatMap(({ text }) => /^`include\s*"(.+)"/.exec(text)?.[1] ?? []);
 }
 
 export const isName = (text = ''): boolean => /^[A-Za-z_\\]/.test(text);

@@ -3,7 +3,7 @@ import { buildCircuit } from '../../fpga/ice40/build-circuit.js';
 import { PROBE, inputBitName, withInputPorts } from '../../fpga/ice40/probes.js';
 import { BUFFER } from '../../fpga/ice40/separate-inputs.js';
 import { readModule } from '../../fpga/netlist.js';
-import { bitOf, valueOf, widthOf } from '../../vectors/ports.js';
+import { bitOf, extractPort, widthOf } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 
 /** Every architecture gets these vectors: those of `mtrom sim --cycles 5000 --seed 1`. */
@@ -32,7 +32,7 @@ export async function measureActivity(netlist: string, dut: Dut): Promise<Switch
 
 function* pinLevels({ ports, wiring }: Dut): Generator<Record<string, bigint>> {
   const levels = (rst: bigint, inputs: bigint): Record<string, bigint> => {
-    const values = [rst, 1n, ...ports.inputs.map((port) => valueOf(port, inputs))];
+    const values = [rst, 1n, ...ports.inputs.map((port) => extractPort(port, inputs))];
     const pins = [wiring.rst, wiring.en, ...wiring.inputs];
     return Object.fromEntries(pins.flatMap((pin, index) => (pin ? bitLevels(pin, values[index]!) : [])));
   };

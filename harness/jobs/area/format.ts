@@ -26,12 +26,12 @@ const WHOLE_COLUMNS: readonly AreaColumn[] = [
 ];
 
 /** The figures, as the terminal and the page show them. */
-export function columnsOf(designs: readonly AreaDesign[]): readonly AreaColumn[] {
+export function chooseColumns(designs: readonly AreaDesign[]): readonly AreaColumn[] {
   return designs.some(({ wholeCells }) => wholeCells !== undefined) ? [...COLUMNS, ...WHOLE_COLUMNS] : COLUMNS;
 }
 
 /** How the figures were got. */
-export function methodOf({ board, device, tools, seeds, stimulus }: AreaReport): string[] {
+export function describeMethod({ board, device, tools, seeds, stimulus }: AreaReport): string[] {
   return [
     `Each design alone on the ${device.toUpperCase()} of ${board}; ${formatVersions(tools)}.`,
     `Fmax is nextpnr's estimate with a register on every port: the median and range over seeds ${seeds.join(', ')}.`,
@@ -41,7 +41,7 @@ export function methodOf({ board, device, tools, seeds, stimulus }: AreaReport):
 }
 
 export function formatArea(report: AreaReport): string {
-  const columns = columnsOf(report.designs);
+  const columns = chooseColumns(report.designs);
   const rows = report.designs.map((design) => [
     design.name,
     design.arch,
@@ -50,7 +50,7 @@ export function formatArea(report: AreaReport): string {
   const header = ['design', 'arch', ...columns.map(([heading]) => heading)];
   const numbers = columns.map((_, index) => index + 2);
   const problems = report.designs.flatMap(({ name, arch, problem }) => (problem ? `${name}, ${arch}: ${problem}` : []));
-  const parts = [textTable([header, ...rows], numbers), problems.join('\n'), methodOf(report).join('\n')];
+  const parts = [textTable([header, ...rows], numbers), problems.join('\n'), describeMethod(report).join('\n')];
   return `${parts.filter(Boolean).join('\n\n')}\n`;
 }
 

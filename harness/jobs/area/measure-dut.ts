@@ -85,12 +85,12 @@ async function measureNetlist(
     const fmaxRangeMHz = [Math.min(...speeds), Math.max(...speeds)] as const;
     return { ...size, fmaxMHz: median(speeds), fmaxRangeMHz, netlist: first.netlist };
   } catch (error) {
-    return { ...size, fmaxMHz: null, fmaxRangeMHz: null, problem: problemOf(error) };
+    return { ...size, fmaxMHz: null, fmaxRangeMHz: null, problem: describeDesignError(error) };
   }
 }
 
 /** That a design is too large, for the chip or for a tool's deadline, is a result. Any other error is thrown again. */
-export function problemOf(error: unknown): string {
+export function describeDesignError(error: unknown): string {
   if (!(error instanceof DesignError || (error instanceof ToolError && error.status === null))) throw error;
   return error.message.replace(/\n[^]*/, '');
 }

@@ -11,7 +11,7 @@ import type { ModuleOptions } from '../../fpga/user/options.js';
 import { makeDut } from '../build.js';
 import { loadDesign, listRtl, type DesignOptions, type Design } from '../design.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
-import { measureDut, measureWhole, problemOf, seedList, type MeasureOptions } from './measure-dut.js';
+import { measureDut, measureWhole, describeDesignError, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
 export interface AreaOptions extends MeasureOptions, ModuleOptions, DesignOptions {
@@ -109,6 +109,6 @@ async function measureDesign(
     }
     return { ...figures, ...(netlist === undefined ? { problem } : await measureActivity(netlist, dut)) };
   } catch (error) {
-    return { ...figures, problem: problemOf(error) };
+    return { ...figures, problem: describeDesignError(error) };
   }
 }

@@ -3,7 +3,7 @@ import { html, type Html } from '../../common/report/html.js';
 import { page } from '../../common/report/page.js';
 import { plot } from '../../common/report/plot.js';
 import { ARCHS } from '../../controller/arch/names.js';
-import { columnsOf, methodOf } from './format.js';
+import { chooseColumns, describeMethod } from './format.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
 /** Each architecture has one colour in every plot. These four stay apart for colour-blind readers. */
@@ -26,14 +26,14 @@ export function areaPage(report: AreaReport): string {
       </div>`,
   );
   const body = html`<h1>Area, speed and activity</h1>
-    <p class="muted">${methodOf(report).join(' ')}</p>
+    <p class="muted">${describeMethod(report).join(' ')}</p>
     <div class="card scroll">${table(report.designs)}</div>
     <div class="grid">${plots}</div>`;
   return page('mtrom area', body);
 }
 
 function table(designs: readonly AreaDesign[]): Html {
-  const columns = columnsOf(designs);
+  const columns = chooseColumns(designs);
   const row = (design: AreaDesign): Html =>
     html`<tr>
         <td title="${design.file}">${design.name}</td>

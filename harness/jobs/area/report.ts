@@ -34,7 +34,7 @@ export interface AreaReport {
   readonly board: string;
   readonly device: string;
   readonly tools: ToolVersions;
-  /** Of the placements. */
+  /** The seeds that nextpnr placed each design with. */
   readonly seeds: readonly number[];
   /** The random vectors under which toggles were counted. */
   readonly stimulus: { readonly cycles: number; readonly seed: number };

@@ -18,9 +18,10 @@ export interface Miter {
 export type MiterInputs = Required<Pick<Vector, 'rst' | 'en' | 'inputs'>>;
 
 /** A frame is the miter's inputs in one cycle, as a number. */
-export const frameOf = ({ rst, en, inputs }: MiterInputs): bigint => BigInt(rst) | (BigInt(en) << 1n) | (inputs << 2n);
+export const packFrame = ({ rst, en, inputs }: MiterInputs): bigint =>
+  BigInt(rst) | (BigInt(en) << 1n) | (inputs << 2n);
 
-export const cycleOf = (frame: bigint): MiterInputs => ({
+export const unpackFrame = (frame: bigint): MiterInputs => ({
   rst: (frame & 1n) > 0n,
   en: (frame & 2n) > 0n,
   inputs: frame >> 2n,

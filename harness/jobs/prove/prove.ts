@@ -12,7 +12,7 @@ import { modelCheck } from '../../fpga/formal/model-check.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from '../../fpga/ice40/toolchain.js';
 import { findObstacleToProof } from '../../fpga/undefined/report.js';
 import { isUserModule } from '../../fpga/user/load.js';
-import { valueOf } from '../../vectors/ports.js';
+import { extractPort } from '../../vectors/ports.js';
 import { formatTrace } from '../../vectors/trace.js';
 import type { Vector } from '../../vectors/vector.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
@@ -35,7 +35,7 @@ export interface Proof extends Partial<Difference> {
 export interface ProveOptions extends Omit<DutOptions, 'datapath'> {
   /** Seconds for the search. Synthesis does not count. */
   readonly budget?: number;
-  /** Where there is a difference, this CSV file gets the vectors that show it. */
+  /** If there is a difference, this CSV file gets the vectors that show it. */
   readonly witness?: string;
 }
 
@@ -112,7 +112,7 @@ export async function proveDesign(
   const byName = ({ rst, en, inputs }: Vector): Record<string, string> => ({
     rst: rst ? '1' : '0',
     en: en ? '1' : '0',
-    ...Object.fromEntries(ports.inputs.map((port) => [port.name, `${valueOf(port, inputs)}`])),
+    ...Object.fromEntries(ports.inputs.map((port) => [port.name, `${extractPort(port, inputs)}`])),
   });
   return { ...result, witness: witness.map(byName), witnessFile };
 }

@@ -2,8 +2,8 @@
 import { Simulator } from '../../controller/reference/simulator.js';
 import type { Controller } from '../../controller/spec/model.js';
 import { AigSimulator } from '../../fpga/formal/aig-simulator.js';
-import { valueOf } from '../../vectors/ports.js';
-import { cycleOf, frameOf, type MiterInputs, type Miter } from './miter.js';
+import { extractPort } from '../../vectors/ports.js';
+import { unpackFrame, packFrame, type MiterInputs, type Miter } from './miter.js';
 
 /** How many gates may be simulated to simplify one witness. */
 const MAX_WORK = 5e7;
@@ -19,7 +19,7 @@ export interface Difference {
 /** The cycles of a counterexample, less the resets, stalls, high inputs and whole cycles that it does not need. */
 export function simplify({ aig, differs }: Miter, frames: readonly bigint[]): MiterInputs[] {
   const simulator = new AigSimulator(aig, [differs]);
-  let cycles = frames.slice(1).map(cycleOf);
+  let cycles = frames.slice(1).map(unpackFrame);
   let work = 0;
   const attempt = (at: number, change: (cycle: MiterInputs) => MiterInputs[]): boolean => {
     if (at >= cycles.length || (work += cycles.length * aig.size) > MAX_WORK) return false;
@@ -27,7 +27,7 @@ export function simplify({ aig, differs }: Miter, frames: readonly bigint[]): Mi
     simulator.restart();
     simulator.step(0n);
     const last = candidate.findIndex((cycle) => {
-      simulator.step(frameOf(cycle));
+      simulator.step(packFrame(cycle));
       return simulator.lanes(differs) !== 0;
     });
     if (last >= 0) cycles = candidate.slice(0, last + 1);
@@ -59,12 +59,17 @@ export function confirm(
   const netlist = new AigSimulator(miter.aig, miter.actual);
   netlist.step(0n);
   for (const [cycle, { inputs, rst, en }] of cycles.entries()) {
-    netlist.step(frameOf({ inputs, rst, en }));
+    netlist.step(packFrame({ inputs, rst, en }));
     const [expected, actual] = [reference.step(inputs, rst, en), netlist.word(miter.actual)];
     if (anyModule && (rst || !en)) continue;
-    const port = controller.spec.resources.find((each) => valueOf(each, expected) !== valueOf(each, actual));
+    const port = controller.spec.resources.find((each) => extractPort(each, expected) !== extractPort(each, actual));
     if (port)
-      return { cycle, resource: port.name, expected: `${valueOf(port, expected)}`, actual: `${valueOf(port, actual)}` };
+      return {
+        cycle,
+        resource: port.name,
+        expected: `${extractPort(port, expected)}`,
+        actual: `${extractPort(port, actual)}`,
+      };
   }
   throw new Error(`The reference simulator does not confirm a counterexample of ${cycles.length} cycles.`);
 }

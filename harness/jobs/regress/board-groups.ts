@@ -19,7 +19,7 @@ export interface BoardGroup {
   readonly rigs: readonly RigOptions[];
 }
 
-export async function boardGroupsOf({ value, at }: Located<SuiteFile>, file: string): Promise<BoardGroup[]> {
+export async function loadBoardGroups({ value, at }: Located<SuiteFile>, file: string): Promise<BoardGroup[]> {
   const groups = new Map<string, BoardGroup>();
   const ports = new Set<string>();
   for (const [index, given] of (value.boards ?? [DEFAULT_BOARD]).entries()) {

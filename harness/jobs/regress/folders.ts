@@ -15,7 +15,7 @@ export interface FolderOptions {
   readonly history?: string;
 }
 
-export function foldersOf({
+export function chooseFolders({
   out = DEFAULT_OUT,
   history = join(out, 'history'),
 }: FolderOptions): Required<FolderOptions> {

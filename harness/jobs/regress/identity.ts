@@ -6,7 +6,7 @@ import { titleOf, type Identity, type JobName } from './record.js';
 export type Identified = JobName & { readonly identity?: Identity };
 
 /** Jobs that test one design from the same files. They measure the same, so they may share a past. */
-interface Design extends Identity {
+interface IdentifiedJob extends Identity {
   readonly spec: string;
   readonly titles: readonly string[];
 }
@@ -15,7 +15,7 @@ interface Design extends Identity {
 const SOURCES = /(?<=^rtl |^\w+ with )[^=]*\.s?vh?(?= |$)/i;
 
 /** What a design has in common with its predecessor, the surest first: its spec's path, its text, or its file's name. */
-const CLUES: readonly ((design: Design) => string | undefined)[] = [
+const CLUES: readonly ((design: IdentifiedJob) => string | undefined)[] = [
   ({ spec }) => spec,
   ({ specHash }) => specHash,
   ({ spec }) => posix.basename(spec),
@@ -27,16 +27,16 @@ export function findPredecessors(jobs: readonly Identified[], last: readonly Ide
   const known = new Set(last.map(titleOf));
   const kept = new Set(jobs.map(titleOf));
   const predecessors = new Map<string, string>();
-  const link = (design: Design, earlier: Design): void => {
+  const link = (design: IdentifiedJob, earlier: IdentifiedJob): void => {
     for (const title of design.titles) if (!known.has(title)) predecessors.set(title, earlier.titles[0]!);
   };
   for (const [key, design] of now) if (before.has(key)) link(design, before.get(key)!);
 
-  const unmatched = (own: typeof now, other: typeof now, titles: ReadonlySet<string>): Set<Design> =>
+  const unmatched = (own: typeof now, other: typeof now, titles: ReadonlySet<string>): Set<IdentifiedJob> =>
     new Set([...own].flatMap(([key, each]) => (other.has(key) || each.titles.some((t) => titles.has(t)) ? [] : each)));
   const [added, removed] = [unmatched(now, before, known), unmatched(before, now, kept)];
   for (const clue of CLUES) {
-    const keyOf = (design: Design): string => JSON.stringify([design.settings, clue(design)]);
+    const keyOf = (design: IdentifiedJob): string => JSON.stringify([design.settings, clue(design)]);
     const candidates = groupBy([...removed].filter(clue), keyOf);
     for (const [key, rivals] of groupBy(added, keyOf)) {
       for (const design of rivals) {
@@ -51,7 +51,7 @@ export function findPredecessors(jobs: readonly Identified[], last: readonly Ide
   return predecessors;
 }
 
-function groupDesigns(jobs: readonly Identified[]): Map<string, Design> {
+function groupDesigns(jobs: readonly Identified[]): Map<string, IdentifiedJob> {
   const designs = jobs.map((job) => {
     const { settings, sources, specHash } = job.identity ?? parseArch(job.arch);
     const words = [...settings.split(' ').sort(), job.target, job.board];
@@ -68,7 +68,7 @@ function parseArch(arch: string): Identity {
 }
 
 /** The one that shares the largest part of its sources with `design`. A tie gives none. */
-function findClosest(design: Design, others: readonly Design[]): Design | undefined {
+function findClosest(design: IdentifiedJob, others: readonly IdentifiedJob[]): IdentifiedJob | undefined {
   const own = new Set(design.sources);
   const ranked = others.map((other) => {
     const shared = other.sources.filter((file) => own.has(file)).length;

@@ -30,7 +30,7 @@ import { checkBudget, checkTolerance } from './limits.js';
 import { unfinished, type JobRecord, type Problem } from './record.js';
 import { exitCodeOf, resultOf } from './suite-run.js';
 import type { Job, Suite } from './suite.js';
-import { waveformOf } from './window.js';
+import { windowWaveform } from './window.js';
 
 const MAX_MISSED_KEPT = 20;
 
@@ -75,13 +75,13 @@ export class JobRun {
       const onRetry = (fault: RigError): void => this.noteRetry(fault);
       const retries = { on: RigError, attempts: context.suite.retries + 1, onRetry, signal: context.signal };
       const prepared = await context.builders(() => this.timed(() => retry(() => this.build(model), retries)));
-      const plans = plansOf(job, context.seed, prepared);
+      const plans = planRuns(job, context.seed, prepared);
       const test = (target: Target, rig: RigOptions): Promise<void> =>
         this.timed(() => this.test(prepared, plans, target, rig));
       while (plans.length > 0) await context.pool.use(prepared.built, test, onRetry, this.task);
     } catch (error) {
       if (context.signal?.aborted && record.problems.length === 0) return unfinished(job.name);
-      if (!context.signal?.aborted) record.problems.push(problemOf(error));
+      if (!context.signal?.aborted) record.problems.push(toProblem(error));
     }
 
     const { problems, notes, toolChange, baseline } = checkTolerance(
@@ -151,8 +151,8 @@ export class JobRun {
       });
       if (verdict instanceof MtromError) {
         // A model that has died fails each run in the same words.
-        if (record.problems.at(-1)?.message !== verdict.message) record.problems.push(problemOf(verdict));
-        artefacts.run = { ...rig, ...flagsOf(plan) };
+        if (record.problems.at(-1)?.message !== verdict.message) record.problems.push(toProblem(verdict));
+        artefacts.run = { ...rig, ...repeatFlags(plan) };
         // A hazard ends the job, and a bad vector file only its own run.
         if (verdict instanceof DesignError) return void (plans.length = 0);
         plans.shift();
@@ -161,7 +161,7 @@ export class JobRun {
       const where = { board: this.job.name.board, clockMHz: toMHz(build.clockHz), port: rig.port };
       const report = formatRun({ ...verdict, name: reference.ports.name, ...where });
       artefacts.log.push(report);
-      if (verdict.result !== 'pass') artefacts.run = { ...rig, ...flagsOf(plan, verdict.cycles) };
+      if (verdict.result !== 'pass') artefacts.run = { ...rig, ...repeatFlags(plan, verdict.cycles) };
       if (verdict.result === 'error') throw new RigError(verdict.error ?? report);
 
       plans.shift();
@@ -193,7 +193,7 @@ export class JobRun {
     const { mismatch } = verdict;
     if (!mismatch?.window.length) return;
     const { cycle, resource, expected, actual } = mismatch;
-    this.record.mismatch = { cycle, resource, expected, actual, waveform: waveformOf(reference.ports, mismatch) };
+    this.record.mismatch = { cycle, resource, expected, actual, waveform: windowWaveform(reference.ports, mismatch) };
     try {
       const { failureFolder } = this.context;
       await keepWaveform(failureFolder, reference, target, mismatch);
@@ -239,7 +239,7 @@ export class JobRun {
   }
 }
 
-function plansOf({ vectors, cycles, soak }: Job, seed: number, { reference, proof, programPlan }: Built): Plan[] {
+function planRuns({ vectors, cycles, soak }: Job, seed: number, { reference, proof, programPlan }: Built): Plan[] {
   if (programPlan) return [programPlan];
   const plans = vectors.map((file): Plan => ({ kind: 'vectors', file }));
   // Only its vectors say what such a module should do.
@@ -255,7 +255,7 @@ function nameOf(plan: Plan): string {
   return plan.kind === 'vectors' ? basename(plan.file) : plan.kind;
 }
 
-function flagsOf(plan: Plan, cyclesRun = 0): RunSettings {
+function repeatFlags(plan: Plan, cyclesRun = 0): RunSettings {
   if (plan.kind === 'vectors') return { vectors: plan.file };
   if (plan.kind === 'program') return { cycles: plan.limit };
   if (plan.kind === 'soak')
@@ -277,7 +277,7 @@ function summaryFirst({ mismatch, intermittent, problem }: Verdict, report: stri
   return `${half ? `The ${half}'s ` : ''}${resource} is ${actualOp} in cycle ${cycle}, and the ${against} expects ${expectedOp}\n${report}`;
 }
 
-function problemOf(error: unknown): Problem {
+function toProblem(error: unknown): Problem {
   if (!(error instanceof MtromError)) {
     return { kind: 'rig', message: `internal error: ${error instanceof Error ? error.stack : String(error)}` };
   }

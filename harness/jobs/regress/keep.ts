@@ -4,7 +4,7 @@ import { join } from 'shlex';
 import type { Target } from '../../board/target.js';
 import { isCalyxFile } from '../../controller/load.js';
 import type { Build } from '../../fpga/ice40/bitstream.js';
-import { filesOf, type UserDut } from '../../fpga/user/load.js';
+import { listUserFiles, type UserDut } from '../../fpga/user/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
@@ -20,7 +20,7 @@ import type { FailureFolder } from './failure-folder.js';
 import type { JobRecord, Problem } from './record.js';
 import { shortestVectors } from './reproduce.js';
 import type { Job } from './suite.js';
-import { cyclesOf } from './window.js';
+import { windowRecords } from './window.js';
 
 const VECTORS = 'shortest.csv';
 const WAVES = 'mismatch.vcd';
@@ -44,7 +44,7 @@ export async function keepWaveform(
   target: Target,
   mismatch: Mismatch,
 ): Promise<void> {
-  await folder.write(WAVES, formatTrace(traceVcd(reference, target.kind), cyclesOf(reference, mismatch)));
+  await folder.write(WAVES, formatTrace(traceVcd(reference, target.kind), windowRecords(reference, mismatch)));
 }
 
 /** Keeps the shortest vectors for a mismatch, while the board is at hand. Returns their file. */
@@ -117,7 +117,7 @@ async function keepDesign(
   { spec, design }: Job,
   dut?: UserDut,
 ): Promise<Job['design'] & { spec: string }> {
-  const files = dut ? filesOf(dut) : [];
+  const files = dut ? listUserFiles(dut) : [];
   const searched = files.flatMap(({ foundIn }) => foundIn ?? []);
   const root = commonFolder([...files.map(({ path }) => dirname(path)), ...searched]);
   const below = (path: string): string => relative(root, path).replaceAll(sep, '/');

@@ -92,11 +92,14 @@ export function programFiles(
   folder: string,
 ): { data?: string; expect?: string } {
   const { dir, name } = parse(spec);
-  const fileOf = (pattern: string | undefined, beside: string): string | undefined => {
+  const companionPath = (pattern: string | undefined, beside: string): string | undefined => {
     if (pattern !== undefined) return resolve(folder, fillName(pattern, name));
     return isCalyxFile(spec) && isFile(beside) ? beside : undefined;
   };
-  return { data: fileOf(given.data, `${spec}.data`), expect: fileOf(given.expect, join(dir, `${name}.expect`)) };
+  return {
+    data: companionPath(given.data, `${spec}.data`),
+    expect: companionPath(given.expect, join(dir, `${name}.expect`)),
+  };
 }
 
 export function isInside(folder: string, file: string): boolean {

@@ -3,10 +3,10 @@ import { cp } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { fileError } from '../../common/text/file-error.js';
-import { foldersOf, RUN_FILE, type FolderOptions } from './folders.js';
+import { chooseFolders, RUN_FILE, type FolderOptions } from './folders.js';
 import { historyFile, readHistory, readRun, writeRun } from './history.js';
 import type { RunRecord } from './record.js';
-import { suiteRunOf, type SuiteRun } from './suite-run.js';
+import { summariseRuns, type SuiteRun } from './suite-run.js';
 
 const MAX_HOURS_APART = 12;
 
@@ -17,7 +17,7 @@ interface Shard {
 
 /** Joins the report folders of a suite's shards, and adds their records to the history. */
 export async function mergeShards(paths: readonly string[], options: FolderOptions = {}): Promise<SuiteRun> {
-  const { out, history } = foldersOf(options);
+  const { out, history } = chooseFolders(options);
   const [first, ...others] = await readShards(paths);
   if (!first) throw new InputError(`There is nothing to merge: no ${RUN_FILE} is in ${paths.join(', ')}.`);
   const shards = [first, ...others];
@@ -38,7 +38,7 @@ export async function mergeShards(paths: readonly string[], options: FolderOptio
   if (hours > MAX_HOURS_APART && shards.some(({ run }) => run.seed !== first.run.seed)) {
     missing.push(`The shards started ${Math.round(hours)} hours apart: one is left from another night.`);
   }
-  return suiteRunOf([first.run, ...others.map(({ run }) => run)], past, missing);
+  return summariseRuns([first.run, ...others.map(({ run }) => run)], past, missing);
 }
 
 /** A folder without a record is a shard that never started, which the report must say rather than stop at. */

@@ -26,7 +26,7 @@ export const PROBLEMS = {
 
 const problemSchema = z.object({
   kind: z.enum(Object.keys(PROBLEMS) as (keyof typeof PROBLEMS)[]),
-  /** Of a broken budget or tolerance. */
+  /** The figure that broke a budget or a tolerance. */
   figure: z.enum(FIGURE_NAMES).optional(),
   /** Its first line stands alone. */
   message: z.string(),
@@ -68,9 +68,9 @@ const jobSchema = z.object({
   toolChange: z.string().optional(),
   /** The figures that later runs are held to from this one on: they were accepted, or came with new tools. */
   baseline: z.array(z.enum(FIGURE_NAMES)).optional(),
-  /** Where `check` could not prove the spec free of hazards. */
+  /** Set if `check` could not prove the spec free of hazards. */
   unproven: z.literal(true).optional(),
-  /** Of the search for a proof that the design equals its spec. */
+  /** The outcome of the search for a proof that the design equals its spec. */
   proof: z.enum(['proven', 'different', 'unproven']).optional(),
   seconds: z.number(),
   stimuli: z.array(

@@ -8,13 +8,13 @@ import { jobProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { BoardPool } from './board-pool.js';
 import { FailureFolder } from './failure-folder.js';
-import { foldersOf, RUN_FILE, type FolderOptions } from './folders.js';
+import { chooseFolders, RUN_FILE, type FolderOptions } from './folders.js';
 import { findPast, historyFile, readHistory, type History } from './history.js';
 import { findPredecessors } from './identity.js';
 import { JobRun } from './job.js';
 import { titleOf, unfinished, type RunRecord } from './record.js';
 import { Recorder } from './recorder.js';
-import { suiteRunOf, type SuiteRun } from './suite-run.js';
+import { summariseRuns, type SuiteRun } from './suite-run.js';
 import { loadSuite, type Job, type Suite } from './suite.js';
 
 export interface RegressOptions extends FolderOptions, TaskOptions {
@@ -28,7 +28,7 @@ export interface RegressOptions extends FolderOptions, TaskOptions {
 /** Runs a suite's jobs and records each as it ends. Only a mistake in the suite file or the folders is thrown. */
 export async function regress(file: string, options: RegressOptions = {}): Promise<SuiteRun> {
   const { shard = { index: 1, count: 1 }, seed = randomInt(1, 2 ** 31), accept = false, signal } = options;
-  const { out, history: historyFolder } = foldersOf(options);
+  const { out, history: historyFolder } = chooseFolders(options);
   const suite = await loadSuite(file, out);
   const jobs = suite.jobs.filter((_, index) => index % shard.count === shard.index - 1);
   const started = new Date().toISOString();
@@ -60,7 +60,7 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
     }),
   );
   await recorder.finish();
-  return suiteRunOf([run], history);
+  return summariseRuns([run], history);
 }
 
 /** Ties a shard's jobs to their history. Only the whole suite tells a job that is gone from one in another shard. */

@@ -2,7 +2,7 @@ import type { Target } from '../../board/target.js';
 import { RigError } from '../../common/errors.js';
 import type { Reference } from '../../vectors/reference.js';
 import { splitHolds, type Vector } from '../../vectors/vector.js';
-import { runPlan, stimulusOf, type Plan, type PlanOptions } from '../run/plan.js';
+import { runPlan, makeStimulus, type Plan, type PlanOptions } from '../run/plan.js';
 import type { Mismatch } from '../run/result.js';
 import { shrink } from './shrink.js';
 
@@ -41,7 +41,7 @@ async function failingRun(
   const streamed = plan.kind === 'soak' ? { kind: 'random' as const, seed: plan.seed, cycles: cycle + 1 } : plan;
   const failing: Vector[] = [];
   let current = -1;
-  for await (const vectors of stimulusOf(reference, streamed, options)) {
+  for await (const vectors of makeStimulus(reference, streamed, options)) {
     for (const vector of vectors) {
       if (vector.first) current++;
       for (const each of splitHolds(current === run ? [vector] : [])) if (failing.push(each) > cycle) return failing;

@@ -19,7 +19,7 @@ export interface SuiteRun {
   readonly exitCode: 0 | 1 | 2 | 3;
 }
 
-export function suiteRunOf(
+export function summariseRuns(
   runs: readonly [RunRecord, ...RunRecord[]],
   history: History,
   missing: string[] = [],

@@ -12,7 +12,7 @@ import type { ToolOptions } from '../../fpga/ice40/toolchain.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { NO_SOAK_IN_LOOP } from '../run/options.js';
-import { boardGroupsOf, boardLabel, type BoardGroup } from './board-groups.js';
+import { loadBoardGroups, boardLabel, type BoardGroup } from './board-groups.js';
 import { describeDifferences, dropReplaced, type EntrySpec } from './entries.js';
 import type { FigureBudget, Tolerance } from './limits.js';
 import { FileMatcher, fillName, isInside, nameFrom, programFiles } from './matching.js';
@@ -72,7 +72,7 @@ export async function loadSuite(file: string, out: string): Promise<Suite> {
   const document = parseDocument(text, file, 'a suite', suiteSchema);
   const suite = document.value;
   const folder = dirname(resolve(file));
-  const boards = await boardGroupsOf(document, file);
+  const boards = await loadBoardGroups(document, file);
   const own = [resolve(file), ...boards.map(({ flags }) => flags.board)];
   const isSpec = (path: string): boolean =>
     !own.includes(path) && !isInside(isInside(out, folder) ? join(out, 'failures') : out, path);

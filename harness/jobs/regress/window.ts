@@ -6,7 +6,7 @@ import type { Mismatch } from '../run/result.js';
 import type { Waveform } from './record.js';
 
 /** The cycles around a mismatch, as a report draws them long after the design has changed. */
-export function waveformOf({ inputs, outputs }: Ports, { window }: Mismatch): Waveform {
+export function windowWaveform({ inputs, outputs }: Ports, { window }: Mismatch): Waveform {
   const shown = (port: Port | undefined, value = '0'): string => {
     if (!port || port.width === 1) return value;
     return opName(port, BigInt(value)) ?? (port.width > 16 ? `0x${BigInt(value).toString(16)}` : value);
@@ -31,7 +31,7 @@ export function waveformOf({ inputs, outputs }: Ports, { window }: Mismatch): Wa
 }
 
 /** The same cycles for a VCD. They are all there is of a fault that does not repeat. */
-export function cyclesOf({ ports, rows: labels }: Reference, { window }: Mismatch): CycleRecord[] {
+export function windowRecords({ ports, rows: labels }: Reference, { window }: Mismatch): CycleRecord[] {
   const pack = (of: readonly Port[], values: Readonly<Record<string, string | number>>): bigint =>
     of.reduce((all, { name, offset }) => all | (BigInt(values[name] ?? 0) << BigInt(offset)), 0n);
   const controlled = window.some(({ rst, en }) => rst || en === false);

@@ -1,6 +1,6 @@
 // How much of a run was compared, and the warnings of a pass that compared little.
 import { count } from '../../common/progress.js';
-import { maskOf, valueOf, type Port } from '../../vectors/ports.js';
+import { maskOf, extractPort, type Port } from '../../vectors/ports.js';
 import type { Verdict } from './result.js';
 
 /** A pass warns where less than this share of its cycles was compared. */
@@ -40,7 +40,7 @@ export class CheckCounter {
       const cycles = this.#perOutput[index]!;
       if (cycles === 0) gaps.unchecked.push(port.name);
       else if (cycles < OFTEN && cycles <= RARELY * this.cycles) gaps.rarelyChecked.push(port.name);
-      else if (valueOf(port, ~this.#everChecked) !== 0n) gaps.partlyChecked.push(port.name);
+      else if (extractPort(port, ~this.#everChecked) !== 0n) gaps.partlyChecked.push(port.name);
     });
     return Object.fromEntries(Object.entries(gaps).filter(([, names]) => names.length > 0));
   }

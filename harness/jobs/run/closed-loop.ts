@@ -1,6 +1,6 @@
 import type { Datapath } from '../../fpga/dut.js';
 import { biasedStimulus } from '../../vectors/biased.js';
-import { layOut, valueOf, widthOf, type Port, type Ports } from '../../vectors/ports.js';
+import { layOut, extractPort, widthOf, type Port, type Ports } from '../../vectors/ports.js';
 import type { Reference } from '../../vectors/reference.js';
 
 const DEFAULT_CYCLES = 20_000;
@@ -24,10 +24,10 @@ export function closedLoopReference(
     rows: spec.rows,
     unproven: spec.unproven,
     datapath: { outputs: ports.outputs.map(({ name }) => name), hasModel: datapath.kind === 'model' },
-    async predict(vectors, gave) {
-      if (!gave) throw new Error('A closed loop cannot be stepped without its board.');
+    async predict(vectors, boardOutputs) {
+      if (!boardOutputs) throw new Error('A closed loop cannot be stepped without its board.');
       const words = await spec.predict(
-        vectors.map((vector, index) => ({ ...vector, inputs: specInputs(vector.inputs, gave[index]!) })),
+        vectors.map((vector, index) => ({ ...vector, inputs: specInputs(vector.inputs, boardOutputs[index]!) })),
       );
       const data = await datapath.predict(
         vectors.map((vector, index) => ({ ...vector, inputs: datapathInputs(vector.inputs, words[index]!.outputs) })),
@@ -42,7 +42,8 @@ export function closedLoopReference(
     coverage() {
       const coverage = spec.coverage!();
       return {
-        observe: (vector, gave = 0n) => coverage.observe({ ...vector, inputs: specInputs(vector.inputs, gave) }),
+        observe: (vector, boardOutputs = 0n) =>
+          coverage.observe({ ...vector, inputs: specInputs(vector.inputs, boardOutputs) }),
         hold() {
           throw new Error('A closed loop has no holds, since its status must come back with each cycle.');
         },
@@ -59,5 +60,5 @@ function gatherer(wanted: readonly Port[], whole: Ports): (inputs: bigint, outpu
     return { from, isInput: whole.inputs.includes(from), to: BigInt(offset) };
   });
   return (inputs, outputs) =>
-    moves.reduce((bits, { from, isInput, to }) => bits | (valueOf(from, isInput ? inputs : outputs) << to), 0n);
+    moves.reduce((bits, { from, isInput, to }) => bits | (extractPort(from, isInput ? inputs : outputs) << to), 0n);
 }

@@ -1,5 +1,5 @@
 import { formatPosition } from '../../common/errors.js';
-import { maskOf, opName, valueOf, type Port, type Ports } from '../../vectors/ports.js';
+import { maskOf, opName, extractPort, type Port, type Ports } from '../../vectors/ports.js';
 import { ternaryDigits, type CycleRecord } from '../../vectors/trace.js';
 import { refuseIfInDoubt, type Vector } from '../../vectors/vector.js';
 import { CheckCounter } from './checked.js';
@@ -98,7 +98,7 @@ export class Comparison {
     this.#window = this.#recent();
     const resource = this.#ports.outputs.find((each) => (cycle.actual ^ cycle.expected) & maskOf(each));
     if (!resource) throw new Error(`The words of cycle ${cycle.cycle} differ outside every resource.`);
-    const [expected, actual] = [valueOf(resource, cycle.expected), valueOf(resource, cycle.actual)];
+    const [expected, actual] = [extractPort(resource, cycle.expected), extractPort(resource, cycle.actual)];
     const isData = this.datapathOutputs?.includes(resource.name);
     const half = isData ? 'datapath' : isData === false && against === 'reference' && 'controller';
     this.#first = {
@@ -142,14 +142,14 @@ function describeCycle(ports: Ports, compared: ComparedCycle): WindowCycle {
   const { cycle, inputs, rst, en, expected, actual, rows } = compared;
   const unknownInputs = describeUnknown(ports, compared);
   const values = (of: readonly Port[], bits: bigint): Record<string, string> =>
-    Object.fromEntries(of.map((port) => [port.name, String(valueOf(port, bits))]));
+    Object.fromEntries(of.map((port) => [port.name, String(extractPort(port, bits))]));
   const narrow = ports.inputs.filter(({ width }) => width === 1);
   const wide = ports.inputs.filter(({ width }) => width > 1);
   return {
     cycle,
     ...(rst && { rst }),
     ...(en === false && { en }),
-    inputs: Object.fromEntries(narrow.map((port) => [port.name, valueOf(port, inputs) ? 1 : 0] as const)),
+    inputs: Object.fromEntries(narrow.map((port) => [port.name, extractPort(port, inputs) ? 1 : 0] as const)),
     ...(wide.length > 0 && { wideInputs: values(wide, inputs) }),
     ...(Object.keys(unknownInputs).length > 0 && { unknownInputs }),
     expected: values(ports.outputs, expected),

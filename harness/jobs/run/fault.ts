@@ -5,7 +5,7 @@ import type { TaskOptions } from '../../common/task.js';
  * Gives the message of a rig fault or an interruption that cut `work` short, so that what was compared until then is
  * still reported. Any other error is thrown on.
  */
-export async function faultOf(work: () => Promise<void>, { signal }: TaskOptions): Promise<string | undefined> {
+export async function catchRigFault(work: () => Promise<void>, { signal }: TaskOptions): Promise<string | undefined> {
   try {
     await work();
     return undefined;

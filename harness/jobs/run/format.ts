@@ -116,7 +116,7 @@ function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec'): 
     .join('\n');
 }
 
-/** Where a reset or a stall came shortly before, what it should have done. */
+/** Says what a reset or a stall should have done, if one came shortly before the mismatch. */
 function controlRule({ window, cycle }: Mismatch): string | undefined {
   const before = window.filter((each) => each.cycle < cycle);
   const last = before.findLast(({ rst }) => rst) ?? before.findLast(({ en }) => en === false);

@@ -1,5 +1,5 @@
 import { strides, type Target, type Checkpoint } from '../../board/target.js';
-import { progressOf } from '../../common/progress.js';
+import { trackProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
 import type { SoakReference } from '../../vectors/reference.js';
@@ -40,7 +40,7 @@ async function* checkpoints(replay: Replay, { from, to }: Span, stride?: number)
     yield* strides(0, from);
     yield* strides(from, to, stride);
   }
-  const progress = progressOf(replay.task, 'Replayed', (cycles) => cycles / to);
+  const progress = trackProgress(replay.task, 'Replayed', (cycles) => cycles / to);
   if (from === 0) yield { cycles: 0, signature: 0n };
   for await (const checkpoint of replay.target.soak(replay.seed, stops())) {
     progress(checkpoint.cycles);

@@ -29,7 +29,7 @@ const DEFAULT_SEED = 1;
 export const NO_SOAK_IN_LOOP =
   "A soak brings back only signatures, and the reference needs each cycle's status from a datapath. Use cycles in its place.";
 
-export function planOf(options: RunSettings): Plan {
+export function choosePlan(options: RunSettings): Plan {
   const { vectors, cycles, seed = DEFAULT_SEED, duration, soak = duration !== undefined, trace } = options;
   const refuse = (message: string): never => {
     throw new InputError(message);

@@ -50,7 +50,7 @@ export interface PlanOptions extends TaskOptions, TraceOptions {
   readonly inputFiles?: OtherFiles;
 }
 
-export function stimulusOf(reference: Reference, plan: StreamPlan, options: PlanOptions = {}): Stimulus {
+export function makeStimulus(reference: Reference, plan: StreamPlan, options: PlanOptions = {}): Stimulus {
   const { loaded } = options;
   // A module may have names of its own, which a vector file may use.
   const ports = loaded ? outerPorts(loaded.dut) : reference.ports;
@@ -147,13 +147,13 @@ async function compare(
     return findings;
   }
   const isPipe = plan.kind === 'vectors' && statSync(vectorFilePath(plan.file), { throwIfNoEntry: false })?.isFIFO();
-  const again = isPipe ? undefined : () => stimulusOf(reference, plan, { loaded, signal });
+  const again = isPipe ? undefined : () => makeStimulus(reference, plan, { loaded, signal });
   const unknownInputs = loaded && new UnknownInputs(loaded, again, options);
   const inspect: Inspector = async (vectors, words) => {
     watch?.(vectors);
     return (await unknownInputs?.mask(vectors, words)) ?? vectors;
   };
-  return compareStream(reference, target, () => stimulusOf(reference, plan, options), traces, options, inspect);
+  return compareStream(reference, target, () => makeStimulus(reference, plan, options), traces, options, inspect);
 }
 
 /** The control words alone would make a pass, which would seem to vouch for the results too. */

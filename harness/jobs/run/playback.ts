@@ -1,5 +1,5 @@
 import type { Target, SteppedCycles } from '../../board/target.js';
-import { progressOf } from '../../common/progress.js';
+import { trackProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf } from '../../vectors/ports.js';
 import type { CoverageCollector, Reference } from '../../vectors/reference.js';
@@ -20,10 +20,10 @@ export interface Setting {
   readonly target: Target;
   readonly task: TaskOptions;
   readonly coverage?: CoverageCollector;
-  /** Where there are traces. It gets the position of the first record. */
+  /** Writes to the traces, if there are any. `position` is that of the first record. */
   readonly write?: (records: readonly CycleRecord[], position: number) => Promise<void>;
   readonly inspect?: Inspector;
-  /** Of a replay: the position by which the fault should have shown again. */
+  /** A replay stops at this position, by which the fault should have shown again. */
   readonly giveUpAt?: number;
 }
 
@@ -46,12 +46,12 @@ export class Playback {
   }
 
   async play(stimulus: Stimulus): Promise<void> {
-    const { reference, target, task, write, inspect, giveUpAt } = this.setting;
+    const { target, task, write, inspect, giveUpAt } = this.setting;
     const { comparison } = this;
     const progress =
       giveUpAt === undefined
-        ? progressOf(task, 'Streamed', stimulus.shareAfter)
-        : progressOf(task, 'Replayed', (cycles) => cycles / giveUpAt);
+        ? trackProgress(task, 'Streamed', stimulus.shareAfter)
+        : trackProgress(task, 'Replayed', (cycles) => cycles / giveUpAt);
     for await (const stepped of target.play(stimulus)) {
       const { held, words } = stepped;
       const vectors = inspect && !held ? await inspect(stepped.vectors, words) : stepped.vectors;
@@ -78,7 +78,7 @@ export class Playback {
     });
   }
 
-  /** Where the signature vouches for the cycles, the reference's words stand for the board's. */
+  /** If the signature vouches for the cycles, the reference's words stand for the board's. */
   #compareHeld({ inputs, cycles, signature }: NonNullable<SteppedCycles['held']>): CycleRecord[] {
     const { reference, coverage, write } = this.setting;
     const { comparison } = this;

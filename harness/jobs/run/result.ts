@@ -33,9 +33,9 @@ export interface Mismatch {
   readonly actualOp?: string;
   /** `file` where only a vector file disagrees with the board. */
   readonly against: 'reference' | 'file';
-  /** Of a closed loop. Absent where a resource differs from a vector file alone, which either half may cause. */
+  /** The half of a closed loop that is at fault. It is unknown if a resource differs from a vector file alone. */
   readonly half?: 'controller' | 'datapath';
-  /** Where the reference said nothing of this output. */
+  /** Set if the reference said nothing of this output. */
   readonly fileAlone?: true;
   /** The vector's file and line, where it has expected values. */
   readonly at?: string;
@@ -71,14 +71,14 @@ export interface Findings extends ProgramFindings {
   readonly cycles: number;
   /** Those of `cycles` in which an output bit was compared. All of them where absent. */
   readonly checkedCycles?: number;
-  /** Of a pass: those of `cycles` that crossed a long wait at the board's clock, and were compared by signature. */
+  /** How many of a pass's `cycles` crossed a long wait at the board's clock, and were compared by signature. */
   readonly heldCycles?: number;
   readonly mismatch?: Mismatch;
   /** The block of a soak, or the hold, whose signature was wrong, where running it again did not show the same fault. */
   readonly intermittent?: SoakBlock;
   /** What went wrong with the rig. Beside a mismatch, it struck after that was seen. */
   readonly error?: string;
-  /** Of a soak that passed. */
+  /** The final signature of a soak that passed. */
   readonly signature?: string;
   /** The outputs of a pass, or a program's memories, for which no value was ever expected. */
   readonly unchecked?: readonly string[];
@@ -97,7 +97,7 @@ export interface Verdict extends Findings {
   readonly target: 'virtual' | 'serial';
   /** What the board was compared with. */
   readonly reference?: Reference['kind'];
-  /** Where a datapath was in the loop. */
+  /** Set if a datapath was in the loop. */
   readonly closedLoop?: true;
   readonly stimulus: {
     readonly kind: 'vectors' | 'random' | 'directed' | 'soak' | 'given' | 'program';
@@ -108,9 +108,9 @@ export interface Verdict extends Findings {
   readonly boardSeconds: number;
   /** Requests that had to be sent again. */
   readonly retries: number;
-  /** Where `check` could not prove the spec free of hazards. The run watched for them. */
+  /** Set if `check` could not prove the spec free of hazards. The run watched for them. */
   readonly unproven?: true;
-  /** Of the search for a proof, where there was one. Its counterexample is the first run of the stimulus. */
+  /** The outcome of the search for a proof, if there was one. Its counterexample is the first run of the stimulus. */
   readonly proof?: Proof['result'];
 }
 

@@ -20,7 +20,7 @@ import { buildDut, listInputFiles } from '../build.js';
 import { loadDesign, type Design } from '../design.js';
 import { RUN_BUDGET } from '../prove/budget.js';
 import { openModel } from './model-runner.js';
-import { planOf, type RunSettings } from './options.js';
+import { choosePlan, type RunSettings } from './options.js';
 import { describePlan, runPlan, type Plan } from './plan.js';
 import { prepare } from './prepare.js';
 import { repeatCommand } from './repeat.js';
@@ -59,7 +59,7 @@ export async function runDesign(
   const design = await loadDesign(source, watched, watched);
   const options = await withDetectedBoard(watched);
   const { port } = options;
-  const asked = planOf(options);
+  const asked = choosePlan(options);
   checkRigOptions(options);
   // The vectors can be checked only once the ports are known, and finding those may take a while.
   if (asked.kind === 'vectors' && !existsSync(vectorFilePath(asked.file))) await readText(vectorFilePath(asked.file));

@@ -1,5 +1,5 @@
 import { BLOCK_CYCLES, strides, type Target } from '../../board/target.js';
-import { count, progressOf } from '../../common/progress.js';
+import { count, trackProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { widthOf } from '../../vectors/ports.js';
 import type { Reference, SoakReference } from '../../vectors/reference.js';
@@ -7,7 +7,7 @@ import { formatSignature } from '../../vectors/signature.js';
 import { soakReference } from '../../vectors/soak-reference.js';
 import type { TraceFile } from '../../vectors/trace.js';
 import type { Comparison } from './comparison.js';
-import { faultOf } from './fault.js';
+import { catchRigFault } from './fault.js';
 import { narrow } from './narrow.js';
 import type { Findings, SoakBlock } from './result.js';
 
@@ -15,7 +15,7 @@ import type { Findings, SoakBlock } from './result.js';
 export interface Soak {
   readonly seed: number;
   readonly cycles?: number;
-  /** Of wall time. */
+  /** How long the soak runs, in seconds of wall time. */
   readonly seconds?: number;
 }
 
@@ -34,13 +34,13 @@ export async function compareSoak(
   const reference = await soakReference(source, seed);
   const start = performance.now();
   const shareAfter = (done: number): number => Math.max(done / limit, (performance.now() - start) / 1000 / seconds);
-  const progress = progressOf(task, 'Soaked', shareAfter);
+  const progress = trackProgress(task, 'Soaked', shareAfter);
   // Where the last two blocks began. The cycles shown before a mismatch may lie in the earlier one.
   let [rewindEarlier, rewindLatest] = [reference.save(), reference.save()];
   let cycles = 0;
   let wrong: SoakBlock | undefined;
 
-  const error = await faultOf(async () => {
+  const error = await catchRigFault(async () => {
     for await (const checkpoint of target.soak(seed, lasting(seconds, strides(0, limit)))) {
       [rewindEarlier, rewindLatest] = [rewindLatest, reference.save()];
       const length = checkpoint.cycles - cycles;
@@ -66,7 +66,7 @@ export async function compareSoak(
     return reference;
   };
   let comparison: Comparison | undefined;
-  const fault = await faultOf(async () => {
+  const fault = await catchRigFault(async () => {
     comparison = await narrow({ target, ports, seed, referenceAt, task }, span);
   }, task);
   if (fault !== undefined) return { result: 'mismatch', cycles: span.to, error: `${seen} ${fault}` };

@@ -6,7 +6,7 @@ import type { Reference } from '../../vectors/reference.js';
 import type { CycleRecord, TraceFile } from '../../vectors/trace.js';
 import { splitHolds, type Stimulus, type Vector } from '../../vectors/vector.js';
 import { CYCLES_AFTER, CYCLES_BEFORE } from './comparison.js';
-import { faultOf } from './fault.js';
+import { catchRigFault } from './fault.js';
 import { COARSE_STRIDE, type Span } from './narrow.js';
 import { Playback, type Inspector, type Setting, type WrongHold } from './playback.js';
 import type { Findings } from './result.js';
@@ -36,7 +36,7 @@ export async function compareStream(
   const blocks = (): Stimulus => withShorterHolds(stimulus(), BLOCK_CYCLES);
 
   const first = new Playback({ ...setting, coverage, inspect });
-  const error = await faultOf(() => first.play(blocks()), task);
+  const error = await catchRigFault(() => first.play(blocks()), task);
   const { cycles, mismatch, checked } = first.comparison;
   const extent = { cycles, checkedCycles: checked.cycles };
   if (first.wrongHold && !mismatch) {
@@ -75,7 +75,7 @@ async function narrowHold(
     const [coarser, around] = [stimulus, { from: span.from - CYCLES_BEFORE, to: span.to + CYCLES_AFTER }];
     stimulus = () => withShorterHolds(coarser(), stride, around);
     const replay: Playback = new Playback({ ...setting, giveUpAt: span.to });
-    const fault = await faultOf(() => replay.play(stimulus()), task);
+    const fault = await catchRigFault(() => replay.play(stimulus()), task);
     const { cycles, mismatch, checked } = replay.comparison;
     if (mismatch) return { result: 'mismatch', cycles, checkedCycles: checked.cycles, mismatch, error: fault };
     if (fault !== undefined) return { ...unfound, error: `${seen} ${fault}` };

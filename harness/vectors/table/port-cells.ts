@@ -1,5 +1,5 @@
 import { Lanes, narrowMask } from '../lanes.js';
-import { extentOf, maskOf, type Port } from '../ports.js';
+import { bitsSpanned, maskOf, type Port } from '../ports.js';
 import { remembered } from './remembered.js';
 import type { CellScanner } from './scanner.js';
 import type { KnownBits } from './unknown-digits.js';
@@ -35,7 +35,7 @@ export class PortCells implements KnownBits {
     readerOf: (port: Port) => (cell: string) => KnownBits,
   ) {
     this.columns = ports.map(({ column, port }) => portColumn(column, port, readerOf(port)));
-    const width = extentOf(ports.map(({ port }) => port));
+    const width = bitsSpanned(ports.map(({ port }) => port));
     [this.values, this.unknowns] = [new Lanes(width), new Lanes(width)];
     this.allBits = ports.reduce((bits, { port }) => bits | maskOf(port), 0n);
   }

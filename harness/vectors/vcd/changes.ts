@@ -51,14 +51,14 @@ export class ChangesReader {
     else if (kind !== 'scalar') throw this.tokens.error(`${quoted(token)} is not a time, value or command.`);
     else if (token.length === 1) this.value = `b${token}`;
     else {
-      const waveform = this.waveformOf(token, 1);
+      const waveform = this.findHistory(token, 1);
       if (waveform) this.sampler.change(waveform, token[0]!);
     }
   }
 
   private changeVector(value: string, code: string): void {
     this.value = undefined;
-    const waveform = this.waveformOf(code, 0);
+    const waveform = this.findHistory(code, 0);
     if (!waveform) return;
     if (waveform === this.sampler.register) return this.sampler.change(waveform, value);
     const { name, type, width } = waveform.variable;
@@ -72,8 +72,8 @@ export class ChangesReader {
     } else throw this.tokens.error(`${quoted(value)} is not a value for the ${width}-bit signal ${name}.`);
   }
 
-  /** Of the code that a word has from `start` on. */
-  private waveformOf(word: string, start: number): SignalHistory | null {
+  /** Looks up the signal whose code is in `word` from `start` on. */
+  private findHistory(word: string, start: number): SignalHistory | null {
     const index = shortIndexOf(word, start);
     const waveform = index < 0 ? this.waveforms.get(word.slice(start)) : this.shortCodes[index];
     if (waveform === undefined) throw this.tokens.error(`no $var declares the code ${quoted(word.slice(start))}.`);

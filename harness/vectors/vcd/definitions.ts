@@ -25,9 +25,9 @@ export interface Definitions {
   readonly version: string;
   readonly scopes: readonly VcdScope[];
   readonly codes: ReadonlySet<string>;
-  /** Of Icarus's dumps: the codes of the `reg` variables, by the path of their scope. */
+  /** The codes of the `reg` variables in a dump by Icarus, by the path of their scope. */
   readonly registers: ReadonlyMap<string, readonly string[]>;
-  /** Where they end. */
+  /** The line on which the definitions end. */
   readonly line: number;
 }
 

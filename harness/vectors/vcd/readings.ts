@@ -7,7 +7,7 @@ import { TELLING_RACES, withNewValues, type Driver, type Race } from './races.js
 /** How many readings are followed at once: near a race, and in a long stretch with none. */
 const [BEAM_WIDTH, QUIET_BEAM_WIDTH] = [32, 6];
 const QUIET_AFTER_CYCLES = 256;
-/** Of more items than this, not every subset is tried. */
+/** Every subset is tried only for this many items or fewer. */
 const MAX_EXHAUSTIVE = 5;
 
 export interface Start {

@@ -91,7 +91,7 @@ export class Replay {
     return this.history[0]!.powerOn ? machine.powerOn : machine.afterReset;
   }
 
-  /** Where the lost state shows before the first reset has acted, what depends on it is not compared until then. */
+  /** If the lost state shows before the first reset has acted, what depends on it is not compared until then. */
   private startLate(machine: StateMachine, vectors: Vector[]): Vector[] {
     this.starts = [{ state: this.playedStart(machine) }, { state: machine.unknown, doubt: LATE_START }];
     const resetEnd = vectors.findIndex((vector, cycle) => !vector.rst && vectors[cycle - 1]?.rst);

@@ -8,7 +8,7 @@ import { RaceLog, type Race } from './races.js';
 import type { Binding } from './scopes.js';
 import type { ControlSignal } from './signals.js';
 import type { Tokenizer } from './tokens.js';
-import { levelOf, portSampler, SignalHistory, type Bits, type Time } from './values.js';
+import { parseLevel, portSampler, SignalHistory, type Bits, type Time } from './values.js';
 
 const MAX_LISTED_SCOPES = 8;
 
@@ -59,7 +59,7 @@ export class Sampler {
   /** The step in which the reset was last asserted, and the line of its last change. */
   private resetStep = -1;
   private resetLine = 0;
-  /** Where the clock went back at the time of its edge. That is an error unless the dump ends there. */
+  /** The line on which the clock went back at the time of its edge. That is an error unless the dump ends there. */
   private clockReturnLine = 0;
   private readonly raceLog: RaceLog;
   private readonly parameters: SignalHistory[];
@@ -111,7 +111,7 @@ export class Sampler {
     if (value === waveform.value && waveform !== this.register) return;
     if (this.step > (this.firstStep ?? Infinity)) {
       this.raceLog.note(waveform);
-      if (waveform === this.probe.clock) this.changeClock(levelOf(value));
+      if (waveform === this.probe.clock) this.changeClock(parseLevel(value));
     }
     if (waveform === this.reset) this.resetLine = this.tokens.line;
     waveform.set(value, this.step);
@@ -121,9 +121,9 @@ export class Sampler {
     const { clock, binding } = this.probe;
     if (this.clockReturnLine > 0) throw this.changesTwice(this.clockReturnLine);
     for (const other of this.otherProbes) {
-      if (levelOf(other.clock.value) !== levelOf(clock.value)) throw this.ambiguous(other);
+      if (parseLevel(other.clock.value) !== parseLevel(clock.value)) throw this.ambiguous(other);
     }
-    if (this.step === this.firstStep && !binding.runStart && levelOf(clock.value) === !binding.clk.activeLow) {
+    if (this.step === this.firstStep && !binding.runStart && parseLevel(clock.value) === !binding.clk.activeLow) {
       this.opening = this.readDrive(this.step + 1);
     }
     if (this.edge.step !== this.step || binding.runStart) this.raceLog.skip();
@@ -176,7 +176,7 @@ export class Sampler {
 
   private changeClock(level: boolean | undefined): void {
     const { clock, binding } = this.probe;
-    if (level === levelOf(clock.value)) return;
+    if (level === parseLevel(clock.value)) return;
     const { name } = binding.clk.variable;
     if (level === undefined) throw this.tokens.error(`the clock ${name} becomes x or z, so its edges are unknown.`);
     // Migen ends a dump at an edge, and then writes every signal's first value again.
@@ -236,7 +236,7 @@ export class Sampler {
   }
 
   private levelBefore({ variable }: ControlSignal, step: number): boolean | undefined {
-    return levelOf(this.waveforms.get(variable.code)!.before(step));
+    return parseLevel(this.waveforms.get(variable.code)!.before(step));
   }
 
   private isAsserted(control: ControlSignal): boolean {
@@ -252,7 +252,7 @@ export class Sampler {
   /** An asynchronous reset acts between edges, where vectors cannot. */
   private checkResetPulse(reset: SignalHistory): void {
     const asserted = !this.probe.binding.rst?.activeLow;
-    const [was, is] = [reset.before(this.step), reset.value].map((value) => levelOf(value) === asserted);
+    const [was, is] = [reset.before(this.step), reset.value].map((value) => parseLevel(value) === asserted);
     if (is && !was) this.resetStep = this.step;
     if (was && !is && this.cycles === 0) this.isResetBeforeClock = true;
     else if (was && !is && this.edge.step <= this.resetStep && !this.warned.has('pulse')) {

@@ -1,5 +1,5 @@
 import { Lanes, narrowMask } from '../lanes.js';
-import { extentOf } from '../ports.js';
+import { bitsSpanned } from '../ports.js';
 import type { VcdVariable } from './definitions.js';
 import type { PortSignal } from './signals.js';
 
@@ -38,7 +38,7 @@ const NO_BITS: Bits = { value: 0n, unknown: 0n };
 /** Verilog's four values and VHDL's nine. */
 export const DIGITS = /^[01xzuwlh-]+$/i;
 
-export function levelOf(digit: string): boolean | undefined {
+export function parseLevel(digit: string): boolean | undefined {
   if (digit === '1' || digit === 'h' || digit === 'H') return true;
   return digit === '0' || digit === 'l' || digit === 'L' ? false : undefined;
 }
@@ -46,7 +46,7 @@ export function levelOf(digit: string): boolean | undefined {
 /** Too few digits are extended on the left: with x or z if they start with one, and else with 0. */
 function bitsOf(digits: string, width: number): Bits {
   if (/^[01]+$/.test(digits)) return { value: BigInt(`0b${digits}`), unknown: 0n };
-  const levels = [...digits.padStart(width, levelOf(digits[0]!) === undefined ? 'x' : '0')].map(levelOf);
+  const levels = [...digits.padStart(width, parseLevel(digits[0]!) === undefined ? 'x' : '0')].map(parseLevel);
   const where = (level?: boolean): bigint => BigInt(`0b${levels.map((each) => Number(each === level)).join('')}`);
   return { value: where(true), unknown: where(undefined) };
 }
@@ -80,7 +80,7 @@ export function portSampler(
       bits: NO_BITS,
     }));
   });
-  const plains = new Lanes(extentOf(fields));
+  const plains = new Lanes(bitsSpanned(fields));
   let [value, unknown] = [0n, 0n];
   return (step) => {
     for (const field of fields) {

@@ -1,7 +1,7 @@
 // The variables of a dump that is being written.
 import { literal, type AsciiBuffer, type Literal } from '../../common/text/ascii-buffer.js';
 import { Lanes, narrowMask } from '../lanes.js';
-import { valueOf, widthOf, type Port } from '../ports.js';
+import { extractPort, widthOf, type Port } from '../ports.js';
 
 const BINARY = literal('b');
 /** The changes of a variable so narrow are all encoded beforehand. */
@@ -90,7 +90,7 @@ export class Bus {
         const lowest = 32 * word + 31 - Math.clz32(changed & -changed);
         if (lowest >= fields.length || fields[lowest] === written) continue;
         const { port, variable, mask } = (written = fields[lowest]!);
-        if (mask === 0) variable.writeWide(valueOf(port, bits));
+        if (mask === 0) variable.writeWide(extractPort(port, bits));
         else variable.write(lanes.read(port.offset) & mask);
       }
     }

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { openOutput } from '../../../harness/common/text/write.js';
 import type { ImportOptions } from '../../../harness/controller/calyx/imports.js';
 import { check } from '../../../harness/controller/check/check.js';
-import { formatCheck, reportOf } from '../../../harness/controller/check/report.js';
+import { formatCheck, toCheckReport } from '../../../harness/controller/check/report.js';
 import { loadControl } from '../../../harness/controller/load.js';
 import { portsOf } from '../../../harness/controller/spec/ports.js';
 import { batches, type Vector } from '../../../harness/vectors/vector.js';
@@ -39,7 +39,7 @@ async function run(
     }
   }
   if (outcome.hazard) process.exitCode = 1;
-  const report = reportOf(outcome);
+  const report = toCheckReport(outcome);
   await (json ? printJson(report) : print(`${formatCheck(report)}\n`));
 }
 

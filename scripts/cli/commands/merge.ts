@@ -16,7 +16,7 @@ export function define(command: Command): void {
 async function run(folders: string[], flags: ReportFlags): Promise<void> {
   const { clearReports } = await import('../../../harness/jobs/regress/reports/files.js');
   const { mergeShards } = await import('../../../harness/jobs/regress/merge.js');
-  await using _claim = await claimFolder(flags.out);
+  await using claim = await claimFolder(flags.out);
   await clearReports(flags.out);
   await conclude(await mergeShards(folders, flags), flags);
 }

@@ -28,7 +28,7 @@ export function define(command: Command): void {
 async function run(file: string, flags: ReportFlags & RegressOptions): Promise<void> {
   const task = interactiveTask();
   const { clearReports } = await import('../../../harness/jobs/regress/reports/files.js');
-  await using _claim = await claimFolder(flags.out);
+  await using claim = await claimFolder(flags.out);
   await clearReports(flags.out, [RUN_FILE]);
   const { regress } = await import('../../../harness/jobs/regress/regress.js');
   await conclude(await regress(file, { ...flags, ...task }), flags);

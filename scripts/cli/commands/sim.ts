@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { InputError, formatPosition } from '../../../harness/common/errors.js';
-import { progressOf } from '../../../harness/common/progress.js';
+import { trackProgress } from '../../../harness/common/progress.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { loadControl } from '../../../harness/controller/load.js';
@@ -45,7 +45,7 @@ async function signature(spec: Spec, { cycles, seed }: Flags): Promise<void> {
   if (cycles === undefined) throw new InputError('--signature needs --cycles.');
   const { specReference } = await import('../../../harness/controller/spec-reference.js');
   const simulator = await soakReference(specReference(elaborate(spec, { onProgress: inform })), seed);
-  const progress = progressOf(progressOutput, 'Simulated', (done) => done / cycles);
+  const progress = trackProgress(progressOutput, 'Simulated', (done) => done / cycles);
   while (simulator.cycle < cycles) {
     await simulator.advance(Math.min(cycles - simulator.cycle, CYCLES_BETWEEN_REPORTS));
     progress(simulator.cycle);
@@ -68,7 +68,7 @@ async function trace(spec: Spec, flags: Flags): Promise<void> {
           flags.vectors && vectorFilePath(flags.vectors),
         ]);
   // A trace on the terminal is its own progress.
-  const progress = progressOf(process.stdout.isTTY ? {} : progressOutput, 'Simulated', stimulus.shareAfter);
+  const progress = trackProgress(process.stdout.isTTY ? {} : progressOutput, 'Simulated', stimulus.shareAfter);
   let cycles = 0;
   try {
     for await (const records of referenceTrace(controller, stimulus)) {

@@ -1,7 +1,7 @@
 import { Rng } from '../../../harness/common/rng.js';
 import { buildCircuit } from '../../../harness/fpga/ice40/build-circuit.js';
 import { CompiledSimulator } from '../../../harness/fpga/simulator/compiled.js';
-import { MAX_REGIONS, wholeOf } from '../../../harness/fpga/simulator/region.js';
+import { MAX_REGIONS, wholeCircuit } from '../../../harness/fpga/simulator/region.js';
 import { scratch } from '../../support/files.js';
 
 const mapValues = (object, change) =>
@@ -41,7 +41,7 @@ export const dealtBy = (seed: number) => (circuit) => {
     ramReads: [],
     ramWrites: [],
   }));
-  for (const [kind, items] of Object.entries(wholeOf(circuit)))
+  for (const [kind, items] of Object.entries(wholeCircuit(circuit)))
     for (const item of items) regions[rng.below(regions.length)][kind].push(item);
   return regions;
 };

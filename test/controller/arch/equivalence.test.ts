@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
-import { fileOf } from '../../../harness/controller/arch/file.js';
+import { emitVerilog } from '../../../harness/controller/arch/file.js';
 import { partitionResources } from '../../../harness/controller/arch/partition.js';
 import { loadController } from '../../../harness/controller/load.js';
-import { candidatesOf } from '../../../harness/controller/optimise/candidates.js';
+import { listCandidates } from '../../../harness/controller/optimise/candidates.js';
 import { search } from '../../../harness/controller/optimise/search.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
@@ -63,9 +63,9 @@ describe.each([false, true])("each of auto's candidates, partition %s", (partiti
     for (const { spec, schedule } of [...small.slice(0, 4), controllerOf(WAITS), ...random(Number(partition), 15)]) {
       const controller = { spec, schedule };
       const parts = partition ? partitionResources(controller) : [spec.resources];
-      for (const structure of (await candidatesOf(controller, parts, briefly)).others) {
+      for (const structure of (await listCandidates(controller, parts, briefly)).others) {
         const named = { ...spec, name: `candidate${designs.length}` };
-        designs.push({ controller: { spec: named, schedule }, ...fileOf(named, structure, partition) });
+        designs.push({ controller: { spec: named, schedule }, ...emitVerilog(named, structure, partition) });
       }
     }
     const unique = [...new Map(designs.map((each) => [each.verilog.replace(/candidate\d+/g, ''), each])).values()];

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readData, readExpected, resultsOf, wrongWords } from '../../../harness/controller/calyx/data.js';
+import { readData, readExpected, decodeImages, wrongWords } from '../../../harness/controller/calyx/data.js';
 import { scaled, unitsOf, valueOfWord } from '../../../harness/controller/calyx/numbers.js';
 import { scratch } from '../../support/files.js';
 
@@ -48,7 +48,7 @@ test.for<[string, object, number, unknown[]]>([
     ['1.000000000000000000867361737988403547205962240695953369140625', '1'],
   ],
 ])('%s as %j', async ([list, format, width, m]) => {
-  expect(resultsOf(await readData(data(list, format), memory(width, 2)))).toEqual({ m });
+  expect(decodeImages(await readData(data(list, format), memory(width, 2)))).toEqual({ m });
 });
 
 test.for<[string, object, string]>([

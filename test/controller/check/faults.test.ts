@@ -4,11 +4,11 @@ import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../harness/common/errors.js';
 import { check } from '../../../harness/controller/check/check.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
-import { Guards } from '../../../harness/controller/graph/bdd.js';
+import { BddManager } from '../../../harness/controller/graph/bdd.js';
 import { Budget, withinBudget } from '../../../harness/controller/graph/budget.js';
 import { everyCycle } from '../../../harness/controller/graph/search.js';
 import { loadController } from '../../../harness/controller/load.js';
-import { Simulator, machineOf } from '../../../harness/controller/reference/simulator.js';
+import { Simulator, makeMachine } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { loadSpec } from '../../../harness/controller/spec/load.js';
 import { mtrom } from '../../support/cli.js';
@@ -49,7 +49,7 @@ test('auto finds a dii and a sync that only their surroundings call for', async 
 });
 
 test('tokens that pile up in a pipeline do not grow the state', async () => {
-  const machine = machineOf(await loadController(file('pile_up')));
+  const machine = makeMachine(await loadController(file('pile_up')));
   let state = machine.initial;
   const keys = times(100, () => machine.key((state = machine.step(state, ({ value }) => value === true).next)));
   expect(keys[99]).toBe(keys[9]);
@@ -109,8 +109,8 @@ describe('a deadlock', () => {
     const property = fc.property(graphSources, (source) => {
       const { result, controller, deadlock } = check(readDefinition(source));
       fc.pre(result === 'safe');
-      const machine = machineOf(controller);
-      const cycles = () => [...everyCycle(machine, new Guards(), new Budget(100_000))];
+      const machine = makeMachine(controller);
+      const cycles = () => [...everyCycle(machine, new BddManager(), new Budget(100_000))];
       if (!withinBudget(cycles).some(([{ next }]) => machine.rows(next).length === 0)) return;
       dying++;
       expect(deadlock).toBeDefined();

@@ -6,10 +6,10 @@ import { explore, neverActive, tryStep } from '../../../harness/controller/check
 import { schedule } from '../../../harness/controller/check/schedule.js';
 import { isStructurallySafe } from '../../../harness/controller/check/structural.js';
 import { resolveCandidates } from '../../../harness/controller/check/verify.js';
-import { Guards } from '../../../harness/controller/graph/bdd.js';
+import { BddManager } from '../../../harness/controller/graph/bdd.js';
 import { Budget, withinBudget } from '../../../harness/controller/graph/budget.js';
 import { everyCycle } from '../../../harness/controller/graph/search.js';
-import { Simulator, machineOf } from '../../../harness/controller/reference/simulator.js';
+import { Simulator, makeMachine } from '../../../harness/controller/reference/simulator.js';
 import { mtrom } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';
 import { repeatingSources, withCounters } from '../../support/random-spec.js';
@@ -22,10 +22,10 @@ const par = (...branches: string[]) => spec(`flow: [par: [${branches.map((branch
 
 /** A search that skips nothing. Where it is safe, it gives the rows that it saw. */
 function everyState(controller) {
-  const [machine, budget, rows] = [machineOf(controller), new Budget(60_000), new Set()];
+  const [machine, budget, rows] = [makeMachine(controller), new Budget(60_000), new Set()];
   const step = (state, holds) => (machine.rows(state).forEach((row) => rows.add(row)), tryStep(machine, state, holds));
   return withinBudget(() => {
-    for (const [{ hazard }] of everyCycle({ ...machine, step }, new Guards(), budget)) if (hazard) return 'unsafe';
+    for (const [{ hazard }] of everyCycle({ ...machine, step }, new BddManager(), budget)) if (hazard) return 'unsafe';
     return rows;
   });
 }

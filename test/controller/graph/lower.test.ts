@@ -2,12 +2,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { schedule } from '../../../harness/controller/check/schedule.js';
-import { Guards } from '../../../harness/controller/graph/bdd.js';
+import { BddManager } from '../../../harness/controller/graph/bdd.js';
 import { Budget, withinBudget } from '../../../harness/controller/graph/budget.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
 import { everyCycle } from '../../../harness/controller/graph/search.js';
 import { Stepper, markingKey } from '../../../harness/controller/graph/stepper.js';
-import { machineOf } from '../../../harness/controller/reference/simulator.js';
+import { makeMachine } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { defaultWord } from '../../../harness/controller/spec/ports.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
@@ -17,7 +17,7 @@ import { scaled } from '../../support/tiers.js';
 
 /** Runs the interpreter and the token graph side by side on all inputs, and gives the first with which they differ. */
 function difference(controller, graph = lower(controller)) {
-  const [machine, stepper] = [machineOf(controller), new Stepper(graph)];
+  const [machine, stepper] = [makeMachine(controller), new Stepper(graph)];
   const both = {
     initial: [machine.initial, stepper.initial],
     key: ([state, marking]) => `${machine.key(state)} / ${markingKey(marking)}`,
@@ -27,7 +27,8 @@ function difference(controller, graph = lower(controller)) {
     },
   };
   const outcome = withinBudget(() => {
-    for (const [{ same }, inputs] of everyCycle(both, new Guards(), new Budget(100_000))) if (!same) return inputs();
+    for (const [{ same }, inputs] of everyCycle(both, new BddManager(), new Budget(100_000)))
+      if (!same) return inputs();
     return 'none';
   });
   return outcome ?? 'out of budget';

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { schedule } from '../../../harness/controller/check/schedule.js';
 import { Budget } from '../../../harness/controller/graph/budget.js';
 import { Hazard } from '../../../harness/controller/reference/hazard.js';
-import { machineOf } from '../../../harness/controller/reference/simulator.js';
+import { makeMachine } from '../../../harness/controller/reference/simulator.js';
 import { TransitionCache } from '../../../harness/controller/reference/transition-cache.js';
 import { evaluate } from '../../../harness/controller/spec/condition.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
@@ -37,7 +37,7 @@ slow('gives the rows, words and hazards of the bare interpreter, also once it is
   );
   let hazardous = 0;
   const property = fc.property(specs, fc.constantFrom(30, 1e6), (spec, room) => {
-    const machine = machineOf(schedule(spec, new Budget(20_000), new Budget(20_000)));
+    const machine = makeMachine(schedule(spec, new Budget(20_000), new Budget(20_000)));
     const vectors = [...randomStimulus(inputWidth(spec), 1, 400)].flat();
     const interpret = (state, inputs) => machine.step(state, (condition) => evaluate(condition, inputs));
     const expected = traceOf(machine.initial, machine.rows, interpret, vectors);

@@ -4,10 +4,10 @@ import { expect, test } from 'vitest';
 import { tryStep } from '../../../harness/controller/check/explore.js';
 import { schedule } from '../../../harness/controller/check/schedule.js';
 import { isolated } from '../../../harness/controller/check/verify.js';
-import { Guards } from '../../../harness/controller/graph/bdd.js';
+import { BddManager } from '../../../harness/controller/graph/bdd.js';
 import { Budget } from '../../../harness/controller/graph/budget.js';
 import { everyCycle } from '../../../harness/controller/graph/search.js';
-import { machineOf } from '../../../harness/controller/reference/simulator.js';
+import { makeMachine } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { durationOf, isFixed } from '../../../harness/controller/spec/duration.js';
 import { allSteps } from '../../../harness/controller/spec/walk.js';
@@ -21,7 +21,7 @@ const scheduled = (source) => schedule(readDefinition(source), new Budget(10_000
 
 /** All the numbers of cycles that the interpreter can spend away from the idle row. HORIZON stands for any more. */
 function measuredLengths(controller) {
-  const machine = machineOf(controller);
+  const machine = makeMachine(controller);
   const space = {
     initial: { state: machine.initial, age: 0 },
     key: ({ state, age }) => `${machine.key(state)} ${age}`,
@@ -32,7 +32,7 @@ function measuredLengths(controller) {
       return over ? { length: age } : { next: { state: next, age: age + 1 } };
     },
   };
-  const cycles = [...everyCycle(space, new Guards(), new Budget(Infinity))];
+  const cycles = [...everyCycle(space, new BddManager(), new Budget(Infinity))];
   return [...new Set(cycles.flatMap(([{ length }]) => length ?? []))];
 }
 

@@ -6,7 +6,7 @@ import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { Coverage } from '../../../harness/controller/coverage/coverage.js';
 import { directedStimulus } from '../../../harness/controller/coverage/directed.js';
 import { formatDot } from '../../../harness/controller/coverage/dot.js';
-import { Guards } from '../../../harness/controller/graph/bdd.js';
+import { BddManager } from '../../../harness/controller/graph/bdd.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { evaluate } from '../../../harness/controller/spec/condition.js';
@@ -36,7 +36,7 @@ test('a comparison of a slice is unsigned arithmetic, in the reference and as a 
       'go: 1, x: 80',
       `start: "x[${top + low}:${low}] ${operator} 0x${value.toString(16)}"\nflow: []`,
     );
-    const guards = new Guards();
+    const guards = new BddManager();
     for (const near of [value - 1n, value, value + 1n, value ^ (1n << BigInt(top)), noise]) {
       const given = BigInt.asUintN(top + 1, near);
       const inputs = (((noise << BigInt(top + 1)) | given) << BigInt(low + 1)) | BigInt.asUintN(low + 1, noise);

@@ -13,7 +13,7 @@ import { AigSimulator } from '../../../harness/fpga/formal/aig-simulator.js';
 import { Aig } from '../../../harness/fpga/formal/aig.js';
 import { addCircuit } from '../../../harness/fpga/formal/circuit-aig.js';
 import { graphAig } from '../../../harness/jobs/prove/graph-aig.js';
-import { buildMiter, frameOf } from '../../../harness/jobs/prove/miter.js';
+import { buildMiter, packFrame } from '../../../harness/jobs/prove/miter.js';
 import { confirm } from '../../../harness/jobs/prove/witness.js';
 import { runDesign } from '../../../harness/jobs/run/run.js';
 import { fixture, scratch } from '../../support/files.js';
@@ -33,7 +33,7 @@ function simulate(add, width: number, cycles) {
   const outputs = add(aig, { rst: aig.input(), en: aig.input(), inputs: times(width, () => aig.input()) });
   const simulator = new AigSimulator(aig, outputs);
   return cycles.map((cycle) => {
-    simulator.step(frameOf(cycle));
+    simulator.step(packFrame(cycle));
     return simulator.word(outputs);
   });
 }

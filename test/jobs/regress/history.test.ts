@@ -4,7 +4,7 @@ import { InputError } from '../../../harness/common/errors.js';
 import { packagePath } from '../../../harness/common/package.js';
 import { readHistory, readRun } from '../../../harness/jobs/regress/history.js';
 import { mergeShards } from '../../../harness/jobs/regress/merge.js';
-import { suiteRunOf } from '../../../harness/jobs/regress/suite-run.js';
+import { summariseRuns } from '../../../harness/jobs/regress/suite-run.js';
 import { scratch } from '../../support/files.js';
 import { historyOf, job, run } from '../../support/suite-runs.js';
 
@@ -47,7 +47,7 @@ test.each([
   [[job()], job(), undefined],
 ])('tells what is new, case %#', (past, tonight, change) => {
   const history = historyOf(...past.map((job, index) => run(index + 1, [job])));
-  expect(suiteRunOf([run(9, [tonight])], history).jobs[0].change).toBe(change);
+  expect(summariseRuns([run(9, [tonight])], history).jobs[0].change).toBe(change);
 });
 
 test.each([
@@ -58,7 +58,7 @@ test.each([
   [[job(), job({ result: 'unfinished' })], [], 3],
   [[job()], ['the disk is full'], 3],
 ])('gives the exit code, case %#', (jobs, faults, exitCode) => {
-  expect(suiteRunOf([run(1, jobs, { faults })], historyOf()).exitCode).toBe(exitCode);
+  expect(summariseRuns([run(1, jobs, { faults })], historyOf()).exitCode).toBe(exitCode);
 });
 
 const shard = (index, fields = {}, day = 5) =>

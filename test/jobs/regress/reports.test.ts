@@ -5,14 +5,14 @@ import { chromium } from 'playwright-core';
 import { expect, test } from 'vitest';
 import which from 'which';
 import { packagePath } from '../../../harness/common/package.js';
-import { readRun } from '../../../harness/jobs/regress/history.js';
-import { suiteRunOf } from '../../../harness/jobs/regress/suite-run.js';
-import { writeReports } from '../../../harness/jobs/regress/reports/files.js';
 import { html } from '../../../harness/common/report/html.js';
+import { readRun } from '../../../harness/jobs/regress/history.js';
+import { writeReports } from '../../../harness/jobs/regress/reports/files.js';
 import { junitXml } from '../../../harness/jobs/regress/reports/junit.js';
 import { markdownSummary } from '../../../harness/jobs/regress/reports/markdown.js';
 import { suiteRunPage } from '../../../harness/jobs/regress/reports/page.js';
 import { terminalSummary } from '../../../harness/jobs/regress/reports/terminal.js';
+import { summariseRuns } from '../../../harness/jobs/regress/suite-run.js';
 import { scratch } from '../../support/files.js';
 import { historyOf, job, run } from '../../support/suite-runs.js';
 import { testWith } from '../../support/tools.js';
@@ -36,7 +36,7 @@ const JOBS = [
     figures: { cells: 9, fmaxMHz: 9 },
   },
 ];
-const NIGHT = suiteRunOf([run(3, JOBS, { notes: [TEXT] })], historyOf(run(1, [job()]), run(2, [job(), JOBS[1]])), [
+const NIGHT = summariseRuns([run(3, JOBS, { notes: [TEXT] })], historyOf(run(1, [job()]), run(2, [job(), JOBS[1]])), [
   'Shard 2/2 is missing.',
 ]);
 
@@ -80,7 +80,7 @@ test("users' text stays text in a spreadsheet and in Markdown", async () => {
 test('a report that cannot be written turns a pass into an error', async () => {
   const path = scratch();
   mkdirSync(path('junit.xml'));
-  const told = await writeReports(path(), suiteRunOf([run(1, [job()])], historyOf()));
+  const told = await writeReports(path(), summariseRuns([run(1, [job()])], historyOf()));
   expect(told).toMatchObject({
     result: 'error',
     exitCode: 3,
@@ -146,7 +146,7 @@ test('every report says how many cycles were checked, and shows the warnings of 
     job({ stimuli, warnings: ['little was compared'] }),
     job({ spec: 'z.yaml', ...failed, stimuli: [], warnings: ['q has no reset'] }),
   ];
-  const suiteRun = suiteRunOf([run(1, jobs)], historyOf());
+  const suiteRun = summariseRuns([run(1, jobs)], historyOf());
   for (const render of [terminalSummary, junitXml, markdownSummary, suiteRunPage]) {
     for (const text of ['1 of 60 cycles compared', 'warning: little was compared', 'warning: q has no reset']) {
       expect(render(suiteRun)).toContain(text);

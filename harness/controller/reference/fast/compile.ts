@@ -25,7 +25,7 @@ export interface Compiled {
   readonly generators: readonly Variable[];
   readonly flipFlops: readonly TokenWord[];
   readonly signature: readonly Variable[];
-  /** Of the last cycle that was run. */
+  /** The inputs of the last cycle that was run. */
   readonly inputs: readonly Variable[];
   readonly word: readonly Variable[];
   /** What memory must hold, by address. */

@@ -1,4 +1,4 @@
-import { type WasmExpr, and, apply, or, shiftRight, xor } from '../../../common/wasm/text.js';
+import { and, apply, or, shiftRight, xor, type WasmExpr } from '../../../common/wasm/text.js';
 import { INPUTS_PER_LANE } from '../../../vectors/random.js';
 import { bitBlast } from '../../spec/comparison.js';
 import type { Condition } from '../../spec/condition.js';
@@ -8,18 +8,18 @@ import type { Condition } from '../../spec/condition.js';
 export const invert = (flag: WasmExpr): WasmExpr => xor([flag, -1]);
 
 /** A condition as a flag. `lanes` hold the inputs, as the generator draws them. */
-export function flagOf(condition: Condition, lanes: readonly WasmExpr[]): WasmExpr {
+export function compileCondition(condition: Condition, lanes: readonly WasmExpr[]): WasmExpr {
   switch (condition.kind) {
     case 'constant':
       return condition.value ? -1 : 0;
     case 'input':
       return shiftRight(lanes[Math.floor(condition.index / INPUTS_PER_LANE)]!, condition.index % INPUTS_PER_LANE);
     case 'compare':
-      return flagOf(bitBlast(condition), lanes);
+      return compileCondition(bitBlast(condition), lanes);
     case 'not':
-      return invert(flagOf(condition.operand, lanes));
+      return invert(compileCondition(condition.operand, lanes));
     case 'or':
-      return or(condition.operands.map((operand) => flagOf(operand, lanes)));
+      return or(condition.operands.map((operand) => compileCondition(operand, lanes)));
     case 'and':
       return product(condition.operands, lanes);
   }
@@ -35,7 +35,7 @@ function product(operands: readonly Condition[], lanes: readonly WasmExpr[]): Wa
       const pattern = patterns[Math.floor(literal.index / INPUTS_PER_LANE)]!;
       pattern[literal === operand ? 'ones' : 'zeros'] |= 1 << (literal.index % INPUTS_PER_LANE);
     } else {
-      flags.push(flagOf(operand, lanes));
+      flags.push(compileCondition(operand, lanes));
     }
   }
   for (const { inputs, ones, zeros } of patterns) {

@@ -51,7 +51,7 @@ export class FastSimulator implements SoakReference {
     );
   }
 
-  /** Of all the cycles that it has run. */
+  /** The signature of all the cycles that have run. */
   get signature(): bigint {
     return this.read(this.compiled.signature, LANE_BITS);
   }

@@ -1,9 +1,9 @@
 // Levelised, bit-packed code for one cycle of a token graph.
 import { chunks, groups } from '../../../common/lists.js';
-import { type WasmExpr, and, apply, get, or, set, shiftLeft, shiftRight, when } from '../../../common/wasm/text.js';
-import { type Counter, type Edge, type Node, type TokenGraph, isFlipFlop, isGate } from '../../graph/graph.js';
+import { and, apply, get, or, set, shiftLeft, shiftRight, when, type WasmExpr } from '../../../common/wasm/text.js';
+import { isFlipFlop, isGate, type Counter, type Edge, type Node, type TokenGraph } from '../../graph/graph.js';
 import { TRUE } from '../../spec/condition.js';
-import { flagOf, invert } from './conditions.js';
+import { compileCondition, invert } from './conditions.js';
 import type { Variable, Variables } from './variables.js';
 
 export const WORD_BITS = 32;
@@ -62,7 +62,7 @@ export function tokenCode(
   );
   const isHigh = (node: Node): WasmExpr => flags.get(node) ?? shiftRight(placeOf(node).word.value, placeOf(node).bit);
   const isOpen = ({ when, gate }: Edge): WasmExpr =>
-    and([flagOf(when, inputs), !gate ? -1 : gate.is ? isHigh(gate.node) : invert(isHigh(gate.node))]);
+    and([compileCondition(when, inputs), !gate ? -1 : gate.is ? isHigh(gate.node) : invert(isHigh(gate.node))]);
   const carries = (edge: Edge): WasmExpr => and([isHigh(edge.from), isOpen(edge)]);
 
   /** Not 0 if any of the nodes is high. */

@@ -8,7 +8,7 @@ import { RUN_FILE } from '../folders.js';
 import { FIGURE_NAMES } from '../record.js';
 import { resultOf, type SuiteRun } from '../suite-run.js';
 import { markdownSummary } from './markdown.js';
-import { countChecked, cyclesOf, outcome } from './words.js';
+import { countChecked, totalCycles, outcome } from './words.js';
 
 /** The XML and plot libraries are slow to load, and `--help` needs neither. */
 const REPORTS: Readonly<Record<string, (suiteRun: SuiteRun) => string | Promise<string>>> = {
@@ -83,7 +83,7 @@ function resultsCsv({ jobs }: SuiteRun): string {
       'warnings',
     ],
     jobs.map((job) => [
-      ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), cyclesOf(job)],
+      ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), totalCycles(job)],
       ...FIGURE_NAMES.map((figure) => job.figures[figure]),
       job.build?.clockMHz,
       countChecked(job),

@@ -86,7 +86,7 @@ export function resultRows({ jobs }: SuiteRun): string[][] {
 
 export const FIRST_NUMBER = 4;
 
-export function cyclesOf({ stimuli }: Pick<JobRecord, 'stimuli'>): number {
+export function totalCycles({ stimuli }: Pick<JobRecord, 'stimuli'>): number {
   return stimuli.reduce((sum, { cycles }) => sum + cycles, 0);
 }
 
@@ -98,7 +98,7 @@ export function countChecked({ stimuli }: Pick<JobRecord, 'stimuli'>): number | 
 
 /** "60", or "1 of 60" where some cycles had nothing to compare. */
 export function formatCycles(job: Pick<JobRecord, 'stimuli'>): string {
-  const cycles = cyclesOf(job);
+  const cycles = totalCycles(job);
   const checked = countChecked(job) ?? cycles;
   return checked < cycles ? `${grouped(checked)} of ${grouped(cycles)}` : grouped(cycles);
 }

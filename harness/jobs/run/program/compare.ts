@@ -2,7 +2,7 @@ import type { Target } from '../../../board/target.js';
 import { formatPosition } from '../../../common/errors.js';
 import { count } from '../../../common/progress.js';
 import type { TaskOptions } from '../../../common/task.js';
-import { resultsOf, wrongWords } from '../../../controller/calyx/data.js';
+import { decodeImages, wrongWords } from '../../../controller/calyx/data.js';
 import { wordWidth } from '../../../controller/spec/ports.js';
 import type { Reference } from '../../../vectors/reference.js';
 import type { TraceFile } from '../../../vectors/trace.js';
@@ -45,7 +45,7 @@ export async function compareProgram(
   const images = session.images();
   const compared = images.filter(({ memory }) => expected?.memories.has(memory.name));
   const results = {
-    ...{ programCycles: cycle, expectedCycles: expected?.cycles, memories: resultsOf(images) },
+    ...{ programCycles: cycle, expectedCycles: expected?.cycles, memories: decodeImages(images) },
     wordsCompared: compared.reduce((sum, { words }) => sum + words.length, 0),
   };
   const wrong = expected ? wrongWords(images, expected) : [];

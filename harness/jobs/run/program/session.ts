@@ -1,7 +1,7 @@
 // The cycles of a program's run: load the memories, run to `done`, and read them back.
 import type { Image } from '../../../controller/calyx/data.js';
 import type { MemoryPort } from '../../../controller/calyx/memories.js';
-import { valueOf, type Port, type Ports } from '../../../vectors/ports.js';
+import { extractPort, type Port, type Ports } from '../../../vectors/ports.js';
 import type { Prediction, Reference } from '../../../vectors/reference.js';
 import { batches, type Vector } from '../../../vectors/vector.js';
 import type { Cosimulator } from './cosimulator.js';
@@ -57,7 +57,7 @@ export class Session {
       predict: ({ length }, boardOutputs) => {
         const expectations = this.take(length);
         for (const [index, { reads }] of expectations.entries()) {
-          if (reads) this.words[reads[0]]![reads[1]] = valueOf(readData!, boardOutputs![index]!);
+          if (reads) this.words[reads[0]]![reads[1]] = extractPort(readData!, boardOutputs![index]!);
         }
         return expectations;
       },
@@ -102,7 +102,7 @@ export class Session {
     for (let cycle = 0; ; cycle++) {
       const vector = { first: cycle === 0, rst: false, en: true, inputs };
       const { outputs, fault } = this.cosimulator.step({ ...vector, en: false });
-      const ending = { cycle, done: valueOf(done, outputs) === 1n, fault };
+      const ending = { cycle, done: extractPort(done, outputs) === 1n, fault };
       const isLast = ending.done || ending.fault > 0 || cycle === limit;
       if (waiting === HOLD_CYCLES || (waiting > 0 && isLast)) {
         yield { ...vector, hold: waiting - 1 };

@@ -1,6 +1,6 @@
 // Mutation analysis by fault simulation. A mutant that survives is judged by a search of the product machine.
 
-import { Guards } from '../../../../harness/controller/graph/bdd.js';
+import { BddManager } from '../../../../harness/controller/graph/bdd.js';
 import { Budget, withinBudget } from '../../../../harness/controller/graph/budget.js';
 import type { Node, TokenGraph } from '../../../../harness/controller/graph/graph.js';
 import { everyCycle, type StateSpace } from '../../../../harness/controller/graph/search.js';
@@ -41,7 +41,7 @@ export async function vectorsOf(stimulus: Stimulus): Promise<Vector[]> {
 
 /** Tries each mutant of a graph against each stimulus. */
 export function tryMutants(graph: TokenGraph, stimuli: readonly (readonly Vector[])[]): Outcome[] {
-  const [good, guards] = [{ stepper: new Stepper(graph) }, new Guards()];
+  const [good, guards] = [{ stepper: new Stepper(graph) }, new BddManager()];
   const goldenRuns = stimuli.map((vectors) => goldenRun(good, vectors));
   // Edges point at nodes, so a mutant is made by changing one node of a copy in place, and changing it back.
   const copy = structuredClone(graph);
@@ -74,7 +74,7 @@ function clockEdge({ stepper, deaf }: Design, before: Marking, next: Marking, co
 }
 
 /** Walks all the states that the graph and its mutant can reach together, until their control words differ. */
-function decide(good: Design, mutant: Design, guards: Guards, width: number): Pick<Outcome, 'verdict' | 'witness'> {
+function decide(good: Design, mutant: Design, guards: BddManager, width: number): Pick<Outcome, 'verdict' | 'witness'> {
   // The controls are two more inputs. They can only bring out a fault that is in them.
   const controlPort = { name: 'controls', width: 2, offset: width, ops: new Map() };
   const [reset, stall] = [input(controlPort, 0), input(controlPort, 1)];

@@ -10,7 +10,7 @@ import type { Moves } from './moves.js';
 import { Stepper, type Marking } from './stepper.js';
 
 /** The shortest paths to a goal, from every flip-flop that has one. */
-export interface Course {
+export interface DistanceMap {
   /** By flip-flop id: the inputs with which its token reaches the goal in the present cycle. */
   readonly arrivals: ReadonlyMap<number, Guard>;
   /** By flip-flop id: the cycles until its token can arrive. */
@@ -18,9 +18,9 @@ export interface Course {
 }
 
 /** Chooses inputs that lead tokens towards a goal, and random ones where it makes no difference. */
-export class Pilot {
+export class DistanceGuide {
   private readonly predecessors: Node[][];
-  private readonly armCourses = new Map<Node, Course>();
+  private readonly armDistances = new Map<Node, DistanceMap>();
   private readonly rng: Rng;
   private readonly counting?: Stepper;
   private readonly inputWidth: number;
@@ -41,21 +41,21 @@ export class Pilot {
     }
   }
 
-  /** The course to any of `edges`. */
-  toward(edges: readonly Edge[]): Course {
-    return this.course(this.moves.approach(edges));
+  /** The distances to any of `edges`. */
+  toward(edges: readonly Edge[]): DistanceMap {
+    return this.distancesTo(this.moves.approach(edges));
   }
 
-  /** The course to an arm of a join. It is cached, as every arrival order needs those of all arms. */
-  towardArm({ ready, held }: ExplicitJoin['arms'][number]): Course {
+  /** The distances to an arm of a join. It is cached, as every arrival order needs those of all arms. */
+  towardArm({ ready, held }: ExplicitJoin['arms'][number]): DistanceMap {
     const edges = [...ready.edges, ...held.edges].filter(({ from }) => from !== held && from !== ready);
-    const course = this.armCourses.get(ready) ?? this.toward(edges);
-    this.armCourses.set(ready, course);
-    return course;
+    const paths = this.armDistances.get(ready) ?? this.toward(edges);
+    this.armDistances.set(ready, paths);
+    return paths;
   }
 
   /** Breadth-first search backwards from the flip-flops of `goal`, each with the inputs that it needs. */
-  course(goal: Iterable<readonly [Node, Guard]>): Course {
+  distancesTo(goal: Iterable<readonly [Node, Guard]>): DistanceMap {
     const arrivals = new Map([...goal].map(([{ id }, guard]) => [id, guard]));
     const distances = new Map([...arrivals.keys()].map((id) => [id, 0]));
     for (const [id, distance] of distances) {
@@ -67,7 +67,7 @@ export class Pilot {
   }
 
   /** The inputs with which some token arrives now. */
-  arrival({ arrivals }: Course, marking: Marking): Guard {
+  arrival({ arrivals }: DistanceMap, marking: Marking): Guard {
     return [...marking.keys()].reduce((guard, id) => this.moves.guards.or(guard, arrivals.get(id) ?? NEVER), NEVER);
   }
 
@@ -77,7 +77,7 @@ export class Pilot {
   }
 
   /** `guard`, narrowed so that as many tokens as possible come nearer. Where they disagree, a random one wins. */
-  follow({ arrivals, distances }: Course, marking: Marking, guard: Guard = ALWAYS): Guard {
+  follow({ arrivals, distances }: DistanceMap, marking: Marking, guard: Guard = ALWAYS): Guard {
     this.budget.spend(marking.size / 8);
     for (const id of this.shuffled([...marking.keys()].filter((token) => distances.has(token)))) {
       const remaining = (to: Node): number => distances.get(to.id) ?? Infinity;
