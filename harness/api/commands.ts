@@ -57,11 +57,8 @@ export async function sim(
 
 export async function generate(spec: string | SpecDefinition, options: GenerateOptions = {}): Promise<string> {
   checkOptions(options);
-  return generatedFile(
-    await loadControl(readSource(spec), options),
-    { ...options, board: await loadBoard(options.board) },
-    options,
-  );
+  const control = await loadControl(readSource(spec), options);
+  return generatedFile(control, { ...options, board: await loadBoard(options.board) }, options);
 }
 
 /** A mismatch and a fault of the board or its link are results. Bad input, a hazard and a failed build are thrown. */

@@ -15,12 +15,8 @@ import { DEFAULT_TIMEOUT, checkRigOptions, type RigOptions } from './serial/opti
 export async function attach(build: Build, options: RigOptions = {}, task: TaskOptions = {}): Promise<BoardTarget> {
   checkRigOptions(options);
   const { port, timeout = DEFAULT_TIMEOUT } = options;
-  const linkOptions = {
-    baud: build.baud,
-    autobaud: build.board.oscillator === 'internal',
-    timeout,
-    signal: task.signal,
-  };
+  const autobaud = build.board.oscillator === 'internal';
+  const linkOptions = { baud: build.baud, autobaud, timeout, signal: task.signal };
   if (port === undefined) return new BoardTarget(await attachVirtual(build, linkOptions), build.ports);
 
   const location = await locate(port, build.board);

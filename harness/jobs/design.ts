@@ -29,8 +29,6 @@ export type Design = Files &
       }
   );
 
-export type DesignWithSpec = Exclude<Design, { kind: 'module' }>;
-
 export interface DesignOptions extends ImportOptions {
   /** Verilog files with a module to test in place of the generated one. Beside a Verilog file, more of its sources. */
   readonly rtl?: string | readonly string[];

@@ -19,14 +19,8 @@ import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { toMHz, type ClockChoice } from '../fpga/clock/setting.js';
 import { shellTarget } from '../fpga/ice40/bitstream.js';
-import {
-  findToolchain,
-  formatVersions,
-  VERSIONED_TOOLS,
-  TOOLS,
-  type ToolchainChoice,
-  type ToolOptions,
-} from '../fpga/ice40/toolchain.js';
+import { findToolchain, formatVersions, VERSIONED_TOOLS, TOOLS } from '../fpga/ice40/toolchain.js';
+import type { ToolchainChoice, ToolOptions } from '../fpga/ice40/toolchain.js';
 import { cacheFolder, inWorkFolder } from '../fpga/tools/cache.js';
 import { runJob } from '../fpga/tools/process.js';
 

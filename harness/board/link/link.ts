@@ -4,17 +4,8 @@ import { MAX_REPLY_PAYLOAD } from '../../fpga/shell.js';
 import { FrameChannel, type LineOptions, type LinkStatistics } from './channel.js';
 import type { Connection } from './connection.js';
 import { encodeFrame, LINE_BREAK, MAX_LINE } from './frame.js';
-import {
-  Command,
-  parseWelcome,
-  PROTOCOL_VERSION,
-  requestBody,
-  Status,
-  WELCOME_BYTES,
-  WINDOW,
-  type Reply,
-  type Request,
-} from './protocol.js';
+import { Command, parseWelcome, PROTOCOL_VERSION, requestBody, Status, WELCOME_BYTES, WINDOW } from './protocol.js';
+import type { Reply, Request } from './protocol.js';
 import { SlidingWindow } from './sliding-window.js';
 
 export interface LinkOptions extends LineOptions {

@@ -2,16 +2,8 @@
 // colouring of the graph in which two flip-flops are adjacent if they can be high together.
 import { groupBy, groups } from '../../common/lists.js';
 import { concurrency } from '../check/concurrency.js';
-import {
-  isFlipFlop,
-  scopesOf,
-  sourcesOf,
-  type Edge,
-  type FlipFlop,
-  type Node,
-  type Scope,
-  type TokenGraph,
-} from '../graph/graph.js';
+import { isFlipFlop, scopesOf, sourcesOf } from '../graph/graph.js';
+import type { Edge, FlipFlop, Node, Scope, TokenGraph } from '../graph/graph.js';
 import { departuresOf } from '../graph/stepper.js';
 import { TRUE } from '../spec/condition.js';
 import type { Spec } from '../spec/model.js';

@@ -5,20 +5,8 @@ import { nodesOf, type Node } from './control-tree.js';
 import { intervalSignal, type Schedule } from './schedule.js';
 import type { Scope, TypedCell } from './scope.js';
 import { areConcurrent } from './steps.js';
-import {
-  ONE,
-  allOf,
-  doneHole,
-  goHole,
-  isHole,
-  portNamed,
-  portsRead,
-  formatAtom,
-  type Assignment,
-  type Atom,
-  type Group,
-  type Guard,
-} from './syntax.js';
+import { ONE, allOf, doneHole, goHole, isHole, portNamed, portsRead, formatAtom } from './syntax.js';
+import type { Assignment, Atom, Group, Guard } from './syntax.js';
 
 /** One value of a port. */
 export interface Driver {

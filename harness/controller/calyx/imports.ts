@@ -1,9 +1,8 @@
 // Reads a Calyx file and all that it imports.
-import { statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError, formatPosition } from '../../common/errors.js';
 import { readAs } from '../../common/text/file-kind.js';
-import { readText } from '../../common/text/read.js';
+import { readText, isFile } from '../../common/text/read.js';
 import { parseCalyx } from './parse.js';
 import { isBuiltIn } from './primitives.js';
 import type { Definition, Named } from './syntax.js';
@@ -20,14 +19,6 @@ export interface Sources {
   readonly files: readonly string[];
   /** The text of each `extern` file, by its path. */
   readonly externs: ReadonlyMap<string, string>;
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }
 
 export async function readSources(program: string, { library }: ImportOptions): Promise<Sources> {

@@ -32,15 +32,8 @@ export function asExternalMemory(cell: TypedCell): Memory | undefined {
   const { name, type, attributes, at } = cell;
   if (!attributes.get('external')) return undefined;
   if (!type.builtIn || type.name !== 'std_reg') return asMemory(cell);
-  return {
-    name,
-    width: type.ports.get('out')!.width,
-    dimensions: [1],
-    words: 1,
-    isSequential: false,
-    isRegister: true,
-    at,
-  };
+  const { width } = type.ports.get('out')!;
+  return { name, width, dimensions: [1], words: 1, isSequential: false, isRegister: true, at };
 }
 
 export function makeMemoryPort(memories: readonly Memory[], fresh: (wanted: string) => string): MemoryPort | undefined {

@@ -4,21 +4,8 @@ import type { Branch, Enable, Node } from './control-tree.js';
 import { groupTimings, type GroupTiming, type Stale } from './early-exit.js';
 import type { Scope } from './scope.js';
 import { par, peel, repeat, rows, type Place, type RowStep, type Steps } from './steps.js';
-import {
-  ONE,
-  allOf,
-  cellOf,
-  doneHole,
-  goHole,
-  leavesOf,
-  negate,
-  portNamed,
-  portsRead,
-  type Assignment,
-  type Group,
-  type Guard,
-  type Interval,
-} from './syntax.js';
+import { ONE, allOf, cellOf, doneHole, goHole, leavesOf, negate, portNamed, portsRead } from './syntax.js';
+import type { Assignment, Group, Guard, Interval } from './syntax.js';
 
 export interface Schedule {
   /** What follows the first cycle, which the component runs while it is `idle` and has `go`. */

@@ -4,20 +4,8 @@ import { unknown } from '../../common/text/suggest.js';
 import { uniqueNames } from '../spec/names.js';
 import type { CellType, CellTypes } from './cell-types.js';
 import { leftOut } from './parse-control.js';
-import {
-  cellOf,
-  doneHole,
-  goHole,
-  isHole,
-  formatAtom,
-  type Assignment,
-  type Atom,
-  type Cell,
-  type Component,
-  type Group,
-  type Guard,
-  type Named,
-} from './syntax.js';
+import { cellOf, doneHole, goHole, isHole, formatAtom } from './syntax.js';
+import type { Assignment, Atom, Cell, Component, Group, Guard, Named } from './syntax.js';
 
 export type TypedCell = Omit<Cell, 'type'> & { readonly type: CellType };
 

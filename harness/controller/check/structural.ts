@@ -1,15 +1,8 @@
 // Structural analysis: what the syntax tree proves by itself, from resource sets and bounds on lengths.
 import { FALSE } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import {
-  diiOf,
-  type Controller,
-  type Par,
-  type Pipeline,
-  type Schedule,
-  type Step,
-  type Steps,
-} from '../spec/model.js';
+import { diiOf } from '../spec/model.js';
+import type { Controller, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
 import { allSteps, hasCountedRepeat, innerSteps } from '../spec/walk.js';
 import { mayClaimTogether } from './time-windows.js';
 

@@ -1,19 +1,8 @@
 // Modified condition/decision coverage (MC/DC) by Boolean differences, with boundary value analysis for comparisons.
 
 import { compare } from '../spec/comparison.js';
-import {
-  all,
-  any,
-  evaluate,
-  FALSE,
-  formatCondition,
-  not,
-  substitute,
-  TRUE,
-  type Atom,
-  type Comparison,
-  type Condition,
-} from '../spec/condition.js';
+import { all, any, evaluate, FALSE, formatCondition, not, substitute, TRUE } from '../spec/condition.js';
+import type { Atom, Comparison, Condition } from '../spec/condition.js';
 
 /** A value to give the bits of an atom. */
 export interface TestValue {

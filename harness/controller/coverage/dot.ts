@@ -44,14 +44,8 @@ export function formatDot(graph: TokenGraph, uncovered?: ReadonlySet<Point>): st
       );
   });
   const font = { fontname: 'Helvetica', fontsize: '10' };
-  return [
-    `digraph ${quote(graph.name)} {`,
-    statement('node', font),
-    statement('edge', font),
-    ...nodes,
-    ...edges,
-    '}\n',
-  ].join('\n');
+  const defaults = [statement('node', font), statement('edge', font)];
+  return [`digraph ${quote(graph.name)} {`, ...defaults, ...nodes, ...edges, '}\n'].join('\n');
 }
 
 /** What is drawn red while a point is missed. Conditions, resets, stalls and waits have no part in the picture. */

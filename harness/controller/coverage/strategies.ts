@@ -2,15 +2,8 @@
 
 import { ALWAYS, NEVER, type Guard, type BddManager } from '../graph/bdd.js';
 import type { DistanceMap, DistanceGuide } from '../graph/distance-guide.js';
-import {
-  isFlipFlop,
-  isGate,
-  scopesOf,
-  type PipelineIssue,
-  type ExplicitJoin,
-  type Node,
-  type TokenGraph,
-} from '../graph/graph.js';
+import { isFlipFlop, isGate, scopesOf } from '../graph/graph.js';
+import type { PipelineIssue, ExplicitJoin, Node, TokenGraph } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
 import { wasDelayed, type CyclePoint } from './points.js';

@@ -3,19 +3,8 @@ import { checkLimit } from '../../common/limits.js';
 import { FALSE, TRUE, all, not, type Condition } from '../spec/condition.js';
 import { EMPTY_WORD, type Row, type Word } from '../spec/model.js';
 import { defaultWord, type SpecPorts } from '../spec/ports.js';
-import {
-  isGate,
-  sourcesOf,
-  type Counter,
-  type Edge,
-  type ExplicitJoin,
-  type FlipFlop,
-  type Gate,
-  type Node,
-  type PipelineIssue,
-  type Scope,
-  type TokenGraph,
-} from './graph.js';
+import { isGate, sourcesOf } from './graph.js';
+import type { Counter, Edge, ExplicitJoin, FlipFlop, Gate, Node, PipelineIssue, Scope, TokenGraph } from './graph.js';
 import { topologicalOrder, withoutRedundantWires } from './simplify.js';
 
 /** The ways by which a token can come to some point: edges that have no target yet. */

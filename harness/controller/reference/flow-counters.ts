@@ -1,12 +1,5 @@
-import {
-  MAX_WRITTEN_OUT,
-  diiOf,
-  type CountedRepeat,
-  type FlowSpec,
-  type Pipeline,
-  type Schedule,
-  type Step,
-} from '../spec/model.js';
+import { MAX_WRITTEN_OUT, diiOf } from '../spec/model.js';
+import type { CountedRepeat, FlowSpec, Pipeline, Schedule, Step } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
 import type { Counters } from './acceleration.js';
 import { activityKey, type Activity } from './activity.js';

@@ -1,18 +1,18 @@
 // A small-step interpreter of the structured form. It walks the steps themselves, and knows nothing of the token graph.
 import { not } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import {
-  diiOf,
-  type Choice,
-  type CountedRepeat,
-  type Row,
-  type Schedule,
-  type Step,
-  type Steps,
-  type FlowSpec,
-  type Loop,
-  type Par,
-  type Pipeline,
+import { diiOf } from '../spec/model.js';
+import type {
+  Choice,
+  CountedRepeat,
+  Row,
+  Schedule,
+  Step,
+  Steps,
+  FlowSpec,
+  Loop,
+  Par,
+  Pipeline,
 } from '../spec/model.js';
 import { activityKey, activeRows, withoutRedundantTokens, type Activity, type PipelineActivity } from './activity.js';
 import { flowCounters } from './flow-counters.js';

@@ -19,14 +19,8 @@ export async function* referenceTrace(controller: Controller, stimulus: Stimulus
     try {
       for (const { first, inputs, rst, en, expected } of vectors) {
         if (first) simulator.reset();
-        const record = {
-          cycle: first ? 0 : cycle,
-          inputs,
-          rst,
-          en,
-          rows: simulator.rows,
-          expected: simulator.step(inputs, rst, en),
-        };
+        const { rows } = simulator;
+        const record = { cycle: first ? 0 : cycle, inputs, rst, en, rows, expected: simulator.step(inputs, rst, en) };
         records.push(record);
         disagreement ??= expected && compare(controller.spec, record, expected);
         cycle = record.cycle + 1;

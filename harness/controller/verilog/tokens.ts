@@ -2,13 +2,8 @@ import { bitOf, maskOf } from '../../vectors/ports.js';
 import { isGate, isFlipFlop, type Node } from '../graph/graph.js';
 import type { Resource } from '../spec/ports.js';
 import { isRow, type GateWriter } from './gates.js';
-import {
-  counterRegister,
-  binaryCounter,
-  flipFlopRegister,
-  type CounterEncoding,
-  type RegisterVerilog,
-} from './registers.js';
+import { counterRegister, binaryCounter, flipFlopRegister } from './registers.js';
+import type { CounterEncoding, RegisterVerilog } from './registers.js';
 import { merged } from './state-machine.js';
 import { anyOf, bitSelect, clocked, noneOf, section } from './syntax.js';
 import type { CodedThread } from './thread.js';

@@ -13,17 +13,8 @@ const STATUS = 'status.txt';
 const SWEPT = 'swept.aig';
 
 /** `scorr` merges signals that it proves equal by induction. It keeps the inputs, so a counterexample still fits. */
-const SCRIPT = [
-  'write_blif gate.blif',
-  'read_aiger miter.aig',
-  'scorr',
-  `write_aiger ${SWEPT}`,
-  'pdr -F 1000000',
-  `write_status ${STATUS}`,
-  'read_blif gate.blif',
-  'strash',
-  'map',
-];
+const PROOF = ['read_aiger miter.aig', 'scorr', `write_aiger ${SWEPT}`, 'pdr -F 1000000', `write_status ${STATUS}`];
+const SCRIPT = ['write_blif gate.blif', ...PROOF, 'read_blif gate.blif', 'strash', 'map'];
 
 /** Given in line, with commas for spaces: the WebAssembly build crashes on a script file. */
 export const PDR_ARGS = ['-p', `read_verilog gate.v; simplemap; abc -script +${SCRIPT.join(';').replaceAll(' ', ',')}`];

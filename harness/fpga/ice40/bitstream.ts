@@ -96,11 +96,8 @@ async function buildFor(target: ShellTarget, dut: Dut, options: BitstreamOptions
     synthesiseShell(shellFiles, options, task),
     ...parts.map((part) => synthesiseForBoard(part, options, task)),
   ]);
-  checkFlipFlopsFit(
-    designs.reduce((sum, { ffs }) => sum + ffs, 0),
-    ports,
-    board,
-  );
+  const flipFlops = designs.reduce((sum, { ffs }) => sum + ffs, 0);
+  checkFlipFlopsFit(flipFlops, ports, board);
   const inner = await linkParts(dut, designs, pausable);
 
   async function buildWith(places: Places): Promise<Build> {

@@ -29,19 +29,8 @@ endmodule
  */
 export function keepBranches<Part extends Dut>(part: Part): Part {
   const { top, files, read } = part.sources;
-  const passes = [
-    `hierarchy -top ${top}`,
-    'attrmap -remove full_case -remove always_comb',
-    'proc -ifx -norom',
-    'flatten',
-    'opt_expr -keepdc',
-    'opt_merge',
-    `techmap -map ${BRANCH_MAP}`,
-  ];
-  const sources = {
-    ...part.sources,
-    files: { ...files, [BRANCH_MAP]: BRANCH_CELLS },
-    read: [read, ...passes].join('; '),
-  };
+  const elaborate = `hierarchy -top ${top}; attrmap -remove full_case -remove always_comb; proc -ifx -norom; flatten`;
+  const script = `${read}; ${elaborate}; opt_expr -keepdc; opt_merge; techmap -map ${BRANCH_MAP}`;
+  const sources = { top, files: { ...files, [BRANCH_MAP]: BRANCH_CELLS }, read: script };
   return { ...part, sources, datapath: part.datapath && keepBranches(part.datapath) };
 }

@@ -3,21 +3,8 @@
 
 import { chunks } from '../../common/lists.js';
 import { MemoryLayout } from '../../common/wasm/assemble.js';
-import {
-  add,
-  and,
-  apply,
-  get,
-  load,
-  locals,
-  or,
-  repeat,
-  set,
-  store,
-  when,
-  xor,
-  type WasmExpr,
-} from '../../common/wasm/text.js';
+import { add, and, apply, get, load, locals, or, repeat, set, store, when, xor } from '../../common/wasm/text.js';
+import type { WasmExpr } from '../../common/wasm/text.js';
 import { HIGH, type Net, type Circuit, type FlipFlop } from '../circuit.js';
 import { emitBlocks } from './block-code.js';
 import { VECTOR_BYTES, commitCode, wake } from './commit-code.js';

@@ -1,17 +1,6 @@
 import type { MemoryLayout } from '../../common/wasm/assemble.js';
-import {
-  add,
-  and,
-  get,
-  load,
-  set,
-  shiftLeft,
-  shiftRight,
-  store,
-  when,
-  xor,
-  type WasmExpr,
-} from '../../common/wasm/text.js';
+import { add, and, get, load, set, shiftLeft, shiftRight, store, when, xor } from '../../common/wasm/text.js';
+import type { WasmExpr } from '../../common/wasm/text.js';
 import { WORD_BITS, listAddress, type Ram, type RamPort } from '../circuit.js';
 import type { StateBank } from './registers.js';
 import type { Action } from './schedule.js';

@@ -1,14 +1,5 @@
-import {
-  HIGH,
-  LOW,
-  readInputs,
-  writeInputs,
-  type Lut,
-  type Net,
-  type Circuit,
-  type FlipFlop,
-  type Ram,
-} from '../circuit.js';
+import { HIGH, LOW, readInputs, writeInputs } from '../circuit.js';
+import type { Lut, Net, Circuit, FlipFlop, Ram } from '../circuit.js';
 
 /**
  * A part of a circuit's state, which can sleep while nothing that it reads changes. It has its own copy of any logic

@@ -70,14 +70,8 @@ async function runSteps(
   task?: TaskOptions,
 ): Promise<ToolError | undefined> {
   for (const { tool, args, progress, mayFail, findStall } of steps) {
-    const job = {
-      name: tool,
-      ...toolchain.command(tool, args),
-      cwd,
-      log: logPath(cwd, tool),
-      deadline: DEADLINE_SECONDS,
-      findStall,
-    };
+    const limits = { deadline: DEADLINE_SECONDS, findStall };
+    const job = { name: tool, ...toolchain.command(tool, args), cwd, log: logPath(cwd, tool), ...limits };
     if (progress) task?.onProgress?.(progress);
     try {
       await onFreeCore(() => runJob(job, task));

@@ -54,14 +54,8 @@ function timeoutOf(job: ToolJob): number {
  */
 export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: TaskOptions = {}): Promise<string> {
   const timeout = timeoutOf(job);
-  const request = {
-    command: job.command,
-    server: job.server,
-    cwd: resolve(job.cwd ?? ''),
-    env: process.env,
-    log: resolve(job.log),
-    timeout,
-  };
+  const { command, server, cwd = '', log } = job;
+  const request = { command, server, cwd: resolve(cwd), env: process.env, log: resolve(log), timeout };
   await writeFile(job.log, '');
   let waited = 0;
   const [tell, period] = onStatus ? [onStatus, 1] : [onProgress, HEARTBEAT_SECONDS];

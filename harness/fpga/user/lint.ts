@@ -1,14 +1,7 @@
 // Finds places where a synthesised netlist may differ from the source's simulation, by a scan of tokens.
 import { incompleteLists } from './lint-sensitivity.js';
-import {
-  assignedValues,
-  isName,
-  readPragma,
-  scanFiles,
-  SYNTHESIS_MACROS,
-  type SourceFile,
-  type Token,
-} from './tokens.js';
+import { assignedValues, isName, readPragma, scanFiles, SYNTHESIS_MACROS } from './tokens.js';
+import type { SourceFile, Token } from './tokens.js';
 
 interface Finding {
   /** What several findings of its kind are called. */

@@ -28,6 +28,8 @@ export interface UserModule extends UserDut {
   readonly locate: (place: string) => Position | undefined;
 }
 
+type Pair = (module: Module, clock: ClockPort | undefined) => Pairing;
+
 export const isUserModule = (dut: Dut): dut is UserModule => 'locate' in dut;
 
 /** The user's files that go into a DUT. */
@@ -54,12 +56,8 @@ export async function loadDatapath(
   task: TaskOptions = {},
 ): Promise<Datapath & UserDut> {
   const sources = await userSources(paths, options, task);
-  const dut = await loadModule(
-    sources,
-    options,
-    (module, clock) => pairDatapath(module, sources, clock, options.map, spec),
-    task,
-  );
+  const pair: Pair = (module, clock) => pairDatapath(module, sources, clock, options.map, spec);
+  const dut = await loadModule(sources, options, pair, task);
   return { ...dut, whole: joinPorts(spec, dut.ports), at: sources.at };
 }
 
@@ -67,7 +65,7 @@ export async function loadDatapath(
 export async function loadModule(
   sources: UserSources,
   options: ToolOptions,
-  pair: (module: Module, clock: ClockPort | undefined) => Pairing,
+  pair: Pair,
   task: TaskOptions,
 ): Promise<UserModule> {
   const { top, at, files, read, staged, userFiles } = sources;

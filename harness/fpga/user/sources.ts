@@ -83,13 +83,8 @@ export async function userSources(
   if (settings.length > 0) {
     // An instance gives each value Verilog's own sign and width, which Yosys's chparam does not.
     generated[`${PARAMETERS}.v`] = `module ${PARAMETERS}; \\${top} #(${settings.join(', ')}) dut (); endmodule\n`;
-    const unwrap = [
-      `hierarchy -top ${PARAMETERS}`,
-      `delete ${PARAMETERS}`,
-      'hierarchy -auto-top',
-      `rename -top ${top}`,
-    ];
-    elaborate = [`${READ_VERILOG} ${PARAMETERS}.v`, ...unwrap];
+    const unwrap = `hierarchy -top ${PARAMETERS}; delete ${PARAMETERS}; hierarchy -auto-top; rename -top ${top}`;
+    elaborate = [`${READ_VERILOG} ${PARAMETERS}.v`, unwrap];
   }
   const script = (): string => [...readAll(defer ? '-defer' : ''), ...elaborate, ...(strips ? [STRIP] : [])].join('; ');
   const { opened } = readsData ? await reader.read(script, 'data', at) : parsed;

@@ -6,10 +6,9 @@
 //     mtrom1/defs.vh      `include "mtrom2/_defs.vh"
 //     mtrom2/_defs.vh     lib/defs.vh, whose own includes are looked up from lib/
 //     mtrom1/fw/rom.hex   fw/rom.hex
-import { statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, posix, resolve } from 'node:path';
 import { InputError, type Position } from '../../common/errors.js';
-import { readText } from '../../common/text/read.js';
+import { readText, isFile } from '../../common/text/read.js';
 import { withPlainAssertions } from './assertions.js';
 import { includedNames } from './tokens.js';
 
@@ -206,13 +205,5 @@ export class StagedSources {
     // This only saves Yosys a run for each include. What it opens decides which files count.
     for (const name of includedNames(file.text)) this.requests.set(name, { name, kind: 'include' });
     return file;
-  }
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
   }
 }

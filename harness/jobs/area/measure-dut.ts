@@ -7,7 +7,7 @@ import { linkParts, partsOf } from '../../fpga/closed-loop.js';
 import type { Dut } from '../../fpga/dut.js';
 import { packedCells, placeAlone } from '../../fpga/ice40/place.js';
 import { synthesise, type Synthesis } from '../../fpga/ice40/synthesise.js';
-import type { ToolOptions, ToolVersions } from '../../fpga/ice40/toolchain.js';
+import type { ToolOptions } from '../../fpga/ice40/toolchain.js';
 import { withStandardPorts } from '../../fpga/standard-ports.js';
 import { inWorkFolder } from '../../fpga/tools/cache.js';
 import { ToolError } from '../../fpga/tools/process.js';
@@ -28,13 +28,8 @@ interface Timing {
   readonly problem?: string;
 }
 
-export interface Measurement extends Timing {
-  readonly luts: number;
-  readonly ffs: number;
-  readonly carries: number;
-  readonly brams: number;
+export interface Measurement extends Timing, Pick<Synthesis, 'luts' | 'ffs' | 'carries' | 'brams' | 'tools'> {
   readonly cells: number;
-  readonly tools: ToolVersions;
 }
 
 export function seedList(count = DEFAULT_SEEDS): number[] {

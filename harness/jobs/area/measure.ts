@@ -29,17 +29,8 @@ interface AreaJob {
 }
 
 const UNMEASURED = {
-  rows: null,
-  romBits: null,
-  luts: null,
-  ffs: null,
-  carries: null,
-  brams: null,
-  cells: null,
-  fmaxMHz: null,
-  fmaxRangeMHz: null,
-  togglesPerCycle: null,
-  clockLoad: null,
+  ...{ rows: null, romBits: null, luts: null, ffs: null, carries: null, brams: null, cells: null },
+  ...{ fmaxMHz: null, fmaxRangeMHz: null, togglesPerCycle: null, clockLoad: null },
 };
 
 /** Measures each module, and each controller in each architecture. One that explodes or does not fit has a `problem`, and stops no other. */
@@ -89,23 +80,13 @@ async function measureDesign(
   try {
     const dut = await makeDut(design, { ...options, arch }, task);
     figures = { ...figures, name: dut.ports.name, ...dut.rom };
-    const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = await measureDut(
-      dut,
-      board,
-      options,
-      task,
-    );
+    const measured = await measureDut(dut, board, options, task);
+    const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
     figures = { ...figures, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
     if (dut.datapath) {
-      const whole = await measureWhole(dut, board, options, task);
-      const sharePercent = Math.round((1000 * cells) / whole.cells) / 10;
-      figures = {
-        ...figures,
-        wholeCells: whole.cells,
-        wholeFmaxMHz: whole.fmaxMHz,
-        sharePercent,
-        problem: whole.problem,
-      };
+      const { cells: wholeCells, fmaxMHz: wholeFmaxMHz, problem } = await measureWhole(dut, board, options, task);
+      const sharePercent = Math.round((1000 * cells) / wholeCells) / 10;
+      figures = { ...figures, wholeCells, wholeFmaxMHz, sharePercent, problem };
     }
     return { ...figures, ...(netlist === undefined ? { problem } : await measureActivity(netlist, dut)) };
   } catch (error) {

@@ -63,13 +63,9 @@ export function confirm(
     const [expected, actual] = [reference.step(inputs, rst, en), netlist.word(miter.actual)];
     if (anyModule && (rst || !en)) continue;
     const port = controller.spec.resources.find((each) => extractPort(each, expected) !== extractPort(each, actual));
-    if (port)
-      return {
-        cycle,
-        resource: port.name,
-        expected: `${extractPort(port, expected)}`,
-        actual: `${extractPort(port, actual)}`,
-      };
+    if (!port) continue;
+    const show = (word: bigint): string => `${extractPort(port, word)}`;
+    return { cycle, resource: port.name, expected: show(expected), actual: show(actual) };
   }
   throw new Error(`The reference simulator does not confirm a counterexample of ${cycles.length} cycles.`);
 }

@@ -50,13 +50,8 @@ async function boardGroupOf({ board: given, baud, clock, ...rig }: BoardEntry, f
   }
   checkRigOptions(rig);
   const flags = { board: nameOrFile, baud, clock };
-  return {
-    name: boardLabel(board, flags),
-    target: rig.port === undefined ? 'virtual' : 'serial',
-    board,
-    flags,
-    rigs: [rig],
-  };
+  const target = rig.port === undefined ? 'virtual' : 'serial';
+  return { name: boardLabel(board, flags), target, board, flags, rigs: [rig] };
 }
 
 /** Names a board with all that sets its bitstream apart. Throws where the board cannot do that. */

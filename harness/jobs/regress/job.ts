@@ -84,12 +84,8 @@ export class JobRun {
       if (!context.signal?.aborted) record.problems.push(toProblem(error));
     }
 
-    const { problems, notes, toolChange, baseline } = checkTolerance(
-      record,
-      context.past,
-      job.tolerance,
-      context.accept,
-    );
+    const { past, accept } = context;
+    const { problems, notes, toolChange, baseline } = checkTolerance(record, past, job.tolerance, accept);
     record.problems.push(...checkBudget(record, job.budget), ...problems);
     record.notes.push(...notes);
     const result = resultOf(exitCodeOf(record.problems));
@@ -258,13 +254,8 @@ function nameOf(plan: Plan): string {
 function repeatFlags(plan: Plan, cyclesRun = 0): RunSettings {
   if (plan.kind === 'vectors') return { vectors: plan.file };
   if (plan.kind === 'program') return { cycles: plan.limit };
-  if (plan.kind === 'soak')
-    return {
-      soak: true,
-      seed: plan.seed,
-      cycles: cyclesRun || plan.cycles,
-      duration: cyclesRun ? undefined : plan.seconds,
-    };
+  if (plan.kind === 'soak' && cyclesRun > 0) return { soak: true, seed: plan.seed, cycles: cyclesRun };
+  if (plan.kind === 'soak') return { soak: true, seed: plan.seed, cycles: plan.cycles, duration: plan.seconds };
   return plan.kind === 'given' ? {} : { seed: plan.seed, ...('cycles' in plan && { cycles: plan.cycles }) };
 }
 

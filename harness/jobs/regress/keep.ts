@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
-import { join } from 'shlex';
 import type { Target } from '../../board/target.js';
 import { isCalyxFile } from '../../controller/load.js';
 import type { Build } from '../../fpga/ice40/bitstream.js';
@@ -25,8 +24,7 @@ import { windowRecords } from './window.js';
 const VECTORS = 'shortest.csv';
 const WAVES = 'mismatch.vcd';
 /** Takes away all that a datapath adds to a command. */
-const ALONE = Object.fromEntries(['datapath', 'model', ...MODULE_OPTIONS].map((name) => [name, undefined]));
-const NO_DATA = { data: undefined, expect: undefined };
+const ALONE = Object.fromEntries(['datapath', ...MODULE_OPTIONS].map((name) => [name, undefined]));
 
 /** How far a job came. */
 export interface Artefacts {
@@ -59,13 +57,8 @@ export async function keepShortest(
   const vectors = await shortestVectors(reference, target, plan, mismatch, { signal, loaded });
   if (!vectors) return undefined;
   await failureFolder.write(VECTORS, formatTrace(vectorCsv(reference.ports), vectors));
-  const waves = await failureFolder.write('shortest.vcd', '');
-  await runPlan(
-    reference,
-    target,
-    { kind: 'given', stimulus: [vectors] },
-    { signal, vcd: failureFolder.pathOf(waves) },
-  );
+  const vcd = failureFolder.pathOf(await failureFolder.write('shortest.vcd', ''));
+  await runPlan(reference, target, { kind: 'given', stimulus: [vectors] }, { signal, vcd });
   return { file: failureFolder.pathOf(VECTORS), cycles: vectors.length };
 }
 
@@ -84,29 +77,13 @@ export async function keepJob(
   for (const file of build ? [build.bitstream, ...build.logs] : []) await failureFolder.copy(file);
 
   const flags = { ...job.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
+  const unbuilt = { ...flags, baud: undefined, clock: undefined, model: undefined, data: undefined, expect: undefined };
   let command = repeatCommand(spec, { ...flags, ...run, vectors });
-  if (!loaded) {
-    command = join([
-      'mtrom',
-      'check',
-      spec,
-      '--witness',
-      'witness.csv',
-      ...(design.library ? ['--library', design.library] : []),
-    ]);
-  } else if (problems.every(({ kind }) => kind === 'proof')) {
-    command = repeatCommand(
-      spec,
-      { ...flags, baud: undefined, clock: undefined, ...NO_DATA, ...(design.datapath && ALONE) },
-      'prove',
-    );
-  } else if (problems.every(({ figure }) => figure && figure !== 'coverage')) {
-    command = repeatCommand(
-      spec,
-      { ...flags, baud: undefined, clock: undefined, model: undefined, ...NO_DATA },
-      'area',
-    );
-  }
+  if (!loaded) command = `${repeatCommand(spec, { library: design.library }, 'check')} --witness witness.csv`;
+  else if (problems.every(({ kind }) => kind === 'proof'))
+    command = repeatCommand(spec, { ...unbuilt, ...(design.datapath && ALONE) }, 'prove');
+  else if (problems.every(({ figure }) => figure && figure !== 'coverage'))
+    command = repeatCommand(spec, unbuilt, 'area');
   await failureFolder.write('job.log', [...log, '', 'To repeat it, in this folder:', command, ''].join('\n'));
   return { folder: failureFolder.folder, files: failureFolder.files, command };
 }

@@ -1,7 +1,8 @@
-import { statSync, type Dirent, type readdir as Readdir } from 'node:fs';
+import type { Dirent, readdir as Readdir } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
+import { isFile } from '../../common/text/read.js';
 import { isCalyxFile } from '../../controller/load.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 
@@ -110,12 +111,4 @@ export function isInside(folder: string, file: string): boolean {
 /** How reports name a file: the same on every machine. */
 export function nameFrom(folder: string, file: string): string {
   return relative(folder, file).replaceAll(sep, '/');
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }

@@ -200,17 +200,8 @@ function jobsOf(subject: SuiteSpec, suite: SuiteFile, groups: readonly BoardGrou
     const own = [...files, ...variantOf(entry)];
     return (arch ? [arch, ...(datapath || entry.data ? ['with', ...own] : [])] : ['rtl', ...own]).join(' ');
   };
-  const common = {
-    ...files,
-    cycles,
-    limit: entry.cycles || undefined,
-    soak: datapath || !soak ? undefined : soak,
-    area,
-    prove,
-    budget,
-    tolerance,
-    inputError,
-  };
+  const stimuli = { cycles, limit: entry.cycles || undefined, soak: datapath || !soak ? undefined : soak };
+  const common = { ...files, ...stimuli, area, prove, budget, tolerance, inputError };
   return groups
     .filter(({ board }) => entry.boards?.includes(board.name) ?? true)
     .flatMap((group) => {

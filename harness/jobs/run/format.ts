@@ -60,19 +60,7 @@ export function formatRun(run: Reported): string {
 }
 
 function headline(run: Reported): string {
-  const {
-    result,
-    name,
-    target,
-    board,
-    port,
-    clockMHz,
-    cycles,
-    checkedCycles = cycles,
-    stimulus,
-    retries,
-    reference,
-  } = run;
+  const { result, name, target, board, port, clockMHz, cycles, checkedCycles = cycles, stimulus, retries } = run;
   const where =
     target === 'virtual'
       ? `the virtual board (${board ? `${board}, ` : ''}simulated)`
@@ -80,7 +68,7 @@ function headline(run: Reported): string {
   const source = {
     vectors: stimulus.file,
     random: `random vectors, seed ${stimulus.seed}`,
-    directed: `${reference === 'model' || run.closedLoop ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
+    directed: `${run.reference === 'model' || run.closedLoop ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
     soak: `soak, seed ${stimulus.seed}`,
     given: 'given vectors',
     program: stimulus.file ?? 'no data',

@@ -60,12 +60,10 @@ export function makeStimulus(reference: Reference, plan: StreamPlan, options: Pl
   switch (plan.kind) {
     case 'vectors':
       return withStart(readVectors(plan.file, ports, { ...options, loadMachine }), reference.kind, options);
-    case 'given':
-      return withStart(
-        typeof plan.stimulus === 'function' ? plan.stimulus(ports) : plan.stimulus,
-        reference.kind,
-        options,
-      );
+    case 'given': {
+      const { stimulus } = plan;
+      return withStart(typeof stimulus === 'function' ? stimulus(ports) : stimulus, reference.kind, options);
+    }
     case 'random':
       return randomStimulus(widthOf(ports.inputs), plan.seed, plan.cycles);
     case 'directed':
@@ -108,16 +106,8 @@ export async function runPlan(
     };
     if (plan.kind === 'directed' || plan.kind === 'random') refuseIdleModel(reference, findings);
     const { checkedCycles = findings.cycles } = findings;
-    const verdict = {
-      result,
-      target: target.kind,
-      stimulus,
-      ...effort,
-      ...grounds,
-      ...findings,
-      checkedCycles,
-      warnings,
-    };
+    const head = { result, target: target.kind, stimulus };
+    const verdict = { ...head, ...effort, ...grounds, ...findings, checkedCycles, warnings };
     const status = loaded?.dut.datapath && loaded.dut.ports.inputs.map(({ name }) => name);
     if (result === 'pass') for (const gap of describeGaps(verdict, status)) warn(options, gap);
     if (result !== 'pass' || !proof?.witness) return verdict;

@@ -58,11 +58,6 @@ export function makeReference(design: Design, dut: Dut, model?: ModelRunner): Re
 
 /** For a module that has only the expected values of its vectors to answer to. */
 function fileReference(ports: Ports): Reference {
-  return {
-    kind: 'file',
-    ports,
-    rows: [],
-    predict: (vectors) => vectors.map(() => NO_PREDICTION),
-    defaultStimulus: () => [],
-  };
+  const predict: Reference['predict'] = (vectors) => vectors.map(() => NO_PREDICTION);
+  return { kind: 'file', ports, rows: [], predict, defaultStimulus: () => [] };
 }

@@ -3,21 +3,8 @@ import { isList } from '../../common/lists.js';
 import type { RunSettings } from './options.js';
 
 const FLAGS = [
-  ...[
-    'board',
-    'baud',
-    'clock',
-    'arch',
-    'partition',
-    'rtl',
-    'datapath',
-    'top',
-    'include',
-    'toolchain',
-    'port',
-    'programmer',
-  ],
-  ...['model', 'vectors', 'soak', 'cycles', 'duration', 'seed', 'library', 'data', 'expect'],
+  ...['board', 'baud', 'clock', 'arch', 'partition', 'rtl', 'datapath', 'top', 'include', 'toolchain', 'port'],
+  ...['programmer', 'model', 'vectors', 'soak', 'cycles', 'duration', 'seed', 'library', 'data', 'expect'],
 ] as (keyof RunSettings)[];
 
 /** The flags that take NAME=VALUE. */

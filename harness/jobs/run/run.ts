@@ -77,39 +77,24 @@ export async function runDesign(
     },
   });
   const plan = programPlan ?? (asked.kind === 'directed' ? { ...asked, proof } : asked);
-  const identity = {
-    name: reference.ports.name,
-    board: built.board.name,
-    buildId: built.id,
-    clockMHz: toMHz(built.clockHz),
-    port,
-  };
+  const clockMHz = toMHz(built.clockHz);
+  const identity = { name: reference.ports.name, board: built.board.name, buildId: built.id, clockMHz, port };
 
   const target = await built.open(options, options).catch((error: unknown) => {
     if (error instanceof RigError) return error;
     throw error;
   });
   if (target instanceof RigError) {
-    const nothing = {
-      target: port === undefined ? 'virtual' : 'serial',
-      cycles: 0,
-      checkedCycles: 0,
-      boardSeconds: 0,
-      retries: 0,
-    } as const;
+    const kind = port === undefined ? 'virtual' : 'serial';
+    const nothing = { target: kind, cycles: 0, checkedCycles: 0, boardSeconds: 0, retries: 0 } as const;
     return { ...identity, result: 'error', stimulus: describePlan(plan), ...nothing, warnings, error: target.message };
   }
   const inputFiles = [...listInputFiles(design, loaded.dut), modelRunner?.files, options.expect];
   const verdict = await runPlan(reference, target, plan, { ...options, loaded, inputFiles }).finally(() =>
     target.close(),
   );
-  return {
-    ...identity,
-    ...verdict,
-    warnings,
-    port: port && target.name,
-    repeat: repeatOf(design.file, options, plan, verdict),
-  };
+  const repeat = repeatOf(design.file, options, plan, verdict);
+  return { ...identity, ...verdict, warnings, port: port && target.name, repeat };
 }
 
 /** A mistake in the vectors is better found before a build. A pipe can be read only once. */

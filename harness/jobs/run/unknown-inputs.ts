@@ -79,16 +79,12 @@ export class UnknownInputs {
     const unknown = lanes.join();
     if (unknown === 0n) return vector;
     const excused = this.warned ? 0n : unknown & differences(vector, word);
-    if (excused)
-      this.explain(
-        expected,
-        outputs.findIndex((_, bit) => bitOf(excused, bit)),
-        outputs,
-      );
+    if (excused) this.explain(expected, excused, outputs);
     return { ...vector, expected: { ...expected, mask: expected.mask & ~unknown } };
   }
 
-  private explain({ at }: Expectation, bit: number, levels: Float64Array): void {
+  private explain({ at }: Expectation, excused: bigint, levels: Float64Array): void {
+    const bit = levels.findIndex((_, index) => bitOf(excused, index));
     const { inputs, outputs } = outerPorts(this.loaded.dut);
     const cause = levels[bit]! - X;
     const input =

@@ -71,13 +71,8 @@ export class DefinitionsReader {
   }
 
   private finish(line: number): Definitions {
-    return {
-      version: this.version,
-      scopes: [...this.scopes.values()],
-      codes: this.codes,
-      registers: this.registers,
-      line,
-    };
+    const { version, scopes, codes, registers } = this;
+    return { version, scopes: [...scopes.values()], codes, registers, line };
   }
 
   private begin(token: string): void {

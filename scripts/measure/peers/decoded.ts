@@ -72,14 +72,7 @@ export async function verilateBitstream(
   const runtime = optimisation === '-O3' ? '-O2' : '-O0';
   if (optimisation === '-O3') flags.push('--x-assign', 'fast', '--x-initial', 'fast', '-CFLAGS', '-march=native');
   // As one file it compiles in half the time.
-  const compiler = [
-    '--output-split',
-    '0',
-    '-MAKEFLAGS',
-    `OPT_FAST=${optimisation}`,
-    '-MAKEFLAGS',
-    `OPT_GLOBAL=${runtime}`,
-  ];
+  const compiler = ['--output-split', '0', '-MAKEFLAGS', `OPT_FAST=${optimisation} OPT_GLOBAL=${runtime}`];
   await $({ cwd: folder, quiet: true })`verilator ${flags} ${compiler} ${design}`;
   return join(folder, 'obj_dir/Vchip');
 }

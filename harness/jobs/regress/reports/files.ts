@@ -68,26 +68,11 @@ export async function writeReports(folder: string, suiteRun: SuiteRun): Promise<
 }
 
 function resultsCsv({ jobs }: SuiteRun): string {
-  return spreadsheetCsv(
-    [
-      'spec',
-      'arch',
-      'board',
-      'target',
-      'result',
-      'outcome',
-      'cycles',
-      ...FIGURE_NAMES,
-      'clockMHz',
-      'checkedCycles',
-      'warnings',
-    ],
-    jobs.map((job) => [
-      ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), totalCycles(job)],
-      ...FIGURE_NAMES.map((figure) => job.figures[figure]),
-      job.build?.clockMHz,
-      countChecked(job),
-      job.warnings?.length,
-    ]),
-  );
+  const first = ['spec', 'arch', 'board', 'target', 'result', 'outcome', 'cycles'];
+  const rows = jobs.map((job) => [
+    ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), totalCycles(job)],
+    ...FIGURE_NAMES.map((figure) => job.figures[figure]),
+    ...[job.build?.clockMHz, countChecked(job), job.warnings?.length],
+  ]);
+  return spreadsheetCsv([...first, ...FIGURE_NAMES, 'clockMHz', 'checkedCycles', 'warnings'], rows);
 }

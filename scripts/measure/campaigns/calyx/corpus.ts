@@ -51,12 +51,8 @@ export async function polybenchCases(folder: string, checkout: string, work: str
     const stem = join(checkout, 'cider/tests/benchmarks/polybench', basename(source, '.futil'));
     const name = source.replace('linear-algebra-', '');
     await writeFile(join(work, name), withTodaysPorts(await readFile(join(folder, source), 'utf8')));
-    cases.push({
-      name: `polybench/${name}`,
-      file: join(work, name),
-      data: `${stem}.fuse.data`,
-      expect: `${stem}.expect`,
-    });
+    const [data, expect] = [`${stem}.fuse.data`, `${stem}.expect`];
+    cases.push({ name: `polybench/${name}`, file: join(work, name), data, expect });
   }
   return cases;
 }
