@@ -26,8 +26,8 @@ export default defineConfig(({ mode }) => {
   };
   return {
     test: {
-      // The spare worker fills the time in which tests wait for a board that is meant to be silent.
-      maxWorkers: availableParallelism() + (mode === 'all' ? 1 : 0),
+      // The spare workers fill the time in which tests wait for a board that is meant to be silent.
+      maxWorkers: availableParallelism() * (mode === 'all' ? 2 : 1),
       projects: [
         // A worker keeps its modules, and its WebAssembly tools compiled, from one file to the next.
         {

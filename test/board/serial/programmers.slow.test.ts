@@ -14,7 +14,7 @@ beforeAllWith(RIG_TOOLS, async () => {
   image = readFileSync(build.bitstream);
 });
 
-const RUN = [process.execPath, ...MTROM, 'run', SPEC, '--board', 'icestick'];
+const RUN = [process.execPath, ...MTROM, 'run', SPEC, '--board', 'icestick', '--cycles', '100'];
 const AUTO = [...RUN, '--port', 'auto'];
 /** Long enough for an answer on a busy machine. A blank board is probed for a fifth of it. */
 const ANSWERS = ['--timeout', '15'];

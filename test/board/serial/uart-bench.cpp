@@ -21,8 +21,8 @@ int main(int, char **argv) {
   for (long clock = 0;; clock++, quiet++) {
     if (long(clock / bit) != long((clock + 1) / bit)) {
       pollfd input{STDIN_FILENO, POLLIN, 0};
-      // After a long quiet, leave the processor to others.
-      if (toChip.empty() && poll(&input, 1, quiet > 1000000 ? 1 : 0) > 0) {
+      // After a quiet longer than a block of a soak, leave the processor to others.
+      if (toChip.empty() && poll(&input, 1, quiet > 70000 ? 1 : 0) > 0) {
         unsigned char bytes[256];
         const int count = read(STDIN_FILENO, bytes, sizeof bytes);
         if (count <= 0) return 0;

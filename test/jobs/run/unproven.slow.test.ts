@@ -4,7 +4,7 @@ import { STEPS } from '../../../harness/controller/check/verify.js';
 import { mtrom } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';
 
-// With a twentieth of its budget, `check` does not get as far as the conflict in cycle 110,001.
+// With a twentieth of its budget, `check` does not get as far as the conflict in cycle 300,001.
 const FULL_BUDGET = { ...STEPS };
 beforeAll(() => Object.keys(STEPS).forEach((stage) => (STEPS[stage] /= 20)));
 afterAll(() => void Object.assign(STEPS, FULL_BUDGET));
@@ -13,22 +13,22 @@ const FILES = {
   'frame.yaml': `resources: { pixel: 1, audio: 1, bus: 2 }
 flow:
   - par:
-      - [{ pipeline: [do: { pixel: 1 }], dii: 1, times: 110000 }, do: { bus: 1 }]
-      - [{ pipeline: [do: { audio: 1 }], dii: 1, times: 110000 }, do: { bus: 2 }]
+      - [{ pipeline: [do: { pixel: 1 }], dii: 1, times: 300000 }, do: { bus: 1 }]
+      - [{ pipeline: [do: { audio: 1 }], dii: 1, times: 300000 }, do: { bus: 2 }]
     sync: explicit`,
   'short.yaml': 'specs: [frame.yaml]\narea: false\nboards: [{ board: icestick, baud: 3000000 }]',
   'long.yaml':
-    'specs: [frame.yaml]\narea: false\nboards: [{ board: icestick, baud: 3000000 }]\nsoak: { cycles: 200000 }',
+    'specs: [frame.yaml]\narea: false\nboards: [{ board: icestick, baud: 3000000 }]\nsoak: { cycles: 400000 }',
 };
 const FAST = ['--board', 'icestick', '--baud', '3000000'];
 
 test.for([
-  [['sim', 'frame.yaml', '--signature', '--cycles', '200000']],
+  [['sim', 'frame.yaml', '--signature', '--cycles', '400000']],
   [['run', 'frame.yaml', '--soak', ...FAST]],
   [['regress', 'long.yaml']],
 ])('%j stops at the hazard of an unproven spec', async ([args]) => {
   const { code, stdout, stderr } = await mtrom(args, { cwd: scratch(FILES)() });
-  expect(stdout + stderr).toMatch(/unproven[^]*conflict in cycle 110001|conflict in cycle 110001[^]*unproven/);
+  expect(stdout + stderr).toMatch(/unproven[^]*conflict in cycle 300001|conflict in cycle 300001[^]*unproven/);
   expect(code).toBe(1);
 });
 
