@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 
 /** Within each list, a folder may import only from those before it. */
 const ORDERS = {
-  harness: ['common', 'vectors', 'controller', 'fpga', 'board', 'jobs', 'api'],
+  harness: ['common', 'vectors', 'controller', 'fpga', 'project', 'bench', 'board', 'jobs', 'api'],
   'harness/controller': [
     'spec',
     'reference/*.ts',
@@ -28,7 +28,7 @@ const zones = [
     ),
   ),
   // The hardware half knows no spec.
-  { target: ['harness/fpga', 'harness/board'], from: 'harness/controller' },
+  { target: ['harness/fpga', 'harness/project', 'harness/bench', 'harness/board'], from: 'harness/controller' },
   { target: 'harness', from: 'scripts' },
 ];
 

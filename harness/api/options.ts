@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { SIMULATOR_NAMES } from '../bench/options.js';
 import { validate } from '../common/text/document.js';
 import { ARCHS } from '../controller/arch/names.js';
 import { TOOLCHAINS } from '../fpga/ice40/toolchain.js';
@@ -18,7 +19,15 @@ const optionsSchema = z
       defines: z.record(text, z.union([text, number])),
     },
     ...{ library: text, data: text, expect: text },
-    datapath: z.union([text, z.array(text)]),
+    ...{ datapath: z.union([text, z.array(text)]), testbench: z.union([text, z.array(text)]), testCommand: text },
+    ...{
+      simulator: z.enum(SIMULATOR_NAMES),
+      instance: text,
+      plusargs: z.array(text),
+      failOn: text,
+      benchTimeout: number,
+    },
+    ...{ target: text, coresRoot: z.array(text) },
     clock: z.union([number.positive(), z.literal('max')]),
     vectors: z.union([text, z.array(z.unknown())]),
   })

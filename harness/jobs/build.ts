@@ -10,7 +10,7 @@ import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '
 import { TimingError } from '../fpga/ice40/timing.js';
 import { loadDatapath, loadUserDut, listUserFiles, type UserDut } from '../fpga/user/load.js';
 import type { ModuleOptions } from '../fpga/user/options.js';
-import { listRtl, loadDesign, type DesignOptions, type Design } from './design.js';
+import { listRtl, loadDesign, withProject, type DesignOptions, type Design } from './design.js';
 import { controllerVerilog, type ArchOptions } from './generate.js';
 import { programDatapath } from './program-dut.js';
 
@@ -34,7 +34,8 @@ export interface DesignDut extends UserDut {
 export const MODULE_OPTIONS = ['top', 'params', 'defines', 'include', 'map'] as const;
 
 /** Gives what is measured and proven. For a Calyx program that is the controller alone. */
-export async function makeDut(design: Design, options: BuildOptions, task?: TaskOptions): Promise<DesignDut> {
+export async function makeDut(design: Design, given: BuildOptions, task?: TaskOptions): Promise<DesignDut> {
+  const options = withProject(design, given);
   const { arch, partition, toolchain, clock } = options;
   if (design.kind === 'module' || listRtl(design).length > 0) {
     const [what, spec] = design.kind === 'module' ? ['a Verilog file'] : ['rtl', portsOf(design.controller.spec)];
@@ -101,7 +102,8 @@ export async function buildDesign(
   options: BuildOptions = {},
   task?: TaskOptions,
 ): Promise<Build & { readonly inputFiles: readonly string[] }> {
-  const [design, board] = [await loadDesign(source, options, task), await chooseBoard(options)];
+  const design = await loadDesign(source, options, task);
+  const board = await chooseBoard(withProject(design, options));
   const dut = await makeWholeDut(design, options, task);
   return { ...(await buildDut(design, dut, board, task)), inputFiles: listInputFiles(design, dut) };
 }

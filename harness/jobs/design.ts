@@ -1,17 +1,24 @@
 // What a command is about. Its kind is decided here, once.
 import { InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
+import { readText } from '../common/text/read.js';
+import { warn } from '../common/warnings.js';
 import type { ImportOptions } from '../controller/calyx/imports.js';
 import type { Program } from '../controller/calyx/program.js';
 import { elaborate } from '../controller/check/elaborate.js';
 import { isCalyxFile, loadControl } from '../controller/load.js';
 import type { Controller, Spec } from '../controller/spec/model.js';
-import { isVerilogFile } from '../fpga/user/options.js';
+import { refuseVhdl, type ModuleOptions } from '../fpga/user/options.js';
+import { findBenches } from '../fpga/user/outline.js';
+import { isModuleFile, loadProject } from '../project/load.js';
+import type { Project, ProjectOptions } from '../project/project.js';
 
 interface Files {
   /** The file that names it, and all that were read to load it. A module's own files are known only from its DUT. */
   readonly file: string;
   readonly files: readonly string[];
+  /** What the project files among its Verilog say. */
+  readonly project: Project;
 }
 
 export type Design = Files &
@@ -19,7 +26,8 @@ export type Design = Files &
     | { readonly kind: 'spec'; readonly controller: Controller }
     | { readonly kind: 'spec with module'; readonly controller: Controller; readonly rtl: readonly string[] }
     | { readonly kind: 'spec with datapath'; readonly controller: Controller; readonly datapath: readonly string[] }
-    | { readonly kind: 'module'; readonly rtl: readonly string[] }
+    /** `benches` are the test benches that lie among its files. */
+    | { readonly kind: 'module'; readonly rtl: readonly string[]; readonly benches: readonly string[] }
     /** With `rtl`, a user's module takes the place of the program's controller. */
     | {
         readonly kind: 'program';
@@ -29,21 +37,22 @@ export type Design = Files &
       }
   );
 
-export interface DesignOptions extends ImportOptions {
+export interface DesignOptions extends ImportOptions, ProjectOptions {
   /** Verilog files with a module to test in place of the generated one. Beside a Verilog file, more of its sources. */
   readonly rtl?: string | readonly string[];
   /** Verilog files with a module to wire to the generated controller. */
   readonly datapath?: string | readonly string[];
 }
 
-/** `source` is the path of a spec, a Calyx program or a Verilog file, or else a spec itself. A hazard is thrown. */
+/** `source` is the path of a spec, a Calyx program, a Verilog file or a project, or else a spec itself. A hazard is thrown. */
 export async function loadDesign(
   source: string | Spec,
   options: DesignOptions = {},
   task?: TaskOptions,
 ): Promise<Design> {
+  if (typeof source === 'string') refuseVhdl(source);
   const [rtl, datapath] = [[options.rtl ?? []].flat(), [options.datapath ?? []].flat()];
-  const isModule = typeof source === 'string' && isVerilogFile(source);
+  const isModule = typeof source === 'string' && isModuleFile(source);
   if (datapath.length > 0 && typeof source === 'string' && isCalyxFile(source)) {
     throw new InputError('A Calyx program has its own datapath. Bring in Verilog with an extern.');
   }
@@ -52,12 +61,45 @@ export async function loadDesign(
       'A datapath is wired to the controller that a spec generates. Repeat --datapath for more of its files.',
     );
   }
-  if (isModule) return { kind: 'module', file: source, files: [source], rtl: [source, ...rtl] };
+  const project = await loadProject([...(isModule ? [source] : []), ...rtl, ...datapath], options);
+  for (const warning of project.warnings) warn(task ?? {}, warning);
+  const benches = await listBenches(project.sources);
+  // A project's benches are never the design. One that the user names as a source may be there for what it includes.
+  const rest = project.sources.filter((path) => ![...benches, ...project.benches].includes(path));
+  const verilog = project.files.length > 0 && rest.length > 0 ? rest : project.sources;
+  if (isModule)
+    return { kind: 'module', file: source, files: [source, ...project.files], project, rtl: verilog, benches };
+
   const { spec, program, files } = await loadControl(source, options);
-  const common = { file: spec.file, files, controller: elaborate(spec, task) };
-  if (program) return { kind: 'program', ...common, program, rtl };
-  if (rtl.length > 0) return { kind: 'spec with module', ...common, rtl };
-  return datapath.length > 0 ? { kind: 'spec with datapath', ...common, datapath } : { kind: 'spec', ...common };
+  const common = { file: spec.file, files: [...files, ...project.files], project, controller: elaborate(spec, task) };
+  if (program) return { kind: 'program', ...common, program, rtl: verilog };
+  if (rtl.length > 0) return { kind: 'spec with module', ...common, rtl: verilog };
+  return datapath.length > 0
+    ? { kind: 'spec with datapath', ...common, datapath: verilog }
+    : { kind: 'spec', ...common };
+}
+
+/** A file that cannot be read is named by the step that needs it. */
+async function listBenches(paths: readonly string[]): Promise<string[]> {
+  const files = [];
+  for (const path of paths.length > 1 ? paths : []) files.push({ path, text: await readText(path).catch(() => '') });
+  return findBenches(files).map(({ path }) => path);
+}
+
+/** Adds what a design's project says to the options that the user gave, which come first. */
+export function withProject<Options extends ModuleOptions & { readonly board?: string }>(
+  { project }: Design,
+  options: Options,
+): Options {
+  if (project.files.length === 0) return options;
+  const { board = project.board, include = [] } = options;
+  if (board instanceof InputError) throw board;
+  const own = Object.entries(options.params ?? {}).filter(([name]) => !project.settled.includes(name));
+  // The top and the parameters of a project that is a bench are the bench's.
+  const top = options.top ?? (project.isBench ? undefined : project.top);
+  const params = { ...(!project.isBench && project.params), ...Object.fromEntries(own) };
+  const defines = { ...project.defines, ...options.defines };
+  return { ...options, board, top, params, defines, include: [...new Set([...include, ...project.include])] };
 }
 
 /** The user's Verilog that is the module under test. There is none where the controller is generated. */

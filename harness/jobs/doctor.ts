@@ -1,6 +1,9 @@
 import { accessSync, constants } from 'node:fs';
 import { join } from 'node:path';
 import which from 'which';
+import { findCocotb } from '../bench/cocotb.js';
+import { SIMULATOR_NAMES, type SimulatorName } from '../bench/options.js';
+import { findSimulator } from '../bench/simulators.js';
 import { backupFolder, checkStore } from '../board/flash/store.js';
 import { connect, silenceAdvice } from '../board/serial/connect.js';
 import { boardFlags, checkBoardIdentity, contradictingBoards, detectBoard } from '../board/serial/detect.js';
@@ -61,14 +64,16 @@ export async function examineRig(options: DoctorOptions = {}, task: TaskOptions 
       findings.push(...(await check()).map((result) => ({ subject, ...result })));
     } catch (error) {
       if (!(error instanceof RigError)) throw error;
-      // A board that holds its build already needs neither.
-      const status = ['programmer', 'backups'].includes(subject) ? 'note' : 'fault';
+      // A board that holds its build already needs no programmer and no backup, and only a bench needs the others.
+      const status = ['programmer', 'backups', 'simulator', 'cocotb'].includes(subject) ? 'note' : 'fault';
       findings.push({ subject, status, detail: error.message });
     }
   };
   await examine('node', () => [ok(`${process.version} on ${process.platform}`)]);
   await examine('cache', () => inWorkFolder(() => Promise.resolve([ok(cacheFolder())])));
   await examine('tools', () => examineTools(options.toolchain, task));
+  for (const name of SIMULATOR_NAMES) await examine('simulator', () => examineSimulator(name, task));
+  await examine('cocotb', async () => [ok(`cocotb ${(await findCocotb(task)).version}`)]);
   await examine('board', () => examineBoard({ ...board, clockHz: clock.hz }, baud));
   await examine('programmer', () => [ok(which.sync(findProgrammer(board, programmer)[0]))]);
   await examine('driver', () => [windowsDriverAdvice(board.usb) ?? []].flat().map(note));
@@ -88,6 +93,14 @@ async function examineTools(choice: ToolchainChoice | undefined, task: TaskOptio
   const slower = toolchain.versions.toolchain === 'wasm' && choice !== 'wasm';
   const advice = note(toolchain.note ?? `With ${TOOLS.join(', ')} on PATH, builds are faster.`);
   return [ok(formatVersions(toolchain.versions)), ...(slower ? [advice] : [])];
+}
+
+async function examineSimulator(choice: SimulatorName, task: TaskOptions): Promise<CheckOutcome[]> {
+  const [name] = findSimulator(choice).programs;
+  const output = await inWorkFolder((cwd) =>
+    runJob({ name, command: [name, '-V'], cwd, log: join(cwd, 'version.log'), deadline: 60 }, task),
+  );
+  return [ok(/^(?:Icarus Verilog version|Verilator) \S+/m.exec(output)?.[0] ?? name)];
 }
 
 function examineBoard(board: Board, baud: number): CheckOutcome[] {

@@ -36,6 +36,8 @@ export interface Ports {
    * 32-bit two's complement. A string or a real is text.
    */
   readonly parameters?: ReadonlyMap<string, bigint | string>;
+  /** Set if it is a module with no clock and no state. */
+  readonly isCombinational?: boolean;
   /** The names of the instances inside the module, at any depth. They tell its scope in a dump from theirs. */
   readonly instances?: ReadonlySet<string>;
 }

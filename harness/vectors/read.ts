@@ -25,10 +25,25 @@ export function readVectors(file: string, ports: Ports, task: DumpOptions = {}):
 }
 
 /** Reads a whole vector file, to find its mistakes before time is spent on a build. Returns its cycles. */
-export async function checkVectors(file: string, ports: Ports, task: TaskOptions = {}): Promise<number> {
+export async function checkVectors(file: string, ports: Ports, task: DumpOptions = {}): Promise<number> {
   let cycles = 0;
   for await (const vectors of vectorsOf(file, ports, task)) cycles += vectors.length;
   return cycles;
+}
+
+/** Gives the parameters that a dump shows to differ from those of `ports`. Its mistakes are left for its replay to find. */
+export async function readDumpedParameters(
+  file: string,
+  ports: Ports,
+  task: TaskOptions,
+): Promise<Readonly<Record<string, string>>> {
+  let found = {};
+  const vectors = vectorsOf(file, ports, { ...task, onParameters: (settings) => (found = settings) });
+  await vectors.next().catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+  });
+  await vectors.return(undefined);
+  return found;
 }
 
 async function* vectorsOf(

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { SIMULATOR_NAMES, DEFAULT_BENCH_TIMEOUT } from '../../harness/bench/options.js';
 import { DEFAULT_TIMEOUT } from '../../harness/board/serial/options.js';
 import { ARCHS } from '../../harness/controller/arch/names.js';
 import { DEFAULT_BOARD, boardNames } from '../../harness/fpga/boards/board.js';
@@ -55,7 +56,21 @@ export function withModuleFlags(command: Command): Command {
     .option('--map <name=port,...>', "pair clk, rst, en or the spec's names with its ports; !PORT inverts", pairs(','))
     .addOption(plural(new Option('--param <name=value>', 'set a parameter of that module').argParser(pairs())))
     .addOption(plural(new Option('--define <name[=value]>', 'define a macro').argParser(pairs(undefined, '1'))))
-    .option('--include <dir>', 'look there too for included files and memory contents', appended);
+    .option('--include <dir>', 'look there too for included files and memory contents', appended)
+    .option('--target <name>', 'the target of a FuseSoC core, or the env of an apio.ini')
+    .option('--cores-root <dir>', 'look there too for the cores that a core depends on', appended);
+}
+
+export function withBenchFlags(command: Command): Command {
+  const failOn = 'the lines with which a bench fails (default: those that start with ERROR, FAIL or FATAL)';
+  return command
+    .option('--testbench <file>', 'your bench, in Verilog, SystemVerilog or cocotb; repeat for more files', appended)
+    .addOption(new Option('--simulator <name>', 'what runs that bench (default: icarus)').choices(SIMULATOR_NAMES))
+    .option('--instance <path>', 'the instance to test, such as tb.dut, where the bench has several')
+    .addOption(plural(new Option('--plusarg <word>', 'give the bench a plusarg').argParser(appended)))
+    .option('--test-command <command>', 'a shell command that runs any other bench, and writes the dump of --vectors')
+    .option('--fail-on <regex>', failOn)
+    .option('--bench-timeout <seconds>', `how long a bench may run (default: ${DEFAULT_BENCH_TIMEOUT})`, Number);
 }
 
 export function withDatapathFlag(command: Command): Command {

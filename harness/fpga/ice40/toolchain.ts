@@ -6,7 +6,7 @@ import { RigError } from '../../common/errors.js';
 import { scriptCommand } from '../../common/package.js';
 import type { TaskOptions } from '../../common/task.js';
 import { cached } from '../tools/cache.js';
-import { runJob, type ToolCommand } from '../tools/process.js';
+import { runJob, watchJob, type ToolCommand } from '../tools/process.js';
 
 export const TOOLCHAINS = ['auto', 'system', 'wasm'] as const;
 export type ToolchainChoice = (typeof TOOLCHAINS)[number];
@@ -33,6 +33,9 @@ export interface Toolchain {
   /** How to run a tool. It reads and writes files in its working folder only. */
   command(tool: Tool, args: readonly string[]): ToolCommand;
 }
+
+/** What package.json calls the build of Yosys that has slang. */
+export const NEWER_YOSYS = 'yosys-with-slang';
 
 const require = createRequire(import.meta.url);
 
@@ -135,4 +138,33 @@ async function packageVersion(name: string): Promise<string> {
 
 export function formatVersions({ toolchain, yosys, nextpnr }: ToolVersions): string {
   return `Yosys ${yosys}, nextpnr ${nextpnr}, ${toolchain} toolchain`;
+}
+
+/** A Yosys that reads SystemVerilog with slang, and the command with which it does. */
+export interface Slang {
+  readonly toolchain: Toolchain;
+  readonly command: string;
+}
+
+export const SLANG_ADVICE =
+  "This Yosys reads only part of SystemVerilog. For the rest, run mtrom on Node 22 or later, or install a Yosys that has read_slang, such as conda-forge's.";
+
+/** Takes the Yosys in use if it has slang, built in or as a plugin. Else Node 22 and later can run npm's newer build. */
+export async function findSlang(toolchain: Toolchain, task?: TaskOptions): Promise<Slang | undefined> {
+  for (const load of toolchain.versions.toolchain === 'system' ? ['', 'plugin -i slang; '] : []) {
+    const { value: hasSlang } = await cached('version', [toolchain.versions, load, 'read_slang'], async (cwd) => {
+      const job = { name: 'yosys', ...toolchain.command('yosys', ['-p', `${load}help read_slang`]), cwd, deadline: 60 };
+      const { exitCode } = await watchJob({ ...job, log: join(cwd, 'help.log') }, task);
+      return exitCode === 0 && (await readFile(join(cwd, 'help.log'), 'utf8')).includes('--ignore-assertions');
+    });
+    if (hasSlang) return { toolchain, command: `${load}read_slang` };
+  }
+  const yosys = parseInt(process.versions.node) >= 22 && (await packageVersion(NEWER_YOSYS).catch(() => undefined));
+  if (!yosys) return undefined;
+  const wasm = await wasmToolchain();
+  const command: Toolchain['command'] = (_, args) => ({
+    ...wasm.command('yosys', []),
+    command: [NEWER_YOSYS, ...args],
+  });
+  return { toolchain: { versions: { ...wasm.versions, yosys }, command }, command: 'read_slang' };
 }

@@ -81,6 +81,28 @@ export async function inWorkFolder<Value>(work: (folder: string) => Promise<Valu
   }
 }
 
+/** Work folders that outlive one step, and are removed together. */
+export class Scratch implements AsyncDisposable {
+  private readonly made: string[] = [];
+
+  /** Each call gives a new, empty one. */
+  open(): Promise<string> {
+    return inWorkFolder(async (probe) => {
+      this.made.push(await mkdtemp(join(dirname(probe), WORK_PREFIX)));
+      return this.made.at(-1)!;
+    });
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    for (const folder of this.made) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+/** Throws if the cache's disk is full. */
+export function checkRoom(): Promise<void> {
+  return inWorkFolder((folder) => writeFile(join(folder, 'room'), Buffer.alloc(PROBE_BYTES)));
+}
+
 /** Tries to write a file in a folder, and gives the error if that fails. */
 async function writeFailure(folder: string): Promise<unknown> {
   const probe = join(folder, 'room');

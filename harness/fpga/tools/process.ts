@@ -2,7 +2,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { InputError, RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
-import { runWatched, type WatchdogRequest } from './watchdog.js';
+import { runWatched, type WatchdogReport, type WatchdogRequest } from './watchdog.js';
 
 const HEARTBEAT_SECONDS = 30;
 const STALL_CHECK_MS = 1000;
@@ -13,6 +13,8 @@ export interface ToolJob extends ToolCommand {
   /** What to call the program in messages. */
   readonly name: string;
   readonly cwd?: string;
+  /** Variables to add to its environment. */
+  readonly env?: Readonly<Record<string, string>>;
   /** The file that gets its standard output and standard error. */
   readonly log: string;
   /** In seconds. MTROM_TOOL_TIMEOUT overrides it. */
@@ -48,14 +50,31 @@ function timeoutOf(job: ToolJob): number {
   throw new InputError(`MTROM_TOOL_TIMEOUT is "${setting}". Give a number of seconds, up to 1000000.`);
 }
 
-/**
- * Runs a program to its end and returns what it printed. It is killed with its children at its deadline, on an abort,
- * and when this process ends. So is one that is stuck.
- */
-export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: TaskOptions = {}): Promise<string> {
+/** How a program ended. `timeout` is the deadline that it had, in seconds. */
+type Ending = Exclude<WatchdogReport, { startError: string }> & { readonly timeout: number };
+
+/** Runs a program to its end and returns what it printed. Any ending but exit status 0 is thrown. */
+export async function runJob(job: ToolJob, task: TaskOptions = {}): Promise<string> {
+  const { exitCode, signal, timedOut, timeout } = await watchJob(job, task);
+  const output = await readFile(job.log, 'utf8');
+  if (exitCode === 0) return output;
+  if (timedOut)
+    throw new ToolError(job, null, output, `was stopped after ${timeout} s (MTROM_TOOL_TIMEOUT allows more)`);
+  throw new ToolError(job, exitCode, output, signal ? `was killed by ${signal}` : `failed with exit code ${exitCode}`);
+}
+
+/** A program is killed with its children at its deadline, on an abort, and when this process ends. So is one that is stuck. */
+export async function watchJob(job: ToolJob, { signal, onProgress, onStatus }: TaskOptions = {}): Promise<Ending> {
   const timeout = timeoutOf(job);
   const { command, server, cwd = '', log } = job;
-  const request = { command, server, cwd: resolve(cwd), env: process.env, log: resolve(log), timeout };
+  const request = {
+    command,
+    server,
+    cwd: resolve(cwd),
+    env: { ...process.env, ...job.env },
+    log: resolve(log),
+    timeout,
+  };
   await writeFile(job.log, '');
   let waited = 0;
   const [tell, period] = onStatus ? [onStatus, 1] : [onProgress, HEARTBEAT_SECONDS];
@@ -78,11 +97,5 @@ export async function runJob(job: ToolJob, { signal, onProgress, onStatus }: Tas
     throw new StallError(job, null, await readFile(job.log, 'utf8'), ending);
   }
   if ('startError' in report) throw new RigError(`Cannot start ${job.name}: ${report.startError}`);
-  const output = await readFile(job.log, 'utf8');
-  if (report.exitCode === 0) return output;
-  if (report.timedOut) {
-    throw new ToolError(job, null, output, `was stopped after ${timeout} s (MTROM_TOOL_TIMEOUT allows more)`);
-  }
-  const how = report.signal ? `was killed by ${report.signal}` : `failed with exit code ${report.exitCode}`;
-  throw new ToolError(job, report.exitCode, output, how);
+  return { ...report, timeout };
 }

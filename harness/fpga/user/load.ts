@@ -89,7 +89,12 @@ export async function loadModule(
   }
   for (const line of [...notes, ...warnings.map((warning) => `warning: ${warning}`)]) task.onProgress?.(line);
   return {
-    ports: { ...ports, parameters: parametersIn(module), instances: sources.instances },
+    ports: {
+      ...ports,
+      parameters: parametersIn(module),
+      instances: sources.instances,
+      ...(!wiring.clk && { isCombinational: true }),
+    },
     wiring,
     sources: { top, files, read },
     needsConfiguration: synthesis.brams > 0,

@@ -1,3 +1,5 @@
+import { InputError, type Position } from '../../common/errors.js';
+
 /** How to read a user's Verilog. */
 export interface ModuleOptions {
   /** The module to test, where several could be meant. */
@@ -13,3 +15,10 @@ export interface ModuleOptions {
 }
 
 export const isVerilogFile = (file: string): boolean => /\.s?v$/i.test(file);
+
+/** `at` is where a project names the file. */
+export function refuseVhdl(file: string, at: Position = { file }): void {
+  if (!/\.vhdl?$/i.test(file)) return;
+  const remedy = 'Convert it to Verilog first, and check that against your own bench.';
+  throw new InputError(`VHDL is not supported: mtrom takes Verilog and SystemVerilog. ${remedy}`, at);
+}

@@ -100,12 +100,17 @@ export class StagedSources {
   }
 
   /** The text of each file by its staged path. Given the paths that Yosys has opened, only those. */
-  texts(opened?: readonly string[]): Record<string, string> {
+  texts(opened?: readonly string[], form?: 'as written'): Record<string, string> {
     const wanted = opened && new Set(opened.map((path) => this.placeOf(path)));
-    const entries = [...this.layout()].filter(([path]) => wanted?.has(path) ?? true);
+    const entries = [...this.layout(form)].filter(([path]) => wanted?.has(path) ?? true);
     const texts = Object.fromEntries(entries.map(([path, { text }]) => [path, text]));
     // A name that was not found is listed too, so that no answer from the cache can stand for the search.
     return opened ? texts : { ...texts, 'mtrom_requests.txt': JSON.stringify([...this.requests.keys()]) };
+  }
+
+  /** Every staged path, for a front end that does not say which it has opened. */
+  listPaths(): string[] {
+    return [...this.layout().keys()];
   }
 
   /** Says where a name that Yosys has opened could have meant two files. */
@@ -139,12 +144,15 @@ export class StagedSources {
     return this.isWasm ? path.replace(/(?<=^|\/)\.\.\//g, '') : path;
   }
 
-  private layout(): Map<string, { file: UserFile; text: string }> {
+  private layout(form?: 'as written'): Map<string, { file: UserFile; text: string }> {
     const layout = new Map<string, { file: UserFile; text: string }>();
     const hasSystemVerilog = this.systemVerilog.size > 0;
     for (const file of this.copyNames.keys()) {
       const isSystemVerilog = file.kind === 'source' ? this.systemVerilog.has(file) : hasSystemVerilog;
-      layout.set(this.nameOf(file), { file, text: isSystemVerilog ? withPlainAssertions(file.text) : file.text });
+      layout.set(this.nameOf(file), {
+        file,
+        text: isSystemVerilog && !form ? withPlainAssertions(file.text) : file.text,
+      });
     }
     const lookups = [...this.lookups.values()].filter((lookup) => lookup !== undefined);
     // The system's Yosys reads a full path where it lies. What that file asks for is then found only in Yosys's own folder.

@@ -138,3 +138,23 @@ export function statementEnd(words: readonly string[], index: number): number {
   }
   return index;
 }
+
+/** A tool must have read a package before the files that use it, other packages among them. */
+export function packagesFirst<File extends SourceFile>(files: readonly File[]): File[] {
+  const packages = new Map<string, { file: File; words: string[] }>();
+  for (const file of files.filter(({ text }) => text.includes('endpackage'))) {
+    const words = [...tokenise(file.text)].map(({ text }) => text);
+    for (const [index, word] of words.entries())
+      if (word === 'package') packages.set(words[index + 1] ?? '', { file, words });
+  }
+  const [seen, ordered] = [new Set<string>(), new Set<File>()];
+  const visit = (name: string): void => {
+    const own = packages.get(name);
+    if (!own || seen.has(name)) return;
+    seen.add(name);
+    own.words.forEach(visit);
+    ordered.add(own.file);
+  };
+  for (const name of packages.keys()) visit(name);
+  return [...new Set([...ordered, ...files])];
+}

@@ -6,11 +6,26 @@ import type { StagedSources } from './staged-sources.js';
 
 const MAX_MODULES_NAMED = 30;
 
+type Wanted = { readonly top?: string; readonly specName?: string };
+
 /** The module that is asked for, or else that with the spec's name, or else the one that no other instantiates. */
 export function chooseTop(
   modules: readonly ModuleDeclaration[],
   staged: StagedSources,
-  { top, specName }: { readonly top?: string; readonly specName?: string },
+  wanted: Wanted,
+): ModuleDeclaration {
+  const top = findTop(modules, staged, wanted);
+  if (/^[\w$.-]+$/.test(top.name)) return top;
+  throw new InputError(
+    `Yosys cannot be given "${top.name}" as the top. Rename the module.`,
+    staged.positionOf(top.place),
+  );
+}
+
+function findTop(
+  modules: readonly ModuleDeclaration[],
+  staged: StagedSources,
+  { top, specName }: Wanted,
 ): ModuleDeclaration {
   const namesOf = (some: readonly ModuleDeclaration[]): string[] => some.map(({ name }) => name);
   const named = modules.find(({ name }) => name === (top ?? specName));

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
+import { InputError } from '../../common/errors.js';
 import { jobProgress } from '../../common/progress.js';
 import { allOrNone, type TaskOptions } from '../../common/task.js';
 import { ARCHS, type Arch } from '../../controller/arch/names.js';
@@ -9,7 +10,7 @@ import { loadBoard } from '../../fpga/boards/load.js';
 import { findToolchain } from '../../fpga/ice40/toolchain.js';
 import type { ModuleOptions } from '../../fpga/user/options.js';
 import { makeDut } from '../build.js';
-import { loadDesign, listRtl, type DesignOptions, type Design } from '../design.js';
+import { loadDesign, listRtl, withProject, type DesignOptions, type Design } from '../design.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
 import { measureDut, measureWhole, describeDesignError, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
@@ -41,7 +42,9 @@ export async function measureArea(
 ): Promise<AreaReport> {
   const loaded: Design[] = [];
   for (const source of sources) loaded.push(await loadDesign(source, options, task));
-  const board = await loadBoard(options.board);
+  const [name, other] = new Set(loaded.map((design) => withProject(design, options).board).filter(Boolean));
+  if (other) throw new InputError(`The projects are for different boards, ${name} and ${other}. Give --board.`);
+  const board = await loadBoard(name);
   const { versions } = await findToolchain(options.toolchain, task);
   const jobs = loaded.flatMap((design): AreaJob[] =>
     (listRtl(design).length > 0 ? (options.archs ?? [undefined]) : (options.archs ?? ARCHS)).map((arch) => ({

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { basename } from 'node:path';
 import type { LimitFunction } from 'p-limit';
+import { BenchFailure } from '../../bench/outcome.js';
 import type { RigOptions } from '../../board/serial/options.js';
 import type { Target } from '../../board/target.js';
 import { DesignError, InputError, messageOf, MtromError, RigError } from '../../common/errors.js';
@@ -11,25 +11,31 @@ import type { TaskOptions } from '../../common/task.js';
 import { collectWarnings } from '../../common/warnings.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import { partsOf } from '../../fpga/closed-loop.js';
+import type { Dut } from '../../fpga/dut.js';
 import type { Build } from '../../fpga/ice40/bitstream.js';
+import type { ToolVersions } from '../../fpga/ice40/toolchain.js';
+import { Scratch } from '../../fpga/tools/cache.js';
 import { measureDut } from '../area/measure-dut.js';
-import { buildDut } from '../build.js';
-import { loadDesign, listRtl } from '../design.js';
+import { buildDut, makeDut } from '../build.js';
+import { loadDesign, listRtl, type Design } from '../design.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
+import { chooseBench } from '../run/bench.js';
 import { formatRun } from '../run/format.js';
 import { openModel, type ModelRunner } from '../run/model-runner.js';
-import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan } from '../run/plan.js';
 import { prepare, type Prepared } from '../run/prepare.js';
 import type { Verdict } from '../run/result.js';
 import type { BoardPool } from './board-pool.js';
+import type { Job } from './entry-jobs.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { PastJob } from './history.js';
+import { planRuns, repeatFlags, namePlan } from './job-plans.js';
 import { keepJob, keepShortest, keepWaveform, type Artefacts } from './keep.js';
 import { checkBudget, checkTolerance } from './limits.js';
-import { unfinished, type JobRecord, type Problem } from './record.js';
+import { toProblem, summaryFirst } from './problems.js';
+import { unfinished, type JobRecord } from './record.js';
 import { exitCodeOf, resultOf } from './suite-run.js';
-import type { Job, Suite } from './suite.js';
+import type { Suite } from './suite.js';
 import { windowWaveform } from './window.js';
 
 const MAX_MISSED_KEPT = 20;
@@ -72,15 +78,22 @@ export class JobRun {
     try {
       // Its process starts with its first cycle, so the jobs that wait for a board hold none.
       await using model = openModel({ ...job.design, ...this.task });
+      await using scratch = new Scratch();
       const onRetry = (fault: RigError): void => this.noteRetry(fault);
       const retries = { on: RigError, attempts: context.suite.retries + 1, onRetry, signal: context.signal };
-      const prepared = await context.builders(() => this.timed(() => retry(() => this.build(model), retries)));
-      const plans = planRuns(job, context.seed, prepared);
-      const test = (target: Target, rig: RigOptions): Promise<void> =>
-        this.timed(() => this.test(prepared, plans, target, rig));
-      while (plans.length > 0) await context.pool.use(prepared.built, test, onRetry, this.task);
+      const onBuilder = <Result>(work: () => Promise<Result>): Promise<Result> =>
+        context.builders(() => this.timed(() => retry(work, retries)));
+      if (job.name.areaOnly) await onBuilder(() => this.measureAlone());
+      else {
+        const prepared = await onBuilder(() => this.build(model, scratch));
+        const plans = planRuns(job, context.seed, prepared);
+        const test = (target: Target, rig: RigOptions): Promise<void> =>
+          this.timed(() => this.test(prepared, plans, target, rig));
+        while (plans.length > 0) await context.pool.use(prepared.built, test, onRetry, this.task);
+      }
     } catch (error) {
       if (context.signal?.aborted && record.problems.length === 0) return unfinished(job.name);
+      if (error instanceof BenchFailure) record.tests = error.tests;
       if (!context.signal?.aborted) record.problems.push(toProblem(error));
     }
 
@@ -94,38 +107,60 @@ export class JobRun {
     return { ...record, result, warnings: [...this.warnings], toolChange, baseline, seconds };
   }
 
-  private async build(modelRunner: ModelRunner | undefined): Promise<Built> {
-    const { job, record, artefacts, task } = this;
-    const { toolchain } = this.context.suite;
+  private async load(): Promise<Design> {
+    const { job, task } = this;
     task.signal?.throwIfAborted();
     if (job.inputError) throw job.inputError;
-    const design = (artefacts.design = await loadDesign(job.spec, job.design, task));
-    if (design.kind !== 'module' && !design.controller.proven) record.unproven = true;
+    const design = (this.artefacts.design = await loadDesign(job.spec, job.design, task));
+    if (design.kind !== 'module' && !design.controller.proven) this.record.unproven = true;
+    return design;
+  }
+
+  private async measureAlone(): Promise<void> {
+    const { job, task, context } = this;
+    const { toolchain } = context.suite;
+    const options = { ...job.flags, ...job.design, ...(typeof job.area === 'object' && job.area), toolchain };
+    const dut = (this.artefacts.dut = await makeDut(await this.load(), options, task));
+    const tools = { mtrom: version, ...(await this.measure(dut)) };
+    this.record.build = { id: '', verilogSha256: hashVerilog(dut), bitstreamSha256: '', tools };
+  }
+
+  private async measure(dut: Dut): Promise<ToolVersions> {
+    const { job, record, task, context } = this;
+    const area = await measureDut(dut, job.group.board, { toolchain: context.suite.toolchain }, task);
+    const { cells, luts, ffs, brams, fmaxMHz } = area;
+    record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
+    if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
+    return area.tools;
+  }
+
+  private async build(modelRunner: ModelRunner | undefined, scratch: Scratch): Promise<Built> {
+    const { job, record, artefacts, task, context } = this;
+    const design = await this.load();
     const { prove = listRtl(design).length > 0 && { seconds: RUN_BUDGET } } = job;
+    const options = { ...job.flags, ...job.design, ...task, toolchain: context.suite.toolchain, seed: context.seed };
+    const hasBench = chooseBench(design, { ...options, vectors: job.vectors[0] }).length > 0;
     const prepared = await prepare(design, {
-      ...{ ...job.flags, ...job.design, ...task, toolchain, modelRunner, vectors: job.vectors[0], cycles: job.limit },
+      ...{ ...options, modelRunner, scratch },
+      // In a suite, the other stimuli run after the bench's.
+      ...(!hasBench && { vectors: job.vectors[0], cycles: job.limit }),
       proofSeconds: typeof prove === 'object' ? prove.seconds : prove ? DEFAULT_BUDGET : undefined,
       build: async (dut, board, building) =>
         (artefacts.build = await buildDut(design, (artefacts.dut = dut), board, building)),
     });
-    const [{ built: build, proof }, { dut }] = [prepared, prepared.loaded];
+    const [{ built: build, proof, bench }, { dut }] = [prepared, prepared.loaded];
+    artefacts.instance = bench && { top: bench.options.top, params: bench.options.params };
+    record.tests = bench?.plan.bench?.tests;
     record.build = {
       id: build.id,
-      verilogSha256: sha256(
-        partsOf(dut)
-          .flatMap(({ sources }) => Object.values(sources.files))
-          .join(''),
-      ),
+      verilogSha256: hashVerilog(dut),
       bitstreamSha256: sha256(await readFile(build.bitstream)),
       tools: { mtrom: version, ...build.tools },
       clockMHz: toMHz(build.clockHz),
     };
-    if (job.area) {
-      const area = await measureDut(dut, build.board, { toolchain }, task);
-      const { cells, luts, ffs, brams, fmaxMHz } = area;
-      record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
-      if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
-    }
+    if (job.area === true) await this.measure(dut);
+    else if (job.area)
+      await this.measure(await makeDut(bench?.design ?? design, { ...options, ...bench?.options, ...job.area }, task));
     record.proof = proof?.result;
     if (dut.datapath && proof?.result === 'different') {
       const message = `The controller differs from its spec in cycle ${proof.cycle} of a counterexample.`;
@@ -148,7 +183,7 @@ export class JobRun {
       if (verdict instanceof MtromError) {
         // A model that has died fails each run in the same words.
         if (record.problems.at(-1)?.message !== verdict.message) record.problems.push(toProblem(verdict));
-        artefacts.run = { ...rig, ...repeatFlags(plan) };
+        artefacts.run = { ...rig, seed: this.benchSeed(plan), ...repeatFlags(plan) };
         // A hazard ends the job, and a bad vector file only its own run.
         if (verdict instanceof DesignError) return void (plans.length = 0);
         plans.shift();
@@ -157,13 +192,14 @@ export class JobRun {
       const where = { board: this.job.name.board, clockMHz: toMHz(build.clockHz), port: rig.port };
       const report = formatRun({ ...verdict, name: reference.ports.name, ...where });
       artefacts.log.push(report);
-      if (verdict.result !== 'pass') artefacts.run = { ...rig, ...repeatFlags(plan, verdict.cycles) };
+      if (verdict.result !== 'pass')
+        artefacts.run = { ...rig, seed: this.benchSeed(plan), ...repeatFlags(plan, verdict.cycles) };
       if (verdict.result === 'error') throw new RigError(verdict.error ?? report);
 
       plans.shift();
       const passed = verdict.result === 'pass';
       const { cycles, checkedCycles } = verdict;
-      record.stimuli.push({ name: nameOf(plan), passed, cycles, checkedCycles, port: rig.port });
+      record.stimuli.push({ name: namePlan(plan), passed, cycles, checkedCycles, port: rig.port });
       if (!passed) {
         plans.length = 0;
         record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
@@ -219,6 +255,11 @@ export class JobRun {
     }
   }
 
+  /** Only cocotb draws on the run's seed. */
+  private benchSeed(plan: Plan): number | undefined {
+    return plan.kind === 'vectors' && plan.bench?.tests ? this.context.seed : undefined;
+  }
+
   private noteRetry(fault: RigError): void {
     this.artefacts.log.push(fault.message);
     this.note(`Tried again after a rig fault: ${firstLine(fault.message)}`);
@@ -235,49 +276,16 @@ export class JobRun {
   }
 }
 
-function planRuns({ vectors, cycles, soak }: Job, seed: number, { reference, proof, programPlan }: Built): Plan[] {
-  if (programPlan) return [programPlan];
-  const plans = vectors.map((file): Plan => ({ kind: 'vectors', file }));
-  // Only its vectors say what such a module should do.
-  if (reference.kind === 'file') return plans;
-  // The datapath drives the status inputs, so the counterexample cannot be replayed.
-  plans.push({ kind: 'directed', seed, proof: reference.datapath ? undefined : proof });
-  if (cycles > 0) plans.push({ kind: 'random', seed, cycles });
-  if (soak) plans.push({ kind: 'soak', seed, ...soak });
-  return plans;
-}
-
-function nameOf(plan: Plan): string {
-  return plan.kind === 'vectors' ? basename(plan.file) : plan.kind;
-}
-
-function repeatFlags(plan: Plan, cyclesRun = 0): RunSettings {
-  if (plan.kind === 'vectors') return { vectors: plan.file };
-  if (plan.kind === 'program') return { cycles: plan.limit };
-  if (plan.kind === 'soak' && cyclesRun > 0) return { soak: true, seed: plan.seed, cycles: cyclesRun };
-  if (plan.kind === 'soak') return { soak: true, seed: plan.seed, cycles: plan.cycles, duration: plan.seconds };
-  return plan.kind === 'given' ? {} : { seed: plan.seed, ...('cycles' in plan && { cycles: plan.cycles }) };
-}
-
-/** Reports show a problem's first line alone, so that line must say what is wrong. */
-function summaryFirst({ mismatch, intermittent, problem }: Verdict, report: string): string {
-  if (problem) return `${problem}\n${report}`;
-  if (!mismatch)
-    return intermittent ? `An intermittent fault in block ${intermittent.block} of the soak\n${report}` : report;
-  const { cycle, resource, expected, expectedOp = expected, actual, actualOp = actual, against, half } = mismatch;
-  return `${half ? `The ${half}'s ` : ''}${resource} is ${actualOp} in cycle ${cycle}, and the ${against} expects ${expectedOp}\n${report}`;
-}
-
-function toProblem(error: unknown): Problem {
-  if (!(error instanceof MtromError)) {
-    return { kind: 'rig', message: `internal error: ${error instanceof Error ? error.stack : String(error)}` };
-  }
-  const kind = error instanceof DesignError ? 'design' : error instanceof InputError ? 'input' : 'rig';
-  return { kind, message: error.message };
-}
-
 function firstLine(text: string): string {
   return text.replace(/\n[^]*/, '');
+}
+
+function hashVerilog(dut: Dut): string {
+  return sha256(
+    partsOf(dut)
+      .flatMap(({ sources }) => Object.values(sources.files))
+      .join(''),
+  );
 }
 
 function sha256(data: string | Uint8Array): string {

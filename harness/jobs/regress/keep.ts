@@ -1,9 +1,13 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { quote } from 'shlex';
+import { BENCH_OPTIONS } from '../../bench/options.js';
 import type { Target } from '../../board/target.js';
 import { isCalyxFile } from '../../controller/load.js';
 import type { Build } from '../../fpga/ice40/bitstream.js';
 import { listUserFiles, type UserDut } from '../../fpga/user/load.js';
+import type { ModuleOptions } from '../../fpga/user/options.js';
+import { isProjectFile, isModuleFile } from '../../project/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
@@ -15,22 +19,28 @@ import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
 import type { Mismatch } from '../run/result.js';
+import type { Job } from './entry-jobs.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { JobRecord, Problem } from './record.js';
 import { shortestVectors } from './reproduce.js';
-import type { Job } from './suite.js';
 import { windowRecords } from './window.js';
+
+const without = (names: readonly string[]): object => Object.fromEntries(names.map((name) => [name, undefined]));
 
 const VECTORS = 'shortest.csv';
 const WAVES = 'mismatch.vcd';
 /** Takes away all that a datapath adds to a command. */
-const ALONE = Object.fromEntries(['datapath', ...MODULE_OPTIONS].map((name) => [name, undefined]));
+const ALONE = without(['datapath', ...MODULE_OPTIONS]);
+/** Takes away the flags that only `mtrom run` has. */
+const FOR_RUNS = without(['baud', 'clock', 'model', 'data', 'expect', ...BENCH_OPTIONS]);
 
 /** How far a job came. */
 export interface Artefacts {
   design?: Design;
   dut?: UserDut;
   build?: Build;
+  /** The top and the parameters that its bench gave it. */
+  instance?: ModuleOptions;
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
   run?: RunSettings;
   readonly log: string[];
@@ -66,26 +76,51 @@ export async function keepShortest(
 export async function keepJob(
   failureFolder: FailureFolder,
   job: Job,
-  { design: loaded, dut, build, run, log }: Artefacts,
+  { design: loaded, dut, build, run, log, instance }: Artefacts,
   problems: readonly Problem[],
   toolchain: RunSettings['toolchain'],
 ): Promise<JobRecord['kept']> {
-  const { spec, ...design } = await keepDesign(failureFolder, job, dut);
+  const copied = await keepDesign(failureFolder, job, dut);
+  // A bench and a project name files of their own, so their command has the originals.
+  const isTied =
+    job.design.testbench ?? job.design.testCommand ?? (loaded?.kind === 'module' && loaded.benches.length > 0);
+  const hasProject = [job.spec, job.design.rtl ?? [], job.design.datapath ?? []].flat().some(isProjectFile);
+  const { spec, ...design } = isTied || hasProject ? withFullPaths(job) : copied;
+  const { testCommand } = design;
   const given = run?.vectors;
   const isKept = given === failureFolder.pathOf(VECTORS);
-  const vectors = typeof given !== 'string' ? undefined : isKept ? VECTORS : await keepVectors(failureFolder, given);
+  let vectors = testCommand && resolve(job.vectors[0]!);
+  if (typeof given === 'string' && !testCommand) vectors = isKept ? VECTORS : await keepVectors(failureFolder, given);
   for (const file of build ? [build.bitstream, ...build.logs] : []) await failureFolder.copy(file);
 
   const flags = { ...job.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
-  const unbuilt = { ...flags, baud: undefined, clock: undefined, model: undefined, data: undefined, expect: undefined };
-  let command = repeatCommand(spec, { ...flags, ...run, vectors });
-  if (!loaded) command = `${repeatCommand(spec, { library: design.library }, 'check')} --witness witness.csv`;
+  const unbuilt = { ...flags, ...FOR_RUNS };
+  // Another stimulus takes the place of the bench, and needs the parameters that it gave.
+  const isOther = design.testbench && (vectors ?? run?.cycles ?? run?.soak) !== undefined;
+  let command = repeatCommand(spec, {
+    ...flags,
+    ...(isOther && { ...without(BENCH_OPTIONS), ...instance }),
+    ...run,
+    vectors,
+  });
+  if (!loaded && !isModuleFile(spec))
+    command = `${repeatCommand(spec, { library: design.library }, 'check')} --witness witness.csv`;
   else if (problems.every(({ kind }) => kind === 'proof'))
     command = repeatCommand(spec, { ...unbuilt, ...(design.datapath && ALONE) }, 'prove');
-  else if (problems.every(({ figure }) => figure && figure !== 'coverage'))
-    command = repeatCommand(spec, unbuilt, 'area');
+  else if (job.name.areaOnly || problems.every(({ figure }) => figure && figure !== 'coverage'))
+    command = repeatCommand(spec, { ...unbuilt, ...instance, ...(typeof job.area === 'object' && job.area) }, 'area');
   await failureFolder.write('job.log', [...log, '', 'To repeat it, in this folder:', command, ''].join('\n'));
   return { folder: failureFolder.folder, files: failureFolder.files, command };
+}
+
+function withFullPaths({ spec, design }: Job): Job['design'] & { spec: string } {
+  const full = (paths?: readonly string[]): string[] | undefined => paths?.map((path) => resolve(path));
+  const { rtl, datapath, testbench, include, coresRoot, model, testCommand, commandFolder = '.' } = design;
+  return {
+    ...{ ...design, spec: resolve(spec), model: model && resolve(model), rtl: full(rtl), datapath: full(datapath) },
+    ...{ testbench: full(testbench), include: full(include), coresRoot: full(coresRoot) },
+    testCommand: testCommand && `cd ${quote(commandFolder)} && ${testCommand}`,
+  };
 }
 
 /** Keeps the sources in their folders, so that they still find each other. Gives the flags that name them there. */

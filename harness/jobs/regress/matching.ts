@@ -26,11 +26,16 @@ export class FileMatcher {
     return this.matches.get(filled)!;
   }
 
-  /** A pattern that matches nothing stays as it is, so that its job says which file is missing. */
+  /** A pattern that matches nothing stays as it is, so that its job says which file is missing. `!` takes files away. */
   async matchSources(patterns: readonly string[], name: string): Promise<string[]> {
-    const found = await Promise.all(patterns.map((pattern) => this.match(pattern, name)));
-    const missing = (index: number): string => resolve(this.folder, fillName(patterns[index]!, name));
-    return [...new Set(found.flatMap((files, index) => (files.length > 0 ? files : missing(index))))];
+    const found = new Set<string>();
+    for (const pattern of patterns) {
+      const files = await this.match(pattern.replace(/^!/, ''), name);
+      if (pattern.startsWith('!')) for (const file of files) found.delete(file);
+      else
+        for (const file of files.length > 0 ? files : [resolve(this.folder, fillName(pattern, name))]) found.add(file);
+    }
+    return [...found];
   }
 
   /** The name of a dump may end in a scope. */

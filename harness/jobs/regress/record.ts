@@ -16,6 +16,7 @@ export const FIGURE_NAMES = Object.keys(FIGURES) as Figure[];
 /** What can go wrong with a job. Those with exit code 1 are failures of the design, and the rest are errors. */
 export const PROBLEMS = {
   mismatch: { label: 'mismatch', exitCode: 1 },
+  bench: { label: 'bench failed', exitCode: 1 },
   design: { label: 'design fault', exitCode: 1 },
   budget: { label: 'over budget', exitCode: 1 },
   tolerance: { label: 'worse than before', exitCode: 1 },
@@ -57,6 +58,10 @@ const jobSchema = z.object({
   arch: z.string(),
   board: z.string(),
   target: z.enum(['virtual', 'serial']),
+  /** What its entry calls it. */
+  name: z.string().optional(),
+  /** Set if it is only measured, and runs on no board. Its `build` then has no bitstream, and so no identity. */
+  areaOnly: z.literal(true).optional(),
   identity: identitySchema.optional(),
   /** The title whose history it takes over from this run on. */
   formerly: z.string().optional(),
@@ -83,6 +88,18 @@ const jobSchema = z.object({
       port: z.string().optional(),
     }),
   ),
+  /** The tests of a cocotb module, as they ended in the simulator. */
+  tests: z
+    .array(
+      z.object({
+        name: z.string(),
+        result: z.enum(['pass', 'failed', 'skipped']),
+        seconds: z.number(),
+        message: z.string().optional(),
+      }),
+    )
+    .readonly()
+    .optional(),
   build: z
     .object({
       id: z.string(),
@@ -139,7 +156,7 @@ export type Identity = z.infer<typeof identitySchema>;
 export type Waveform = z.infer<typeof waveformSchema>;
 export type JobRecord = z.infer<typeof jobSchema>;
 export type RunRecord = z.infer<typeof runSchema>;
-export type JobName = Pick<JobRecord, 'spec' | 'arch' | 'board' | 'target'>;
+export type JobName = Pick<JobRecord, 'spec' | 'arch' | 'board' | 'target' | 'name' | 'areaOnly'>;
 
 /** Names a job to people, and from one night to the next. */
 export function titleOf({ spec, arch, board, target }: JobName): string {

@@ -7,6 +7,7 @@ import pLimit from 'p-limit';
 import { jobProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
 import { BoardPool } from './board-pool.js';
+import type { Job } from './entry-jobs.js';
 import { FailureFolder } from './failure-folder.js';
 import { chooseFolders, RUN_FILE, type FolderOptions } from './folders.js';
 import { findPast, historyFile, readHistory, type History } from './history.js';
@@ -15,7 +16,7 @@ import { JobRun } from './job.js';
 import { titleOf, unfinished, type RunRecord } from './record.js';
 import { Recorder } from './recorder.js';
 import { summariseRuns, type SuiteRun } from './suite-run.js';
-import { loadSuite, type Job, type Suite } from './suite.js';
+import { loadSuite, type Suite } from './suite.js';
 
 export interface RegressOptions extends FolderOptions, TaskOptions {
   readonly shard?: RunRecord['shard'];

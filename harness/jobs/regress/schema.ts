@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { SIMULATOR_NAMES } from '../../bench/options.js';
 import { ARCHS } from '../../controller/arch/names.js';
 import { TOOLCHAINS } from '../../fpga/ice40/toolchain.js';
 import { FIGURE_NAMES, type Figure } from './record.js';
@@ -35,6 +36,7 @@ const settings = {
 
 const entrySchema = z.strictObject({
   spec: path,
+  name: path.optional(),
   rtl: z.union([path, z.array(path).min(1)]).optional(),
   datapath: z.union([path, z.array(path).min(1)]).optional(),
   top: path.optional(),
@@ -47,8 +49,19 @@ const entrySchema = z.strictObject({
   expect: path.optional(),
   library: path.optional(),
   vectors: z.union([path, z.array(path)]).optional(),
+  testbench: z.union([path, z.array(path).min(1)]).optional(),
+  testCommand: path.optional(),
+  simulator: z.enum(SIMULATOR_NAMES).optional(),
+  instance: path.optional(),
+  plusargs: z.array(path).optional(),
+  failOn: z.string().optional(),
+  benchTimeout: z.number().positive().optional(),
+  target: path.optional(),
+  coresRoot: z.array(path).optional(),
   boards: z.array(path).min(1).optional(),
+  run: z.boolean().optional(),
   ...settings,
+  area: z.union([z.boolean(), z.strictObject({ params: z.record(z.string(), value) })]).optional(),
 });
 
 const boardSchema = z.strictObject({

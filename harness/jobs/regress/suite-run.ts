@@ -1,9 +1,12 @@
 import { findPast, type History, type PastJob } from './history.js';
 import { PROBLEMS, titleOf, type JobRecord, type Problem, type RunRecord } from './record.js';
+import { nameJobs } from './short-names.js';
 
 /** A job of tonight, in the light of its earlier runs. */
 export interface JobWithHistory extends PastJob {
   readonly past: readonly PastJob[];
+  /** A short name, which no other job on its board has. */
+  readonly label: string;
   /** `new` where it went wrong in a way that it did not the time before. */
   readonly change?: 'new' | 'fixed';
 }
@@ -24,10 +27,8 @@ export function summariseRuns(
   history: History,
   missing: string[] = [],
 ): SuiteRun {
-  const jobs = runs
-    .flatMap(({ jobs, started }) => jobs.map((job) => ({ ...job, started })))
-    .map((job) => withPast(job, findPast(history, job)))
-    .sort(byTitle);
+  const records = runs.flatMap(({ jobs, started }) => jobs.map((job) => ({ ...job, started }))).sort(byTitle);
+  const jobs = [...nameJobs(records)].map(([job, label]) => ({ ...withPast(job, findPast(history, job)), label }));
   const faults = [...missing, ...runs.flatMap((run) => run.faults)];
   const toolChanges = jobs.flatMap(({ toolChange }) => (toolChange ? `The tools have changed: ${toolChange}.` : []));
   const notes = [...new Set([...toolChanges, ...runs.flatMap((run) => run.notes), ...history.notes])];
@@ -51,7 +52,7 @@ export function byTitle(a: Parameters<typeof titleOf>[0], b: typeof a): number {
   return Number(titleOf(a) > titleOf(b)) - Number(titleOf(a) < titleOf(b));
 }
 
-function withPast(job: PastJob, past: readonly PastJob[]): JobWithHistory {
+function withPast(job: PastJob, past: readonly PastJob[]): Omit<JobWithHistory, 'label'> {
   const kinds = (record?: JobRecord): string[] => record?.problems.map(({ kind, figure }) => `${kind} ${figure}`) ?? [];
   // A night on which the rig was down says nothing of the design.
   const before = job.result === 'fail' ? past.findLast(({ result }) => result !== 'error') : past.at(-1);

@@ -26,7 +26,11 @@ const HALVES = {
 
 /** A run's result for people, without a line end after the last line. */
 export function formatRun(run: Reported): string {
-  const { intermittent, error, signature, coverage, repeat } = run;
+  const { intermittent, error, signature, coverage, repeat, failure } = run;
+  if (failure) {
+    const head = `FAILED ${run.name}: ${run.stimulus.file} failed in simulation, so nothing ran on a board`;
+    return [head, failure.message, repeat && `To repeat it: ${repeat}`].filter(Boolean).join('\n\n');
+  }
   const [isProgram, mismatch] = [run.stimulus.kind === 'program', run.problem ? undefined : run.mismatch];
   const paragraphs = [
     [
@@ -41,7 +45,7 @@ export function formatRun(run: Reported): string {
       signature && `Signature ${signature}`,
       run.result === 'pass' && coverage && formatCoverage(coverage),
     ],
-    [mismatch && explain(mismatch, run.reference)],
+    [mismatch && explain(mismatch, run.reference, run.stimulus.kind === 'bench')],
     [mismatch && windowTable(mismatch)],
     [
       intermittent &&
@@ -67,6 +71,7 @@ function headline(run: Reported): string {
       : `${board ?? 'the board'} at ${port ?? 'a serial port'}`;
   const source = {
     vectors: stimulus.file,
+    bench: `${stimulus.file}${run.tests ? `, ${count(run.tests.filter(({ result }) => result === 'pass').length, 'test')}` : ''}`,
     random: `random vectors, seed ${stimulus.seed}`,
     directed: `${run.reference === 'model' || run.closedLoop ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
     soak: `soak, seed ${stimulus.seed}`,
@@ -80,16 +85,16 @@ function headline(run: Reported): string {
   return `${[result.toUpperCase(), name].filter(Boolean).join(' ')} on ${where}: ${compared}${clock}${recovered}`;
 }
 
-function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec'): string {
+function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec', isBench = false): string {
   const { cycle, run, resource, against, fileAlone, half, at, rows } = mismatch;
   const isResource = reference === 'spec' && half !== 'datapath';
   const when = `cycle ${cycle}${run > 0 ? ` after reset ${run + 1}` : ''}${at ? ` (${at})` : ''}`;
-  const wanted = formatValue(mismatch.expected, mismatch.expectedOp);
-  const given = formatValue(mismatch.actual, mismatch.actualOp);
+  const [expected, actual] = inSuitableBase([mismatch.expected, mismatch.actual]);
+  const [wanted, given] = [formatValue(expected!, mismatch.expectedOp), formatValue(actual!, mismatch.actualOp)];
   const source = reference === 'model' || half === 'datapath' ? 'the model' : 'the reference';
   const difference =
     against === 'file'
-      ? `the vector file expected ${wanted}, but the board ${fileAlone ? '' : `and ${source} both `}gave ${given}`
+      ? `${isBench ? 'the simulation had' : 'the vector file expected'} ${wanted}, but the board ${fileAlone ? '' : `and ${source} both `}gave ${given}`
       : `${source} expected ${wanted}, but the board gave ${given}`;
   return [
     `In ${when}, ${isResource ? 'resource' : 'output'} ${resource}: ${difference}.`,
@@ -115,6 +120,13 @@ function controlRule({ window, cycle }: Mismatch): string | undefined {
     : `Cycle ${last.cycle} had rst and en both high: rst must win over en, and reset all state.`;
 }
 
+/** Writes decimal values that belong together in hex, if one of them needs more than 16 bits. Other text stays. */
+export function inSuitableBase(values: readonly string[], peers = values): string[] {
+  const isNumber = (value: string): boolean => /^\d+$/.test(value);
+  const isWide = peers.some((value) => isNumber(value) && BigInt(value) > 0xffff);
+  return values.map((value) => (isWide && isNumber(value) ? `0x${BigInt(value).toString(16)}` : value));
+}
+
 function rowList(rows: readonly string[]): string {
   const more = rows.length > MAX_ROWS_NAMED ? `, and ${rows.length - MAX_ROWS_NAMED} more` : '';
   return (rows.slice(0, MAX_ROWS_NAMED).join(', ') || 'none') + more;
@@ -130,14 +142,23 @@ function windowTable({ window, cycle, resource }: Mismatch): string {
       : all.filter((name) => name === resource || wrong.expected[name] !== wrong.actual[name]).slice(0, MAX_COLUMNS);
   const joined = !wrong.wideInputs && inputs.length > MAX_COLUMNS;
   const hasRows = window.some(({ rows }) => rows.length > 0);
+  const columns = window.map((each): Record<string, string> => ({ ...drivenIn(window, each), ...each.actual }));
+  const show = (name: string, value = ''): string =>
+    inSuitableBase(
+      [value],
+      window.flatMap(({ expected }, index) => [columns[index]![name] ?? '', expected[name] ?? '']),
+    )[0]!;
   const line = (each: WindowCycle): string[] => {
     const { expected, actual, rows } = each;
-    const driven = Object.values({ ...drivenIn(window, each), ...each.unknownInputs });
+    const driven = Object.entries({ ...drivenIn(window, each), ...each.unknownInputs }).map(([name, value]) =>
+      show(name, value),
+    );
     return [
       `${each.cycle === cycle ? '> ' : ''}${each.cycle}`,
       ...(joined ? [driven.join('')] : driven),
-      ...resources.map((name) =>
-        actual[name] === expected[name] ? `${actual[name]}` : `${actual[name]} (not ${expected[name]})`,
+      ...resources.map(
+        (name) =>
+          show(name, actual[name]) + (actual[name] === expected[name] ? '' : ` (not ${show(name, expected[name])})`),
       ),
       hasRows ? rowList(rows) : '',
     ];

@@ -1,3 +1,4 @@
+import type { BenchOptions } from '../../bench/options.js';
 import type { RigOptions } from '../../board/serial/options.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
@@ -9,7 +10,8 @@ import type { Plan, TraceOptions } from './plan.js';
 import type { ProgramSettings } from './program/plan.js';
 
 /** The flags of `mtrom run`. With no stimulus among them, the vectors are directed ones. */
-export interface RunSettings extends BuildOptions, RigOptions, TraceOptions, ProgramSettings, TaskOptions {
+export interface RunSettings
+  extends BuildOptions, BenchOptions, RigOptions, TraceOptions, ProgramSettings, TaskOptions {
   /** A CSV or VCD file, the vectors themselves, or a function that makes them once the ports are known. */
   readonly vectors?: string | Stimulus | ((ports: Ports) => Stimulus);
   /** For a Verilog file or a datapath: a model, or the file whose default export is one. */
@@ -24,7 +26,7 @@ export interface RunSettings extends BuildOptions, RigOptions, TraceOptions, Pro
   readonly duration?: number;
 }
 
-const DEFAULT_SEED = 1;
+export const DEFAULT_SEED = 1;
 
 export const NO_SOAK_IN_LOOP =
   "A soak brings back only signatures, and the reference needs each cycle's status from a datapath. Use cycles in its place.";

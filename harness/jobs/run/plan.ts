@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import type { BenchTest } from '../../bench/outcome.js';
 import type { Target } from '../../board/target.js';
 import { InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
@@ -27,8 +28,15 @@ import { compareSoak, type Soak } from './soak.js';
 import { compareStream } from './stream.js';
 import { UnknownInputs } from './unknown-inputs.js';
 
+export interface VectorsPlan {
+  readonly kind: 'vectors';
+  readonly file: string;
+  /** Set if the file is mtrom's own dump of a bench. */
+  readonly bench?: { readonly name: string; readonly tests?: readonly BenchTest[] };
+}
+
 export type StreamPlan =
-  | { readonly kind: 'vectors'; readonly file: string }
+  | VectorsPlan
   | { readonly kind: 'random'; readonly seed: number; readonly cycles: number }
   | { readonly kind: 'directed'; readonly seed: number; readonly proof?: Proof }
   | { readonly kind: 'given'; readonly stimulus: Stimulus | ((ports: Ports) => Stimulus) };
@@ -59,7 +67,11 @@ export function makeStimulus(reference: Reference, plan: StreamPlan, options: Pl
     (async () => new TernaryMachine(await synthesiseCircuit(loaded.dut, loaded, options), reference.kind !== 'file'));
   switch (plan.kind) {
     case 'vectors':
-      return withStart(readVectors(plan.file, ports, { ...options, loadMachine }), reference.kind, options);
+      return withStart(
+        readVectors(plan.file, ports, { ...options, loadMachine, origin: plan.bench?.name }),
+        reference.kind,
+        options,
+      );
     case 'given': {
       const { stimulus } = plan;
       return withStart(typeof stimulus === 'function' ? stimulus(ports) : stimulus, reference.kind, options);
@@ -73,6 +85,7 @@ export function makeStimulus(reference: Reference, plan: StreamPlan, options: Pl
 
 export function describePlan(plan: Plan): Verdict['stimulus'] {
   if (plan.kind === 'program') return { kind: plan.kind, file: plan.data };
+  if (plan.kind === 'vectors' && plan.bench) return { kind: 'bench', file: plan.bench.name };
   return { kind: plan.kind, ...('file' in plan && { file: plan.file }), ...('seed' in plan && { seed: plan.seed }) };
 }
 
@@ -102,6 +115,7 @@ export async function runPlan(
       reference: reference.kind,
       unproven: reference.unproven,
       proof: proof?.result,
+      tests: plan.kind === 'vectors' ? plan.bench?.tests : undefined,
       ...(reference.datapath && { closedLoop: true as const }),
     };
     if (plan.kind === 'directed' || plan.kind === 'random') refuseIdleModel(reference, findings);

@@ -4,6 +4,7 @@ import type { Dut } from '../../fpga/dut.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Prediction, Reference } from '../../vectors/reference.js';
 import type { Design } from '../design.js';
+import { checkBench } from './bench.js';
 import { closedLoopReference } from './closed-loop.js';
 import type { ModelRunner } from './model-runner.js';
 import { NO_SOAK_IN_LOOP, type RunSettings } from './options.js';
@@ -11,8 +12,10 @@ import { NO_SOAK_IN_LOOP, type RunSettings } from './options.js';
 const NO_PREDICTION: Prediction = { outputs: 0n, mask: 0n, rows: [] };
 
 /** Refuses the stimuli and the references that do not go with a design, before anything is built. */
-export function checkReference({ kind, file }: Design, settings: RunSettings): void {
+export function checkReference(design: Design, settings: RunSettings): void {
+  const { kind, file } = design;
   const { model, vectors, data, expect, soak, duration } = settings;
+  const hasBench = checkBench(design, settings);
   const refuse = (message: string, at?: Position): never => {
     throw new InputError(message, at);
   };
@@ -28,8 +31,9 @@ export function checkReference({ kind, file }: Design, settings: RunSettings): v
       if (soak || duration) refuse(NO_SOAK_IN_LOOP);
       break;
     case 'module': {
-      const remedy = 'Give --vectors with expected values, or --model, or a spec with this file as --rtl.';
-      if (model === undefined && vectors === undefined)
+      const remedy =
+        'Give --testbench, or --vectors with expected values, or --model, or a spec with this file as --rtl.';
+      if (model === undefined && vectors === undefined && !hasBench)
         refuse(`there is nothing to compare it with. ${remedy}`, { file });
       break;
     }

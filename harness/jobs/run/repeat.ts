@@ -1,11 +1,16 @@
 import { join } from 'shlex';
+import { BENCH_OPTIONS } from '../../bench/options.js';
 import { isList } from '../../common/lists.js';
 import type { RunSettings } from './options.js';
 
 const FLAGS = [
   ...['board', 'baud', 'clock', 'arch', 'partition', 'rtl', 'datapath', 'top', 'include', 'toolchain', 'port'],
   ...['programmer', 'model', 'vectors', 'soak', 'cycles', 'duration', 'seed', 'library', 'data', 'expect'],
+  ...['target', 'coresRoot', ...BENCH_OPTIONS],
 ] as (keyof RunSettings)[];
+
+const flagFor = (name: string): string =>
+  name === 'plusargs' ? '--plusarg' : `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 /** The flags that take NAME=VALUE. */
 const PAIRS = { param: 'params', define: 'defines', map: 'map' } as const;
@@ -14,8 +19,8 @@ const PAIRS = { param: 'params', define: 'defines', map: 'map' } as const;
 export function repeatCommand(file: string, options: RunSettings, command = 'run'): string {
   const flags = FLAGS.flatMap((name) =>
     (isList(options[name]) ? (options[name] as unknown[]) : [options[name]]).flatMap((value) => {
-      if (typeof value === 'string' || typeof value === 'number') return [`--${name}`, String(value)];
-      return value === true ? [`--${name}`] : [];
+      if (typeof value === 'string' || typeof value === 'number') return [flagFor(name), String(value)];
+      return value === true ? [flagFor(name)] : [];
     }),
   );
   const pairs = Object.entries(PAIRS).flatMap(([flag, name]) =>

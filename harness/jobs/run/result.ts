@@ -1,3 +1,4 @@
+import type { Failure, BenchTest } from '../../bench/outcome.js';
 import type { Nested } from '../../controller/calyx/data.js';
 import type { CoverageReport } from '../../vectors/coverage-report.js';
 import type { Reference } from '../../vectors/reference.js';
@@ -66,7 +67,11 @@ interface ProgramFindings {
 
 /** What a stimulus showed. */
 export interface Findings extends ProgramFindings {
-  readonly result: 'pass' | 'mismatch' | 'error';
+  /** `failed` says that the user's bench failed in its simulator, and then nothing ran on a board. */
+  readonly result: 'pass' | 'mismatch' | 'failed' | 'error';
+  readonly failure?: Failure;
+  /** The tests of a cocotb module. */
+  readonly tests?: readonly BenchTest[];
   /** Those that were run and judged, a wrong one included. */
   readonly cycles: number;
   /** Those of `cycles` in which an output bit was compared. All of them where absent. */
@@ -100,7 +105,7 @@ export interface Verdict extends Findings {
   /** Set if a datapath was in the loop. */
   readonly closedLoop?: true;
   readonly stimulus: {
-    readonly kind: 'vectors' | 'random' | 'directed' | 'soak' | 'given' | 'program';
+    readonly kind: 'vectors' | 'random' | 'directed' | 'soak' | 'given' | 'program' | 'bench';
     readonly file?: string;
     readonly seed?: number;
   };
@@ -117,6 +122,7 @@ export interface Verdict extends Findings {
 export interface RunResult extends Verdict {
   readonly name: string;
   readonly board: string;
+  /** Empty if a bench failed, since nothing was built. */
   readonly buildId: string;
   /** What the design ran at. The chip's own oscillator is only near it. */
   readonly clockMHz: number;

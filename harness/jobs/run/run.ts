@@ -1,4 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
+import { parse } from 'node:path';
+import { BenchFailure } from '../../bench/outcome.js';
 import { attach } from '../../board/attach.js';
 import { NetlistTarget } from '../../board/netlist-target.js';
 import { withDetectedBoard } from '../../board/serial/detect.js';
@@ -9,15 +11,17 @@ import type { TaskOptions } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
 import { collectWarnings } from '../../common/warnings.js';
 import type { Spec } from '../../controller/spec/model.js';
+import { loadBoard } from '../../fpga/boards/load.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import { synthesiseCircuit } from '../../fpga/dut-circuit.js';
 import { outerPorts, type Dut } from '../../fpga/dut.js';
 import type { BitstreamOptions, Build } from '../../fpga/ice40/bitstream.js';
+import { Scratch } from '../../fpga/tools/cache.js';
 import type { Ports } from '../../vectors/ports.js';
 import { checkVectors } from '../../vectors/read.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import { buildDut, listInputFiles } from '../build.js';
-import { loadDesign, type Design } from '../design.js';
+import { loadDesign, withProject, type Design } from '../design.js';
 import { RUN_BUDGET } from '../prove/budget.js';
 import { openModel } from './model-runner.js';
 import { choosePlan, type RunSettings } from './options.js';
@@ -57,26 +61,31 @@ export async function runDesign(
 ): Promise<RunResult> {
   const { task: watched, warnings } = collectWarnings(given);
   const design = await loadDesign(source, watched, watched);
-  const options = await withDetectedBoard(watched);
-  const { port } = options;
+  const options = await withDetectedBoard({ ...watched, board: withProject(design, watched).board });
+  const { port, testCommand } = options;
   const asked = choosePlan(options);
   checkRigOptions(options);
   // The vectors can be checked only once the ports are known, and finding those may take a while.
-  if (asked.kind === 'vectors' && !existsSync(vectorFilePath(asked.file))) await readText(vectorFilePath(asked.file));
+  if (asked.kind === 'vectors' && testCommand === undefined && !existsSync(vectorFilePath(asked.file)))
+    await readText(vectorFilePath(asked.file));
   await using modelRunner = openModel(options);
+  await using scratch = new Scratch();
   await modelRunner?.load();
 
   const searches = asked.kind === 'directed' && options.prove !== false && design.kind === 'spec with module';
-  const { built, loaded, reference, proof, programPlan } = await prepare(design, {
-    ...options,
-    modelRunner,
-    proofSeconds: searches ? RUN_BUDGET : undefined,
-    async build(dut, board, task) {
-      await checkStimulus(asked, outerPorts(dut), task);
+  const prepared = await prepare(design, {
+    ...{ ...options, modelRunner, scratch, proofSeconds: searches ? RUN_BUDGET : undefined },
+    async build(dut, board, task, own) {
+      await checkStimulus(own ?? asked, outerPorts(dut), task);
       return platform(design, dut, board, task);
     },
+  }).catch((error: unknown) => {
+    if (error instanceof BenchFailure) return error;
+    throw error;
   });
-  const plan = programPlan ?? (asked.kind === 'directed' ? { ...asked, proof } : asked);
+  if (prepared instanceof BenchFailure) return { ...(await reportFailure(design, options, prepared)), warnings };
+  const { built, loaded, reference, proof, ownPlan, bench } = prepared;
+  const plan = ownPlan ?? (asked.kind === 'directed' ? { ...asked, proof } : asked);
   const clockMHz = toMHz(built.clockHz);
   const identity = { name: reference.ports.name, board: built.board.name, buildId: built.id, clockMHz, port };
 
@@ -89,12 +98,31 @@ export async function runDesign(
     const nothing = { target: kind, cycles: 0, checkedCycles: 0, boardSeconds: 0, retries: 0 } as const;
     return { ...identity, result: 'error', stimulus: describePlan(plan), ...nothing, warnings, error: target.message };
   }
-  const inputFiles = [...listInputFiles(design, loaded.dut), modelRunner?.files, options.expect];
+  const inputFiles = [
+    ...listInputFiles(design, loaded.dut),
+    modelRunner?.files,
+    ...(bench?.files ?? []),
+    options.expect,
+  ];
   const verdict = await runPlan(reference, target, plan, { ...options, loaded, inputFiles }).finally(() =>
     target.close(),
   );
   const repeat = repeatOf(design.file, options, plan, verdict);
   return { ...identity, ...verdict, warnings, port: port && target.name, repeat };
+}
+
+/** The bench was only simulated, whatever board was asked for. */
+async function reportFailure(
+  design: Design,
+  options: RunSettings,
+  { failure, tests, bench }: BenchFailure,
+): Promise<Omit<RunResult, 'warnings'>> {
+  const board = await loadBoard(options.board);
+  return {
+    ...{ name: parse(design.file).name, board: board.name, buildId: '', clockMHz: toMHz(board.clockHz) },
+    ...({ result: 'failed', target: 'virtual', stimulus: { kind: 'bench', file: bench }, failure, tests } as const),
+    ...{ cycles: 0, checkedCycles: 0, boardSeconds: 0, retries: 0, repeat: repeatCommand(design.file, options) },
+  };
 }
 
 /** A mistake in the vectors is better found before a build. A pipe can be read only once. */
@@ -103,12 +131,16 @@ async function checkStimulus(plan: Plan, ports: Ports, { signal }: TaskOptions):
   if (plan.kind !== 'vectors') return;
   const status = statSync(vectorFilePath(plan.file));
   if (status.isDirectory() || (status.isFile() && status.size <= CHECKED_FIRST_BYTES))
-    await checkVectors(plan.file, ports, { signal });
+    await checkVectors(plan.file, ports, { signal, origin: plan.bench?.name });
 }
 
 function repeatOf(file: string, options: RunSettings, plan: Plan, verdict: Verdict): string | undefined {
   if (verdict.result !== 'mismatch' || plan.kind === 'given' || typeof options.model === 'object' || !existsSync(file))
     return undefined;
   const soak = plan.kind === 'soak' && { soak: true, cycles: verdict.cycles, duration: undefined };
-  return repeatCommand(file, { ...options, seed: verdict.stimulus.seed, ...soak });
+  return repeatCommand(file, {
+    ...options,
+    seed: verdict.stimulus.kind === 'bench' ? options.seed : verdict.stimulus.seed,
+    ...soak,
+  });
 }

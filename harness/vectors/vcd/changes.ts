@@ -28,7 +28,8 @@ export class ChangesReader {
   constructor(
     private readonly tokens: Tokenizer,
     codes: Iterable<string>,
-    private readonly sampler: Sampler,
+    private readonly sampler: Pick<Sampler, 'waveforms' | 'change' | 'nextStep' | 'resume'> &
+      Partial<Pick<Sampler, 'register'>>,
   ) {
     for (const code of codes) {
       const [index, waveform] = [shortIndexOf(code, 0), sampler.waveforms.get(code) ?? null];

@@ -64,6 +64,7 @@ export class DefinitionsReader {
     }
     this.command = undefined;
     if (keyword === '$version') this.version = words.join(' ');
+    if (keyword === '$timescale') this.tokens.timescale = words.join(' ');
     if (keyword === '$scope') this.path.push(unescaped(words[1] ?? ''));
     if (keyword === '$upscope') this.path.pop();
     if (keyword === '$var') this.declare(words, line);

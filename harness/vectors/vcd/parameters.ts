@@ -6,16 +6,22 @@ const INTEGER_BITS = 32;
 /** Yosys prints a real with six decimals. */
 const REAL_TOLERANCE = 1e-6;
 
-/** Names the parameters that differ, and the flags that would build the design as it was simulated. */
-export function compareParameters(
+/** Gives the dump's values, as `--param` takes them, of the parameters that differ from the build's. */
+export function listDifferingParameters(
   dumped: readonly SignalHistory[],
   built: ReadonlyMap<string, bigint | string> = new Map(),
-): Doubt | undefined {
-  const settings = dumped.flatMap((parameter) => {
+): Record<string, string> {
+  const differing = dumped.flatMap((parameter) => {
     const { name } = parameter.variable;
     const value = differingValue(parameter, built.get(name)!);
-    return value === undefined ? [] : [`${name}=${value}`];
+    return value === undefined ? [] : [[name, value] as const];
   });
+  return Object.fromEntries(differing);
+}
+
+/** Names those, and the flags that would build the design as it was simulated. */
+export function doubtParameters(differing: Readonly<Record<string, string>>): Doubt | undefined {
+  const settings = Object.entries(differing).map(([name, value]) => `${name}=${value}`);
   if (settings.length === 0) return undefined;
   return {
     cause: `the dump was made with ${settings.join(', ')}, unlike this build`,

@@ -6,11 +6,14 @@ import type { Doubt, Vector } from '../vector.js';
 import { ChangesReader } from './changes.js';
 import { DefinitionsReader, isIcarus, type Definitions, type VcdVariable } from './definitions.js';
 import { Replay } from './replay.js';
-import { Sampler } from './sampler.js';
-import { absentNames, bindScopes, CONTROL_WORDS, wantedNames, type Binding } from './scopes.js';
+import { Sampler, type SamplerOptions } from './sampler.js';
+import { absentNames, bindScopes, CONTROL_WORDS, wantedNames, findUnclockedScope, type Binding } from './scopes.js';
+import { SettledSampler } from './settled.js';
 import { Tokenizer } from './tokens.js';
 
-export interface DumpOptions extends TaskOptions {
+export interface DumpOptions extends TaskOptions, Pick<SamplerOptions, 'onParameters'> {
+  /** The bench that mtrom made the dump from. Messages name that and a time, in place of the dump and a line. */
+  readonly origin?: string;
   /** Gives the design as it is played. It is asked for only where the dump can be read in more than one way. */
   readonly loadMachine?: () => Promise<StateMachine>;
 }
@@ -27,15 +30,23 @@ export async function* vcdVectors(
   task: DumpOptions,
 ): AsyncGenerator<readonly Vector[]> {
   const warn = (message: string, line: number): void =>
-    task.onProgress?.(`warning: ${formatPosition({ file, line })}: ${message}`);
-  const tokens = new Tokenizer(file);
+    task.onProgress?.(`warning: ${formatPosition(tokens.locate(line))}: ${message}`);
+  const tokens = new Tokenizer(file, task.origin);
   const header = new DefinitionsReader(tokens, wantedNames(ports));
   let body: { binding: Binding; sampler: Sampler; changes: ChangesReader; replay: Replay } | undefined;
+  let unclocked: { sampler: SettledSampler; changes: ChangesReader } | undefined;
 
   function take(token: string): void {
     if (body) return body.changes.take(token);
+    if (unclocked) return unclocked.changes.take(token);
     const definitions = header.take(token);
     if (!definitions) return;
+    const lone = findUnclockedScope(definitions, ports, scope);
+    if (lone) {
+      const sampler = new SettledSampler(tokens, lone, ports);
+      unclocked = { sampler, changes: new ChangesReader(tokens, definitions.codes, sampler) };
+      return;
+    }
     const bindings = bindScopes(definitions, ports, file, scope);
     const binding = bindings[0]!;
     const shared = { warn, isIcarus: isIcarus(definitions.version) };
@@ -45,6 +56,7 @@ export async function* vcdVectors(
       ports,
       drivenFromCpp: drivenFromCpp(definitions, binding),
       registers: listRegisters(definitions, binding),
+      onParameters: task.onParameters,
       explain: (cycle) => replay.explain(cycle),
     });
     const replay = new Replay(sampler, { ...shared, loadMachine: task.loadMachine });
@@ -65,11 +77,12 @@ export async function* vcdVectors(
   for await (const piece of text) {
     task.signal?.throwIfAborted();
     tokens.split(piece, take);
-    const vectors = await body?.replay.release(false);
+    const vectors = unclocked?.sampler.vectors.splice(0) ?? (await body?.replay.release(false));
     if (vectors?.length) yield vectors;
   }
   // Any other last word may be the start of a longer one, so it is left out.
   if (tokens.rest === '$end') tokens.split(' ', take);
+  if (unclocked) return yield unclocked.sampler.finish();
   if (!body) throw tokens.error('the dump ends before $enddefinitions, so it has no values.');
   const { binding, sampler, changes, replay } = body;
   if (sampler.cycles === 0) {

@@ -3,7 +3,7 @@ import type { Drive } from '../machine.js';
 import { maskOf, type Ports } from '../ports.js';
 import type { Doubt, Vector } from '../vector.js';
 import type { VcdVariable } from './definitions.js';
-import { compareParameters } from './parameters.js';
+import { doubtParameters, listDifferingParameters } from './parameters.js';
 import { RaceLog, type Race } from './races.js';
 import type { Binding } from './scopes.js';
 import type { ControlSignal } from './signals.js';
@@ -31,6 +31,8 @@ export interface SamplerOptions {
   readonly explain: (cycle: number) => Doubt | undefined;
   /** The inputs that a C++ test bench drives. */
   readonly drivenFromCpp: readonly VcdVariable[];
+  /** Hears of the parameters that differ from the build's. */
+  readonly onParameters?: (settings: Readonly<Record<string, string>>) => void;
   readonly warn: (message: string, line: number) => void;
 }
 
@@ -149,7 +151,9 @@ export class Sampler {
   /** Refuses a scope that does not fit, and warns of parameters that differ. Their values must have been read. */
   checkParameters(): void {
     const { fault } = this.probe.binding;
-    const doubt = compareParameters(this.parameters, this.options.ports.parameters);
+    const settings = listDifferingParameters(this.parameters, this.options.ports.parameters);
+    this.options.onParameters?.(settings);
+    const doubt = doubtParameters(settings);
     if (fault) {
       const why = doubt ? ` That may be since ${doubt.cause}. ${doubt.remedy}` : '';
       throw this.tokens.error(fault.message + why, fault.line);
@@ -213,7 +217,7 @@ export class Sampler {
     if (!runStart && vector.first && !this.isResetBeforeClock) vector.powerOn = true;
     const mask = this.outputMask ^ outputs.unknown;
     if (mask !== 0n) {
-      const at = { file: options.file, line };
+      const at = this.tokens.locate(line, this.time);
       vector.expected = { value: outputs.value, mask, at, doubt: () => options.explain(cycles) };
     }
 

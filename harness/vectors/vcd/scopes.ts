@@ -70,6 +70,24 @@ export function bindScopes(definitions: Definitions, ports: Ports, file: string,
   return usable.map(bind).sort((a, b) => Number(!a.rst) - Number(!b.rst));
 }
 
+/** For a module with no clock: the scope that is named, or the only one with its ports, unless that has a clock to sample by. */
+export function findUnclockedScope(
+  { scopes, version }: Definitions,
+  ports: Ports,
+  path?: string,
+): VcdScope | undefined {
+  if (!ports.isCombinational || version.startsWith('mtrom ')) return undefined;
+  const matches = scopes
+    .filter((scope) => path === undefined || scope.path === path)
+    .map((scope) => matchScope(scope, ports));
+  const complete = matches.filter(
+    ({ inputs, outputs }) => inputs.length + outputs.length === ports.inputs.length + ports.outputs.length,
+  );
+  if (complete.some(({ controls }) => controls.clk.length > 0)) return undefined;
+  const [innermost, other] = highest(withoutSubmodules(complete, ports), ({ scope }) => scope.depth);
+  return path === undefined ? (other ? undefined : innermost?.scope) : matches[0]?.scope;
+}
+
 /** A part of the design may have the same ports as the whole, as each stage of a synchroniser has. */
 function withoutSubmodules(matches: readonly Match[], { name, instances }: Ports): Match[] {
   const paths = new Set(matches.map(({ scope }) => scope.path));

@@ -1,4 +1,5 @@
-import { InputError } from '../../common/errors.js';
+import { InputError, type Position } from '../../common/errors.js';
+import type { Time } from './values.js';
 
 const MAX_TOKEN_LENGTH = 1 << 21;
 const [LINE_FEED, SPACE] = [10, 32];
@@ -10,7 +11,19 @@ export class Tokenizer {
   /** The end of the text so far, which the next piece may continue. */
   rest = '';
 
-  constructor(private readonly file: string) {}
+  /** The dump's `$timescale`, such as `10ps`. */
+  timescale = '';
+
+  /** `origin` is the bench that the dump was made from, if the dump itself is not the user's to look at. */
+  constructor(
+    private readonly file: string,
+    private readonly origin?: string,
+  ) {}
+
+  locate(line: number, time?: Time): Position {
+    if (this.origin === undefined) return { file: this.file, line };
+    return { file: time === undefined ? this.origin : `${this.origin} at ${formatTime(time, this.timescale)}` };
+  }
 
   split(piece: string, take: (token: string) => void): void {
     const text = this.rest + piece;
@@ -29,10 +42,21 @@ export class Tokenizer {
   }
 
   error(message: string, line = this.line): InputError {
-    return new InputError(message, { file: this.file, line });
+    return new InputError(message, this.locate(line));
   }
 }
 
 export function quoted(token: string): string {
   return JSON.stringify(token.length > 40 ? `${token.slice(0, 40)}...` : token);
+}
+
+const UNITS = ['fs', 'ps', 'ns', 'us', 'ms', 's'];
+
+/** Gives the time in the largest unit in which it is whole. */
+function formatTime(time: Time, timescale: string): string {
+  const [, factor, unit = ''] = /^(\d+) ?(\w+)$/.exec(timescale) ?? [];
+  if (factor === undefined || !UNITS.includes(unit)) return `time ${time}`;
+  let [amount, index] = [BigInt(time) * BigInt(factor), UNITS.indexOf(unit)];
+  for (; amount > 0n && amount % 1000n === 0n && index < UNITS.length - 1; index++) amount /= 1000n;
+  return `${amount} ${UNITS[index]}`;
 }

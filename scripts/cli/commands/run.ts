@@ -1,10 +1,10 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { RunSettings } from '../../../harness/jobs/run/options.js';
-import { withBuildFlags, withRigFlags } from '../build-flags.js';
+import { withBuildFlags, withRigFlags, withBenchFlags } from '../build-flags.js';
 import { withStimulusFlags } from '../stimulus-flags.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
-const EXIT_CODES = { pass: 0, mismatch: 1, error: 3 };
+const EXIT_CODES = { pass: 0, mismatch: 1, failed: 1, error: 3 };
 const SECONDS_IN = { '': 1, s: 1, m: 60, min: 60, h: 3600 };
 
 function duration(text: string): number {
@@ -21,7 +21,7 @@ export function define(command: Command): void {
       'Builds a controller or your own module, runs it on a board and compares every cycle with the reference. Without ' +
         '--port the board is the virtual one. Given no stimulus, it generates its own.',
     )
-    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file; or a .v or .sv file, with --vectors or --model')
+    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file; or a .v or .sv file, a .f list, a .core or an apio.ini')
     .argument('[verilog...]', 'the same as --rtl, or more files of a --datapath')
     .option(
       '--model <file>',
@@ -34,6 +34,7 @@ export function define(command: Command): void {
     .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
     .option('--trace <file>', 'write what the board gave, as CSV')
     .option('--vcd <file>', 'write inputs, expected, actual and active rows as waveforms');
+  withBenchFlags(command);
   withBuildFlags(command);
   withRigFlags(command);
   command.option('--json', 'print the result as one JSON object').action(run);

@@ -1,12 +1,9 @@
 import { copyFile, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { $ } from 'zx/core';
 import { formatPcf } from '../../../harness/fpga/boards/pins.js';
 import type { Build } from '../../../harness/fpga/ice40/bitstream.js';
-
-/** Yosys's models of the iCE40's cells, for the block RAMs. */
-const CELL_MODELS = join(createRequire(import.meta.url).resolve('@yowasp/yosys'), '../share/ice40/cells_sim.v');
+import { locateCellModels } from '../../../harness/fpga/ice40/cells/library.js';
 
 /** What icebox_vlog takes the oscillator of a UP5K for. */
 const OSCILLATOR_PAD = 'io_19_31_0';
@@ -65,7 +62,7 @@ export async function verilateBitstream(
 ): Promise<string> {
   await writeFile(join(folder, 'chip.v'), verilog);
   await copyFile(bench, join(folder, 'bench.cpp'));
-  await copyFile(CELL_MODELS, join(folder, 'cells.v'));
+  await copyFile(locateCellModels(), join(folder, 'cells.v'));
   const flags = ['--cc', '--exe', '--build', '-O3', '--no-timing', '-Wno-fatal', '-Wno-lint', '-Wno-style'];
   const design = ['-DNO_ICE40_DEFAULT_ASSIGNMENTS', '--top-module', 'chip', 'cells.v', 'chip.v', 'bench.cpp'];
   // Tests want a short compile, and benchmarks the fastest simulator.

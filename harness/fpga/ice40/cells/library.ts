@@ -1,4 +1,6 @@
 // The iCE40's cells. They behave as in Yosys's simulation library, to which a property test holds them.
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { netOnPin, type Cell, type Bit, type Module } from '../../netlist.js';
 import { BLOCK_RAM } from './block-ram.js';
 import { FLIP_FLOP } from './flip-flop.js';
@@ -9,6 +11,15 @@ import { LOGIC_CELL, PIN, GLOBAL_BUFFER } from './routed.js';
 const MODELS = [LUT, CARRY, FLIP_FLOP, BLOCK_RAM, LOGIC_CELL, PIN, GLOBAL_BUFFER];
 
 export const SIMULATION_LIBRARY = '+/ice40/cells_sim.v';
+
+/** The same library for a simulator, and the macro without which it needs SystemVerilog's default ports. */
+export const CELL_MODELS_MACRO = 'NO_ICE40_DEFAULT_ASSIGNMENTS';
+export const locateCellModels = (): string =>
+  join(createRequire(import.meta.url).resolve('@yowasp/yosys'), '../share/ice40/cells_sim.v');
+
+/** Whether some Verilog names the iCE40's cells, and brings no models of them itself. */
+export const usesCells = (texts: readonly string[]): boolean =>
+  texts.some((text) => /\bSB_[A-Z]/.test(text)) && !texts.some((text) => /\bmodule\s+SB_/.test(text));
 
 export const findModel = ({ type }: Cell): CellModel | undefined => MODELS.find(({ types }) => types.test(type));
 

@@ -22,7 +22,7 @@ const REPORTS: Readonly<Record<string, (suiteRun: SuiteRun) => string | Promise<
 const MARKS: Readonly<Record<string, RegExp>> = {
   'junit.xml':
     /^<\?xml [^]*(?:<system-out>(?:Shard \S+ s|S)tarted [\d :-]+ UTC on |<testsuites name="[^"]*" tests="0" failures="0" errors="0" time="0.000"\/>)/,
-  'summary.md': /^## \S+ .* (?:passed|FAILED|is INCOMPLETE)\n[^]*\n### Results\n\n\| spec \| arch \| board /,
+  'summary.md': /^## \S+ .* (?:passed|FAILED|is INCOMPLETE)\n[^]*\n### Results\n\n\| (?:spec \| arch|design) \| board /,
   'results.csv': /^spec,arch,board,target,result,outcome,cycles,/,
   'index.html': /^<!doctype html>[^]*content="default-src 'none'; [^]*<main><header class="card (?:pass|fail|error)">/,
   [RUN_FILE]: /^\{"formatVersion":\d+,"id":"[\w-]+","suite":/,
@@ -72,7 +72,7 @@ function resultsCsv({ jobs }: SuiteRun): string {
   const rows = jobs.map((job) => [
     ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), totalCycles(job)],
     ...FIGURE_NAMES.map((figure) => job.figures[figure]),
-    ...[job.build?.clockMHz, countChecked(job), job.warnings?.length],
+    ...[job.build?.clockMHz, countChecked(job), job.warnings?.length, job.label],
   ]);
-  return spreadsheetCsv([...first, ...FIGURE_NAMES, 'clockMHz', 'checkedCycles', 'warnings'], rows);
+  return spreadsheetCsv([...first, ...FIGURE_NAMES, 'clockMHz', 'checkedCycles', 'warnings', 'name'], rows);
 }

@@ -7,13 +7,18 @@ interface Case {
   readonly seconds: number;
   readonly trouble?: { readonly element: 'failure' | 'error'; readonly type: string; readonly text: string };
   readonly output?: string;
+  /** Why it has no verdict. */
+  readonly skipped?: string;
 }
 
-/** A test suite for each board and target, and a test case for each job. */
+/** A test suite for each board and target, and a test case for each job and each cocotb test. */
 export function junitXml(suiteRun: SuiteRun): string {
   const suites = new Map<string, Case[]>();
   const add = (suite: string, one: Case): void => void (suites.get(suite)?.push(one) ?? suites.set(suite, [one]));
-  for (const job of suiteRun.jobs) add(`${job.target}.${job.board}`, caseOf(job));
+  for (const job of suiteRun.jobs) {
+    for (const one of [caseOf(job), ...listTestCases(job)])
+      add(`${job.areaOnly ? 'area' : job.target}.${job.board}`, one);
+  }
   for (const [index, text] of suiteRun.faults.entries()) {
     add('run', { name: `fault ${index + 1}`, seconds: 0, trouble: { element: 'error', type: 'rig fault', text } });
   }
@@ -29,13 +34,18 @@ export function junitXml(suiteRun: SuiteRun): string {
   for (const [suffix, cases] of suites) {
     const classname = `${suiteRun.suite}.${suffix}`;
     const timestamp = suiteRun.runs[0]?.started.slice(0, 19);
-    const suite = root.ele('testsuite', { ...totals(classname, cases), skipped: '0', timestamp });
-    for (const { name, seconds, trouble, output } of cases) {
+    const suite = root.ele('testsuite', {
+      ...totals(classname, cases),
+      skipped: String(cases.filter(({ skipped }) => skipped).length),
+      timestamp,
+    });
+    for (const { name, seconds, trouble, output, skipped } of cases) {
       const one = suite.ele('testcase', { classname: text(classname), name: text(name), time: seconds.toFixed(3) });
       if (trouble) {
         const message = text(trouble.text.split('\n')[0] ?? '');
         one.ele(trouble.element, { type: trouble.type, message }).txt(text(trouble.text));
       }
+      if (skipped) one.ele('skipped', { message: skipped });
       if (output) one.ele('system-out').txt(text(output));
     }
     suite.ele('system-out').txt(text([...provenance(suiteRun), ...suiteRun.notes].join('\n')));
@@ -45,12 +55,27 @@ export function junitXml(suiteRun: SuiteRun): string {
 
 function caseOf(job: JobWithHistory): Case {
   const runs = job.stimuli.map((stimulus) => `${stimulus.name}: ${describeCycles([stimulus])}`);
-  const common = { name: `${job.spec} (${job.arch})`, seconds: job.seconds };
+  const common = { name: nameCase(job), seconds: job.seconds };
   if (job.result === 'pass') return { ...common, output: [...runs, ...listRemarks(job)].join('\n') };
   const stopped = job.problems.length === 0 ? ['The run stopped before this job had finished.'] : [];
   const text = [...stopped, explanation(job)].join('\n').trimEnd();
   const element = job.result === 'fail' ? 'failure' : 'error';
   return { ...common, trouble: { element, type: outcome(job), text }, output: runs.join('\n') };
+}
+
+/** A name that the suite does not give must not change when other jobs come and go. */
+const nameCase = ({ name, label, spec, arch }: JobWithHistory): string => (name ? label : `${spec} (${arch})`);
+
+/** A test passes only if the board has then done what the simulator did. */
+function listTestCases(job: JobWithHistory): Case[] {
+  return (job.tests ?? []).map(({ name, result, seconds, message = '' }) => {
+    const common = { name: `${nameCase(job)}: ${name}`, seconds };
+    if (result === 'failed') return { ...common, trouble: { element: 'failure', type: 'bench failed', text: message } };
+    if (result === 'skipped') return { ...common, skipped: 'cocotb skipped it.' };
+    return job.stimuli[0]?.passed
+      ? common
+      : { ...common, skipped: 'It passed in simulation, and the board has not confirmed that.' };
+  });
 }
 
 /** xmlbuilder2 takes what looks like an entity for one, and would pass a user's `&nbsp;` on as markup. */

@@ -4,7 +4,7 @@ import * as words from './words.js';
 
 /** GitHub drops a step's summary that is larger than 1 MiB. */
 const MAX_EXPLAINED = 50;
-const MAX_REMARKS = 500;
+const MAX_REMARKS = 170;
 const MAX_ROWS = 2000;
 
 export function markdownSummary(suiteRun: SuiteRun): string {
@@ -12,20 +12,23 @@ export function markdownSummary(suiteRun: SuiteRun): string {
   const rule = header.map((_, column) => (column < words.FIRST_NUMBER ? '---' : '--:'));
   const table = [header, rule, ...rows.slice(0, MAX_ROWS).map((row) => row.map(escape))];
   const troubled = words.troubled(suiteRun);
-  const notes = words.listQuietRemarks(suiteRun);
+  const remarks = words.listRemarkGroups(suiteRun);
   const blocks = [
     `## ${{ pass: '✅', fail: '❌', error: '⚠️' }[suiteRun.result]} ${escape(words.headline(suiteRun))}`,
-    list([
-      ...suiteRun.faults,
-      ...words.tallies(suiteRun),
-      ...words.provenance(suiteRun),
-      ...notes.slice(0, MAX_REMARKS).map((note) => note.slice(0, 600)),
-    ]),
-    ...troubled.slice(0, MAX_EXPLAINED).map(section),
+    list([...suiteRun.faults, ...words.tallies(suiteRun), ...words.provenance(suiteRun)]),
     '### Results',
     table.map((row) => `| ${row.join(' | ')} |`).join('\n'),
+    ...troubled.slice(0, MAX_EXPLAINED).map(section),
+    ...remarks.map(({ title, items }) => {
+      const shown = list(items.slice(0, MAX_REMARKS).map((item) => item.slice(0, 600)));
+      return `<details><summary>${title}</summary>\n\n${shown}\n\n</details>`;
+    }),
   ];
-  if (troubled.length > MAX_EXPLAINED || notes.length > MAX_REMARKS || rows.length > MAX_ROWS) {
+  if (
+    troubled.length > MAX_EXPLAINED ||
+    remarks.some(({ items }) => items.length > MAX_REMARKS) ||
+    rows.length > MAX_ROWS
+  ) {
     blocks.push('This summary is cut short. The whole report is index.html.');
   }
   return words.printable(`${blocks.join('\n\n')}\n`);

@@ -1,4 +1,4 @@
-import { groupBy } from '../../../common/lists.js';
+import { count } from '../../../common/progress.js';
 import { html, type Content, type Html } from '../../../common/report/html.js';
 import { page } from '../../../common/report/page.js';
 import { lastGood } from '../limits.js';
@@ -21,14 +21,15 @@ article.card { border-left: 4px solid var(--tone); }
 .tag { padding: 1px 8px; border-radius: 10px; background: var(--tint); color: var(--tone); font-size: 13px; font-weight: 600; white-space: nowrap; }
 .target { padding: 0 6px; border: 1px dashed var(--muted); border-radius: 4px; color: var(--muted); font-size: 11px; font-weight: 600; text-transform: uppercase; white-space: nowrap; }
 .target.serial { border: 1px solid var(--ink); background: var(--ink); color: var(--card); }
-.strip { display: flex; gap: 2px; margin: 4px 0 2px 2px; }
+.strip { display: inline-flex; gap: 2px; margin-left: 8px; }
 .strip i { width: 6px; height: 10px; border-radius: 1px; background: var(--tone); }
 .strip i.pass { height: 5px; margin-top: 5px; opacity: 0.6; }
 .change { color: var(--tone); font-size: 12px; font-weight: 600; }
 .key { margin-left: 8px; font-size: 13px; font-weight: 400; }
 .pair { display: grid; grid-template-columns: 1fr 1fr; gap: 8px; }
 tbody th { font-weight: 500; }
-td.number { white-space: nowrap; }
+#results td, #results th { padding: 4px 8px; white-space: nowrap; }
+li, article p { overflow-wrap: anywhere; }
 summary { cursor: pointer; color: var(--muted); }
 ul { margin: 4px 0; padding-left: 20px; }
 ${WAVEFORM_STYLE}`;
@@ -38,7 +39,7 @@ export function suiteRunPage(suiteRun: SuiteRun): string {
   const anchors = new Map(suiteRun.jobs.map((job, index) => [job, `job-${index + 1}`]));
   const cards = (isNew: boolean): Html[] =>
     troubled.filter(({ change }) => (change === 'new') === isNew).map((job) => troubleCard(job, anchors.get(job)!));
-  const notes = words.listQuietRemarks(suiteRun);
+  const remarks = words.listRemarkGroups(suiteRun).map(({ title, items }) => fold(title, items));
   const trends = trendCards(suiteRun.jobs);
 
   const body = html`<header class="card ${suiteRun.result}">
@@ -47,9 +48,9 @@ export function suiteRunPage(suiteRun: SuiteRun): string {
       ${words.tallies(suiteRun).map((line) => html`<p>${line}</p>`)}
       ${[...words.provenance(suiteRun), ...toolLines(suiteRun)].map((line) => html`<p class="muted">${line}</p>`)}
     </header>
-    ${section('Worth knowing', notes.length > 0 && html`<div class="card">${bullets(notes)}</div>`)}
-    ${section('Newly wrong', cards(true))} ${section('Results', matrix(anchors))}
-    ${section('Still wrong', cards(false))} ${section('Coverage and area', figuresTable(suiteRun))}
+    ${section('Results', resultsTable([...new Set([...troubled, ...suiteRun.jobs])], anchors))}
+    ${section('Warnings and notes', remarks.length > 0 && html`<div class="card">${remarks}</div>`)}
+    ${section('Newly wrong', cards(true))} ${section('Still wrong', cards(false))}
     ${section('Area and Fmax over time', trends.length > 0 && trendGrid(trends))}`;
   return words.printable(page(words.headline(suiteRun), body, STYLE));
 }
@@ -63,7 +64,7 @@ function section(title: string, content: Html | readonly Html[] | false): Conten
 }
 
 function trendGrid(cards: readonly Html[]): Html {
-  const caption = 'The controller alone, as the tools report it. A dashed line marks a change of tools.';
+  const caption = 'The design alone, as the tools report it. A dashed line marks a change of tools.';
   return html`<p class="muted">${caption}</p>
     <div class="grid">${cards}</div>`;
 }
@@ -87,38 +88,15 @@ function troubleCard(job: JobWithHistory, anchor: string): Html {
   });
   const links = kept?.files.map((file) => html` · <a href="${kept.folder}/${encodeURIComponent(file)}">${file}</a>`);
   return html`<article class="card ${job.result}" id="${anchor}">
-    <h3><span class="tag">${words.outcome(job)}</span> ${job.spec} (${job.arch}) on ${boardOf(job)}</h3>
-    ${problems} ${remarks.length > 0 && bullets(remarks)}
+    <h3><span class="tag">${words.outcome(job)}</span> ${job.label} on ${boardOf(job)}</h3>
+    <p class="muted">${job.spec} (${job.arch})</p>
+    ${problems} ${remarks.length > 0 && fold(count(remarks.length, 'remark'), remarks)}
     ${kept && html`<pre>${`cd ${kept.folder}\n${kept.command}`}</pre>`}
     <p class="muted">${good ? `Last passed ${words.moment(good.started)}` : 'No pass is on record'}${links}</p>
   </article>`;
 }
 
-/** A column for each architecture on each board, and a row for each spec with its own sources and settings. */
-function matrix(anchors: ReadonlyMap<JobWithHistory, string>): Html | false {
-  const cells = [...anchors].map(([job, anchor]) => {
-    const [, arch = job.arch, own] = /^(\w+),? ([^]+)/.exec(job.arch) ?? [];
-    const row = own ? `${job.spec} (${own})` : job.spec;
-    return { job, anchor, arch, row, column: `${job.target} ${job.board} ${arch}` };
-  });
-  const columns = [...groupBy(cells, ({ column }) => column)].sort(([a], [b]) => a.localeCompare(b));
-  const rows = [...groupBy(cells, ({ row }) => row)].map(([row, own]) => {
-    const found = columns.map(([column]) => own.find((cell) => cell.column === column));
-    return html`<tr>
-      <th>${row}</th>
-      ${found.map((cell) => html`<td>${cell && matrixCell(cell.job, cell.anchor)}</td>`)}
-    </tr>`;
-  });
-  const heads = columns.map(([, [{ job, arch }]]) => html`<th>${boardOf(job)}<br />${arch}</th>`);
-  return table(
-    'matrix',
-    html`<th>spec</th>
-      ${heads}`,
-    rows,
-  );
-}
-
-function matrixCell(job: JobWithHistory, anchor: string): Html {
+function resultCell(job: JobWithHistory, anchor: string): Html {
   const outcome = words.outcomeWithChange(job);
   const tag =
     job.problems.length > 0
@@ -131,33 +109,33 @@ function matrixCell(job: JobWithHistory, anchor: string): Html {
   return html`${tag}${runs.length > 1 && html`<div class="strip">${marks}</div>`}`;
 }
 
-function figuresTable({ jobs }: SuiteRun): Html | false {
-  const shown: Figure[] = ['coverage', 'cells', 'ffs', 'fmaxMHz'];
-  const rows = jobs
-    .filter(({ build }) => build)
-    .map((job) => {
-      const missed =
-        job.missed.length > 0 &&
-        html`<details>
-          <summary>not reached</summary>
-          ${bullets(job.missed)}
-        </details>`;
-      const stimuli = job.stimuli.map((each) => `${each.name}: ${words.describeCycles([each])}`).join('\n');
-      return html`<tr>
-        <th>${job.spec}${missed}</th>
-        <td>${job.arch}</td>
-        <td>${boardOf(job)}</td>
-        <td class="number">${job.build?.clockMHz === undefined ? '–' : `${job.build.clockMHz} MHz`}</td>
-        <td class="number" title="${stimuli}">${words.formatCycles(job)}</td>
-        ${shown.map((figure) => html`<td class="number">${figureCell(job, figure)}</td>`)}
-      </tr>`;
-    });
-  const numbers = ['clock', 'cycles', ...shown.map((figure) => FIGURES[figure].label)];
+function resultsTable(jobs: readonly JobWithHistory[], anchors: ReadonlyMap<JobWithHistory, string>): Html | false {
+  const shown = words.SHOWN_FIGURES.filter((figure) => jobs.some(({ figures }) => figures[figure] !== undefined));
+  const rows = jobs.map((job) => {
+    const stimuli = job.stimuli
+      .map((stimulus) => `${stimulus.name}: ${words.formatCycles({ stimuli: [stimulus] })}`)
+      .join(', ');
+    const { fresh, standing } = words.splitWarnings(job);
+    const warnings = [
+      fresh.length > 0 && html`<span class="change error">${fresh.length} new</span> `,
+      standing.length || '',
+    ];
+    return html`<tr>
+      <th title="${job.spec} (${job.arch})">${job.label}</th>
+      <td>${boardOf(job)}</td>
+      <td class="result">${resultCell(job, anchors.get(job)!)}</td>
+      <td class="number" title="${stimuli}">${job.stimuli.length > 0 ? words.formatCycles(job) : '–'}</td>
+      <td class="number">${job.build?.clockMHz === undefined ? '–' : `${job.build.clockMHz} MHz`}</td>
+      ${shown.map((figure) => html`<td class="number">${figureCell(job, figure)}</td>`)}
+      <td class="number">${warnings}</td>
+    </tr>`;
+  });
+  const numbers = ['cycles', 'clock', ...shown.map((figure) => FIGURES[figure].label), 'warnings'];
   const heads = [
-    ...['spec', 'arch', 'board'].map((head) => html`<th>${head}</th>`),
+    ...['design', 'board', 'result'].map((head) => html`<th>${head}</th>`),
     ...numbers.map((head) => html`<th class="number">${head}</th>`),
   ];
-  return table('figures', heads, rows);
+  return table('results', heads, rows);
 }
 
 /** With its change since the last good run, where there is one. */
@@ -186,7 +164,15 @@ function table(id: string, heads: Content, rows: readonly Html[]): Html | false 
   </div>`;
 }
 
-function boardOf({ board, target }: JobRecord): Html {
+function fold(title: string, items: readonly string[]): Html {
+  return html`<details>
+    <summary>${title}</summary>
+    ${bullets(items)}
+  </details>`;
+}
+
+function boardOf({ board, target, areaOnly }: JobRecord): Html {
+  if (areaOnly) return html`${board}`;
   return html`<span class="target ${target}">${target}</span> ${board}`;
 }
 

@@ -1,3 +1,4 @@
+import { count } from '../../../common/progress.js';
 import { textTable } from '../../../common/report/table.js';
 import { titleOf } from '../record.js';
 import type { SuiteRun } from '../suite-run.js';
@@ -7,12 +8,17 @@ import * as words from './words.js';
 export function terminalSummary(suiteRun: SuiteRun): string {
   const rows = words.resultRows(suiteRun);
   const numbers = [...(rows[0] ?? []).keys()].slice(words.FIRST_NUMBER);
-  const noted = suiteRun.jobs.filter((job) => job.problems.length === 0 && words.listRemarks(job).length > 0);
-  const details = [...noted, ...words.troubled(suiteRun)].map(
-    (job) => `${titleOf(job)}: ${words.outcomeWithChange(job)}\n${words.explanation(job).replace(/^(?=.)/gm, '  ')}`,
-  );
+  const details = words
+    .troubled(suiteRun)
+    .map(
+      (job) => `${titleOf(job)}: ${words.outcomeWithChange(job)}\n${words.explanation(job).replace(/^(?=.)/gm, '  ')}`,
+    );
+  const quiet = { ...suiteRun, jobs: suiteRun.jobs.filter(({ problems }) => problems.length === 0) };
+  const standing = words.listWarnings(quiet, 'standing').length;
   const remarks = [
-    ...suiteRun.notes.map((note) => `note: ${note}`),
+    ...words.listWarnings(quiet, 'fresh').map((warning) => `warning: ${warning}`),
+    ...(standing > 0 ? [`note: The report also has ${count(standing, 'standing warning')}.`] : []),
+    ...words.listNotes(suiteRun).map((note) => `note: ${note}`),
     ...suiteRun.faults.map((fault) => `error: ${fault}`),
   ];
   const verdict = [...words.provenance(suiteRun), ...words.tallies(suiteRun), words.headline(suiteRun)];

@@ -8,15 +8,19 @@ import { moment } from './words.js';
 
 const RUNS_PLOTTED = 60;
 
-/** A card for each spec, with its area and its Fmax over time. */
+/** The architectures of one spec share a card. Any other job's `arch` is too long for a key. */
+const isGenerated = ({ arch }: JobWithHistory): boolean => /^(?!rtl$)\w+$/.test(arch);
+
+/** A card for each design, with its area and its Fmax over time. */
 export function trendCards(jobs: readonly JobWithHistory[]): Html[] {
   const measured = jobs.filter((job) => [...job.past, job].some(({ figures }) => figures.cells !== undefined));
   const severalBoards = new Set(measured.map(({ board }) => board)).size > 1;
   // Both figures come from the tools, so they are the same for a virtual board and a real one.
-  const seriesOf = ({ arch, board }: JobWithHistory): string => (severalBoards ? `${arch}, ${board}` : arch);
+  const seriesOf = (job: JobWithHistory): string =>
+    `${isGenerated(job) ? job.arch : 'rtl'}${severalBoards ? `, ${job.board}` : ''}`;
   const colour = Plot.scale({ color: { type: 'categorical', domain: new Set(measured.map(seriesOf)) } });
 
-  return [...groupBy(measured, ({ spec }) => spec)].map(([spec, own]) => {
+  return [...groupBy(measured, (job) => (isGenerated(job) ? (job.name ?? job.spec) : job.label))].map(([spec, own]) => {
     const series = new Map(own.map((job) => [seriesOf(job), job]));
     const key = [...series.keys()].map(
       (name) => html`<span style="color: ${String(colour.apply(name))}">●</span> ${name} `,

@@ -1,5 +1,5 @@
 import { count } from '../../../common/progress.js';
-import { formatFigure, PROBLEMS, titleOf, type Figure, type JobRecord } from '../record.js';
+import { formatFigure, PROBLEMS, type Figure, type JobRecord } from '../record.js';
 import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 
 /** How every report puts things, so that they all say the same. */
@@ -13,8 +13,8 @@ export function headline({ suite, result }: SuiteRun): string {
 /** A line for each target. Virtual and real results are never added up. */
 export function tallies({ jobs }: SuiteRun): string[] {
   if (jobs.length === 0) return ['No job falls to this shard.'];
-  return Object.entries(TARGETS).flatMap(([target, name]) => {
-    const own = jobs.filter((job) => job.target === target);
+  return Object.entries({ ...TARGETS, none: '' }).flatMap(([target, name]) => {
+    const own = jobs.filter((job) => (job.areaOnly ? 'none' : job.target) === target);
     const counts = Object.entries({ pass: 'passed', fail: 'failed', error: 'in error', unfinished: 'not finished' })
       .map(([result, word]) => ({ word, count: own.filter((job) => job.result === result).length }))
       .filter(({ count }) => count > 0)
@@ -22,13 +22,17 @@ export function tallies({ jobs }: SuiteRun): string[] {
     const cycles = describeCycles(own.flatMap(({ stimuli }) => stimuli));
     const warnings = own.flatMap(({ warnings = [] }) => warnings).length;
     const warned = warnings > 0 ? `; ${count(warnings, 'warning')}` : '';
-    return own.length === 0 ? [] : `On ${name}: ${counts.join(', ')}; ${cycles}${warned}.`;
+    if (own.length === 0) return [];
+    return name
+      ? `On ${name}: ${counts.join(', ')}; ${cycles}${warned}.`
+      : `For area alone: ${counts.join(', ')}${warned}.`;
   });
 }
 
-export function outcome({ result, problems, unproven, proof }: JobRecord): string {
+export function outcome({ result, problems, unproven, proof, areaOnly }: JobRecord): string {
   if (result === 'unfinished') return 'not finished';
   if (problems.length > 0) return [...new Set(problems.map(({ kind }) => PROBLEMS[kind].label))].join(', ');
+  if (areaOnly) return 'measured, not run';
   if (unproven) return 'pass, spec unproven';
   return proof === undefined ? 'pass' : proof === 'proven' ? 'pass, proven' : 'pass, only tested';
 }
@@ -57,11 +61,45 @@ export function listRemarks({ warnings = [], notes }: JobRecord): string[] {
   return [...warnings.map((warning) => `warning: ${warning}`), ...notes];
 }
 
-/** The notes of the run, and the remarks on the jobs that have no problem to be shown with. */
-export function listQuietRemarks({ jobs, notes }: SuiteRun): string[] {
-  const quiet = jobs.filter(({ problems }) => problems.length === 0);
-  return [...notes, ...quiet.flatMap((job) => listRemarks(job).map((remark) => `${titleOf(job)}: ${remark}`))];
+/** A warning is standing if the job had it the last time that it got as far as its build, on whichever line. */
+export function splitWarnings({ warnings = [], past }: JobWithHistory): Record<'fresh' | 'standing', string[]> {
+  const gist = (warning: string): string => warning.replace(/:\d+/g, '');
+  const known = new Set(past.findLast(({ build }) => build)?.warnings?.map(gist));
+  const isKnown = (warning: string): boolean => known.has(gist(warning));
+  return { fresh: warnings.filter((warning) => !isKnown(warning)), standing: warnings.filter(isKnown) };
 }
+
+/** The warnings of all jobs that are of one age, each after its job's name. */
+export function listWarnings({ jobs }: SuiteRun, age: 'fresh' | 'standing'): string[] {
+  return jobs.flatMap((job) => splitWarnings(job)[age].map((warning) => `${nameWithBoard(job, jobs)}: ${warning}`));
+}
+
+/** The notes of the run, and those of the jobs that have no problem to be shown with. */
+export function listNotes({ jobs, notes }: SuiteRun): string[] {
+  const quiet = jobs.filter(({ problems }) => problems.length === 0);
+  return [...notes, ...quiet.flatMap((job) => job.notes.map((note) => `${nameWithBoard(job, jobs)}: ${note}`))];
+}
+
+/** What a report shows folded. An empty group is left out. */
+export function listRemarkGroups(suiteRun: SuiteRun): { title: string; items: string[] }[] {
+  const all = {
+    'new warning': listWarnings(suiteRun, 'fresh'),
+    'standing warning': listWarnings(suiteRun, 'standing'),
+    note: listNotes(suiteRun),
+  };
+  return Object.entries(all).flatMap(([kind, items]) =>
+    items.length > 0 ? { title: count(items.length, kind), items } : [],
+  );
+}
+
+function nameWithBoard(job: JobWithHistory, [first]: readonly JobWithHistory[]): string {
+  return job.board === first!.board && job.target === first!.target
+    ? job.label
+    : `${job.label} on ${describeBoard(job)}`;
+}
+
+export const describeBoard = ({ target, board, areaOnly }: JobRecord): string =>
+  areaOnly ? board : `${target} ${board}`;
 
 export function provenance({ runs }: SuiteRun): string[] {
   return runs.map(({ started, shard, commit, seed, host, seconds }) =>
@@ -74,17 +112,21 @@ export function provenance({ runs }: SuiteRun): string[] {
   );
 }
 
+/** The figures that every table shows. */
+export const SHOWN_FIGURES: readonly Figure[] = ['coverage', 'cells', 'luts', 'ffs', 'fmaxMHz'];
+
 /** The table of the terminal and of Markdown, header first. Its numbers start at column `FIRST_NUMBER`. */
 export function resultRows({ jobs }: SuiteRun): string[][] {
-  const shown: Figure[] = ['coverage', 'cells', 'ffs', 'fmaxMHz'];
   const rows = jobs.map((job) => [
-    ...[job.spec, job.arch, `${job.target} ${job.board}`, outcomeWithChange(job), formatCycles(job)],
-    ...shown.map((figure) => (job.figures[figure] === undefined ? '-' : formatFigure(figure, job.figures[figure]))),
+    ...[job.label, describeBoard(job), outcomeWithChange(job), job.areaOnly ? '-' : formatCycles(job)],
+    ...SHOWN_FIGURES.map((figure) =>
+      job.figures[figure] === undefined ? '-' : formatFigure(figure, job.figures[figure]),
+    ),
   ]);
-  return [['spec', 'arch', 'board', 'result', 'cycles', 'coverage', 'cells', 'flip-flops', 'Fmax'], ...rows];
+  return [['design', 'board', 'result', 'cycles', 'coverage', 'cells', 'LUTs', 'flip-flops', 'Fmax'], ...rows];
 }
 
-export const FIRST_NUMBER = 4;
+export const FIRST_NUMBER = 3;
 
 export function totalCycles({ stimuli }: Pick<JobRecord, 'stimuli'>): number {
   return stimuli.reduce((sum, { cycles }) => sum + cycles, 0);
