@@ -31,10 +31,10 @@ export async function planCompilation(
   const included = new Set(
     all.flatMap(({ text }) => includedNames(text)).flatMap((name) => folders.map((from) => resolve(from, name))),
   );
-  const list = (files: readonly SourceFile[], isLibrary: boolean): Compilation['files'] =>
+  const list = (files: readonly SourceFile[]): string[] =>
     packagesFirst(files)
       .filter(({ path, text }) => !included.has(resolve(path)) || outlineModules(text).length === 0)
-      .map(({ path }) => ({ path: path.replace(/^[-+]/, './$&'), isLibrary }));
+      .map(({ path }) => path.replace(/^[-+]/, './$&'));
 
   const timescale = benches
     .map(({ text }) => /^[ \t]*(`timescale[^/\n]+\/\s*\d+\s*\w+)/m.exec(text)?.[1])
@@ -43,37 +43,36 @@ export async function planCompilation(
   const macros = formatDefines({ ...defines, [CELL_MODELS_MACRO]: 1 });
   await writeFile(first, `${macros}${timescale ?? DEFAULT_TIMESCALE}\n`);
   await writeFile(between, '`default_nettype wire\n');
-  const files = [
-    { path: first, isLibrary: false },
-    ...list(
-      design.filter((file) => !benches.includes(file)),
-      true,
-    ),
-    { path: between, isLibrary: false },
-    ...list(benches, false),
-    ...(usesCells(all.map(({ text }) => text)) ? [{ path: locateCellModels(), isLibrary: true }] : []),
-  ];
+  const cells = usesCells(all.map(({ text }) => text)) ? [locateCellModels()] : [];
+  const files = [first, ...list(design.filter((file) => !benches.includes(file))), between, ...list(benches), ...cells];
   const isSystemVerilog = all.some(({ path }) => /\.svh?$/i.test(path));
   return { folder, files, include: folders, moduleFolders: listFolders(benches), parameters: [], isSystemVerilog };
 }
 
-/** Tries the other dialect too: Verilog may have a signal called `bit`, and a .v file may hold SystemVerilog. */
+/**
+ * Takes the first of the plans that the simulator accepts. Each is tried in both dialects, since Verilog may have a signal
+ * called `bit`, and a .v file may hold SystemVerilog.
+ */
 export async function elaborateBench(
   simulator: Simulator,
-  planned: Compilation,
+  plans: readonly Compilation[],
   run: RunTool,
 ): Promise<{ compilation: Compilation; instances: Instance[] }> {
-  const refusals: ToolError[] = [];
-  for (const isSystemVerilog of [planned.isSystemVerilog, !planned.isSystemVerilog]) {
-    const compilation = { ...planned, isSystemVerilog };
-    try {
-      return { compilation, instances: await simulator.elaborate(compilation, run) };
-    } catch (error) {
-      if (!(error instanceof ToolError) || error.status === null) throw error;
-      refusals[isSystemVerilog ? 0 : 1] = error;
+  let refusal: ToolError | undefined;
+  for (const planned of plans) {
+    for (const isSystemVerilog of [planned.isSystemVerilog, !planned.isSystemVerilog]) {
+      const compilation = { ...planned, isSystemVerilog };
+      try {
+        return { compilation, instances: await simulator.elaborate(compilation, run) };
+      } catch (error) {
+        if (!(error instanceof ToolError) || error.status === null) throw error;
+        // A dialect that got past the syntax is the one that was meant.
+        if (isSystemVerilog === planned.isSystemVerilog || (isSystemVerilog && !/syntax error/.test(error.output)))
+          refusal = error;
+      }
     }
   }
-  throw explainRefusal(simulator, refusals[0]!);
+  throw explainRefusal(simulator, refusal!);
 }
 
 /** A bench that does not compile says nothing of the design. */

@@ -48,7 +48,7 @@ async function assemble(compilation: Compilation, more: readonly string[], run: 
     ...include.map((path) => `-I${path}`),
     ...moduleFolders.map((path) => `-y${path}`),
     ...(top ? ['-s', top, ...parameters.map(([name, value]) => `-P${top}.${name}=${value}`)] : []),
-    ...files.flatMap(({ path, isLibrary }) => (isLibrary ? ['-l', path] : [path])),
+    ...files,
     ...more,
   ]);
   return readFile(output, 'latin1');

@@ -9,6 +9,7 @@ const MAX_CHOICES_NAMED = 20;
 
 interface Wanted {
   readonly sources: readonly string[];
+  readonly benches: readonly string[];
   /** The one of those that the user named first, and so asked to have tested. */
   readonly file: string;
   readonly top?: string;
@@ -18,12 +19,15 @@ interface Wanted {
 /** Takes the instance that is named, or else the one of `top`, or else the outermost one that the design's files declare. */
 export function chooseInstance(
   instances: readonly Instance[],
-  { sources, file, top, instance }: Wanted,
+  { sources, benches, file, top, instance }: Wanted,
   at: Position,
 ): Instance {
   const paths = new Set(sources.map(resolveLinks));
   const own = new Set([...new Set(instances.map((each) => each.file))].filter((path) => paths.has(resolveLinks(path))));
-  const inner = instances.filter(({ parent }) => parent);
+  // With no top given, a simulator makes roots of the design's unused modules too.
+  const isInBench = (each: Instance): boolean =>
+    each.parent ? isInBench(each.parent) : !own.has(each.file) || benches.includes(each.file);
+  const inner = instances.filter((each) => each.parent && isInBench(each));
   const isDesign = (each: Instance): boolean => each.parent !== undefined && own.has(each.file);
   const outermost = inner.filter((each) => isDesign(each) && !isDesign(each.parent!));
   const first = outermost.filter((each) => resolveLinks(each.file) === resolveLinks(file));

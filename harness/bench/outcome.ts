@@ -45,7 +45,7 @@ export interface Transcript {
 const DEFAULT_FAIL_ON = /^\W*(?:ERRORS?|FAIL(?:S|ED|ING|URES?)?|FATAL)\b/;
 /** As in "ERRORS: 0". */
 const NONE_FAILED =
-  /\b(?:errors|fail(?:s|ed|ures)|(?:error|fail\w*) count)\W+0\b|\b(?:0|no|without) (?:\w+ )?(?:errors?|fail)/i;
+  /\b(?:errors|fail(?:s|ed|ures)|(?:error|fail\w*) (?:count|number))\W+0\b|\b(?:0|no|without) (?:\w+ )?(?:errors?|fail)/i;
 const SUSPICIOUS = /\b(?:ERROR|FAIL|FATAL)|\b(?:[Ff]ailed|Error|Fail|Fatal|[Mm]ismatch)\b/;
 /** `$error`, `$fatal` and a broken assertion, as Icarus and Verilator print them; and cocotb's own count. */
 const SEVERITY =

@@ -6,7 +6,7 @@ import { checkRoom } from '../fpga/tools/cache.js';
 import { runJob, ToolError } from '../fpga/tools/process.js';
 import { formatLiteral } from '../fpga/user/literals.js';
 import type { ModuleOptions } from '../fpga/user/options.js';
-import { outlineModules } from '../fpga/user/outline.js';
+import { outlineModules, listNeeded } from '../fpga/user/outline.js';
 import { tokenise, type SourceFile } from '../fpga/user/tokens.js';
 import { cocotbEnvironment, findCocotb, judgeCocotb } from './cocotb.js';
 import { elaborateBench, planCompilation, type BenchSources } from './compilation.js';
@@ -53,17 +53,21 @@ export async function simulate(simulation: Simulation, folder: string, task: Tas
   task.onProgress?.(`Simulating ${name} with ${simulator.title}`);
 
   const root = benches.length === 0 ? simulation.top : (simulation.benchTop ?? findRoot(benches));
-  const planned = { ...(await planCompilation(simulation, folder)), top: root, cocotb };
-  let { compilation, instances } = await elaborateBench(simulator, planned, run);
+  // A pattern may have caught files that the simulator refuses, and that the bench does not need.
+  const needed = listNeeded([...design, ...benches], root).filter((file) => design.includes(file));
+  const plans = [];
+  for (const some of needed.length < design.length ? [design, needed] : [design])
+    plans.push({ ...(await planCompilation({ ...simulation, design: some }, folder)), top: root, cocotb });
+  let { compilation, instances } = await elaborateBench(simulator, plans, run);
   const given = Object.entries(simulation.params ?? {}).map(([key, value]) => [key, String(value)] as const);
   const own = given.filter(
     ([key]) => root !== undefined && instances.find(({ path }) => path === root)?.parameters.has(key),
   );
   if (own.length > 0) {
     const parameters = own.map(([key, value]) => [key, formatLiteral(value)] as const);
-    ({ compilation, instances } = await elaborateBench(simulator, { ...compilation, parameters }, run));
+    ({ compilation, instances } = await elaborateBench(simulator, [{ ...compilation, parameters }], run));
   }
-  const wanted = { ...simulation, sources: design.map(({ path }) => path) };
+  const wanted = { ...simulation, sources: design.map(({ path }) => path), benches: benches.map(({ path }) => path) };
   const instance =
     benches.length === 0 ? instances.find(({ path }) => path === root)! : chooseInstance(instances, wanted, at);
   for (const setting of given) if (!own.includes(setting)) checkAgreement(instance, ...setting, at);
@@ -98,7 +102,7 @@ export async function simulate(simulation: Simulation, folder: string, task: Tas
 
   const settings = Object.entries(params).map(([key, value]) => `${key}=${value}`);
   task.onProgress?.(
-    `The bench passed. Testing ${instance.path}, a ${instance.module}${settings.length > 0 ? ` with ${settings.join(', ')}` : ''}`,
+    `The bench passed. Testing its ${instance.path} (${instance.module})${settings.length > 0 ? ` with ${settings.join(', ')}` : ''}`,
   );
   return { top: instance.module, params, vectors: `${dump}:${scope}`, tests };
 }

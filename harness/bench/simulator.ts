@@ -19,8 +19,8 @@ export const NO_LITERAL = '\0';
 export interface Compilation {
   /** Gets all that the simulator writes. Its own folder stays the user's, so that its messages have the user's paths. */
   readonly folder: string;
-  /** In the order in which to read them. The modules of a library file count only where they are instantiated. */
-  readonly files: readonly { readonly path: string; readonly isLibrary: boolean }[];
+  /** In the order in which to read them. */
+  readonly files: readonly string[];
   readonly include: readonly string[];
   /** Folders with a file for each module, named after it. */
   readonly moduleFolders: readonly string[];

@@ -67,7 +67,6 @@ function command({ folder, files, include, moduleFolders, top, parameters, isSys
     ...['-Wno-fatal', '-Wno-lint', '-Wno-style', ...(isSystemVerilog ? [] : ['+1364-2005ext+v'])],
     ...[...include, ...moduleFolders].map((path) => `-I${path}`),
     ...(top ? ['--top-module', top, ...parameters.map(([name, value]) => `-G${name}=${value}`)] : []),
-    // It reads library files last, which is too late for their macros and packages. `top` keeps them from being roots.
-    ...files.flatMap(({ path, isLibrary }) => (isLibrary && !top ? ['-v', path] : [path])),
+    ...files,
   ];
 }

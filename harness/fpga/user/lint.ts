@@ -18,12 +18,18 @@ const BEFORE_DELAY =
   /^(?:assign|always|initial|forever|begin|end|endcase|else|default|wire|tri|buf|not|n?and|n?or|xn?or|(?:buf|not)if[01])$/;
 
 /** Each is `path:line: cause`. */
-export function simulationWarnings(files: readonly SourceFile[], macros?: readonly string[]): string[] {
-  return scanFiles(files, macros).flatMap(({ code, remarks }, index) =>
-    summarise([...remarks.flatMap(remarkFindings), ...codeFindings(code)]).map(
-      ({ line, cause }) => `${files[index]!.path}:${line}: ${cause}`,
-    ),
-  );
+export function simulationWarnings(
+  files: readonly SourceFile[],
+  macros?: readonly string[],
+  matters?: (path: string) => boolean,
+): string[] {
+  return scanFiles(files, macros).flatMap(({ code, remarks }, index) => {
+    const { path } = files[index]!;
+    if (matters?.(path) === false) return [];
+    return summarise([...remarks.flatMap(remarkFindings), ...codeFindings(code)]).map(
+      ({ line, cause }) => `${path}:${line}: ${cause}`,
+    );
+  });
 }
 
 function remarkFindings({ text, line }: Token): Finding[] {

@@ -38,14 +38,19 @@ export const listUserFiles = ({ files, datapath }: UserDut): UserFile[] => [...f
 /** A user's module as it stands. Given `spec`, its ports are paired with those. What is guessed goes to `onProgress`. */
 export async function loadUserDut(
   paths: readonly string[],
-  options: ModuleOptions & ToolOptions,
+  options: ModuleOptions & ToolOptions & { readonly isReplayed?: boolean },
   spec?: Ports,
   task: TaskOptions = {},
 ): Promise<UserDut> {
   const sources = await userSources(paths, { ...options, specName: spec?.name }, task);
   if (options.top === undefined && spec && sources.top !== spec.name)
     task.onProgress?.(`Testing the module ${sources.top} as ${spec.name}`);
-  return loadModule(sources, options, (module, clock) => pairPorts(module, sources, clock, options.map, spec), task);
+  return loadModule(
+    sources,
+    options,
+    (module, clock) => pairPorts(module, sources, clock, options.map, spec, options.isReplayed),
+    task,
+  );
 }
 
 /** A user's module as the datapath of the controller that has the ports `spec`. */

@@ -72,17 +72,11 @@ export async function readWithSlang(
     if (missing.length > 0) continue;
 
     const files = { [DESIGN]: await readFile(join(folder, DESIGN), 'utf8') };
-    const used = new Set(hierarchyBelow(declaration, modules).map(({ place }) => staged.positionOf(place)!.file));
-    const assertions = listAssertions(staged.sources, options).filter(({ file }) => used.has(file));
-    return {
-      top,
-      at,
-      files,
-      read: `read_rtlil ${DESIGN}`,
-      opened: staged.listPaths(),
-      instances: new Set(),
-      assertions,
-    };
+    const used = hierarchyBelow(declaration, modules);
+    const usedFiles = new Set(used.map(({ place }) => staged.positionOf(place)!.file));
+    const assertions = listAssertions(staged.sources, options).filter(({ file }) => usedFiles.has(file));
+    const found = { opened: staged.listPaths(), instances: new Set<string>(), assertions, modules, used };
+    return { top, at, files, read: `read_rtlil ${DESIGN}`, ...found };
   }
 }
 

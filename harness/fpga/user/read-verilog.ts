@@ -67,5 +67,6 @@ export async function readWithVerilogFrontEnd(
 
   const assertions = used.flatMap((module) => module.assertions.flatMap((place) => staged.positionOf(place) ?? []));
   const instances = new Set(used.flatMap((module) => module.instances));
-  return { top, at, files: { ...staged.texts(opened), ...generated }, read: script(), opened, instances, assertions };
+  const files = { ...staged.texts(opened), ...generated };
+  return { top, at, files, read: script(), opened, instances, assertions, modules, used };
 }

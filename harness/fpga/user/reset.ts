@@ -45,13 +45,15 @@ export function isActiveLowByUse(module: Module, port: string): boolean | undefi
 
 /**
  * The reset among `free`, the one-bit inputs that have no other part. One with an unusual name and a synchronous use
- * looks like any other input, so it counts only where `free` could be nothing else.
+ * looks like any other input, so it counts only where `free` could be nothing else. Where a bench is replayed,
+ * it drives every input itself, so a doubtful guess does no harm.
  */
 export function guessReset(
   module: Module,
   free: readonly string[],
   mustBeControl: boolean,
   at: Position,
+  isReplayed = false,
 ): Pin | undefined {
   const isUsed = (port: string): boolean => isActiveLowByUse(module, port) !== undefined;
   const signs = [
@@ -63,14 +65,14 @@ export function guessReset(
   for (const sign of signs) {
     const [port, ...others] = free.filter(sign);
     if (port === undefined) continue;
-    if (others.length > 0) {
+    if (others.length > 0 && !isReplayed) {
       throw new InputError(
         `any of ${[port, ...others].join(', ')} could be the reset. Give --map rst=PORT, or rst=!PORT if it is active low.`,
         at,
       );
     }
     const [byName, byUse] = [controlNamed(port)?.activeLow || ACTIVE_LOW.test(port), isActiveLowByUse(module, port)];
-    if (byName && byUse === false) {
+    if (byName && byUse === false && !isReplayed) {
       throw new InputError(
         `${port} is named as an active-low reset, and used as an active-high one. Give --map rst=${port} or rst=!${port}.`,
         at,

@@ -3,6 +3,7 @@ import { InputError, formatPosition, type Position } from '../../common/errors.j
 import type { TaskOptions } from '../../common/task.js';
 import type { Sources } from '../dut.js';
 import { findSlang, findToolchain, SLANG_ADVICE, type ToolOptions } from '../ice40/toolchain.js';
+import type { ModuleDeclaration } from './declarations.js';
 import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';
 import { findBenches, listNeeded } from './outline.js';
@@ -35,6 +36,9 @@ export interface Elaboration extends Sources, Pick<UserSources, 'at' | 'instance
   /** The staged paths of the files that were read. */
   readonly opened: readonly string[];
   readonly assertions: readonly Position[];
+  /** All modules, and those of them in the top's hierarchy. */
+  readonly modules: readonly ModuleDeclaration[];
+  readonly used: readonly ModuleDeclaration[];
 }
 
 const MAX_ASSERTIONS_NAMED = 5;
@@ -100,16 +104,20 @@ function orThrow(outcome: UserSources | InputError): UserSources {
 }
 
 function finish(
-  { opened, assertions, ...elaboration }: Elaboration,
+  { opened, assertions, modules, used, ...elaboration }: Elaboration,
   staged: StagedSources,
   { defines = {} }: SourceOptions,
 ): UserSources {
   const userFiles = [...new Set([...staged.sources, ...staged.filesAt(opened)])];
   const verilog = userFiles.filter(({ kind }) => kind !== 'data');
+  const listFiles = (some: typeof used): Set<string | undefined> =>
+    new Set(some.map(({ place }) => staged.positionOf(place)?.file));
+  const [declaring, needed] = [listFiles(modules), listFiles(used)];
+  const matters = (path: string): boolean => needed.has(path) || !declaring.has(path);
   const warnings = [
     ...staged.ambiguities(opened).map((warning) => `${elaboration.at.file}: ${warning}`),
     ...uncheckedAssertions(assertions),
-    ...simulationWarnings(verilog, Object.keys(defines)),
+    ...simulationWarnings(verilog, Object.keys(defines), matters),
   ];
   return { ...elaboration, staged, userFiles, warnings };
 }

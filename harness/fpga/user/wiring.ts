@@ -24,6 +24,7 @@ export function pairPorts(
   clock: ClockPort | undefined,
   map: ModuleOptions['map'] = {},
   spec?: Ports,
+  isReplayed?: boolean,
 ): Pairing {
   const wanted = spec ? [...spec.inputs, ...spec.outputs] : [];
   const known = [...CONTROLS, ...wanted.map(({ name }) => name)];
@@ -67,7 +68,9 @@ export function pairPorts(
   }
   // With no spec, an enable is an input like any other.
   if (spec) guess('en', () => byUsualName('en'));
-  guess('rst', () => guessReset(module, freeBits(), spec?.inputs.every(({ name }) => pins.has(name)) ?? false, at));
+  guess('rst', () =>
+    guessReset(module, freeBits(), spec?.inputs.every(({ name }) => pins.has(name)) ?? false, at, isReplayed),
+  );
 
   const [clk, rst, en] = CONTROLS.map((control) => pins.get(control));
   if (clock && (clk?.port !== clock.port || clk.inverted !== clock.falling)) {

@@ -20,7 +20,7 @@ import type { VectorsPlan } from './plan.js';
 /** The design as its bench has it, and the stimulus that the bench gave it. */
 export interface Benched {
   readonly design: Design;
-  readonly options: ModuleOptions;
+  readonly options: ModuleOptions & { readonly isReplayed?: boolean };
   readonly plan: VectorsPlan;
   /** The bench's own files. */
   readonly files: readonly string[];
@@ -79,9 +79,10 @@ export async function runBenchStep(
     const file = await runTestCommand({ ...settings, testCommand, vectors }, await scratch.open(), settings);
     const plan = { kind: 'vectors', file } as const;
     if (design.kind !== 'module') return { design, options: {}, plan, files: [] };
-    const { ports } = await makeDut(design, settings, { signal: settings.signal });
+    const options = { isReplayed: settings.model === undefined };
+    const { ports } = await makeDut(design, { ...settings, ...options }, { signal: settings.signal });
     const dumped = await readDumpedParameters(file, ports, { signal: settings.signal });
-    return { design, options: { params: { ...dumped, ...settings.params } }, plan, files: [] };
+    return { design, options: { ...options, params: { ...dumped, ...settings.params } }, plan, files: [] };
   }
   const files = chooseBench(design, settings);
   return files.length > 0 && design.kind === 'module' ? simulateBench(design, files, settings, scratch) : undefined;
@@ -145,7 +146,7 @@ async function simulateBench(
   const include = [...new Set([...(given.include ?? []), ...files.map((file) => dirname(file))])];
   return {
     design: { ...design, rtl, project: { ...project, params: {}, settled: [] } },
-    options: { ...instance, include },
+    options: { ...instance, include, isReplayed: given.model === undefined },
     plan: { kind: 'vectors', file: vectors, bench: { name, tests } },
     files,
   };

@@ -59,7 +59,11 @@ export async function* vcdVectors(
       onParameters: task.onParameters,
       explain: (cycle) => replay.explain(cycle),
     });
-    const replay = new Replay(sampler, { ...shared, loadMachine: task.loadMachine });
+    const replay = new Replay(sampler, {
+      ...shared,
+      loadMachine: task.loadMachine,
+      settlesRaces: task.origin !== undefined,
+    });
     const outputs = binding.fault ? [] : absentNames(ports.outputs, binding.outputs);
     if (outputs.length > 0) {
       warn(

@@ -1,6 +1,6 @@
 // A beam search for a reading of a dump under which the design gives the dump's outputs. A reading is a state to start
 // from and a winner for each race. Simulators settle a race differently from one edge, and one register, to the next.
-import { contradicts, isSameState, type MachineState, type StateMachine } from '../machine.js';
+import { contradicts, isSameState, type MachineState, type StateMachine, type Drive } from '../machine.js';
 import type { Doubt, Vector } from '../vector.js';
 import { TELLING_RACES, withNewValues, type Driver, type Race } from './races.js';
 
@@ -21,6 +21,14 @@ interface Reading extends Start {
   readonly cost: number;
   /** Its last choices at even and at odd edges, since Icarus reverses the order of its processes at each edge. */
   readonly habits: readonly string[];
+  readonly won?: WonRace;
+}
+
+/** The last race that new values won, and those before it. */
+interface WonRace {
+  readonly cycle: number;
+  readonly drive: Drive;
+  readonly before?: WonRace;
 }
 
 /** Gives what another reading assumes, if one agrees with all of `vectors`, where the first of `starts` does not. */
@@ -31,7 +39,32 @@ export function findOtherReading(
   races: ReadonlyMap<number, Race>,
   wrongCycle: number,
 ): Doubt | undefined {
-  const suspects = chooseSuspects(races, wrongCycle);
+  return search(machine, starts, vectors, chooseSuspects(races, wrongCycle), true)?.doubt;
+}
+
+/**
+ * Gives what the flip-flops took at each race in which an input's new value won, if the design follows all of `vectors`
+ * that way. A board can play that. It cannot give two flip-flops different values of one input.
+ */
+export function findPlayableReading(
+  machine: StateMachine,
+  state: MachineState,
+  vectors: readonly Vector[],
+  races: ReadonlyMap<number, Race>,
+): Map<number, Drive> | undefined {
+  const reading = search(machine, [{ state }], vectors, races, false);
+  const drives = new Map<number, Drive>();
+  for (let won = reading?.won; won; won = won.before) drives.set(won.cycle, won.drive);
+  return reading && drives;
+}
+
+function search(
+  machine: StateMachine,
+  starts: readonly Start[],
+  vectors: readonly Vector[],
+  suspects: ReadonlyMap<number, Race>,
+  byRegister: boolean,
+): Reading | undefined {
   let candidates: Reading[] = starts.map((start) => ({ ...start, cost: start.doubt ? 1 : 0, habits: ['', ''] }));
   let lastRace = 0;
   for (const [cycle, vector] of vectors.entries()) {
@@ -39,19 +72,21 @@ export function findOtherReading(
     if (race) lastRace = cycle;
     const width = cycle - lastRace > QUIET_AFTER_CYCLES ? QUIET_BEAM_WIDTH : BEAM_WIDTH;
     const [kept, following]: [MachineState[], Reading[]] = [[], []];
-    for (const reading of candidates) {
+    for (let reading of candidates) {
       if (kept.length === width) break;
       if (kept.some((state) => isSameState(state, reading.state))) continue;
       const step = machine.step(reading.state, vector);
       if (contradicts(step, vector)) continue;
       kept.push(reading.state);
-      if (race) following.push(...settleRace(machine, reading, step.next, vector, race, cycle % 2));
+      // A reading in which the outputs are unknown contradicts nothing, and would check nothing.
+      if (!byRegister && step.unknown & (vector.expected?.mask ?? 0n)) reading = { ...reading, cost: reading.cost + 1 };
+      if (race) following.push(...settleRace(machine, reading, step.next, vector, race, cycle, byRegister));
       else following.push({ ...reading, state: step.next });
     }
     if (following.length === 0) return undefined;
     candidates = following.sort((a, b) => a.cost - b.cost);
   }
-  return candidates[0]?.doubt;
+  return candidates[0];
 }
 
 /** The races after the difference, and the last few of each driver before it. */
@@ -72,18 +107,26 @@ function settleRace(
   unraced: MachineState,
   vector: Vector,
   { time, drivers, after }: Race,
-  parity: number,
+  cycle: number,
+  mayDiffer: boolean,
 ): Reading[] {
+  const parity = cycle % 2;
   const choose = (habit: string, state: MachineState, early: readonly Driver[] = []): Reading => ({
     state,
+    won: reading.won,
     cost: reading.cost + Number(habit !== reading.habits[parity]),
     habits: reading.habits.with(parity, habit),
     doubt: reading.doubt ?? (early.length > 0 ? doubtRace(early, time) : undefined),
   });
   const byDriver = listSubsets(drivers).map((early) => {
-    const { next } = machine.step(reading.state, withNewValues(vector, after, early));
-    return choose(early.length === drivers.length ? 'all' : early.map(({ name }) => name).join(), next, early);
+    const drive = withNewValues(vector, after, early);
+    const habit = early.length === drivers.length ? 'all' : early.map(({ name }) => name).join();
+    return {
+      ...choose(habit, machine.step(reading.state, drive).next, early),
+      won: { cycle, drive, before: reading.won },
+    };
   });
+  if (!mayDiffer) return [choose('', unraced), ...byDriver];
   const raced = byDriver.at(-1)!.state;
   const differing = [...raced.keys()].filter((index) => raced[index] !== unraced[index]);
   const byRegister = listSubsets(differing).map((early) => {

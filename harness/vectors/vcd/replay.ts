@@ -2,7 +2,7 @@
 import { contradicts, isSameState, type MachineState, type StateMachine } from '../machine.js';
 import type { Doubt, Vector } from '../vector.js';
 import { KEPT_CYCLES } from './races.js';
-import { doubtRace, findOtherReading, type Start } from './readings.js';
+import { doubtRace, findOtherReading, findPlayableReading, type Start } from './readings.js';
 import type { Sampler } from './sampler.js';
 
 /** Another reading must agree with the dump for so many cycles after a difference. */
@@ -27,6 +27,8 @@ export interface ReplayOptions {
   readonly loadMachine?: () => Promise<StateMachine>;
   /** True where a clock that starts at its active level may be an edge. */
   readonly isIcarus: boolean;
+  /** True where the dump is known to be of this very design, so that its outputs may say who won each race. */
+  readonly settlesRaces: boolean;
   readonly warn: (message: string, line: number) => void;
 }
 
@@ -49,7 +51,9 @@ export class Replay {
     const { vectors, cycles, opening } = sampler;
     if (!this.options.loadMachine) return vectors.splice(0);
     const isOpen = opening !== undefined || sampler.startTime > 0;
-    if (!this.starts && !isAtEnd && cycles <= (isOpen ? TRIAL_CYCLES : CONFIRMING_CYCLES)) return [];
+    const { settlesRaces } = this.options;
+    const held = settlesRaces ? KEPT_CYCLES + CONFIRMING_CYCLES : isOpen ? TRIAL_CYCLES : CONFIRMING_CYCLES;
+    if (!this.starts && !isAtEnd && cycles <= held) return [];
     if (isOpen || sampler.races.size > 0 || sampler.isResetBeforeClock)
       this.machine ??= await this.options.loadMachine();
     for (let cycle = history.length; cycle < Math.min(cycles, KEPT_CYCLES); cycle++) {
@@ -59,7 +63,40 @@ export class Replay {
     if (this.starts || released.length === 0) return released;
     this.starts = [];
     if (!this.machine) return released;
-    return sampler.isLate ? this.startLate(this.machine, released) : this.startOnTime(this.machine, released);
+    const count = released.length;
+    const started = sampler.isLate ? this.startLate(this.machine, released) : this.startOnTime(this.machine, released);
+    return settlesRaces && sampler.races.size > 0
+      ? this.settleRaces(this.machine, started, started.length - count)
+      : started;
+  }
+
+  /** Plays each race as the simulator settled it. `added` cycles stand before the dump's first. */
+  private settleRaces(machine: StateMachine, vectors: Vector[], added: number): Vector[] {
+    const { history, sampler } = this;
+    const recalled = this.recall(machine, history.length);
+    let { state } = this.starts![0]!;
+    if (countAgreeing(machine, state, recalled) === recalled.length) return vectors;
+    const drives = findPlayableReading(machine, state, recalled, sampler.races);
+    if (!drives) return vectors;
+    for (const [cycle, vector] of recalled.entries()) {
+      const drive = drives.get(cycle);
+      const { outputs, next } = machine.step(state, drive ?? vector);
+      if (drive) {
+        // The outputs were sampled under the old values. Those that follow the new ones at once cannot be compared.
+        const mask = (vector.expected?.mask ?? 0n) & ~(outputs ^ machine.step(state, vector).outputs);
+        const change = { ...drive, expected: mask === 0n ? undefined : { ...vector.expected!, mask } };
+        history[cycle] = { ...vector, ...change };
+        vectors[cycle + added] = { ...vectors[cycle + added]!, ...change };
+      }
+      state = next;
+    }
+    const { drivers, time } = sampler.races.get([...drives.keys()].at(-1)!)!;
+    const { cause, remedy } = doubtRace(drivers, time);
+    this.options.warn(
+      `${cause}. Each race is played as this simulator settled it, and another may not. ${remedy}`,
+      sampler.firstLine,
+    );
+    return vectors;
   }
 
   /** Why a right design may differ from the dump in a cycle. */

@@ -37,12 +37,16 @@ specs:
     rtl: no2fpga/no2misc/rtl/*.v
     testbench: no2fpga/no2misc/sim/uart_tb.v
   - name: cc_popcount
-    spec: pulp-platform/common_cells/common_cells.core
+    spec: pulp-platform/common_cells/src/cc_popcount.sv
+    rtl: pulp-platform/common_cells/src/*.sv
+    include: [pulp-platform/common_cells/include]
     testbench: pulp-platform/common_cells/test/cc_popcount_tb.sv
     simulator: verilator
     instance: i_popcount_w32
   - name: cc_binary_to_gray
-    spec: pulp-platform/common_cells/common_cells.core
+    spec: pulp-platform/common_cells/src/cc_binary_to_gray.sv
+    rtl: pulp-platform/common_cells/src/*.sv
+    include: [pulp-platform/common_cells/include]
     testbench: pulp-platform/common_cells/test/cc_graycode_tb.sv
     simulator: verilator
     instance: dut_ab
