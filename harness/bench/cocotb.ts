@@ -4,6 +4,7 @@ import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import which from 'which';
 import { InputError, RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
+import { selectXml } from '../common/text/xml.js';
 import { inWorkFolder } from '../fpga/tools/cache.js';
 import { runJob } from '../fpga/tools/process.js';
 import { BenchFailure, type BenchTest, type Transcript } from './outcome.js';
@@ -69,22 +70,15 @@ export async function judgeCocotb(
 const withoutPlace = ({ name, result, seconds, message }: BenchTest): BenchTest => ({ name, result, seconds, message });
 
 async function readTests(file: string): Promise<(BenchTest & { at: string })[]> {
-  type Element = { getAttribute(name: string): string | null; querySelector(selector: string): Element | null };
-  const { DOMParser } = await import('linkedom');
-  const text = await readFile(file, 'utf8').catch(() => '<testsuites/>');
-  const document = new DOMParser().parseFromString(text, 'text/xml') as unknown as {
-    querySelectorAll(selector: string): Element[];
-  };
-  return document.querySelectorAll('testcase').map((test) => {
-    const read = (name: string, element = test): string => element.getAttribute(name) ?? '';
-    const trouble = test.querySelector('failure, error');
-    const words = trouble && [read('error_type', trouble), read('error_msg', trouble) || read('message', trouble)];
+  const cases = await selectXml(await readFile(file, 'utf8').catch(() => ''), 'testcase');
+  return cases.map(({ attributes: { classname, name, time, file, lineno }, children }) => {
+    const trouble = children.find(({ tag }) => tag === 'failure' || tag === 'error')?.attributes;
     return {
-      name: `${read('classname')}.${read('name')}`,
-      result: trouble ? 'failed' : test.querySelector('skipped') ? 'skipped' : 'pass',
-      seconds: Number(read('time')),
-      message: words?.filter(Boolean).join(': '),
-      at: `${read('file')}:${read('lineno')}`,
+      name: `${classname}.${name}`,
+      result: trouble ? 'failed' : children.some(({ tag }) => tag === 'skipped') ? 'skipped' : 'pass',
+      seconds: Number(time),
+      message: trouble && [trouble.error_type, trouble.error_msg ?? trouble.message].filter(Boolean).join(': '),
+      at: `${file}:${lineno}`,
     };
   });
 }

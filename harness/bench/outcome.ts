@@ -43,7 +43,8 @@ export interface Transcript {
 }
 
 const DEFAULT_FAIL_ON = /^\W*(?:ERRORS?|FAIL(?:S|ED|ING|URES?)?|FATAL)\b/;
-/** As in "ERRORS: 0". */
+const ZERO_COUNT = /^\W*(?:ERRORS|FAILS|FAILED|FAILURES|\w+ (?:COUNT|count))\s*[:=]\s*0\W*$/;
+/** A line that speaks of failures only to say that there were none. */
 const NONE_FAILED =
   /\b(?:errors|fail(?:s|ed|ures)|(?:error|fail\w*) (?:count|number))\W+0\b|\b(?:0|no|without) (?:\w+ )?(?:errors?|fail)/i;
 const SUSPICIOUS = /\b(?:ERROR|FAIL|FATAL)|\b(?:[Ff]ailed|Error|Fail|Fatal|[Mm]ismatch)\b/;
@@ -54,7 +55,7 @@ const NO_MEMORY_FILE = /: \$readmem\w: Unable to open|\$readmem file not found/;
 const [LINES_SHOWN, LONGEST_LINE] = [12, 400];
 
 export function compileFailOn(failOn: string | undefined): (line: string) => boolean {
-  if (failOn === undefined) return (line) => DEFAULT_FAIL_ON.test(line) && !NONE_FAILED.test(line.slice(0, 24));
+  if (failOn === undefined) return (line) => DEFAULT_FAIL_ON.test(line) && !ZERO_COUNT.test(line);
   try {
     const pattern = new RegExp(failOn);
     return (line) => failOn !== '' && pattern.test(line);

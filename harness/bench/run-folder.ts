@@ -7,7 +7,8 @@ import { cacheFolder } from '../fpga/tools/cache.js';
 
 /** Past these, what no source names is linked, and not copied. */
 const [MAX_ENTRIES, MAX_BYTES] = [2000, 32 << 20];
-const LEFT_OUT = /^(?:\.git|node_modules|__pycache__)$|\.(?:vcd|fst|lxt2?)$/i;
+/** Python is to import the user's own files, whose paths lead to their neighbours. */
+const LEFT_OUT = /^(?:\.git|node_modules|__pycache__)$|\.(?:vcd|fst|lxt2?|py)$/i;
 
 export interface RunFolderContents {
   /** Where two have a file of one name, the earlier one's is taken. */

@@ -1,6 +1,7 @@
 // Verilator prints its elaborated syntax tree as JSON, and before version 5.022 as XML.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { selectXml, type XmlElement } from '../common/text/xml.js';
 import { ToolError } from '../fpga/tools/process.js';
 import { formatBits, NO_LITERAL, type Instance, type RunTool } from './simulator.js';
 
@@ -51,26 +52,24 @@ function parseJson(tree: string, meta: string): TreeNode[] {
 }
 
 async function parseXml(tree: string): Promise<TreeNode[]> {
-  type Element = { tagName: string; children: Iterable<Element>; getAttribute(name: string): string | null };
-  const { DOMParser } = await import('linkedom');
-  const document = new DOMParser().parseFromString(tree, 'text/xml') as unknown as {
-    querySelectorAll(selector: string): Element[];
+  const elements = await selectXml(tree, 'files > file, netlist > module');
+  const files = new Map(elements.map(({ attributes: { id, filename } }) => [id, filename]));
+  const convert = ({ tag, attributes, children }: XmlElement): TreeNode => {
+    const { name = '', origName = '', defName: module = '', loc = '', param } = attributes;
+    const [type, file] = [tag === 'instance' ? 'CELL' : tag.toUpperCase(), files.get(loc.split(',')[0]) ?? ''];
+    return {
+      type,
+      name,
+      origName,
+      module,
+      id: name,
+      file,
+      isParameter: param === 'true',
+      children: children.map(convert),
+    };
   };
-  const read = (element: Element, name: string): string =>
-    (element.getAttribute(name) ?? '').replace(/&(lt|gt|amp|quot);/g, (_, entity: string) => ENTITIES[entity]!);
-  const files = new Map(document.querySelectorAll('file').map((file) => [read(file, 'id'), read(file, 'filename')]));
-  const convert = (element: Element): TreeNode => ({
-    type: element.tagName === 'instance' ? 'CELL' : element.tagName.toUpperCase(),
-    ...{ name: read(element, 'name'), origName: read(element, 'origName') },
-    ...{ module: read(element, 'defName'), id: read(element, 'name') },
-    file: files.get(read(element, 'loc').split(',')[0]!) ?? '',
-    isParameter: read(element, 'param') === 'true',
-    children: [...element.children].map(convert),
-  });
-  return document.querySelectorAll('netlist > module').map(convert);
+  return elements.map(convert);
 }
-
-const ENTITIES: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"' };
 
 function listInstances(modules: readonly TreeNode[]): Instance[] {
   const listCells = ({ children }: TreeNode, prefix = ''): { path: string; module: string }[] =>

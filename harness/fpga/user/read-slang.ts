@@ -1,6 +1,7 @@
 // The front end `read_slang`, for SystemVerilog. It gives the design as RTLIL, which the Yosys in use then takes.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { InputError, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Slang } from '../ice40/toolchain.js';
@@ -50,7 +51,7 @@ export async function readWithSlang(
   const script = `${slang.command} -f ${ARGUMENTS}; ${STRIP}; simplemap t:$buf; write_rtlil ${DESIGN}`;
   const steps = [{ tool: 'yosys', args: ['-p', script], mayFail: true }] as const;
   const findMissing = (_: string, failure?: ToolError): Promise<FileRequest[]> => {
-    const missing = [...(failure?.output.matchAll(CANNOT_OPEN) ?? [])]
+    const missing = [...stripVTControlCharacters(failure?.output ?? '').matchAll(CANNOT_OPEN)]
       .map(([, include, data]) => ({ name: include ?? data!, kind: include ? 'include' : 'data' }) as const)
       .filter(({ name }) => !staged.hasRequest(name));
     if (failure && missing.length === 0) throw explainRefusal(failure, staged, at);
@@ -59,7 +60,7 @@ export async function readWithSlang(
   for (;;) {
     const names = packagesFirst(staged.sources).map((file) => staged.nameOf(file));
     const folders = [...new Set(names.map((name) => `-I ${name.replace(/[^/]*$/, '')}`))];
-    const words = [...FLAGS, ...folders, `--top ${top}`, ...settings, PREAMBLE, ...names];
+    const words = [...FLAGS, '-I .', ...folders, , `--top ${top}`, ...settings, PREAMBLE, ...names];
     const texts = staged.texts(undefined, 'as written');
     const sources = { ...texts, [PREAMBLE]: formatDefines(options.defines), [ARGUMENTS]: words.join('\n') };
     const { folder, value: missing } = await execute(
@@ -108,7 +109,8 @@ function listAssertions(files: readonly SourceFile[], { defines = {} }: SourceOp
 }
 
 function explainRefusal(error: ToolError, staged: StagedSources, at: Position): Error {
-  const [, place = '', cause] = /^(.*?)(?:error|ERROR): (.*)/m.exec(error.output) ?? [];
+  const output = stripVTControlCharacters(error.output);
+  const [, place = '', cause] = /^(.*?)error: (.*)/m.exec(output) ?? /^(.*?)ERROR: (.*)/m.exec(output) ?? [];
   if (cause === undefined || error.status === null) return error;
   const advice = /No such file|failed to open/.test(cause) ? '. Give its folder with --include.' : '';
   const message = `${staged.withPaths(cause)}${advice}\nThe log of Yosys and slang is ${error.job.log}`;

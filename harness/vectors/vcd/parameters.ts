@@ -2,13 +2,15 @@
 import type { Doubt } from '../vector.js';
 import type { SignalHistory } from './values.js';
 
+type Dumped = Pick<SignalHistory, 'variable' | 'value'>;
+
 const INTEGER_BITS = 32;
 /** Yosys prints a real with six decimals. */
 const REAL_TOLERANCE = 1e-6;
 
 /** Gives the dump's values, as `--param` takes them, of the parameters that differ from the build's. */
 export function listDifferingParameters(
-  dumped: readonly SignalHistory[],
+  dumped: readonly Dumped[],
   built: ReadonlyMap<string, bigint | string> = new Map(),
 ): Record<string, string> {
   const differing = dumped.flatMap((parameter) => {
@@ -30,7 +32,7 @@ export function doubtParameters(differing: Readonly<Record<string, string>>): Do
 }
 
 /** The dump's value as `--param` takes it, where that is known to differ from the one that was built. */
-function differingValue({ variable, value }: SignalHistory, built: bigint | string): string | undefined {
+function differingValue({ variable, value }: Dumped, built: bigint | string): string | undefined {
   const builtNumber = typeof built === 'string' ? Number(built) : Number(toSigned(built, INTEGER_BITS));
   if (value.startsWith('r')) {
     const real = Number(value.slice(1));

@@ -65,6 +65,8 @@ export class Sampler {
   private clockReturnLine = 0;
   private readonly raceLog: RaceLog;
   private readonly parameters: SignalHistory[];
+  /** Verilator gives constants of one value one code, so a history may have another's name. */
+  private readonly parameterVariables: readonly VcdVariable[];
   private readonly probe: Probe;
   private readonly otherProbes: Probe[];
   private readonly reset: SignalHistory | undefined;
@@ -94,7 +96,8 @@ export class Sampler {
     this.drivenFromCpp = options.drivenFromCpp.map(waveformOf);
     const witnesses = options.isIcarus ? [this.register, ...outputs.flatMap(({ parts }) => parts.map(waveformOf))] : [];
     this.raceLog = new RaceLog(this.probe.binding, waveformOf, new Set(witnesses));
-    this.parameters = bindings.find(({ parameters }) => parameters.length > 0)?.parameters.map(waveformOf) ?? [];
+    this.parameterVariables = bindings.find(({ parameters }) => parameters.length > 0)?.parameters ?? [];
+    this.parameters = this.parameterVariables.map(waveformOf);
     for (const code of options.registers) if (!this.waveforms.has(code)) this.waveforms.set(code, this.register);
   }
 
@@ -151,7 +154,11 @@ export class Sampler {
   /** Refuses a scope that does not fit, and warns of parameters that differ. Their values must have been read. */
   checkParameters(): void {
     const { fault } = this.probe.binding;
-    const settings = listDifferingParameters(this.parameters, this.options.ports.parameters);
+    const dumped = this.parameterVariables.map((variable, index) => ({
+      variable,
+      value: this.parameters[index]!.value,
+    }));
+    const settings = listDifferingParameters(dumped, this.options.ports.parameters);
     this.options.onParameters?.(settings);
     const doubt = doubtParameters(settings);
     if (fault) {
