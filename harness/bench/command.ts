@@ -7,7 +7,7 @@ import { InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import { vectorFilePath } from '../vectors/vcd/file-name.js';
 import type { BenchOptions } from './options.js';
-import { BenchFailure, runBench } from './outcome.js';
+import { BenchFailure, runBench, warnOfSuspicious } from './outcome.js';
 
 /** With these a shell says that it could not start a program. */
 const NOT_STARTED = [126, 127];
@@ -33,13 +33,13 @@ export async function runTestCommand(options: CommandRun, scratch: string, task:
 
   task.onProgress?.(`Running ${name}`);
   const command = process.platform === 'win32' ? ['cmd.exe', '/d', '/c', name] : ['/bin/sh', '-c', name];
-  const { failure, exitCode, tail } = await runBench(
-    { name, command, cwd, log: join(scratch, 'log') },
-    options,
-    task,
-  ).finally(stopCopying);
+  const transcript = await runBench({ name, command, cwd, log: join(scratch, 'log') }, options, task).finally(
+    stopCopying,
+  );
+  const { failure, exitCode, tail } = transcript;
   if (NOT_STARTED.includes(exitCode)) throw new InputError(`The test command could not be run:\n${tail}`);
   if (failure) throw new BenchFailure(name, failure);
+  warnOfSuspicious(name, transcript, task);
   if (copy === undefined ? stamp() === before : statSync(copy).size === 0) {
     const stale = before !== undefined && copy === undefined ? ' The file that is there is from before.' : '';
     throw new InputError(`the test command did not write it.${stale}`, { file });

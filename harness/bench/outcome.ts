@@ -38,6 +38,8 @@ export class BenchFailure extends DesignError {
 /** What a simulation printed. */
 export interface Transcript {
   readonly failure?: Failure;
+  /** The first line that may mean a failure, though no pattern says so. */
+  readonly suspicious?: string;
   /** Its last lines. */
   readonly tail: string;
 }
@@ -83,16 +85,19 @@ export async function runBench(
   if (exitCode === null) throw new RigError(`The simulation of ${job.name} was killed by ${signal}.${ending}`);
   if (exitCode !== 0)
     return { failure: { message: `It ended with exit status ${exitCode}.${ending}` }, tail, exitCode };
-  if (suspicious && options.failOn === undefined)
-    warn(task, `${job.name}: the bench printed "${suspicious}". If that is a failure, match it with --fail-on.`);
-  return { tail, exitCode };
+  return { tail, exitCode, suspicious: options.failOn === undefined ? suspicious : undefined };
+}
+
+export function warnOfSuspicious(bench: string, { suspicious }: Transcript, task: TaskOptions): void {
+  if (suspicious)
+    warn(task, `${bench}: the bench printed "${suspicious}". If that is a failure, match it with --fail-on.`);
 }
 
 /** A bench may print without end, so only a few lines are kept. */
 async function scanLog(
   { name, log }: Pick<ToolJob, 'name' | 'log'>,
   fails: (line: string) => boolean,
-): Promise<Transcript & { suspicious?: string }> {
+): Promise<Transcript> {
   const [tail, first]: [string[], string[]] = [[], []];
   let [failures, at, suspicious]: [number, string?, string?] = [0];
   for await (const whole of createInterface({ input: createReadStream(log), crlfDelay: Infinity })) {

@@ -12,7 +12,7 @@ import { cocotbEnvironment, findCocotb, judgeCocotb } from './cocotb.js';
 import { elaborateBench, planCompilation, type BenchSources } from './compilation.js';
 import { checkAgreement, chooseInstance, listOverrides } from './instance.js';
 import type { BenchOptions } from './options.js';
-import { BenchFailure, runBench, type BenchTest } from './outcome.js';
+import { BenchFailure, runBench, warnOfSuspicious, type BenchTest } from './outcome.js';
 import { makeRunFolder } from './run-folder.js';
 import type { RunTool } from './simulator.js';
 import { findSimulator } from './simulators.js';
@@ -99,6 +99,8 @@ export async function simulate(simulation: Simulation, folder: string, task: Tas
   await checkRoom();
   const tests = cocotb && (await judgeCocotb(results, modules[0]!, transcript));
   if (transcript.failure) throw new BenchFailure(name, transcript.failure);
+  // cocotb has said how each test ended.
+  if (!cocotb) warnOfSuspicious(name, transcript, task);
 
   const settings = Object.entries(params).map(([key, value]) => `${key}=${value}`);
   task.onProgress?.(

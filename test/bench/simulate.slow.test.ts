@@ -43,8 +43,8 @@ describe.for([
     const files = {
       'sim/tb.v': `\`include "x.vh"\n${bench({ more, last })}`,
       'sim/x.vh': '',
-      'sim/own.hex': '0 7',
-      'data/rom.hex': 'a5 5a',
+      'sim/own.hex': '0 7\n',
+      'data/rom.hex': 'a5 5a\n',
     };
     const result = await run(files, {
       simulator,
@@ -55,7 +55,7 @@ describe.for([
     });
     expect(result, result.failure?.message).toMatchObject({ result: 'pass', cycles: 20, stimulus: { kind: 'bench' } });
     expect(result.told).toMatch(
-      /Testing its tb\.lane\[0\]\.other \(counter\) with (?=.*\bW=5)(?=.*STEP=8's?h2)(?=.*FILE="\.\.\/data\/rom\.hex")/,
+      /Testing its tb\.lane\[0\]\.other \(counter\) with (?=.*\bW=(32'h)?5)(?=.*STEP=8's?h2)(?=.*FILE="\.\.\/data\/rom\.hex")/,
     );
   });
 

@@ -151,7 +151,8 @@ slow('--map takes bits of a port, either way round, and spare outputs are named'
 });
 
 test('the top is the one module that nothing but a test bench instantiates', async () => {
-  const modules = 'module leaf(output q); endmodule\nmodule sum(output sum); leaf #(1) l(sum); endmodule // sum s();\n';
+  const modules =
+    'module leaf #(parameter N = 0) (output q); endmodule\nmodule sum(output sum); leaf #(1) l(sum); endmodule // sum s();\n';
   const path = scratch({
     'a.v': `${modules}module tb; sum s(); endmodule`,
     'b.v': `${modules}module other(output q); endmodule`,
