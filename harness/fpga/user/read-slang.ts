@@ -60,7 +60,7 @@ export async function readWithSlang(
   for (;;) {
     const names = packagesFirst(staged.sources).map((file) => staged.nameOf(file));
     const folders = [...new Set(names.map((name) => `-I ${name.replace(/[^/]*$/, '')}`))];
-    const words = [...FLAGS, '-I .', ...folders, , `--top ${top}`, ...settings, PREAMBLE, ...names];
+    const words = [...FLAGS, '-I .', ...folders, `--top ${top}`, ...settings, PREAMBLE, ...names];
     const texts = staged.texts(undefined, 'as written');
     const sources = { ...texts, [PREAMBLE]: formatDefines(options.defines), [ARGUMENTS]: words.join('\n') };
     const { folder, value: missing } = await execute(

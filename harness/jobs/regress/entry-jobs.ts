@@ -2,7 +2,6 @@
 import { parse, relative, resolve } from 'node:path';
 import type { BenchOptions } from '../../bench/options.js';
 import { InputError, messageOf, type Position } from '../../common/errors.js';
-import { groups } from '../../common/lists.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Arch } from '../../controller/arch/names.js';
 import { isCalyxFile } from '../../controller/load.js';

@@ -86,7 +86,10 @@ export async function* vcdVectors(
   }
   // Any other last word may be the start of a longer one, so it is left out.
   if (tokens.rest === '$end') tokens.split(' ', take);
-  if (unclocked) return yield unclocked.sampler.finish();
+  if (unclocked) {
+    yield unclocked.sampler.finish();
+    return;
+  }
   if (!body) throw tokens.error('the dump ends before $enddefinitions, so it has no values.');
   const { binding, sampler, changes, replay } = body;
   if (sampler.cycles === 0) {

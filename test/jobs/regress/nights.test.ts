@@ -113,7 +113,7 @@ test('every report names a job that has no baseline, and once one that is gone',
   expect(second.jobs.map(({ notes }) => notes)).toEqual([[], [expect.stringContaining('no baseline for flip-flops')]]);
   for (const render of REPORTS) {
     expect(render(second)).toContain('b.v (rtl) on virtual icebreaker is gone from the suite');
-    expect(render(second)).toMatch(/c\.v \(rtl\)[^]*It has no baseline/);
+    expect(render(second)).toMatch(/(?:\bc: |c\.v \(rtl\)[^]*)It has no baseline/);
   }
   expect(terminalSummary(await night(['*.v'], 'a.v c.v', 1))).not.toMatch(/gone|baseline/);
 });

@@ -104,23 +104,24 @@ testWith('chromium')('the page and the XML read rightly in a browser', async ({ 
   expect(await page.locator('img, script').count()).toBe(0);
   expect(await texts('h1, h2')).toEqual([
     'lab FAILED',
-    'Worth knowing',
-    'Newly wrong',
     'Results',
+    'Warnings and notes',
+    'Newly wrong',
     'Still wrong',
-    'Coverage and area',
     'Area and Fmax over time',
   ]);
-  expect(await texts('#matrix tbody th')).toEqual([TEXT, 'gcd.yaml', 'late.yaml']);
-  expect(await texts('#matrix .tag')).toEqual(['mismatch (new)', 'rig fault', 'pass', 'not finished']);
-  expect(await texts('#matrix .target')).toEqual(['serial', 'virtual', 'virtual']);
-  expect(await texts('#figures .change')).toEqual(['▲4']);
+  expect(await texts('#results tbody th')).toEqual([expect.any(String), 'gcd (multi)', 'gcd (multi)', 'late (multi)']);
+  expect(await page.locator('#results tbody th').first().getAttribute('title')).toContain(TEXT);
+  expect(await page.locator('details[open]').count()).toBe(0);
+  expect(await texts('#results .tag')).toEqual(['mismatch (new)', 'rig fault', 'pass', 'not finished']);
+  expect(await texts('#results .target')).toEqual(['virtual', 'serial', 'virtual', 'virtual']);
+  expect(await texts('#results .change')).toEqual(['▲4']);
   expect(await texts('.wave .wrong text')).toEqual(expect.arrayContaining(['q actual', '3']));
   expect(await texts('.pair svg circle title')).toEqual(
     expect.arrayContaining([expect.stringMatching(/^multi: 104, 2026-03-03/)]),
   );
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(420);
-  await page.locator('#matrix a').first().click();
+  await page.locator('#results a').first().click();
   expect(await texts('article:target > p')).toContain(TEXT);
 
   const cases = await page.evaluate((xml) => {
@@ -148,9 +149,42 @@ test('every report says how many cycles were checked, and shows the warnings of 
   ];
   const suiteRun = summariseRuns([run(1, jobs)], historyOf());
   for (const render of [terminalSummary, junitXml, markdownSummary, suiteRunPage]) {
-    for (const text of ['1 of 60 cycles compared', 'warning: little was compared', 'warning: q has no reset']) {
+    for (const text of ['1 of 60 cycles compared', 'little was compared', 'warning: q has no reset']) {
       expect(render(suiteRun)).toContain(text);
     }
   }
   expect(terminalSummary(suiteRun)).toMatch(/ pass +1 of 60 /);
+});
+
+test('a job has a short name, however many files it has', () => {
+  const files = Array.from({ length: 40 }, (_, index) => `rtl/part${index}.v`).join(' ');
+  const jobs = [
+    ...[16, 32].map((depth) => job({ spec: 'ip/fifo.v', arch: `rtl ${files} DEPTH=${depth}` })),
+    ...['rx', 'tx'].map((folder) => job({ spec: `${folder}/top.v`, arch: 'rtl' })),
+    job({ spec: 'blinky/apio.ini', arch: 'rtl' }),
+    job({ spec: 'x.v', arch: `rtl ${files}`, name: 'mine', areaOnly: true, stimuli: [] }),
+  ];
+  const suiteRun = summariseRuns([run(1, jobs)], historyOf());
+  expect(suiteRun.jobs.map(({ label }) => label)).toEqual([
+    'blinky',
+    'fifo DEPTH=16',
+    'fifo DEPTH=32',
+    'top rx',
+    'top tx',
+    'mine',
+  ]);
+  const summary = terminalSummary(suiteRun);
+  expect(Math.max(...summary.split('\n').map(({ length }) => length))).toBeLessThan(120);
+  expect(summary).toMatch(/virtual board \(a simulation\): 5 passed.*\nFor area alone: 1 passed/);
+});
+
+test('a warning that the last run had, on whichever line, is a standing one', () => {
+  const history = historyOf(run(1, [job({ warnings: ['a.v:3: old'] })]));
+  const suiteRun = summariseRuns([run(2, [job({ warnings: ['a.v:5: old', 'a.v:9: young'] })])], history);
+  for (const render of [markdownSummary, suiteRunPage]) {
+    expect(render(suiteRun)).toMatch(/<summary>1 new warning<[^]*young[^]*<summary>1 standing warning<[^]*: old/);
+  }
+  expect(terminalSummary(suiteRun)).toMatch(
+    /warning: gcd \(multi\): a\.v:9: young\nnote: The report also has 1 standing warning/,
+  );
 });

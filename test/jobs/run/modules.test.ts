@@ -110,6 +110,13 @@ describe('against vectors alone', () => {
     expect(formatRun(result)).toMatch(/v\.csv:4\), output sum: the vector file expected 45, but the board gave 44\./);
   });
 
+  slow('a wide value is shown in hex, and stays decimal in the result', async () => {
+    const vectors = scratch({ 'v.csv': 'en,x,sum\n1,0x12345,0\n0,0,0x12344\n' })('v.csv');
+    const result = await runOnNetlist(ACCUMULATOR, { params: { WIDTH: 20 }, vectors });
+    expect(formatRun(result)).toMatch(/expected 0x12344, but the board gave 0x12345[^]* 0x12345 \(not 0x12344\)/);
+    expect(result.mismatch.actual).toBe('74565');
+  });
+
   test('a program can give them', async () => {
     const cycles = (last) => [
       { en: 1, x: -1, sum: 0 },
