@@ -49,7 +49,7 @@ const ZERO_COUNT = /^\W*(?:ERRORS|FAILS|FAILED|FAILURES|\w+ (?:COUNT|count))\s*[
 /** A line that speaks of failures only to say that there were none. */
 const NONE_FAILED =
   /\b(?:errors|fail(?:s|ed|ures)|(?:error|fail\w*) (?:count|number))\W+0\b|\b(?:0|no|without) (?:\w+ )?(?:errors?|fail)/i;
-const SUSPICIOUS = /\b(?:ERROR|FAIL|FATAL)|\b(?:[Ff]ailed|Error|Fail|Fatal|[Mm]ismatch)\b/;
+const SUSPICIOUS = /\b(?:ERROR|FAIL|FATAL|TIMEOUT)|\b(?:[Ff]ailed|Timeout|Error|Fail|Fatal|[Mm]ismatch)\b/;
 /** `$error`, `$fatal` and a broken assertion, as Icarus and Verilator print them; and cocotb's own count. */
 const SEVERITY =
   /(?:\b(?:ERROR|FATAL)|%Error|%Fatal): (.+?:\d+): (?!Verilog \$stop)|\*\* TESTS=\d+ PASS=\d+ FAIL=[1-9]/;

@@ -8,6 +8,7 @@ import { formatLiteral } from '../fpga/user/literals.js';
 import type { ModuleOptions } from '../fpga/user/options.js';
 import { outlineModules, listNeeded } from '../fpga/user/outline.js';
 import { tokenise, type SourceFile } from '../fpga/user/tokens.js';
+import { findCocotbBackdoors, findBackdoors, type Backdoor } from './backdoors.js';
 import { cocotbEnvironment, findCocotb, judgeCocotb } from './cocotb.js';
 import { elaborateBench, planCompilation, type BenchSources } from './compilation.js';
 import { checkAgreement, chooseInstance, listOverrides } from './instance.js';
@@ -25,7 +26,7 @@ export interface Simulation extends BenchSources, BenchOptions, ModuleOptions {
   /** The file that the user named first. */
   readonly file: string;
   /** The cocotb modules. They drive the bench's top if there is a bench, and else `top`. */
-  readonly modules: readonly string[];
+  readonly modules: readonly SourceFile[];
   /** The bench's own top, where a project names it. */
   readonly benchTop?: string;
   readonly copies: Readonly<Record<string, string>>;
@@ -40,11 +41,13 @@ export interface Simulated {
   /** The dump, with the instance's scope. */
   readonly vectors: string;
   readonly tests?: readonly BenchTest[];
+  readonly backdoors: readonly Backdoor[];
 }
 
 /** Writes only in `folder`. A bench that fails is thrown as a `BenchFailure`. */
 export async function simulate(simulation: Simulation, folder: string, task: TaskOptions): Promise<Simulated> {
-  const { name, design, benches, modules } = simulation;
+  const { name, design, benches } = simulation;
+  const modules = simulation.modules.map(({ path }) => path);
   const at = { file: name };
   const simulator = findSimulator(simulation.simulator);
   const cocotb = modules.length > 0 ? await findCocotb(task) : undefined;
@@ -85,7 +88,10 @@ export async function simulate(simulation: Simulation, folder: string, task: Tas
   const plusargs = (simulation.plusargs ?? []).map((word) => word.replace(/^\+?/, '+'));
   const cwd = await makeRunFolder(join(folder, 'run'), {
     folders: [...compilation.include, ...modules.map(dirname)],
-    names: [...[...design, ...benches].flatMap(listStrings), ...plusargs.map((word) => word.replace(/^[^=]*=/, ''))],
+    names: [
+      ...[...design, ...benches, ...simulation.modules].flatMap(listStrings),
+      ...plusargs.map((word) => word.replace(/^[^=]*=/, '')),
+    ],
     copies: simulation.copies,
   });
   if (cocotb && root === undefined) throw new InputError('cocotb needs a bench with one top module.', at);
@@ -106,10 +112,14 @@ export async function simulate(simulation: Simulation, folder: string, task: Tas
   task.onProgress?.(
     `The bench passed. Testing its ${instance.path} (${instance.module})${settings.length > 0 ? ` with ${settings.join(', ')}` : ''}`,
   );
-  return { top: instance.module, params, vectors: `${dump}:${scope}`, tests };
+  const backdoors =
+    benches.length === 0
+      ? simulation.modules.flatMap(findCocotbBackdoors)
+      : benches.flatMap((file) => findBackdoors(file, instance.path));
+  return { top: instance.module, params, vectors: `${dump}:${scope}`, tests, backdoors };
 }
 
-/** The one module of the bench's files that none of the others mentions, if it is declared outside any `ifdef. */
+/** The one module of the bench's files that none of the others mentions. Without one, the simulator chooses. */
 function findRoot(benches: readonly SourceFile[]): string | undefined {
   const modules = benches.flatMap(({ text }) => outlineModules(text));
   const roots = modules.filter(

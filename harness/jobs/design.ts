@@ -79,8 +79,8 @@ export async function loadDesign(
     : { kind: 'spec', ...common };
 }
 
-/** A file that cannot be read is named by the step that needs it. */
-async function listBenches(paths: readonly string[]): Promise<string[]> {
+/** Finds the benches among several files. One that cannot be read is named by the step that needs it. */
+export async function listBenches(paths: readonly string[]): Promise<string[]> {
   const files = [];
   for (const path of paths.length > 1 ? paths : []) files.push({ path, text: await readText(path).catch(() => '') });
   return findBenches(files).map(({ path }) => path);

@@ -165,6 +165,7 @@ icarus.for([
   ],
   [bench({ more: 'reg m [0:1]; initial $readmemh("gone.hex", m);' }), {}, /a memory's file is missing/],
   [bench(), { params: { STEP: 5 } }, /the bench gives tb\.dut STEP=.*, and not 5/],
+  [bench({ more: 'initial #50 dut.q = 9;' }), {}, /tb\.v:6 sets q inside the design, which no board can be given/],
   [bench(), { params: { NO: 5 } }, /neither the bench nor tb\.dut has a parameter NO/],
   [bench(), { instance: 'tb.dot' }, /unknown instance "tb\.dot"\. Did you mean "tb\.dut"/],
   ['module tb; endmodule', {}, /the bench has no instance of a module of counter\.v/],

@@ -8,9 +8,9 @@ import type { Spec } from '../../controller/spec/model.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
 import { findToolchain } from '../../fpga/ice40/toolchain.js';
-import type { ModuleOptions } from '../../fpga/user/options.js';
+import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
 import { makeDut } from '../build.js';
-import { loadDesign, listRtl, withProject, type DesignOptions, type Design } from '../design.js';
+import { loadDesign, listRtl, withProject, listBenches, type DesignOptions, type Design } from '../design.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
 import { measureDut, measureWhole, describeDesignError, seedList, type MeasureOptions } from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
@@ -41,7 +41,11 @@ export async function measureArea(
   task: TaskOptions = {},
 ): Promise<AreaReport> {
   const loaded: Design[] = [];
-  for (const source of sources) loaded.push(await loadDesign(source, options, task));
+  const files = sources.filter((source) => typeof source === 'string').filter(isVerilogFile);
+  const benches = await listBenches(files).then((found) => (found.length < files.length ? found : []));
+  if (benches.length > 0) task.onProgress?.(`Left out, as test benches: ${benches.join(', ')}`);
+  for (const source of sources.filter((each) => !benches.includes(each as string)))
+    loaded.push(await loadDesign(source, options, task));
   const [name, other] = new Set(loaded.map((design) => withProject(design, options).board).filter(Boolean));
   if (other) throw new InputError(`The projects are for different boards, ${name} and ${other}. Give --board.`);
   const board = await loadBoard(name);

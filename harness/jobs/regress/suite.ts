@@ -7,8 +7,10 @@ import { parseDocument } from '../../common/text/document.js';
 import { readText, streamText } from '../../common/text/read.js';
 import { isCalyxFile } from '../../controller/load.js';
 import type { ToolOptions } from '../../fpga/ice40/toolchain.js';
+import { isVerilogFile } from '../../fpga/user/options.js';
 import { isProjectFile } from '../../project/load.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
+import { listBenches } from '../design.js';
 import { loadBoardGroups } from './board-groups.js';
 import { describeDifferences, dropReplaced } from './entries.js';
 import { variantOf, listJobs, type Job, type SuiteSpec } from './entry-jobs.js';
@@ -88,7 +90,9 @@ async function subjectsOf(
   const { folder } = matcher;
   const nothingFor = (pattern: string): InputError => new InputError(`no file matches "${pattern}".`, at);
   const literal = resolve(folder, entry.spec);
-  const specs = (await matcher.match(entry.spec)).filter(isSpec);
+  const matched = (await matcher.match(entry.spec)).filter(isSpec);
+  const benches = new Set(await listBenches(matched.filter(isVerilogFile)));
+  const specs = matched.filter((spec) => !benches.has(spec));
   if (specs.length === 0) {
     return [{ entry, at, spec: literal, isMatched: false, vectors: [], inputError: nothingFor(entry.spec) }];
   }

@@ -8,7 +8,7 @@ import { InputError } from '../../common/errors.js';
 import { readText } from '../../common/text/read.js';
 import type { Scratch } from '../../fpga/tools/cache.js';
 import type { ModuleOptions } from '../../fpga/user/options.js';
-import { findBenches, outlineModules } from '../../fpga/user/outline.js';
+import { outlineModules } from '../../fpga/user/outline.js';
 import { userSources } from '../../fpga/user/sources.js';
 import type { SourceFile } from '../../fpga/user/tokens.js';
 import { readDumpedParameters } from '../../vectors/read.js';
@@ -90,17 +90,17 @@ export async function runBenchStep(
 
 async function simulateBench(
   design: Extract<Design, { kind: 'module' }>,
-  files: readonly string[],
+  paths: readonly string[],
   given: RunSettings,
   scratch: Scratch,
 ): Promise<Benched> {
   const { project } = design;
   const settings = withProject(design, given);
-  const load = (paths: readonly string[]): Promise<SourceFile[]> =>
-    Promise.all(paths.map(async (path) => ({ path, text: await readText(path) })));
-  const [modules, benches] = [files.filter(isCocotbModule), await load(files.filter((file) => !isCocotbModule(file)))];
-  await load(modules);
-  const leftOut = new Set([...design.benches, ...project.benches, ...files].map((path) => resolve(path)));
+  const load = (some: readonly string[]): Promise<SourceFile[]> =>
+    Promise.all(some.map(async (path) => ({ path, text: await readText(path) })));
+  const modules = await load(paths.filter(isCocotbModule));
+  const benches = await load(paths.filter((path) => !isCocotbModule(path)));
+  const leftOut = new Set([...design.benches, ...project.benches, ...paths].map((path) => resolve(path)));
   const rest = design.rtl.filter((path) => !leftOut.has(resolve(path)));
   const rtl = rest.length > 0 ? rest : design.rtl;
   const sources = (await load(rtl)).map(
@@ -115,39 +115,25 @@ async function simulateBench(
   if (benches.length === 0)
     top ??= (await userSources(rtl, { ...settings, top, params: {} }, { signal: given.signal })).top;
 
-  const name =
-    modules[0] ??
-    (
-      findBenches(benches).find(
-        ({ text }) => !benchTop || outlineModules(text).some((each) => each.name === benchTop),
-      ) ?? benches[0]!
-    ).path;
-  const { vectors, tests, ...instance } = await simulate(
-    {
-      ...{
-        ...settings,
-        name,
-        file: design.file,
-        design: sources,
-        benches,
-        modules,
-        benchTop,
-        top,
-        copies: project.copies,
-      },
-      params: { ...project.params, ...settings.params },
-      defines: { ...project.benchDefines, ...settings.defines },
-      plusargs: [...(settings.plusargs ?? []), ...project.plusargs],
-      seed: settings.seed ?? DEFAULT_SEED,
-    },
-    await scratch.open(),
-    settings,
-  );
-  const include = [...new Set([...(given.include ?? []), ...files.map((file) => dirname(file))])];
+  const name = modules[0]?.path ?? (benches.find((file) => declares(file, benchTop)) ?? benches[0]!).path;
+  const files = { name, file: design.file, design: sources, benches, modules, copies: project.copies };
+  const simulation = {
+    ...{ ...settings, ...files, benchTop, top, seed: settings.seed ?? DEFAULT_SEED },
+    params: { ...project.params, ...settings.params },
+    defines: { ...project.benchDefines, ...settings.defines },
+    plusargs: [...(settings.plusargs ?? []), ...project.plusargs],
+  };
+  const { vectors, tests, backdoors, ...instance } = await simulate(simulation, await scratch.open(), settings);
+  const include = [...new Set([...(given.include ?? []), ...paths.map((path) => dirname(path))])];
   return {
     design: { ...design, rtl, project: { ...project, params: {}, settled: [] } },
     options: { ...instance, include, isReplayed: given.model === undefined },
-    plan: { kind: 'vectors', file: vectors, bench: { name, tests } },
-    files,
+    plan: { kind: 'vectors', file: vectors, bench: { name, tests, backdoors } },
+    files: paths,
   };
+}
+
+/** Whether a file has the module `top`, or with no such name one that has no ports. */
+function declares({ text }: SourceFile, top?: string): boolean {
+  return outlineModules(text).some(({ name, hasPorts }) => (top === undefined ? !hasPorts : name === top));
 }

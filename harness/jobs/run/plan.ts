@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
+import type { Backdoor } from '../../bench/backdoors.js';
 import type { BenchTest } from '../../bench/outcome.js';
 import type { Target } from '../../board/target.js';
-import { InputError } from '../../common/errors.js';
+import { InputError, formatPosition } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { collectWarnings, warn } from '../../common/warnings.js';
@@ -15,6 +16,7 @@ import type { Reference } from '../../vectors/reference.js';
 import { withStart } from '../../vectors/start.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
+import type { DumpOptions } from '../../vectors/vcd/read.js';
 import { withExtent, type Stimulus } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
@@ -32,7 +34,11 @@ export interface VectorsPlan {
   readonly kind: 'vectors';
   readonly file: string;
   /** Set if the file is mtrom's own dump of a bench. */
-  readonly bench?: { readonly name: string; readonly tests?: readonly BenchTest[] };
+  readonly bench?: {
+    readonly name: string;
+    readonly tests?: readonly BenchTest[];
+    readonly backdoors: readonly Backdoor[];
+  };
 }
 
 export type StreamPlan =
@@ -68,7 +74,7 @@ export function makeStimulus(reference: Reference, plan: StreamPlan, options: Pl
   switch (plan.kind) {
     case 'vectors':
       return withStart(
-        readVectors(plan.file, ports, { ...options, loadMachine, origin: plan.bench?.name }),
+        readVectors(plan.file, ports, { ...options, loadMachine, ...describeOrigin(plan, ports) }),
         reference.kind,
         options,
       );
@@ -81,6 +87,16 @@ export function makeStimulus(reference: Reference, plan: StreamPlan, options: Pl
     case 'directed':
       return withExtent([plan.proof?.witness ?? [], ...reference.defaultStimulus(plan.seed)]);
   }
+}
+
+/** What a bench sets inside the design is not in the stimulus, so a difference then says nothing of the design. */
+function describeOrigin({ bench }: VectorsPlan, { inputs, controls = [] }: Ports): DumpOptions {
+  const backdoor = bench?.backdoors.find(({ name }) => ![...inputs, ...controls].some((port) => port.name === name));
+  const doubt = backdoor && {
+    cause: `${formatPosition(backdoor.at)} sets ${backdoor.name} inside the design, which no board can be given`,
+    remedy: 'Give it through a port, a parameter or a $readmemh in the design.',
+  };
+  return { origin: bench?.name, doubt };
 }
 
 export function describePlan(plan: Plan): Verdict['stimulus'] {

@@ -14,6 +14,8 @@ import { Tokenizer } from './tokens.js';
 export interface DumpOptions extends TaskOptions, Pick<SamplerOptions, 'onParameters'> {
   /** The bench that mtrom made the dump from. Messages name that and a time, in place of the dump and a line. */
   readonly origin?: string;
+  /** What is known beforehand to make a right design differ from the dump. */
+  readonly doubt?: Doubt;
   /** Gives the design as it is played. It is asked for only where the dump can be read in more than one way. */
   readonly loadMachine?: () => Promise<StateMachine>;
 }
@@ -71,7 +73,7 @@ export async function* vcdVectors(
         binding.scope.line,
       );
     }
-    for (const doubt of doubtAbsentControls(binding, ports)) {
+    for (const doubt of [...doubtAbsentControls(binding, ports), ...(task.doubt ? [task.doubt] : [])]) {
       warn(`${doubt.cause}.`, binding.scope.line);
       sampler.doubts.push({ ...doubt, from: 0 });
     }
