@@ -15,6 +15,8 @@ import { findPredecessors } from './identity.js';
 import { JobRun } from './job.js';
 import { titleOf, unfinished, type RunRecord } from './record.js';
 import { Recorder } from './recorder.js';
+import { describeBoard } from './reports/words.js';
+import { nameJobs } from './short-names.js';
 import { summariseRuns, type SuiteRun } from './suite-run.js';
 import { loadSuite, type Suite } from './suite.js';
 
@@ -42,6 +44,7 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
   const pools = new Map(jobs.map(({ group }) => [group, new BoardPool(group.rigs, suite.retries, options.onProgress)]));
   options.onProgress?.(`Running ${jobs.length} of the ${suite.jobs.length} jobs of ${suite.name}, with seed ${seed}`);
   let ended = 0;
+  const labels = nameJobs(run.jobs);
   const progress = jobProgress(options, jobs.length);
   await Promise.all(
     jobs.map(async (job, index) => {
@@ -55,7 +58,9 @@ export async function regress(file: string, options: RegressOptions = {}): Promi
       run.jobs[index] = { ...waiting, ...record, notes: [...waiting.notes, ...record.notes] };
       run.notes = [...suiteNotes, ...[...pools.values()].flatMap(({ notes }) => notes)];
       void recorder.save().then(() => {
-        options.onProgress?.(`[${++ended}/${jobs.length}] ${record.result.padEnd(5)} ${title}`);
+        options.onProgress?.(
+          `[${++ended}/${jobs.length}] ${record.result.padEnd(5)} ${labels.get(waiting)} on ${describeBoard(waiting)}`,
+        );
         progress();
       });
     }),
