@@ -5,6 +5,7 @@ import { portsOf } from '../../harness/controller/spec/ports.js';
 import { maskOf, extractPort } from '../../harness/vectors/ports.js';
 import { checkVectors, readVectors } from '../../harness/vectors/read.js';
 import { scratch } from '../support/files.js';
+import { slow } from '../support/tiers.js';
 import { modulePorts, readAll } from '../support/vectors.js';
 
 const declared = (inputs, resources) =>
@@ -141,7 +142,7 @@ describe('refuses', () => {
   });
 });
 
-test('a table may have 100,000 columns, and no more', async () => {
+slow('a table may have 100,000 columns, and no more', async () => {
   const table = (notes: number) =>
     scratch({ 'v.csv': `go${',note'.repeat(notes)}\n1${',0'.repeat(notes)}\n` })('v.csv');
   const ports = modulePorts({ go: 1 }, { q: 1 });

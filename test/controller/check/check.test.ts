@@ -115,7 +115,7 @@ describe('many threads', () => {
     },
   );
 
-  test('a conflict that only one 24-cycle sequence reaches is found among them', () => {
+  slow('a conflict that only one 24-cycle sequence reaches is found among them', () => {
     const code = times(24, (cycle) => (cycle * cycle) % 5 < 2);
     const lock = code.reduceRight(
       (inner, bit) => [{ do: {} }, { if: bit ? 'i9' : '!i9', then: inner }],

@@ -43,7 +43,7 @@ test('a repeat that no held inputs get through is streamed', () => {
   expect([covered(controller, vectors).report().missed, vectors.filter(({ hold }) => hold)]).toEqual([[], []]);
 });
 
-test('what lies behind a wait too long to cross is named as missed', () => {
+slow('what lies behind a wait too long to cross is named as missed', () => {
   const controller = elaborate(spec(`flow: [${wait(2 ** 32)}, { do: { b: 1 }, name: after }]`));
   const { missed, rows } = covered(controller, directedWithHolds(controller, 1).flat()).report();
   expect(missed).toContain('row after (a.yaml:3)');

@@ -9,6 +9,7 @@ import { modelCheck } from '../../../harness/fpga/formal/model-check.js';
 import { findToolchain } from '../../../harness/fpga/ice40/toolchain.js';
 import { scratch } from '../../support/files.js';
 import { times } from '../../support/specs.js';
+import { slow } from '../../support/tiers.js';
 import { testWith } from '../../support/tools.js';
 
 /** Counts the cycles in which all of seven inputs but the first are high, from 0 to `last` and round again. */
@@ -54,7 +55,7 @@ describe.for([
   ['the WebAssembly ABC', pdr('wasm'), test],
   ['enumeration', enumeration, test],
 ])('%s', ([, engine, test]) => {
-  test('proves that a counter stays in its range', async () => {
+  slow('proves that a counter stays in its range', async () => {
     expect((await engine(counter(4, 11, 12))).result).toBe('never');
   });
 
@@ -99,7 +100,7 @@ test('only an output that is the constant 0 is taken for one', () => {
   expect(files.map(isConstantLow)).toEqual([true, false, false, false, false]);
 });
 
-test('a budget that ran out is not remembered, and an answer is', async () => {
+slow('a budget that ran out is not remembered, and an answer is', async () => {
   vi.stubEnv('MTROM_CACHE', scratch()());
   onTestFinished(() => void vi.unstubAllEnvs());
   const { aig, output } = counter(8, 200, 200);

@@ -6,6 +6,7 @@ import { packagePath } from '../../../harness/common/package.js';
 import { titleOf } from '../../../harness/jobs/regress/record.js';
 import { loadSuite } from '../../../harness/jobs/regress/suite.js';
 import { example, GOLDEN, scratch } from '../../support/files.js';
+import { slow } from '../../support/tiers.js';
 
 const FILES = [
   'b.yaml',
@@ -115,9 +116,10 @@ test('the suite in the manual loads', async () => {
     'controllers/dct.yaml': '',
     'vectors/dct-1.csv': '',
     'rtl/fifo.v': '',
+    'rtl/uart.v': '',
   });
   expect(jobs.filter(({ inputError }) => inputError)).toEqual([]);
-  expect(jobs).toHaveLength(10);
+  expect(jobs).toHaveLength(12);
 });
 
 test("a clock is the entry's, else the board's, else the suite's", async () => {
@@ -178,7 +180,7 @@ test.for([
   expect(jobs[0].vectors).toEqual(expected.map((file) => join(folder, file)));
 });
 
-test('a suite with too many jobs is refused', async () => {
+slow('a suite with too many jobs is refused', async () => {
   const specs = Array.from({ length: 2501 }, (_, n) => ({ spec: 'b.yaml', params: { n } }));
   const suite = JSON.stringify({ specs, archs: ['multi', 'single', 'fsms', 'auto'] });
   await expect(load(suite)).rejects.toThrow('suite.yaml:1: too many jobs: the limit is 10,000.');

@@ -46,7 +46,7 @@ slow('a parameter that differs is named, and the flag mends it', async () => {
 describe('dialects', () => {
   const replayDump = (name: string) => runOnNetlist(fault('dumps/pass.v'), { vectors: fault(`dumps/${name}.vcd`) });
 
-  test.for(['whole', 'bit_by_bit', 'migen', 'pymtl3'])('%s passes', async (name) => {
+  slow.for(['whole', 'bit_by_bit', 'migen', 'pymtl3'])('%s passes', async (name) => {
     expect(await replayDump(name)).toMatchObject({ result: 'pass', checkedCycles: 1 });
   });
 

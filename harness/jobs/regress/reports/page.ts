@@ -111,6 +111,12 @@ function resultCell(job: JobWithHistory, anchor: string): Html {
 
 function resultsTable(jobs: readonly JobWithHistory[], anchors: ReadonlyMap<JobWithHistory, string>): Html | false {
   const shown = words.SHOWN_FIGURES.filter((figure) => jobs.some(({ figures }) => figures[figure] !== undefined));
+  // What all jobs share is said once, so that the table fits the page.
+  const [oneBoard, oneClock] = [
+    new Set(jobs.map(words.describeBoard)),
+    new Set(jobs.flatMap(({ build }) => build?.clockMHz ?? [])),
+  ].map(({ size }) => size <= 1);
+  const clock = jobs.find(({ build }) => build?.clockMHz)?.build?.clockMHz;
   const rows = jobs.map((job) => {
     const stimuli = job.stimuli
       .map((stimulus) => `${stimulus.name}: ${words.formatCycles({ stimuli: [stimulus] })}`)
@@ -122,20 +128,31 @@ function resultsTable(jobs: readonly JobWithHistory[], anchors: ReadonlyMap<JobW
     ];
     return html`<tr>
       <th title="${job.spec} (${job.arch})">${job.label}</th>
-      <td>${boardOf(job)}</td>
+      ${!oneBoard && html`<td>${boardOf(job)}</td>`}
       <td class="result">${resultCell(job, anchors.get(job)!)}</td>
       <td class="number" title="${stimuli}">${job.stimuli.length > 0 ? words.formatCycles(job) : '–'}</td>
-      <td class="number">${job.build?.clockMHz === undefined ? '–' : `${job.build.clockMHz} MHz`}</td>
+      ${!oneClock && html`<td class="number">${job.build?.clockMHz === undefined ? '–' : `${job.build.clockMHz} MHz`}</td>`}
       ${shown.map((figure) => html`<td class="number">${figureCell(job, figure)}</td>`)}
       <td class="number">${warnings}</td>
     </tr>`;
   });
-  const numbers = ['cycles', 'clock', ...shown.map((figure) => FIGURES[figure].label), 'warnings'];
+  const numbers = [
+    'cycles',
+    ...(oneClock ? [] : ['clock']),
+    ...shown.map((figure) => FIGURES[figure].label),
+    'warnings',
+  ];
   const heads = [
-    ...['design', 'board', 'result'].map((head) => html`<th>${head}</th>`),
+    ...['design', ...(oneBoard ? [] : ['board']), 'result'].map((head) => html`<th>${head}</th>`),
     ...numbers.map((head) => html`<th class="number">${head}</th>`),
   ];
-  return table('results', heads, rows);
+  if (!jobs[0]) return false;
+  const shared = [
+    oneBoard && html`On ${boardOf(jobs[0])}. `,
+    oneClock && clock !== undefined && `The clock is ${clock} MHz.`,
+  ];
+  return html`<p>${shared}</p>
+    ${table('results', heads, rows)}`;
 }
 
 /** With its change since the last good run, where there is one. */
@@ -148,8 +165,7 @@ function figureCell(job: JobWithHistory, figure: Figure): Content {
   return [change !== 0 && html`<span class="change ${tone}">${shown}</span> `, formatFigure(figure, value)];
 }
 
-function table(id: string, heads: Content, rows: readonly Html[]): Html | false {
-  if (rows.length === 0) return false;
+function table(id: string, heads: Content, rows: readonly Html[]): Html {
   return html`<div class="card scroll">
     <table id="${id}">
       <thead>
