@@ -1,10 +1,23 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { globSync } from 'tinyglobby';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const outsideHome = (name: string) => fileURLToPath(new URL(`node_modules/.cache/${name}`, import.meta.url));
+
+/** The longest files come first, and those that run Yosys follow one another while its WebAssembly is still compiled. */
+const FIRST = [/restore\.slow|modules\.test|run\.test/, /slow|soak|link|user|toolchain|engines|other-tools/];
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rank = ({ moduleId }: TestSpecification) =>
+      [...FIRST, /./].findIndex((name) => name.test(basename(moduleId)));
+    return (await super.sort(files)).sort((a, b) => a.project.name.localeCompare(b.project.name) || rank(a) - rank(b));
+  }
+}
 
 // `npm run test:all` gives the mode `all`. See test/support/tiers.ts.
 export default defineConfig(({ mode }) => {
@@ -28,6 +41,7 @@ export default defineConfig(({ mode }) => {
     test: {
       // The spare workers fill the time in which tests wait for a board that is meant to be silent.
       maxWorkers: availableParallelism() * (mode === 'all' ? 2 : 1),
+      sequence: { sequencer: LongestFirst },
       projects: [
         // A worker keeps its modules, and its WebAssembly tools compiled, from one file to the next.
         {

@@ -1,6 +1,8 @@
 // The shell's block RAM: the requests that wait, and the replies that are kept. Their modules say what the ports mean.
-// It has no parameters, so one synthesis serves every build.
-module mtrom_queues (
+// Nothing of the DUT is in it, so one synthesis of each size serves every build.
+module mtrom_queues #(
+    parameter integer SLOT_BITS = 4
+) (
     input wire clk,
     input wire rst,
 
@@ -22,7 +24,9 @@ module mtrom_queues (
     output wire       tx_valid,
     input  wire       tx_taken
 );
-  mtrom_requests requests (
+  mtrom_requests #(
+      .SLOT_BITS(SLOT_BITS)
+  ) requests (
       .clk     (clk),
       .rst     (rst),
       .rx_data (rx_data),
@@ -33,7 +37,9 @@ module mtrom_queues (
       .finish  (finish)
   );
 
-  mtrom_replies replies (
+  mtrom_replies #(
+      .SLOT_BITS(SLOT_BITS)
+  ) replies (
       .clk     (clk),
       .rst     (rst),
       .number  (number),

@@ -14,6 +14,8 @@ module mtrom_random #(
     output wire [WIDTH-1:0] value
 );
   localparam integer LANES = (WIDTH + 15) / 16;
+  // The host names no lane that is not there, so the higher bits of the number need no logic.
+  localparam integer LANE_MASK = (1 << $clog2(LANES)) - 1;
 
   /* verilator lint_off UNUSEDSIGNAL */
   wire [16*LANES-1:0] drawn;
@@ -29,7 +31,7 @@ module mtrom_random #(
       assign drawn[16*i+:16] = sum[31:16];
 
       always @(posedge clk) begin
-        chosen <= lane == i;
+        chosen <= (lane & LANE_MASK[5:0]) == i;
         if (clear && chosen) state <= 64'd0;
         else if (advance || (absorb && chosen)) state <= half ^ (half >> 9) ^ {absorb && key_bit, 63'd0};
       end

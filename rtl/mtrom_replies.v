@@ -1,6 +1,8 @@
 // Collects each reply's payload a bit at a time, and sends it as a frame while the next one is collected.
-// The last 16 payloads are kept, so that a lost reply is sent again without stepping the DUT again.
-module mtrom_replies (
+// The latest payloads are kept, so that a lost reply is sent again without stepping the DUT again.
+module mtrom_replies #(
+    parameter integer SLOT_BITS = 4
+) (
     input wire clk,
     input wire rst,
 
@@ -19,8 +21,8 @@ module mtrom_replies (
   localparam [7:0] NEWLINE = 8'h0a, ESCAPE = 8'h7d;
   localparam [10:0] HEADER_BITS = 11'd16;
 
-  // 16 slots of 256 bytes. A payload is stored at its offset in the frame.
-  (* no_rw_check *) reg [7:0] slots[0:4095];
+  // Slots of 256 bytes. A payload is stored at its offset in the frame.
+  (* no_rw_check *) reg [7:0] slots[0:(256<<SLOT_BITS)-1];
 
   // ---- Collecting
 
@@ -29,7 +31,7 @@ module mtrom_replies (
 
   always @(posedge clk) begin
     if (put) collected <= {put_bit, collected[6:1]};
-    if (put && &position[2:0]) slots[{number[3:0], position[10:3]}] <= {put_bit, collected};
+    if (put && &position[2:0]) slots[{number[SLOT_BITS-1:0], position[10:3]}] <= {put_bit, collected};
 
     if (rst || send) position <= HEADER_BITS;
     else if (put) position <= position + 1'b1;
@@ -84,7 +86,7 @@ module mtrom_replies (
     bits_checked <= state == CHECK ? bits_checked + 1'b1 : 3'd0;
 
     if (send) {sent_number, sent_status, sent_length} <= {number, status, length};
-    if (state == READ) stored <= slots[{sent_number[3:0], offset}];
+    if (state == READ) stored <= slots[{sent_number[SLOT_BITS-1:0], offset}];
 
     if (state == FETCH) current <= body ^ offset;
     else if (state == CHECK) current <= {in_checksum ? !remainder[0] : current[0], current[7:1]};

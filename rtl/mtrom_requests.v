@@ -1,6 +1,8 @@
 // Turns received bytes into a queue of requests, and hands the oldest on a bit at a time.
 // A frame joins the queue only if its CRC is right, so nothing damaged is ever acted on.
-module mtrom_requests (
+module mtrom_requests #(
+    parameter integer SLOT_BITS = 4
+) (
     input wire clk,
     input wire rst,
 
@@ -15,9 +17,9 @@ module mtrom_requests (
   localparam [7:0] NEWLINE = 8'h0a, ESCAPE = 8'h7d;
   localparam [31:0] RESIDUE = 32'hdebb20e3;  // the remainder after any intact frame, CRC included
 
-  // 16 slots of 128 bytes. The slot being written is never in the queue.
-  (* no_rw_check *) reg [7:0] slots[0:2047];
-  reg [3:0] write_slot, read_slot;
+  // Slots of 128 bytes. The slot being written is never in the queue.
+  (* no_rw_check *) reg [7:0] slots[0:(128<<SLOT_BITS)-1];
+  reg [SLOT_BITS-1:0] write_slot, read_slot;
 
   // ---- Writing
 
@@ -27,7 +29,7 @@ module mtrom_requests (
   wire [31:0] remainder;
 
   wire [ 7:0] unescaped = rx_data ^ {2'b00, escaped, 5'b00000};
-  wire [ 3:0] following_slot = write_slot + 1'b1;
+  wire [SLOT_BITS-1:0] following_slot = write_slot + 1'b1;
 
   mtrom_crc32 crc (
       .clk      (clk),
@@ -56,7 +58,7 @@ module mtrom_requests (
     else if (byte_arrives) offset <= offset + 1'b1;
 
     // A frame that finds the queue full is dropped like a damaged one.
-    if (rst) write_slot <= 4'd0;
+    if (rst) write_slot <= 0;
     else if (frame_ends && intact && !full) write_slot <= following_slot;
   end
 
@@ -78,7 +80,7 @@ module mtrom_requests (
     if (!pending) position <= 10'd0;
     else if (take) position <= position + 1'b1;
 
-    if (rst) read_slot <= 4'd0;
+    if (rst) read_slot <= 0;
     else if (finish) read_slot <= read_slot + 1'b1;
   end
 endmodule

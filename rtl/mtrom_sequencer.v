@@ -4,7 +4,11 @@
 // Every control signal is registered, so the datapath does what a state asks for one clock after it.
 module mtrom_sequencer #(
     parameter integer INPUTS = 4,
-    parameter integer OUTPUTS = 16
+    parameter integer OUTPUTS = 16,
+    parameter integer LEAD = 0,
+    parameter integer TRAIL = 0,
+    parameter integer SLOT_BITS = 4,
+    parameter integer LEAN = 0
 ) (
     input wire clk,
     input wire rst,
@@ -27,6 +31,7 @@ module mtrom_sequencer #(
     output wire [5:0] id_address,
     input  wire       id_bit,
 
+    output reg                dut_lead,
     output reg                dut_step,
     output reg                dut_clear,
     output wire               dut_rst,
@@ -64,20 +69,22 @@ module mtrom_sequencer #(
 
   reg in_session;
   reg [7:0] not_last;  // ~(last number executed), which equals -(next number)
-  reg [7:0] lead;  // 0 for the expected request, -1 to -16 for a duplicate whose reply is kept
+  reg [7:0] lead;  // 0 for the expected request, and a little less for a duplicate whose reply is kept
   reg expected, kept, known, hello, soaking, clearing, peeking;
   // Only a known command gets past DECODE.
   wire holding = command[3];
   wire controlled = command[2];  // tells DRIVE and PEEK from STEP
 
+  wire needs_logic = holding || command[2:0] == SEED[2:0] || command[2:0] == SOAK[2:0];
+
   // These follow the header during SETTLE.
   always @(posedge clk) begin
     lead     <= number + not_last;
     expected <= in_session && lead == 0;
-    kept     <= &lead[7:4];
-    known    <= command[7:4] == 0 && (!command[3] || command[3:0] == HOLD);
+    kept     <= &lead[7:SLOT_BITS];
+    known    <= command[7:4] == 0 && (!command[3] || command[3:0] == HOLD) && !(LEAN != 0 && needs_logic);
     hello    <= known && command[3:0] == HELLO;
-    soaking  <= command[3:0] == SOAK || holding;
+    soaking  <= LEAN == 0 && (command[3:0] == SOAK || holding);
     clearing <= command[3:0] == CLEAR;
     peeking  <= command[3:0] == PEEK;
   end
@@ -123,6 +130,24 @@ module mtrom_sequencer #(
     endcase
   end
 
+  // ---- Turns: the states that give the DUT a cycle last as many clocks as that takes
+
+  localparam integer TURNS = LEAD + 1 + TRAIL;
+
+  wire cycling = state == RESTART || state == APPLY || state == RUN;
+  wire [TURNS-1:0] turn;  // one-hot
+  wire steps = turn[LEAD], cycle_ends = turn[TURNS-1];
+
+  generate
+    if (TURNS == 1) begin : single
+      assign turn = 1'b1;
+    end else begin : ring
+      reg [TURNS-1:0] token;
+      always @(posedge clk) token <= cycling ? {token[TURNS-2:0], token[TURNS-1]} : 1;
+      assign turn = token;
+    end
+  endgenerate
+
   // ---- The state machine
 
   always @(posedge clk) begin
@@ -144,12 +169,12 @@ module mtrom_sequencer #(
           default:                state <= REPLY;
         endcase
       BLANK:              state <= clearing ? REPLY : RESTART;
-      RESTART:            state <= REPLY;
+      RESTART:            if (cycle_ends) state <= REPLY;
       CLEAR_LANE:         state <= LOAD_KEY;
       CONTROL:            if (field_ends) state <= LOAD;
       LOAD:               if (load_ends) state <= APPLY;
-      APPLY:              state <= FOLD;
-      RUN:                if (last_cycle) state <= FOLD;
+      APPLY:              if (cycle_ends) state <= FOLD;
+      RUN:                if (last_cycle && cycle_ends) state <= FOLD;
       FOLD:               state <= UNLOAD;
       UNLOAD:             if (unload_ends) state <= last_cycle || soaking ? PAD : controlled ? CONTROL : LOAD;
       IDENTIFY, LOAD_KEY, PAD: if (field_ends) state <= REPLY;
@@ -168,14 +193,14 @@ module mtrom_sequencer #(
 
   // ---- Control signals
 
-  reg reading_header, identifying, shifting_count, decoding, blanking, reading_controls, loading;
+  reg reading_header, identifying, keeping_count, decoding, blanking, reading_controls, loading;
   reg clearing_lane, loading_key, drawing, sampling, restarting, unloading, putting;
 
   always @(posedge clk) begin
     take             <= state == HEADER || state == CONTROL || state == LOAD || state == LOAD_KEY;
     reading_header   <= state == HEADER;
     identifying      <= state == IDENTIFY;
-    shifting_count   <= state == HEADER || state == IDENTIFY;
+    keeping_count    <= state != HEADER && state != IDENTIFY;
     decoding         <= state == DECODE;
     blanking         <= state == BLANK;
     reading_controls <= state == CONTROL;
@@ -183,13 +208,14 @@ module mtrom_sequencer #(
     clearing_lane    <= state == CLEAR_LANE;
     loading_key      <= state == LOAD_KEY;
     // The generator runs a cycle ahead of the DUT, from the reset on.
-    drawing          <= state == RESTART || (state == RUN && !holding);
-    sampling         <= state == APPLY || state == RUN;
-    restarting       <= state == RESTART || state == APPLY || (state == DECODE && holding);
+    drawing          <= cycle_ends && (state == RESTART || (state == RUN && !holding));
+    sampling         <= steps && (state == APPLY || state == RUN);
+    restarting       <= state == RESTART || (steps && state == APPLY) || (state == DECODE && holding);
     unloading        <= state == UNLOAD;
     putting          <= state == IDENTIFY || state == UNLOAD || state == PAD;
     dut_clear        <= state == BLANK && clearing;
-    dut_step         <= (state == BLANK && clearing) || state == RESTART || state == RUN || (state == APPLY && !peeking);
+    dut_lead         <= cycling && turn[0] && !steps;
+    dut_step         <= (state == BLANK && clearing) || (cycling && steps && !(state == APPLY && peeking));
   end
 
   // ---- The DUT's side
@@ -208,7 +234,7 @@ module mtrom_sequencer #(
 
     if (blanking) begin
       inputs <= {INPUTS{1'b0}};
-    end else if (drawing) begin
+    end else if (drawing && LEAN == 0) begin
       inputs <= random;
     end else if (loading) begin
       inputs           <= inputs >> 1;
@@ -216,42 +242,55 @@ module mtrom_sequencer #(
     end
   end
 
-  mtrom_random #(
-      .WIDTH(INPUTS)
-  ) generator (
-      .clk    (clk),
-      .lane   (count[5:0]),
-      .clear  (clearing_lane),
-      .absorb (loading_key),
-      .key_bit(next_bit),
-      .advance(drawing),
-      .value  (random)
-  );
+  generate
+    if (LEAN != 0) begin : lean
+      reg [OUTPUTS-1:0] word;
+      always @(posedge clk) begin
+        if (sampling) word <= outputs;
+        else if (unloading) word <= word >> 1;
+      end
+      assign {random, signature_bit} = {{INPUTS{1'b0}}, word[0]};
+    end else begin : full
+      mtrom_random #(
+          .WIDTH(INPUTS)
+      ) generator (
+          .clk    (clk),
+          .lane   (count[5:0]),
+          .clear  (clearing_lane),
+          .absorb (loading_key),
+          .key_bit(next_bit),
+          .advance(drawing),
+          .value  (random)
+      );
 
-  mtrom_signature #(
-      .WIDTH(OUTPUTS)
-  ) capture (
-      .clk    (clk),
-      .clear  (restarting),
-      .sample (sampling),
-      .word   (outputs),
-      .rotate (unloading),
-      .low_bit(signature_bit)
-  );
+      mtrom_signature #(
+          .WIDTH(OUTPUTS)
+      ) capture (
+          .clk    (clk),
+          .clear  (restarting),
+          .sample (sampling),
+          .word   (outputs),
+          .rotate (unloading),
+          .low_bit(signature_bit)
+      );
+    end
+  endgenerate
 
   // ---- The link's side
 
   // A welcome pushes the nonce out of `count`, with the version and the build's identity behind it.
   reg  welcome_bit;
-  wire counting = state == RUN || (state == UNLOAD && unload_ends);
+  wire running = state == RUN && cycle_ends;
+  // Less 1, unless it is shifting. So the adder reads the select too, and each bit's choice fits in the adder's LUT.
+  wire [15:0] fewer = count + {16{keeping_count}};
+  wire counting = running || (state == UNLOAD && unload_ends);
 
   always @(posedge clk) begin
     welcome_bit <= position[6:3] == 0 ? VERSION[position[2:0]] : id_bit;
 
     if (reading_header) {reply_length, command, number} <= {count[0], reply_length, command, number[7:1]};
-    if (shifting_count) count <= {identifying ? welcome_bit : next_bit, count[15:1]};
-    else if (counting) count <= count - 1'b1;
-    last_cycle <= count[15:1] == 0 && (!count[0] || state == RUN);
+    if (!keeping_count || counting) count <= keeping_count ? fewer : {identifying ? welcome_bit : next_bit, count[15:1]};
+    last_cycle <= count[15:1] == 0 && (!count[0] || running);
 
     put     <= putting;
     put_bit <= identifying ? count[0] : unloading && signature_bit;

@@ -13,7 +13,14 @@ module mtrom_shell #(
     // The bit time comes from 0: CLOCKS_PER_BIT, 1: `given_bit_time`, 2: the host.
     parameter integer BIT_TIME_SOURCE = 0,
     parameter integer INPUTS = 4,
-    parameter integer OUTPUTS = 16
+    parameter integer OUTPUTS = 16,
+    // The clocks that a cycle of the DUT takes before `dut_step`, 0 or 1, and after it. The stimulus is steady in them.
+    parameter integer LEAD = 0,
+    parameter integer TRAIL = 0,
+    // The queues have 2^SLOT_BITS slots. They are synthesised apart, and must be given the same.
+    parameter integer SLOT_BITS = 4,
+    // 1 leaves out the generator and the signature, and so SEED, SOAK and HOLD must not be asked for.
+    parameter integer LEAN = 0
 ) (
     input  wire clk,
     input  wire locked,  // the clock is steady
@@ -29,6 +36,7 @@ module mtrom_shell #(
     output wire [5:0] id_address,
     input  wire       id_bit,
 
+    output wire               dut_lead,   // the outputs are sampled in the next clock
     output wire               dut_step,   // the DUT takes a clock edge only while this is high
     output wire               dut_clear,  // with `dut_step`: its flip-flops take their initial values
     output wire               dut_rst,    // these two are stimulus, like `inputs`
@@ -110,8 +118,12 @@ module mtrom_shell #(
   );
 
   mtrom_sequencer #(
-      .INPUTS (INPUTS),
-      .OUTPUTS(OUTPUTS)
+      .INPUTS   (INPUTS),
+      .OUTPUTS  (OUTPUTS),
+      .LEAD     (LEAD),
+      .TRAIL    (TRAIL),
+      .SLOT_BITS(SLOT_BITS),
+      .LEAN     (LEAN)
   ) sequencer (
       .clk       (clk),
       .rst       (rst),
@@ -127,6 +139,7 @@ module mtrom_shell #(
       .ready     (ready),
       .id_address(id_address),
       .id_bit    (id_bit),
+      .dut_lead  (dut_lead),
       .dut_step  (dut_step),
       .dut_clear (dut_clear),
       .dut_rst   (dut_rst),

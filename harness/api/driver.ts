@@ -5,7 +5,9 @@ import type { Target } from '../board/target.js';
 import { DesignError, InputError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import { unknown } from '../common/text/suggest.js';
+import { warn } from '../common/warnings.js';
 import { buildDesign, type BuildOptions } from '../jobs/build.js';
+import { usualInputs } from '../vectors/clocks.js';
 import type { Drive } from '../vectors/machine.js';
 import { portValue, extractPort, type Ports } from '../vectors/ports.js';
 import { readSource, type SpecDefinition } from './definition.js';
@@ -16,13 +18,13 @@ export interface OpenOptions extends BuildOptions, RigOptions, TaskOptions {}
 
 type Outputs = Record<string, bigint>;
 
-/** A design on a board, whose time moves only when it is stepped. It starts from reset, with all inputs at 0. */
+/** A design on a board, whose time moves only when it is stepped. It starts from reset, with all inputs at 0 and all clocks ticking. */
 export interface BoardDriver {
   /** `virtual` is a simulation. */
   readonly target: 'virtual' | 'serial';
   /** The clock edges since the last reset. */
   readonly cycle: number;
-  /** Changes some inputs, or `rst` or `en`. The others keep their values. */
+  /** Changes some inputs, `rst`, `en`, or which of several clocks tick. The others keep their values. */
   set(inputs: Inputs): void;
   /** Gives it so many clock edges. Resolves to the outputs after the last. */
   step(cycles?: number): Promise<Outputs>;
@@ -43,6 +45,8 @@ export async function open(spec: string | SpecDefinition, options: OpenOptions =
   checkOptions(options);
   checkRigOptions(options);
   const build = await buildDesign(readSource(spec), await withDetectedBoard(options), options);
+  if (build.shellPorts.inputs.length > build.ports.inputs.length)
+    warn(options, 'A driver does not check the assertions of a module. A run does.');
   return startDriver(await attach(build, options, options), build.ports);
 }
 
@@ -57,7 +61,7 @@ export async function startDriver(target: Target, ports: Ports): Promise<BoardDr
 class TargetDriver implements BoardDriver {
   readonly target: BoardDriver['target'];
   cycle = 0;
-  private held: Drive = { inputs: 0n };
+  private held: Drive;
   private busy = false;
 
   constructor(
@@ -65,6 +69,7 @@ class TargetDriver implements BoardDriver {
     private readonly ports: Ports,
   ) {
     this.target = device.kind;
+    this.held = { inputs: usualInputs(ports.inputs) };
   }
 
   set(given: Inputs): void {
@@ -105,7 +110,7 @@ class TargetDriver implements BoardDriver {
 
   async reset(): Promise<void> {
     await this.alone(() => this.device.reset(false));
-    [this.held, this.cycle] = [{ inputs: 0n }, 0];
+    [this.held, this.cycle] = [{ inputs: usualInputs(this.ports.inputs) }, 0];
   }
 
   close(): Promise<void> {

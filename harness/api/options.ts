@@ -10,9 +10,13 @@ const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 const optionsSchema = z
   .looseObject({
     ...{ arch: z.enum(ARCHS), archs: z.array(z.enum(ARCHS)), toolchain: z.enum(TOOLCHAINS), seeds: z.int().min(1) },
+    placeSeed: z
+      .int()
+      .min(1)
+      .max(2 ** 31 - 1),
     ...{ board: text, top: text, port: text, programmer: text, trace: text, vcd: text, witness: text },
     ...{ baud: number, cycles: number, seed: number, duration: number, timeout: number, budget: number },
-    ...{ partition: flag, soak: flag, program: flag, prove: flag },
+    ...{ partition: flag, soak: flag, program: flag, prove: flag, cause: flag, dsp: flag, spram: flag },
     ...{ rtl: z.union([text, z.array(text)]), include: z.array(text), map: z.record(text, text) },
     ...{
       params: z.record(text, z.union([text, number, z.bigint()])),

@@ -24,7 +24,10 @@ export function packVectors(ports: Ports, cycles: readonly Inputs[]): Vector[] {
 export function packVector(ports: Ports, given: Inputs, at: Position): Omit<Vector, 'first'> {
   if (!isMapping(given)) throw new InputError('a cycle must be an object with a value for each input.', at);
   const pack = (side: readonly Port[]): bigint =>
-    side.reduce((bits, port) => bits | (portValue(port, given[port.name], at) << BigInt(port.offset)), 0n);
+    side.reduce(
+      (bits, port) => bits | (portValue(port, given[port.name] ?? port.usual, at) << BigInt(port.offset)),
+      0n,
+    );
   const outputs = ports.outputs.filter(({ name }) => Object.hasOwn(given, name));
   const names = [...ports.inputs, ...outputs].map(({ name }) => name);
 

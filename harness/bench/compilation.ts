@@ -2,12 +2,13 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { InputError } from '../common/errors.js';
-import { CELL_MODELS_MACRO, locateCellModels, usesCells } from '../fpga/ice40/cells/library.js';
+import { CELL_MODELS_MACRO, usesCells } from '../fpga/ice40/cells/library.js';
 import { ToolError } from '../fpga/tools/process.js';
 import { formatDefines } from '../fpga/user/literals.js';
 import type { ModuleOptions } from '../fpga/user/options.js';
 import { outlineModules } from '../fpga/user/outline.js';
 import { includedNames, packagesFirst, type SourceFile } from '../fpga/user/tokens.js';
+import { listCellModels } from './cell-models.js';
 import type { Compilation, Instance, RunTool, Simulator } from './simulator.js';
 
 /** For files that have none, as cocotb gives them. */
@@ -43,7 +44,8 @@ export async function planCompilation(
   const macros = formatDefines({ ...defines, [CELL_MODELS_MACRO]: 1 });
   await writeFile(first, `${macros}${timescale ?? DEFAULT_TIMESCALE}\n`);
   await writeFile(between, '`default_nettype wire\n');
-  const cells = usesCells(all.map(({ text }) => text)) ? [locateCellModels()] : [];
+  const texts = all.map(({ text }) => text);
+  const cells = usesCells(texts) ? await listCellModels(texts, folder) : [];
   const files = [first, ...list(design.filter((file) => !benches.includes(file))), between, ...list(benches), ...cells];
   const isSystemVerilog = all.some(({ path }) => /\.svh?$/i.test(path));
   return { folder, files, include: folders, moduleFolders: listFolders(benches), parameters: [], isSystemVerilog };

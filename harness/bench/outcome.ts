@@ -13,6 +13,9 @@ export interface Failure {
   readonly message: string;
   /** As `FILE:LINE`. */
   readonly at?: string;
+  /** For an assertion: its first cycle since the last reset, and which run of the stimulus that was if not the first. */
+  readonly cycle?: number;
+  readonly run?: number;
 }
 
 /** One test of a cocotb module, as it ended in the simulator. */

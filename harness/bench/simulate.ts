@@ -129,7 +129,7 @@ function findRoot(benches: readonly SourceFile[]): string | undefined {
   return likeliest.length === 1 ? likeliest[0]!.name : undefined;
 }
 
-function listStrings({ text }: SourceFile): string[] {
+export function listStrings({ text }: SourceFile): string[] {
   return [...tokenise(text)].flatMap((token) => [...token.text.matchAll(/"([^"]+)"/g)].map(([, string]) => string!));
 }
 

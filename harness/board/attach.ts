@@ -2,6 +2,7 @@ import { RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import type { Build } from '../fpga/ice40/bitstream.js';
 import { BoardTarget } from './link/board-target.js';
+import { LeanTarget } from './link/lean-target.js';
 import { Link, type LinkOptions } from './link/link.js';
 import { ensureProgrammed } from './serial/ensure-programmed.js';
 import { locate } from './serial/locate.js';
@@ -16,16 +17,25 @@ export async function attach(build: Build, options: RigOptions = {}, task: TaskO
   checkRigOptions(options);
   const { port, timeout = DEFAULT_TIMEOUT } = options;
   const autobaud = build.board.oscillator === 'internal';
-  const linkOptions = { baud: build.baud, autobaud, timeout, signal: task.signal };
-  if (port === undefined) return new BoardTarget(await attachVirtual(build, linkOptions), build.ports);
+  const linkOptions = {
+    baud: build.baud,
+    window: 2 ** build.shell.slotBits - 1,
+    autobaud,
+    timeout,
+    signal: task.signal,
+  };
+  const Board = build.shell.isLean ? LeanTarget : BoardTarget;
+  if (port === undefined) {
+    const reopen = (): Promise<Link> => attachVirtual(build, linkOptions);
+    return new Board(await reopen(), build.shellPorts, { reopen });
+  }
 
   const location = await locate(port, build.board);
   const unlock = await lockBoard(location, timeout, task);
   try {
-    const link = await ensureProgrammed(build, location, { ...options, link: linkOptions }, task);
-    const closePort = link.close.bind(link);
-    link.close = () => closePort().finally(unlock);
-    return new BoardTarget(link, build.ports);
+    const open = (): Promise<Link> => ensureProgrammed(build, location, { ...options, link: linkOptions }, task);
+    const reopen = options.program === false ? undefined : open;
+    return new Board(await open(), build.shellPorts, { reopen, release: unlock });
   } catch (error) {
     await unlock();
     throw error;

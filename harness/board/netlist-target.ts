@@ -1,40 +1,52 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Circuit } from '../fpga/circuit.js';
+import type { Net } from '../fpga/circuit.js';
+import type { DutCircuit } from '../fpga/dut-circuit.js';
+import type { CycleShape } from '../fpga/dut.js';
+import { WRAPPER_CONTROLS as CONTROLS } from '../fpga/pausable.js';
 import { CompiledSimulator } from '../fpga/simulator/compiled.js';
 import type { Drive } from '../vectors/machine.js';
-import { drawForEver } from '../vectors/random.js';
+import { drawInputs } from '../vectors/random.js';
 import { fold } from '../vectors/signature.js';
 import type { Stimulus, Vector } from '../vectors/vector.js';
 import type { Target, SteppedCycles, Checkpoint } from './target.js';
 
-const CONTROLS = ['step', 'clear', 'rst', 'en'];
 const ASCII_ZERO = 48;
 const RESET: Drive = { inputs: 0n, rst: true, en: false };
+
+type Edge = 'step' | 'withheld' | 'clear';
+
+/** The nets that a simulator of a DUT is to drive, and those that it is to watch. */
+export const listPortNets = ({ inputs, outputs }: DutCircuit): [Net[], Net[]] => [
+  [...CONTROLS, 'inputs'].flatMap((port) => inputs.get(port)!),
+  outputs.get('outputs')!.toReversed(),
+];
 
 /** A design's synthesised netlist, simulated on the host with no shell, no placing and no link. */
 export class NetlistTarget implements Target {
   readonly kind = 'virtual';
   readonly name = 'the netlist';
   readonly effort = { seconds: 0, retries: 0 };
+  /** The outputs from the highest bit down, as levels and as text. */
+  private readonly sampled: Buffer;
   private readonly digits: Buffer;
+  private readonly cycle: CycleShape;
+  private readonly inputBits: number;
+  private inputs: bigint | undefined;
+  private hasStarted = false;
 
   /** `circuit` has the ports that `pausable` gives. */
-  static async load(circuit: Circuit): Promise<NetlistTarget> {
-    const driven = [...CONTROLS, 'inputs'].flatMap((port) => circuit.inputs.get(port)!);
-    const watched = circuit.outputs.get('outputs')!.toReversed();
-    return new NetlistTarget(
-      await CompiledSimulator.load(circuit, driven, watched),
-      driven.length - CONTROLS.length,
-      watched.length,
-    );
+  static async load(circuit: DutCircuit): Promise<NetlistTarget> {
+    return new NetlistTarget(await CompiledSimulator.load(circuit, ...listPortNets(circuit)), circuit);
   }
 
-  private constructor(
-    private readonly simulator: CompiledSimulator,
-    private readonly inputBits: number,
-    outputBits: number,
+  /** `simulator` has the nets of `listPortNets`. */
+  constructor(
+    private readonly simulator: Pick<CompiledSimulator, 'driven' | 'watched' | 'configure' | 'wakeRams' | 'run'>,
+    { inputs, outputs, cycle }: DutCircuit,
   ) {
-    this.digits = Buffer.alloc(outputBits);
+    [this.cycle, this.inputBits] = [cycle, inputs.get('inputs')!.length];
+    this.sampled = Buffer.alloc(outputs.get('outputs')!.length);
+    this.digits = Buffer.from(this.sampled);
     this.configure();
   }
 
@@ -45,24 +57,52 @@ export class NetlistTarget implements Target {
   }
 
   /** Gives the outputs under `drive`, and then a clock edge, unless `edge` withholds it or makes it clear the design. */
-  clock({ inputs, rst = false, en = true }: Drive, edge: 'step' | 'withheld' | 'clear' = 'step'): bigint {
-    const { digits, inputBits, simulator } = this;
+  clock(drive: Drive, edge: Edge = 'step'): bigint {
+    this.advance(drive, edge);
+    return this.outputs;
+  }
+
+  /** As `clock`, for where few cycles' outputs are wanted. */
+  advance({ inputs, rst = false, en = true }: Drive, edge: Edge = 'step'): void {
+    const { inputBits, simulator } = this;
     const { driven, watched } = simulator;
-    const text = inputs.toString(2);
-    driven.set([+(edge !== 'withheld'), +(edge === 'clear'), +rst, +en]);
-    for (let bit = 0; bit < inputBits; bit++) driven[CONTROLS.length + bit] = +(text[text.length - 1 - bit] === '1');
-    simulator.run(1);
-    for (let bit = 0; bit < digits.length; bit++) digits[bit] = ASCII_ZERO + watched[bit]!;
+    if (inputs !== this.inputs) {
+      const text = (this.inputs = inputs).toString(2).padStart(inputBits, '0');
+      for (let bit = 0; bit < inputBits; bit++)
+        driven[CONTROLS.length + bit] = text.charCodeAt(text.length - 1 - bit) & 1;
+    }
+    const run = (lead: boolean, step: boolean): void => {
+      driven.set([+lead, +step, +(step && edge === 'clear'), +rst, +en]);
+      simulator.run(1);
+    };
+    if (this.cycle.lead) run(true, false);
+    run(false, edge !== 'withheld');
+    watched.copy(this.sampled);
+    // On a board, too, some clocks pass after a clear.
+    for (let left = edge === 'clear' ? 1 : this.cycle.trail; left > 0; left--) run(false, false);
+  }
+
+  /** Those of the last cycle. */
+  get outputs(): bigint {
+    const { digits, sampled } = this;
+    for (let bit = 0; bit < digits.length; bit++) digits[bit] = ASCII_ZERO + sampled[bit]!;
     return BigInt(`0b0${digits.toString('latin1')}`);
   }
 
+  /** Gives what comes before a vector: the initial values before the first of all, and a reset before a run's first. */
+  prepare({ first, powerOn }: Pick<Vector, 'first' | 'powerOn'>): void {
+    if (!this.hasStarted) this.clock(RESET, 'clear');
+    this.hasStarted = true;
+    if (first && !powerOn) this.clock(RESET);
+  }
+
   async *play(stimulus: Stimulus): AsyncGenerator<SteppedCycles> {
-    this.clock(RESET, 'clear');
+    this.hasStarted = false;
     for await (const batch of stimulus) {
       let [vectors, words]: [Vector[], bigint[]] = [[], []];
       for (const vector of batch) {
-        const { first, powerOn, inputs, hold: cycles } = vector;
-        if (first && !powerOn) this.clock(RESET);
+        const { inputs, hold: cycles } = vector;
+        this.prepare(vector);
         vectors.push(vector);
         words.push(this.clock(vector));
         if (!cycles) continue;
@@ -80,12 +120,20 @@ export class NetlistTarget implements Target {
 
   async *soak(seed: number, stops: Iterable<number>): AsyncGenerator<Checkpoint> {
     await this.reset(true);
-    const vectors = drawForEver(this.inputBits, seed);
-    let [cycles, signature] = [0, 0n];
+    yield* this.resumeSoak(seed, 0, stops);
+  }
+
+  async *resumeSoak(seed: number, from: number, stops: Iterable<number>): AsyncGenerator<Checkpoint> {
+    const draw = drawInputs(this.inputBits, seed, from);
+    let [cycles, signature] = [from, 0n];
     for (const stop of stops) {
-      for (; cycles < stop; cycles++) signature = fold(signature, this.clock(vectors.next().value));
+      for (; cycles < stop; cycles++) signature = fold(signature, this.clock({ inputs: draw() }));
       yield await setImmediate({ cycles, signature });
     }
+  }
+
+  resume(drives: readonly Drive[]): Promise<bigint[]> {
+    return Promise.resolve(drives.map((drive) => this.clock(drive)));
   }
 
   reset(clears: boolean): Promise<void> {
@@ -94,7 +142,7 @@ export class NetlistTarget implements Target {
   }
 
   step(drive: Drive, cycles: number): Promise<bigint> {
-    for (let left = cycles; left > 0; left--) this.clock(drive);
+    for (let left = cycles; left > 0; left--) this.advance(drive);
     return Promise.resolve(this.clock(drive, 'withheld'));
   }
 

@@ -14,10 +14,16 @@ export interface Target {
   play(stimulus: Stimulus): AsyncIterable<SteppedCycles>;
   /** Runs the design from reset on the random vectors of a seed, with a checkpoint at each of `stops`. */
   soak(seed: number, stops: Iterable<number>): AsyncIterable<Checkpoint>;
+  /** Goes on from the present state with the vectors of a soak from number `from` on. The signature starts afresh. */
+  resumeSoak(seed: number, from: number, stops: Iterable<number>): AsyncIterable<Checkpoint>;
+  /** Goes on from the present state with a cycle for each drive, and gives their outputs. */
+  resume(drives: readonly Drive[]): Promise<bigint[]>;
   /** Gives one cycle of reset. With `clears`, the design gets its initial values first. */
   reset(clears: boolean): Promise<void>;
   /** Goes on from the present state for so many cycles, and gives the outputs after them under the same inputs. */
   step(drive: Drive, cycles: number): Promise<bigint>;
+  /** Gives its RAMs their initial contents again. A board that must not be programmed cannot. */
+  configure?(): Promise<void> | void;
   close(): Promise<void>;
 }
 

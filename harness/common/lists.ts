@@ -19,3 +19,6 @@ export function groups<Item>(items: Iterable<Item>, keyOf: (item: Item) => unkno
 
 /** `Array.isArray`, for a value whose type should stay as it is declared. */
 export const isList: (value: unknown) => boolean = Array.isArray;
+
+export const count = (length: number, first = 0, stride = 1): number[] =>
+  Array.from({ length }, (_, index) => first + index * stride);

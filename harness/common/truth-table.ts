@@ -5,6 +5,9 @@ export const ALL_ROWS = 0xffff;
 export const BUFFER = 0xaaaa;
 export const INPUT_TABLES = [BUFFER, 0xcccc, 0xf0f0, 0xff00];
 
+/** The bitwise rule of a two-way multiplexer. */
+export const multiplex = (select: number, high: number, low: number): number => (select & high) | (~select & low);
+
 export function dependsOn(table: number, input: number): boolean {
   return ((table ^ (table << (1 << input))) & INPUT_TABLES[input]!) !== 0;
 }

@@ -20,6 +20,25 @@ export function collectWarnings<Task extends TaskOptions>(outer: Task): { task: 
   return { task: { ...outer, onProgress }, warnings };
 }
 
+/** Whether a warning is about a line of Verilog, and so stands whatever the stimulus is. */
+export const isAboutSource = (warning: string): boolean => /^.+?\.s?vh?:\d+: /i.test(warning);
+
+/** Gives a task that keeps the warnings about Verilog back, until `release` passes them on. */
+export function holdSourceWarnings<Task extends TaskOptions>(
+  outer: Task,
+): { task: Task; held: string[]; release: () => void } {
+  const held: string[] = [];
+  const onProgress = (line: string): void => {
+    if (line.startsWith(PREFIX) && isAboutSource(line)) held.push(line);
+    else outer.onProgress?.(line);
+  };
+  return {
+    task: { ...outer, onProgress },
+    held,
+    release: () => held.splice(0).forEach((line) => outer.onProgress?.(line)),
+  };
+}
+
 export function warn({ onProgress }: TaskOptions, warning: string): void {
   onProgress?.(PREFIX + warning);
 }

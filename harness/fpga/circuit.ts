@@ -52,7 +52,22 @@ export const writeInputs = ({ write }: Ram): Net[] => [
   ...write.mask,
 ];
 
+/** An array as the source has it, before synthesis. It is read with no clock. */
+export interface SourceMemory {
+  readonly name: string;
+  /** The index of its first word. */
+  readonly offset: number;
+  /** Each has a net for each bit, and `initial` has those that start high. */
+  readonly words: readonly (readonly Net[])[];
+  readonly initial: readonly Net[];
+  readonly reads: readonly { readonly address: readonly Net[]; readonly data: readonly Net[] }[];
+  /** A later one wins. Each bit has its own enable. */
+  readonly writes: readonly Readonly<Record<'address' | 'data' | 'enables', readonly Net[]>>[];
+}
+
 export interface Circuit extends Pick<CircuitBuilder, 'nets' | 'luts' | 'flipFlops' | 'rams'> {
+  /** Only a design that was not synthesised has any, and only `EventSimulator` runs them. */
+  readonly memories?: readonly SourceMemory[];
   /** By port, lowest bit first. The clock is not among them. */
   readonly inputs: ReadonlyMap<string, readonly Net[]>;
   readonly outputs: ReadonlyMap<string, readonly Net[]>;
@@ -64,6 +79,7 @@ export interface Circuit extends Pick<CircuitBuilder, 'nets' | 'luts' | 'flipFlo
 export class CircuitBuilder {
   readonly flipFlops: FlipFlop[] = [];
   readonly rams: Ram[] = [];
+  readonly memories: SourceMemory[] = [];
   /** In topological order. */
   readonly luts = new Map<Net, Lut>();
   /** Every net's number is below this. */
@@ -71,6 +87,12 @@ export class CircuitBuilder {
   private readonly byKey = new Map<string, Net>();
 
   source(): Net {
+    return this.nets++;
+  }
+
+  /** A net of its own with another's value, which nothing is merged with. */
+  buffer(input: Net): Net {
+    this.luts.set(this.nets, { inputs: [input], table: BUFFER });
     return this.nets++;
   }
 

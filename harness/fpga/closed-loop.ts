@@ -1,8 +1,9 @@
 import { InputError } from '../common/errors.js';
 import { INPUT_TABLES } from '../common/truth-table.js';
-import type { Port } from '../vectors/ports.js';
-import { outerPorts, type Dut, type Wiring } from './dut.js';
+import { layOut, type Port } from '../vectors/ports.js';
+import { outerPorts, wholePort, type Dut, type Wiring } from './dut.js';
 import { levelise } from './ice40/cells/library.js';
+import { exposeEdge } from './ice40/edge/expose.js';
 import type { Synthesis } from './ice40/synthesise.js';
 import { NetlistBuilder } from './netlist-builder.js';
 import { readModule, type Bit, type Module } from './netlist.js';
@@ -10,21 +11,44 @@ import { readModule, type Bit, type Module } from './netlist.js';
 /** A DUT, and its datapath if it has one. */
 export const partsOf = (dut: Dut): Dut[] => (dut.datapath ? [dut, dut.datapath] : [dut]);
 
-const PREFIXES = ['controller.', 'datapath.'];
+export const PREFIXES = ['controller.', 'datapath.'];
+
+type Prepare = (module: Module, wiring: Wiring) => Module;
 
 /**
  * One netlist of a DUT's parts, wired by name. Each was synthesised by itself, so their modules may have the same
  * names. `prepare` puts a part behind the ports `inputs` and `outputs`, and its other ports are shared.
  */
-export async function linkParts(
-  dut: Dut,
-  syntheses: readonly Synthesis[],
-  prepare: (module: Module, wiring: Wiring) => Module,
-): Promise<Module> {
-  const parts = partsOf(dut);
-  const modules = await Promise.all(
-    syntheses.map(async ({ netlist, top }, index) => prepare(await readModule(netlist, top), parts[index]!.wiring)),
+export async function linkParts(dut: Dut, syntheses: readonly Synthesis[], prepare: Prepare): Promise<Module> {
+  const modules = await Promise.all(syntheses.map(({ netlist, top }) => readModule(netlist, top)));
+  return linkModules(dut, modules, prepare);
+}
+
+/** No name in Verilog has a space. */
+const PROBES = 'mtrom probes';
+
+/** Links the parts with some more of their nets as outputs. Those stand after the DUT's own, part after part. */
+export function linkWithProbes(dut: Dut, parts: readonly { module: Module; bits: Bit[] }[], prepare: Prepare): Module {
+  const probed = parts.map(({ module, bits }, index) => {
+    const [part, port] = [partsOf(dut)[index]!, { name: `${PROBES} ${index}`, width: bits.length }];
+    const ports = { ...part.ports, outputs: layOut([...part.ports.outputs, port]) };
+    const wiring = { ...part.wiring, outputs: [...part.wiring.outputs, wholePort(PROBES, bits.length)] };
+    const netlist = { ...module, ports: { ...module.ports, [PROBES]: { direction: 'output', bits } } };
+    return { port, netlist, dut: { ...part, ports, wiring } };
+  });
+  const outer = outerPorts(dut);
+  const whole = { ...outer, outputs: layOut([...outer.outputs, ...probed.map(({ port }) => port)]) };
+  const datapath = dut.datapath && { ...dut.datapath, ...probed[1]!.dut, whole };
+  return linkModules(
+    { ...probed[0]!.dut, datapath },
+    probed.map(({ netlist }) => netlist),
+    prepare,
   );
+}
+
+function linkModules(dut: Dut, netlists: readonly Module[], prepare: Prepare): Module {
+  const parts = partsOf(dut);
+  const modules = netlists.map((netlist, index) => prepare(exposeEdge(netlist).module, parts[index]!.wiring));
   if (!dut.datapath) return modules[0]!;
 
   const builder = new NetlistBuilder();

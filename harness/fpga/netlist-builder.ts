@@ -8,7 +8,7 @@ const mapValues = <From, To>(record: Record<string, From>, convert: (from: From)
 /** Joins synthesised modules, and a little logic, into one flat netlist. Their own cells stay as they were counted. */
 export class NetlistBuilder {
   readonly cells = new Map<string, Cell>();
-  private readonly netnames: Module['netnames'] = {};
+  readonly netnames: Module['netnames'] = {};
   private readonly sources = new Map<Bit, Bit>();
   private readonly luts = new Map<string, Bit>();
   private lastNet = 1;
@@ -36,9 +36,20 @@ export class NetlistBuilder {
     return (port) => module.ports[port]!.bits.map(renumber);
   }
 
+  /** A module that another builder made may have brought the same name. */
+  add(cell: Cell, name = `mtrom_cell.${this.lastNet}`): void {
+    if (this.cells.has(name)) this.add(cell, `${name}_`);
+    else this.cells.set(name, cell);
+  }
+
   /** Makes each of `sinks`, which nothing else drives, the same net as its source. */
   connect(sinks: readonly Bit[], sources: readonly Bit[]): void {
     sinks.forEach((sink, index) => this.sources.set(sink, sources[index] ?? '0'));
+  }
+
+  /** The net that `connect` has made another the same as. */
+  resolve(bit: Bit): Bit {
+    return this.sources.has(bit) ? this.resolve(this.sources.get(bit)!) : bit;
   }
 
   /** A net with a bitwise function of up to four others. It takes a new LUT only where no net has it already. */
@@ -56,13 +67,13 @@ export class NetlistBuilder {
   /** A LUT of its own, whatever `table` is. */
   rom(address: readonly Bit[], table: number): Bit {
     const output = this.net();
-    this.cells.set(`mtrom_lut.${output}`, makeLut(address, table, output));
+    this.add(makeLut(address, table, output), `mtrom_lut.${output}`);
     return output;
   }
 
   /** The module with these ports, less the cells on which no output depends. */
   finish(inputs: Record<string, Bit[]>, outputs: Record<string, Bit[]>): Module {
-    const resolve = (bit: Bit): Bit => (this.sources.has(bit) ? resolve(this.sources.get(bit)!) : bit);
+    const resolve = (bit: Bit): Bit => this.resolve(bit);
     const drivers = new Map(
       [...this.cells.values()].flatMap((cell) => listNets(cell, 'output').map((bit) => [bit, cell])),
     );

@@ -52,6 +52,19 @@ export function listNets({ connections, port_directions }: Cell, direction: 'inp
 export const netOnPin = ({ connections }: Cell, pin: string, unconnected: Bit = '0'): Bit =>
   connections[pin]?.[0] ?? unconnected;
 
+/** Yosys has a wide pin `O` with an index, and nextpnr a pin such as `O_3` for each bit. */
+export const bitOfPin = (pin: string, index: number): number => Number(pin.split('_')[1] ?? index);
+
+/** The same cell with other nets on some of its inputs. */
+export function withInputs(cell: Cell, inputs: Record<string, Bit>): Cell {
+  const { connections, port_directions } = makeCell(cell.type, inputs, {});
+  return {
+    ...cell,
+    connections: { ...cell.connections, ...connections },
+    port_directions: { ...cell.port_directions, ...port_directions },
+  };
+}
+
 /** A parameter as the bitstream holds it, where an undefined bit is 0. */
 export function readParameter(cell: Cell, name: string): bigint {
   return BigInt(`0b0${(cell.parameters[name] ?? '').replace(/[xz]/g, '0')}`);
@@ -75,6 +88,18 @@ export async function readModule(file: string, name = 'top'): Promise<Module> {
   return { ...module, cells: Object.fromEntries(cells) };
 }
 
+/** The nets to which the source gives an initial value. */
+export function readInitialValues({ netnames }: Module): Map<Bit, '0' | '1'> {
+  const initial = new Map<Bit, '0' | '1'>();
+  for (const { bits, attributes } of Object.values(netnames)) {
+    bits.forEach((bit, index) => {
+      const digit = attributes?.init?.at(-1 - index);
+      if (digit === '0' || digit === '1') initial.set(bit, digit);
+    });
+  }
+  return initial;
+}
+
 export function findLastNet({ ports, cells, netnames }: Module): number {
   const named = [...Object.values(ports), ...Object.values(netnames)].flatMap(({ bits }) => bits);
   const wired = Object.values(cells).flatMap(({ connections }) => Object.values(connections).flat());
@@ -82,7 +107,7 @@ export function findLastNet({ ports, cells, netnames }: Module): number {
 }
 
 /** The name of one of `nets` for a message: the shortest that its author wrote, if Yosys has kept any. */
-export function nameOfNets({ netnames }: Module, nets: readonly Bit[]): string {
+export function nameOfNets({ netnames }: Pick<Module, 'netnames'>, nets: readonly Bit[]): string {
   const names = Object.keys(netnames).filter((name) => netnames[name]!.bits.some((bit) => nets.includes(bit)));
   const cost = (name: string): number => name.length + (/\$|_SB_/.test(name) ? 1000 : 0);
   return names.sort((a, b) => cost(a) - cost(b))[0] ?? 'a signal';

@@ -8,13 +8,14 @@ import { LANE_BITS } from '../vectors/signature.js';
 import { clocksPerBit } from './boards/baud.js';
 import type { Board } from './boards/board.js';
 import { worstCaseHz, type ClockSetting } from './clock/setting.js';
-import type { Sources } from './dut.js';
+import { ONE_CLOCK, type Sources } from './dut.js';
 import { addClockSource } from './ice40/clock-source.js';
 import { PLL_OUTPUT_HZ } from './ice40/pll.js';
 import { synthesise, type SynthesisOptions } from './ice40/synthesise.js';
 import type { ToolOptions } from './ice40/toolchain.js';
 import { NetlistBuilder, withBoxFilled } from './netlist-builder.js';
 import { readModule, type Bit, type Module } from './netlist.js';
+import { WRAPPER_CONTROLS } from './pausable.js';
 
 // In bytes: what a slot of mtrom_requests and of mtrom_replies has room for.
 export const MAX_REQUEST_PAYLOAD = 119;
@@ -48,6 +49,20 @@ export interface ShellTarget {
   readonly baud: number;
 }
 
+/** What a shell gives up where the design needs the room. */
+export interface ShellSize {
+  /** Its queues have 2^slotBits slots. */
+  readonly slotBits: number;
+  /** Set if it has no generator and no signature. Every cycle then crosses the link. */
+  readonly isLean: boolean;
+}
+
+export const FULL_SHELL: ShellSize = { slotBits: 4, isLean: false };
+export const FEW_SLOT_BITS = 2;
+
+/** A block RAM has 512 bytes, and a slot for a request and its reply takes 384. */
+export const shellRams = ({ slotBits }: ShellSize): number => (384 << slotBits) / 512;
+
 const TOP = 'mtrom_shell';
 const BitTimeSource = { parameter: 0, port: 1, host: 2 } as const;
 const ID_ADDRESS = 8n;
@@ -77,15 +92,23 @@ function rtlFiles(names: readonly string[]): Sources['files'] {
   return Object.fromEntries(names.map((name) => [name, readFileSync(packagePath('rtl', name), 'utf8')]));
 }
 
-/** The files of rtl/, read with the queues as a black box. Of a DUT they depend on the widths alone. */
-export function shellSources(ports: Ports, target: ShellTarget): Sources {
+/** The files of rtl/, read with the queues as a black box. Of a DUT they depend on widths and its cycle alone. */
+export function shellSources(ports: Ports, target: ShellTarget, cycle = ONE_CLOCK, size = FULL_SHELL): Sources {
   checkPortsFit(ports);
   const { inputBits, outputBits } = cycleBits(ports);
   const names = readdirSync(packagePath('rtl'))
     .filter((name) => name.endsWith('.v'))
     .sort();
   const others = names.filter((name) => !QUEUE_PARTS.includes(name));
-  const parameters = { ...timingParameters(target), INPUTS: inputBits, OUTPUTS: outputBits };
+  const parameters = {
+    ...timingParameters(target),
+    INPUTS: inputBits,
+    OUTPUTS: outputBits,
+    LEAD: cycle.lead,
+    TRAIL: cycle.trail,
+    SLOT_BITS: size.slotBits,
+    LEAN: Number(size.isLean),
+  };
   const settings = Object.entries(parameters).map(([name, value]) => `-chparam ${name} ${value}`);
   const read = `read_verilog -lib ${QUEUES}.v; read_verilog -defer ${others.join(' ')}`;
   return { top: TOP, files: rtlFiles(names), read: `${read}; hierarchy -top ${TOP} ${settings.join(' ')}` };
@@ -93,13 +116,14 @@ export function shellSources(ports: Ports, target: ShellTarget): Sources {
 
 export async function synthesiseShell(
   sources: Sources,
-  { toolchain }: ToolOptions,
+  { toolchain, slotBits = FULL_SHELL.slotBits }: ToolOptions & Partial<ShellSize>,
   task?: TaskOptions,
 ): Promise<Module> {
   const moduleOf = async (own: Sources, options?: SynthesisOptions): Promise<Module> =>
     readModule((await synthesise(own, { toolchain, ...options }, task)).netlist, own.top);
+  const read = `read_verilog -defer ${QUEUE_PARTS.join(' ')}; hierarchy -top ${QUEUES} -chparam SLOT_BITS ${slotBits}`;
   const [queues, frame] = await Promise.all([
-    moduleOf({ top: QUEUES, files: rtlFiles(QUEUE_PARTS), read: `read_verilog ${QUEUE_PARTS.join(' ')}` }),
+    moduleOf({ top: QUEUES, files: rtlFiles(QUEUE_PARTS), read }),
     moduleOf(sources, { hasNoMemory: true, progress: 'Synthesising the test shell with Yosys' }),
   ]);
   return withBoxFilled(frame, QUEUES, queues);
@@ -115,7 +139,7 @@ export function linkShell(shell: Module, dut: Module, target: ShellTarget, build
   const [outer, inner] = [builder.include(SHELL_PREFIX, shell), builder.include(DUT_PREFIX, dut)];
   const { pin, clock, locked } = addClockSource(builder, target.board, target.clock);
   builder.connect([...outer('clk'), ...inner('clk'), ...outer('locked')], [clock, clock, locked]);
-  for (const control of ['step', 'clear', 'rst', 'en']) builder.connect(inner(control), outer(`dut_${control}`));
+  for (const control of WRAPPER_CONTROLS) builder.connect(inner(control), outer(`dut_${control}`));
   builder.connect(inner('inputs'), outer('inputs'));
   builder.connect(outer('outputs'), inner('outputs'));
 

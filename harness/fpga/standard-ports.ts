@@ -1,3 +1,4 @@
+import { WAVEFORM_BITS } from '../vectors/clocks.js';
 import type { Pin, Wiring } from './dut.js';
 import { NetlistBuilder } from './netlist-builder.js';
 import type { Bit, Module } from './netlist.js';
@@ -7,6 +8,8 @@ export interface StandardNets {
   readonly en: Bit;
   readonly inputs: Bit[];
   readonly outputs: Bit[];
+  /** The clocks that are yet to be driven, each from its bits among `inputs`. */
+  readonly waveforms: { readonly port: Bit; readonly stimulus: Bit[] }[];
 }
 
 /** Copies a module in, with `clk` on its clock pin, and gives the nets of stimulus and trace. */
@@ -19,12 +22,19 @@ export function includeWired(builder: NetlistBuilder, module: Module, wiring: Wi
     if (pin) builder.connect(bitsAt(pin), through(pin, bits));
     return bits;
   };
+  const waveforms: StandardNets['waveforms'] = [];
+  const addWaveform = (pin: Pin): Bit[] => {
+    const stimulus = Array.from({ length: WAVEFORM_BITS }, () => builder.net());
+    waveforms.push({ port: bitsAt(pin)[0]!, stimulus });
+    return stimulus;
+  };
   drive(wiring.clk, [clk]);
   return {
     rst: drive(wiring.rst)[0]!,
     en: drive(wiring.en)[0]!,
-    inputs: wiring.inputs.flatMap((pin) => drive(pin)),
+    inputs: wiring.inputs.flatMap((pin) => (pin.isWaveform ? addWaveform(pin) : drive(pin))),
     outputs: wiring.outputs.flatMap((pin) => through(pin, bitsAt(pin))),
+    waveforms,
   };
 }
 

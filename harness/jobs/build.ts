@@ -5,7 +5,7 @@ import type { Spec } from '../controller/spec/model.js';
 import { portsOf } from '../controller/spec/ports.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import type { ClockChoice } from '../fpga/clock/setting.js';
-import { standardDut, type Dut } from '../fpga/dut.js';
+import { HARD_BLOCKS, standardDut, type Dut } from '../fpga/dut.js';
 import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '../fpga/ice40/bitstream.js';
 import { TimingError } from '../fpga/ice40/timing.js';
 import { loadDatapath, loadUserDut, listUserFiles, type UserDut } from '../fpga/user/load.js';
@@ -24,6 +24,8 @@ export interface BuildOptions extends DutOptions {
   readonly baud?: number;
   /** In MHz, or `max` for the fastest that meets timing. The board's own where absent. */
   readonly clock?: ClockChoice;
+  /** Another one gives the same netlist another placement. */
+  readonly placeSeed?: number;
 }
 
 export interface DesignDut extends UserDut {
@@ -31,10 +33,16 @@ export interface DesignDut extends UserDut {
   readonly rom?: { readonly rows: number; readonly romBits: number };
 }
 
-export const MODULE_OPTIONS = ['top', 'params', 'defines', 'include', 'map'] as const;
+export const MODULE_OPTIONS = ['top', 'params', 'defines', 'include', 'map', ...HARD_BLOCKS] as const;
+
+const isHardBlock = (name: string): boolean => HARD_BLOCKS.some((block) => block === name);
 
 /** Gives what is measured and proven. For a Calyx program that is the controller alone. */
-export async function makeDut(design: Design, given: BuildOptions, task?: TaskOptions): Promise<DesignDut> {
+export async function makeDut(
+  design: Design,
+  given: BuildOptions & { readonly checksAssertions?: boolean },
+  task?: TaskOptions,
+): Promise<DesignDut> {
   const options = withProject(design, given);
   const { arch, partition, toolchain, clock } = options;
   if (design.kind === 'module' || listRtl(design).length > 0) {
@@ -47,7 +55,9 @@ export async function makeDut(design: Design, given: BuildOptions, task?: TaskOp
   const ports = portsOf(design.controller.spec);
   const datapath =
     design.kind === 'spec with datapath' ? await loadDatapath(design.datapath, options, ports, task) : undefined;
-  const idle = MODULE_OPTIONS.find((name) => options[name] !== undefined);
+  const idle = MODULE_OPTIONS.find(
+    (name) => (options[name] ?? false) !== false && !(design.kind === 'program' && isHardBlock(name)),
+  );
   if (idle && !datapath) throw new InputError(`${idle} is for a module of your own. Give its file with --rtl.`);
   // `auto` chooses among the architectures that meet the board's clock.
   const board = { ...(await loadBoard(options.board)), ...(typeof clock === 'number' && { clockHz: clock * 1e6 }) };
@@ -58,7 +68,7 @@ export async function makeDut(design: Design, given: BuildOptions, task?: TaskOp
 
 /** Gives what goes onto a target. */
 export async function makeWholeDut(design: Design, options: BuildOptions, task?: TaskOptions): Promise<DesignDut> {
-  const dut = await makeDut(design, options, task);
+  const dut = await makeDut(design, { ...options, checksAssertions: design.kind !== 'program' }, task);
   return design.kind === 'program'
     ? { ...dut, datapath: await programDatapath(design.program, dut.ports, options, task) }
     : dut;
@@ -71,8 +81,14 @@ export const listInputFiles = ({ files }: Design, dut: UserDut): string[] => [
 ];
 
 /** Comes before the DUT, which can take a while, so that a wrong board, clock or rate does not wait for that. */
-export async function chooseBoard({ board, baud, clock, toolchain }: BuildOptions): Promise<BitstreamOptions> {
-  const chosen = { board: await loadBoard(board), baud, clock, toolchain };
+export async function chooseBoard({
+  board,
+  baud,
+  clock,
+  toolchain,
+  placeSeed,
+}: BuildOptions): Promise<BitstreamOptions> {
+  const chosen = { board: await loadBoard(board), baud, clock, toolchain, placeSeed };
   shellTarget(chosen);
   return chosen;
 }

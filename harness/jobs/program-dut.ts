@@ -1,18 +1,21 @@
 import type { TaskOptions } from '../common/task.js';
 import type { Program } from '../controller/calyx/program.js';
-import { wholePort, type Datapath } from '../fpga/dut.js';
+import { wholePort, type Datapath, type HardBlock } from '../fpga/dut.js';
 import type { ToolOptions } from '../fpga/ice40/toolchain.js';
 import { checkPortsFit } from '../fpga/shell.js';
+import type { Clocks } from '../fpga/user/clocks.js';
 import { loadModule, type UserDut } from '../fpga/user/load.js';
+import type { ModuleOptions } from '../fpga/user/options.js';
 import { joinPorts } from '../fpga/user/pair-datapath.js';
 import { userSources } from '../fpga/user/sources.js';
+import { requireSoleClock, type Pairing } from '../fpga/user/wiring.js';
 import { layOut, type Ports } from '../vectors/ports.js';
 
 /** The cells and groups of a Calyx program, as the datapath of the controller that has the ports `control`. */
 export async function programDatapath(
   program: Program,
   control: Ports,
-  options: ToolOptions,
+  options: ToolOptions & Pick<ModuleOptions, HardBlock>,
   task: TaskOptions = {},
 ): Promise<Datapath & UserDut> {
   const { datapath, primitives, externs, at } = program;
@@ -22,12 +25,19 @@ export async function programDatapath(
   const whole = joinPorts(control, ports);
   checkPortsFit(whole);
 
-  const generated = { top: ports.name, preamble: `${datapath.verilog}\n${primitives}` };
+  const generated = {
+    top: ports.name,
+    preamble: `${options.dsp ? '`define MTROM_DSP\n' : ''}${datapath.verilog}\n${primitives}`,
+  };
   const sources = await userSources([...externs.keys()], { toolchain: options.toolchain, ...generated, at }, task);
   const [inputs, outputs] = [ports.inputs, ports.outputs].map((side) =>
     side.map(({ name, width }) => wholePort(name, width)),
   );
   const wiring = { clk: wholePort('clk'), rst: wholePort('reset'), inputs: inputs!, outputs: outputs! };
-  const dut = await loadModule(sources, options, () => ({ ports, wiring, notes: [] }), task);
+  const pair = (_: unknown, clocks: Clocks): Pairing => {
+    requireSoleClock(clocks, sources, 'a program');
+    return { ports, wiring, notes: [] };
+  };
+  const dut = await loadModule(sources, options, pair, task);
   return { ...dut, needsConfiguration: dut.needsConfiguration && !program.isRepeatable, whole, at };
 }

@@ -2,8 +2,12 @@
 // so the run is cut into phases, and in each phase every port draws from a distribution of its own.
 
 import { Rng } from '../common/rng.js';
+import { withClockRatios } from './clock-ratios.js';
 import type { Port, Ports } from './ports.js';
 import { batches, type Vector } from './vector.js';
+
+/** The length of the stimulus that a module gets where none is asked for. */
+export const DEFAULT_CYCLES = 20_000;
 
 export interface BiasedOptions {
   /** Whether `rst` is ever high. */
@@ -27,11 +31,12 @@ const RESET_RATES = [0, 0, 1 / 64, 1 / 16];
  * either option, every vector has both `rst` and `en`.
  */
 export function biasedStimulus(
-  { inputs: ports }: Ports,
+  design: Ports,
   seed: number,
   cycles: number,
   { resets, stalls }: BiasedOptions,
 ): Iterable<Vector[]> {
+  const ports = design.inputs;
   function* vectors(): Generator<Vector> {
     const rng = new Rng(seed);
     const latest = ports.map(() => 0n);
@@ -50,7 +55,7 @@ export function biasedStimulus(
       }
     }
   }
-  return { [Symbol.iterator]: () => batches(vectors()) };
+  return withClockRatios({ [Symbol.iterator]: () => batches(vectors()) }, design, seed);
 }
 
 /** A distribution for each port. One phase in four gives all bits one weight, as a wide AND or NOR needs. */

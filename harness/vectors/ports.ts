@@ -1,4 +1,5 @@
 import { InputError, type Position } from '../common/errors.js';
+import type { ClockKind } from './clocks.js';
 import type { Control } from './control-names.js';
 
 /** A field of the one number in which a cycle's inputs, or its outputs, travel. */
@@ -13,6 +14,32 @@ export interface Port {
   readonly aliases?: readonly string[];
   /** Set where it is declared as `[0:7]` is, so that its lowest index is its most significant bit. */
   readonly ascending?: boolean;
+  /** Set on an input that is one of the design's clocks. */
+  readonly clock?: ClockKind;
+  /** The value of an input that a stimulus need not name: a clock ticks, and a PLL is locked. */
+  readonly usual?: bigint;
+  /** Set on an input of data that can clock or reset something by its change alone. */
+  readonly isTrigger?: boolean;
+  /** Set on the ports that stand for a pin that the design can let go of. */
+  readonly pad?: Pad;
+  /** Set on an input that stands for a cell's output: its paths inside the module. */
+  readonly innerNames?: readonly string[];
+}
+
+export interface Pad {
+  /** The module's own port. */
+  readonly name: string;
+  /** What the outside drives, the level on the pin, or whether the design drives it. */
+  readonly role: 'outside' | 'level' | 'enable';
+  /** For each bit of an enable, the signals inside the module that have its value, or the inverse; or its constant value. */
+  readonly sources?: readonly (readonly InnerBit[] | boolean)[];
+}
+
+export interface InnerBit {
+  readonly path: string;
+  /** Counts from the signal's lowest bit. */
+  readonly bit: number;
+  readonly inverted: boolean;
 }
 
 /** What a module calls its clock, its reset or its enable. */
@@ -22,9 +49,11 @@ export interface ControlPort {
   readonly activeLow: boolean;
   /** Set if the spec has the name too. The alias then counts only in a simulator's dump of the module. */
   readonly shadowed?: boolean;
+  readonly innerNames?: Port['innerNames'];
+  readonly isTrigger?: boolean;
 }
 
-/** A design as stimulus and traces see it. The clock, `rst` and `en` are not among its inputs. */
+/** A design as stimulus and traces see it. A sole clock, `rst` and `en` are not among its inputs. */
 export interface Ports {
   readonly name: string;
   readonly inputs: readonly Port[];
@@ -38,6 +67,8 @@ export interface Ports {
   readonly parameters?: ReadonlyMap<string, bigint | string>;
   /** Set if it is a module with no clock and no state. */
   readonly isCombinational?: boolean;
+  /** Set if its state is on more than one edge of one input. Its clocks are then among `inputs`. */
+  readonly hasManyClocks?: boolean;
   /** The names of the instances inside the module, at any depth. They tell its scope in a dump from theirs. */
   readonly instances?: ReadonlySet<string>;
 }
@@ -62,6 +93,16 @@ export function maskOf({ width, offset }: Port): bigint {
 
 export function extractPort({ width, offset }: Port, bits: bigint): bigint {
   return BigInt.asUintN(width, bits >> BigInt(offset));
+}
+
+/** Gives a function of an output word: its bits that are the levels of pins which the design does not drive. */
+export function findReleased({ outputs }: Ports): (word: bigint) => bigint {
+  const pads = outputs.flatMap((level) => {
+    const enable = outputs.find(({ pad }) => pad?.role === 'enable' && pad.name === level.pad?.name);
+    return level.pad?.role === 'level' && enable ? { offset: BigInt(level.offset), enable } : [];
+  });
+  if (pads.length === 0) return () => 0n;
+  return (word) => pads.reduce((bits, { offset, enable }) => bits | (extractPort(enable, ~word) << offset), 0n);
 }
 
 export function opName({ ops }: Port, value: bigint): string | undefined {

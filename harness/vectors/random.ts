@@ -21,6 +21,13 @@ export function laneKeys(inputCount: number, seed: number): bigint[] {
   });
 }
 
+/** The columns of the matrix of 2^n steps, as far as they have been needed. */
+const POWERS: bigint[][] = [
+  Array.from({ length: 64 }, (_, bit) => wrap((1n << BigInt(bit)) ^ (1n << BigInt(bit + 7)))).map(
+    (half) => half ^ (half >> 9n),
+  ),
+];
+
 /** A lane's register, in halves, since arithmetic on a bigint is slow. */
 class Xorshift {
   private low = 0;
@@ -43,6 +50,18 @@ class Xorshift {
     return (this.low + this.high) >>> 16;
   }
 
+  /** Advances so many times, by repeated squaring of the step, which is linear over GF(2). */
+  skip(steps: number): void {
+    const apply = (matrix: readonly bigint[], state: bigint): bigint =>
+      matrix.reduce((sum, column, bit) => ((state >> BigInt(bit)) & 1n ? sum ^ column : sum), 0n);
+    let { state } = this;
+    for (let [left, power] = [steps, 0]; left > 0; left = Math.floor(left / 2), power++) {
+      const matrix = (POWERS[power] ??= POWERS[power - 1]!.map((column) => apply(POWERS[power - 1]!, column)));
+      if (left % 2 === 1) state = apply(matrix, state);
+    }
+    [this.high, this.low] = [Number(state >> 32n) | 0, Number(BigInt.asIntN(32, state))];
+  }
+
   /** `x ^= x << 7; x ^= x >> 9`. The period is 2^64 - 1. */
   advance(): void {
     const high = this.high ^ (this.high << 7) ^ (this.low >>> 25);
@@ -57,9 +76,10 @@ export function seedLanes(inputCount: number, seed: number): bigint[] {
   return laneKeys(inputCount, seed).map((key) => new Xorshift(key).state);
 }
 
-/** Gives the inputs of one cycle after another. */
-function generator(inputCount: number, seed: number): () => bigint {
+/** Gives the inputs of one cycle after another, from cycle `from` on. */
+export function drawInputs(inputCount: number, seed: number, from = 0): () => bigint {
   const registers = laneKeys(inputCount, seed).map((key) => new Xorshift(key));
+  for (const register of registers) register.skip(from);
   const inputs = new Lanes(inputCount);
   const drawn = new Uint16Array(inputs.words.buffer);
   const lastMask = 0xffff >> (registers.length * INPUTS_PER_LANE - inputCount);
@@ -77,7 +97,7 @@ export function randomStimulus(inputCount: number, seed: number, cycles: number)
   return {
     shareAfter: (done) => done / cycles,
     *[Symbol.iterator]() {
-      const next = generator(inputCount, seed);
+      const next = drawInputs(inputCount, seed);
       for (let start = 0; start < cycles; start += BATCH) {
         const batch: Vector[] = [];
         const end = Math.min(start + BATCH, cycles);

@@ -24,6 +24,8 @@ export interface Reference {
   readonly rows: readonly RowLabel[];
   /** Set if the spec may have a hazard. `predict` throws at one. */
   readonly unproven?: true;
+  /** Set on a `file` if the module's assertions can judge any stimulus. */
+  readonly hasAssertions?: boolean;
   /** In a closed loop, these outputs come from the datapath, and not from the controller. */
   readonly datapath?: { readonly outputs: readonly string[]; readonly hasModel: boolean };
   /**

@@ -49,6 +49,14 @@ export function signatureOf(cycles: readonly { readonly outputs: bigint }[], wor
   return signature;
 }
 
+export function signatureOfWords(words: readonly bigint[], wordWidth: number): bigint {
+  let latest = { outputs: 0n };
+  return signatureOf(
+    words.map((outputs) => (outputs === latest.outputs ? latest : (latest = { outputs }))),
+    wordWidth,
+  );
+}
+
 /** The word that takes the signature from `before` to `after`. */
 export function unfold(before: bigint, after: bigint): bigint {
   return laneWise(before, after, (earlier, later) => later - stir(earlier));

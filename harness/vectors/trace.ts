@@ -4,7 +4,7 @@ import type { RowLabel } from './reference.js';
 import type { Vector } from './vector.js';
 
 /** What happened in one cycle. */
-export interface CycleRecord extends Pick<Vector, 'unknown' | 'rstUnknown' | 'enUnknown'> {
+export interface CycleRecord extends Pick<Vector, 'powerOn' | 'unknown' | 'rstUnknown' | 'enUnknown'> {
   /** Counts from the last reset, so 0 starts a run. */
   readonly cycle: number;
   readonly inputs: bigint;

@@ -7,8 +7,11 @@ export interface Expectation {
   readonly at: Position;
   /** The file's columns that name no port, and may say something that changes its meaning. */
   readonly skipped?: readonly string[];
-  /** Values from a dump have this. Once they prove to differ, it says whether the dump may be the cause. */
-  readonly doubt?: () => Doubt | undefined;
+  /**
+   * Values from a dump have this. Once they prove to differ, it says whether the dump may be the cause, by a
+   * reading of it that holds for so many cycles from here.
+   */
+  readonly doubt?: (cycles?: number) => Doubt | undefined;
 }
 
 /** Something in a vector file that may make a right design differ from it. */
@@ -16,6 +19,13 @@ export interface Doubt {
   /** A clause, which follows "but". */
   readonly cause: string;
   readonly remedy: string;
+}
+
+/** Signals inside a design, by their indices, each with the digits that it has taken since the cycle before. */
+export interface InnerValues {
+  readonly signals: readonly number[];
+  readonly digits: readonly string[];
+  readonly time?: string;
 }
 
 /** One cycle of stimulus. */
@@ -34,6 +44,8 @@ export interface Vector {
   readonly rstUnknown?: true;
   readonly enUnknown?: true;
   readonly expected?: Expectation;
+  /** A dump gives these where it is asked to. */
+  readonly inner?: InnerValues;
   /** So many more cycles follow with these inputs, `rst` low and `en` high. A board runs them at its clock. */
   readonly hold?: number;
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../common/lists.js';
 import { version } from '../common/package.js';
 import { AsciiBuffer, literal, type Literal } from '../common/text/ascii-buffer.js';
 import type { ControlPort, Port } from './ports.js';
@@ -7,15 +8,39 @@ import { Bus, Variable } from './vcd/variables.js';
 
 /** Nanoseconds to a cycle, so that the time in a viewer is ten times the cycle's number. */
 const PERIOD = 10;
-const FIXED_NAMES = ['clk', 'run_start', 'cycle', 'mismatch', 'inputs', 'expected', 'actual', 'rows'];
+const FIXED_NAMES = [
+  'clk',
+  'run_start',
+  'cycle',
+  'mismatch',
+  'inputs',
+  'expected',
+  'actual',
+  'rows',
+  'source',
+  'replay_differs',
+];
 const BOARDS = { virtual: 'the virtual board, a simulation', serial: 'a board on a serial port' };
 
+const INSIDE = "The scope source comes from the host's replay of the design, and not from the board.";
+
 const [TIME, DUMP_ENDS] = [literal('#'), literal('$end\n')];
+
+/** The signals inside a design, which no board shows. They come from a replay on the host. */
+export interface InnerSignals {
+  /** Each name is a path. A sole clock shows as the dump's own. */
+  readonly signals: readonly { readonly name: string; readonly width: number; readonly isClock: boolean }[];
+  /** Replays a cycle, and gives `write` the signals that may have changed. Says whether the outputs are the board's. */
+  step(cycle: CycleRecord, write: (signal: number, digits: string) => void): boolean;
+  /** A sentence on the cycles so far. */
+  describe(): string;
+}
 
 /** A value change dump (IEEE 1364, clause 18). With a `target` it has the board's outputs beside the reference's. */
 export function traceVcd(
   { ports, rows: labels }: Pick<Reference, 'ports' | 'rows'>,
   target?: keyof typeof BOARDS,
+  inside?: InnerSignals,
 ): TraceFormat {
   const text = new AsciiBuffer();
   let count = 0;
@@ -36,6 +61,12 @@ export function traceVcd(
   const expected = bus(ports.outputs);
   const actual = bus(target ? ports.outputs : []);
   const rows = rowNames(labels).map((name) => variable(name));
+  const inner = (inside?.signals ?? []).map(({ name, width, isClock }) => ({
+    path: name.split('.'),
+    line: new Variable(name.split('.').at(-1)!, width, isClock ? clk.code : codeOf(count++), text),
+    digits: isClock ? undefined : '',
+  }));
+  const differs = inside && target && variable('replay_differs');
   const scopes = { inputs: inputs.variables, expected: expected.variables, actual: actual.variables, rows };
   let controls: { readonly port: ControlPort; readonly line: Variable }[] | undefined;
 
@@ -43,10 +74,13 @@ export function traceVcd(
     [
       `$version mtrom ${version} $end`,
       `$comment One cycle is ${PERIOD} ns here, whatever the real clock.${target ? ` Actual is ${BOARDS[target]}.` : ''} $end`,
+      ...(inside ? [`$comment ${INSIDE} $end`] : []),
       '$timescale 1 ns $end',
       `$scope module ${identifier(ports.name)} $end`,
       ...[clk, ...(controls ?? []).map(({ line }) => line), start, number, ...(target ? [mismatch] : [])].map(declare),
       ...Object.entries(scopes).flatMap(([name, variables]) => scope(name, variables)),
+      ...(differs ? [declare(differs)] : []),
+      ...(inside ? nestedScope('source', inner, 0) : []),
       '$upscope $end',
       '$enddefinitions $end\n',
     ].join('\n');
@@ -74,6 +108,11 @@ export function traceVcd(
     rowsBefore = active;
   }
 
+  function writeInner(signal: number, digits: string): void {
+    const own = inner[signal]!;
+    if (own.digits !== undefined && own.digits !== digits) own.line.writeDigits((own.digits = digits));
+  }
+
   function writeCycle(now: CycleRecord): void {
     const isFirst = time === undefined;
     time ??= now.cycle;
@@ -86,6 +125,8 @@ export function traceVcd(
     expected.set(now.expected);
     actual.set(now.actual);
     if (isFirst || now.rows !== rowsBefore) writeRows(now.rows, time);
+    const agrees = inside?.step(now, writeInner);
+    differs?.set(agrees ? 0 : 1);
     if (isFirst) text.append(DUMP_ENDS);
     clockEdge(time++, falls);
   }
@@ -96,11 +137,20 @@ export function traceVcd(
     for (const cycle of cycles) writeCycle(cycle);
     return (started ? '' : header()) + text.take();
   }
-  return { body, footer: () => `#${PERIOD * (time ?? 0)}\n` };
+  const closing = (): string => (differs ? `$comment ${inside.describe()} $end\n` : '');
+  return { body, footer: () => `${closing()}#${PERIOD * (time ?? 0)}\n` };
 }
 
 function scope(name: string, variables: readonly Variable[]): string[] {
   return variables.length === 0 ? [] : [`$scope module ${name} $end`, ...variables.map(declare), '$upscope $end'];
+}
+
+function nestedScope(name: string, members: readonly { path: string[]; line: Variable }[], depth: number): string[] {
+  const byScope = groupBy(members, ({ path }) => (depth < path.length - 1 ? path[depth] : undefined));
+  const lines = [...byScope].flatMap(([below, own]) =>
+    below === undefined ? own.map(({ line }) => declare(line)) : nestedScope(below, own, depth + 1),
+  );
+  return [`$scope module ${identifier(name)} $end`, ...lines, '$upscope $end'];
 }
 
 function declare({ name, width, code }: Variable): string {

@@ -1,12 +1,17 @@
-// The multipliers of Calyx's binary_operators.futil, pipelined.futil and stallable.futil, without DSP blocks.
+// The multipliers of Calyx's binary_operators.futil, pipelined.futil and stallable.futil. With MTROM_DSP defined they
+// are written with `*`, of which synthesis makes DSP blocks.
 
-// `left * right`, modulo 2 ** WIDTH, counting only bits FIRST to LAST - 1 of `right`.
+// `left * right`, modulo 2 ** WIDTH, counting only bits FIRST to LAST - 1 of `right`. For a DSP those must be all.
 // A row is written as "add or pass", which fits the LUT beside an iCE40's carry.
 module mtrom_product_rows #(parameter WIDTH = 32, RIGHT_WIDTH = 32, FIRST = 0, LAST = 32, SIGNED = 0) (
     input wire [WIDTH-1:0] left, input wire [RIGHT_WIDTH-1:0] right, output reg [WIDTH-1:0] out);
   reg [WIDTH-1:0] sum, below;
   integer row;
 
+`ifdef MTROM_DSP
+  wire [WIDTH+RIGHT_WIDTH-1:0] extended = {{WIDTH{SIGNED != 0 && right[RIGHT_WIDTH-1]}}, right};
+  always @* out = left * extended[WIDTH-1:0];
+`else
   always @* begin
     sum = 0;
     for (row = FIRST; row < LAST; row = row + 1) begin
@@ -16,6 +21,7 @@ module mtrom_product_rows #(parameter WIDTH = 32, RIGHT_WIDTH = 32, FIRST = 0, L
     end
     out = sum;
   end
+`endif
 endmodule
 
 // Two stages: sums of a few rows each, side by side, and then their sum. A longer chain of rows would set the clock.
@@ -26,7 +32,12 @@ module mtrom_multiplier #(parameter WIDTH = 32, FRAC_WIDTH = 0, SIGNED = 0) (
     input wire take,     // the first stage moves
     input wire deliver,  // the second stage moves
     input wire [WIDTH-1:0] left, right, output wire [WIDTH-1:0] out);
-  localparam BITS = WIDTH + FRAC_WIDTH, ROWS = 4, SUMS = (WIDTH + ROWS - 1) / ROWS;
+`ifdef MTROM_DSP
+  localparam ROWS = WIDTH;
+`else
+  localparam ROWS = 4;
+`endif
+  localparam BITS = WIDTH + FRAC_WIDTH, SUMS = (WIDTH + ROWS - 1) / ROWS;
 
   wire [2*WIDTH-1:0] extended = {{WIDTH{SIGNED != 0 && left[WIDTH-1]}}, left};
   wire [SUMS*BITS-1:0] sums;

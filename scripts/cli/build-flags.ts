@@ -57,6 +57,8 @@ export function withModuleFlags(command: Command): Command {
     .addOption(plural(new Option('--param <name=value>', 'set a parameter of that module').argParser(pairs())))
     .addOption(plural(new Option('--define <name[=value]>', 'define a macro').argParser(pairs(undefined, '1'))))
     .option('--include <dir>', 'look there too for included files and memory contents', appended)
+    .option('--dsp', 'let synthesis put multipliers in the DSP blocks of an UltraPlus')
+    .option('--spram', 'let synthesis put memories in its SPRAMs')
     .option('--target <name>', 'the target of a FuseSoC core, or the env of an apio.ini')
     .option('--cores-root <dir>', 'look there too for the cores that a core depends on', appended);
 }
@@ -95,6 +97,7 @@ export function withClockFlag(command: Command): Command {
 
 export function withBuildFlags(command: Command): Command {
   withDatapathFlag(withModuleFlags(withArchFlags(withClockFlag(withBaudFlag(withToolFlags(command))))));
+  command.option('--place-seed <n>', 'place the same netlist another way (default: 1)', wholeNumber(1));
   return withLibraryFlag(command);
 }
 

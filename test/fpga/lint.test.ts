@@ -84,8 +84,8 @@ test('bears a file that ends anywhere', () => {
   expect(new Set(counts)).toEqual(new Set([0, 1]));
 });
 
-test("finds nothing in mtrom's own Verilog", async () => {
-  const files = globSync('**/*.v', { cwd: packagePath('rtl') }).map((path) => ({
+test('finds nothing in the Verilog that mtrom synthesises', async () => {
+  const files = globSync('**/*.v', { cwd: packagePath('rtl'), ignore: 'bench/**' }).map((path) => ({
     path,
     text: readFileSync(packagePath('rtl', path), 'utf8'),
   }));

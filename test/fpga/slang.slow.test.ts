@@ -43,8 +43,7 @@ describe.runIf(hasSlang)('with slang', () => {
   beforeEach(() => setEnv('PATH', folder ? folder + delimiter + PATH : PATH));
 
   test('packages, structs and interfaces pass, and every file is part of the build', async () => {
-    const warnings = [expect.stringContaining('top.sv:8: this assertion is not checked')];
-    expect(await run()).toMatchObject({ result: 'pass', checkedCycles: 3, warnings });
+    expect(await run()).toMatchObject({ result: 'pass', checkedCycles: 3, warnings: [], assertions: { checked: 1 } });
     expect(await run({ 'inc/defs.svh': "`define MASK 4'hf" })).toMatchObject({ mismatch: { resource: 'out' } });
     expect(await run({ 'rom.hex': 'a5 5b' })).toMatchObject({ mismatch: { resource: 'word' } });
   });

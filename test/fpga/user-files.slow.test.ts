@@ -6,6 +6,7 @@ import { readModule } from '../../harness/fpga/netlist.js';
 import { withPlainAssertions } from '../../harness/fpga/user/assertions.js';
 import { userSources } from '../../harness/fpga/user/sources.js';
 import { scratch } from '../support/files.js';
+import { loadDut } from '../support/netlist.js';
 
 /** Writes a project, and makes a folder of it the current one until the test ends. */
 function project(files, folder = '.') {
@@ -127,18 +128,22 @@ describe('assertions', () => {
     expect(withPlainAssertions(source)).toBe(plain);
   });
 
-  test.for(['auto', 'wasm'])('of each kind get a warning, if they are part of the design: %s', async (toolchain) => {
-    const verilog = `module m(input logic clk, output logic [7:0] q);
+  test.for(['auto', 'wasm'])(
+    'of each kind are checked or named, if they are part of the design: %s',
+    async (toolchain) => {
+      const verilog = `module m(input logic clk, output logic [7:0] q);
       n #(5) n(clk, q);
       always @(posedge clk) assert (q < 3) else $error("overflow");
       assert property (@(posedge clk) disable iff (!q) q == 2 |=> q == 3);
     endmodule
     module n #(parameter N = 1) (input clk, output [7:0] q); assign q = N; always @* assume ($past(q)); endmodule
     module unused(input a); always @* assert (a); endmodule`;
-    project({ 'a.sv': verilog });
-    expect(await build(['a.sv'], { toolchain, top: 'm' })).toMatchObject({
-      q: 5,
-      warnings: ['a.sv:3: this assertion is not checked, nor a.sv:4, a.sv:6.'],
-    });
-  });
+      project({ 'a.sv': verilog });
+      expect(await build(['a.sv'], { toolchain, top: 'm' })).toMatchObject({ q: 5, warnings: [] });
+      const { checks } = await loadDut('a.sv', { toolchain, top: 'm' });
+      expect(checks!.list.map(({ at }) => at.line).sort()).toEqual([3, 4]);
+      // Yosys takes $past only at a clock edge.
+      expect(checks!.unchecked).toEqual([{ file: 'a.sv', line: 6 }]);
+    },
+  );
 });

@@ -7,7 +7,7 @@ import { loadUserDut } from '../../harness/fpga/user/load.js';
 import { userSources } from '../../harness/fpga/user/sources.js';
 import { layOut } from '../../harness/vectors/ports.js';
 import { scratch } from '../support/files.js';
-import { slow, sampled } from '../support/tiers.js';
+import { slow } from '../support/tiers.js';
 
 const SPEC = { name: 'c', inputs: layOut([{ name: 'go', width: 1 }]), outputs: layOut([{ name: 'q', width: 2 }]) };
 const GOOD = '// Mine.\nmodule c(input clk, rst, en, go, output [1:0] q);\n  assign q = go;\nendmodule\n';
@@ -66,38 +66,21 @@ describe('beside a spec, a module is refused', () => {
 });
 
 describe('what cannot be paused is refused by name', () => {
-  test.for(
-    sampled([
-      [
-        'input a, b, d, output reg p, q',
-        'always @(posedge a) p <= d; always @(posedge b) q <= d;',
-        ':1: m has 2 clocks: a, b.',
-      ],
-      [
-        'input clk, d, output reg q',
-        'reg half; always @(posedge clk) half <= !half; always @(posedge half) q <= d;',
-        'clk, half.',
-      ],
-      [
-        'input clk, g, d, output reg q',
-        'wire gated = clk & g; always @(posedge gated) q <= d;',
-        'the clock gated is not an input',
-      ],
-      [
-        'input clk, d, output reg p, q',
-        'always @(posedge clk) p <= d; always @(negedge clk) q <= p;',
-        'q changes on the falling edge',
-      ],
-      ['input g, d, output q', 'reg held; always @* if (g) held = d; assign q = held;', ':2: held is a latch.'],
-      ['input a, b, output q', 'assign q = a ? b : !q;', 'q is in a combinational loop'],
-      ['input a, inout sda, output q', "assign sda = a ? 1'b0 : 1'bz, q = sda;", 'sda is an inout port'],
-      [
-        'input clk, a, b, output reg q',
-        'always @(posedge clk) q <= a; always @(posedge clk) q <= b;',
-        'q has more than one driver',
-      ],
-    ]),
-  )('$2', async ([ports, body, message]) => {
+  slow.for([
+    ['input a, output q', 'SB_WARMBOOT boot(.BOOT(a)); assign q = a;', ':1: boot is a cell of type SB_WARMBOOT'],
+    [
+      'input a, hold, output q',
+      "SB_IO #(.PIN_TYPE(6'b000011)) io(.PACKAGE_PIN(a), .LATCH_INPUT_VALUE(hold), .D_IN_0(q));",
+      'io is an SB_IO that latches its input',
+    ],
+    ['input g, d, output q', 'reg held; always @* if (g) held = d; assign q = held;', ':2: held is a latch.'],
+    ['input a, b, output q', 'assign q = a ? b : !q;', 'q is in a combinational loop'],
+    [
+      'input clk, a, b, output reg q',
+      'always @(posedge clk) q <= a; always @(posedge clk) q <= b;',
+      'q has more than one driver',
+    ],
+  ])('$2', async ([ports, body, message]) => {
     expect((await load(`module m(${ports});\n${body}\nendmodule`)).error).toContain(message);
   });
 });

@@ -6,9 +6,9 @@ import { makeWholeDut } from '../../harness/jobs/build.js';
 import { loadDesign } from '../../harness/jobs/design.js';
 import { onNetlist } from '../../harness/jobs/run/run.js';
 
-/** The package's `run`, on the netlist. */
+/** The package's `run`, on the netlist. It looks for the cause of a mismatch only if asked. */
 export const runOnNetlist = (spec: Parameters<typeof runOn>[1], options: RunOptions = {}) =>
-  runOn(onNetlist, spec, options);
+  runOn(onNetlist, spec, { cause: false, ...options });
 
 export async function loadDut(source, options = {}, task = {}) {
   return makeWholeDut(await loadDesign(source, options, task), options, task);

@@ -11,6 +11,8 @@ import { SlidingWindow } from './sliding-window.js';
 export interface LinkOptions extends LineOptions {
   /** Seconds without progress, on the connection's clock, after which the link gives up. */
   readonly timeout: number;
+  /** How many requests may await their replies, if the board's queues are shorter than usual. */
+  readonly window?: number;
   /** Returns an integer below `bound`. A seeded one makes a run on the virtual board repeat cycle for cycle. */
   readonly random?: (bound: number) => number;
 }
@@ -89,10 +91,14 @@ export class Link {
       if (session.buildId !== (this.#buildId ??= session.buildId)) {
         throw new RigError(`${this.connection.name} held build ${this.#buildId}, and now holds ${session.buildId}.`);
       }
-      const window = new SlidingWindow<R>(session.lastNumber ?? session.number, {
-        send: (frame) => this.#channel.write(frame),
-        resend: (frame, lost) => this.#resend(frame, lost),
-      });
+      const window = new SlidingWindow<R>(
+        session.lastNumber ?? session.number,
+        {
+          send: (frame) => this.#channel.write(frame),
+          resend: (frame, lost) => this.#resend(frame, lost),
+        },
+        this.#options.window,
+      );
       for await (const request of requests) {
         window.add(request);
         while (!window.open) yield await this.#awaitOldest(window, session);

@@ -29,7 +29,11 @@ export class SlidingWindow<R extends Request> {
   readonly #sender: FrameSender;
   #number: number;
 
-  constructor(helloNumber: number, sender: FrameSender) {
+  constructor(
+    helloNumber: number,
+    sender: FrameSender,
+    private readonly size = WINDOW,
+  ) {
     this.#number = helloNumber;
     this.#sender = sender;
   }
@@ -44,7 +48,7 @@ export class SlidingWindow<R extends Request> {
 
   /** While the board is refusing requests, a new one would only be refused too. */
   get open(): boolean {
-    return this.#entries.length < WINDOW && !this.#inFlight.some((entry) => entry.refused);
+    return this.#entries.length < this.size && !this.#inFlight.some((entry) => entry.refused);
   }
 
   add(request: R): void {

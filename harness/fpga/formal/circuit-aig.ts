@@ -1,24 +1,32 @@
 import { chunks } from '../../common/lists.js';
-import { listAddress, WORD_BITS, type Circuit, type Net, type Ram } from '../circuit.js';
+import { listAddress, WORD_BITS, type Net, type Ram } from '../circuit.js';
+import type { DutCircuit } from '../dut-circuit.js';
 import { Aig, LOW, HIGH, not, type AigInputs, type Literal } from './aig.js';
 
-/** Adds the circuit of a module that `pausable` has made, taking a step in every cycle, and gives its outputs. */
-export function addCircuit(aig: Aig, circuit: Circuit, { rst, en, inputs }: AigInputs): Literal[] {
+/** Adds the circuit of a DUT with one clock, taking a whole cycle in each step of the AIG, and gives its outputs. */
+export function addCircuit(aig: Aig, circuit: DutCircuit, { rst, en, inputs }: AigInputs): Literal[] {
+  const { luts, flipFlops, rams } = circuit;
   const literals: Literal[] = [LOW, HIGH];
   const read = (net: Net): Literal => literals[net] ?? LOW;
-  for (const [port, given] of Object.entries({ step: [HIGH], rst: [rst], en: [en], inputs })) {
-    circuit.inputs.get(port)!.forEach((net, index) => (literals[net] = given[index]!));
-  }
-  const { luts, flipFlops, rams } = circuit;
   for (const net of [...flipFlops.map(({ q }) => q), ...rams.flatMap((ram) => ram.read.data)])
     literals[net] = aig.flipFlop();
-  for (const [net, { inputs: pins, table }] of luts) {
-    const entries = Array.from({ length: 2 ** pins.length }, (_, row) => ((table >> row) & 1 ? HIGH : LOW));
-    literals[net] = aig.select(pins.map(read), entries);
+  const stored = flipFlops.map(({ q }) => read(q));
+
+  /** Gives the next value of each flip-flop. */
+  function clock(lead: Literal): Literal[] {
+    for (const [port, given] of Object.entries({ lead: [lead], step: [not(lead)], rst: [rst], en: [en], inputs })) {
+      circuit.inputs.get(port)!.forEach((net, index) => (literals[net] = given[index]!));
+    }
+    for (const [net, { inputs: pins, table }] of luts) {
+      const entries = Array.from({ length: 2 ** pins.length }, (_, row) => ((table >> row) & 1 ? HIGH : LOW));
+      literals[net] = aig.select(pins.map(read), entries);
+    }
+    return flipFlops.map(({ enable, forces, preset, d, q }) =>
+      aig.mux(read(enable), aig.mux(read(forces), preset ? HIGH : LOW, read(d)), read(q)),
+    );
   }
-  for (const { enable, forces, preset, d, q } of flipFlops) {
-    aig.setNext(read(q), aig.mux(read(enable), aig.mux(read(forces), preset ? HIGH : LOW, read(d)), read(q)));
-  }
+  if (circuit.cycle.lead) clock(HIGH).forEach((next, index) => (literals[flipFlops[index]!.q] = next));
+  clock(LOW).forEach((next, index) => aig.setNext(stored[index]!, next));
   for (const ram of rams) addRam(aig, ram, read);
   return circuit.outputs.get('outputs')!.map(read);
 }

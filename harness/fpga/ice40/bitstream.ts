@@ -5,18 +5,36 @@ import type { TaskOptions } from '../../common/task.js';
 import { bridgeWarning, checkBaud } from '../boards/baud.js';
 import type { Board } from '../boards/board.js';
 import { formatPcf } from '../boards/pins.js';
+import { linkForBoard, shellPorts } from '../checks/monitor.js';
 import { clockSetting, explainSlowerClock, toMHz, worstCaseHz, type ClockChoice } from '../clock/setting.js';
-import { linkParts, partsOf } from '../closed-loop.js';
-import { outerPorts, type Dut } from '../dut.js';
+import { partsOf } from '../closed-loop.js';
+import { cycleShapeOf, outerPorts, type Dut } from '../dut.js';
 import type { Module } from '../netlist.js';
-import { pausable } from '../pausable.js';
-import { linkShell, shellSources, synthesiseShell, type ShellTarget } from '../shell.js';
+import {
+  FEW_SLOT_BITS,
+  FULL_SHELL,
+  linkShell,
+  shellRams,
+  shellSources,
+  type ShellSize,
+  synthesiseShell,
+  type ShellTarget,
+} from '../shell.js';
 import { hashOf } from '../tools/cache.js';
 import { execute, fingerprint, logPath, type ToolPlan } from '../tools/plan.js';
 import { ToolError } from '../tools/process.js';
-import { checkFlipFlopsFit } from './fit.js';
+import { BLOCK_RAMS, checkBlocksExist, checkFlipFlopsFit } from './fit.js';
 import { marked } from './image.js';
-import { ROUTED, explainPlacement, readFmaxMHz, readUsage, routeArgs, NEXTPNR, type Usage } from './nextpnr.js';
+import {
+  ROUTED,
+  explainPlacement,
+  readFmaxMHz,
+  readUsage,
+  routeArgs,
+  NEXTPNR,
+  TooManyCells,
+  type Usage,
+} from './nextpnr.js';
 import { separateInputs } from './separate-inputs.js';
 import { isWorthPreplacing, placeShell, withPlaces, type Places } from './shell-placement.js';
 import { synthesiseForBoard } from './synthesise.js';
@@ -36,6 +54,8 @@ export interface BitstreamOptions extends ToolOptions {
   readonly baud?: number;
   /** The board's own where absent, or a slower one where that misses timing. */
   readonly clock?: ClockChoice;
+  /** Another one gives the same netlist another placement. */
+  readonly placeSeed?: number;
 }
 
 /** A DUT in its test shell, ready for a board. The files are the cache's: read them, and leave them there. */
@@ -46,6 +66,9 @@ export interface Build extends Usage, Pick<Dut, 'ports' | 'needsConfiguration'> 
   readonly baud: number;
   /** What the shell and the design run at. */
   readonly clockHz: number;
+  readonly shell: ShellSize;
+  /** As `ports`, with the input of the monitor if there is one. */
+  readonly shellPorts: Dut['ports'];
   readonly tools: ToolVersions;
   readonly bitstream: string;
   /** The placed and routed netlist, as `nextpnr --write` gives it. */
@@ -66,12 +89,16 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
   const { board, clock: choice } = options;
   let target = shellTarget(options);
   checkFlipFlopsFit(dut.flipFlops ?? 0, outerPorts(dut), board);
-  let build = await buildFor(target, dut, options, task);
+  const size = await chooseQueues(dut, options, task);
+  let build = await buildFor(target, size, dut, options, task).catch((error: unknown) => {
+    if (!(error instanceof TooManyCells)) throw error;
+    return buildFor(target, { ...size, isLean: true }, dut, options, task);
+  });
   while (!meetsTiming(board, build.clockHz, build.fmaxMHz)) {
     const clock = fastestClock(target, build.fmaxMHz);
     const allowed = clock && (choice === 'max' || (choice === undefined && clock.hz >= USUAL_HZ));
     if (!allowed) throw await timingError(dut.ports.name, target, build.fmaxMHz, build.logs[1]!);
-    build = await buildFor((target = { ...target, clock }), dut, options, task);
+    build = await buildFor((target = { ...target, clock }), build.shell, dut, options, task);
   }
   if (choice === undefined && build.clockHz !== board.clockHz) {
     const own = `the ${toMHz(board.clockHz)} MHz clock of ${board.name}`;
@@ -79,6 +106,7 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
       `warning: Timing is not met at ${own}, so ${dut.ports.name} runs at ${toMHz(build.clockHz)} MHz.`,
     );
   }
+  for (const line of describeSavings(build.shell, dut.ports.name)) task?.onProgress?.(line);
   const slower = explainSlowerClock(board, choice, build.clockHz);
   if (slower) task?.onProgress?.(`warning: ${slower}`);
   const warning = bridgeWarning({ ...board, clockHz: build.clockHz }, build.baud);
@@ -86,23 +114,47 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
   return build;
 }
 
-async function buildFor(target: ShellTarget, dut: Dut, options: BitstreamOptions, task?: TaskOptions): Promise<Build> {
+/** A generated controller is synthesised here only if it may have block RAM, so that the shell need not wait for it. */
+async function chooseQueues(dut: Dut, options: BitstreamOptions, task?: TaskOptions): Promise<ShellSize> {
+  const parts = partsOf(dut).filter(({ hasNoMemory }) => !hasNoMemory);
+  const designs = await Promise.all(parts.map((part) => synthesiseForBoard(part, options, task)));
+  for (const design of designs) checkBlocksExist(design, dut.ports.name, options.board);
+  const needed = designs.reduce((sum, { brams }) => sum + brams, shellRams(FULL_SHELL));
+  return needed > BLOCK_RAMS[options.board.device] ? { ...FULL_SHELL, slotBits: FEW_SLOT_BITS } : FULL_SHELL;
+}
+
+function describeSavings(size: ShellSize, name: string): string[] {
+  return [
+    size.slotBits < FULL_SHELL.slotBits &&
+      `${name} needs the block RAM, so the shell keeps ${shellRams(size)} and the link is slower`,
+    size.isLean &&
+      `${name} needs the logic cells, so the shell has no generator or signature, and every cycle crosses the link`,
+  ].filter((line) => line !== false);
+}
+
+async function buildFor(
+  target: ShellTarget,
+  size: ShellSize,
+  dut: Dut,
+  options: BitstreamOptions,
+  task?: TaskOptions,
+): Promise<Build> {
   const [ports, parts] = [outerPorts(dut), partsOf(dut)];
   const needsConfiguration = parts.some((part) => part.needsConfiguration);
-  const { board, baud, clock } = target;
-  const shellFiles = shellSources(ports, target);
+  const [{ board, baud, clock }, { placeSeed: seed = SEED }] = [target, options];
+  const shellFiles = shellSources(shellPorts(dut), target, cycleShapeOf(dut), size);
   const toolchain = await findToolchain(options.toolchain, task);
   const [outer, ...designs] = await Promise.all([
-    synthesiseShell(shellFiles, options, task),
+    synthesiseShell(shellFiles, { ...options, ...size }, task),
     ...parts.map((part) => synthesiseForBoard(part, options, task)),
   ]);
   const flipFlops = designs.reduce((sum, { ffs }) => sum + ffs, 0);
   checkFlipFlopsFit(flipFlops, ports, board);
-  const inner = await linkParts(dut, designs, pausable);
+  const inner = await linkForBoard(dut, options, task);
 
   async function buildWith(places: Places): Promise<Build> {
     const planFor = (id: bigint): ToolPlan =>
-      planBitstream(withPlaces(linkShell(outer, inner, target, id), places), ports.name, target);
+      planBitstream(withPlaces(linkShell(outer, inner, target, id), places), ports.name, target, seed);
     // The identity is part of the netlist, so it is taken from one that has zeros in its place.
     const causes = [parts.map(({ sources }) => sources), toolchain.versions, fingerprint(planFor(0n), toolchain)];
     const id = hashOf(causes).slice(0, ID_DIGITS);
@@ -110,12 +162,28 @@ async function buildFor(target: ShellTarget, dut: Dut, options: BitstreamOptions
     const { folder, value, cached } = await execute(plan, toolchain, readResults, task);
     const files = { bitstream: join(folder, BITSTREAM), netlist: join(folder, ROUTED) };
     const logs = [designs[0]!.log, ...plan.steps.map(({ tool }) => logPath(folder, tool))];
-    const settings = { board, baud, clockHz: clock.hz, tools: toolchain.versions };
-    return { id, ports, needsConfiguration, ...settings, ...files, logs, ...value, cached };
+    const settings = {
+      board,
+      baud,
+      clockHz: clock.hz,
+      shell: size,
+      tools: toolchain.versions,
+    };
+    return {
+      id,
+      ports,
+      shellPorts: shellPorts(dut),
+      needsConfiguration,
+      ...settings,
+      ...files,
+      logs,
+      ...value,
+      cached,
+    };
   }
 
   if (isWorthPreplacing(outer, inner, target)) {
-    const build = await placeShell(outer, target, SEED, toolchain, task).then(buildWith).catch(unlessPlacerRefused);
+    const build = await placeShell(outer, target, seed, toolchain, task).then(buildWith).catch(unlessPlacerRefused);
     if (build && meetsTiming(board, clock.hz, build.fmaxMHz)) return build;
   }
   return buildWith({}).catch((error: unknown) => {
@@ -129,8 +197,8 @@ function unlessPlacerRefused(error: unknown): undefined {
   throw error;
 }
 
-function planBitstream(top: Module, name: string, { board, clock }: ShellTarget): ToolPlan {
-  const route = routeArgs(board, 'netlist.json', SEED, worstCaseHz(board, clock.hz));
+function planBitstream(top: Module, name: string, { board, clock }: ShellTarget, seed: number): ToolPlan {
+  const route = routeArgs(board, 'netlist.json', seed, worstCaseHz(board, clock.hz));
   return {
     kind: 'bitstream',
     sources: {

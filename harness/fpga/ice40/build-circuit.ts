@@ -39,6 +39,7 @@ export function buildCircuit(netlist: Module): Circuit {
     const read: CellView['read'] = (pin, unconnected = LOW) => readWire(netOnPin(cell, pin, `${unconnected}`));
     return {
       ...{ name, cell, circuit, read, readWire, refuse },
+      readBit: (pin, bit) => readWire(cell.connections[`${pin}_${bit}`]?.[0] ?? cell.connections[pin]?.[bit]),
       state: (key = 0) => (states[key] ??= circuit.source()),
       findDrivingPin: (pin) => drivers.get(netOnPin(cell, pin))?.pin,
       checkClock(pin, falling) {
@@ -67,7 +68,7 @@ export function buildCircuit(netlist: Module): Circuit {
   const outputs = ports('output', (wire) => readWire(wire));
   for (const view of views) findModel(view.cell)!.addState?.(view);
 
-  const { luts, flipFlops, rams } = circuit;
+  const { luts, flipFlops, rams, memories } = circuit;
   const data = [
     ...[...luts.values()].flatMap((lut) => lut.inputs),
     ...flipFlops.flatMap(({ enable, d }) => [enable, d]),
@@ -81,5 +82,5 @@ export function buildCircuit(netlist: Module): Circuit {
     const isInside = net !== clock && view?.cell.port_directions[pin] === 'output';
     return isInside ? [{ name: names.get(wire) ?? `${wire}`, driver: view.name, net }] : [];
   });
-  return { nets: circuit.nets, luts, flipFlops, rams, inputs, outputs, wires };
+  return { nets: circuit.nets, luts, flipFlops, rams, memories, inputs, outputs, wires };
 }

@@ -11,7 +11,7 @@ export interface ClockedLogic {
   readonly clockHz: number;
 }
 
-const CLOCK_PINS = ['CLK', 'RCLK', 'WCLK'];
+const CLOCK_PINS = ['CLK', 'RCLK', 'WCLK', 'CLOCK'];
 const wireOn = (cell: Cell | undefined, pin: string): Bit | undefined => cell?.connections[pin]?.[0];
 
 /** `oscillatorError` is the fraction by which the chip's own oscillator is fast. */

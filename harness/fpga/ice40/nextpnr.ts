@@ -51,7 +51,14 @@ export async function readFmaxMHz(folder: string): Promise<number> {
   return Math.round(Math.min(...clocks.map(({ achieved }) => achieved)) * 100) / 100;
 }
 
-const SITES = { ICESTORM_RAM: 'block RAMs', ICESTORM_LC: 'logic cells' };
+const SITES = {
+  ICESTORM_RAM: 'block RAMs',
+  ICESTORM_DSP: 'DSP blocks',
+  ICESTORM_SPRAM: 'SPRAMs',
+  ICESTORM_LC: 'logic cells',
+};
+
+export class TooManyCells extends DesignError {}
 
 /** Blames the design or the board file if nextpnr's log does. Any other error is returned as it is. */
 export function explainPlacement(error: unknown, subject: string, board: Board): unknown {
@@ -66,7 +73,8 @@ export function explainPlacement(error: unknown, subject: string, board: Board):
       const need = `it needs ${used} ${plural}, and the ${board.device.toUpperCase()} has ${available}`;
       const caveat = Number(used) > Number(available) ? '' : ', not all of which can be used at once';
       const remedy = 'Try a larger --board or another --arch.';
-      return new DesignError(`${subject} does not fit ${board.name}: ${need}${caveat}. ${remedy}${seeLog}`);
+      const message = `${subject} does not fit ${board.name}: ${need}${caveat}. ${remedy}${seeLog}`;
+      return site === 'ICESTORM_LC' ? new TooManyCells(message) : new DesignError(message);
     }
   }
   const cause = /^ERROR: (.*)/m.exec(error.output)?.[1] ?? '';

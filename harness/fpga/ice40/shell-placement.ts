@@ -4,6 +4,7 @@ import type { TaskOptions } from '../../common/task.js';
 import { formatPcf } from '../boards/pins.js';
 import { NetlistBuilder } from '../netlist-builder.js';
 import { readModule, type Bit, type Cell, type Module } from '../netlist.js';
+import { WRAPPER_CONTROLS } from '../pausable.js';
 import { SHELL_PREFIX, linkShell, type ShellTarget } from '../shell.js';
 import { execute, type ToolPlan } from '../tools/plan.js';
 import { LOGIC_CELLS } from './fit.js';
@@ -56,7 +57,7 @@ export function withPlaces(top: Module, places: Places): Module {
 /** Wires from the inputs to the outputs. With no DUT at all, what feeds one would be pruned, and be left to place. */
 function loopback({ ports }: Module): Module {
   const builder = new NetlistBuilder();
-  const controls = ['clk', 'step', 'clear', 'rst', 'en'].map((name): [string, Bit[]] => [name, [builder.net()]]);
+  const controls = ['clk', ...WRAPPER_CONTROLS].map((name): [string, Bit[]] => [name, [builder.net()]]);
   const inputs = ports.inputs!.bits.map(() => builder.net());
   const outputs = ports.outputs!.bits.map((_, bit) => inputs[bit % inputs.length]!);
   return builder.finish({ ...Object.fromEntries(controls), inputs }, { outputs });

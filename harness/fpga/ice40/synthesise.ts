@@ -5,15 +5,12 @@ import { readModule } from '../netlist.js';
 import { execute, logPath, type ToolPlan } from '../tools/plan.js';
 import { ToolError } from '../tools/process.js';
 import { findModel } from './cells/library.js';
+import { FIGURES, type Figure } from './cells/model.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './toolchain.js';
 
 const NETLIST = 'netlist.json';
 
-export interface Synthesis {
-  readonly luts: number;
-  readonly ffs: number;
-  readonly carries: number;
-  readonly brams: number;
+export interface Synthesis extends Readonly<Record<Figure, number>> {
   /** The path of Yosys's JSON. */
   readonly netlist: string;
   readonly log: string;
@@ -29,16 +26,20 @@ export interface SynthesisOptions extends ToolOptions {
 
 /** The netlist that goes onto a board, which is also the one that a proof is about. */
 export function synthesiseForBoard(
-  { sources, hasNoMemory, ports }: Dut,
+  { sources, checks, hasNoMemory, ports }: Dut,
   { toolchain }: ToolOptions,
   task?: TaskOptions,
 ): Promise<Synthesis> {
-  return synthesise(sources, { toolchain, hasNoMemory, progress: `Synthesising ${ports.name} with Yosys` }, task);
+  return synthesise(
+    checks?.sources ?? sources,
+    { toolchain, hasNoMemory, progress: `Synthesising ${ports.name} with Yosys` },
+    task,
+  );
 }
 
 /** What `synth_ice40` makes of a module. The cells are counted in the netlist, since `stat` keeps changing. */
 export async function synthesise(
-  { top, files, read }: Sources,
+  { top, files, read, blocks = [] }: Sources,
   options: SynthesisOptions = {},
   task?: TaskOptions,
 ): Promise<Synthesis> {
@@ -53,19 +54,23 @@ export async function synthesise(
       steps: [{ tool: 'yosys', args, progress: options.progress }],
     };
     const { folder, value } = await execute(plan, toolchain, (work) => countCells(join(work, NETLIST), top), task);
-    return { ...value, netlist: join(folder, NETLIST), log: logPath(folder, 'yosys'), top, tools: toolchain.versions };
+    const netlist = join(folder, NETLIST);
+    // An earlier release may have left the entry in the cache, with fewer figures.
+    const counts = FIGURES.every((figure) => figure in value) ? value : await countCells(netlist, top);
+    return { ...counts, netlist, log: logPath(folder, 'yosys'), top, tools: toolchain.versions };
   };
-  return run(`synth_ice40 -top ${top}`).catch((error: unknown) => {
+  const flags = [...blocks.map((block) => `-${block}`), `-top ${top}`].join(' ');
+  return run(`synth_ice40 ${flags}`).catch((error: unknown) => {
     // Yosys 0.67 and later stop at a latch without naming it. In the netlist it can be found, as with earlier versions.
     if (error instanceof ToolError && / is a latch of type /.test(error.output))
-      return run(`synth_ice40 -latches warn -top ${top}`);
+      return run(`synth_ice40 -latches warn ${flags}`);
     throw error;
   });
 }
 
-async function countCells(file: string, top: string): Promise<Omit<Synthesis, 'netlist' | 'log' | 'top' | 'tools'>> {
+async function countCells(file: string, top: string): Promise<Record<Figure, number>> {
   const cells = Object.values((await readModule(file, top)).cells);
-  const counts = { luts: 0, ffs: 0, carries: 0, brams: 0 };
+  const counts = Object.fromEntries(FIGURES.map((figure) => [figure, 0])) as Record<Figure, number>;
   for (const { figure } of cells.flatMap((cell) => findModel(cell) ?? [])) if (figure) counts[figure]++;
   return counts;
 }

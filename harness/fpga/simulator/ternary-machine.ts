@@ -1,7 +1,8 @@
 import { groups } from '../../common/lists.js';
 import { Lanes } from '../../vectors/lanes.js';
 import type { Drive, MachineState, MachineStep, StateMachine } from '../../vectors/machine.js';
-import type { Net, Circuit } from '../circuit.js';
+import type { Net } from '../circuit.js';
+import type { DutCircuit } from '../dut-circuit.js';
 import { TernarySimulator, X } from './ternary.js';
 
 /** A circuit that can be stepped from any state. A state has a text for each register and RAM, with a level to a letter. */
@@ -15,7 +16,7 @@ export class TernaryMachine implements StateMachine {
   /** What the simulator holds, so that only the differences are loaded. */
   private present: MachineState = [];
 
-  constructor(circuit: Circuit, startsWithReset: boolean) {
+  constructor(circuit: DutCircuit, startsWithReset: boolean) {
     const names = new Map(circuit.wires.map(({ net, name }) => [net, name.replace(/\[\d+\]$/, '')]));
     const flipFlops = circuit.flipFlops.map(({ q }) => q);
     this.registers = [...groups(flipFlops, (q) => names.get(q) ?? q), ...circuit.rams.map(({ read }) => read.data)];
@@ -52,7 +53,11 @@ export class TernaryMachine implements StateMachine {
 
   private save(): MachineState {
     const { levels, memories, written } = this.simulator;
-    const spell = (bits: Iterable<number>): string => String.fromCharCode(...[...bits].map((bit) => Math.min(bit, X)));
+    const spell = (bits: ArrayLike<number>): string => {
+      const letters = Buffer.allocUnsafe(bits.length);
+      for (let bit = 0; bit < bits.length; bit++) letters[bit] = Math.min(bits[bit]!, X);
+      return letters.toString('latin1');
+    };
     const known = this.present.slice(this.registers.length);
     this.present = [
       ...this.registers.map((nets) => spell(nets.map((net) => levels[net]!))),

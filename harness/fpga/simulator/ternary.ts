@@ -2,7 +2,8 @@
 import { ALL_ROWS, INPUT_TABLES } from '../../common/truth-table.js';
 import { Lanes } from '../../vectors/lanes.js';
 import type { Vector } from '../../vectors/vector.js';
-import { HIGH, LOW, WORD_BITS, type Net, type Circuit, type Ram, type RamPort } from '../circuit.js';
+import { HIGH, LOW, WORD_BITS, type Net, type Ram, type RamPort } from '../circuit.js';
+import type { DutCircuit } from '../dut-circuit.js';
 
 /** 0, 1, or `X` plus the number of a cause. Where two causes meet, the lower number goes on. */
 export type Level = number;
@@ -44,17 +45,17 @@ export class TernarySimulator {
   /** The bits of each block RAM, and whether a write has reached it since the caller last cleared that. */
   readonly memories: Float64Array[];
   readonly written: boolean[];
-  private readonly ports: Record<'step' | 'rst' | 'en' | 'inputs' | 'outputs', readonly Net[]>;
+  private readonly ports: Record<'lead' | 'step' | 'rst' | 'en' | 'inputs' | 'outputs', readonly Net[]>;
   private readonly lanes: Lanes;
 
   constructor(
-    private readonly circuit: Circuit,
+    private readonly circuit: DutCircuit,
     private readonly readRam: RamRead = (_, stored) => stored,
   ) {
     const { luts, flipFlops, rams, inputs, outputs } = circuit;
     this.ports = Object.fromEntries([...inputs, ...outputs]) as typeof this.ports;
     this.levels = new Float64Array(circuit.nets);
-    this.levels[HIGH] = this.levels[this.ports.step[0]!] = 1;
+    this.levels[HIGH] = 1;
     this.luts = Int32Array.from(
       [...luts].flatMap(([net, { inputs: pins, table }]) => [...[...pins, LOW, LOW, LOW].slice(0, 4), table, net]),
     );
@@ -80,9 +81,14 @@ export class TernarySimulator {
     }
     levels[ports.rst[0]!] = rstUnknown ? X + width : +rst;
     levels[ports.en[0]!] = enUnknown ? X + width + 1 : +en;
-    this.settle();
-    for (let bit = 0; bit < outputs.length; bit++) outputs[bit] = levels[ports.outputs[bit]!]!;
-    this.clock();
+    const { lead, trail } = this.circuit.cycle;
+    for (let turn = -lead; turn <= trail; turn++) {
+      levels[ports.lead[0]!] = +(turn < 0);
+      levels[ports.step[0]!] = +(turn === 0);
+      this.settle();
+      if (turn === 0) for (let bit = 0; bit < outputs.length; bit++) outputs[bit] = levels[ports.outputs[bit]!]!;
+      this.clock();
+    }
   }
 
   /** Whether any flip-flop or bit of RAM is x. */

@@ -28,7 +28,8 @@ const NETLIST = 'gates.json';
 function planElaboration({ top, files, read }: Sources): ToolPlan {
   const passes = [
     read,
-    `read_verilog -defer -nooverwrite ${SIMULATION_LIBRARY}`,
+    // The macro empties the SPRAM, whose model takes Yosys many minutes. Its output is then undefined.
+    `read_verilog -defer -nooverwrite -DEQUIV ${SIMULATION_LIBRARY}`,
     `hierarchy -top ${top}`,
     'proc -norom',
     'setattr -unset src * %C',

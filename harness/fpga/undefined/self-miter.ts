@@ -1,9 +1,9 @@
 // Two copies of a module on the same inputs, which differ only in their undefined values.
-import type { Pin, Wiring } from '../dut.js';
+import type { Wiring } from '../dut.js';
 import { Aig, HIGH, LOW, nodeOf, not, type AigInputs, type Literal } from '../formal/aig.js';
-import type { Bit, Module } from '../netlist.js';
+import type { Module } from '../netlist.js';
 import type { Origin } from './origins.js';
-import { SourceAig, isMemory, type State } from './source-aig.js';
+import { SourceAig, driveInputs, isMemory, listPinBits, type State } from './source-aig.js';
 
 export interface Question {
   /** The kinds of undefined value that count. The others are 0. */
@@ -48,9 +48,13 @@ export function buildSelfMiter(module: Module, wiring: Wiring, { kinds, resetCyc
   const step = (state: State, given: AigInputs): ReturnType<SourceAig['step']> =>
     stepAsOnBoard(aig, source, { module, wiring, initial }, state, given);
   // The reset is unrolled with constants, so a register that it clears is left with no path from its first value.
-  const reset = { rst: HIGH, en: LOW, inputs: drive.inputs.map(() => LOW) };
+  const asserted = wiring.inputs.flatMap(({ width, resetsAt }) =>
+    new Array<Literal>(width).fill(resetsAt ? HIGH : LOW),
+  );
+  const reset = { rst: wiring.rst ? HIGH : LOW, en: wiring.rst ? LOW : HIGH, inputs: asserted };
+  const hasReset = wiring.rst ?? wiring.inputs.some(({ resetsAt }) => resetsAt !== undefined);
   let start = initial;
-  for (let cycle = 0; cycle < resetCycles && wiring.rst; cycle++) start = step(start, reset).next;
+  for (let cycle = 0; cycle < resetCycles && hasReset; cycle++) start = step(start, reset).next;
 
   const started = aig.flipFlop();
   aig.setNext(started, HIGH);
@@ -81,14 +85,15 @@ function stepAsOnBoard(
   state: State,
   { rst, en, inputs }: AigInputs,
 ): ReturnType<SourceAig['step']> {
-  const bitsAt = ({ port, offset, width }: Pin): Bit[] => module.ports[port]!.bits.slice(offset, offset + width);
-  const nets = new Map<Bit, Literal>();
-  const left = [LOW, rst, en, ...inputs];
-  for (const pin of [wiring.clk, wiring.rst, wiring.en, ...wiring.inputs]) {
-    const literals = left.splice(0, pin?.width ?? 1);
-    if (pin) bitsAt(pin).forEach((bit, at) => nets.set(bit, pin.inverted ? not(literals[at]!) : literals[at]!));
-  }
-  const { outputs, next } = source.step(state, nets, wiring.outputs.flatMap(bitsAt));
+  const nets = driveInputs(module, wiring, { rst, en, inputs });
+  // The level of a pin that goes both ways has no port of its name here, and a pin that is let go is not undefined.
+  const both = Object.values(module.ports).flatMap(({ direction, bits }) => (direction === 'inout' ? bits : []));
+  if (both.length > 0 || wiring.outputs.some(({ port }) => !module.ports[port])) nets.set('z', LOW);
+  const { outputs, next } = source.step(
+    state,
+    nets,
+    wiring.outputs.flatMap((pin) => listPinBits(module, pin)),
+  );
   const moves = wiring.en ? HIGH : aig.or(en, rst);
   return {
     outputs,

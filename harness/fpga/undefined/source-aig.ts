@@ -1,6 +1,8 @@
 // One cycle of an elaborated module as an AIG, in which each undefined bit is a free input.
-import { HIGH, LOW, not, type Aig, type Literal } from '../formal/aig.js';
-import type { Bit, Cell, Module } from '../netlist.js';
+import type { Pin, Wiring } from '../dut.js';
+import { HIGH, LOW, not, type Aig, type Literal, type AigInputs } from '../formal/aig.js';
+import { listPorts, measureMemory, slicePort } from '../ice40/cells/source.js';
+import { isSet, readInitialValues, type Bit, type Cell, type Module } from '../netlist.js';
 import { DIVISOR_CHECK } from './elaborate.js';
 import { describeCell, describeMemory, describeRegister, type Origin } from './origins.js';
 
@@ -17,17 +19,23 @@ interface Node {
   readonly outputs: readonly Bit[];
 }
 
-const isRegister = ({ type }: Cell): boolean => type === '$dff' || type === '$ff';
+const isRegister = ({ type }: Cell): boolean => type === '$dff' || type === '$ff' || type === 'mtrom_latch';
 export const isMemory = ({ type }: Cell): boolean => type === '$mem_v2';
-const readNumber = ({ parameters }: Cell, name: string): number => parseInt(parameters[name] ?? '0', 2) | 0;
 
-/** The share of one port in a pin of a memory. */
-function slicePort(cell: Cell, pin: string, port: number): Bit[] {
-  const width = readNumber(cell, pin.endsWith('ADDR') ? 'ABITS' : 'WIDTH');
-  return cell.connections[pin]!.slice(port * width, (port + 1) * width);
+/** Gives the nets of a module's inputs their literals. Its clock is low, as it is just before an edge. */
+export function driveInputs(module: Module, wiring: Wiring, { rst, en, inputs }: AigInputs): Map<Bit, Literal> {
+  const nets = new Map<Bit, Literal>();
+  const left = [LOW, rst, en, ...inputs];
+  for (const pin of [wiring.clk, wiring.rst, wiring.en, ...wiring.inputs]) {
+    const literals = left.splice(0, pin?.width ?? 1);
+    if (pin)
+      listPinBits(module, pin).forEach((bit, at) => nets.set(bit, pin.inverted ? not(literals[at]!) : literals[at]!));
+  }
+  return nets;
 }
 
-const listPorts = (cell: Cell, side: 'RD' | 'WR'): number[] => [...Array(readNumber(cell, `${side}_PORTS`)).keys()];
+export const listPinBits = ({ ports }: Module, { port, offset, width }: Pin): Bit[] =>
+  ports[port]?.bits.slice(offset, offset + width) ?? [];
 
 export class SourceAig {
   private readonly drivers = new Map<Bit, Node>();
@@ -44,10 +52,9 @@ export class SourceAig {
 
   powerOn(): State {
     const { module } = this;
-    const initial = new Map<Bit, string | undefined>();
-    for (const { bits, attributes } of Object.values(module.netnames)) {
-      bits.forEach((bit, index) => attributes?.init && initial.set(bit, attributes.init.at(-1 - index)));
-    }
+    const initial = readInitialValues(module);
+    for (const { type, connections } of Object.values(module.cells))
+      if (type === 'mtrom_latch') initial.set(connections.Q![0]!, '0');
     const state = new Map<Cell, Literal[]>();
     for (const [name, cell] of Object.entries(module.cells)) {
       const [kind, digits] = isMemory(cell)
@@ -116,7 +123,7 @@ export class SourceAig {
     if (gate) return [gate(aig, (name) => pin(name)[0]!)];
     if (isMemory(cell)) return this.read(cell, state.get(cell)!, read(inputs, cell), read);
     if (cell.type === '$shiftx') {
-      const [vector, index, isSigned] = [pin('A'), pin('B'), readNumber(cell, 'B_SIGNED') === 1];
+      const [vector, index, isSigned] = [pin('A'), pin('B'), isSet(cell, 'B_SIGNED')];
       return outputs.map((_, bit) => this.pick(vector, index, bit, free('index', cell.connections.A!), isSigned));
     }
     if (cell.type !== DIVISOR_CHECK) return outputs.map(() => free('x', outputs));
@@ -149,11 +156,7 @@ export class SourceAig {
 
   private read(cell: Cell, bits: readonly Literal[], address: readonly Literal[], read: Read): Literal[] {
     const { aig } = this;
-    const [width, size, offset] = ['WIDTH', 'SIZE', 'OFFSET'].map((name) => readNumber(cell, name)) as [
-      number,
-      number,
-      number,
-    ];
+    const { width, size, offset } = measureMemory(cell);
     const free = (kind: Origin['kind']): Literal => this.free(kind, cell, () => describeMemory(kind, cell));
     const rivals = (cell.attributes?.no_rw_check ? listPorts(cell, 'WR') : []).map((port) => ({
       isSame: aig.all(read(slicePort(cell, 'WR_ADDR', port), cell).map((bit, at) => not(aig.xor(bit, address[at]!)))),
@@ -171,12 +174,13 @@ export class SourceAig {
   /** A later port wins. */
   private write(cell: Cell, bits: readonly Literal[], read: Read): readonly Literal[] {
     const { aig } = this;
+    const { size, offset } = measureMemory(cell);
     return listPorts(cell, 'WR').reduce((before, port) => {
       const [address, data, enables] = ['WR_ADDR', 'WR_DATA', 'WR_EN'].map((pin) =>
         read(slicePort(cell, pin, port), cell),
       ) as [Literal[], Literal[], Literal[]];
-      const isAt = Array.from({ length: readNumber(cell, 'SIZE') }, (_, word) => {
-        const number = BigInt(word + readNumber(cell, 'OFFSET'));
+      const isAt = Array.from({ length: size }, (_, word) => {
+        const number = BigInt(word + offset);
         return aig.all(address.map((bit, place) => ((number >> BigInt(place)) & 1n ? bit : not(bit))));
       });
       const { length } = data;

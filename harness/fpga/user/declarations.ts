@@ -13,6 +13,8 @@ export interface ModuleDeclaration {
   /** The place of each `assert`, `assume` and `cover`. */
   readonly assertions: string[];
   readsMemoryFiles: boolean;
+  /** Set if it calls a task with the name of an assertion, as one reads in Verilog-2005. */
+  callsAssert?: true;
   /** Whether it prints, asserts or keeps its hierarchy, all of which must be undone before synthesis. */
   needsStripping: boolean;
 }
@@ -22,6 +24,9 @@ export const DUMP_SYNTAX = '-defer -dump_ast1 -no_dump_ptr';
 
 const NODE =
   /^( +)(?:AST_(MODULE|WIRE|CELL|CELLTYPE|TCALL|ASSERT|ASSUME|COVER|LIVE|FAIR) <(.*?)>(?: str='(?:\$abstract)?\\?(.*)')?(.*)|ATTR \\keep_hierarchy:)/gm;
+
+/** An assertion with no label is said to start where the statement before it ends, so its end is taken. */
+export const placeAssertion = (place: string): string => place.replace(/:[\d.]+-(?=[\d.]+$)/, ':');
 
 /** Reads the syntax trees in a log. Yosys has no other way to show a module that it has not elaborated. */
 export function readDeclarations(log: string): ModuleDeclaration[] {
@@ -41,11 +46,11 @@ export function readDeclarations(log: string): ModuleDeclaration[] {
     else if (kind === 'CELL') module.instances.push(name);
     else if (kind === 'CELLTYPE') module.children.push(name);
     else if (kind === 'TCALL' && name.startsWith('$readmem')) module.readsMemoryFiles = true;
+    else if (kind === 'TCALL' && /^(?:assert|assume|cover)$/.test(name)) module.callsAssert = true;
     else if (kind === 'TCALL') module.needsStripping ||= name.startsWith('$');
     else {
       module.needsStripping = true;
-      // An assertion with no label is said to start where the statement before it ends.
-      if (kind) module.assertions.push(place.replace(/:[\d.]+-(?=[\d.]+$)/, ':'));
+      if (kind) module.assertions.push(placeAssertion(place));
     }
   }
   return modules;

@@ -72,7 +72,7 @@ function isTaskCall(words: readonly string[], index: number): boolean {
 }
 
 /** The names on the left of an assignment, whose last token is at `index`. */
-function targets(words: readonly string[], index: number): string[] {
+export function targets(words: readonly string[], index: number): string[] {
   if (words[index] === '}') {
     const parts = words.slice(partner(words, index), index);
     return parts.filter((word, at) => isName(word) && (parts[at - 1] === '{' || parts[at - 1] === ','));

@@ -3,9 +3,20 @@ import { incompleteLists } from './lint-sensitivity.js';
 import { assignedValues, isName, readPragma, scanFiles, SYNTHESIS_MACROS } from './tokens.js';
 import type { SourceFile, Token } from './tokens.js';
 
-interface Finding {
-  /** What several findings of its kind are called. */
-  readonly kind: string;
+/** By what several findings of a kind are called. Those that stand first are the likelier to change what a design does. */
+export const REMEDIES = {
+  'incomplete sensitivity lists': '',
+  'tests of synthesis macros': 'Give both the same logic.',
+  'uses of translate_off': 'Hide only what drives no signal of the design.',
+  'uses of full_case or parallel_case': 'Remove it, and write a default or labels that exclude each other.',
+  'comparisons with x or z': 'Compare with 0 or 1.',
+  'uses of casex': 'Write casez, and keep x away from its selector.',
+  'x or z values': 'Assign 0 or 1 wherever the value can matter.',
+  delays: 'Remove it, or count clock cycles.',
+};
+
+export interface Finding {
+  readonly kind: keyof typeof REMEDIES;
   readonly line: number;
   readonly cause: string;
 }
@@ -17,18 +28,22 @@ const EQUALITY = /^[=!]==?$/;
 const BEFORE_DELAY =
   /^(?:assign|always|initial|forever|begin|end|endcase|else|default|wire|tri|buf|not|n?and|n?or|xn?or|(?:buf|not)if[01])$/;
 
+export function listFindings(files: readonly SourceFile[], macros?: readonly string[]): Finding[][] {
+  return scanFiles(files, macros).map(({ code, remarks }) => [
+    ...remarks.flatMap(remarkFindings),
+    ...codeFindings(code),
+  ]);
+}
+
 /** Each is `path:line: cause`. */
 export function simulationWarnings(
   files: readonly SourceFile[],
   macros?: readonly string[],
   matters?: (path: string) => boolean,
 ): string[] {
-  return scanFiles(files, macros).flatMap(({ code, remarks }, index) => {
+  return listFindings(files, macros).flatMap((findings, index) => {
     const { path } = files[index]!;
-    if (matters?.(path) === false) return [];
-    return summarise([...remarks.flatMap(remarkFindings), ...codeFindings(code)]).map(
-      ({ line, cause }) => `${path}:${line}: ${cause}`,
-    );
+    return matters?.(path) === false ? [] : summarise(findings).map(({ line, cause }) => `${path}:${line}: ${cause}`);
   });
 }
 
@@ -54,11 +69,12 @@ function codeFindings(code: readonly Token[]): Finding[] {
   const words = code.map(({ text }) => text);
   const inValue = assignedValues(words);
   const findings: Finding[] = [];
-  let inParameter = false;
+  let [inParameter, inChoice] = [false, false];
   for (const [index, { text, line }] of code.entries()) {
-    const add = (kind: string, cause: string): number => findings.push({ kind, line, cause });
+    const add = (kind: Finding['kind'], cause: string): number => findings.push({ kind, line, cause });
     const [before = '', after = ''] = [words[index - 1], words[index + 1]];
     if (text === 'parameter' || text === 'localparam' || text === ';') inParameter = text !== ';';
+    if (text === '?' || text === ';') inChoice = text === '?';
     if (text === 'casex') add('uses of casex', 'casex lets an x match any label in simulation, and hardware has no x.');
     if (text === '#' && isDelay(words, index)) add('delays', 'synthesis ignores this # delay.');
     if (!UNKNOWN_LITERAL.test(text) || before === '==?' || before === '!=?') continue;
@@ -66,9 +82,10 @@ function codeFindings(code: readonly Token[]): Finding[] {
     const isConnected = before === '(' && words[index - 3] === '.';
     // A parameter with z or ? is a label for casez.
     const isPattern = inParameter && !/x/i.test(text);
+    const isTristate = inChoice && /'s?[bodh]z+$/i.test(literal.replaceAll('_', ''));
     if (EQUALITY.test(before) || EQUALITY.test(after)) {
       add('comparisons with x or z', `a comparison with ${literal} works only in simulation: hardware has no x or z.`);
-    } else if ((inValue[index] || isConnected) && !isPattern) {
+    } else if ((inValue[index] || isConnected) && !isPattern && !isTristate) {
       add('x or z values', `${literal} is assigned, and the netlist has 0 or 1 where a simulator shows x or z.`);
     }
   }

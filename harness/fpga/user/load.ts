@@ -2,16 +2,19 @@ import { readFile } from 'node:fs/promises';
 import { formatPosition, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../../vectors/ports.js';
-import type { Datapath, Dut } from '../dut.js';
-import { listClocks } from '../ice40/cells/library.js';
+import { readChecks, type Checked } from '../checks/read.js';
+import { HARD_BLOCKS, type Datapath, type Dut } from '../dut.js';
+import { exposeEdge } from '../ice40/edge/expose.js';
 import { synthesise } from '../ice40/synthesise.js';
 import type { ToolOptions } from '../ice40/toolchain.js';
-import { readModule, listNets, type Module } from '../netlist.js';
+import { readModule, type Module } from '../netlist.js';
+import { describeUnchecked } from './assertions.js';
+import { findClocks, isUsedAsData, shapeCycle, type Clocks } from './clocks.js';
 import type { ModuleOptions } from './options.js';
 import { pairDatapath, joinPorts } from './pair-datapath.js';
-import { userSources, type UserSources } from './sources.js';
+import { userSources, type SourceOptions, type UserSources } from './sources.js';
 import type { UserFile } from './staged-sources.js';
-import { checkSynchronous, type ClockPort } from './synchronous.js';
+import { checkCellsKnown, checkSynchronous } from './synchronous.js';
 import { pairPorts, type Pairing } from './wiring.js';
 import { explainRefusal, synthesisWarnings } from './yosys-log.js';
 
@@ -24,11 +27,18 @@ export interface UserDut extends Dut {
 export interface UserModule extends UserDut {
   /** The file and line of the module's declaration. */
   readonly at: Position;
+  /** How its files were read. */
+  readonly options: ModuleOptions;
   /** Finds a place, as Yosys writes one, in the user's files. */
   readonly locate: (place: string) => Position | undefined;
 }
 
-type Pair = (module: Module, clock: ClockPort | undefined) => Pairing;
+interface LoadOptions extends ModuleOptions, ToolOptions {
+  /** Has the module's assertions synthesised with it, for a run or a proof. */
+  readonly checksAssertions?: boolean;
+}
+
+type Pair = (module: Module, clocks: Clocks) => Pairing;
 
 export const isUserModule = (dut: Dut): dut is UserModule => 'locate' in dut;
 
@@ -38,17 +48,17 @@ export const listUserFiles = ({ files, datapath }: UserDut): UserFile[] => [...f
 /** A user's module as it stands. Given `spec`, its ports are paired with those. What is guessed goes to `onProgress`. */
 export async function loadUserDut(
   paths: readonly string[],
-  options: ModuleOptions & ToolOptions & { readonly isReplayed?: boolean },
+  options: LoadOptions & { readonly isReplayed?: boolean },
   spec?: Ports,
   task: TaskOptions = {},
 ): Promise<UserDut> {
-  const sources = await userSources(paths, { ...options, specName: spec?.name }, task);
+  const sources = await readSources(paths, { ...options, specName: spec?.name }, task);
   if (options.top === undefined && spec && sources.top !== spec.name)
     task.onProgress?.(`Testing the module ${sources.top} as ${spec.name}`);
   return loadModule(
     sources,
     options,
-    (module, clock) => pairPorts(module, sources, clock, options.map, spec, options.isReplayed),
+    (module, clocks) => pairPorts(module, sources, clocks, options.map, spec, options.isReplayed),
     task,
   );
 }
@@ -56,20 +66,29 @@ export async function loadUserDut(
 /** A user's module as the datapath of the controller that has the ports `spec`. */
 export async function loadDatapath(
   paths: readonly string[],
-  options: ModuleOptions & ToolOptions,
+  options: LoadOptions,
   spec: Ports,
   task: TaskOptions = {},
 ): Promise<Datapath & UserDut> {
-  const sources = await userSources(paths, options, task);
-  const pair: Pair = (module, clock) => pairDatapath(module, sources, clock, options.map, spec);
+  const sources = await readSources(paths, options, task);
+  const pair: Pair = (module, clocks) => pairDatapath(module, sources, clocks, options.map, spec);
   const dut = await loadModule(sources, options, pair, task);
   return { ...dut, whole: joinPorts(spec, dut.ports), at: sources.at };
 }
 
+async function readSources(
+  paths: readonly string[],
+  options: LoadOptions & SourceOptions,
+  task: TaskOptions,
+): Promise<UserSources & Partial<Checked>> {
+  const sources = await userSources(paths, options, task);
+  return options.checksAssertions ? { ...sources, ...(await readChecks(sources, paths, options, task)) } : sources;
+}
+
 /** Synthesises a module, refuses it if its time cannot be stopped, and has `pair` wire it. */
 export async function loadModule(
-  sources: UserSources,
-  options: ToolOptions,
+  sources: UserSources & Partial<Checked>,
+  options: ModuleOptions & ToolOptions,
   pair: Pair,
   task: TaskOptions,
 ): Promise<UserModule> {
@@ -77,34 +96,55 @@ export async function loadModule(
   const others = userFiles.filter(({ kind }) => kind !== 'source').map(({ path }) => path);
   if (others.length > 0) task.onProgress?.(`${top} also reads ${others.join(', ')}`);
   const progress = `Synthesising ${top} with Yosys`;
-  const synthesis = await synthesise(sources, { toolchain: options.toolchain, progress }, task).catch(
-    (error: unknown) => {
-      throw explainRefusal(error, staged, at);
-    },
-  );
-  const [module, log] = await Promise.all([readModule(synthesis.netlist, top), readFile(synthesis.log, 'utf8')]);
-  const clock = checkSynchronous(module, log, sources);
-  const { ports, wiring, notes } = pair(module, clock);
+  const blocks = HARD_BLOCKS.filter((block) => options[block]);
+  const plain = { top, files, read, ...(blocks.length > 0 && { blocks }) };
+  const synthesis = await synthesise(
+    sources.checks?.sources ?? plain,
+    { toolchain: options.toolchain, progress },
+    task,
+  ).catch((error: unknown) => {
+    throw explainRefusal(error, staged, at);
+  });
+  const [whole, log] = await Promise.all([readModule(synthesis.netlist, top), readFile(synthesis.log, 'utf8')]);
+  const own = Object.entries(whole.cells).filter(([, { type }]) => !type.startsWith('mtrom_'));
+  checkCellsKnown({ ...whole, cells: Object.fromEntries(own) }, at);
+  const { module, traits, notes: replaced } = exposeEdge(whole, at);
+  checkSynchronous(module, log, sources);
+  const made = [...traits].flatMap(([name, { innerNames, usual }]) => (innerNames && usual === undefined ? name : []));
+  const clocks = findClocks(module, [...made, options.map?.clk ?? '']);
+  const { ports, wiring, notes } = pair(module, clocks);
+  const withTraits = <Named extends { name: string }>(port: Named): Named => ({ ...port, ...traits.get(port.name) });
 
-  const warnings = [...sources.warnings, ...synthesisWarnings(log, sources)];
-  if (wiring.clk && isUsedAsData(module, wiring.clk.port)) {
+  // A check is evaluated in every cycle, which is right only if all cycles are edges of one clock.
+  const checks = ports.hasManyClocks ? undefined : sources.checks;
+  const unchecked = describeUnchecked((checks === sources.checks && sources.unchecked) || sources.assertions);
+  const warnings = [...sources.warnings, ...unchecked, ...synthesisWarnings(log, sources)];
+  const spram =
+    synthesis.sprams > 0 ? ['SPRAM starts with unknown contents on a chip, and with zeros on the virtual board'] : [];
+  if (wiring.clk && isUsedAsData(module, module.ports[wiring.clk.port]!.bits[0]!)) {
     warnings.push(
       `${formatPosition(at)}: logic or an output reads ${wiring.clk.port}, and sees it as it is just before its edge.`,
     );
   }
-  for (const line of [...notes, ...warnings.map((warning) => `warning: ${warning}`)]) task.onProgress?.(line);
+  for (const line of [...replaced, ...spram, ...notes, ...warnings.map((warning) => `warning: ${warning}`)])
+    task.onProgress?.(line);
   return {
     ports: {
       ...ports,
+      inputs: ports.inputs.map(withTraits),
+      outputs: ports.outputs.map(withTraits),
+      ...(ports.controls && { controls: ports.controls.map(withTraits) }),
       parameters: parametersIn(module),
       instances: sources.instances,
-      ...(!wiring.clk && { isCombinational: true }),
+      ...(!wiring.clk && clocks.names.length === 0 && { isCombinational: true }),
     },
-    wiring,
-    sources: { top, files, read },
-    needsConfiguration: synthesis.brams > 0,
+    wiring: { ...wiring, cycle: shapeCycle(module, clocks, wiring.rst !== undefined) },
+    sources: plain,
+    ...(checks && { checks }),
+    needsConfiguration: synthesis.brams + synthesis.sprams > 0,
     files: userFiles,
     at,
+    options,
     locate: (place) => staged.positionOf(place),
   };
 }
@@ -118,13 +158,4 @@ function parametersIn({ parameter_default_values: values = {} }: Module): Ports[
       /^[01]+$/.test(value) ? BigInt(`0b${value}`) : value.replace(/^([01xz]* *) $/, '$1'),
     ]),
   );
-}
-
-function isUsedAsData({ ports, cells }: Module, clock: string): boolean {
-  const [net] = ports[clock]!.bits;
-  const outputs = Object.values(ports).flatMap(({ direction, bits }) => (direction === 'output' ? bits : []));
-  const reads = [...outputs, ...Object.values(cells).flatMap((cell) => listNets(cell, 'input'))].filter(
-    (bit) => bit === net,
-  );
-  return reads.length > Object.values(cells).flatMap(listClocks).length;
 }

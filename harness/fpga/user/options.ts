@@ -12,6 +12,10 @@ export interface ModuleOptions {
   readonly include?: readonly string[];
   /** Pairs `clk`, `rst`, `en` or one of the spec's names with a port, or some bits of one. `!` before it inverts. */
   readonly map?: Readonly<Record<string, string>>;
+  /** Lets synthesis put multipliers in the DSP blocks of an UltraPlus. */
+  readonly dsp?: boolean;
+  /** Lets synthesis put memories in its SPRAMs. */
+  readonly spram?: boolean;
 }
 
 export const isVerilogFile = (file: string): boolean => /\.s?v$/i.test(file);

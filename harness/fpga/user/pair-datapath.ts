@@ -3,9 +3,9 @@ import { didYouMean, unknown } from '../../common/text/suggest.js';
 import { layOut, type Port, type Ports } from '../../vectors/ports.js';
 import { wholePort, type Pin } from '../dut.js';
 import type { Module } from '../netlist.js';
+import type { Clocks } from './clocks.js';
 import type { ModuleOptions } from './options.js';
-import type { ClockPort } from './synchronous.js';
-import { CONTROLS, inputFaults, misfit, pairPorts, parsePin, type Pairing } from './wiring.js';
+import { CONTROLS, inputFaults, misfit, pairPorts, requireSoleClock, parsePin, type Pairing } from './wiring.js';
 
 const namesOf = (ports: readonly Port[]): string[] => ports.map(({ name }) => name);
 const without = (ports: readonly Port[], others: readonly Port[]): Port[] =>
@@ -18,11 +18,12 @@ const without = (ports: readonly Port[], others: readonly Port[]): Port[] =>
 export function pairDatapath(
   module: Module,
   place: { readonly top: string; readonly at: Position },
-  clock: ClockPort | undefined,
+  clocks: Clocks,
   map: ModuleOptions['map'] = {},
   spec: Ports,
 ): Pairing {
   const { top, at } = place;
+  requireSoleClock(clocks, place, 'a datapath');
   const wanted = [...spec.outputs, ...spec.inputs];
   const known = [...CONTROLS, ...namesOf(wanted)];
   const stranger = Object.keys(map).find((name) => !known.includes(name));
@@ -51,7 +52,7 @@ export function pairDatapath(
   );
   const controls = Object.entries(map).filter(([name]) => CONTROLS.some((control) => control === name));
   const controlMap = { ...(isFree('en') && { en: 'en' }), ...Object.fromEntries(controls) };
-  const alone = pairPorts({ ...module, ports: Object.fromEntries(left) }, place, clock, controlMap);
+  const alone = pairPorts({ ...module, ports: Object.fromEntries(left) }, place, clocks, controlMap);
   const own = { inputs: alone.ports.inputs, outputs: alone.ports.outputs.filter(({ name }) => !paired.includes(name)) };
 
   const unpaired = (ports: readonly Port[]): Port[] =>

@@ -7,19 +7,20 @@ import type { TaskOptions } from '../../common/task.js';
 import type { Slang } from '../ice40/toolchain.js';
 import { execute } from '../tools/plan.js';
 import type { ToolError } from '../tools/process.js';
+import { listAssertions } from './assertions.js';
 import { hierarchyBelow, type ModuleDeclaration } from './declarations.js';
 import { formatDefines, formatLiteral, listSettings } from './literals.js';
 import { outlineModules } from './outline.js';
-import { PREAMBLE, STRIP } from './read-verilog.js';
+import { PREAMBLE, emitStrip } from './read-verilog.js';
 import type { Elaboration, SourceOptions } from './sources.js';
 import type { FileRequest, StagedSources } from './staged-sources.js';
-import { packagesFirst, scanFiles, tokenise, type SourceFile } from './tokens.js';
+import { packagesFirst, tokenise, type SourceFile } from './tokens.js';
 import { chooseTop } from './top.js';
 
 const [ARGUMENTS, DESIGN] = ['mtrom_slang.f', 'design.il'];
 const FLAGS = [
   // Macros carry over from file to file, and the WebAssembly build has no threads.
-  ...['--single-unit', '-j 1', '--compat vcs', '--timescale 1ns/1ps', '--ignore-assertions', '--ignore-timing'],
+  ...['--single-unit', '-j 1', '--compat vcs', '--timescale 1ns/1ps', '--ignore-timing'],
   // The passes that would follow choose values for what the source leaves undefined.
   '--no-proc',
 ];
@@ -48,7 +49,7 @@ export async function readWithSlang(
     return `-G ${JSON.stringify(`${name}=${formatLiteral(value)}`)}`;
   });
 
-  const script = `${slang.command} -f ${ARGUMENTS}; ${STRIP}; simplemap t:$buf; write_rtlil ${DESIGN}`;
+  const script = `${slang.command} -f ${ARGUMENTS}; ${emitStrip(options)}; simplemap t:$buf; write_rtlil ${DESIGN}`;
   const steps = [{ tool: 'yosys', args: ['-p', script], mayFail: true }] as const;
   const findMissing = (_: string, failure?: ToolError): Promise<FileRequest[]> => {
     const missing = [...stripVTControlCharacters(failure?.output ?? '').matchAll(CANNOT_OPEN)]
@@ -60,7 +61,16 @@ export async function readWithSlang(
   for (;;) {
     const names = packagesFirst(staged.sources).map((file) => staged.nameOf(file));
     const folders = [...new Set(names.map((name) => `-I ${name.replace(/[^/]*$/, '')}`))];
-    const words = [...FLAGS, '-I .', ...folders, `--top ${top}`, ...settings, PREAMBLE, ...names];
+    const words = [
+      ...FLAGS,
+      ...(options.keepsAssertions ? [] : ['--ignore-assertions']),
+      '-I .',
+      ...folders,
+      `--top ${top}`,
+      ...settings,
+      PREAMBLE,
+      ...names,
+    ];
     const texts = staged.texts(undefined, 'as written');
     const sources = { ...texts, [PREAMBLE]: formatDefines(options.defines), [ARGUMENTS]: words.join('\n') };
     const { folder, value: missing } = await execute(
@@ -75,7 +85,9 @@ export async function readWithSlang(
     const files = { [DESIGN]: await readFile(join(folder, DESIGN), 'utf8') };
     const used = hierarchyBelow(declaration, modules);
     const usedFiles = new Set(used.map(({ place }) => staged.positionOf(place)!.file));
-    const assertions = listAssertions(staged.sources, options).filter(({ file }) => usedFiles.has(file));
+    const assertions = listAssertions(staged.sources, Object.keys(options.defines ?? {})).filter(({ file }) =>
+      usedFiles.has(file),
+    );
     const found = { opened: staged.listPaths(), instances: new Set<string>(), assertions, modules, used };
     return { top, at, files, read: `read_rtlil ${DESIGN}`, ...found };
   }
@@ -98,14 +110,6 @@ function outlineSources(staged: StagedSources): {
     ...{ instances: [], assertions: [], readsMemoryFiles: false, needsStripping: false },
   }));
   return { modules, declared };
-}
-
-function listAssertions(files: readonly SourceFile[], { defines = {} }: SourceOptions): Position[] {
-  return scanFiles(files, Object.keys(defines)).flatMap(({ code }, index) =>
-    code
-      .filter(({ text }) => /^(?:assert|assume|cover)$/.test(text))
-      .map(({ line }) => ({ file: files[index]!.path, line })),
-  );
 }
 
 function explainRefusal(error: ToolError, staged: StagedSources, at: Position): Error {

@@ -11,11 +11,12 @@ import { packagesFirst } from './tokens.js';
 import { chooseTop } from './top.js';
 
 /** Drops what only a simulator would run, and lets the whole design be flattened. */
-export const STRIP = [
-  'delete t:$print t:$check t:$assert t:$assume t:$cover t:$live t:$fair',
-  'setattr -mod -unset keep_hierarchy',
-  'setattr -unset keep_hierarchy',
-].join('; ');
+export const emitStrip = ({ keepsAssertions }: SourceOptions): string =>
+  [
+    `delete t:$print ${keepsAssertions ? '' : 't:$check t:$assert t:$assume t:$cover '}t:$live t:$fair`,
+    'setattr -mod -unset keep_hierarchy',
+    'setattr -unset keep_hierarchy',
+  ].join('; ');
 
 export const PREAMBLE = 'mtrom_preamble.v';
 const PARAMETERS = 'mtrom_parameters';
@@ -60,7 +61,8 @@ export async function readWithVerilogFrontEnd(
     const unwrap = `hierarchy -top ${PARAMETERS}; delete ${PARAMETERS}; hierarchy -auto-top; rename -top ${top}`;
     elaborate = [`${READ_VERILOG} ${PARAMETERS}.v`, unwrap];
   }
-  const script = (): string => [...readAll(defer ? '-defer' : ''), ...elaborate, ...(strips ? [STRIP] : [])].join('; ');
+  const script = (): string =>
+    [...readAll(defer ? '-defer' : ''), ...elaborate, ...(strips ? [emitStrip(options)] : [])].join('; ');
   // What cannot be elaborated is better found now, while other files or another front end can still be tried.
   const hasAlternative = !options.preamble && (staged.systemVerilog.size > 0 || used.length < modules.length);
   const { opened } = readsData || hasAlternative ? await reader.read(script, 'data', at) : parsed;

@@ -48,7 +48,7 @@ export class Reader {
       else if (outcome.kind === 'not Verilog-2005') {
         this.firstRefusals.set(outcome.source, outcome.output);
         staged.systemVerilog.add(staged.sources[outcome.source]!);
-      } else {
+      } else if (!this.promoteAsserting(outcome.modules)) {
         // The system's Yosys opens a full path without asking. The next run has that file in its key.
         const unasked = staged.unrequested(outcome.opened).map((name) => ({ name, kind }));
         if (unasked.length === 0) return outcome;
@@ -57,6 +57,20 @@ export class Reader {
         await staged.request(unasked);
       }
     }
+  }
+
+  /** Has the sources with assertions read as SystemVerilog from now on. Says whether there were any. */
+  private promoteAsserting(modules: Reading['modules']): boolean {
+    const { staged } = this;
+    const paths = modules.flatMap(({ callsAssert, place }) => (callsAssert && staged.positionOf(place)?.file) ?? []);
+    const files = staged.sources.filter(
+      (file) =>
+        paths.includes(file.path) &&
+        !staged.systemVerilog.has(file) &&
+        !/\btask\s+(?:assert|assume|cover)\b/.test(file.text),
+    );
+    for (const file of files) staged.systemVerilog.add(file);
+    return files.length > 0;
   }
 
   private async runOnce(script: string, at: Position): Promise<Outcome> {
@@ -72,7 +86,7 @@ export class Reader {
       const opened = prerequisites(rule).filter((path) => !Object.hasOwn(generated, path));
       return { kind: 'read', opened, modules: readDeclarations(log) };
     };
-    const plan = { kind: 'reading', sources, steps: [{ tool: 'yosys', args, mayFail: true }] } as const;
+    const plan = { kind: 'syntax', sources, steps: [{ tool: 'yosys', args, mayFail: true }] } as const;
     return (await execute(plan, this.toolchain, read, this.task)).value;
   }
 

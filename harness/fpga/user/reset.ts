@@ -43,6 +43,18 @@ export function isActiveLowByUse(module: Module, port: string): boolean | undefi
   return lead === 0 ? undefined : lead > 0;
 }
 
+/** The ports among `free` that are named or used as resets. */
+export const listResets = (module: Module, free: readonly string[]): string[] =>
+  free.filter(
+    (port) =>
+      controlNamed(port)?.control === 'rst' ||
+      (/rst|reset/i.test(port) && isActiveLowByUse(module, port) !== undefined) ||
+      isAsynchronous(module, port),
+  );
+
+const isAsynchronous = (module: Module, port: string): boolean =>
+  forcedBy(module, port, 0).asynchronous + forcedBy(module, port, 1).asynchronous > 0;
+
 /**
  * The reset among `free`, the one-bit inputs that have no other part. One with an unusual name and a synchronous use
  * looks like any other input, so it counts only where `free` could be nothing else. Where a bench is replayed,
@@ -59,7 +71,7 @@ export function guessReset(
   const signs = [
     (port: string) => controlNamed(port)?.control === 'rst',
     (port: string) => RESET_WITHIN.test(port) && isUsed(port),
-    (port: string) => forcedBy(module, port, 0).asynchronous + forcedBy(module, port, 1).asynchronous > 0,
+    (port: string) => isAsynchronous(module, port),
     (port: string) => mustBeControl && isUsed(port),
   ];
   for (const sign of signs) {

@@ -1,15 +1,16 @@
 // Has Yosys read a user's files, with the front end that suits them.
-import { InputError, formatPosition, type Position } from '../../common/errors.js';
+import { formatPosition, InputError, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Sources } from '../dut.js';
 import { findSlang, findToolchain, SLANG_ADVICE, type ToolOptions } from '../ice40/toolchain.js';
+import { describeUnchecked, listAssertions } from './assertions.js';
 import type { ModuleDeclaration } from './declarations.js';
 import { simulationWarnings } from './lint.js';
 import type { ModuleOptions } from './options.js';
 import { findBenches, listNeeded } from './outline.js';
 import { needsSlang, readWithSlang } from './read-slang.js';
 import { readWithVerilogFrontEnd } from './read-verilog.js';
-import { StagedSources, type UserFile } from './staged-sources.js';
+import { StagedSources, type KeeperByFile, type UserFile } from './staged-sources.js';
 
 export interface UserSources extends Sources {
   readonly staged: StagedSources;
@@ -20,6 +21,8 @@ export interface UserSources extends Sources {
   /** The names of the instances below it. */
   readonly instances: ReadonlySet<string>;
   readonly warnings: readonly string[];
+  /** Those in the modules that it uses. They are not in what Yosys reads, unless `keepsAssertions` said so. */
+  readonly assertions: readonly Position[];
 }
 
 export interface SourceOptions extends ModuleOptions, ToolOptions {
@@ -27,21 +30,19 @@ export interface SourceOptions extends ModuleOptions, ToolOptions {
   readonly specName?: string;
   /** SystemVerilog of mtrom's own, which is read before the user's. */
   readonly preamble?: string;
+  readonly keepsAssertions?: KeeperByFile;
   /** What the preamble was made from. */
   readonly at?: Position;
 }
 
 /** What a front end gives. */
-export interface Elaboration extends Sources, Pick<UserSources, 'at' | 'instances'> {
+export interface Elaboration extends Sources, Pick<UserSources, 'at' | 'instances' | 'assertions'> {
   /** The staged paths of the files that were read. */
   readonly opened: readonly string[];
-  readonly assertions: readonly Position[];
   /** All modules, and those of them in the top's hierarchy. */
   readonly modules: readonly ModuleDeclaration[];
   readonly used: readonly ModuleDeclaration[];
 }
-
-const MAX_ASSERTIONS_NAMED = 5;
 
 /** Chooses the top, and gathers every file that it reads. Files that Yosys refuses are left out if it needs none of them. */
 export async function userSources(
@@ -51,7 +52,7 @@ export async function userSources(
 ): Promise<UserSources> {
   const toolchain = await findToolchain(options.toolchain, task);
   const stage = (some: readonly string[], { versions } = toolchain): Promise<StagedSources> =>
-    StagedSources.load(some, options.include ?? [], versions.toolchain === 'wasm');
+    StagedSources.load(some, options.include ?? [], versions.toolchain === 'wasm', options.keepsAssertions);
   const { sources } = await stage(paths);
   const benches = findBenches(sources);
   const needed = listNeeded(
@@ -104,7 +105,7 @@ function orThrow(outcome: UserSources | InputError): UserSources {
 }
 
 function finish(
-  { opened, assertions, modules, used, ...elaboration }: Elaboration,
+  { opened, modules, used, ...elaboration }: Elaboration,
   staged: StagedSources,
   { defines = {} }: SourceOptions,
 ): UserSources {
@@ -114,18 +115,14 @@ function finish(
     new Set(some.map(({ place }) => staged.positionOf(place)?.file));
   const [declaring, needed] = [listFiles(modules), listFiles(used)];
   const matters = (path: string): boolean => needed.has(path) || !declaring.has(path);
+  const seen = new Set(listAssertions(verilog, Object.keys(defines)).map(formatPosition));
+  const hidden = listAssertions(verilog, Object.keys(defines), 'simulator').filter(
+    (at) => matters(at.file) && !seen.has(formatPosition(at)),
+  );
   const warnings = [
+    ...describeUnchecked(hidden),
     ...staged.ambiguities(opened).map((warning) => `${elaboration.at.file}: ${warning}`),
-    ...uncheckedAssertions(assertions),
     ...simulationWarnings(verilog, Object.keys(defines), matters),
   ];
   return { ...elaboration, staged, userFiles, warnings };
-}
-
-function uncheckedAssertions(positions: readonly Position[]): string[] {
-  const [first, ...others] = new Set(positions.map(formatPosition));
-  if (first === undefined) return [];
-  if (others.length === 0) return [`${first}: this assertion is not checked.`];
-  const more = others.length > MAX_ASSERTIONS_NAMED ? ` and ${others.length - MAX_ASSERTIONS_NAMED} more` : '';
-  return [`${first}: this assertion is not checked, nor ${others.slice(0, MAX_ASSERTIONS_NAMED).join(', ')}${more}.`];
 }

@@ -9,7 +9,7 @@
 import { basename, dirname, isAbsolute, join, posix, resolve } from 'node:path';
 import { InputError, type Position } from '../../common/errors.js';
 import { readText, isFile } from '../../common/text/read.js';
-import { withPlainAssertions } from './assertions.js';
+import { withPlainAssertions, type Keeper } from './assertions.js';
 import { includedNames } from './tokens.js';
 
 export interface UserFile {
@@ -36,6 +36,9 @@ interface Lookup {
   readonly hides?: string;
 }
 
+/** Says which assertions of a file Yosys is to get. */
+export type KeeperByFile = (path: string) => Keeper;
+
 const STAGED_FOLDER = /^mtrom(\d+)\/(?:_\/)*/;
 const STAGED_NAME = /mtrom\d+\/(?:_\/)*(_[\w.-]*)/g;
 
@@ -55,10 +58,16 @@ export class StagedSources {
   private constructor(
     private readonly searchPath: readonly string[],
     private readonly isWasm: boolean,
+    private readonly keeps?: KeeperByFile,
   ) {}
 
-  static async load(paths: readonly string[], include: readonly string[], isWasm: boolean): Promise<StagedSources> {
-    const staged = new StagedSources([...new Set([...paths.map(dirname), ...include])], isWasm);
+  static async load(
+    paths: readonly string[],
+    include: readonly string[],
+    isWasm: boolean,
+    keeps?: KeeperByFile,
+  ): Promise<StagedSources> {
+    const staged = new StagedSources([...new Set([...paths.map(dirname), ...include])], isWasm, keeps);
     for (const path of paths) {
       if (staged.byPath.has(resolve(path))) continue;
       const file = await staged.add(path, 'source');
@@ -151,7 +160,10 @@ export class StagedSources {
       const isSystemVerilog = file.kind === 'source' ? this.systemVerilog.has(file) : hasSystemVerilog;
       layout.set(this.nameOf(file), {
         file,
-        text: isSystemVerilog && !form ? withPlainAssertions(file.text) : file.text,
+        text:
+          isSystemVerilog && (!form || this.keeps)
+            ? withPlainAssertions(file.text, this.keeps?.(file.path))
+            : file.text,
       });
     }
     const lookups = [...this.lookups.values()].filter((lookup) => lookup !== undefined);

@@ -43,8 +43,12 @@ export function readPragma(text: string): string {
 }
 
 /** Macros carry over from file to file, and an included file is scanned where it is first included. */
-export function scanFiles(files: readonly SourceFile[], defined: readonly string[] = []): ScannedFile[] {
-  const macros = new Set([...SYNTHESIS_MACROS, ...defined]);
+export function scanFiles(
+  files: readonly SourceFile[],
+  defined: readonly string[] = [],
+  reader: 'synthesis' | 'simulator' = 'synthesis',
+): ScannedFile[] {
+  const macros = new Set([...(reader === 'synthesis' ? SYNTHESIS_MACROS : []), ...defined]);
   const scanned = new Map<SourceFile, ScannedFile>();
 
   function scan(file: SourceFile): ScannedFile {
@@ -66,7 +70,7 @@ export function scanFiles(files: readonly SourceFile[], defined: readonly string
       } else if (isRemark(token)) {
         if (isSeen) result.remarks.push(token);
         const switched = /^\s*translate_(on|off)/.exec(readPragma(token.text))?.[1];
-        if (switched) translating = switched === 'on';
+        if (switched && reader === 'synthesis') translating = switched === 'on';
       } else if (!isSeen) continue;
       else if (directive === 'define') macros.add(name);
       else if (directive === 'undef') macros.delete(name);

@@ -1,12 +1,14 @@
 import { InputError, type Position } from '../../common/errors.js';
 import { didYouMean, unknown } from '../../common/text/suggest.js';
+import { describeClock } from '../../vectors/clocks.js';
 import { controlNamed, type Control } from '../../vectors/control-names.js';
 import { layOut, type ControlPort, type Port, type Ports } from '../../vectors/ports.js';
+import { CHECK_CELL } from '../checks/read.js';
 import { wholePort, type Pin, type Wiring } from '../dut.js';
 import type { Module } from '../netlist.js';
+import type { Clocks } from './clocks.js';
 import type { ModuleOptions } from './options.js';
-import { guessReset, isActiveLowByUse } from './reset.js';
-import type { ClockPort } from './synchronous.js';
+import { guessReset, isActiveLowByUse, listResets } from './reset.js';
 
 export const CONTROLS = ['clk', 'rst', 'en'] as const;
 
@@ -21,11 +23,14 @@ export interface Pairing {
 export function pairPorts(
   module: Module,
   { top, at }: { readonly top: string; readonly at: Position },
-  clock: ClockPort | undefined,
+  clocks: Clocks,
   map: ModuleOptions['map'] = {},
   spec?: Ports,
   isReplayed?: boolean,
 ): Pairing {
+  if (spec) requireSoleClock(clocks, { top, at }, 'a module that is tested against a spec');
+  if (map.en) requireSoleClock(clocks, { top, at }, 'a module with --map en');
+  const [clock, hasMany] = [clocks.sole, hasManyClocks(clocks)];
   const wanted = spec ? [...spec.inputs, ...spec.outputs] : [];
   const known = [...CONTROLS, ...wanted.map(({ name }) => name)];
   const pins = new Map<string, Pin | undefined>();
@@ -33,10 +38,13 @@ export function pairPorts(
     if (!known.includes(name)) throw new InputError(`--map: ${unknown('name', name, known)}`, at);
     pins.set(name, text === '' ? undefined : parsePin(module, text, at));
   }
+  // Such clocks stay among the inputs. The map has only helped to find them.
+  if (hasMany) pins.set('clk', undefined);
   const notes: string[] = [];
   const free = (): string[] =>
     Object.keys(module.ports).filter((port) => ![...pins.values()].some((pin) => pin?.port === port));
-  const freeBits = (): string[] => free().filter((port) => describePort(module, port) === describe('input', 1));
+  const freeBits = (): string[] =>
+    free().filter((port) => describePort(module, port) === describe('input', 1) && !clocks.ports.has(port));
   const whole = (port: string): Pin => wholePort(port, module.ports[port]!.bits.length);
   const guess = (name: string, find: () => Pin | undefined): void => {
     const pin = pins.has(name) ? undefined : find();
@@ -68,8 +76,12 @@ export function pairPorts(
   }
   // With no spec, an enable is an input like any other.
   if (spec) guess('en', () => byUsualName('en'));
+  // Where each clock has a reset, none of them is the whole module's.
+  const resets = hasMany && !pins.has('rst') ? listResets(module, freeBits()) : [];
   guess('rst', () =>
-    guessReset(module, freeBits(), spec?.inputs.every(({ name }) => pins.has(name)) ?? false, at, isReplayed),
+    resets.length > 1
+      ? undefined
+      : guessReset(module, freeBits(), spec?.inputs.every(({ name }) => pins.has(name)) ?? false, at, isReplayed),
   );
 
   const [clk, rst, en] = CONTROLS.map((control) => pins.get(control));
@@ -95,7 +107,11 @@ export function pairPorts(
   const rest = (direction: string): string[] => free().filter((port) => module.ports[port]!.direction === direction);
   const told = [
     notes.length > 0 && `Guessed for ${top}: --map ${notes.join(',')}`,
-    clock && !rst && `${top} has no reset, so each run starts from its flip-flops' initial values`,
+    hasMany &&
+      `${top} has ${listClockNames(clocks)}. Edges are replayed in order on one clock, so metastability is not tested`,
+    clocks.names.length > 0 &&
+      !rst &&
+      `${top} has no ${hasMany ? 'one ' : ''}reset, so each run starts from its flip-flops' initial values`,
     rst &&
       map.rst === undefined &&
       isActiveLowByUse(module, rst.port) === !rst.inverted &&
@@ -106,15 +122,36 @@ export function pairPorts(
   const controls = CONTROLS.flatMap((control): ControlPort[] => {
     const pin = pins.get(control);
     if (!pin || module.ports[pin.port]!.bits.length > 1) return [];
-    return [{ control, name: pin.port, activeLow: pin.inverted, shadowed: spec && known.includes(pin.port) }];
+    const trigger = clocks.triggers.includes(pin.port) && { isTrigger: true };
+    return [
+      { control, name: pin.port, activeLow: pin.inverted, shadowed: spec && known.includes(pin.port), ...trigger },
+    ];
   });
   const ascending = (port: string): Pick<Port, 'ascending'> => (module.ports[port]!.upto ? { ascending: true } : {});
   if (!spec) {
-    const [inputs, outputs] = [rest('input').map(whole), rest('output').map(whole)];
-    if (outputs.length === 0) throw new InputError(`${top} has no output, so there is nothing to compare.`, at);
+    const inputs = rest('input').map((port) => ({
+      ...whole(port),
+      ...(clocks.ports.get(port) === 'waveform' && { isWaveform: true }),
+      ...(resets.includes(port) && { resetsAt: isActiveLowByUse(module, port) ? (0 as const) : (1 as const) }),
+    }));
+    const outputs = rest('output').map(whole);
+    const timing = (port: string): Partial<Port> =>
+      clocks.ports.has(port)
+        ? describeClock(clocks.ports.get(port)!)
+        : clocks.triggers.includes(port)
+          ? { isTrigger: true }
+          : {};
+    if (outputs.length === 0 && !Object.values(module.cells).some(({ type }) => type === CHECK_CELL))
+      throw new InputError(`${top} has no output, so there is nothing to compare.`, at);
     const portsOf = (side: Pin[]): Port[] =>
-      layOut(side.map(({ port, width }) => ({ name: port, width, ...ascending(port) })));
-    const ports = { name: top, inputs: portsOf(inputs), outputs: portsOf(outputs), controls };
+      layOut(side.map(({ port, width }) => ({ name: port, width, ...ascending(port), ...timing(port) })));
+    const ports = {
+      name: top,
+      inputs: portsOf(inputs),
+      outputs: portsOf(outputs),
+      controls,
+      ...(hasMany && { hasManyClocks: true }),
+    };
     return { ports, wiring: { clk, rst, en, inputs, outputs }, notes: told };
   }
 
@@ -130,6 +167,19 @@ export function pairPorts(
     wiring: { clk, rst, en, inputs: spec.inputs.map(pinFor), outputs: spec.outputs.map(pinFor) },
     notes: told,
   };
+}
+
+const hasManyClocks = ({ sole, names }: Clocks): boolean => !sole && names.length > 0;
+
+const listClockNames = ({ names }: Clocks): string =>
+  names.length > 1
+    ? `${names.length} clocks: ${names.join(', ')}`
+    : `the clock ${names[0]}, gated, divided or used on both edges`;
+
+export function requireSoleClock(clocks: Clocks, { top, at }: { top: string; at: Position }, role: string): void {
+  if (!hasManyClocks(clocks)) return;
+  const rule = `All of ${role} must be on one edge of one input. By itself, ${top} can be tested as it is.`;
+  throw new InputError(`${top} has ${listClockNames(clocks)}. ${rule}`, at);
 }
 
 /** `PORT`, `PORT[3]` or `PORT[7:4]`, with `!` before it to invert. */

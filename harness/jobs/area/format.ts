@@ -12,6 +12,8 @@ const COLUMNS: readonly AreaColumn[] = [
   ['FFs', ({ ffs }) => ffs?.toString()],
   ['carries', ({ carries }) => carries?.toString()],
   ['BRAMs', ({ brams }) => brams?.toString()],
+  ['DSPs', ({ dsps }) => dsps?.toString()],
+  ['SPRAMs', ({ sprams }) => sprams?.toString()],
   ['cells', ({ cells }) => cells?.toString()],
   ['Fmax MHz', ({ fmaxMHz }) => fmaxMHz?.toFixed(1)],
   ['range', ({ fmaxRangeMHz }) => fmaxRangeMHz?.map((speed) => speed.toFixed(0)).join('-')],
@@ -27,7 +29,9 @@ const WHOLE_COLUMNS: readonly AreaColumn[] = [
 
 /** The figures, as the terminal and the page show them. */
 export function chooseColumns(designs: readonly AreaDesign[]): readonly AreaColumn[] {
-  return designs.some(({ wholeCells }) => wholeCells !== undefined) ? [...COLUMNS, ...WHOLE_COLUMNS] : COLUMNS;
+  const hasBlocks = designs.some(({ dsps, sprams }) => dsps || sprams);
+  const columns = COLUMNS.filter(([title]) => hasBlocks || !['DSPs', 'SPRAMs'].includes(title));
+  return designs.some(({ wholeCells }) => wholeCells !== undefined) ? [...columns, ...WHOLE_COLUMNS] : columns;
 }
 
 /** How the figures were got. */
@@ -55,7 +59,7 @@ export function formatArea(report: AreaReport): string {
 }
 
 export function areaCsv({ designs, board, tools, seeds }: AreaReport): string {
-  const records = designs.map(({ fmaxRangeMHz, problem, ...figures }) => ({
+  const records = designs.map(({ fmaxRangeMHz, problem, dsps, sprams, ...figures }) => ({
     ...figures,
     fmaxLowMHz: fmaxRangeMHz?.[0],
     fmaxHighMHz: fmaxRangeMHz?.[1],
@@ -64,6 +68,8 @@ export function areaCsv({ designs, board, tools, seeds }: AreaReport): string {
     ...tools,
     seeds: seeds.join(' '),
     formatVersion: 1,
+    // Last, so that the other columns keep their places. An older report has neither.
+    ...(dsps !== undefined && { dsps, sprams }),
   }));
   const header = Object.keys(records[0] ?? {}) as (keyof (typeof records)[number])[];
   return spreadsheetCsv(

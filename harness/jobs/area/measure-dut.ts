@@ -5,6 +5,7 @@ import type { TaskOptions } from '../../common/task.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { linkParts, partsOf } from '../../fpga/closed-loop.js';
 import type { Dut } from '../../fpga/dut.js';
+import type { Figure } from '../../fpga/ice40/cells/model.js';
 import { packedCells, placeAlone } from '../../fpga/ice40/place.js';
 import { synthesise, type Synthesis } from '../../fpga/ice40/synthesise.js';
 import type { ToolOptions } from '../../fpga/ice40/toolchain.js';
@@ -28,7 +29,7 @@ interface Timing {
   readonly problem?: string;
 }
 
-export interface Measurement extends Timing, Pick<Synthesis, 'luts' | 'ffs' | 'carries' | 'brams' | 'tools'> {
+export interface Measurement extends Timing, Pick<Synthesis, Figure | 'tools'> {
   readonly cells: number;
 }
 
@@ -69,8 +70,8 @@ async function measureNetlist(
   options: MeasureOptions,
   task?: TaskOptions,
 ): Promise<Measurement> {
-  const { luts, ffs, carries, brams, tools } = synthesis;
-  const size = { luts, ffs, carries, brams, cells: await packedCells(synthesis, board, task), tools };
+  const { luts, ffs, carries, brams, dsps, sprams, tools } = synthesis;
+  const size = { luts, ffs, carries, brams, dsps, sprams, cells: await packedCells(synthesis, board, task), tools };
   try {
     const place = (seed: number): ReturnType<typeof placeAlone> => placeAlone(synthesis, board, seed, task);
     // One seed goes ahead, so that a design which cannot be routed costs one deadline.

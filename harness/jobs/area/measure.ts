@@ -30,7 +30,17 @@ interface AreaJob {
 }
 
 const UNMEASURED = {
-  ...{ rows: null, romBits: null, luts: null, ffs: null, carries: null, brams: null, cells: null },
+  ...{
+    rows: null,
+    romBits: null,
+    luts: null,
+    ffs: null,
+    carries: null,
+    brams: null,
+    dsps: null,
+    sprams: null,
+    cells: null,
+  },
   ...{ fmaxMHz: null, fmaxRangeMHz: null, togglesPerCycle: null, clockLoad: null },
 };
 
@@ -88,14 +98,16 @@ async function measureDesign(
     const dut = await makeDut(design, { ...options, arch }, task);
     figures = { ...figures, name: dut.ports.name, ...dut.rom };
     const measured = await measureDut(dut, board, options, task);
-    const { luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
-    figures = { ...figures, luts, ffs, carries, brams, cells, fmaxMHz, fmaxRangeMHz };
+    const { luts, ffs, carries, brams, dsps, sprams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
+    figures = { ...figures, luts, ffs, carries, brams, dsps, sprams, cells, fmaxMHz, fmaxRangeMHz };
     if (dut.datapath) {
       const { cells: wholeCells, fmaxMHz: wholeFmaxMHz, problem } = await measureWhole(dut, board, options, task);
       const sharePercent = Math.round((1000 * cells) / wholeCells) / 10;
       figures = { ...figures, wholeCells, wholeFmaxMHz, sharePercent, problem };
     }
-    return { ...figures, ...(netlist === undefined ? { problem } : await measureActivity(netlist, dut)) };
+    if (netlist === undefined) return { ...figures, problem };
+    // Toggles are counted for each cycle of one clock.
+    return { ...figures, ...(!dut.ports.hasManyClocks && (await measureActivity(netlist, dut))) };
   } catch (error) {
     return { ...figures, problem: describeDesignError(error) };
   }

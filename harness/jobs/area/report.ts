@@ -13,6 +13,8 @@ export interface AreaDesign {
   readonly ffs: number | null;
   readonly carries: number | null;
   readonly brams: number | null;
+  readonly dsps: number | null;
+  readonly sprams: number | null;
   /** Logic cells after packing. */
   readonly cells: number | null;
   /** The median over the seeds. */

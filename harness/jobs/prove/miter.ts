@@ -1,7 +1,7 @@
 // A miter: the spec and the design on the same inputs, with one output that is high when they differ.
 import { lower } from '../../controller/graph/lower.js';
 import type { Controller } from '../../controller/spec/model.js';
-import type { Circuit } from '../../fpga/circuit.js';
+import type { DutCircuit } from '../../fpga/dut-circuit.js';
 import { Aig, HIGH, not, type Literal } from '../../fpga/formal/aig.js';
 import { addCircuit } from '../../fpga/formal/circuit-aig.js';
 import type { Vector } from '../../vectors/vector.js';
@@ -28,7 +28,7 @@ export const unpackFrame = (frame: bigint): MiterInputs => ({
 });
 
 /** `circuit` has the ports that `pausable` gives. With `anyModule`, a cycle with `rst` high or `en` low is not compared. */
-export function buildMiter(controller: Controller, circuit: Circuit, anyModule: boolean): Miter {
+export function buildMiter(controller: Controller, circuit: DutCircuit, anyModule: boolean): Miter {
   const aig = new Aig();
   const started = aig.flipFlop();
   aig.setNext(started, HIGH);

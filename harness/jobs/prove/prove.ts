@@ -1,5 +1,5 @@
 // Sequential equivalence checking of a design's netlist against its spec, for all inputs, stalls and resets.
-import { InputError } from '../../common/errors.js';
+import type { Failure } from '../../bench/outcome.js';
 import type { TaskOptions } from '../../common/task.js';
 import { writeOutput } from '../../common/text/write.js';
 import type { Controller, Spec } from '../../controller/spec/model.js';
@@ -11,13 +11,14 @@ import type { Engine } from '../../fpga/formal/answer.js';
 import { modelCheck } from '../../fpga/formal/model-check.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from '../../fpga/ice40/toolchain.js';
 import { findObstacleToProof } from '../../fpga/undefined/report.js';
-import { isUserModule } from '../../fpga/user/load.js';
+import { isUserModule, type UserModule } from '../../fpga/user/load.js';
 import { extractPort } from '../../vectors/ports.js';
 import { formatTrace } from '../../vectors/trace.js';
 import type { Vector } from '../../vectors/vector.js';
 import { vectorCsv } from '../../vectors/write-csv.js';
 import { makeDut, listInputFiles, type DutOptions } from '../build.js';
 import { loadDesign, listRtl } from '../design.js';
+import { proveAssertions } from './assertions.js';
 import { DEFAULT_BUDGET, checkBudget } from './budget.js';
 import { buildMiter, type Miter } from './miter.js';
 import { confirm, simplify, type Difference } from './witness.js';
@@ -28,6 +29,8 @@ export interface Proof extends Partial<Difference> {
   readonly engine?: Engine;
   /** One run that ends with the difference. Every vector has `rst` and `en`. */
   readonly witness?: Vector[];
+  /** The assertion that the witness breaks, in a proof of assertions. */
+  readonly failure?: Failure;
   /** Why it is unproven. */
   readonly reason?: string;
 }
@@ -44,6 +47,8 @@ export interface ProveResult extends Omit<Proof, 'witness'> {
   /** The user's files, or else the architecture that was generated. */
   readonly rtl?: readonly string[];
   readonly arch?: string;
+  /** Set if the proof is of a module's own assertions, with no spec. */
+  readonly ofAssertions?: true;
   readonly budget: number;
   readonly tools: ToolVersions;
   /** For each cycle: `rst`, `en` and the inputs by name, in decimal. */
@@ -86,7 +91,7 @@ export async function proveDut(
   return { result: 'different', engine, ...difference, witness };
 }
 
-/** Proves the user's module, or else the generated controller. */
+/** Proves the user's module or else the generated controller equal to the spec, or with no spec the module's assertions. */
 export async function proveDesign(
   source: string | Spec,
   options: ProveOptions = {},
@@ -95,16 +100,22 @@ export async function proveDesign(
   const { budget = DEFAULT_BUDGET, toolchain, arch = 'multi', witness: witnessFile } = options;
   checkBudget(budget);
   const design = await loadDesign(source, options, task);
-  if (design.kind === 'module')
-    throw new InputError('a proof needs a spec. Give that first, and this module with --rtl.', { file: design.file });
-  const [{ controller }, rtl] = [design, listRtl(design)];
-  const dut = await makeDut(design, options, task);
-  const { witness, ...proof } = await proveDut(controller, dut, { toolchain, seconds: budget }, task);
+  const [rtl, searching] = [listRtl(design), { toolchain, seconds: budget }];
+  const dut = await makeDut(design, { ...options, checksAssertions: design.kind === 'module' }, task);
+  const ports = design.kind === 'module' ? dut.ports : portsOf(design.controller.spec);
+  const { witness, ...proof } =
+    design.kind === 'module'
+      ? await proveAssertions(dut as UserModule, searching, task)
+      : await proveDut(design.controller, dut, searching, task);
   const { versions: tools } = await findToolchain(toolchain, task);
-  const result = { ...proof, name: controller.spec.name, ...(rtl.length > 0 ? { rtl } : { arch }), budget, tools };
+  const subject = {
+    name: ports.name,
+    ...(rtl.length > 0 ? { rtl } : { arch }),
+    ...(design.kind === 'module' && { ofAssertions: true as const }),
+  };
+  const result = { ...proof, ...subject, budget, tools };
   if (!witness) return result;
 
-  const ports = portsOf(controller.spec);
   if (witnessFile !== undefined) {
     const inputFiles = [...listInputFiles(design, dut), options.board];
     await writeOutput(witnessFile, formatTrace(vectorCsv(ports), witness), inputFiles);

@@ -5,6 +5,7 @@ import { InputError, messageOf, type Position } from '../../common/errors.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Arch } from '../../controller/arch/names.js';
 import { isCalyxFile } from '../../controller/load.js';
+import { HARD_BLOCKS } from '../../fpga/dut.js';
 import type { ModuleOptions } from '../../fpga/user/options.js';
 import { isModuleFile } from '../../project/load.js';
 import type { ProjectOptions } from '../../project/project.js';
@@ -83,7 +84,7 @@ export function listJobs(subject: SuiteSpec, suite: SuiteFile, groups: readonly 
   // Messages read better with paths from where the user is.
   const near = (path: string): string => (isInside('.', path) ? relative('.', path) : path);
   const files = { spec: near(spec), vectors: vectors.map(near) };
-  const { top, params, defines, map, include = [], target, testCommand } = entry;
+  const { top, params, defines, map, dsp, spram, include = [], target, testCommand } = entry;
   const { simulator, instance, plusargs, failOn, benchTimeout } = entry;
   // A parameter may name a file, and that path starts from the suite's folder like any other.
   const folders =
@@ -100,6 +101,8 @@ export function listJobs(subject: SuiteSpec, suite: SuiteFile, groups: readonly 
       params,
       defines,
       map,
+      dsp,
+      spram,
       include: folders,
       target,
       coresRoot: entry.coresRoot?.map((path) => near(resolve(folder, path)) || '.'),
@@ -145,10 +148,11 @@ function located<Result>(at: Position, work: () => Result): Result {
 }
 
 /** What tells entries for the same files apart. */
-export function variantOf({ top, params, defines, data, target, testbench = [], instance, area }: Entry): string[] {
+export function variantOf(entry: Entry): string[] {
+  const { top, params, defines, data, target, testbench = [], instance, area } = entry;
   const write = (values: object = {}): string[] =>
     Object.entries(values).map(([name, value]) => `${name}=${String(value)}`);
   const names = [top, data, target, [testbench].flat()[0], instance].filter((name) => name !== undefined);
   const measured = typeof area === 'object' ? write(area.params).map((setting) => `area:${setting}`) : [];
-  return [...names, ...write(params), ...write(defines), ...measured];
+  return [...names, ...write(params), ...write(defines), ...HARD_BLOCKS.filter((block) => entry[block]), ...measured];
 }

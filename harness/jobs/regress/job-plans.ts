@@ -13,8 +13,8 @@ export function planRuns(
   if (ownPlan?.kind === 'program') return [ownPlan];
   const files = design.testCommand ? [] : vectors.map((file): Plan => ({ kind: 'vectors', file }));
   const plans = ownPlan ? [ownPlan, ...files] : files;
-  // Only its vectors say what such a module should do.
-  if (reference.kind === 'file') return plans;
+  // Only its vectors or its bench say what such a module should do. With neither, its assertions do.
+  if (reference.kind === 'file' && (plans.length > 0 || !reference.hasAssertions)) return plans;
   // The datapath drives the status inputs, so the counterexample cannot be replayed.
   plans.push({ kind: 'directed', seed, proof: reference.datapath ? undefined : proof });
   if (cycles > 0) plans.push({ kind: 'random', seed, cycles });

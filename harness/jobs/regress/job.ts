@@ -20,6 +20,7 @@ import { buildDut, makeDut } from '../build.js';
 import { loadDesign, listRtl, type Design } from '../design.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
 import { chooseBench } from '../run/bench.js';
+import { withCause } from '../run/cause/find.js';
 import { formatRun } from '../run/format.js';
 import { openModel, type ModelRunner } from '../run/model-runner.js';
 import { runPlan, type Plan } from '../run/plan.js';
@@ -30,7 +31,7 @@ import type { Job } from './entry-jobs.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { PastJob } from './history.js';
 import { planRuns, repeatFlags, namePlan } from './job-plans.js';
-import { keepJob, keepShortest, keepWaveform, type Artefacts } from './keep.js';
+import { keepCause, keepJob, keepShortest, keepWaveform, type Artefacts } from './keep.js';
 import { checkBudget, checkTolerance } from './limits.js';
 import { toProblem, summaryFirst } from './problems.js';
 import { unfinished, type JobRecord } from './record.js';
@@ -176,10 +177,12 @@ export class JobRun {
     const [{ record, artefacts }, { built: build, loaded, reference }] = [this, prepared];
     // A run leaves its mark in block RAM, so there the next one needs the board configured afresh.
     for (const plan of plans.slice(0, build.needsConfiguration ? 1 : undefined)) {
-      const verdict = await runPlan(reference, target, plan, { ...this.task, loaded }).catch((error: unknown) => {
+      const outcome = await runPlan(reference, target, plan, { ...this.task, loaded }).catch((error: unknown) => {
         if (error instanceof InputError || error instanceof DesignError) return error;
         throw error;
       });
+      const explaining = { ...this.logged, reference, plan, loaded, warnings: this.warnings };
+      const verdict = outcome instanceof MtromError ? outcome : await withCause(outcome, explaining);
       if (verdict instanceof MtromError) {
         // A model that has died fails each run in the same words.
         if (record.problems.at(-1)?.message !== verdict.message) record.problems.push(toProblem(verdict));
@@ -202,9 +205,14 @@ export class JobRun {
       record.stimuli.push({ name: namePlan(plan), passed, cycles, checkedCycles, port: rig.port });
       if (!passed) {
         plans.length = 0;
-        record.problems.push({ kind: 'mismatch', message: summaryFirst(verdict, report) });
+        record.problems.push({
+          kind: verdict.failure ? 'assertion' : 'mismatch',
+          message: summaryFirst(verdict, report),
+        });
         return this.narrow(prepared, target, plan, verdict, rig);
       }
+      const unhit = verdict.assertions?.covers.flatMap(({ at, hit }) => (hit ? [] : at)) ?? [];
+      if (unhit.length > 0) this.note(`The ${namePlan(plan)} run did not hit the covers at ${unhit.join(', ')}.`);
       if (plan.kind === 'program' && !plan.expected)
         this.note('Only the control was checked: there is no result file.');
       if (plan.kind === 'directed' && verdict.coverage) {
@@ -224,11 +232,14 @@ export class JobRun {
   ): Promise<void> {
     const { mismatch } = verdict;
     if (!mismatch?.window.length) return;
-    const { cycle, resource, expected, actual } = mismatch;
-    this.record.mismatch = { cycle, resource, expected, actual, waveform: windowWaveform(reference.ports, mismatch) };
+    const { cycle, resource, expected, actual, cause } = mismatch;
+    const waveform = windowWaveform(reference.ports, mismatch);
+    this.record.mismatch = { cycle, resource, expected, actual, waveform, cause };
     try {
       const { failureFolder } = this.context;
       await keepWaveform(failureFolder, reference, target, mismatch);
+      if (cause?.warnings && !cause.incomplete && plan.kind !== 'program')
+        await keepCause(failureFolder, { reference, plan, loaded, mismatch, signal: this.task.signal }, cause);
       // Each try would start from what the one before had left in RAM.
       if (build.needsConfiguration || plan.kind === 'program' || mismatch.against === 'file') return;
       // These tries are not the user's stimulus, so what they warn of goes only to the log.

@@ -15,10 +15,12 @@ import { vectorCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import { MODULE_OPTIONS } from '../build.js';
 import type { Design } from '../design.js';
+import type { Failed } from '../run/cause/course.js';
+import { traceAroundCause } from '../run/cause/waveforms.js';
 import type { RunSettings } from '../run/options.js';
 import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
-import type { Mismatch } from '../run/result.js';
+import type { Cause, Mismatch } from '../run/result.js';
 import type { Job } from './entry-jobs.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { JobRecord, Problem } from './record.js';
@@ -44,6 +46,10 @@ export interface Artefacts {
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
   run?: RunSettings;
   readonly log: string[];
+}
+
+export async function keepCause(folder: FailureFolder, failed: Omit<Failed, 'deadline'>, cause: Cause): Promise<void> {
+  await folder.write('cause.vcd', await traceAroundCause({ ...failed, deadline: Infinity }, cause));
 }
 
 export async function keepWaveform(

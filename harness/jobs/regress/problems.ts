@@ -6,8 +6,8 @@ import type { Verdict } from '../run/result.js';
 import type { Problem } from './record.js';
 
 /** Reports show a problem's first line alone, so that line must say what is wrong. */
-export function summaryFirst({ mismatch, intermittent, problem, stimulus }: Verdict, report: string): string {
-  if (problem) return `${problem}\n${report}`;
+export function summaryFirst({ mismatch, intermittent, problem, failure, stimulus }: Verdict, report: string): string {
+  if (problem ?? failure) return `${problem ?? failure!.message.split('\n')[0]}\n${report}`;
   if (!mismatch)
     return intermittent ? `An intermittent fault in block ${intermittent.block} of the soak\n${report}` : report;
   const [expected, actual] = inSuitableBase([mismatch.expected, mismatch.actual]);

@@ -17,6 +17,7 @@ export const FIGURE_NAMES = Object.keys(FIGURES) as Figure[];
 export const PROBLEMS = {
   mismatch: { label: 'mismatch', exitCode: 1 },
   bench: { label: 'bench failed', exitCode: 1 },
+  assertion: { label: 'assertion failed', exitCode: 1 },
   design: { label: 'design fault', exitCode: 1 },
   budget: { label: 'over budget', exitCode: 1 },
   tolerance: { label: 'worse than before', exitCode: 1 },
@@ -40,6 +41,20 @@ const waveformSchema = z.object({
     z.object({ name: z.string(), width: z.int(), values: z.array(z.string()), actual: z.array(z.string()).optional() }),
   ),
   rows: z.array(z.array(z.string())),
+});
+
+const texts = z.array(z.string()).readonly().optional();
+const wrongSignalSchema = z.object({ signal: z.string(), cycle: z.int(), expected: z.string(), actual: z.string() });
+
+/** As a run's `Cause`. */
+const causeSchema = wrongSignalSchema.partial().extend({
+  stage: z.enum(['design', 'synthesis', 'board']).optional(),
+  unsimulated: z.literal(true).optional(),
+  time: z.string().optional(),
+  at: z.string().optional(),
+  trail: z.array(wrongSignalSchema).readonly().optional(),
+  ...{ unseen: texts, habits: texts, warnings: texts },
+  incomplete: z.string().optional(),
 });
 
 /** What finds a job's history again after its title has changed. */
@@ -119,6 +134,7 @@ const jobSchema = z.object({
       expected: z.string(),
       actual: z.string(),
       waveform: waveformSchema,
+      cause: causeSchema.optional(),
     })
     .optional(),
   /** `folder` is inside the report's folder, and `command` is run in it. */

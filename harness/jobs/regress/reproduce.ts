@@ -2,8 +2,9 @@ import type { Target } from '../../board/target.js';
 import { RigError } from '../../common/errors.js';
 import type { Reference } from '../../vectors/reference.js';
 import { splitHolds, type Vector } from '../../vectors/vector.js';
-import { runPlan, makeStimulus, type Plan, type PlanOptions } from '../run/plan.js';
+import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
 import type { Mismatch } from '../run/result.js';
+import { makeStimulus } from '../run/stimulus.js';
 import { shrink } from './shrink.js';
 
 /** A soak may fail after hours, and then its seed is the only short way to say so. */

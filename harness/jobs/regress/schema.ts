@@ -44,6 +44,8 @@ const entrySchema = z.strictObject({
   defines: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
   include: z.array(path).optional(),
   map: z.record(z.string(), z.string()).optional(),
+  dsp: z.boolean().optional(),
+  spram: z.boolean().optional(),
   model: path.optional(),
   data: path.optional(),
   expect: path.optional(),

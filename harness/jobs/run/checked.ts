@@ -71,7 +71,9 @@ export function describeGaps(pass: Omit<Verdict, 'warnings'>, status: readonly s
   const share = `${checkedCycles.toLocaleString('en-US')} of ${count(cycles, 'cycle')}`;
   return [
     ...(checkedCycles < FEW_CYCLES * cycles
-      ? [`The pass rests on only ${share}. In the others, no output had a known value to compare.`]
+      ? [
+          `The pass rests on only ${share}. In the others, no output had a known value to compare${pass.assertions ? ', and no assertion was enabled' : ''}.`,
+        ]
       : []),
     ...naming(pass.unchecked, (names) => `The pass says nothing of outputs that were never compared: ${names}.`),
     ...naming(pass.partlyChecked, (names) => `Some bits of ${names} were never compared.`),

@@ -1,9 +1,7 @@
 import type { Datapath } from '../../fpga/dut.js';
-import { biasedStimulus } from '../../vectors/biased.js';
+import { biasedStimulus, DEFAULT_CYCLES } from '../../vectors/biased.js';
 import { layOut, extractPort, widthOf, type Port, type Ports } from '../../vectors/ports.js';
 import type { Reference } from '../../vectors/reference.js';
-
-const DEFAULT_CYCLES = 20_000;
 
 /**
  * The reference for a controller and its datapath. The spec follows the status that the board gave, so a fault of the

@@ -1,5 +1,5 @@
 import { formatPosition } from '../../common/errors.js';
-import { maskOf, opName, extractPort, type Port, type Ports } from '../../vectors/ports.js';
+import { findReleased, maskOf, opName, extractPort, type Port, type Ports } from '../../vectors/ports.js';
 import { ternaryDigits, type CycleRecord } from '../../vectors/trace.js';
 import { refuseIfInDoubt, type Vector } from '../../vectors/vector.js';
 import { CheckCounter } from './checked.js';
@@ -19,6 +19,7 @@ export class Comparison {
   cycles = 0;
   readonly checked: CheckCounter;
   readonly #ports: Ports;
+  readonly #released: (word: bigint) => bigint;
   #run = -1;
   #window: ComparedCycle[] = [];
   #first: Omit<Mismatch, 'window'> | undefined;
@@ -29,6 +30,7 @@ export class Comparison {
     private readonly datapathOutputs?: readonly string[],
   ) {
     this.#ports = ports;
+    this.#released = findReleased(ports);
     this.checked = new CheckCounter(ports.outputs);
   }
 
@@ -61,6 +63,9 @@ export class Comparison {
    */
   add(cycle: ComparedCycle, file?: Vector['expected'], mask?: bigint): ComparedCycle {
     const { actual } = cycle;
+    // The level of a pin that the design has let go is not the design's.
+    const released = this.#released(actual);
+    if (released) [mask, file] = [(mask ?? -1n) & ~released, file && { ...file, mask: file.mask & ~released }];
     // The usual cycle, settled with no arithmetic on bigints, which is slow.
     if (!this.#first && mask === undefined && actual === cycle.expected && (!file || actual === file.value)) {
       this.checked.add(-1n);

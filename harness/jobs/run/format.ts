@@ -2,6 +2,7 @@ import { count } from '../../common/progress.js';
 import { textTable } from '../../common/report/table.js';
 import { formatCoverage } from '../../vectors/coverage-report.js';
 import { formatValue } from '../../vectors/ports.js';
+import { formatCause } from './cause/format.js';
 import { drivenIn } from './comparison.js';
 import { programVerdict, resultFile } from './program/format.js';
 import type { Mismatch, RunResult, Verdict, WindowCycle } from './result.js';
@@ -27,7 +28,7 @@ const HALVES = {
 /** A run's result for people, without a line end after the last line. */
 export function formatRun(run: Reported): string {
   const { intermittent, error, signature, coverage, repeat, failure } = run;
-  if (failure) {
+  if (failure && failure.cycle === undefined) {
     const head = `FAILED ${run.name}: ${run.stimulus.file} failed in simulation, so nothing ran on a board`;
     return [head, failure.message, repeat && `To repeat it: ${repeat}`].filter(Boolean).join('\n\n');
   }
@@ -38,15 +39,18 @@ export function formatRun(run: Reported): string {
       ...programVerdict(run),
       !isProgram &&
         run.heldCycles &&
-        `${count(run.heldCycles, 'cycle')} of long waits ran at the board's clock, under a signature.`,
+        `${count(run.heldCycles, 'cycle')} with steady inputs ran at the board's clock, under a signature.`,
       run.unproven && 'The spec is unproven: no hazard came up in these cycles, but others may have one.',
       run.result === 'pass' && run.proof && PROOFS[run.proof],
       !isProgram && run.unchecked && `Never compared, since no value was expected: ${run.unchecked.join(', ')}`,
+      ...describeAssertions(run),
       signature && `Signature ${signature}`,
       run.result === 'pass' && coverage && formatCoverage(coverage),
     ],
+    [failure?.message],
     [mismatch && explain(mismatch, run.reference, run.stimulus.kind === 'bench')],
     [mismatch && windowTable(mismatch)],
+    ...(mismatch?.cause ? formatCause(mismatch.cause) : []),
     [
       intermittent &&
         `Intermittent fault: the signature was wrong in block ${intermittent.block}, ` +
@@ -54,6 +58,7 @@ export function formatRun(run: Reported): string {
           'Look for state that reset does not clear, and at the timing and the power supply.',
     ],
     [run.memories && resultFile(run)],
+    [run.replay],
     [error],
     [repeat && `To repeat it: ${repeat}`],
   ];
@@ -73,16 +78,30 @@ function headline(run: Reported): string {
     vectors: stimulus.file,
     bench: `${stimulus.file}${run.tests ? `, ${count(run.tests.filter(({ result }) => result === 'pass').length, 'test')}` : ''}`,
     random: `random vectors, seed ${stimulus.seed}`,
-    directed: `${run.reference === 'model' || run.closedLoop ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
+    directed: `${(run.reference !== 'spec' && run.reference !== undefined) || run.closedLoop ? 'biased' : 'directed and'} random vectors, seed ${stimulus.seed}`,
     soak: `soak, seed ${stimulus.seed}`,
     given: 'given vectors',
     program: stimulus.file ?? 'no data',
   }[stimulus.kind];
   const part = checkedCycles < cycles ? `${checkedCycles.toLocaleString('en-US')} of ` : '';
-  const compared = `${part}${count(cycles, 'cycle')} compared (${source})`;
+  const compared = `${part}${count(cycles, 'cycle')} ${run.assertions || run.failure ? 'checked' : 'compared'} (${source})`;
   const clock = clockMHz === undefined ? '' : ` at ${clockMHz} MHz`;
   const recovered = retries > 0 ? `, ${count(retries, 'retry', 'retries')} on the link` : '';
   return `${[result.toUpperCase(), name].filter(Boolean).join(' ')} on ${where}: ${compared}${clock}${recovered}`;
+}
+
+function describeAssertions({ assertions, clocks, cycles }: Reported): (string | false)[] {
+  if (!assertions) return [];
+  const { checked, neverEnabled, covers } = assertions;
+  const list = (isHit: boolean): string => covers.flatMap(({ at, hit }) => (hit === isHit ? at : [])).join(', ');
+  return [
+    checked > 0 &&
+      `${count(checked, 'assertion')} held.${neverEnabled.length > 0 ? ` Never enabled: ${neverEnabled.join(', ')}` : ''}`,
+    list(true) !== '' && `Covers hit: ${list(true)}`,
+    list(false) !== '' && `Covers not hit: ${list(false)}`,
+    clocks !== undefined &&
+      `${((100 * cycles) / clocks).toFixed(1)}% of ${count(clocks, 'random vector')} met the assumptions and became cycles.`,
+  ];
 }
 
 function explain(mismatch: Mismatch, reference: Verdict['reference'] = 'spec', isBench = false): string {

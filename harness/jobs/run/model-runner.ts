@@ -1,14 +1,13 @@
 import { realpath } from 'node:fs/promises';
 import { InputError } from '../../common/errors.js';
 import { readText } from '../../common/text/read.js';
-import { biasedStimulus } from '../../vectors/biased.js';
+import { biasedStimulus, DEFAULT_CYCLES } from '../../vectors/biased.js';
 import type { Ports } from '../../vectors/ports.js';
 import type { Reference } from '../../vectors/reference.js';
 import { ModelProcess } from './model-process.js';
 import { callModel, checkModel, type Answers, type Batch, type Model } from './model.js';
 import type { RunSettings } from './options.js';
 
-const DEFAULT_CYCLES = 20_000;
 const DEFAULT_TIMEOUT = 30;
 const TICK_MS = 100;
 const NO_ROWS = [] as const;

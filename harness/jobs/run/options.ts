@@ -18,6 +18,8 @@ export interface RunSettings
   readonly model?: string | Model;
   /** False leaves out the search for a proof, which a module beside a spec gets where no stimulus is given. */
   readonly prove?: boolean;
+  /** False leaves out the search for the cause of a mismatch. */
+  readonly cause?: boolean;
   /** How many random cycles to run, or the most that a Calyx program may take. */
   readonly cycles?: number;
   readonly seed?: number;

@@ -2,31 +2,33 @@ import { statSync } from 'node:fs';
 import type { Backdoor } from '../../bench/backdoors.js';
 import type { BenchTest } from '../../bench/outcome.js';
 import type { Target } from '../../board/target.js';
-import { InputError, formatPosition } from '../../common/errors.js';
+import { InputError, messageOf } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { collectWarnings, warn } from '../../common/warnings.js';
-import { synthesiseCircuit, type LoadedDut } from '../../fpga/dut-circuit.js';
-import { outerPorts } from '../../fpga/dut.js';
-import { TernaryMachine } from '../../fpga/simulator/ternary-machine.js';
+import { partsOf } from '../../fpga/closed-loop.js';
+import { type LoadedDut } from '../../fpga/dut-circuit.js';
+import { isUserModule } from '../../fpga/user/load.js';
 import { widthOf, type Ports } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
-import { readVectors } from '../../vectors/read.js';
 import type { Reference } from '../../vectors/reference.js';
-import { withStart } from '../../vectors/start.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { DumpOptions } from '../../vectors/vcd/read.js';
-import { withExtent, type Stimulus } from '../../vectors/vector.js';
+import { type Stimulus } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
+import { checkAssertions } from './assertions/check.js';
+import type { RunStarts } from './assertions/judge.js';
+import type { ReplayedSignals } from './cause/waveforms.js';
 import { describeGaps } from './checked.js';
 import type { Inspector } from './playback.js';
 import type { ProgramPlan } from './program/plan.js';
 import { MAX_UNSTREAMED_CYCLES, watchRams } from './ram-hazards.js';
 import type { Findings, Verdict } from './result.js';
 import { compareSoak, type Soak } from './soak.js';
+import { makeStimulus } from './stimulus.js';
 import { compareStream } from './stream.js';
 import { UnknownInputs } from './unknown-inputs.js';
 
@@ -62,41 +64,8 @@ export interface PlanOptions extends TaskOptions, TraceOptions {
   readonly loaded?: LoadedDut;
   /** What a trace must not overwrite. */
   readonly inputFiles?: OtherFiles;
-}
-
-export function makeStimulus(reference: Reference, plan: StreamPlan, options: PlanOptions = {}): Stimulus {
-  const { loaded } = options;
-  // A module may have names of its own, which a vector file may use.
-  const ports = loaded ? outerPorts(loaded.dut) : reference.ports;
-  const loadMachine =
-    loaded &&
-    (async () => new TernaryMachine(await synthesiseCircuit(loaded.dut, loaded, options), reference.kind !== 'file'));
-  switch (plan.kind) {
-    case 'vectors':
-      return withStart(
-        readVectors(plan.file, ports, { ...options, loadMachine, ...describeOrigin(plan, ports) }),
-        reference.kind,
-        options,
-      );
-    case 'given': {
-      const { stimulus } = plan;
-      return withStart(typeof stimulus === 'function' ? stimulus(ports) : stimulus, reference.kind, options);
-    }
-    case 'random':
-      return randomStimulus(widthOf(ports.inputs), plan.seed, plan.cycles);
-    case 'directed':
-      return withExtent([plan.proof?.witness ?? [], ...reference.defaultStimulus(plan.seed)]);
-  }
-}
-
-/** What a bench sets inside the design is not in the stimulus, so a difference then says nothing of the design. */
-function describeOrigin({ bench }: VectorsPlan, { inputs, controls = [] }: Ports): DumpOptions {
-  const backdoor = bench?.backdoors.find(({ name }) => ![...inputs, ...controls].some((port) => port.name === name));
-  const doubt = backdoor && {
-    cause: `${formatPosition(backdoor.at)} sets ${backdoor.name} inside the design, which no board can be given`,
-    remedy: 'Give it through a port, a parameter or a $readmemh in the design.',
-  };
-  return { origin: bench?.name, doubt };
+  /** The signals inside the design that a dump's vectors are to have too. */
+  readonly inner?: DumpOptions['inner'];
 }
 
 export function describePlan(plan: Plan): Verdict['stimulus'] {
@@ -120,18 +89,30 @@ export async function runPlan(
   const traces: TraceFile[] = [];
   try {
     if (trace !== undefined) traces.push(await openTrace(trace, traceCsv(reference.ports), inputs));
-    if (vcd !== undefined) traces.push(await openTrace(vcd, traceVcd(reference, target.kind), [...inputs, trace]));
-    const { result, ...findings } = await compare(reference, target, plan, traces, options);
+    const inside =
+      vcd === undefined || (plan.kind === 'soak' && reference.kind === 'file')
+        ? undefined
+        : await loadInside(plan, options);
+    if (vcd !== undefined)
+      traces.push(await openTrace(vcd, traceVcd(reference, target.kind, inside), [...inputs, trace]));
+    const { result, ...findings } = await checkAssertions(
+      { ...options, reference, target, plan, dut: loaded?.dut },
+      (starts) => compare(reference, target, plan, traces, options, starts),
+    );
     const effort = {
       boardSeconds: target.effort.seconds - before.seconds,
       retries: target.effort.retries - before.retries,
     };
     const proof = plan.kind === 'directed' ? plan.proof : undefined;
     const grounds = {
-      reference: reference.kind,
+      reference:
+        reference.kind === 'file' && !['vectors', 'given'].includes(plan.kind)
+          ? ('assertions' as const)
+          : reference.kind,
       unproven: reference.unproven,
       proof: proof?.result,
       tests: plan.kind === 'vectors' ? plan.bench?.tests : undefined,
+      ...(inside && (plan.kind !== 'soak' || findings.mismatch) && { replay: inside.describe() }),
       ...(reference.datapath && { closedLoop: true as const }),
     };
     if (plan.kind === 'directed' || plan.kind === 'random') refuseIdleModel(reference, findings);
@@ -148,6 +129,21 @@ export async function runPlan(
   }
 }
 
+/** Only a user's Verilog has signals that the ports and the rows do not show. Without them a VCD is still of use. */
+async function loadInside(plan: Plan, options: PlanOptions): Promise<ReplayedSignals | undefined> {
+  const { loaded } = options;
+  if (!loaded || !partsOf(loaded.dut).some(isUserModule)) return undefined;
+  const { ReplayedSignals } = await import('./cause/waveforms.js');
+  return ReplayedSignals.load(loaded, options, plan.kind === 'soak' ? plan.seed : undefined).catch((error: unknown) => {
+    options.signal?.throwIfAborted();
+    warn(
+      options,
+      `The waveforms have only the ports, since the host cannot replay the source: ${messageOf(error).split('\n')[0]}`,
+    );
+    return undefined;
+  });
+}
+
 /** Beside the comparison, the host simulates a design that has block RAM, or whose vectors have unknown inputs. */
 async function compare(
   reference: Reference,
@@ -155,12 +151,13 @@ async function compare(
   plan: Plan,
   traces: readonly TraceFile[],
   options: PlanOptions,
+  starts?: RunStarts,
 ): Promise<Findings> {
   if (plan.kind === 'program')
     return (await import('./program/compare.js')).compareProgram(reference, target, plan, traces, options);
   const { loaded, signal } = options;
-  const watch = loaded && (await watchRams(loaded, options));
   if (plan.kind === 'soak') {
+    const watch = loaded && (await watchRams(loaded, options));
     const findings = await compareSoak(reference, target, plan, traces, options);
     const followed = Math.min(findings.cycles, MAX_UNSTREAMED_CYCLES);
     for (const vectors of randomStimulus(widthOf(reference.ports.inputs), plan.seed, followed)) watch?.(vectors);
@@ -168,12 +165,26 @@ async function compare(
   }
   const isPipe = plan.kind === 'vectors' && statSync(vectorFilePath(plan.file), { throwIfNoEntry: false })?.isFIFO();
   const again = isPipe ? undefined : () => makeStimulus(reference, plan, { loaded, signal });
-  const unknownInputs = loaded && new UnknownInputs(loaded, again, options);
-  const inspect: Inspector = async (vectors, words) => {
-    watch?.(vectors);
-    return (await unknownInputs?.mask(vectors, words)) ?? vectors;
-  };
-  return compareStream(reference, target, () => makeStimulus(reference, plan, options), traces, options, inspect);
+  async function makeInspector(): Promise<Inspector> {
+    const watch = loaded && (await watchRams(loaded, options));
+    const unknownInputs = loaded && new UnknownInputs(loaded, again, options);
+    return async (vectors, words) => {
+      watch?.(vectors);
+      return (await unknownInputs?.mask(vectors, words)) ?? vectors;
+    };
+  }
+  // A wrong signature is looked into by a second pass, for which RAM must be as it was in the first.
+  const hasRam = loaded && partsOf(loaded.dut).some(({ needsConfiguration }) => needsConfiguration);
+  const isReplay = plan.kind === 'vectors' && reference.kind === 'file';
+  const canRepeat = isReplay && !isPipe && (!hasRam || target.configure !== undefined);
+  const rewind = canRepeat ? async (): Promise<void> => void (hasRam && (await target.configure!())) : undefined;
+  const made = (): Stimulus => makeStimulus(reference, plan, options);
+  const stimulus = (): Stimulus => starts?.watch(made()) ?? made();
+  return compareStream(reference, target, stimulus, traces, options, {
+    makeInspector,
+    rewind,
+    hasAssertions: starts !== undefined,
+  });
 }
 
 /** The control words alone would make a pass, which would seem to vouch for the results too. */

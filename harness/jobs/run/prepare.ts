@@ -16,7 +16,7 @@ import { ModelRunner } from './model-runner.js';
 import type { RunSettings } from './options.js';
 import type { VectorsPlan } from './plan.js';
 import { planProgram, type ProgramPlan } from './program/plan.js';
-import { checkReference, makeReference } from './reference.js';
+import { checkHasReference, checkReference, makeReference } from './reference.js';
 
 /** A bench holds its reset for a while, which flushes a short pipeline. mtrom's own reset takes one cycle. */
 const BENCH_RESET_CYCLES = 4;
@@ -55,6 +55,7 @@ export async function prepare<Built extends Pick<Build, 'clockHz'>>(
   const bench = await runBenchStep(asked, given, given.scratch);
   const [design, settings] = [bench?.design ?? asked, { ...given, ...bench?.options }];
   const dut = await makeWholeDut(design, settings, settings);
+  if (!bench) checkHasReference(design, dut, settings);
   const reference = makeReference(design, dut, modelRunner);
   const module = program ? dut : (dut.datapath ?? dut);
   const resetCycles = reference.kind === 'file' ? BENCH_RESET_CYCLES : 1;

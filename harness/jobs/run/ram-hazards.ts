@@ -2,10 +2,10 @@
 // there is a warning only if that x reaches an output. The board's outputs play no part, so a real one is no different.
 import type { TaskOptions } from '../../common/task.js';
 import { warn } from '../../common/warnings.js';
-import { LOW, type Circuit } from '../../fpga/circuit.js';
+import { LOW } from '../../fpga/circuit.js';
 import { toMHz } from '../../fpga/clock/setting.js';
 import { partsOf } from '../../fpga/closed-loop.js';
-import { synthesiseCircuit, type LoadedDut } from '../../fpga/dut-circuit.js';
+import { synthesiseCircuit, type DutCircuit, type LoadedDut } from '../../fpga/dut-circuit.js';
 import { RAM_WAKES_AFTER_SECONDS } from '../../fpga/ice40/cells/block-ram.js';
 import { TernarySimulator, X, type Level } from '../../fpga/simulator/ternary.js';
 import type { Vector } from '../../vectors/vector.js';
@@ -25,7 +25,7 @@ class ReadTracer {
   private cycle = 0;
 
   constructor(
-    private readonly circuit: Circuit,
+    private readonly circuit: DutCircuit,
     isUndefined: (ram: number, stored: Level, collides: boolean) => boolean,
     private readonly report: (memory: string, cycle: number) => void,
   ) {
@@ -52,7 +52,7 @@ class ReadTracer {
 type Watcher = (vector: Vector) => boolean;
 
 /** Yosys puts a bypass around an ordinary memory, which stops the x. */
-function watchCollisions(circuit: Circuit, task: TaskOptions): Watcher[] {
+function watchCollisions(circuit: DutCircuit, task: TaskOptions): Watcher[] {
   const written = new Set(circuit.rams.filter(({ write }) => write.enable !== LOW).map(({ name }) => name));
   if (written.size === 0) return [];
   const tracer = new ReadTracer(
@@ -74,7 +74,7 @@ function watchCollisions(circuit: Circuit, task: TaskOptions): Watcher[] {
 }
 
 /** Plays the stimulus as if it began at configuration. The test shell waits for the RAM, so no board shows this. */
-function watchEarlyReads(circuit: Circuit, { dut, clockHz }: LoadedDut, task: TaskOptions): Watcher[] {
+function watchEarlyReads(circuit: DutCircuit, { dut, clockHz }: LoadedDut, task: TaskOptions): Watcher[] {
   const isInitialised = circuit.rams.map(({ initial }) => initial.some((word) => word !== 0));
   if (!isInitialised.includes(true)) return [];
   const asleep = Math.ceil(RAM_WAKES_AFTER_SECONDS * clockHz);

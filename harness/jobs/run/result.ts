@@ -43,6 +43,48 @@ export interface Mismatch {
   /** Those active in the reference. */
   readonly rows: readonly string[];
   readonly window: readonly WindowCycle[];
+  readonly cause?: Cause;
+}
+
+/** A signal in the first cycle of a difference. Wide values are in hex, and one with an x is in binary. */
+export interface WrongSignal {
+  /** Its path from the top module. */
+  readonly signal: string;
+  readonly cycle: number;
+  readonly expected: string;
+  readonly actual: string;
+}
+
+/** Why a mismatch came about, as a replay on the host shows. What cannot be known is left out. */
+export interface Cause extends Partial<WrongSignal> {
+  readonly stage?: 'design' | 'synthesis' | 'board';
+  /** Set if `stage` is `design` and no simulator ran the source, so that only Yosys's reading of it agreed. */
+  readonly unsimulated?: true;
+  /** Set if `cycle` lies in an earlier run than the mismatch. */
+  readonly run?: number;
+  /** The time of that cycle in the dump. */
+  readonly time?: string;
+  /** The one line that assigns `signal`, or else its declaration. */
+  readonly at?: string;
+  /** The lines of that file which assign it, if there are several. */
+  readonly lines?: readonly number[];
+  /** The first signals by which the difference went from `signal` to the output. */
+  readonly trail?: readonly WrongSignal[];
+  /** Registers and memories that feed `signal`, which the reference lacks. One of them may have been wrong before it. */
+  readonly unseen?: readonly string[];
+  /** In place of `signal`: what feeds the wrong bits, by its last change. One that never changed has no `cycle`. */
+  readonly feeds?: readonly {
+    readonly signal: string;
+    readonly value: string;
+    readonly cycle?: number;
+    readonly at?: string;
+  }[];
+  /** Each says where and how a simulator and synthesis read the source differently, and what to write. */
+  readonly habits?: readonly string[];
+  /** Those of the run's warnings that can concern the wrong output. */
+  readonly warnings?: readonly string[];
+  /** Why the search ended early. */
+  readonly incomplete?: string;
 }
 
 export interface SoakBlock {
@@ -65,16 +107,25 @@ interface ProgramFindings {
   readonly problem?: string;
 }
 
+/** What a pass reached. Each place is `FILE:LINE`. */
+export interface AssertionReport {
+  /** How many assertions the design has, counting each instance. */
+  readonly checked: number;
+  /** Those of which some instance was never enabled. */
+  readonly neverEnabled: readonly string[];
+  readonly covers: readonly { readonly at: string; readonly hit: boolean }[];
+}
+
 /** What a stimulus showed. */
 export interface Findings extends ProgramFindings {
-  /** `failed` says that the user's bench failed in its simulator, and then nothing ran on a board. */
+  /** `failed` says that an assertion failed, or that the user's bench did in its simulator and so nothing ran on a board. */
   readonly result: 'pass' | 'mismatch' | 'failed' | 'error';
   readonly failure?: Failure;
   /** The tests of a cocotb module. */
   readonly tests?: readonly BenchTest[];
   /** Those that were run and judged, a wrong one included. */
   readonly cycles: number;
-  /** Those of `cycles` in which an output bit was compared. All of them where absent. */
+  /** Those of `cycles` in which an output bit was compared or an assertion checked. All of them where absent. */
   readonly checkedCycles?: number;
   /** How many of a pass's `cycles` crossed a long wait at the board's clock, and were compared by signature. */
   readonly heldCycles?: number;
@@ -83,6 +134,9 @@ export interface Findings extends ProgramFindings {
   readonly intermittent?: SoakBlock;
   /** What went wrong with the rig. Beside a mismatch, it struck after that was seen. */
   readonly error?: string;
+  readonly assertions?: AssertionReport;
+  /** The vectors that a soak of assertions drew. Those that met the assumptions became `cycles`. */
+  readonly clocks?: number;
   /** The final signature of a soak that passed. */
   readonly signature?: string;
   /** The outputs of a pass, or a program's memories, for which no value was ever expected. */
@@ -101,7 +155,9 @@ export interface Verdict extends Findings {
   readonly warnings: readonly string[];
   readonly target: 'virtual' | 'serial';
   /** What the board was compared with. */
-  readonly reference?: Reference['kind'];
+  readonly reference?: Reference['kind'] | 'assertions';
+  /** Says where the signals inside the design in a VCD come from, and whether the board bore them out. */
+  readonly replay?: string;
   /** Set if a datapath was in the loop. */
   readonly closedLoop?: true;
   readonly stimulus: {

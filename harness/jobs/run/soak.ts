@@ -1,7 +1,8 @@
 import { BLOCK_CYCLES, strides, type Target } from '../../board/target.js';
+import { InputError } from '../../common/errors.js';
 import { count, trackProgress } from '../../common/progress.js';
 import type { TaskOptions } from '../../common/task.js';
-import { widthOf } from '../../vectors/ports.js';
+import { widthOf, type Ports } from '../../vectors/ports.js';
 import type { Reference, SoakReference } from '../../vectors/reference.js';
 import { formatSignature } from '../../vectors/signature.js';
 import { soakReference } from '../../vectors/soak-reference.js';
@@ -21,6 +22,33 @@ export interface Soak {
 
 const DEFAULT_CYCLES = 10_000_000;
 
+/** The board draws every input bit alike, and its signature takes in every output bit. */
+export function checkSoakable({ name, inputs, outputs }: Ports): void {
+  const port = [...inputs, ...outputs].find(
+    ({ clock, usual, pad }) => pad !== undefined || clock === 'waveform' || (usual !== undefined && !clock),
+  );
+  if (!port) return;
+  const what = port.pad ? 'a pin that can be let go' : port.clock ? 'a clock whose levels matter' : "a PLL's lock";
+  throw new InputError(`${name} cannot be soaked, since ${port.name} is ${what}. Give --cycles without --soak.`);
+}
+
+/** A soak's limits from now on, and how much of it is over after some cycles. */
+export function limitSoak(soak: Soak): {
+  seed: number;
+  seconds: number;
+  limit: number;
+  shareAfter: (cycles: number) => number;
+} {
+  const { seed, seconds = Infinity, cycles: limit = soak.seconds === undefined ? DEFAULT_CYCLES : Infinity } = soak;
+  const start = performance.now();
+  return {
+    seed,
+    seconds,
+    limit,
+    shareAfter: (done) => Math.max(done / limit, (performance.now() - start) / 1000 / seconds),
+  };
+}
+
 /** Compares the board's signature with the reference's, block by block. `traces` get the cycles around a mismatch. */
 export async function compareSoak(
   source: Reference,
@@ -30,10 +58,9 @@ export async function compareSoak(
   task: TaskOptions,
 ): Promise<Findings> {
   const { ports } = source;
-  const { seed, seconds = Infinity, cycles: limit = soak.seconds === undefined ? DEFAULT_CYCLES : Infinity } = soak;
+  checkSoakable(ports);
+  const { seed, seconds, limit, shareAfter } = limitSoak(soak);
   const reference = await soakReference(source, seed);
-  const start = performance.now();
-  const shareAfter = (done: number): number => Math.max(done / limit, (performance.now() - start) / 1000 / seconds);
   const progress = trackProgress(task, 'Soaked', shareAfter);
   // Where the last two blocks began. The cycles shown before a mismatch may lie in the earlier one.
   let [rewindEarlier, rewindLatest] = [reference.save(), reference.save()];
@@ -76,7 +103,7 @@ export async function compareSoak(
 }
 
 /** At least one of `stops`, and more until the time is up. */
-function* lasting(seconds: number, stops: Iterable<number>): Generator<number> {
+export function* lasting(seconds: number, stops: Iterable<number>): Generator<number> {
   const end = performance.now() + 1000 * seconds;
   for (const stop of stops) {
     yield stop;

@@ -57,8 +57,8 @@ function checkColumns({ columns, at }: Header, ports: Ports): void {
     if (second) throw new InputError(`both "${first}" and "${second}" would drive ${control}. Remove one.`, at);
   }
 
-  const missing = absent(columns, portNames(ports.inputs));
-  const wanted = [...missing, ...absent(columns, [...portNames(ports.outputs), 'cycle'])];
+  const missing = absent(columns, portNames(ports.inputs.filter(({ usual }) => usual === undefined)));
+  const wanted = absent(columns, [...portNames(ports.inputs), ...portNames(ports.outputs), 'cycle']);
   for (const name of namesOf(columns, 'unknown')) {
     const words = name.split(/[^A-Za-z0-9]+/).map(plain);
     const within = wanted.find((port) => `_${words.join('_')}_`.includes(`_${port.toLowerCase()}_`));

@@ -1,5 +1,6 @@
 import { InputError } from '../../common/errors.js';
-import type { Port } from '../ports.js';
+import { usualInputs } from '../clocks.js';
+import type { Port, Ports } from '../ports.js';
 import type { Vector } from '../vector.js';
 import { isComment, splitCells, withoutComment } from './cells.js';
 import { isSkipped, type Column } from './columns.js';
@@ -24,6 +25,8 @@ export class LineReader {
   private readonly scanner: CellScanner;
   private readonly inputs: PortCells;
   private readonly outputs: PortCells;
+  /** The inputs that have no column. */
+  private readonly unnamed: bigint;
   private readonly controls: { column: number; kind: 'rst' | 'en'; read: (cell: string) => boolean }[] = [];
   private readonly clocks: { column: number; name: string; level?: string }[] = [];
 
@@ -31,7 +34,11 @@ export class LineReader {
   constructor(
     private readonly header: Header,
     private readonly skipped: readonly string[],
+    { inputs }: Ports,
   ) {
+    this.unnamed = usualInputs(
+      inputs.filter((port) => !header.columns.some((own) => 'port' in own && own.port === port)),
+    );
     this.line = header.at.line;
     this.lastUsed = header.columns.findLastIndex((column) => !isSkipped(column));
     this.cycleColumn = header.columns.findIndex(({ kind }) => kind === 'cycle');
@@ -107,7 +114,10 @@ export class LineReader {
     const first = this.advance() === 0;
     inputs.read(scanner);
     outputs.read(scanner);
-    const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = { first, inputs: inputs.value };
+    const vector: { -readonly [Key in keyof Vector]: Vector[Key] } = {
+      first,
+      inputs: this.unnamed === 0n ? inputs.value : inputs.value | this.unnamed,
+    };
     for (const { column, kind, read } of this.controls) vector[kind] = read(scanner.cell(column));
     // A test bench that prints at each clock edge shows its clock at one level, which does no harm.
     for (const clock of this.clocks) {

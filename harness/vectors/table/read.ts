@@ -26,7 +26,7 @@ export async function* tableVectors(
       const skipped = checkSkippedColumns(header, start.slice(header.at.line));
       const note = skippedNote(header, ports);
       if (note) task.onProgress?.(`warning: ${formatPosition(header.at)}: ${note}`);
-      reader = new LineReader(header, skipped);
+      reader = new LineReader(header, skipped, ports);
       lines = lines.slice(start.slice(0, header.at.line).join('\n').length + 1);
     }
     const vectors = reader.read(lines);

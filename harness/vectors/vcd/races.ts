@@ -2,7 +2,7 @@
 import type { Drive } from '../machine.js';
 import { maskOf } from '../ports.js';
 import type { VcdVariable } from './definitions.js';
-import type { Binding } from './scopes.js';
+import { listClockVariables, type Binding } from './scopes.js';
 import type { SignalHistory, Time } from './values.js';
 
 /** An input port, the reset or the enable. */
@@ -30,13 +30,13 @@ export class RaceLog {
   readonly races = new Map<number, Race>();
   private readonly drivers = new Map<SignalHistory, Driver[]>();
   private readonly counts = new Map<Driver, number>();
-  private readonly clock: SignalHistory;
+  private readonly clocks: readonly SignalHistory[];
   /** What has changed at the present time, in the order of the file. */
   private changes: SignalHistory[] = [];
 
   /** `witnesses` are the design's outputs and registers, where the file shows the order of their changes. */
   constructor(
-    { clk, inputs, rst, en }: Binding,
+    binding: Binding,
     waveformOf: (variable: VcdVariable) => SignalHistory,
     private readonly witnesses: Set<SignalHistory>,
   ) {
@@ -44,10 +44,11 @@ export class RaceLog {
       const driver = { name: parts[0]!.name, mask, control };
       for (const part of parts.map(waveformOf)) this.drivers.set(part, [...(this.drivers.get(part) ?? []), driver]);
     };
-    for (const { port, parts } of inputs) add(parts, maskOf(port));
+    const { inputs, rst, en } = binding;
+    for (const { port, parts } of inputs) if (!port.clock) add(parts, maskOf(port));
     if (rst) add([rst.variable], 0n, 'rst');
     if (en) add([en.variable], 0n, 'en');
-    this.clock = waveformOf(clk.variable);
+    this.clocks = listClockVariables(binding).map(waveformOf);
   }
 
   note(waveform: SignalHistory): void {
@@ -87,10 +88,11 @@ export class RaceLog {
   private listClocked(): SignalHistory[] {
     const { changes, drivers, witnesses } = this;
     if (witnesses.size === 0) return [];
+    // Where two clocks move at once, a witness of one says nothing of the other.
+    const [clock, other] = this.clocks.filter((each) => changes.includes(each));
+    if (!clock || other) return [];
     const firstInput = changes.findLastIndex((each) => drivers.has(each));
-    return changes
-      .slice(firstInput + 1, Math.max(0, changes.lastIndexOf(this.clock)))
-      .filter((each) => witnesses.has(each));
+    return changes.slice(firstInput + 1, changes.lastIndexOf(clock)).filter((each) => witnesses.has(each));
   }
 }
 

@@ -3,8 +3,10 @@ import type { TaskOptions } from '../../common/task.js';
 import type { StateMachine } from '../machine.js';
 import type { Ports } from '../ports.js';
 import type { Doubt, Vector } from '../vector.js';
+import { asDumped, withInnerSignals } from './as-dumped.js';
 import { ChangesReader } from './changes.js';
-import { DefinitionsReader, isIcarus, type Definitions, type VcdVariable } from './definitions.js';
+import { DefinitionsReader, isIcarus, type Definitions, type VcdScope, type VcdVariable } from './definitions.js';
+import { InnerReader, type InnerRequest } from './inner.js';
 import { Replay } from './replay.js';
 import { Sampler, type SamplerOptions } from './sampler.js';
 import { absentNames, bindScopes, CONTROL_WORDS, wantedNames, findUnclockedScope, type Binding } from './scopes.js';
@@ -16,6 +18,8 @@ export interface DumpOptions extends TaskOptions, Pick<SamplerOptions, 'onParame
   readonly origin?: string;
   /** What is known beforehand to make a right design differ from the dump. */
   readonly doubt?: Doubt;
+  /** The signals inside the design that the vectors are to have too. */
+  readonly inner?: InnerRequest;
   /** Gives the design as it is played. It is asked for only where the dump can be read in more than one way. */
   readonly loadMachine?: () => Promise<StateMachine>;
 }
@@ -38,35 +42,45 @@ export async function* vcdVectors(
   let body: { binding: Binding; sampler: Sampler; changes: ChangesReader; replay: Replay } | undefined;
   let unclocked: { sampler: SettledSampler; changes: ChangesReader } | undefined;
 
+  const inner = task.inner && new InnerReader(tokens, task.inner);
+
   function take(token: string): void {
-    if (body) return body.changes.take(token);
-    if (unclocked) return unclocked.changes.take(token);
-    const definitions = header.take(token);
-    if (!definitions) return;
+    const changes = (body ?? unclocked)?.changes;
+    changes?.take(token);
+    inner?.take(token);
+    if (changes) return;
+    const declared = header.take(token);
+    if (!declared) return;
+    const definitions = withInnerSignals(declared, ports);
     const lone = findUnclockedScope(definitions, ports, scope);
     if (lone) {
-      const sampler = new SettledSampler(tokens, lone, ports);
+      const sampler = new SettledSampler(tokens, lone, ports, warn, inner);
+      inner?.bind(lone, !isBench(lone, ports));
       unclocked = { sampler, changes: new ChangesReader(tokens, definitions.codes, sampler) };
       return;
     }
     const bindings = bindScopes(definitions, ports, file, scope);
     const binding = bindings[0]!;
+    inner?.bind(binding.scope, !binding.runStart && !isBench(binding.scope, ports));
     const shared = { warn, isIcarus: isIcarus(definitions.version) };
     const sampler: Sampler = new Sampler(tokens, bindings, {
       ...shared,
       file,
       ports,
+      inner,
       drivenFromCpp: drivenFromCpp(definitions, binding),
       registers: listRegisters(definitions, binding),
       onParameters: task.onParameters,
-      explain: (cycle) => replay.explain(cycle),
+      explain: (cycle, confirming) => replay.explain(cycle, confirming),
     });
     const replay = new Replay(sampler, {
       ...shared,
       loadMachine: task.loadMachine,
       settlesRaces: task.origin !== undefined,
     });
-    const outputs = binding.fault ? [] : absentNames(ports.outputs, binding.outputs);
+    const outputs = binding.fault
+      ? []
+      : absentNames((binding.runStart ? ports : asDumped(ports)).outputs, binding.outputs);
     if (outputs.length > 0) {
       warn(
         `${nameScope(binding)} has no signal, so no expected values, for ${outputs.join(', ')}.`,
@@ -94,8 +108,10 @@ export async function* vcdVectors(
   }
   if (!body) throw tokens.error('the dump ends before $enddefinitions, so it has no values.');
   const { binding, sampler, changes, replay } = body;
+  sampler.finish();
   if (sampler.cycles === 0) {
     sampler.checkParameters();
+    if (!binding.clk) throw tokens.error(`no clock of ${ports.name} ever has an edge.`, binding.scope.line);
     const { variable, activeLow } = binding.clk;
     throw tokens.error(`the clock ${variable.name} never ${activeLow ? 'falls' : 'rises'}.`, variable.line);
   }
@@ -117,9 +133,16 @@ function doubtAbsentControls(binding: Binding, { controls = [] }: Ports): Doubt[
   });
 }
 
+/** A bench may have signals with the names of the design's inner ones. It shows itself by driving an input. */
+function isBench({ variables }: VcdScope, { inputs, controls = [] }: Ports): boolean {
+  return variables.some(
+    ({ name, type }) => type === 'reg' && [...inputs, ...controls].some((port) => port.name === name),
+  );
+}
+
 /** The codes of the registers in a scope and below it. A scope that drives an input is a bench, and has none. */
 function listRegisters({ registers }: Definitions, { scope, inputs, clk }: Binding): string[] {
-  if ([clk.variable, ...inputs.flatMap(({ parts }) => parts)].some(({ type }) => type === 'reg')) return [];
+  if ([clk?.variable, ...inputs.flatMap(({ parts }) => parts)].some((each) => each?.type === 'reg')) return [];
   return [...registers].flatMap(([path, codes]) => (`${path}.`.startsWith(`${scope.path}.`) ? codes : []));
 }
 

@@ -44,18 +44,20 @@ export function findOtherReading(
 
 /**
  * Gives what the flip-flops took at each race in which an input's new value won, if the design follows all of `vectors`
- * that way. A board can play that. It cannot give two flip-flops different values of one input.
+ * that way. A board can play that. It cannot give two flip-flops different values of one input, so where only that
+ * explains the dump, `isExact` is false and those races have the old values.
  */
 export function findPlayableReading(
   machine: StateMachine,
   state: MachineState,
   vectors: readonly Vector[],
   races: ReadonlyMap<number, Race>,
-): Map<number, Drive> | undefined {
-  const reading = search(machine, [{ state }], vectors, races, false);
+): { drives: Map<number, Drive>; isExact: boolean; doubt: Doubt } | undefined {
+  const exact = search(machine, [{ state }], vectors, races, false);
+  const reading = exact ?? search(machine, [{ state }], vectors, races, true);
   const drives = new Map<number, Drive>();
   for (let won = reading?.won; won; won = won.before) drives.set(won.cycle, won.drive);
-  return reading && drives;
+  return reading?.doubt && { drives, isExact: exact !== undefined, doubt: reading.doubt };
 }
 
 function search(

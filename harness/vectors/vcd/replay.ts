@@ -76,37 +76,42 @@ export class Replay {
     const recalled = this.recall(machine, history.length);
     let { state } = this.starts![0]!;
     if (countAgreeing(machine, state, recalled) === recalled.length) return vectors;
-    const drives = findPlayableReading(machine, state, recalled, sampler.races);
-    if (!drives) return vectors;
+    const reading = findPlayableReading(machine, state, recalled, sampler.races);
+    if (!reading) return vectors;
     for (const [cycle, vector] of recalled.entries()) {
-      const drive = drives.get(cycle);
-      const { outputs, next } = machine.step(state, drive ?? vector);
-      if (drive) {
-        // The outputs were sampled under the old values. Those that follow the new ones at once cannot be compared.
-        const mask = (vector.expected?.mask ?? 0n) & ~(outputs ^ machine.step(state, vector).outputs);
-        const change = { ...drive, expected: mask === 0n ? undefined : { ...vector.expected!, mask } };
+      const drive = reading.drives.get(cycle);
+      const { outputs, unknown, next } = machine.step(state, drive ?? vector);
+      const { expected } = vector;
+      // The outputs were sampled under the old values. Those that follow the new ones at once cannot be compared.
+      let unplayable = drive ? outputs ^ machine.step(state, vector).outputs : 0n;
+      if (expected && !reading.isExact) unplayable |= (outputs ^ expected.value) & ~unknown;
+      if (drive || unplayable) {
+        const mask = (expected?.mask ?? 0n) & ~unplayable;
+        const change = { ...drive, expected: mask === 0n ? undefined : { ...expected!, mask } };
         history[cycle] = { ...vector, ...change };
         vectors[cycle + added] = { ...vectors[cycle + added]!, ...change };
       }
       state = next;
     }
-    const { drivers, time } = sampler.races.get([...drives.keys()].at(-1)!)!;
-    const { cause, remedy } = doubtRace(drivers, time);
+    const { cause, remedy } = reading.doubt;
+    const rest = reading.isExact
+      ? ''
+      : ' Where flip-flops took different values of one input, what follows from that is not compared.';
     this.options.warn(
-      `${cause}. Each race is played as this simulator settled it, and another may not. ${remedy}`,
+      `${cause}. Each race is played as this simulator settled it, and another may not.${rest} ${remedy}`,
       sampler.firstLine,
     );
     return vectors;
   }
 
   /** Why a right design may differ from the dump in a cycle. */
-  explain(cycle: number): Doubt | undefined {
+  explain(cycle: number, confirming = CONFIRMING_CYCLES): Doubt | undefined {
     const { sampler, machine, history } = this;
     const known = sampler.doubts.find(({ from }) => from <= cycle);
     if (known) return known;
     if (machine && cycle < history.length) {
       const starts = this.starts?.length ? this.starts : [{ state: this.playedStart(machine) }];
-      return findOtherReading(machine, starts, this.recall(machine, cycle + CONFIRMING_CYCLES), sampler.races, cycle);
+      return findOtherReading(machine, starts, this.recall(machine, cycle + confirming), sampler.races, cycle);
     }
     // With no design to try, or past the cycles that are kept, a doubt cannot be ruled out.
     if (sampler.isLate) return LATE_START;

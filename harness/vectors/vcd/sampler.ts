@@ -2,10 +2,13 @@ import type { InputError } from '../../common/errors.js';
 import type { Drive } from '../machine.js';
 import { maskOf, type Ports } from '../ports.js';
 import type { Doubt, Vector } from '../vector.js';
+import { DumpedClocks } from './clocks.js';
 import type { VcdVariable } from './definitions.js';
+import { describeBlindPads, ExpectedReader } from './expected.js';
+import type { InnerReader } from './inner.js';
 import { doubtParameters, listDifferingParameters } from './parameters.js';
 import { RaceLog, type Race } from './races.js';
-import type { Binding } from './scopes.js';
+import { listClockVariables, type Binding } from './scopes.js';
 import type { ControlSignal } from './signals.js';
 import type { Tokenizer } from './tokens.js';
 import { parseLevel, portSampler, SignalHistory, type Bits, type Time } from './values.js';
@@ -14,12 +17,14 @@ const MAX_LISTED_SCOPES = 8;
 
 type Mutable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
+type Sampled = ReturnType<ExpectedReader['read']>;
+
 /** Reads the values of one scope. */
 interface Probe {
   readonly binding: Binding;
-  readonly clock: SignalHistory;
+  readonly clocks: readonly SignalHistory[];
   readonly inputs: (step: number) => Bits;
-  readonly outputs: (step: number) => Bits;
+  readonly outputs: ExpectedReader;
 }
 
 export interface SamplerOptions {
@@ -28,15 +33,16 @@ export interface SamplerOptions {
   readonly isIcarus: boolean;
   /** The codes of the registers inside the design, where the order of their changes can settle a race. */
   readonly registers: readonly string[];
-  readonly explain: (cycle: number) => Doubt | undefined;
+  readonly explain: (cycle: number, confirming?: number) => Doubt | undefined;
   /** The inputs that a C++ test bench drives. */
   readonly drivenFromCpp: readonly VcdVariable[];
   /** Hears of the parameters that differ from the build's. */
   readonly onParameters?: (settings: Readonly<Record<string, string>>) => void;
   readonly warn: (message: string, line: number) => void;
+  readonly inner?: InnerReader;
 }
 
-/** Makes a vector at each active clock edge, of the values from before the edge's time step. */
+/** Makes a vector at each active clock edge, of the values from before the edge's time step. Edges of one time share it. */
 export class Sampler {
   readonly waveforms = new Map<string, SignalHistory>();
   /** The vectors that the caller has not yet taken. */
@@ -69,8 +75,12 @@ export class Sampler {
   private readonly parameterVariables: readonly VcdVariable[];
   private readonly probe: Probe;
   private readonly otherProbes: Probe[];
+  /** The reset, unless its every change gets a vector. */
   private readonly reset: SignalHistory | undefined;
-  private readonly outputMask: bigint;
+  /** Set unless the design has the one edge of one clock. */
+  private readonly manyClocks: DumpedClocks | undefined;
+  /** The bits of the inputs that are pins which go both ways. Nobody need drive those. */
+  private readonly padMask: bigint;
   private drivenFromCpp: SignalHistory[];
   private readonly warned = new Set<string>();
 
@@ -85,14 +95,19 @@ export class Sampler {
       for (const variable of [binding.rst?.variable, binding.en?.variable, binding.runStart]) {
         if (variable) waveformOf(variable);
       }
-      const [inputs, outputs] = [portSampler(binding.inputs, waveformOf), portSampler(binding.outputs, waveformOf)];
-      return { binding, clock: waveformOf(binding.clk.variable), inputs, outputs };
+      const outputs = new ExpectedReader(binding.outputs, options.ports, binding.scope.variables, waveformOf);
+      const clocks = listClockVariables(binding).map(waveformOf);
+      return { binding, clocks, inputs: portSampler(binding.inputs, waveformOf), outputs };
     });
     this.probe = probes[0]!;
     this.otherProbes = probes.slice(1);
-    const { rst, outputs } = this.probe.binding;
-    this.reset = rst && waveformOf(rst.variable);
-    this.outputMask = outputs.reduce((mask, { port }) => mask | maskOf(port), 0n);
+    const { clk, rst, inputs, outputs, scope } = this.probe.binding;
+    const isTrigger = options.ports.controls?.some((control) => control.isTrigger) === true;
+    this.manyClocks = clk ? undefined : new DumpedClocks(this.probe.binding, isTrigger, waveformOf);
+    this.reset = rst && !(this.manyClocks && isTrigger) ? waveformOf(rst.variable) : undefined;
+    this.padMask = inputs.reduce((mask, { port }) => (port.pad ? mask | maskOf(port) : mask), 0n);
+    const { blindPads } = this.probe.outputs;
+    if (blindPads.length > 0) options.warn(describeBlindPads(blindPads), scope.line);
     this.drivenFromCpp = options.drivenFromCpp.map(waveformOf);
     const witnesses = options.isIcarus ? [this.register, ...outputs.flatMap(({ parts }) => parts.map(waveformOf))] : [];
     this.raceLog = new RaceLog(this.probe.binding, waveformOf, new Set(witnesses));
@@ -116,23 +131,25 @@ export class Sampler {
     if (value === waveform.value && waveform !== this.register) return;
     if (this.step > (this.firstStep ?? Infinity)) {
       this.raceLog.note(waveform);
-      if (waveform === this.probe.clock) this.changeClock(parseLevel(value));
+      if (this.probe.clocks.includes(waveform)) this.changeClock(waveform, parseLevel(value));
     }
     if (waveform === this.reset) this.resetLine = this.tokens.line;
     waveform.set(value, this.step);
   }
 
   nextStep(time: Time): void {
-    const { clock, binding } = this.probe;
-    if (this.clockReturnLine > 0) throw this.changesTwice(this.clockReturnLine);
+    const { clocks, binding } = this.probe;
+    if (this.clockReturnLine > 0) throw this.changesTwice(clocks[0]!, this.clockReturnLine);
     for (const other of this.otherProbes) {
-      if (parseLevel(other.clock.value) !== parseLevel(clock.value)) throw this.ambiguous(other);
+      if (other.clocks.some(({ value }, index) => parseLevel(value) !== parseLevel(clocks[index]!.value)))
+        throw this.ambiguous(other);
     }
-    if (this.step === this.firstStep && !binding.runStart && parseLevel(clock.value) === !binding.clk.activeLow) {
-      this.opening = this.readDrive(this.step + 1);
-    }
-    if (this.edge.step !== this.step || binding.runStart) this.raceLog.skip();
+    if (this.step === this.firstStep && !binding.runStart) this.opening = this.readOpening();
+    const isTriggered = this.sampleManyClocks();
+    const isEdge = this.edge.step === this.step && this.manyClocks?.hasEdge(this.step) !== false;
+    if (!isEdge || binding.runStart) this.raceLog.skip();
     else this.raceLog.close(this.cycles - 1, this.time, () => this.readDrive(this.step + 1));
+    if (isTriggered) this.addTriggered();
     if (this.reset?.step === this.step) this.checkResetPulse(this.reset);
     const input = this.edge.step === this.step && this.drivenFromCpp.find(({ step }) => step === this.step);
     if (input) {
@@ -143,6 +160,11 @@ export class Sampler {
     }
     this.step++;
     this.time = time;
+  }
+
+  /** The dump has ended, and with it the last time step. */
+  finish(): void {
+    this.sampleManyClocks();
   }
 
   /** The dump goes on after $dumpoff. */
@@ -175,6 +197,27 @@ export class Sampler {
     this.opening = undefined;
   }
 
+  private readOpening(): Drive | undefined {
+    const [{ clocks, binding }, drive] = [this.probe, this.readDrive(this.step + 1)];
+    if (this.manyClocks) return this.manyClocks.opening(drive);
+    return parseLevel(clocks[0]!.value) === !binding.clk!.activeLow ? drive : undefined;
+  }
+
+  /** Only the end of a time step shows which clocks moved in it. Says whether a trigger changed. */
+  private sampleManyClocks(): boolean {
+    const { manyClocks, step } = this;
+    if (!manyClocks || step <= (this.firstStep ?? Infinity)) return false;
+    const isTriggered = manyClocks.isTriggered(step);
+    if (isTriggered || manyClocks.hasEdge(step)) this.sample();
+    return isTriggered;
+  }
+
+  /** A trigger acts at once, before the other inputs move on. The outputs may not have followed it yet. */
+  private addTriggered(): void {
+    this.vectors.push({ ...this.manyClocks!.apply(this.readDrive(this.step + 1), this.step + 1), first: false });
+    this.cycles++;
+  }
+
   private waveformOf(variable: VcdVariable): SignalHistory {
     const waveform = this.waveforms.get(variable.code) ?? new SignalHistory(variable);
     if (waveform.variable.width !== variable.width) {
@@ -185,19 +228,19 @@ export class Sampler {
     return waveform;
   }
 
-  private changeClock(level: boolean | undefined): void {
-    const { clock, binding } = this.probe;
+  private changeClock(clock: SignalHistory, level: boolean | undefined): void {
+    const { clk } = this.probe.binding;
     if (level === parseLevel(clock.value)) return;
-    const { name } = binding.clk.variable;
+    const { name } = clock.variable;
     if (level === undefined) throw this.tokens.error(`the clock ${name} becomes x or z, so its edges are unknown.`);
     // Migen ends a dump at an edge, and then writes every signal's first value again.
-    if (this.edge.step === this.step && this.clockReturnLine === 0) this.clockReturnLine = this.tokens.line;
-    else if (clock.step === this.step) throw this.changesTwice();
-    else if (level !== binding.clk.activeLow) this.sample();
+    if (clk && this.edge.step === this.step && this.clockReturnLine === 0) this.clockReturnLine = this.tokens.line;
+    else if (clock.step === this.step) throw this.changesTwice(clock);
+    else if (clk && level !== clk.activeLow) this.sample();
   }
 
-  private changesTwice(line?: number): InputError {
-    return this.tokens.error(`the clock ${this.probe.clock.variable.name} changes twice at one time.`, line);
+  private changesTwice({ variable }: SignalHistory, line?: number): InputError {
+    return this.tokens.error(`the clock ${variable.name} changes twice at one time.`, line);
   }
 
   /** What drove the design just before a step. */
@@ -218,22 +261,27 @@ export class Sampler {
     const { line } = this.tokens;
     const { rst, en, runStart } = probe.binding;
     if (cycles === 0) this.checkParameters();
-    const outputs = probe.outputs(step);
-    const vector = this.readDrive(step) as Mutable<Vector>;
+    const [outputs, drive] = [probe.outputs.read(step), this.readDrive(step)];
+    const vector = (this.manyClocks?.apply(drive, step) ?? drive) as Mutable<Vector>;
     vector.first = runStart ? this.waveformOf(runStart).before(step) === '1' : cycles === 0;
     if (!runStart && vector.first && !this.isResetBeforeClock) vector.powerOn = true;
-    const mask = this.outputMask ^ outputs.unknown;
-    if (mask !== 0n) {
+    if (options.inner) vector.inner = options.inner.sample();
+    if (outputs.mask !== 0n) {
       const at = this.tokens.locate(line, this.time);
-      vector.expected = { value: outputs.value, mask, at, doubt: () => options.explain(cycles) };
+      vector.expected = {
+        value: outputs.value,
+        mask: outputs.mask,
+        at,
+        doubt: (confirming) => options.explain(cycles, confirming),
+      };
     }
 
     for (const other of this.otherProbes) {
       const { value, unknown } = other.inputs(step);
       const agrees =
-        value === vector.inputs &&
-        unknown === (vector.unknown ?? 0n) &&
-        isSame(other.outputs(step), outputs) &&
+        value === drive.inputs &&
+        unknown === (drive.unknown ?? 0n) &&
+        this.isSame(other.outputs.read(step), outputs) &&
         (!rst || !other.binding.rst || this.isAsserted(other.binding.rst) === vector.rst) &&
         (!en || !other.binding.en || this.isAsserted(other.binding.en) === vector.en);
       if (!agrees) throw this.ambiguous(other);
@@ -244,6 +292,12 @@ export class Sampler {
     this.vectors.push(vector);
     this.edge = { step, line };
     this.cycles++;
+  }
+
+  /** Another scope may lack the signals that say who drives a pin, and so leave other bits open. */
+  private isSame(a: Sampled, b: Sampled): boolean {
+    const hasPads = this.options.ports.outputs.some(({ pad }) => pad);
+    return hasPads ? ((a.value ^ b.value) & a.mask & b.mask) === 0n : a.value === b.value && a.mask === b.mask;
   }
 
   private levelBefore({ variable }: ControlSignal, step: number): boolean | undefined {
@@ -274,7 +328,8 @@ export class Sampler {
   }
 
   private warnUnknown({ unknown = 0n, rstUnknown, enUnknown }: Drive): void {
-    if (this.warned.has('unknown')) return;
+    unknown &= ~this.padMask;
+    if (this.warned.has('unknown') || !(unknown || rstUnknown || enUnknown)) return;
     const { rst, en, inputs } = this.probe.binding;
     const control = rstUnknown ? rst : enUnknown ? en : undefined;
     const { name } = control?.variable ?? inputs.find(({ port }) => (maskOf(port) & unknown) !== 0n)!.port;
@@ -297,8 +352,4 @@ export class Sampler {
     const remedy = `Write the file as ${file}:SCOPE, with the one that is an instance of ${ports.name}`;
     return this.tokens.error(`${both}. ${remedy}: ${listed.join(', ')}`);
   }
-}
-
-function isSame(a: Bits, b: Bits): boolean {
-  return a.value === b.value && a.unknown === b.unknown;
 }

@@ -3,13 +3,15 @@ import { InputError } from '../../common/errors.js';
 import { unknown } from '../../common/text/suggest.js';
 import { controlNamed, type Control } from '../control-names.js';
 import type { Port, Ports } from '../ports.js';
+import { asDumped, lastName, listInnerPaths } from './as-dumped.js';
 import type { Definitions, VcdScope, VcdVariable } from './definitions.js';
 import { findControl, findPorts, misfit, namesOf, type ControlSignal, type PortSignal } from './signals.js';
 
 /** The signals of one scope that make up a vector. */
 export interface Binding {
   readonly scope: VcdScope;
-  readonly clk: ControlSignal;
+  /** Absent where the clocks are among the inputs. */
+  readonly clk?: ControlSignal;
   readonly rst?: ControlSignal;
   readonly en?: ControlSignal;
   readonly inputs: readonly PortSignal[];
@@ -33,8 +35,10 @@ interface Match extends Pick<Binding, 'scope' | 'inputs' | 'outputs' | 'paramete
 export const CONTROL_WORDS: Readonly<Record<Control, string>> = { clk: 'clock', rst: 'reset', en: 'enable' };
 
 /** Tells the names of the variables that may matter. */
-export function wantedNames({ inputs, outputs, controls = [], parameters }: Ports): (name: string) => boolean {
-  const names = new Set([...inputs, ...outputs, ...controls].flatMap(namesOf).map((name) => name.toLowerCase()));
+export function wantedNames(ports: Ports): (name: string) => boolean {
+  const { inputs, outputs, controls = [], parameters } = ports;
+  const own = [...inputs, ...outputs, ...controls].flatMap(namesOf);
+  const names = new Set([...own, ...listInnerPaths(ports).map(lastName)].map((name) => name.toLowerCase()));
   for (const name of parameters?.keys() ?? []) names.add(name.toLowerCase());
   return (name) => names.has(name.toLowerCase()) || name === 'run_start' || controlNamed(name) !== undefined;
 }
@@ -43,9 +47,10 @@ export function wantedNames({ inputs, outputs, controls = [], parameters }: Port
  * The scopes that have the clock, all inputs and the most outputs, with the innermost first. Only their values can tell
  * whether they are one instance seen from several levels.
  */
-export function bindScopes(definitions: Definitions, ports: Ports, file: string, path?: string): Binding[] {
+export function bindScopes(definitions: Definitions, own: Ports, file: string, path?: string): Binding[] {
   const { scopes, version, line } = definitions;
-  if (version.startsWith('mtrom ')) return [bindOwnDump(definitions, ports, file)];
+  if (version.startsWith('mtrom ')) return [bindOwnDump(definitions, own, file)];
+  const ports = asDumped(own);
   const allowed = scopes.filter((scope) => path === undefined || scope.path === path);
   if (allowed.length === 0) {
     const paths = scopes.map((scope) => scope.path);
@@ -54,7 +59,7 @@ export function bindScopes(definitions: Definitions, ports: Ports, file: string,
   }
   const matches = allowed.map((scope) => matchScope(scope, ports));
   const hasAll = ({ controls, inputs }: Match): boolean =>
-    controls.clk.length > 0 && inputs.length === ports.inputs.length;
+    (controls.clk.length > 0 || ports.hasManyClocks === true) && inputs.length === ports.inputs.length;
   const complete = withoutSubmodules(matches.filter(hasAll), ports);
   // With none complete, the closest one gives the most useful error.
   const best = highest(complete.length > 0 ? complete : matches, (match) => match.inputs.length + match.outputs.length);
@@ -71,11 +76,8 @@ export function bindScopes(definitions: Definitions, ports: Ports, file: string,
 }
 
 /** For a module with no clock: the scope that is named, or the only one with its ports, unless that has a clock to sample by. */
-export function findUnclockedScope(
-  { scopes, version }: Definitions,
-  ports: Ports,
-  path?: string,
-): VcdScope | undefined {
+export function findUnclockedScope({ scopes, version }: Definitions, own: Ports, path?: string): VcdScope | undefined {
+  const ports = asDumped(own);
   if (!ports.isCombinational || version.startsWith('mtrom ')) return undefined;
   const matches = scopes
     .filter((scope) => path === undefined || scope.path === path)
@@ -112,7 +114,7 @@ function matchScope(scope: VcdScope, ports: Ports): Match {
   const outputs = findPorts(scope.variables, ports.outputs, ports);
   const taken = new Set([...inputs, ...outputs].map(({ parts }) => parts[0]!.name));
   const others = scope.variables.filter(({ name }) => !taken.has(name));
-  const listsAllControls = ports.controls?.some(({ control }) => control === 'clk');
+  const listsAllControls = ports.hasManyClocks || ports.controls?.some(({ control }) => control === 'clk');
   const find = (control: Control): ControlSignal[] => {
     const own = ports.controls?.find((each) => each.control === control);
     // In a module that has no enable, a signal called `en` is an internal one.
@@ -149,7 +151,7 @@ function bindOwnDump({ scopes, line }: Definitions, ports: Ports, file: string):
 }
 
 function bind({ controls, ...signals }: Match): Binding {
-  return { ...signals, clk: controls.clk[0]!, rst: controls.rst[0], en: controls.en[0] };
+  return { ...signals, clk: controls.clk[0], rst: controls.rst[0], en: controls.en[0] };
 }
 
 function faultOf({ scope, controls, inputs, outputs }: Match, ports: Ports): Fault | undefined {
@@ -160,8 +162,9 @@ function faultOf({ scope, controls, inputs, outputs }: Match, ports: Ports): Fau
     const inputs = `input${missing.length > 1 ? 's' : ''} ${missing.join(', ')}`;
     return { message: `${where} has no signal for the ${inputs}. Dump all ports of ${ports.name}.`, line };
   }
-  if (controls.clk.length === 0) {
-    const name = ports.controls?.find(({ control }) => control === 'clk')?.name ?? 'clk';
+  if (controls.clk.length === 0 && !ports.hasManyClocks) {
+    const { name = 'clk', innerNames } = ports.controls?.find(({ control }) => control === 'clk') ?? {};
+    if (innerNames) return { message: `${where} lacks the clock ${name}. Dump the inside of ${ports.name} too.`, line };
     return { message: `${where} has no clock. Dump it under the name ${name}.`, line };
   }
   for (const signal of [...inputs, ...outputs]) {
@@ -177,6 +180,10 @@ function faultOf({ scope, controls, inputs, outputs }: Match, ports: Ports): Fau
   return undefined;
 }
 
+/** The signals that are clocks, however many there are. */
+export const listClockVariables = ({ clk, inputs }: Binding): VcdVariable[] =>
+  clk ? [clk.variable] : inputs.flatMap(({ port, parts }) => (port.clock ? parts : []));
+
 export function absentNames(ports: readonly Port[], found: readonly PortSignal[]): string[] {
-  return ports.filter((port) => !found.some((signal) => signal.port === port)).map(({ name }) => name);
+  return ports.filter((port) => !found.some((signal) => signal.port.offset === port.offset)).map(({ name }) => name);
 }

@@ -1,12 +1,15 @@
 // A module with no clock has no edges to sample at. Each state of its inputs is a cycle, with the outputs as they
 // are just before the inputs change again.
-import { maskOf, type Ports } from '../ports.js';
+import type { Ports } from '../ports.js';
 import type { Vector } from '../vector.js';
+import { asDumped } from './as-dumped.js';
 import type { VcdScope, VcdVariable } from './definitions.js';
+import { describeBlindPads, ExpectedReader } from './expected.js';
+import type { InnerReader } from './inner.js';
 import { absentNames } from './scopes.js';
 import { findControl, findPorts, misfit } from './signals.js';
 import type { Tokenizer } from './tokens.js';
-import { parseLevel, portSampler, SignalHistory, type Bits, type Time } from './values.js';
+import { parseLevel, portSampler, SignalHistory, type Time } from './values.js';
 
 export class SettledSampler {
   readonly waveforms = new Map<string, SignalHistory>();
@@ -24,14 +27,17 @@ export class SettledSampler {
   constructor(
     private readonly tokens: Tokenizer,
     { variables, path, line }: VcdScope,
-    ports: Ports,
+    design: Ports,
+    warn: (message: string, line: number) => void,
+    private readonly inner?: InnerReader,
   ) {
+    const ports = asDumped(design);
     const follow = (variable: VcdVariable): SignalHistory => {
       if (!this.waveforms.has(variable.code)) this.waveforms.set(variable.code, new SignalHistory(variable));
       return this.waveforms.get(variable.code)!;
     };
     const [inputs, outputs] = [findPorts(variables, ports.inputs, ports), findPorts(variables, ports.outputs, ports)];
-    const missing = absentNames([...ports.inputs, ...ports.outputs], [...inputs, ...outputs]);
+    const missing = [...absentNames(ports.inputs, inputs), ...absentNames(ports.outputs, outputs)];
     if (missing.length > 0) throw tokens.error(`the scope ${path} has no signal for ${missing.join(', ')}.`, line);
     const wrong = [...inputs, ...outputs].find(misfit);
     if (wrong) throw tokens.error(`${wrong.port.name} in the scope ${path} ${misfit(wrong)}.`, line);
@@ -39,11 +45,11 @@ export class SettledSampler {
     const [reset] = own ? findControl(variables, 'rst', own) : [];
     const [readInputs, resetHistory] = [portSampler(inputs, follow), reset && follow(reset.variable)];
     this.drivers = new Set(this.waveforms.values());
-    const readOutputs: (step: number) => Bits = portSampler(outputs, follow);
-    const all = ports.outputs.reduce((mask, port) => mask | maskOf(port), 0n);
+    const reader = new ExpectedReader(outputs, design, variables, follow);
+    if (reader.blindPads.length > 0) warn(describeBlindPads(reader.blindPads), line);
     this.sample = (step) => {
-      const [{ value: inputs, unknown }, given] = [readInputs(step), readOutputs(step)];
-      const expected = { value: given.value, mask: all ^ given.unknown, at: tokens.locate(tokens.line, this.since) };
+      const { value: inputs, unknown } = readInputs(step);
+      const expected = { ...reader.read(step), at: tokens.locate(tokens.line, this.since) };
       const level = resetHistory && parseLevel(resetHistory.before(step));
       const control = reset && {
         rst: level === !reset.activeLow,
@@ -76,6 +82,7 @@ export class SettledSampler {
 
   private add(step: number): void {
     const first = this.cycles++ === 0;
-    this.vectors.push({ ...this.sample(step), first, ...(first && { powerOn: true }) });
+    const inner = this.inner && { inner: this.inner.sample(this.since) };
+    this.vectors.push({ ...this.sample(step), ...inner, first, ...(first && { powerOn: true }) });
   }
 }

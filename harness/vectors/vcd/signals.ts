@@ -61,8 +61,10 @@ export function misfit({ port, parts }: PortSignal): string | undefined {
 /** The variables that may be a control: the one of the module's `own` name, or else those with a usual name. */
 export function findControl(variables: readonly VcdVariable[], control: Control, own?: ControlPort): ControlSignal[] {
   const bits = variables.filter(({ width }) => width === 1);
-  const named = own && bits.find(({ name }) => name === unescaped(own.name));
+  const named = own && bits.find(({ name }) => (own.innerNames ?? [unescaped(own.name)]).includes(name));
   if (named) return [{ variable: named, activeLow: own.activeLow }];
+  // A PLL's reference has a usual name, and is not the clock.
+  if (own?.innerNames) return [];
   const usual = bits.flatMap((variable) => {
     const found = controlNamed(variable.name);
     if (found?.control !== control) return [];

@@ -53,7 +53,7 @@ export function quoted(token: string): string {
 const UNITS = ['fs', 'ps', 'ns', 'us', 'ms', 's'];
 
 /** Gives the time in the largest unit in which it is whole. */
-function formatTime(time: Time, timescale: string): string {
+export function formatTime(time: Time, timescale: string): string {
   const [, factor, unit = ''] = /^(\d+) ?(\w+)$/.exec(timescale) ?? [];
   if (factor === undefined || !UNITS.includes(unit)) return `time ${time}`;
   let [amount, index] = [BigInt(time) * BigInt(factor), UNITS.indexOf(unit)];

@@ -39,8 +39,8 @@ export class Variable {
     this.text.append(this.ending);
   }
 
-  writeUnknown(): void {
-    this.text.append(this.changeTo('x'));
+  writeDigits(digits: string): void {
+    this.text.append(this.changeTo(digits));
   }
 
   private changeTo(digits: string): Literal {
@@ -78,7 +78,7 @@ export class Bus {
     const { lanes, before, fields, state } = this;
     this.state = bits === undefined ? 'unknown' : 'known';
     if (bits === undefined) {
-      if (state !== 'unknown') for (const variable of this.variables) variable.writeUnknown();
+      if (state !== 'unknown') for (const variable of this.variables) variable.writeDigits('x');
       return;
     }
     lanes.split(bits);

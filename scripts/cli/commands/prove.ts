@@ -15,12 +15,13 @@ function seconds(text: string): number {
 
 export function define(command: Command): void {
   withLibraryFlag(withToolFlags(withArchFlags(withModuleFlags(command))))
-    .summary('prove a module equal to its spec')
+    .summary('prove a module equal to its spec, or prove its assertions')
     .description(
       'Decides whether your own module, or a generated controller, equals the spec for all inputs, stalls and resets. ' +
+        'Given a Verilog file alone, it decides whether its assertions hold. ' +
         'The answer is "proven" (exit 0), "different" with vectors that show it (exit 1), or "unproven" (exit 3).',
     )
-    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file')
+    .argument('<spec>', 'a YAML, JSON, KISS2 or Calyx file, or a Verilog file with assertions')
     .option('--witness <file>', 'where there is a difference, write vectors that show it, as CSV')
     .option('--budget <seconds>', `how long to search, after synthesis (default: ${DEFAULT_BUDGET})`, seconds)
     .option('--json', 'print the result as one JSON object')

@@ -30,6 +30,7 @@ export function define(command: Command): void {
     .option('--data <file>', 'for a Calyx program: its memories, as JSON; --cycles is then the most that it may take')
     .option('--expect <file>', 'for a Calyx program: a result file that its memories must equal')
     .option('--no-prove', 'with --rtl and no stimulus: leave out the few seconds of search for a proof')
+    .option('--no-cause', 'leave out the search for the cause of a mismatch')
     .option('--soak', "run at the board's full clock and compare signatures (default: 10,000,000 cycles)")
     .option('--duration <time>', 'soak for so long, such as 30s, 10m or 8h', duration)
     .option('--trace <file>', 'write what the board gave, as CSV')

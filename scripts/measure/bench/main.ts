@@ -13,6 +13,8 @@ const BENCHMARKS: Record<string, () => Promise<{ benchmark: Benchmark }>> = {
   vectors: () => import('./vectors.js'),
   check: () => import('./check.js'),
   wire: () => import('./wire.js'),
+  replay: () => import('./replay.js'),
+  assertions: () => import('./assertions.js'),
 };
 
 /** Counts in full, and measurements to three figures. */

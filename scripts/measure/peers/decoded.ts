@@ -4,6 +4,7 @@ import { $ } from 'zx/core';
 import { formatPcf } from '../../../harness/fpga/boards/pins.js';
 import type { Build } from '../../../harness/fpga/ice40/bitstream.js';
 import { locateCellModels } from '../../../harness/fpga/ice40/cells/library.js';
+import { decodeHardBlocks } from './hard-blocks.js';
 
 /** What icebox_vlog takes the oscillator of a UP5K for. */
 const OSCILLATOR_PAD = 'io_19_31_0';
@@ -24,9 +25,11 @@ export async function decodeBitstream({ bitstream, board }: PackedBitstream, cwd
   await $({ cwd })`iceunpack ${bitstream} chip.asc`;
   // To IceStorm an HX4K is an HX8K in another package.
   const packageName = /^[hl][xp]4k$/.test(board.device) ? `${board.package}:4k` : board.package;
-  const { stdout } = await $({ cwd, quiet: true })`icebox_vlog -s -d ${packageName} -p pins.pcf chip.asc`;
+  const { stdout } = await $({ cwd, quiet: true })`icebox_vlog -d ${packageName} -p pins.pcf chip.asc`;
   let clockHz = board.oscillator === 'internal' ? await oscillatorHz(cwd) : board.clockHz;
+  const blocks = /'mult\/O_|'slf_op_/.test(stdout) ? await decodeHardBlocks(stdout, cwd) : '';
   const verilog = stdout
+    .replace(/^endmodule/m, `${blocks}\nendmodule`)
     .replaceAll(OSCILLATOR_PAD, 'clk')
     .replace(/^SB_PLL40_[^;]*;/m, (pll) => {
       const given = (name: string): string => new RegExp(`\\.${name}\\((.*)\\)`).exec(pll)![1]!;

@@ -23,9 +23,10 @@ beforeAll(async () => void ({ wanted, other } = await twoBuilds()));
 const LONG_TIMEOUT = 60;
 
 async function attached(options, task?) {
-  const { link } = await attach(wanted, { timeout: LONG_TIMEOUT, ...options }, task);
-  onTestFinished(() => link.close());
-  return link;
+  const target = await attach(wanted, { timeout: LONG_TIMEOUT, ...options }, task);
+  const { link } = target;
+  onTestFinished(() => target.close());
+  return { connection: link.connection, identify: (timeout?) => link.identify(timeout), close: () => target.close() };
 }
 
 async function refusal(options) {

@@ -20,7 +20,7 @@ function cell(name: string, args: number[]) {
 }
 
 /** The outputs in each cycle after a reset. An input that is not given is 0. */
-function simulate(name: string, args: number[], cycles: Values[]): Record<string, bigint>[] {
+function simulate(name: string, args: number[], cycles: Values[], flags: string[] = []): Record<string, bigint>[] {
   const { inputs, outputs, instance } = cell(name, args);
   const names = [...outputs.keys()];
   const drive = (values: Values) =>
@@ -36,7 +36,7 @@ function simulate(name: string, args: number[], cycles: Values[]): Record<string
     'end endmodule',
   ];
   const cwd = scratch({ 'bench.v': [...bench, primitiveVerilog([name])].join('\n') })();
-  const compiled = spawnSync('iverilog', ['-g2005', '-o', 'bench', 'bench.v'], { cwd, encoding: 'utf8' });
+  const compiled = spawnSync('iverilog', ['-g2005', ...flags, '-o', 'bench', 'bench.v'], { cwd, encoding: 'utf8' });
   expect(compiled.stderr).toBe('');
   const lines = execFileSync('vvp', ['-n', 'bench'], { cwd, encoding: 'utf8' }).trim().split('\n').slice(1);
   expect(lines).toHaveLength(cycles.length);
@@ -144,6 +144,16 @@ icarus.for(['std_mult_pipe', 'std_smult_pipe', 'std_fp_mult_pipe', 'std_fp_smult
     expectHandshakes(name, args, pairs.map(operation));
   });
 });
+
+icarus.for(['std_mult_pipe', 'std_smult_pipe', 'std_fp_smult_pipe', 'stallable_mult'])(
+  '%s is the same for a DSP',
+  (name) => {
+    inEachFormat(name, ({ args, pairs }) => {
+      const cycles = pairs.flatMap(([left, right]) => Array(3).fill({ go: 1, left, right }));
+      expect(simulate(name, args, cycles, ['-DMTROM_DSP'])).toEqual(simulate(name, args, cycles));
+    });
+  },
+);
 
 icarus('a multiplier that is given its three declared cycles keeps the product', () => {
   const trace = simulate('std_mult_pipe', [8], [...Array(3).fill({ go: 1, left: 7, right: 19 }), {}, {}]);

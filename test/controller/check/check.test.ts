@@ -107,7 +107,7 @@ describe('many threads', () => {
     return readDefinition({ ...ports, states: { idle, ...Object.fromEntries(states.flat()) }, joins });
   };
 
-  test.for([asFlow, asGraph])(
+  slow.for([asFlow, asGraph])(
     'eight of 64 rows may share a bus while they keep in step, and no longer (%#)',
     (make) => {
       expect(check(make(() => 64)).result).toBe('safe');

@@ -56,7 +56,7 @@ test('a wait that is left in every pass of a hold is no long wait', () => {
   expect(waits).toEqual({ covered: 0, total: 1 });
 });
 
-test('a hold covers just what its cycles do one by one', () => {
+slow('a hold covers just what its cycles do one by one', () => {
   const holds = fc.array(fc.oneof(fc.constant(0), fc.nat(500)), { minLength: 8, maxLength: 8 });
   const property = fc.property(countedControllers(30), fc.nat(), holds, (controller, seed, lengths) => {
     const [random] = randomStimulus(inputWidth(controller.spec), seed, lengths.length);

@@ -57,7 +57,7 @@ slow('every network equals its machine in all states, under all inputs', async (
   }
 });
 
-test('no gate leads from an input to an output of a registered machine', async () => {
+slow('no gate leads from an input to an output of a registered machine', async () => {
   for (let seed = 30; seed < 38; seed++) {
     const machine = randomMachine(seed, true);
     for (const { flops, luts, outputs } of await briefly(machine)) {

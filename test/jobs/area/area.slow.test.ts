@@ -100,8 +100,10 @@ describe('the outputs', () => {
     ];
     const result = JSON.parse((await mtrom(['area', SPEC, ...flags])).stdout);
     expect(Object.keys(result)).toEqual(Object.keys(report));
-    expect(Object.keys(result.designs[0])).toEqual(Object.keys(report.designs[0]));
+    const { dsps, sprams, ...released } = result.designs[0];
+    expect([Object.keys(released), dsps, sprams]).toEqual([Object.keys(report.designs[0]), 0, 0]);
     const [row] = Papa.parse(readFileSync(path('a.csv'), 'utf8'), { header: true, dynamicTyping: true }).data;
+    expect(Object.keys(row).join()).toBe(`${stored('csv').split(/\r?\n/)[0]},dsps,sprams`);
     expect(row).toMatchObject({ name: 'four_loops', cells: result.designs[0].cells, seeds: '1 2 3' });
     expect(readFileSync(path('a.html'), 'utf8')).toContain('<svg');
     expect(areaCsv(report)).toBe(stored('csv'));

@@ -61,7 +61,7 @@ test('held cycles pass by their signature, and the trace has each of them', asyn
   const trace = scratch()('trace.csv');
   const verdict = await runPlan(reference(), await netlistWith(FAULTY), held(0), { trace });
   expect(verdict).toMatchObject({ result: 'pass', cycles: CYCLES + 4, heldCycles: CYCLES + 1 });
-  expect(formatRun(verdict)).toContain("70,001 cycles of long waits ran at the board's clock, under a signature.");
+  expect(formatRun(verdict)).toContain("70,001 cycles with steady inputs ran at the board's clock, under a signature.");
   const lines = readFileSync(trace, 'utf8').trim().split('\n').slice(1);
   expect(lines.map((line) => parseInt(line)).every((cycle, index) => cycle === index)).toBe(true);
   expect(lines.slice(CYCLES, CYCLES + 2)).toEqual(['70000,0,1,1,0,42949672965,0', '70001,0,1,1,0,0,1']);

@@ -56,7 +56,7 @@ describe('a model in a file', () => {
     ['rejects', /rejects.mjs: in cycle 0 of the model, step .* cannot be async/],
   ])('%s is refused', ([name, message]) => expectRefusal(fault(name), message));
 
-  test.for([
+  slow.for([
     ['process.exit(0)', '', 'm.mts:2: cannot load the model: it called process.exit(0).'],
     ['', 'Promise.reject(new Error("lost"))', 'm.mts:6: in cycle 1 of the model, lost'],
     ['setTimeout(() => { throw new Error("late") }); await new Promise(() => {})', '', /m\.mts:2: .* late/],
@@ -73,7 +73,7 @@ describe('a model in a file', () => {
     expect(await open(path('b.js')).sums()).toEqual([1n, 1n, 1n, 1n, 1n]);
   });
 
-  test('keeps its process to itself, and leaves nothing running', async () => {
+  slow('keeps its process to itself, and leaves nothing running', async () => {
     const path = scratch({
       'm.mjs': source(`import { spawn } from 'node:child_process'; import { writeFileSync } from 'node:fs';
         process.chdir('/'); process.exitCode = 1; process.send?.('ready'); setInterval(() => {}, 1000);

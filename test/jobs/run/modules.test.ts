@@ -47,7 +47,12 @@ describe('against a model', () => {
   });
 
   slow('a mismatch names the output, and its command repeats it', async () => {
-    const result = await runOnNetlist(ACCUMULATOR, { ...FAST, params: { WIDTH: 8 }, model: modelWith('255n', '254n') });
+    const result = await runOnNetlist(ACCUMULATOR, {
+      ...FAST,
+      params: { WIDTH: 8 },
+      model: modelWith('255n', '254n'),
+      cause: true,
+    });
     expect(formatRun(result)).toMatch(/output full: the model expected/);
     const again = await mtrom([...split(result.repeat).slice(1), '--json']);
     expect([again.code, JSON.parse(again.stdout).mismatch]).toEqual([1, JSON.parse(JSON.stringify(result.mismatch))]);

@@ -34,7 +34,10 @@ describe('a mismatch', () => {
     const stimulus = ['--cycles', '100', '--seed', String(seedFor('cycle 37'))];
     const first = await mtrom(['run', 'examples/four_loops.yaml', ...FLAGS, '--rtl', faulty(), ...stimulus]);
     expect(first.code).toBe(1);
-    const [report, command] = first.stdout.split('To repeat it: mtrom ');
+    const [report, cause, command] = first.stdout.split(
+      /(?=The design or its reference is wrong)|To repeat it: mtrom /,
+    );
+    expect(cause).toContain('These feed the wrong bits');
     expect(report).toMatchInlineSnapshot(`
       "MISMATCH four_loops on the virtual board (icestick, simulated): 38 cycles compared (random vectors, seed 8) at 12 MHz
 

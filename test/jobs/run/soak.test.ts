@@ -20,25 +20,28 @@ import {
   runOverLink,
 } from '../../support/link.js';
 import { openNetlist } from '../../support/netlist.js';
-import { slow } from '../../support/tiers.js';
+import { slow, sampled } from '../../support/tiers.js';
 
 const faulty = () => bench(fourLoops, scratch({ 'faulty.v': FAULTY_RTL })('faulty.v'));
 const soak = (fault: Parameters<typeof seedFor>[0], cycles = 140_000) =>
   ({ kind: 'soak', seed: seedFor(fault), cycles }) as const;
 
-test.each([1, 65_536, 65_537])("the board's signature of %i cycles is that of the interpreter", async (cycles) => {
-  const simulator = new Simulator(fourLoops);
-  const words = [...randomStimulus(fourLoops.spec.inputs.length, 9, cycles)]
-    .flat()
-    .map(({ inputs }) => simulator.step(inputs));
-  for (const target of [
-    await openNetlist(fourLoops.spec),
-    new BoardTarget(await (await bench()).connect(), portsOf(fourLoops.spec)),
-  ]) {
-    const verdict = await runPlan(specReference(fourLoops), target, { kind: 'soak', seed: 9, cycles });
-    expect(verdict).toMatchObject({ result: 'pass', cycles, signature: formatSignature(words.reduce(fold, 0n), 16) });
-  }
-});
+test.each(sampled([65_537, 65_536, 1]))(
+  "the board's signature of %i cycles is that of the interpreter",
+  async (cycles) => {
+    const simulator = new Simulator(fourLoops);
+    const words = [...randomStimulus(fourLoops.spec.inputs.length, 9, cycles)]
+      .flat()
+      .map(({ inputs }) => simulator.step(inputs));
+    for (const target of [
+      await openNetlist(fourLoops.spec),
+      new BoardTarget(await (await bench()).connect(), portsOf(fourLoops.spec)),
+    ]) {
+      const verdict = await runPlan(specReference(fourLoops), target, { kind: 'soak', seed: 9, cycles });
+      expect(verdict).toMatchObject({ result: 'pass', cycles, signature: formatSignature(words.reduce(fold, 0n), 16) });
+    }
+  },
+);
 
 test('a duration ends it, and the cycles that it reports repeat it', async () => {
   const target = await openNetlist(fourLoops.spec);

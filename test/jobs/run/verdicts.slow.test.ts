@@ -26,7 +26,12 @@ test('a module in a false `ifdef is not the top', async () => {
   expect(await runOnNetlist(fault('disabled-wrapper/c.v'), { vectors })).toMatchObject({ result: 'pass' });
 });
 
-test.for(['a', 'b', 'c'])('the assertion in %s.sv gets a warning', async (name) => {
-  const { warnings } = await runOnNetlist(fault(`assertion/${name}.sv`), { vectors: fault('assertion/a.csv') });
-  expect(warnings).toContainEqual(expect.stringMatching(/\.sv:\d+: this assertion is not checked/));
+test.for([
+  ['a', { result: 'failed', failure: { cycle: 4, at: `${fault('assertion/a.sv')}:3` } }],
+  ['b', { result: 'failed', failure: { cycle: 4, at: `${fault('assertion/b.sv')}:3` } }],
+  ['c', { result: 'pass', assertions: { checked: 1, neverEnabled: [] } }],
+] as const)('the assertion in %s.sv is checked', async ([name, verdict]) => {
+  const run = await runOnNetlist(fault(`assertion/${name}.sv`), { vectors: fault('assertion/a.csv') });
+  expect(run).toMatchObject(verdict);
+  expect(run.warnings.join()).not.toContain('not checked');
 });

@@ -3,12 +3,28 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { netOnPin, type Cell, type Bit, type Module } from '../../netlist.js';
 import { BLOCK_RAM } from './block-ram.js';
+import { DSP } from './dsp.js';
 import { FLIP_FLOP } from './flip-flop.js';
 import { LUT, CARRY } from './logic.js';
 import type { CellModel, Logic } from './model.js';
 import { LOGIC_CELL, PIN, GLOBAL_BUFFER } from './routed.js';
+import { SINGLE_PORT_RAM } from './single-port-ram.js';
+import { LATCH_STATE, MEMORY, NAME } from './source.js';
 
-const MODELS = [LUT, CARRY, FLIP_FLOP, BLOCK_RAM, LOGIC_CELL, PIN, GLOBAL_BUFFER];
+const MODELS = [
+  LUT,
+  CARRY,
+  FLIP_FLOP,
+  BLOCK_RAM,
+  DSP,
+  SINGLE_PORT_RAM,
+  LOGIC_CELL,
+  PIN,
+  GLOBAL_BUFFER,
+  NAME,
+  LATCH_STATE,
+  MEMORY,
+];
 
 export const SIMULATION_LIBRARY = '+/ice40/cells_sim.v';
 
@@ -30,6 +46,10 @@ export function listClocks(cell: Cell): { net: Bit; falling: boolean }[] {
     .map(([pin, falling]) => ({ net: netOnPin(cell, pin), falling }))
     .filter(({ net }) => typeof net === 'number');
 }
+
+/** The nets that change a cell's state without a clock. */
+export const listAsynchronous = (cell: Cell): Bit[] =>
+  (findModel(cell)?.asynchronous?.(cell) ?? []).filter((net) => typeof net === 'number');
 
 /** Kahn's topological sort of the LUTs and carries. `loop` has the nets of a combinational loop, if there is one. */
 export function levelise({ cells }: Pick<Module, 'cells'>): { ordered: Logic[]; loop: Bit[] } {

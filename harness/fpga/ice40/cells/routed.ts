@@ -1,7 +1,7 @@
 // The cells that only a routed netlist has: the logic cell, which packs a LUT, a carry and a flip-flop, pins and buffers.
 import { LOW, type Net } from '../../circuit.js';
 import { netOnPin, isSet, readParameter, type Cell } from '../../netlist.js';
-import { addFlipFlopOutput, addFlipFlop, type FlipFlopPins } from './flip-flop.js';
+import { addCellOutput, addCellState, type FlipFlopPins } from './flip-flop.js';
 import { addLogic, MAJORITY, readLut } from './logic.js';
 import type { CellView, CellModel } from './model.js';
 
@@ -24,12 +24,12 @@ export const LOGIC_CELL: CellModel = {
   output(view, pin) {
     if (pin === 'COUT') return addPackedCarry(view);
     const isRegistered = pin === 'O' && isSet(view.cell, 'DFF_ENABLE');
-    return isRegistered ? addFlipFlopOutput(view, readPackedFlipFlop(view.cell)) : addLogic(view, readLut(view.cell));
+    return isRegistered ? addCellOutput(view, readPackedFlipFlop(view.cell)) : addLogic(view, readLut(view.cell));
   },
   addState(view) {
     if (!isSet(view.cell, 'DFF_ENABLE')) return;
     view.checkClock('CLK', isSet(view.cell, 'NEG_CLK'));
-    addFlipFlop(view, readPackedFlipFlop(view.cell), addLogic(view, readLut(view.cell)));
+    addCellState(view, readPackedFlipFlop(view.cell), addLogic(view, readLut(view.cell)));
   },
 };
 

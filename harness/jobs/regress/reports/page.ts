@@ -1,6 +1,8 @@
 import { count } from '../../../common/progress.js';
 import { html, type Content, type Html } from '../../../common/report/html.js';
 import { page } from '../../../common/report/page.js';
+import { formatCause } from '../../run/cause/format.js';
+import type { Cause } from '../../run/result.js';
 import { lastGood } from '../limits.js';
 import { FIGURES, formatFigure, type Figure, type JobRecord } from '../record.js';
 import type { SuiteRun, JobWithHistory } from '../suite-run.js';
@@ -81,6 +83,7 @@ function troubleCard(job: JobWithHistory, anchor: string): Html {
         ${more}`;
     return html`<p>${first}</p>
       <div class="scroll">${waveformSvg(mismatch.waveform)}</div>
+      ${mismatch.cause && causeSection(mismatch.cause, anchor)}
       <details>
         <summary>As text</summary>
         ${more}
@@ -94,6 +97,23 @@ function troubleCard(job: JobWithHistory, anchor: string): Html {
     ${kept && html`<pre>${`cd ${kept.folder}\n${kept.command}`}</pre>`}
     <p class="muted">${good ? `Last passed ${words.moment(good.started)}` : 'No pass is on record'}${links}</p>
   </article>`;
+}
+
+function causeSection(cause: Cause, anchor: string): Html {
+  const { trail = [] } = cause;
+  const rows = trail.map(
+    ({ signal, cycle, expected, actual }) =>
+      html`<tr>
+        <th>${signal}</th>
+        ${[cycle, expected, actual].map((value) => html`<td class="number">${value}</td>`)}
+      </tr>`,
+  );
+  const heads = html`<th>wrong signal</th>
+    ${['from cycle', 'expected', 'actual'].map((head) => html`<th class="number">${head}</th>`)}`;
+  const lines = formatCause({ ...cause, trail: [], feeds: [] })
+    .flat()
+    .filter(Boolean);
+  return html`${lines.map((line) => html`<p>${line}</p>`)} ${rows.length > 0 && table(`${anchor}-cause`, heads, rows)}`;
 }
 
 function resultCell(job: JobWithHistory, anchor: string): Html {

@@ -1,4 +1,5 @@
 import { count } from '../../../common/progress.js';
+import { isAboutSource } from '../../../common/warnings.js';
 import { formatFigure, PROBLEMS, type Figure, type JobRecord } from '../record.js';
 import type { SuiteRun, JobWithHistory } from '../suite-run.js';
 
@@ -56,9 +57,10 @@ export function explanation(job: JobRecord): string {
   return [...problems.map(({ message }) => message), ...listRemarks(job), ...repeat].join('\n');
 }
 
-/** A job's warnings and notes. */
-export function listRemarks({ warnings = [], notes }: JobRecord): string[] {
-  return [...warnings.map((warning) => `warning: ${warning}`), ...notes];
+/** A job's warnings and notes. A mismatch's own text has the warnings about the source that can concern it. */
+export function listRemarks({ warnings = [], notes, mismatch }: JobRecord): string[] {
+  const shown = mismatch?.cause?.warnings ? warnings.filter((warning) => !isAboutSource(warning)) : warnings;
+  return [...shown.map((warning) => `warning: ${warning}`), ...notes];
 }
 
 /** A warning is standing if the job had it the last time that it got as far as its build, on whichever line. */

@@ -29,7 +29,7 @@ export interface Original {
 const prepare = (top: string): string =>
   `read_verilog original.v; prep -flatten -top ${top}; pmuxtree; setundef -zero -init; opt_clean`;
 
-async function yosys(sources: Record<string, string>, script: string[], toolchain: Toolchain): Promise<string> {
+export async function yosys(sources: Record<string, string>, script: string[], toolchain: Toolchain): Promise<string> {
   const steps = [{ tool: 'yosys', args: ['-p', script.join('; ')] }] as const;
   return (await execute({ kind: 'mutant', sources, steps }, toolchain, () => Promise.resolve(null))).folder;
 }

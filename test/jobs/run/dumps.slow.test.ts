@@ -4,7 +4,6 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fixture, scratch } from '../../support/files.js';
 import { runOnNetlist } from '../../support/netlist.js';
-import { slow } from '../../support/tiers.js';
 import { testWith } from '../../support/tools.js';
 
 const icarus = testWith('iverilog', 'vvp');
@@ -34,7 +33,7 @@ icarus.for([
   expect(await replay(text(`${folder}/${file}`), text(`${folder}/tb.v`))).toMatchObject(verdict);
 });
 
-slow('a parameter that differs is named, and the flag mends it', async () => {
+test('a parameter that differs is named, and the flag mends it', async () => {
   const [design, vectors] = ['cnt.v', 'tb.vcd'].map((name) => fault(`verdicts/parameter/${name}`));
   await expect(runOnNetlist(design, { vectors })).rejects.toMatchObject({
     exitCode: 2,
@@ -46,7 +45,7 @@ slow('a parameter that differs is named, and the flag mends it', async () => {
 describe('dialects', () => {
   const replayDump = (name: string) => runOnNetlist(fault('dumps/pass.v'), { vectors: fault(`dumps/${name}.vcd`) });
 
-  slow.for(['whole', 'bit_by_bit', 'migen', 'pymtl3'])('%s passes', async (name) => {
+  test.for(['whole', 'bit_by_bit', 'migen', 'pymtl3'])('%s passes', async (name) => {
     expect(await replayDump(name)).toMatchObject({ result: 'pass', checkedCycles: 1 });
   });
 

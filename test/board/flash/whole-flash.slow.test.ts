@@ -1,10 +1,11 @@
 // `restore FILE` with the dump of a whole flash, as `iceprog -R 4M` writes it.
 import { randomBytes } from 'node:crypto';
-import { expect, test as plainTest } from 'vitest';
+import { expect } from 'vitest';
 import { beginWrite, findUnfinished } from '../../../harness/board/flash/journal.js';
 import { MAX_FLASH_SIZE, erased } from '../../../harness/board/flash/layout.js';
 import { scratch } from '../../support/files.js';
 import { setEnv } from '../../support/programs.js';
+import { slow } from '../../support/tiers.js';
 import { beforeAllWith } from '../../support/tools.js';
 import { BLOCK, RIG_TOOLS, STICK, backupNamedIn, buildFor, expectBytes, ownersData, rig, test } from './rig.js';
 
@@ -76,7 +77,7 @@ test('a file that turns out too large for the flash fails, and its backup undoes
   expectBytes(board.flash(), before);
 });
 
-plainTest('the journal holds a write of the largest flash', async () => {
+slow('the journal holds a write of the largest flash', async () => {
   setEnv('MTROM_DATA', scratch()());
   const [location, after] = [{ name: 'port', candidates: [] }, randomBytes(MAX_FLASH_SIZE)];
   await beginWrite(location, Buffer.alloc(MAX_FLASH_SIZE), after);
