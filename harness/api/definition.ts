@@ -4,7 +4,7 @@ import type { Spec } from '../controller/spec/model.js';
 type ValueDefinition = number | bigint | boolean;
 type ConditionDefinition = string | boolean;
 type PortDefinition = { width: number; ops?: Record<string, ValueDefinition> };
-type Resources = Record<string, number | (PortDefinition & { default?: ValueDefinition | string })>;
+type Resources = Record<string, number | (PortDefinition & { default?: ValueDefinition | string; internal?: boolean })>;
 
 /** If the resources are known to the compiler, so are their names and their ops. */
 type WordDefinition<Of extends Resources> = string extends keyof Of
@@ -25,13 +25,18 @@ type StepDefinition<Of extends Resources> =
       when?: ConditionDefinition;
       until?: ConditionDefinition;
       times?: number;
-    };
+    }
+  | { emit: WordDefinition<Of> }
+  | { stall: ConditionDefinition; body: StepDefinition<Of>[] }
+  | { abort: ConditionDefinition; body: StepDefinition<Of>[]; then?: StepDefinition<Of>[] }
+  | { timeout: number; body: StepDefinition<Of>[]; then?: StepDefinition<Of>[] }
+  | { call: string };
 
 type NextDefinition<Of extends Resources> =
   string | { when?: ConditionDefinition; to?: string | string[]; do?: WordDefinition<Of> }[];
 
 type Behaviour<Of extends Resources> =
-  | { start?: ConditionDefinition; flow: StepDefinition<Of>[] }
+  | { start?: ConditionDefinition; flow: StepDefinition<Of>[]; flows?: Record<string, StepDefinition<Of>[]> }
   | {
       states: Record<string, { initial?: boolean; do?: WordDefinition<Of>; next?: NextDefinition<Of> }>;
       joins?: Record<string, { arms: string[]; next?: NextDefinition<Of> }>;

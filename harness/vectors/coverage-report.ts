@@ -9,6 +9,7 @@ const LABELS = {
   edges: 'edges',
   joins: 'join orders',
   pipelines: 'pipeline starts',
+  aborts: 'aborts',
   conditions: 'conditions',
   resets: 'resets',
   stalls: 'stalls',
@@ -18,7 +19,9 @@ const LABELS = {
 type CoverageKind = keyof typeof LABELS;
 
 /** A tally for each kind of cover point. docs/coverage.md defines them. */
-export interface CoverageReport extends Readonly<Record<CoverageKind, Tally>> {
+export interface CoverageReport extends Readonly<Record<Exclude<CoverageKind, 'aborts'>, Tally>> {
+  /** Absent where the spec has no abort and no timeout. */
+  readonly aborts?: Tally;
   /** Over all kinds, rounded down, so that 100 means everything. */
   readonly percent: number;
   readonly missed: readonly string[];
@@ -30,9 +33,10 @@ const MISSES_SHOWN = 10;
 
 export function formatCoverage(report: CoverageReport): string {
   const { percent, missed, unreachable } = report;
-  const tallies = (Object.keys(LABELS) as CoverageKind[])
-    .filter((kind) => report[kind].total > 0)
-    .map((kind) => `${report[kind].covered}/${report[kind].total} ${LABELS[kind]}`);
+  const tallies = (Object.keys(LABELS) as CoverageKind[]).flatMap((kind) => {
+    const tally = report[kind];
+    return tally?.total ? `${tally.covered}/${tally.total} ${LABELS[kind]}` : [];
+  });
   const excluded = unreachable.length > 0 ? ` (${unreachable.length} unreachable)` : '';
   return [
     `coverage ${percent}%: ${tallies.join(', ')}${excluded}`,

@@ -1,12 +1,12 @@
-// A state machine with a datapath: the counters of long waits stay outside the state table, which sees each as an input
+// A state machine with a datapath: the counters of waits, timeouts and pipelines stay outside the state table, which sees each as an input
 // that is high in the last pass, and drives it through outputs of its own.
 import { layOut, type Port } from '../../vectors/ports.js';
-import { isLoopCounter, type Counter, type Edge, type Gate, type Node, type TokenGraph } from '../graph/graph.js';
-import { TRUE, all, input, not } from '../spec/condition.js';
-import type { Resource } from '../spec/ports.js';
+import { type Counter, type Edge, type Gate, isLoopCounter, type Node, type TokenGraph } from '../graph/graph.js';
+import { all, type Condition, formatCondition, input, not } from '../spec/condition.js';
+import { allResources, type Resource } from '../spec/ports.js';
 import type { ControllerModule } from '../verilog/module.js';
 import { binaryCounter } from '../verilog/registers.js';
-import { clocked, codedRegister, literal, section } from '../verilog/syntax.js';
+import { anyOf, clocked, codedRegister, literal, section } from '../verilog/syntax.js';
 
 export interface OutsideCounter {
   readonly name: string;
@@ -14,15 +14,21 @@ export interface OutsideCounter {
   readonly last: Port;
   /** High as a pass ends. It does not depend on `last`, so a Moore machine stays one. */
   readonly step: Resource;
-  /** High as the remaining passes are skipped, where they can be. */
+  /** High as the count ends early, where it can. */
   readonly skip?: Resource;
 }
 
 export const counterControls = ({ step, skip }: OutsideCounter): Resource[] => (skip ? [step, skip] : [step]);
 
-/** The graph with ports in place of its loop counters. */
+/** A pipeline with fewer `times` than this has its count in the state, where it costs less than a counter. */
+const MIN_COUNTED_TIMES = 16;
+
+const staysOutside = (node: Node): node is Counter =>
+  isLoopCounter(node) || (node.kind === 'counter' && node.limit + 1 >= MIN_COUNTED_TIMES);
+
+/** The graph with ports in place of its counters. */
 export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; counters: OutsideCounter[] } {
-  const [inputs, resources] = [[...whole.inputs], [...whole.resources]];
+  const [inputs, resources] = [[...whole.inputs], allResources(whole)];
   const bitAfter = (ports: readonly Port[], name: string): Port =>
     layOut([...ports, { name, width: 1 }]).at(-1) as Port;
   const drivers: Gate[] = [];
@@ -33,18 +39,19 @@ export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; cou
     resources.push(resource);
     return resource;
   }
-
   const outside = new Map<Node | undefined, OutsideCounter>();
-  for (const counter of whole.nodes.filter(isLoopCounter)) {
+  for (const counter of whole.nodes.filter(staysOutside)) {
     const name = `mtrom_${counter.name}`;
-    const [{ from }, ...skips] = counter.clear as [Edge, ...Edge[]];
     const last = bitAfter(inputs, `${name}_last`);
     inputs.push(last);
-    const step = output(counter, `${name}_step`, [{ from, when: TRUE }]);
+    const steps = counter.edges.map(({ from, when }) => ({ from, when }));
+    const wrapsRound = ({ from, when, gate }: Edge): boolean =>
+      gate?.node === counter && gate.is && steps.some((step) => step.from === from && isSameCondition(step.when, when));
+    const skips = counter.clear.filter((edge) => !wrapsRound(edge));
+    const step = output(counter, `${name}_step`, steps);
     const skip = skips.length > 0 ? output(counter, `${name}_skip`, skips) : undefined;
     outside.set(counter, { name, limit: counter.limit, last, step, skip });
   }
-
   const kept = [...whole.nodes.filter((node) => !outside.has(node)), ...drivers];
   const copies = new Map(kept.map((node, id) => [node, { ...node, id }]));
   const copyOf = (node: Node): Node => copies.get(node) as Node;
@@ -60,9 +67,13 @@ export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; cou
       node.kind === 'counter' && { clear: node.clear.map(rewired) },
     );
   }
-  const graph = { ...whole, inputs, resources, nodes: [...copies.values()], explicitJoins: [], issues: [] };
+  // The controls lie above the internal resources, so those count as outputs until the table is minimised for a part.
+  const nodes = [...copies.values()];
+  const graph = { ...whole, inputs, resources, internals: [], nodes, explicitJoins: [], issues: [], aborts: [] };
   return { graph, counters: [...outside.values()] };
 }
+
+const isSameCondition = (a: Condition, b: Condition): boolean => formatCondition(a) === formatCondition(b);
 
 /** A state machine's module with the counters that it drives, whose ports become its own wires. */
 export function withCounters(module: ControllerModule, counters: readonly OutsideCounter[]): ControllerModule {
@@ -71,17 +82,17 @@ export function withCounters(module: ControllerModule, counters: readonly Outsid
     const { name, limit, last, step, skip } = counter;
     const { width, successor } = binaryCounter(name, limit);
     const clear = `${name} <= ${literal(width, 0)};`;
-    const ends = skip ? `(${last.name} || ${skip.name})` : last.name;
+    const ends = anyOf([`${step.name} && ${last.name}`, ...(skip ? [skip.name] : [])]);
     return [
       codedRegister({ name, width }),
       `wire ${last.name} = ${name} == ${literal(width, limit)};`,
       ...counterControls(counter).map((control) => `wire ${control.name};`),
-      ...clocked([clear], [`if (${step.name} && ${ends}) ${clear}`, `else if (${step.name}) ${name} <= ${successor};`]),
+      ...clocked([clear], [`if (${ends}) ${clear}`, `else if (${step.name}) ${name} <= ${successor};`]),
     ];
   });
   return {
     ...module,
     resources: module.resources.filter((resource) => !controls.includes(resource)),
-    body: [...section('The counters of long waits and repeats.', lines), ...module.body],
+    body: [...section('The counters of waits, repeats and pipelines.', lines), ...module.body],
   };
 }

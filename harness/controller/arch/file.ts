@@ -1,6 +1,6 @@
 import type { Spec } from '../spec/model.js';
-import { wordWidth } from '../spec/ports.js';
-import { flatFile, partName, partitionedFile, type ControllerModule, type Structure } from '../verilog/module.js';
+import { allResources, wordWidth } from '../spec/ports.js';
+import { type ControllerModule, flatFile, partitionedFile, partName, type Structure } from '../verilog/module.js';
 import { markdownTable } from '../verilog/syntax.js';
 
 export interface Generated {
@@ -15,7 +15,7 @@ const total = (modules: readonly ControllerModule[], figure: (module: Controller
 
 const rowsOf = ({ rows }: ControllerModule): number => rows;
 const bitsOf = (module: ControllerModule): number => module.rows * wordWidth(module);
-const linksOf = ({ imports }: ControllerModule): number => imports?.length ?? 0;
+const linksOf = ({ imports }: ControllerModule): number => (imports ?? []).reduce((sum, { width }) => sum + width, 0);
 
 export function emitVerilog(spec: Spec, structure: Structure, partitioned: boolean): Generated {
   const { modules, comment } = structure;
@@ -37,6 +37,6 @@ export function partitionReport(spec: Spec, modules: readonly ControllerModule[]
   return [
     `Partitioned into ${modules.length} sub-controller(s):`,
     ...markdownTable(['module', 'owns', 'rows', 'ROM bits', 'wires from the others'], [...lines, sums]),
-    `The undivided multi-thread ROM has ${spec.rows.length} rows and ${spec.rows.length * wordWidth(spec)} ROM bits.`,
+    `The undivided multi-thread ROM has ${spec.rows.length} rows and ${spec.rows.length * wordWidth({ resources: allResources(spec) })} ROM bits.`,
   ];
 }

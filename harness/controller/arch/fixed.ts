@@ -6,6 +6,7 @@ import { emitVerilog } from './file.js';
 import { minimise } from './minimise.js';
 import type { Arch } from './names.js';
 import type { Part } from './partition.js';
+import { lowerCompactly } from './sharing.js';
 import { singleModule } from './single.js';
 import { buildStateTable, type StateTable } from './table.js';
 import { findExclusiveSets } from './threads.js';
@@ -16,10 +17,10 @@ type FixedArch = Exclude<Arch, 'auto'>;
 /** The architectures that need no tools. Each gives one module for each part. */
 export const FIXED: Record<FixedArch, (controller: Controller, parts: readonly Part[]) => Structure> = {
   multi: (controller, parts) =>
-    tokenStructure(partitionGraph(lower(controller), controller.spec.form, parts, []), 'a multi-thread ROM'),
+    tokenStructure(partitionGraph(lowerCompactly(controller), controller.spec.form, parts, []), 'a multi-thread ROM'),
 
   fsms(controller, parts) {
-    const [graph, { form }] = [lower(controller), controller.spec];
+    const [graph, { form }] = [lowerCompactly(controller), controller.spec];
     const partitioned = partitionGraph(graph, form, parts, findExclusiveSets(graph, form));
     const coded = partitioned.threads.map((thread) => ({ thread, register: binaryRegister }));
     return tokenStructure(partitioned, 'communicating state machines', coded);

@@ -1,12 +1,12 @@
 // Divides a controller into sub-controllers, each of which owns some resources.
-import { groups } from '../../common/lists.js';
+import { groupBy, groups } from '../../common/lists.js';
 import { maskOf } from '../../vectors/ports.js';
-import { isFlipFlop, sourcesOf, type FlipFlop, type Node, type TokenGraph } from '../graph/graph.js';
+import { type FlipFlop, isFlipFlop, type Node, sourcesOf, type TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { departuresOf } from '../graph/stepper.js';
 import type { Controller } from '../spec/model.js';
 import type { Resource } from '../spec/ports.js';
-import { findExclusiveSets, type ExclusiveSet } from './threads.js';
+import { type ExclusiveSet, findExclusiveSets } from './threads.js';
 
 /** The resources that one sub-controller owns. */
 export type Part = readonly Resource[];
@@ -30,6 +30,16 @@ export function partitionResources(controller: Controller): Part[] {
   return groups(graph.resources, drivers);
 }
 
+/** Gives each internal resource to a part that shares a row with it, or else to the first. */
+export function withInternals({ nodes, internals = [] }: TokenGraph, parts: readonly Part[]): Part[] {
+  const ownerOf = (internal: Resource): Part | undefined => {
+    const beside = nodes.reduce((bits, { word }) => (word.claims & maskOf(internal) ? bits | word.claims : bits), 0n);
+    return parts.find((part) => beside & maskOfPart(part)) ?? parts[0];
+  };
+  const owned = groupBy(internals, ownerOf);
+  return parts.map((part) => [...part, ...(owned.get(part) ?? [])]);
+}
+
 export interface SplitGraph {
   readonly graph: TokenGraph;
   /** The part that each node belongs to, by its id. */
@@ -39,7 +49,7 @@ export interface SplitGraph {
 
 /**
  * Gives each node to one part. A row that names the resources of several is copied into each with that part's share of
- * its word, so that only tokens pass between parts, and never outputs.
+ * its word, so that only tokens pass between parts, and no outputs but those that conditions read.
  */
 export function split(whole: TokenGraph, sets: readonly ExclusiveSet[], parts: readonly Part[]): SplitGraph {
   const masks = parts.map(maskOfPart);
@@ -71,7 +81,7 @@ export function split(whole: TokenGraph, sets: readonly ExclusiveSet[], parts: r
       }));
     Object.assign(node, { id, edges: rewired(node.edges) }, node.kind === 'counter' && { clear: rewired(node.clear) });
   });
-  const graph = { ...whole, nodes: placed.map(([, node]) => node), explicitJoins: [], issues: [] };
+  const graph = { ...whole, nodes: placed.map(([, node]) => node), explicitJoins: [], issues: [], aborts: [] };
   return { graph, owners: placed.map(([owner]) => owner), sets: splitSets };
 }
 

@@ -1,13 +1,14 @@
 import { groupBy } from '../../common/lists.js';
-import { sourcesOf, type Node, type TokenGraph } from '../graph/graph.js';
+import { edgesInto, type Node, sourcesOf, type TokenGraph } from '../graph/graph.js';
 import type { Spec } from '../spec/model.js';
+import { resourcesReadBy } from '../spec/reads.js';
 import { GateWriter, isRow } from '../verilog/gates.js';
 import type { Structure } from '../verilog/module.js';
 import type { CounterEncoding } from '../verilog/registers.js';
 import type { CodedThread, Thread } from '../verilog/thread.js';
 import { tokenBody } from '../verilog/tokens.js';
-import { split, type Part, type SplitGraph } from './partition.js';
-import { splitIntoThreads, type ExclusiveSet } from './threads.js';
+import { type Part, split, type SplitGraph, withInternals } from './partition.js';
+import { type ExclusiveSet, splitIntoThreads } from './threads.js';
 
 /** A token graph divided among sub-controllers, with the threads that could be encoded. */
 export interface PartitionedGraph extends Pick<SplitGraph, 'graph' | 'owners'> {
@@ -18,9 +19,10 @@ export interface PartitionedGraph extends Pick<SplitGraph, 'graph' | 'owners'> {
 export function partitionGraph(
   whole: TokenGraph,
   form: Spec['form'],
-  parts: readonly Part[],
+  outputs: readonly Part[],
   wholeSets: readonly ExclusiveSet[],
 ): PartitionedGraph {
+  const parts = withInternals(whole, outputs);
   const { graph, owners, sets } = split(whole, wholeSets, parts);
   const oneToken = form === 'table' || (form === 'flow' && whole.nodes.every(({ scope }) => !scope));
   return { graph, owners, parts, threads: splitIntoThreads(graph, sets, oneToken && parts.length === 1) };
@@ -43,12 +45,14 @@ export function tokenStructure(
   const modules = parts.map((resources, part) => {
     const nodes = nodesByPart.get(part) ?? [];
     const threads = coded.filter(({ thread }) => ownerOf(thread.flipFlops[0]) === part);
+    const read = new Set(nodes.flatMap(edgesInto).flatMap(({ when }) => resourcesReadBy(when)));
+    const foreign = [...read].filter((resource) => !resources.includes(resource));
     const signals = nodes.filter((node) => exported.has(node)).map((node) => writer.name(node));
     return {
       resources,
       body: tokenBody(writer, { nodes, resources, threads, counterEncoding }),
       rows: nodes.filter(isRow).length,
-      imports: imported[part]?.map((node) => writer.name(node)),
+      imports: [...imported[part]!.map((node) => ({ name: writer.name(node), width: 1 })), ...foreign],
       exports: signals.map((signal) => ({ signal, port: writer.freshName(`${signal}_out`) })),
     };
   });

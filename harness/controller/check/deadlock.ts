@@ -1,18 +1,20 @@
 // Deadlock detection: breadth-first search of the token graph's markings, or guided simulation where they are too many.
 import { formatPosition } from '../../common/errors.js';
 import { extractPort } from '../../vectors/ports.js';
-import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
+import { ALWAYS, type Guard, NEVER } from '../graph/bdd.js';
 import { Budget, withinBudget } from '../graph/budget.js';
 import { DistanceGuide } from '../graph/distance-guide.js';
-import { isFlipFlop, type ExplicitJoin, type Node } from '../graph/graph.js';
+import { type ExplicitJoin, isFlipFlop, type Node, scopesOf } from '../graph/graph.js';
 import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
 import { everyCycle } from '../graph/search.js';
-import { Stepper, markingKey, type Marking } from '../graph/stepper.js';
+import { type Marking, markingKey, Stepper } from '../graph/stepper.js';
+import { findWaits, withoutCountedEdges } from '../graph/waits.js';
 import type { Holds } from '../reference/machine.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller, Par } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
+import { MutualWaits } from './mutual-waits.js';
 
 /** A warning and not a hazard: the hardware does as the spec says, but that is seldom what was meant. */
 export interface Deadlock {
@@ -24,19 +26,24 @@ export interface Deadlock {
 const STEPS = { setUp: 1_000_000, search: 100_000, simulation: 100_000 };
 const MAX_CYCLES_QUOTED = 8;
 
-/** A way to lose the last token, or to leave one at a join that can no longer fire. */
+/** A way to lose the last token, to leave one at a join that can no longer fire, or to make threads wait on one another. */
 export function findDeadlock(controller: Controller): Deadlock | undefined {
   const { spec, schedule } = controller;
   // In a structured spec no token is lost, and only a branch without a bound on its length can keep a join waiting.
   const unbounded = allSteps(spec.form === 'flow' ? spec.flow : []).filter(
     (step): step is Par => step.kind === 'par' && durationOf([step], schedule).max === Infinity,
   );
-  if (spec.form !== 'graph' && unbounded.length === 0) return undefined;
+  if (spec.form !== 'graph' && unbounded.length === 0 && !spec.reads) return undefined;
   const slowest = new Map([...schedule.slowest].filter(([id]) => !unbounded.some((par) => par.id === id)));
   const graph = lowerForChecking({ ...controller, schedule: { ...schedule, slowest } });
   return withinBudget(() => {
-    const search = new DeadlockSearch(new Moves(graph, new Budget(STEPS.setUp)));
-    const candidates = spec.form === 'graph' ? search.deadEnds() : search.traps();
+    const budget = new Budget(STEPS.setUp);
+    const moves = new Moves(graph, budget);
+    const waits =
+      spec.reads && new MutualWaits(moves, findWaits(spec, new Moves(withoutCountedEdges(graph), budget)), budget);
+    const search = new DeadlockSearch(moves, waits);
+    const waiting = (waits?.flipFlops ?? []).map((flipFlop): DeadlockCandidate => [flipFlop, ALWAYS]);
+    const candidates = [...(spec.form === 'graph' ? search.deadEnds() : search.traps()), ...waiting];
     if (candidates.length === 0 && (spec.form === 'flow' || graph.explicitJoins.length === 0)) return undefined;
     const witness = search.find(candidates);
     return witness && { message: search.describe(witness), witness };
@@ -50,7 +57,10 @@ class DeadlockSearch {
   private readonly stepper: Stepper;
   private readonly held: ReadonlySet<number>;
 
-  constructor(private readonly moves: Moves) {
+  constructor(
+    private readonly moves: Moves,
+    private readonly waits?: MutualWaits,
+  ) {
     this.stepper = new Stepper(moves.graph);
     this.held = new Set(moves.graph.explicitJoins.flatMap(({ arms }) => arms.map(({ held }) => held.id)));
   }
@@ -98,6 +108,15 @@ class DeadlockSearch {
     const quoted = graph.inputs.length > 0 && witness.length <= MAX_CYCLES_QUOTED;
     const listing = quoted ? `The inputs that are high, by cycle: ${witness.map(highIn).join('; ')}. ` : '';
     const how = `${listing}\`mtrom check --witness\` writes the vectors.`;
+    const stuck = this.waits?.stuckIn(after) ?? [];
+    if (stuck[0]) {
+      const rows = stuck.map(({ name, at }) => `row ${JSON.stringify(name)} (${formatPosition(at)})`);
+      const what =
+        stuck.length > 1
+          ? 'wait for ever, as no thread can drive what they need'
+          : 'waits for ever, as no thread can drive what it needs';
+      return `${formatPosition(stuck[0].at)}: ${when}, ${rows.join(' and ')} ${what}. ${how}`;
+    }
     const join = this.starvedJoin(after);
     if (join) {
       const waiting = join.arms.filter(({ held }) => after.has(held.id)).map(({ name }) => JSON.stringify(name));
@@ -133,7 +152,7 @@ class DeadlockSearch {
       while (witness.length < length) {
         budget.spend(2 + marking.size);
         const arrival = paths ? guide.arrival(paths, marking) : ALWAYS;
-        const inputs = guide.inputs(paths && arrival === NEVER ? guide.follow(paths, marking) : arrival);
+        const inputs = guide.inputs(marking, paths && arrival === NEVER ? guide.follow(paths, marking) : arrival);
         if (arrival !== NEVER) paths = undefined;
         witness.push(inputs);
         marking = this.stepper.step(marking, inputs).next;
@@ -151,13 +170,16 @@ class DeadlockSearch {
   }
 
   private isDeadlocked(marking: Marking): boolean {
-    return marking.size === 0 || this.starvedJoin(marking) !== undefined;
+    return marking.size === 0 || this.starvedJoin(marking) !== undefined || !!this.waits?.stuckIn(marking).length;
   }
 
   /** A join that holds a token and cannot fire, even if every token took all of its ways at once. */
   private starvedJoin(marking: Marking): ExplicitJoin | undefined {
     const { graph, onward, touching } = this.moves;
-    const waiting = graph.explicitJoins.filter(({ arms }) => arms.some(({ held }) => marking.has(held.id)));
+    // An abort around a par is the way to end a branch that has no end of its own.
+    const isWaiting = ({ held }: ExplicitJoin['arms'][number]): boolean =>
+      marking.has(held.id) && !scopesOf(held.scope).some(({ step }) => step.kind === 'abort');
+    const waiting = graph.explicitJoins.filter(({ arms }) => arms.some(isWaiting));
     if (waiting.length === 0) return undefined;
     const reachable = new Set([...marking.keys()].map((id) => graph.nodes[id] as Node));
     const canFire = (join: Node): boolean => join.edges.every(({ from }) => reachable.has(from));

@@ -50,7 +50,7 @@ export function guidedSimulation(
       else wanted = guide.follow(paths, marking, arrival === NEVER ? ALWAYS : arrival);
 
       const hold = holdsInputs && !guide.chance(ODDS.newInputs);
-      const inputs = hold ? moves.guards.nearest(wanted, witness.at(-1) ?? 0n) : guide.inputs(wanted);
+      const inputs = guide.inputs(marking, wanted, hold ? (witness.at(-1) ?? 0n) : undefined);
       witness.push(inputs);
       const { next, hazard } = tryStep(machine, state, (condition) => evaluate(condition, inputs));
       if (hazard) return { hazard, witness };

@@ -1,8 +1,9 @@
 import type { Budget } from '../graph/budget.js';
-import { isFlipFlop, scopesOf, type Node } from '../graph/graph.js';
+import { isFlipFlop, isGate, type Node, scopesOf } from '../graph/graph.js';
 import { findDownstreamJoins } from '../graph/lower-states.js';
 import type { Moves } from '../graph/moves.js';
 import type { Controller, GraphSpec, Par, Pipeline, Step } from '../spec/model.js';
+import { isConcurrent } from '../spec/walk.js';
 import type { TracePrefix } from './guided-simulation.js';
 import { pairAnalysis, type PairHazard } from './pairs.js';
 import { mayBreakOrder } from './structural.js';
@@ -23,7 +24,8 @@ export function* hazardCandidates(controller: Controller, moves: Moves, budget: 
   // Pairs do not show in which order tokens end, or that a ring of joins fires for ever.
   const entries = new Map<Par | Pipeline, Node>();
   for (const flipFlop of analysis.reached) {
-    for (const { step } of scopesOf(flipFlop.scope)) if (!entries.has(step)) entries.set(step, flipFlop);
+    for (const { step } of scopesOf(flipFlop.scope))
+      if (isConcurrent(step) && !entries.has(step)) entries.set(step, flipFlop);
   }
   for (const [step, flipFlop] of entries) {
     const around = scopesOf(flipFlop.scope).map((scope) => scope.step);
@@ -47,12 +49,15 @@ function prefixOf({ pair, guard }: PairHazard): TracePrefix {
 
 /** The outermost pipeline around both nodes, or else a par cut down to the two branches that they are in. */
 function regionOf(first: Node, second: Node): Step | undefined {
+  // An emit can meet a token that has left the step, or that enters it again.
+  if ([first, second].some((node) => isGate(node) && node.word.claims !== 0n)) return undefined;
   const others = scopesOf(second.scope);
   for (const [depth, scope] of scopesOf(first.scope).entries()) {
     const other = others[depth];
     if (other?.step !== scope.step) return undefined;
     if (scope.step.kind === 'pipeline') return scope.step;
-    if (other !== scope) return twoBranches(scope.step, scope.branch, other.branch);
+    if (other !== scope)
+      return scope.step.kind === 'par' ? twoBranches(scope.step, scope.branch, other.branch) : scope.step;
   }
   return undefined;
 }

@@ -1,12 +1,12 @@
 // Pair analysis: the structural concurrency relation of a Petri net, as a least fixed point over pairs of flip-flops,
 // with BDD guards on the moves. A conflict, a collision or an overrun takes two tokens, so this over-approximates them
 // all without building the product of the threads.
-import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
+import { ALWAYS, type Guard, NEVER } from '../graph/bdd.js';
 import type { Budget } from '../graph/budget.js';
-import { isGate, isFlipFlop, scopesOf, type Node, type Scope } from '../graph/graph.js';
-import type { Move, Moves } from '../graph/moves.js';
+import { isFlipFlop, isGate, type Node, type Scope, scopesOf } from '../graph/graph.js';
+import { type Move, type Moves, stayingAt } from '../graph/moves.js';
 import type { Controller } from '../spec/model.js';
-import { canInterfere } from './structural.js';
+import { canInterfere, emitsMayConflict } from './structural.js';
 
 /** Two flip-flops that may be high together, and one way in which that comes about. */
 export interface Pair {
@@ -28,7 +28,8 @@ export interface PairHazard {
 
 /** In a structured spec, it pairs only the tokens of steps that are not safe by their structure. */
 export function pairAnalysis({ spec, schedule }: Controller, moves: Moves, budget: Budget): PairAnalysis {
-  if (spec.form === 'graph') return new PairAnalysis(moves, budget);
+  if (spec.form === 'graph' || (spec.form === 'flow' && emitsMayConflict(spec.flow)))
+    return new PairAnalysis(moves, budget);
   const known = new Map<Scope['step'], boolean>();
   const tracks = ({ step, parent }: Scope): boolean => {
     const inTrackedPipeline = (): boolean =>
@@ -91,7 +92,7 @@ export class PairAnalysis {
     for (const [depth, scope] of (this.scopes[a.id] ?? []).entries()) {
       const other = this.scopes[b.id]?.[depth];
       if (other?.step !== scope.step) break;
-      if (other === scope && (scope.step.kind === 'par' || scope.branch < 0)) continue;
+      if (other === scope && (scope.step.kind !== 'pipeline' || scope.branch < 0)) continue;
       if (this.tracks(scope)) return 'tracked';
       relation = 'independent';
       if (other !== scope) break;
@@ -135,10 +136,7 @@ export class PairAnalysis {
       if (guard !== NEVER) this.add({ first: one.to, second: other.to, guard, before: pair });
     });
     if (!this.tracked[first.id]) return hazards;
-    const used = (node: Node): Move[] => [
-      { to: node, guard: ALWAYS, joins: [], unless: [] },
-      ...(touching[node.id] ?? []),
-    ];
+    const used = (node: Node): Move[] => [stayingAt(node), ...(touching[node.id] ?? [])];
     this.combine(pair, used, (one, other) => {
       if (one.to === other.to || (one.to.word.claims & other.to.word.claims) !== 0n) report(one, other);
     });
@@ -168,6 +166,8 @@ export class PairAnalysis {
   private allowed(pair: Pair, one: Move, other: Move): Guard {
     const { guards } = this.moves;
     let guard = guards.and(one.guard, other.guard);
+    // This is how two threads that read each other's resources are proven to take turns.
+    if (this.moves.graph.reads) guard = guards.and(guard, this.readsDuring(pair));
     if (guard === NEVER || this.blocks(pair.second, other, one) || this.blocks(pair.first, one, other)) return NEVER;
     for (const { join, arm } of one === other ? one.joins : [...one.joins, ...other.joins]) {
       for (const { from } of join.edges) {
@@ -180,13 +180,22 @@ export class PairAnalysis {
     return guard;
   }
 
-  /** Whether `move` raises a gate that `blocked` needs low: it fires the join, or it stays in the pipeline. */
+  /** Rows that name one resource have a conflict, which no guard may hide. */
+  private readsDuring({ first, second }: Pair): Guard {
+    const { moves } = this;
+    return moves.guards.and(
+      moves.readsIn(first),
+      first.word.claims & second.word.claims ? ALWAYS : moves.readsIn(second),
+    );
+  }
+
+  /** Whether `move` raises a gate that `blocked` needs low, as by firing a join or by staying in a pipeline. */
   private blocks(flipFlop: Node, move: Move, blocked: Move): boolean {
     if (blocked.unless.length === 0) return false;
     const stays = move !== blocked && this.moves.onward[flipFlop.id]?.includes(move);
     return blocked.unless.some(
       (gate) =>
-        move.joins.some(({ join }) => join === gate) ||
+        move.given.includes(gate) ||
         (stays && isGate(gate) && this.scopes[flipFlop.id]?.some((scope) => scope === gate.watches)),
     );
   }

@@ -2,7 +2,7 @@ import { formatPosition } from '../../common/errors.js';
 import type { Budget } from '../graph/budget.js';
 import type { Hazard, HazardKind } from '../reference/hazard.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import type { Controller, Pipeline } from '../spec/model.js';
+import type { Controller, Pipeline, Step } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
 import { involves, smallestSafeDii } from './schedule.js';
 
@@ -14,6 +14,12 @@ const GENERAL: Record<HazardKind, string> = {
   'instant loop': 'Put a row on every way round the loop; `do: {}` is enough.',
   'unknown slowest': 'Use an explicit join: write `sync: explicit`, or leave `sync` out.',
 };
+
+const BACK_PRESSURE =
+  'A token that waits in it does not hold back those behind. For back-pressure, give each stage one cycle and put the ' +
+  'whole pipeline in a `stall`, such as `stall: out_valid && !out_ready`.';
+
+const canWait = (step: Step): boolean => step.kind !== 'pipeline' && durationOf([step]).max === Infinity;
 
 /** What the user can do about a hazard. Any dii that it suggests has been verified. */
 export function remedyFor(controller: Controller, hazard: Hazard, budget: Budget): string {
@@ -33,5 +39,6 @@ export function remedyFor(controller: Controller, hazard: Hazard, budget: Budget
     return `${interval} Or give its uneven \`${uneven.choices.length > 2 ? 'case' : 'if'}\` \`balance: true\`.`;
   }
   if (dii) return interval;
+  if (hazard.kind !== 'conflict' && allSteps(pipeline.body).some(canWait)) return `${interval} ${BACK_PRESSURE}`;
   return `${interval} ${GENERAL[hazard.kind === 'conflict' ? 'conflict' : 'overtaking']}`;
 }

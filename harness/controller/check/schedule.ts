@@ -2,13 +2,14 @@
 // with backtracking against the whole controller.
 import { LIMITS } from '../../common/limits.js';
 import type { Budget } from '../graph/budget.js';
-import { Unsupported, type Hazard } from '../reference/hazard.js';
+import { type Hazard, Unsupported } from '../reference/hazard.js';
 import { durationOf } from '../spec/duration.js';
-import { diiOf, type Controller, type Par, type Pipeline, type Schedule, type Spec } from '../spec/model.js';
-import { allSteps, isConcurrent } from '../spec/walk.js';
+import { type Controller, diiOf, type Par, type Pipeline, type Schedule, type Spec } from '../spec/model.js';
+import { allSteps, hasEmit, isConcurrent } from '../spec/walk.js';
+import { isolated } from './abstractions.js';
 import type { Safety } from './explore.js';
 import { conflictsAtDistance, slowestByLength } from './structural.js';
-import { isolated, verify } from './verify.js';
+import { verify } from './verify.js';
 
 /** A controller with a value for each `auto`, and whether it is safe. */
 export interface Scheduled extends Controller {
@@ -51,13 +52,19 @@ export function schedule(spec: Spec, choosing: Budget, proving: Budget): Schedul
 
   // In isolation a pipeline is entered with any inputs. Those that it really gets can allow a smaller dii.
   for (const step of best.verdict === 'safe' ? openSteps(spec) : []) {
-    if (step.kind !== 'pipeline' || step.body[0]?.kind === 'do') continue;
+    if (step.kind !== 'pipeline' || (step.body[0]?.kind === 'do' && !reachesIntoSteps(spec))) continue;
     for (let dii = 1; dii < diiOf(step, best.schedule) && !choosing.spent; dii++) {
       const trial = attempt(withDii(fixed, step, dii));
       if (trial.verdict === 'safe') [best, fixed] = [trial, withDii(fixed, step, dii)];
     }
   }
   return best;
+}
+
+/** Whether what lies around a step can rule out some of what it does in isolation: by what it drives, or by an abort. */
+function reachesIntoSteps(spec: Spec): boolean {
+  const steps = allSteps(spec.form === 'flow' ? spec.flow : []);
+  return spec.reads !== undefined || steps.some(({ kind }) => kind === 'abort' || kind === 'stall');
 }
 
 /**
@@ -117,7 +124,9 @@ export function involves(hazard: Hazard, step: Par | Pipeline): boolean {
   const inside = allSteps([step]);
   return (
     inside.some((each) => isConcurrent(each) && each.id === hazard.step?.id) ||
-    inside.some((each) => each.kind === 'do' && hazard.rows.some(({ at }) => at === each.row.at))
+    inside.some((each) =>
+      hazard.rows.some(({ at }) => at === (each.kind === 'do' ? each.row.at : each.kind === 'emit' && each.at)),
+    )
   );
 }
 
@@ -176,7 +185,9 @@ function complete(spec: Spec, fixed: Schedule, choosing: Budget, verifying: Budg
 /** The body's length, from which on tokens cannot overlap. For a body of unbounded length, its number of rows. */
 function longestUsefulDii({ body }: Pipeline, schedule: Schedule): number {
   const { max } = durationOf(body, schedule);
-  return Math.max(1, max < Infinity ? max : allSteps(body).filter(({ kind }) => kind === 'do').length);
+  const length = max < Infinity ? max : allSteps(body).filter(({ kind }) => kind === 'do').length;
+  // A token that starts passes its first emit while the one before is still in its last row.
+  return Math.max(1, length + Number(hasEmit(body)));
 }
 
 function withDii(choices: Schedule, { id }: Pipeline, dii: number): Schedule {

@@ -1,14 +1,38 @@
 // Structural analysis: what the syntax tree proves by itself, from resource sets and bounds on lengths.
+import type { Scope } from '../graph/graph.js';
 import { FALSE } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import { diiOf } from '../spec/model.js';
-import type { Controller, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
-import { allSteps, hasCountedRepeat, innerSteps } from '../spec/walk.js';
+import {
+  type Controller,
+  diiOf,
+  type Par,
+  type Pipeline,
+  type Schedule,
+  type Step,
+  type Steps,
+} from '../spec/model.js';
+import { allSteps, hasCounter, innerSteps, isConcurrent } from '../spec/walk.js';
 import { mayClaimTogether } from './time-windows.js';
 
 export function isStructurallySafe({ spec, schedule }: Controller): boolean {
   if (spec.form !== 'flow') return spec.form === 'table';
-  return !allSteps(spec.flow).some((step) => mayHaveHazard(step, schedule));
+  return !emitsMayConflict(spec.flow) && !allSteps(spec.flow).some((step) => mayHaveHazard(step, schedule));
+}
+
+/**
+ * An emit shares its cycle with the rows before it and with whatever its token starts, so no one step bounds its
+ * conflicts. It has none if nothing else names its resources, and it cannot be passed twice on one clock edge.
+ */
+export function emitsMayConflict(flow: Steps): boolean {
+  const steps = allSteps(flow);
+  const emits = steps.filter((step) => step.kind === 'emit');
+  if (emits.length === 0) return false;
+  if (overlap([claimsOf(flow), ...emits.map(({ word }) => word.claims)])) return true;
+  // These steps can start their body again on the edge on which an older token moves in it.
+  const restarting = steps.filter(({ kind }) => ['par', 'pipeline', 'abort', 'counted'].includes(kind));
+  return allSteps(restarting)
+    .flatMap(innerSteps)
+    .some((part) => part.some(({ kind }, index) => kind === 'emit' && durationOf(part.slice(0, index)).min === 0));
 }
 
 function mayHaveHazard(step: Step, schedule: Schedule): boolean {
@@ -23,6 +47,10 @@ function mayHaveHazard(step: Step, schedule: Schedule): boolean {
     case 'if':
     case 'repeat':
     case 'counted':
+    case 'emit':
+    case 'stall':
+    case 'abort':
+    case 'call':
       return false;
   }
 }
@@ -31,33 +59,38 @@ function claimsOf(steps: Steps): bigint {
   return allSteps(steps).reduce((claims, step) => (step.kind === 'do' ? claims | step.row.word.claims : claims), 0n);
 }
 
-function shareResources(parts: readonly Steps[]): boolean {
+const shareResources = (parts: readonly Steps[]): boolean => overlap(parts.map(claimsOf));
+
+function overlap(masks: readonly bigint[]): boolean {
   let taken = 0n;
-  return parts.map(claimsOf).some((claims) => {
+  return masks.some((claims) => {
     const shared = taken & claims;
     taken |= claims;
     return shared !== 0n;
   });
 }
 
-function overlaps(pipeline: Pipeline, schedule: Schedule): boolean {
+function holdsSeveralTokens(pipeline: Pipeline, schedule: Schedule): boolean {
   return pipeline.times > 1 && durationOf(pipeline.body, schedule).max > diiOf(pipeline, schedule);
 }
 
+const flattened = (steps: Steps): Step[] => allSteps(steps).filter(({ kind }) => kind !== 'repeat' && kind !== 'call');
+
 /** Whether two tokens that this step starts could conflict, collide or overrun a join. */
-export function canInterfere(step: Par | Pipeline, schedule: Schedule): boolean {
+export function canInterfere(step: Scope['step'], schedule: Schedule): boolean {
+  if (!isConcurrent(step)) return false;
   if (step.kind === 'par') {
     // Pair analysis is exact about time, except across a counter.
-    return shareResources(step.branches) && (!hasCountedRepeat([step]) || mayClaimTogether(step, schedule));
+    return shareResources(step.branches) && (!hasCounter([step]) || mayClaimTogether(step, schedule));
   }
-  if (!overlaps(step, schedule)) return false;
-  const inside = allSteps(step.body).filter(({ kind }) => kind !== 'repeat');
+  if (!holdsSeveralTokens(step, schedule)) return false;
+  const inside = flattened(step.body);
   return inside.some(({ kind }) => kind !== 'do') || shareResources(inside.map((row) => [row]));
 }
 
 /** Whether the body is a plain run of rows, of which two that lie `distance` apart name one resource. */
 export function conflictsAtDistance({ body }: Pipeline, distance: number): boolean {
-  const steps = allSteps(body).filter(({ kind }) => kind !== 'repeat');
+  const steps = flattened(body);
   const claims = steps.flatMap((step) => (step.kind === 'do' ? [step.row.word.claims] : []));
   return claims.length === steps.length && claims.some((own, index) => (own & (claims[index + distance] ?? 0n)) !== 0n);
 }
@@ -70,7 +103,8 @@ export function slowestByLength({ branches }: Par, schedule: Schedule): number {
 
 /** Whether the lengths allow overtaking in a pipeline, or another branch to outlast the one chosen as the slowest. */
 export function mayBreakOrder(step: Par | Pipeline, schedule: Schedule): boolean {
-  if (step.kind === 'pipeline') return overlaps(step, schedule) && slackOf(step.body, schedule) > diiOf(step, schedule);
+  if (step.kind === 'pipeline')
+    return holdsSeveralTokens(step, schedule) && slackOf(step.body, schedule) > diiOf(step, schedule);
   const slowest = schedule.slowest.get(step.id);
   return slowest !== undefined && slowest !== slowestByLength(step, schedule);
 }
@@ -78,7 +112,7 @@ export function mayBreakOrder(step: Par | Pipeline, schedule: Schedule): boolean
 /** The most cycles that one token can gain on another, by any point of these steps. */
 function slackOf(steps: Steps, schedule: Schedule): number {
   function slack(step: Step): number {
-    if (step.kind === 'repeat') return slackOf(step.copies.flat(), schedule);
+    if (step.kind === 'repeat' || step.kind === 'call') return slackOf(innerSteps(step).flat(), schedule);
     if (step.kind === 'pipeline' && !isFixed(durationOf(step.body, schedule))) return Infinity;
     const { min, max } = durationOf([step], schedule);
     return innerSteps(step).reduce(

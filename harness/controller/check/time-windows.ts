@@ -33,15 +33,23 @@ function windowsOf(steps: Steps, start: Duration, schedule: Schedule): Window[] 
         return step.row.word.claims === 0n ? [] : [{ ...entry, claims: step.row.word.claims }];
       case 'repeat':
         return windowsOf(step.copies.flat(), entry, schedule);
+      case 'emit':
+        // `emitsMayConflict` judges these.
+        return [];
       case 'if':
       case 'par':
+      case 'call':
         return innerSteps(step).flatMap((part) => windowsOf(part, entry, schedule));
       case 'counted':
       case 'while':
       case 'loop':
       case 'pipeline':
-        // A later pass may be anywhere up to the step's last cycle.
-        return windowsOf(step.body, entry, schedule).map((window) => ({ ...window, max: max - 1 }));
+      case 'stall':
+      case 'abort':
+        // A later pass, a stalled row or the `then` of an abort may be anywhere up to the step's last cycle.
+        return innerSteps(step)
+          .flatMap((part) => windowsOf(part, entry, schedule))
+          .map((window) => ({ ...window, max: max - 1 }));
     }
   });
 }

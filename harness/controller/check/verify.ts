@@ -1,9 +1,8 @@
-import { withinBudget, type Budget } from '../graph/budget.js';
+import { type Budget, withinBudget } from '../graph/budget.js';
 import { lowerForChecking } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
-import { FALSE, TRUE, all, input } from '../spec/condition.js';
-import type { Controller, Pipeline, Step } from '../spec/model.js';
-import { inputWidth, type SpecPorts } from '../spec/ports.js';
+import type { Controller, Step } from '../spec/model.js';
+import { anyTwoTokens, isolated, withAnyCounts } from './abstractions.js';
 import { explore, type Safety } from './explore.js';
 import { guidedSimulation } from './guided-simulation.js';
 import { hazardCandidates } from './hazard-candidates.js';
@@ -16,6 +15,7 @@ export const STEPS = {
   waits: 300_000,
   pairs: 4_000_000,
   guided: 100_000,
+  anyCounts: 500_000,
   search: 1_500_000,
   random: 2_000_000,
 };
@@ -29,10 +29,16 @@ export function verify(controller: Controller, budget: Budget): Safety {
     () => explore(controller, budget.part(STEPS.shortSearch)),
     () => explore(controller, budget.part(STEPS.waits), 'steady'),
     () => resolveCandidates(controller, budget),
+    () => (isSafeAtAnyCounts(controller, budget.part(STEPS.anyCounts)) ? 'safe' : 'unproven'),
     () => explore(controller, budget.part(STEPS.search)),
     () => randomSimulation(controller, budget.part(STEPS.random)),
   ];
   return stages.reduce<Safety>((verdict, stage) => (verdict === 'unproven' ? stage() : verdict), 'unproven');
+}
+
+function isSafeAtAnyCounts(controller: Controller, budget: Budget): boolean {
+  const abstracted = withAnyCounts(controller);
+  return abstracted !== undefined && explore(abstracted, budget) === 'safe';
 }
 
 /** Tries to confirm each hazard candidate by guided simulation, and then to refute it by a search of its region. */
@@ -56,15 +62,4 @@ export function resolveCandidates(controller: Controller, budget: Budget): Safet
     return [...regions].every(refuted) ? 'safe' : 'unproven';
   });
   return verdict ?? 'unproven';
-}
-
-/** One step, entered with any inputs. If that is safe, the step has no hazard of its own in any context. */
-export function isolated({ spec, schedule }: Controller, step: Step): Controller {
-  return { spec: spec.form === 'flow' ? { ...spec, start: TRUE, flow: [step] } : spec, schedule };
-}
-
-/** An abstraction: a hazard takes only two of a pipeline's tokens, and a free input starts them any time apart. */
-function anyTwoTokens(pipeline: Pipeline, ports: SpecPorts): Pipeline {
-  const free = input({ name: '', width: 1, offset: inputWidth(ports), ops: new Map() });
-  return { ...pipeline, when: all([pipeline.when, free]), until: FALSE, times: 2 };
 }

@@ -1,14 +1,14 @@
 import type { CoverageReport, Tally } from '../../vectors/coverage-report.js';
 import type { Vector } from '../../vectors/vector.js';
 import { edgesInto, isGate, type TokenGraph } from '../graph/graph.js';
-import { markingCounters, Stepper, type Cycle, type Marking } from '../graph/stepper.js';
+import { type Cycle, type Marking, markingCounters, Stepper } from '../graph/stepper.js';
+import { LONG_WAIT } from '../graph/waits.js';
 import { accelerated } from '../reference/acceleration.js';
-import { evaluate, supportOf } from '../spec/condition.js';
+import { supportOf } from '../spec/condition.js';
 import type { Controller } from '../spec/model.js';
 import { coverageModel, type CoverageModel } from './model.js';
-import { describePoint, stateKey, type Point, type PointOf } from './points.js';
+import { describePoint, type Point, type PointOf, stateKey } from './points.js';
 import { findUnreachable } from './reachability.js';
-import { LONG_WAIT } from './waits.js';
 
 /** A state with its transitions so far. One that is taken again hits nothing new, so a long run mostly looks them up. */
 interface State {
@@ -74,7 +74,8 @@ export class Coverage {
     else if (en) this.advance(inputs);
     else {
       this.stallLength++;
-      for (const point of this.pointsHere('stalls')) if (point.wouldMove(inputs)) this.heldBack.add(point);
+      for (const point of this.pointsHere('stalls'))
+        if (point.wouldMove(this.present.marking, inputs)) this.heldBack.add(point);
     }
   }
 
@@ -130,7 +131,7 @@ export class Coverage {
 
   private step({ marking, previous, waits, transitions }: State, inputs: bigint): Transition {
     const cycle = this.stepper.step(marking, inputs);
-    const hits = this.model.points.hitBy(cycle, previous, (condition) => evaluate(condition, inputs), this.open);
+    const hits = this.model.points.hitBy(cycle, previous, this.open);
     for (const point of hits) this.open.delete(point);
     const key = stateKey(this.graph, cycle.next, cycle);
     const known = this.states.get(key);
@@ -166,6 +167,7 @@ export class Coverage {
       joins: tally('joins'),
       pipelines: tally('pipelines'),
       conditions: tally('conditions'),
+      ...(this.graph.aborts.length > 0 && { aborts: tally('aborts') }),
       resets: tally('resets'),
       stalls: tally('stalls'),
       waits: tally('waits'),

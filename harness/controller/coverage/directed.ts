@@ -17,7 +17,7 @@ import * as sequences from './sequences.js';
 import { oneTokenAtATime, skews } from './strategies.js';
 import { Tour, type Goal } from './tour.js';
 import { conditionTargets, uniqueTruePoints } from './unique-points.js';
-import { withoutCountedEdges } from './waits.js';
+import { withoutCountedEdges } from '../graph/waits.js';
 
 /** A part of the stimulus after the tour. It stops at `cycles`, or when its steps are spent. */
 interface Phase {

@@ -1,7 +1,7 @@
 import { maskOf, opName } from '../../vectors/ports.js';
-import { isLoopCounter, type Edge, type Node, type TokenGraph } from '../graph/graph.js';
-import { TRUE, formatCondition } from '../spec/condition.js';
-import { valueFrom } from '../spec/ports.js';
+import { type Edge, isLoopCounter, type Node, type TokenGraph } from '../graph/graph.js';
+import { formatCondition, TRUE } from '../spec/condition.js';
+import { allResources, valueFrom } from '../spec/ports.js';
 import type { Point } from './points.js';
 
 type Attributes = Record<string, string | undefined | false>;
@@ -52,12 +52,13 @@ export function formatDot(graph: TokenGraph, uncovered?: ReadonlySet<Point>): st
 function partsOf(point: Point): readonly (Node | Edge)[] {
   if (point.kind === 'rows') return [point.flipFlop];
   if (point.kind === 'edges') return [point.edge];
+  if (point.kind === 'aborts') return point.abort.fires.edges;
   if (point.kind === 'joins') return [point.explicitJoin.fire];
   return point.kind === 'pipelines' && point.delayed ? point.issue.delays : [];
 }
 
-function styleOf(node: Node, { resources }: TokenGraph): Attributes {
-  const word = resources
+function styleOf(node: Node, graph: TokenGraph): Attributes {
+  const word = allResources(graph)
     .filter((resource) => (node.word.claims & maskOf(resource)) !== 0n)
     .map((resource) => {
       const value = valueFrom(resource, node.word.value);
@@ -76,7 +77,9 @@ function labelOf({ when, gate }: Edge): string {
 }
 
 function gateLabel({ node, is }: NonNullable<Edge['gate']>): string {
-  return isLoopCounter(node) ? `pass ${is ? '==' : '<'} ${node.limit + 1}` : `${is ? '' : '!'}${node.name}`;
+  return isLoopCounter(node)
+    ? `${node.name.startsWith('timeout') ? 'cycle' : 'pass'} ${is ? '==' : '<'} ${node.limit + 1}`
+    : `${is ? '' : '!'}${node.name}`;
 }
 
 function statement(subject: string, attributes: Attributes): string {

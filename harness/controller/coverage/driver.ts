@@ -29,6 +29,7 @@ export interface Steering {
 
 /** A token that a fault has added at the end of a run needs some cycles to reach an output. */
 export const RUN_OUT = 8;
+const MAX_AWAITED_CYCLES = 100;
 /** For the search for one distinguishing sequence. */
 const SEARCH_STEPS = 5000;
 
@@ -60,6 +61,11 @@ export class Driver {
     this.stepper = new Stepper(graph);
     this.marking = this.stepper.initial;
     this.timeout = timeoutFor(graph);
+  }
+
+  /** Inputs for the present cycle that satisfy `guard`: random ones, or those nearest to `wished`. */
+  inputs(guard?: Guard, wished?: bigint): bigint {
+    return this.guide.inputs(this.marking, guard, wished);
   }
 
   /** One cycle. Gives its control word. */
@@ -103,7 +109,7 @@ export class Driver {
         return false;
       }
       if (crossing) this.hold(crossing, crossing.last.next);
-      else word = this.apply(this.guide.inputs(guard));
+      else word = this.apply(this.inputs(guard));
     }
     return true;
   }
@@ -134,7 +140,7 @@ export class Driver {
 
   private restart(): void {
     if (this.first) return;
-    for (let cycle = 0; cycle < RUN_OUT; cycle++) this.apply(this.guide.inputs());
+    for (let cycle = 0; cycle < RUN_OUT; cycle++) this.apply(this.inputs());
     [this.marking, this.first, this.faulty] = [this.stepper.initial, true, []];
   }
 
@@ -144,8 +150,24 @@ export class Driver {
     const here = (): Each[] | undefined =>
       [...this.marking.keys()].map((id) => open.get(id)).find((left) => left !== undefined && left.length > 0);
     for (const left of open.values()) {
-      while (left[0] && this.justify(left[0].flipFlop, () => here() !== undefined)) excite(here()?.shift() as Each);
+      while (left[0] && this.justify(left[0].flipFlop, () => here() !== undefined)) {
+        const target = here()?.shift() as Each;
+        this.awaitReads(target);
+        excite(target);
+      }
     }
+  }
+
+  /** Gives the other threads some time to drive what a target's guard reads. */
+  private awaitReads({ flipFlop, guard }: CoverTarget): void {
+    const isReady = (): boolean => this.marking.has(flipFlop.id) && this.moves.allows(guard, this.marking);
+    if (!this.graph.reads || isReady()) return;
+    let left = MAX_AWAITED_CYCLES;
+    const steered = along(this.distancesTo(flipFlop), this.guide);
+    this.follow(
+      (marking) => (left-- === 0 ? undefined : this.guide.chance(4) ? ALWAYS : steered(marking, undefined)),
+      isReady,
+    );
   }
 
   /** Tries to make each faulty marking show in the outputs: by a search, or where that is too large by steering. */

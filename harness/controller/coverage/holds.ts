@@ -86,7 +86,7 @@ export class WaitCrosser {
       const [wait] = waits.sort((a, b) => Number(a.recurs) - Number(b.recurs) || a.left - b.left);
       if (!wait || wait.left < MIN_HOLD) return undefined;
       const steady = wishes.slice(earlier.cycle).reduce((guard, wish) => guide.prefer(guard, wish), wanted);
-      const crossing = this.cross(counters, marking, guide.inputs(steady), wait.id, budget);
+      const crossing = this.cross(counters, marking, guide.inputs(marking, steady), wait.id, budget);
       if (!crossing) tally(failures, wait.id);
       return crossing && crossing.cycles > this.left ? 'too long' : crossing;
     };

@@ -5,7 +5,7 @@ import { Moves } from '../graph/moves.js';
 import type { Controller } from '../spec/model.js';
 import { impossible } from './impossible.js';
 import { Points, type Point } from './points.js';
-import { findWaits, withoutCountedEdges } from './waits.js';
+import { findWaits, withoutCountedEdges } from '../graph/waits.js';
 
 /** What the directed stimulus aims at, and what coverage counts. */
 export interface CoverageModel {

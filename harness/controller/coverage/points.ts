@@ -1,13 +1,12 @@
 import { formatPosition, type Position } from '../../common/errors.js';
 import { groups } from '../../common/lists.js';
-import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
-import type { Edge, PipelineIssue, FlipFlop, ExplicitJoin, Node, TokenGraph } from '../graph/graph.js';
+import { ALWAYS, type Guard, NEVER } from '../graph/bdd.js';
+import type { AbortSite, Edge, ExplicitJoin, FlipFlop, Node, PipelineIssue, TokenGraph } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
-import { markingKey, type Cycle, type Marking } from '../graph/stepper.js';
-import type { Holds } from '../reference/machine.js';
-import { TRUE, all, distinctAtomsOf, formatCondition } from '../spec/condition.js';
-import { booleanDifference, testValuesOf, type TestValue } from './conditions.js';
-import { LONG_WAIT, type Wait } from './waits.js';
+import { type Cycle, type Marking, markingKey } from '../graph/stepper.js';
+import { LONG_WAIT, type Wait } from '../graph/waits.js';
+import { all, distinctAtomsOf, FALSE, formatCondition, TRUE } from '../spec/condition.js';
+import { booleanDifference, type TestValue, testValuesOf } from './conditions.js';
 
 /** A cover point that one cycle hits, with `rst` low and `en` high. */
 export type CyclePoint =
@@ -16,6 +15,8 @@ export type CyclePoint =
   /** Without `last`, all arms arrive together. */
   | { readonly kind: 'joins'; readonly explicitJoin: ExplicitJoin; readonly last?: number }
   | { readonly kind: 'pipelines'; readonly issue: PipelineIssue; readonly delayed: boolean }
+  /** An abort or a timeout cuts its body short while this row is active. */
+  | { readonly kind: 'aborts'; readonly abort: AbortSite; readonly flipFlop: FlipFlop }
   /** A bit or a comparison has `value` and alone decides the condition of `edge`, whenever `probe` would carry a token. */
   | {
       readonly kind: 'conditions';
@@ -33,7 +34,8 @@ export type Point =
       readonly kind: 'stalls';
       readonly flipFlop: FlipFlop;
       readonly several: boolean;
-      wouldMove(inputs: bigint): boolean;
+      /** Whether its token would move with these inputs, or without `inputs` whether it would with any. */
+      wouldMove(marking: Marking, inputs?: bigint): boolean;
     }
   /** One without flip-flops stands for all the waits of a controller that is too large to analyse. */
   | { readonly kind: 'waits'; readonly wait: Wait; readonly flipFlops: readonly Node[] };
@@ -62,6 +64,10 @@ export function describePoint(point: Point): string {
     }
     case 'pipelines':
       return place(`pipeline ${point.delayed ? 'delayed' : 'at its dii'}`, point.issue.at);
+    case 'aborts': {
+      const { when, at } = point.abort.step;
+      return place(`${when === FALSE ? 'timeout' : 'abort'} from row ${point.flipFlop.name}`, at);
+    }
     case 'conditions': {
       const { value, edge, to } = point;
       return place(`${value.label} alone deciding edge ${edge.from.name} -> ${to.name}`, to.at);
@@ -113,6 +119,9 @@ export class Points {
       this.add({ kind: 'pipelines', issue, delayed: false }, issue.starts);
       if (issue.delays.length > 0) this.add({ kind: 'pipelines', issue, delayed: true }, issue.starts);
     }
+    for (const abort of graph.aborts) {
+      for (const flipFlop of abort.rows) this.add({ kind: 'aborts', abort, flipFlop }, [abort.fires]);
+    }
     this.addConditions();
     const rows = this.all.flatMap((point) => (point.kind === 'rows' ? [point.flipFlop] : []));
     for (const flipFlop of rows) {
@@ -120,7 +129,8 @@ export class Points {
     }
     for (const flipFlop of rows) {
       const guard = analysis ? leavingGuard(analysis.moves, flipFlop) : ALWAYS;
-      const wouldMove = (inputs: bigint): boolean => analysis?.moves.guards.holds(guard, inputs) ?? true;
+      const wouldMove = (marking: Marking, inputs?: bigint): boolean =>
+        analysis?.moves.allows(guard, marking, inputs) ?? true;
       for (const several of [false, true]) this.addAt({ kind: 'stalls', flipFlop, several, wouldMove }, [flipFlop]);
     }
     for (const wait of analysis?.waits ?? [new Set<number>()]) {
@@ -156,11 +166,11 @@ export class Points {
   }
 
   /** Those of `wanted` that a cycle hits. `previous` is the cycle before, unless a reset lies between. */
-  hitBy(cycle: Cycle, previous: Cycle | undefined, holds: Holds, wanted: ReadonlySet<unknown>): CyclePoint[] {
+  hitBy(cycle: Cycle, previous: Cycle | undefined, wanted: ReadonlySet<unknown>): CyclePoint[] {
     const hits: CyclePoint[] = [];
     for (const trigger of [...cycle.high, ...cycle.carrying]) {
       for (const point of this.triggers.get(trigger) ?? [])
-        if (wanted.has(point) && isHit(point, cycle, previous, holds)) hits.push(point);
+        if (wanted.has(point) && isHit(point, cycle, previous)) hits.push(point);
     }
     return hits;
   }
@@ -196,7 +206,8 @@ export function stateKey({ issues }: TokenGraph, marking: Marking, previous: Cyc
   return `${markingKey(marking)}/${issues.map((issue) => +wasDelayed(issue, previous)).join('')}`;
 }
 
-function isHit(point: CyclePoint, { high }: Cycle, previous: Cycle | undefined, holds: Holds): boolean {
+function isHit(point: CyclePoint, { high, holds }: Cycle, previous: Cycle | undefined): boolean {
+  if (point.kind === 'aborts') return high.has(point.flipFlop);
   if (point.kind === 'conditions') {
     const { gate, when } = point.probe;
     return (!gate || high.has(gate.node) === gate.is) && holds(when);

@@ -5,10 +5,11 @@ import { BddManager } from '../graph/bdd.js';
 import { Budget, withinBudget } from '../graph/budget.js';
 import type { Node, TokenGraph } from '../graph/graph.js';
 import { everyCycle } from '../graph/search.js';
-import { markingKey, Stepper, type Cycle, type Marking } from '../graph/stepper.js';
+import { type Cycle, type Marking, markingKey, Stepper } from '../graph/stepper.js';
+import { LONG_WAIT, type Wait } from '../graph/waits.js';
+import { resourcesReadBy } from '../spec/reads.js';
 import type { CoverageModel } from './model.js';
-import { isCyclePoint, stateKey, type CyclePoint, type Point, type Points } from './points.js';
-import { LONG_WAIT, type Wait } from './waits.js';
+import { type CyclePoint, isCyclePoint, type Point, type Points, stateKey } from './points.js';
 
 const SEARCH_STEPS = 300_000;
 /** Smaller, as a random run nearly always leaves a wait open, and the whole state space is needed to rule one out. */
@@ -28,11 +29,16 @@ export function findUnreachable({ graph, points, ruledOut }: CoverageModel, open
   const deadRows = new Set<Node | undefined>(
     [...notFound].flatMap((point) => (point.kind === 'rows' ? [point.flipFlop] : [])),
   );
-  const transitions = rest.some(({ kind }) => kind === 'waits') ? stateGraph(graph) : undefined;
+  const transitions = rest.some(({ kind }) => kind === 'waits' || (kind === 'stalls' && graph.reads))
+    ? stateGraph(graph)
+    : undefined;
+  const neverMoves = (point: Point): boolean =>
+    point.kind === 'stalls' &&
+    transitions?.some(({ from }) => from.has(point.flipFlop.id) && point.wouldMove(from)) === false;
   const isUnreachable = (point: Point): boolean =>
     point.kind === 'waits'
       ? transitions !== undefined && point.wait.size > 0 && !canHoldAndRelease(transitions, point.wait)
-      : notFound.has(point) || deadRows.has(rowOf(point));
+      : notFound.has(point) || deadRows.has(rowOf(point)) || neverMoves(point);
   return new Set(open.filter((point) => ruledOut.has(point) || isUnreachable(point)));
 }
 
@@ -40,8 +46,8 @@ export function findUnreachable({ graph, points, ruledOut }: CoverageModel, open
 function rowOf(point: Point): Node | undefined {
   if (point.kind === 'resets' || point.kind === 'stalls') return point.flipFlop;
   if (point.kind !== 'conditions') return undefined;
-  const { from, gate } = point.probe;
-  return !gate && from.kind === 'flipFlop' && from.row ? from : undefined;
+  const { from, gate, when } = point.probe;
+  return !gate && resourcesReadBy(when).length === 0 && from.kind === 'flipFlop' && from.row ? from : undefined;
 }
 
 /**
@@ -64,7 +70,7 @@ export function shortestTraces(
       key: ({ marking, previous }) => stateKey(graph, marking, previous),
       step({ marking, previous }, holds) {
         const cycle = stepper.stepWith(marking, holds);
-        return { hits: points.hitBy(cycle, previous, holds, open), next: { marking: cycle.next, previous: cycle } };
+        return { hits: points.hitBy(cycle, previous, open), next: { marking: cycle.next, previous: cycle } };
       },
     },
     new BddManager(budget),

@@ -8,7 +8,7 @@ import { inputWidth } from '../spec/ports.js';
 import type { Driver, CoverTarget } from './driver.js';
 import { leavingGuard } from './points.js';
 import { along, distancesToOutput } from './strategies.js';
-import { exitGuard, LONG_WAIT, type Wait } from './waits.js';
+import { exitGuard, LONG_WAIT, type Wait } from '../graph/waits.js';
 
 /** `to` is the flip-flop that a lost reset or enable would leave high. */
 export interface MoveTarget extends CoverTarget {
@@ -44,8 +44,8 @@ const withToken = (marking: Marking, { id }: Node): Marking => new Map([...marki
 /** A reset at each target, and then at once the same path again: a counter or flag that was not cleared changes it. */
 export function resetAndRepeat(driver: Driver, targets: readonly CoverTarget[], en: boolean): void {
   driver.visit(targets, ({ flipFlop, guard }) => {
-    driver.apply(driver.guide.inputs(guard), { rst: true, en });
-    driver.apply(driver.guide.inputs(driver.guide.follow(driver.distancesTo(flipFlop), driver.marking)));
+    driver.apply(driver.inputs(guard), { rst: true, en });
+    driver.apply(driver.inputs(driver.guide.follow(driver.distancesTo(flipFlop), driver.marking)));
     driver.justify(flipFlop);
   });
 }
@@ -59,14 +59,14 @@ export function resetAndIdle(driver: Driver, targets: readonly MoveTarget[], en:
   driver.visit(targets, ({ flipFlop, guard, to }) => {
     const { detected } = driver;
     const reset = (): void => {
-      driver.apply(guide.inputs(guard), { rst: true, en });
+      driver.apply(driver.inputs(guard), { rst: true, en });
       driver.faulty = [withToken(driver.marking, to)];
     };
     reset();
     const cycles = Math.max(MIN_QUIET_CYCLES, (toOutput.distances.get(to.id) ?? 0) + 1);
     for (let cycle = 0; cycle < cycles; cycle++) {
       const strays = new Map([...(driver.faulty[0] ?? [])].filter(([id]) => !driver.marking.has(id)));
-      driver.apply(guide.inputs(guide.follow(toOutput, strays, [...driver.marking.keys()].reduce(stay, ALWAYS))));
+      driver.apply(driver.inputs(guide.follow(toOutput, strays, [...driver.marking.keys()].reduce(stay, ALWAYS))));
     }
     // A stray token may have merged with a true one, or disappeared. Then it gets a second try, without the idle cycles.
     if (driver.faulty.length === 0 && driver.detected === detected && driver.justify(flipFlop)) reset();
@@ -80,7 +80,7 @@ export function resetAndComplete(driver: Driver, targets: readonly CoverTarget[]
   const initial = graph.nodes.filter((node) => isFlipFlop(node) && node.initial).slice(0, 1);
   for (const { flipFlop, guard } of guide.shuffled([...targets])) {
     if (!driver.justify(flipFlop)) continue;
-    driver.apply(guide.inputs(guard), { rst: true, en: guide.chance(2) });
+    driver.apply(driver.inputs(guard), { rst: true, en: guide.chance(2) });
     const detours = guide.shuffled([...targets]).slice(0, 1);
     for (const stop of [...detours.map((target) => target.flipFlop), flipFlop, ...initial]) driver.justify(stop);
   }
@@ -90,7 +90,7 @@ export function resetAndComplete(driver: Driver, targets: readonly CoverTarget[]
 export function stall(driver: Driver, targets: readonly CoverTarget[], several: boolean): void {
   driver.visit(targets, ({ guard }) => {
     stallCycles(driver, guard, several);
-    driver.apply(driver.guide.inputs());
+    driver.apply(driver.inputs());
   });
 }
 
@@ -114,7 +114,7 @@ export function stallAndPropagate(driver: Driver, targets: readonly MoveTarget[]
     driver.faulty = faults.map((fault) => markings[fault]);
     driver.propagate();
     // Even with nothing to propagate, this keeps the stall apart from the next.
-    driver.apply(guide.inputs());
+    driver.apply(driver.inputs());
   });
 }
 
@@ -123,7 +123,7 @@ function stallCycles(driver: Driver, guard: Guard, several: boolean): bigint {
   const { guide } = driver;
   const cycles = !several ? 1 : guide.chance(2) ? 2 : guide.chance(2) ? 3 : 5;
   let inputs = 0n;
-  for (let cycle = 0; cycle < cycles; cycle++) driver.apply((inputs = guide.inputs(guard)), { en: false });
+  for (let cycle = 0; cycle < cycles; cycle++) driver.apply((inputs = driver.inputs(guard)), { en: false });
   return inputs;
 }
 
@@ -153,7 +153,7 @@ export function interruptCounts(driver: Driver): void {
     const count = (): number => driver.marking.get(id) ?? 0;
     const runUntil = (done: () => boolean): boolean => driver.follow(along(paths, guide), done);
     const interrupt = (controls: { rst?: boolean; en: boolean }): bigint =>
-      driver.apply(guide.inputs(guide.follow(paths, driver.marking)), controls);
+      driver.apply(driver.inputs(guide.follow(paths, driver.marking)), controls);
     const [start] = paths.arrivals.keys();
     if (start === undefined || !driver.justify(graph.nodes[start] as Node) || !runUntil(() => count() === limit))
       continue;
@@ -170,7 +170,7 @@ export function interruptCounts(driver: Driver): void {
 /** The inputs of each target, and then inputs that show a design which took one of them for its opposite. */
 export function decideAndPropagate(driver: Driver, targets: readonly ConditionTarget[]): void {
   driver.visit(targets, ({ guard, flips }) => {
-    const inputs = driver.guide.inputs(guard);
+    const inputs = driver.inputs(guard);
     const flipped = flips.map((mask) => driver.stepper.step(driver.marking, inputs ^ mask));
     const word = driver.apply(inputs);
     driver.faulty = flipped.filter((cycle) => cycle.word === word).map(({ next }) => next);
@@ -182,7 +182,7 @@ export function decideAndPropagate(driver: Driver, targets: readonly ConditionTa
 export function fillDontCares(driver: Driver, targets: readonly CoverTarget[]): void {
   const ones = (1n << BigInt(inputWidth(driver.graph))) - 1n;
   for (const fill of [0n, ones]) {
-    driver.visit(targets, ({ guard }) => driver.apply(driver.moves.guards.nearest(guard, fill)));
+    driver.visit(targets, ({ guard }) => driver.apply(driver.inputs(guard, fill)));
   }
 }
 
@@ -201,10 +201,10 @@ export function holdWaits(driver: Driver, waits: readonly Wait[], otherInputs: '
         .shuffled((moves.onward[id] ?? []).filter(({ to }) => wait.has(to.id) && to.id !== id))
         .reduce((narrowed, move) => guide.prefer(narrowed, move.guard), guard);
     const holdAndRelease = (): boolean => {
-      let inputs = guide.inputs();
+      let inputs = driver.inputs();
       for (let cycle = 0; cycle < LONG_WAIT; cycle++) {
         const guard = tokens().reduce(goRound, tokens().reduce(avoidExit, ALWAYS));
-        driver.apply((inputs = otherInputs === 'random' ? guide.inputs(guard) : moves.guards.nearest(guard, inputs)));
+        driver.apply((inputs = driver.inputs(guard, otherInputs === 'random' ? undefined : inputs)));
         if (tokens().length === 0) return false;
       }
       const open = [...exits].filter(([, guard]) => guard !== NEVER);

@@ -1,12 +1,21 @@
 // Strategies for guided simulation: one for each kind of cover point, and some that make faults visible.
 
-import { ALWAYS, NEVER, type Guard, type BddManager } from '../graph/bdd.js';
-import type { DistanceMap, DistanceGuide } from '../graph/distance-guide.js';
-import { isFlipFlop, isGate, scopesOf } from '../graph/graph.js';
-import type { PipelineIssue, ExplicitJoin, Node, TokenGraph } from '../graph/graph.js';
+import { ALWAYS, type BddManager, type Guard, NEVER } from '../graph/bdd.js';
+import type { DistanceGuide, DistanceMap } from '../graph/distance-guide.js';
+import {
+  type ExplicitJoin,
+  isFlipFlop,
+  isGate,
+  type Node,
+  type PipelineIssue,
+  scopesOf,
+  type TokenGraph,
+} from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
-import { wasDelayed, type CyclePoint } from './points.js';
+import { FALSE } from '../spec/condition.js';
+import { outputMask } from '../spec/ports.js';
+import { type CyclePoint, wasDelayed } from './points.js';
 
 /** Constrains the inputs of the next cycle. Gives nothing once it is finished, or no token can reach its goal. */
 export type Strategy = (marking: Marking, previous: Cycle | undefined) => Guard | undefined;
@@ -42,6 +51,11 @@ export function strategyFor(point: CyclePoint, guide: DistanceGuide, guards: Bdd
       return along(guide.toward([point.probe]), guide);
     case 'joins':
       return arrivalOrder(point.explicitJoin, point.last, guide, guards);
+    case 'aborts': {
+      const { flipFlop, abort } = point;
+      const cutting = abort.step.when === FALSE ? guide.linger(flipFlop) : guards.of(abort.step.when);
+      return along(guide.distancesTo([[flipFlop, cutting]]), guide);
+    }
     case 'pipelines': {
       const { issue, delayed } = point;
       const [start, delay] = [along(guide.toward(issue.starts), guide), along(guide.toward(issue.delays), guide)];
@@ -52,7 +66,7 @@ export function strategyFor(point: CyclePoint, guide: DistanceGuide, guards: Bdd
 
 /** Leads to the nearest cycle in which some output differs from its default. */
 export function distancesToOutput(moves: Moves, guide: DistanceGuide): DistanceMap {
-  const driving = moves.graph.nodes.filter(({ word }) => word.value !== 0n);
+  const driving = moves.graph.nodes.filter(({ word }) => (word.value & outputMask(moves.graph)) !== 0n);
   const rows = driving.filter((node) => !isGate(node)).map((row) => [row, ALWAYS] as const);
   return guide.distancesTo([...moves.approach(driving.filter(isGate).flatMap(({ edges }) => edges)), ...rows]);
 }

@@ -7,11 +7,11 @@ import type { DistanceGuide } from '../graph/distance-guide.js';
 import { isFlipFlop, type Node } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Hold } from '../graph/search.js';
-import { Stepper, type Cycle, type Marking } from '../graph/stepper.js';
-import { evaluate } from '../spec/condition.js';
+import { type Cycle, type Marking, Stepper } from '../graph/stepper.js';
+import { FALSE } from '../spec/condition.js';
 import type { WaitCrosser } from './holds.js';
 import type { CyclePoint, Points } from './points.js';
-import { along, distancesToOutput, strategyFor, timeoutFor, type Strategy } from './strategies.js';
+import { along, distancesToOutput, type Strategy, strategyFor, timeoutFor } from './strategies.js';
 
 /** A point, or inputs that are to be given once while a flip-flop is high. */
 export type Goal = CyclePoint | { readonly kind: 'inputs'; readonly flipFlop: Node; readonly guard: Guard };
@@ -90,7 +90,7 @@ export class Tour {
         continue;
       }
       this.budget.spend(this.last.next.size + 2);
-      const inputs = this.guide.inputs(wanted);
+      const inputs = this.guide.inputs(this.last.next, wanted);
       run.push(inputs);
       this.last = this.stepper.step(this.last.next, inputs);
     }
@@ -107,6 +107,8 @@ export class Tour {
   /** The flip-flops whose token can reach a goal in the present cycle, each with the inputs that it needs. */
   private startsOf(goal: Goal): (readonly [Node, Guard])[] {
     if (goal.kind === 'inputs') return [[goal.flipFlop, goal.guard]];
+    if (goal.kind === 'aborts' && goal.abort.step.when !== FALSE)
+      return [[goal.flipFlop, this.moves.guards.of(goal.abort.step.when)]];
     if (goal.kind === 'conditions') return [...this.moves.approach([goal.probe])];
     return goal.kind === 'edges' ? [...this.moves.approach([goal.edge])] : [];
   }
@@ -134,7 +136,7 @@ export class Tour {
         continue;
       }
       this.budget.spend(marking.size + 2);
-      const inputs = this.guide.inputs(wanted);
+      const inputs = this.guide.inputs(marking, wanted);
       const cycle = this.stepper.step(marking, inputs);
       const observed: boolean = unobserved && cycle.word !== 0n;
       const arrived = this.closeGoals(cycle, previous, inputs);
@@ -170,7 +172,7 @@ export class Tour {
       .filter(
         ({ goal, guard }) => goal.kind === 'inputs' && this.open.has(goal) && this.moves.guards.holds(guard, inputs),
       );
-    const hits = this.points.hitBy(cycle, previous, (condition) => evaluate(condition, inputs), this.open);
+    const hits = this.points.hitBy(cycle, previous, this.open);
     const fresh = [...hits, ...given.map(({ goal }) => goal)].filter((goal) => this.open.delete(goal));
     for (const goal of fresh) this.reached.add(goal);
     return fresh.length > 0;

@@ -3,11 +3,11 @@
 
 import { Rng } from '../../common/rng.js';
 import { inputWidth } from '../spec/ports.js';
-import { ALWAYS, NEVER, type Guard } from './bdd.js';
+import { ALWAYS, type Guard, NEVER } from './bdd.js';
 import type { Budget } from './budget.js';
-import { isLoopCounter, type Edge, type ExplicitJoin, type Node } from './graph.js';
+import { type Edge, type ExplicitJoin, isLoopCounter, type Node, scopesOf } from './graph.js';
 import type { Moves } from './moves.js';
-import { Stepper, type Marking } from './stepper.js';
+import { type Marking, Stepper } from './stepper.js';
 
 /** The shortest paths to a goal, from every flip-flop that has one. */
 export interface DistanceMap {
@@ -68,7 +68,9 @@ export class DistanceGuide {
 
   /** The inputs with which some token arrives now. */
   arrival({ arrivals }: DistanceMap, marking: Marking): Guard {
-    return [...marking.keys()].reduce((guard, id) => this.moves.guards.or(guard, arrivals.get(id) ?? NEVER), NEVER);
+    const { guards } = this.moves;
+    const arrival = [...marking.keys()].reduce((guard, id) => guards.or(guard, arrivals.get(id) ?? NEVER), NEVER);
+    return guards.and(arrival, this.moves.readsAt(marking));
   }
 
   /** Whether a loop counter, which `arrival` does not see, keeps a join from firing now. */
@@ -79,14 +81,42 @@ export class DistanceGuide {
   /** `guard`, narrowed so that as many tokens as possible come nearer. Where they disagree, a random one wins. */
   follow({ arrivals, distances }: DistanceMap, marking: Marking, guard: Guard = ALWAYS): Guard {
     this.budget.spend(marking.size / 8);
-    for (const id of this.shuffled([...marking.keys()].filter((token) => distances.has(token)))) {
-      const remaining = (to: Node): number => distances.get(to.id) ?? Infinity;
+    guard = this.prefer(guard, this.moves.readsAt(marking));
+    const remaining = (to: Node): number => distances.get(to.id) ?? Infinity;
+    const { leading, lingering } = this.weighAborts(
+      [...marking.keys()].map((id) => this.moves.graph.nodes[id]!),
+      remaining,
+    );
+    for (const { id } of this.shuffled(leading.filter((token) => distances.has(token.id)))) {
       const options = this.shuffled((this.moves.onward[id] ?? []).filter(({ to }) => remaining(to) < Infinity));
       const best = options.sort((a, b) => remaining(a.to) - remaining(b.to)).map((move) => move.guard);
       const chosen = [arrivals.get(id) ?? NEVER, ...best].find((each) => this.moves.guards.and(guard, each) !== NEVER);
       guard = this.prefer(guard, chosen ?? NEVER);
     }
-    return guard;
+    return lingering.reduce((narrowed, token) => this.linger(token, narrowed), guard);
+  }
+
+  /** The token that watches an abort's body pulls against those in it. Whichever is nearer to the goal leads. */
+  private weighAborts(tokens: Node[], remaining: (node: Node) => number): Record<'leading' | 'lingering', Node[]> {
+    let [leading, lingering] = [tokens, [] as Node[]];
+    for (const watcher of tokens.filter(({ scope }) => scope?.step.kind === 'abort' && scope.branch < 0)) {
+      const inBody = (token: Node): boolean =>
+        token !== watcher && scopesOf(token.scope).some(({ step }) => step === watcher.scope?.step);
+      const body = tokens.filter(inBody);
+      const leads = body.every((token) => remaining(watcher) < remaining(token));
+      leading = leading.filter((token) => (leads ? !inBody(token) : token !== watcher));
+      if (leads) lingering = [...lingering, ...body];
+    }
+    return { leading, lingering };
+  }
+
+  /** `guard`, narrowed so that a token stays where it is, or else in the body, as a timeout needs to run out. */
+  linger(token: Node, guard: Guard = ALWAYS): Guard {
+    const moves = this.moves.onward[token.id] ?? [];
+    // Only a token that stays in the body can be cut short by the timer. One that ends it and enters again cannot.
+    const timed = moves.filter(({ unless }) => unless.some(isLoopCounter));
+    const preferred = [...timed.filter(({ to }) => to === token), ...this.shuffled(timed)];
+    return preferred.reduce((narrowed, move) => this.prefer(narrowed, move.guard), guard);
   }
 
   /** A soft constraint: `guard` and `preferred` where both can hold, and otherwise `guard` alone. */
@@ -95,9 +125,10 @@ export class DistanceGuide {
     return both === NEVER ? guard : both;
   }
 
-  /** Random inputs that satisfy `guard`. */
-  inputs(guard: Guard = ALWAYS): bigint {
-    return this.moves.guards.nearest(guard, this.rng.word(this.inputWidth));
+  /** Inputs that satisfy `guard` in a marking, as far as inputs can. They are as near to `wished` as that allows. */
+  inputs(marking: Marking, guard: Guard = ALWAYS, wished = this.rng.word(this.inputWidth)): bigint {
+    const possible = this.prefer(guard, this.moves.readsAt(marking));
+    return BigInt.asUintN(this.inputWidth, this.moves.guards.nearest(possible, wished));
   }
 
   /** True one time in `odds`. */

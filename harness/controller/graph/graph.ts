@@ -1,7 +1,7 @@
 // The token graph: a one-hot netlist that can be read as a Petri net, with flip-flops as its places.
 import type { Position } from '../../common/errors.js';
 import type { Condition } from '../spec/condition.js';
-import type { Par, Pipeline, Row, Word } from '../spec/model.js';
+import type { Abort, Call, Par, Pipeline, Row, Word } from '../spec/model.js';
 import type { SpecPorts } from '../spec/ports.js';
 
 /** Carries a token while `from` is high, `when` holds, and `gate.node`, if any, has the level `gate.is`. */
@@ -11,10 +11,10 @@ export interface Edge {
   readonly gate?: { readonly node: Node; readonly is: boolean };
 }
 
-/** The branch of a par, or the body of a pipeline, that a node of a structured spec stands in. */
+/** The part of a step with several tokens that a node of a structured spec stands in. */
 export interface Scope {
-  readonly step: Par | Pipeline;
-  /** 0 for a pipeline's body, and -1 for the nodes that issue its tokens. */
+  readonly step: Par | Pipeline | Abort | Call;
+  /** Which branch of a par. Otherwise 0 for the body, and -1 for the nodes that issue its tokens or watch it. */
   readonly branch: number;
   readonly parent?: Scope;
 }
@@ -39,8 +39,10 @@ interface NodeBase {
 export interface FlipFlop extends NodeBase {
   readonly kind: 'flipFlop';
   readonly initial: boolean;
-  /** Absent where it is no row of the ROM, but an arm of a join or a pipeline's timer. */
+  /** Absent where it is no row of the ROM, but an arm of a join, a pipeline's timer or the like. */
   readonly row?: Row;
+  /** Holds unless a stall around it freezes its token. */
+  readonly running: Condition;
 }
 
 /** Takes no time: a `wire` is high while any of its edges carries a token, and a `join` while all do. */
@@ -56,12 +58,9 @@ export interface Gate extends NodeBase {
 export interface Counter extends NodeBase {
   readonly kind: 'counter';
   readonly limit: number;
-  /** Never carries a token together with `edges`. */
+  /** Wins over `edges`. */
   readonly clear: readonly Edge[];
-  /**
-   * Where it counts the passes of a loop: the fewest cycles that one takes. All its edges then leave the loop's last
-   * node, and the first of `clear` is the one taken at the limit.
-   */
+  /** The fewest cycles that a pass takes, if it counts those of a loop or the cycles of a timeout. */
   readonly passCycles?: number;
 }
 
@@ -80,19 +79,27 @@ export interface PipelineIssue {
   readonly delays: readonly Edge[];
 }
 
+/** An abort or a timeout: the rows of its body, and the wire that is high when it cuts them short. */
+export interface AbortSite {
+  readonly step: Abort;
+  readonly rows: readonly FlipFlop[];
+  readonly fires: Node;
+}
+
 /** A controller as tokens and gates. Its control word is the OR of the high nodes' words, XORed with the defaults. */
 export interface TokenGraph extends SpecPorts {
   /** Flip-flops and counters, then wires and joins in topological order. */
   readonly nodes: readonly Node[];
   readonly explicitJoins: readonly ExplicitJoin[];
   readonly issues: readonly PipelineIssue[];
+  readonly aborts: readonly AbortSite[];
 }
 
 export const isGate = (node: Node): node is Gate => node.kind === 'wire' || node.kind === 'join';
 
 export const isFlipFlop = (node: Node): node is FlipFlop => node.kind === 'flipFlop';
 
-/** The counter of a long `cycles`, `repeat` or `dii`, and not that of a pipeline's `times`. */
+/** The counter of a long `cycles`, `repeat` or `dii` or of a timeout, and not that of a pipeline's `times`. */
 export const isLoopCounter = (node: Node): node is Counter & { readonly passCycles: number } =>
   node.kind === 'counter' && node.passCycles !== undefined;
 

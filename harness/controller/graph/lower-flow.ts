@@ -1,22 +1,34 @@
 // Syntax-directed translation of the structured form to one-hot control, as in Handel-C and Esterel compilers.
-import { FALSE, TRUE, all, any, not, type Condition } from '../spec/condition.js';
+import { all, any, type Condition, FALSE, not, TRUE } from '../spec/condition.js';
 import { durationOf } from '../spec/duration.js';
-import type { CountedRepeat, FlowSpec, Loop, Par, Pipeline, Schedule, Step, Steps } from '../spec/model.js';
-import { gated, guarded, flowFrom, type Flow, type GraphBuilder } from './builder.js';
-import type { Scope } from './graph.js';
-import { issueLogic, type Exits } from './lower-pipeline.js';
+import type {
+  Abort,
+  Call,
+  CountedRepeat,
+  FlowSpec,
+  Loop,
+  Par,
+  Pipeline,
+  Schedule,
+  Step,
+  Steps,
+} from '../spec/model.js';
+import { hasEmit } from '../spec/walk.js';
+import { type Flow, flowFrom, gated, type GraphBuilder, guarded, type Lowered } from './builder.js';
+import type { Node, Scope } from './graph.js';
+import { issueLogic } from './lower-pipeline.js';
+import { lowerAbort, lowerStall } from './lower-preemption.js';
 
-/**
- * The exits of a step. A token that passes without taking a cycle is not in `finish`: the caller routes it
- * past, when `instant` holds. So no gate leads from a step's entry to its exit, and a join can fire and fork again on
- * one clock edge without a combinational loop.
- */
-interface Lowered extends Exits {
-  readonly instant: Condition;
+/** Steps that get one copy of their rows in hardware, though the spec has several. */
+export interface Sharing {
+  /** Repeats that get a counter, as long ones do. Each has two copies or more, and holds one token at a time. */
+  readonly counted: ReadonlySet<Step>;
+  /** For each call that shares its rows, the call that stands for them. One token at most is in them all. */
+  readonly calls: ReadonlyMap<Call, Call>;
 }
 
-/** The `repeat` steps in `counted` get one copy of their rows and a counter, as long ones do. */
-export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilder, counted: ReadonlySet<Step>): void {
+export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilder, { counted, calls }: Sharing): void {
+  const subroutines = new Map<Call, Lowered & { name: string; top: Node; ends: Node; callers: Scope }>();
   let lastRow = spec.idle;
   // Names reach the Verilog and steer synthesis, so they count steps: a line number would move with every comment.
   const counts = new Map<string, number>();
@@ -50,6 +62,15 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
         return par(step, entry);
       case 'pipeline':
         return pipeline(step, entry);
+      case 'emit':
+        graph.wire(numbered('emit'), step.at, entry, { word: step.word });
+        return { instant: TRUE, finish: [], stay: [] };
+      case 'stall':
+        return lowerStall(graph, step, () => sequence(step.body, entry));
+      case 'abort':
+        return abort(step, entry);
+      case 'call':
+        return calls.has(step) ? sharedCall(calls.get(step)!, entry) : sequence(step.body, entry);
     }
   }
 
@@ -92,16 +113,48 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     const { instant, finish, stay } = sequence(body, flowFrom(top));
     const bottom = graph.wire(`${name}_bottom`, at, finish);
     const passCycles = durationOf(body, schedule).min;
-    // If one pass takes no cycle then neither do the rest, which see the same inputs.
-    const { again, done } = graph.countedLoop(`${name}_count`, { top, bottom, times, passCycles, skip: instant });
+    // If one pass takes no cycle then neither do the rest, which see the same inputs. Only an emit shows such a pass.
+    const { counter, again, done } = graph.countedLoop(`${name}_count`, {
+      top,
+      bottom,
+      times,
+      passCycles,
+      skip: instant,
+    });
+    if (hasEmit(body)) {
+      graph.connect(guarded(gated(bottom, counter, false), instant), top);
+      graph.wire(`${name}_spins`, at, guarded(flowFrom(top), instant), { alarm: true });
+    }
     return { instant, finish: done, stay: [...stay, ...again] };
   }
 
-  function within<Result>(scope: Scope, build: () => Result): Result {
-    graph.scope = scope;
-    const result = build();
-    graph.scope = scope.parent;
-    return result;
+  function abort(step: Abort, entry: Flow): Lowered {
+    const name = numbered(step.cycles < Infinity ? 'timeout' : 'abort');
+    const body = lowerAbort(graph, step, name, entry, (entering) => sequence(step.body, entering));
+    const then = sequence(step.then, body.cutShort);
+    return {
+      instant: body.instant,
+      finish: [...body.finish, ...guarded(body.cutShort, then.instant), ...then.finish],
+      stay: [...body.stay, ...guarded(body.cutShort, not(then.instant)), ...then.stay],
+    };
+  }
+
+  /** Each caller has a flip-flop that remembers where the token is to return. */
+  function sharedCall(step: Call, entry: Flow): Lowered {
+    const { at } = step;
+    if (!subroutines.has(step)) {
+      const [name, parent] = [numbered('call'), graph.scope];
+      const top = graph.wire(`${name}_top`, at);
+      const body = graph.within({ step, branch: 0, parent }, () => sequence(step.body, flowFrom(top)));
+      const ends = graph.wire(`${name}_ends`, at, body.finish);
+      subroutines.set(step, { ...body, name, top, ends, callers: { step, branch: -1, parent } });
+    }
+    const { name, top, ends, callers, instant } = subroutines.get(step)!;
+    const caller = graph.within(callers, () => graph.flipFlop(numbered(`${name}_from`), at));
+    const stay = gated(caller, ends, false);
+    graph.connect(entry, top);
+    graph.connect([...guarded(entry, not(instant)), ...stay], caller);
+    return { instant, finish: gated(caller, ends, true), stay };
   }
 
   function par(step: Par, entry: Flow): Lowered {
@@ -109,7 +162,7 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     const fork = graph.bundle(entry, `${name}_forks`, step.at);
     const branches = step.branches.map((steps, branch) => {
       const scope = { step, branch, parent: graph.scope };
-      return { scope, ...within(scope, () => sequence(steps, fork)) };
+      return { scope, ...graph.within(scope, () => sequence(steps, fork)) };
     });
     const slowest = branches[schedule.slowest.get(step.id) ?? -1];
     if (slowest) return slowest;
@@ -130,11 +183,11 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     const name = numbered('pipeline');
     const [inside, issuing] = [0, -1].map((branch) => ({ step, branch, parent: graph.scope })) as [Scope, Scope];
     const start = graph.wire(`${name}_starts`, step.at);
-    const body = within(inside, () => sequence(step.body, flowFrom(start)));
+    const body = graph.within(inside, () => sequence(step.body, flowFrom(start)));
     const busy = graph.wire(`${name}_busy`, step.at, body.stay, { watches: inside });
     return {
       instant: FALSE,
-      ...within(issuing, () => issueLogic(graph, schedule, { step, name, entry, start, busy })),
+      ...graph.within(issuing, () => issueLogic(graph, schedule, { step, name, entry, start, busy })),
     };
   }
 

@@ -1,17 +1,11 @@
 // The issue logic of a pipeline: what starts its tokens, and what sees it end. As in a software pipeline with
 // kernel-only code, the one body is also the prologue and the epilogue.
 import { checkLimit } from '../../common/limits.js';
-import { TRUE, not, type Condition } from '../spec/condition.js';
+import { type Condition, FALSE, not, TRUE } from '../spec/condition.js';
 import { durationOf, isFixed, isSerial } from '../spec/duration.js';
-import { MAX_WRITTEN_OUT, diiOf, type Pipeline, type Schedule } from '../spec/model.js';
-import { gated, guarded, flowFrom, type Flow, type GraphBuilder } from './builder.js';
-import { scopesOf, type Edge, type Node } from './graph.js';
-
-/** The tokens that leave a step at a clock edge, and those that stay in it. */
-export interface Exits {
-  readonly finish: Flow;
-  readonly stay: Flow;
-}
+import { diiOf, MAX_WRITTEN_OUT, type Pipeline, type Schedule } from '../spec/model.js';
+import { type Exits, type Flow, flowFrom, gated, type GraphBuilder, guarded } from './builder.js';
+import { type Edge, type Node, scopesOf } from './graph.js';
 
 /** A pipeline whose body is already lowered. */
 interface PipelineSite {
@@ -27,22 +21,26 @@ interface PipelineSite {
 export function issueLogic(graph: GraphBuilder, schedule: Schedule, site: PipelineSite): Exits {
   const { step, name, entry, start } = site;
   const [dii, length] = [diiOf(step, schedule), durationOf(step.body, schedule)];
-  // The first token waits for `when` alone: `until` counts only once one has started.
-  const waiting = step.when === TRUE ? undefined : graph.flipFlop(`${name}_waits`, step.at);
-  const entered = graph.bundle([...entry, ...(waiting ? flowFrom(waiting) : [])], `${name}_entered`, step.at);
-  if (waiting) graph.connect(guarded(entered, not(step.when)), waiting);
-  const firstStart = guarded(entered, step.when);
-  graph.connect(firstStart, start);
-
   const nested = scopesOf(graph.scope?.parent).some((scope) => scope.step.kind === 'pipeline');
+  const reentrant = nested && isFixed(length);
+  // The first token waits for `when` alone, as `until` counts only once one has started. A pipeline that never ends
+  // decides on its first token as on any other.
+  const isEndless = step.until === FALSE && step.times === Infinity && !reentrant;
+  const waiting = step.when === TRUE || isEndless ? undefined : graph.flipFlop(`${name}_waits`, step.at);
+  const entered = graph.bundle([...entry, ...(waiting ? flowFrom(waiting) : [])], `${name}_entered`, step.at);
+  const [firstStart, putOff] = [guarded(entered, step.when), guarded(entered, not(step.when))];
+  graph.connect(firstStart, start);
+  if (waiting) graph.connect(putOff, waiting);
+  const andWaiting = ({ finish, stay }: Exits): Exits => ({
+    finish,
+    stay: [...(waiting ? flowFrom(waiting) : []), ...stay],
+  });
+  if (reentrant) return andWaiting(reentrantIssue(graph, site, firstStart, dii, length.max));
+
   const isLong = !nested && step.dii === dii && dii > MAX_WRITTEN_OUT && isSerial(step);
-  const timer = (): Node[] =>
-    isLong ? countingTimer(graph, site, dii) : shiftRegister(graph, site, flowFrom(start), dii);
-  const { finish, stay } =
-    nested && isFixed(length)
-      ? reentrantIssue(graph, site, firstStart, dii, length.max)
-      : countedIssue(graph, site, timer(), length.max > dii);
-  return { finish, stay: waiting ? [...flowFrom(waiting), ...stay] : stay };
+  const timer = isLong ? countingTimer(graph, site, dii) : shiftRegister(graph, site, flowFrom(start), dii);
+  if (isEndless) graph.connect(putOff, timer.at(-1) as Node);
+  return andWaiting(countedIssue(graph, site, timer, length.max > dii));
 }
 
 /** For one entry at a time: a timer for `dii`, a counter for `times`, and a wait until the body is empty. */

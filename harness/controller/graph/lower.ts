@@ -1,29 +1,28 @@
 import { any, not } from '../spec/condition.js';
-import type { Controller, Step, TableSpec } from '../spec/model.js';
+import type { Controller, TableSpec } from '../spec/model.js';
 import { linesByState } from '../spec/walk.js';
 import { BddManager, NEVER } from './bdd.js';
 import { withinBudget } from './budget.js';
-import { GraphBuilder, guarded, flowFrom } from './builder.js';
+import { flowFrom, GraphBuilder, guarded } from './builder.js';
 import type { Node, TokenGraph } from './graph.js';
-import { lowerFlow } from './lower-flow.js';
+import { lowerFlow, type Sharing } from './lower-flow.js';
 import { lowerStates } from './lower-states.js';
 
-/**
- * The token graph of a controller. Each `repeat` step in `counted` gets one copy of its rows and a counter; it must
- * have two copies or more, always take a cycle, and stand in no pipeline.
- */
-export function lower(controller: Controller, counted: ReadonlySet<Step> = new Set()): TokenGraph {
-  return build(controller, counted).finish(controller.spec, false);
+const NO_SHARING: Sharing = { counted: new Set(), calls: new Map() };
+
+/** The token graph of a controller. Without `sharing`, it has a flip-flop for each row of the spec. */
+export function lower(controller: Controller, sharing = NO_SHARING): TokenGraph {
+  return build(controller, sharing).finish(controller.spec, false);
 }
 
 /** Keeps the wires that detect instant loops, and the joins and timers that no output depends on. */
 export function lowerForChecking(controller: Controller): TokenGraph {
-  return build(controller, new Set()).finish(controller.spec, true);
+  return build(controller, NO_SHARING).finish(controller.spec, true);
 }
 
-function build({ spec, schedule }: Controller, counted: ReadonlySet<Step>): GraphBuilder {
+function build({ spec, schedule }: Controller, sharing: Sharing): GraphBuilder {
   const graph = new GraphBuilder();
-  if (spec.form === 'flow') lowerFlow(spec, schedule, graph, counted);
+  if (spec.form === 'flow') lowerFlow(spec, schedule, graph, sharing);
   else if (spec.form === 'graph') lowerStates(spec, graph);
   else lowerTable(spec, graph);
   return graph;

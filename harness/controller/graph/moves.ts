@@ -1,18 +1,26 @@
 // The transitive closure of a token graph through its gates: where a token can go in one cycle, with which inputs.
-import { ALWAYS, BddManager, NEVER, type Guard } from './bdd.js';
+import { maskOf } from '../../vectors/ports.js';
+import { compare, slice } from '../spec/comparison.js';
+import { inputWidth, type Resource, valueFrom } from '../spec/ports.js';
+import { readPort } from '../spec/reads.js';
+import { ALWAYS, BddManager, type Guard, NEVER } from './bdd.js';
 import type { Budget } from './budget.js';
-import { isGate, type Edge, type Node, type TokenGraph } from './graph.js';
-import { departuresOf } from './stepper.js';
+import { type Edge, isGate, type Node, type TokenGraph } from './graph.js';
+import { departuresOf, type Marking } from './stepper.js';
 
-/** A path that one token can take in one cycle, if other tokens allow it. A counter is assumed to allow any. */
+/** A path that one token can take in one cycle, if other tokens and counters allow it. */
 export interface Move {
   readonly to: Node;
   readonly guard: Guard;
   /** The edges by which it enters joins. */
   readonly joins: readonly { readonly join: Node; readonly arm: Node }[];
-  /** The gates that must be low. */
+  /** The gates and counters that must be low. */
   readonly unless: readonly Node[];
+  /** Those that must be high, or that the move itself raises. */
+  readonly given: readonly Node[];
 }
+
+export const stayingAt = (to: Node): Move => ({ to, guard: ALWAYS, joins: [], unless: [], given: [] });
 
 export class Moves {
   readonly guards: BddManager;
@@ -20,6 +28,7 @@ export class Moves {
   readonly onward: readonly (readonly Move[])[];
   /** By node id: the moves to the wires that only one token may use: outputs, arms and alarms. */
   readonly touching: readonly (readonly Move[])[];
+  private readonly readGuards = new Map<string, Guard>();
   private readonly approaches = new Map<Node, ReadonlyMap<Node, Guard>>();
 
   constructor(
@@ -30,6 +39,37 @@ export class Moves {
     const arms = new Set(graph.explicitJoins.flatMap((explicitJoin) => explicitJoin.arms.map(({ ready }) => ready)));
     this.onward = this.movesTo((node) => node.kind === 'flipFlop');
     this.touching = this.movesTo((node) => isGate(node) && (node.alarm || node.word.claims !== 0n || arms.has(node)));
+  }
+
+  /** Holds where conditions read `resource` as it is in a token graph's word. */
+  reads(resource: Resource, flips: bigint): Guard {
+    const value = valueFrom(resource, flips);
+    const key = `${resource.name} ${value}`;
+    const guard =
+      this.readGuards.get(key) ?? this.guards.of(compare(slice(readPort(this.graph, resource)), '==', value));
+    this.readGuards.set(key, guard);
+    return guard;
+  }
+
+  /** What conditions read while a row is active, as far as that row decides it. */
+  readsIn({ word }: Node): Guard {
+    const named = (this.graph.reads ?? []).filter((resource) => word.claims & maskOf(resource));
+    return named.reduce((guard, resource) => this.guards.and(guard, this.reads(resource, word.value)), ALWAYS);
+  }
+
+  /** All that conditions read in a marking. */
+  readsAt(marking: Marking): Guard {
+    const { nodes, reads } = this.graph;
+    if (!reads) return ALWAYS;
+    const flips = [...marking.keys()].reduce((word, id) => word | (nodes[id] as Node).word.value, 0n);
+    return reads.reduce((guard, resource) => this.guards.and(guard, this.reads(resource, flips)), ALWAYS);
+  }
+
+  /** Whether `guard` holds in a marking with these inputs, or without `inputs` whether it does with any. */
+  allows(guard: Guard, marking: Marking, inputs?: bigint): boolean {
+    const here = this.guards.and(guard, this.readsAt(marking));
+    if (here === NEVER || inputs === undefined) return here !== NEVER;
+    return BigInt.asUintN(inputWidth(this.graph), this.guards.nearest(here, inputs)) === inputs;
   }
 
   /** The flip-flops whose token can take one of `edges` in the present cycle, each with the inputs that it needs. */
@@ -60,16 +100,19 @@ export class Moves {
   private movesTo(wanted: (node: Node) => boolean): Move[][] {
     const departures = departuresOf(this.graph);
     const moves = this.graph.nodes.map((): Move[] => []);
+    const gating = new Set(this.graph.nodes.flatMap(({ edges }) => edges.map(({ gate }) => gate?.node)));
     for (const node of this.graph.nodes.toReversed()) {
       const all = (departures[node.id] ?? []).flatMap(({ edge: { when, gate }, to }) => {
         const joins = to.kind === 'join' ? [{ join: to, arm: node }] : [];
-        const unless = gate && !gate.is && isGate(gate.node) ? [gate.node] : [];
-        const here: Move[] = wanted(to) ? [{ to, guard: ALWAYS, joins: [], unless: [] }] : [];
+        const unless = gate && !gate.is ? [gate.node] : [];
+        const given = [...(gate?.is ? [gate.node] : []), ...(gating.has(node) ? [node] : [])];
+        const here = wanted(to) ? [stayingAt(to)] : [];
         return [...here, ...(isGate(to) ? (moves[to.id] ?? []) : [])].map((rest) => ({
           to: rest.to,
           guard: this.guards.and(this.guards.of(when), rest.guard),
           joins: joins.length > 0 ? [...joins, ...rest.joins] : rest.joins,
           unless: unless.length > 0 ? [...unless, ...rest.unless] : rest.unless,
+          given: given.length > 0 ? [...given, ...rest.given] : rest.given,
         }));
       });
       this.budget.spend(all.length);
@@ -84,7 +127,9 @@ export class Moves {
     const kept: Move[] = [];
     const places = new Map<string, number>();
     for (const move of moves) {
-      const key = [move.to, ...move.joins.map(({ arm }) => arm), ...move.unless].map(({ id }) => id).join();
+      const key = [[move.to], move.joins.map(({ arm }) => arm), move.unless, move.given]
+        .map((nodes) => nodes.map(({ id }) => id))
+        .join('/');
       const place = places.get(key) ?? -1;
       const twin = kept[place];
       if (!twin || this.guards.and(twin.guard, move.guard) !== NEVER) places.set(key, kept.push(move) - 1);

@@ -23,10 +23,10 @@ export function topologicalOrder(gates: readonly Gate[]): Gate[] {
 
 const isPlain = ({ when, gate }: Edge): boolean => when === TRUE && !gate;
 
-/** Copy propagation: removes the wires that only rename a signal or only lead to one place. */
-export function withoutRedundantWires(nodes: readonly Node[]): Node[] {
+/** Copy propagation: removes the wires that only rename a signal or only lead to one place, but for `kept`. */
+export function withoutRedundantWires(nodes: readonly Node[], kept: readonly Node[]): Node[] {
   const readers = new Map(nodes.map((node): [Node, Edge[]] => [node, []]));
-  const needed = new Set<Node>();
+  const needed = new Set(kept);
   for (const node of nodes) {
     for (const edge of edgesInto(node)) {
       readers.get(edge.from)?.push(edge);
@@ -35,8 +35,9 @@ export function withoutRedundantWires(nodes: readonly Node[]): Node[] {
     }
   }
   const bypassed = new Map<Edge, readonly Edge[]>();
+  const direct = (edges: readonly Edge[]): Edge[] => edges.flatMap((edge) => bypassed.get(edge) ?? edge);
   const bypass = (node: Node): unknown =>
-    Object.assign(node, { edges: node.edges.flatMap((edge) => bypassed.get(edge) ?? edge) });
+    Object.assign(node, { edges: direct(node.edges) }, node.kind === 'counter' && { clear: direct(node.clear) });
   const gates = nodes.filter(isGate).filter((gate) => {
     bypass(gate);
     if (gate.kind === 'join' || gate.alarm || gate.word.claims !== 0n || needed.has(gate)) return true;

@@ -1,8 +1,9 @@
 // Event-driven, levelised simulation of a token graph.
 import type { Counters } from '../reference/acceleration.js';
-import type { Holds } from '../reference/machine.js';
+import { type Holds, reading } from '../reference/machine.js';
 import { evaluate } from '../spec/condition.js';
-import { isGate, isLoopCounter, type Counter, type Edge, type Node, type TokenGraph } from './graph.js';
+import { defaultWord, outputMask } from '../spec/ports.js';
+import { type Counter, type Edge, isGate, isLoopCounter, type Node, type TokenGraph } from './graph.js';
 
 /** What the flip-flops and counters hold: a count by node id, with 1 for a token. Those at 0 are left out. */
 export type Marking = ReadonlyMap<number, number>;
@@ -15,6 +16,8 @@ export interface Cycle {
   readonly high: ReadonlySet<Node>;
   readonly carrying: readonly Edge[];
   readonly next: Marking;
+  /** Decides any condition as this cycle did. */
+  readonly holds: Holds;
 }
 
 export interface Departure {
@@ -33,9 +36,11 @@ export function departuresOf({ nodes }: TokenGraph): Departure[][] {
 export class Stepper {
   readonly initial: Marking;
   private readonly departures: Departure[][];
+  private readonly outputs: bigint;
 
   constructor(private readonly graph: TokenGraph) {
     this.departures = departuresOf(graph);
+    this.outputs = outputMask(graph);
     this.initial = new Map(
       graph.nodes.filter((node) => node.kind === 'flipFlop' && node.initial).map(({ id }) => [id, 1]),
     );
@@ -45,7 +50,8 @@ export class Stepper {
     return this.stepWith(marking, (condition) => evaluate(condition, inputs));
   }
 
-  stepWith(marking: Marking, holds: Holds): Cycle {
+  stepWith(marking: Marking, inputsHold: Holds): Cycle {
+    const holds = this.graph.reads ? reading(this.graph, readWord(this.graph, marking), inputsHold) : inputsHold;
     const high = new Set<Node>();
     const next = new Map<number, number>();
     const carries = ({ from, when, gate }: Edge): boolean =>
@@ -79,14 +85,24 @@ export class Stepper {
       else next.set(node.id, node.kind === 'counter' ? (marking.get(node.id) ?? 0) + 1 : 1);
     }
     for (const node of counters) {
-      if (node.kind !== 'counter' || next.has(node.id) || node.clear.some(carries)) continue;
-      next.set(node.id, marking.get(node.id) ?? 0);
+      if (!next.has(node.id)) next.set(node.id, marking.get(node.id) ?? 0);
+    }
+    for (const id of next.keys()) {
+      const node = this.graph.nodes[id] as Node;
+      if (node.kind === 'counter' && node.clear.some(carries)) next.delete(id);
     }
 
     let word = 0n;
     for (const node of high) word |= node.word.value;
-    return { word, high, carrying, next };
+    return { word: word & this.outputs, high, carrying, next, holds };
   }
+}
+
+/** The values of the resources that conditions read, which rows alone drive. */
+export function readWord({ nodes, reads = [] }: TokenGraph, marking: Marking): bigint {
+  let flips = 0n;
+  for (const id of marking.keys()) flips |= (nodes[id] as Node).word.value;
+  return flips ^ defaultWord({ resources: reads });
 }
 
 export function markingKey(marking: Marking): string {

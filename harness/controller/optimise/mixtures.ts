@@ -1,17 +1,14 @@
 import { groups } from '../../common/lists.js';
 import { bitOf } from '../../vectors/ports.js';
 import type { Part } from '../arch/partition.js';
+import { lfsrCounterCells, lowerCompactly } from '../arch/sharing.js';
 import { findExclusiveSets } from '../arch/threads.js';
 import { partitionGraph, tokenStructure } from '../arch/tokens.js';
 import type { TokenGraph } from '../graph/graph.js';
-import { lower } from '../graph/lower.js';
-import { durationOf } from '../spec/duration.js';
-import type { Controller, Step, Steps } from '../spec/model.js';
-import { wordWidth } from '../spec/ports.js';
-import { allSteps, innerSteps } from '../spec/walk.js';
+import type { Controller } from '../spec/model.js';
+import { allResources, wordWidth } from '../spec/ports.js';
 import type { Structure } from '../verilog/module.js';
 import { lfsrCounter } from '../verilog/registers.js';
-import { bitsFor } from '../verilog/syntax.js';
 import { binaryRegister, type CodedThread, type Thread } from '../verilog/thread.js';
 import type { Fsm, Network } from './fsm.js';
 import type { SearchOptions } from './search.js';
@@ -31,8 +28,7 @@ export async function mixtures(controller: Controller, parts: readonly Part[], s
   if (spec.form === 'table') return [];
   const structures: Structure[] = [];
   for (const margin of [...MARGINS, Infinity]) {
-    const counted = new Set(spec.form === 'flow' ? worthCounting(spec.flow, margin) : []);
-    const graph = lower(controller, counted);
+    const graph = lowerCompactly(controller, (count) => lfsrCounterCells(count) + margin);
     const sets = findExclusiveSets(graph, spec.form).flatMap((set) => groups(set, ({ scope }) => scope));
     const partitioned = partitionGraph(graph, spec.form, parts, sets);
     const threads = partitioned.threads.filter(({ flipFlops }) => flipFlops.length >= MIN_THREAD_STATES);
@@ -49,20 +45,6 @@ export async function mixtures(controller: Controller, parts: readonly Part[], s
   return structures;
 }
 
-/** The repeats that cost more unrolled than counted. None in a pipeline, whose tokens cannot share a counter. */
-function worthCounting(steps: Steps, margin: number): Step[] {
-  return steps.flatMap((step) => {
-    if (step.kind === 'pipeline') return [];
-    if (step.kind === 'repeat') {
-      const [body = [], { length }] = [step.copies[0], step.copies];
-      const rows = allSteps(body).filter(({ kind }) => kind === 'do').length;
-      const saving = (length - 1) * rows - (bitsFor(length) + 3);
-      if (saving > margin && durationOf(body).min > 0) return [step, ...worthCounting(body, margin)];
-    }
-    return innerSteps(step).flatMap((part) => worthCounting(part, margin));
-  });
-}
-
 /** The best register for a thread, and about how many logic cells it saves. */
 async function encodeThread(
   thread: Thread,
@@ -71,7 +53,7 @@ async function encodeThread(
   search: Searcher,
 ): Promise<CodedThread & { saving: number }> {
   const { flipFlops, entries } = thread;
-  const machine = flipFlops.length < MAX_STATES_TO_ENCODE ? machineOfThread(thread, graph.resources) : undefined;
+  const machine = flipFlops.length < MAX_STATES_TO_ENCODE ? machineOfThread(thread, allResources(graph)) : undefined;
   const [network] = machine ? await search(machine, { effort }) : [];
   if (!network) return { thread, register: binaryRegister, saving: flipFlops.length };
   let cells = flipFlops.length - entries.size / 2;

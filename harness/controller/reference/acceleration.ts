@@ -43,7 +43,8 @@ export function* accelerated<State, Counter>(
       const count = counts.get(counter) ?? 0;
       const rise = count - (earlier.counts.get(counter) ?? 0);
       if (rise === 0) continue;
-      if ((clearedAt.get(counter) ?? 0) > earlier.cycle) return 0;
+      // A counter that stood at 0 may have been cleared unseen, as by an abort.
+      if (rise === count || (clearedAt.get(counter) ?? 0) > earlier.cycle) return 0;
       times = Math.min(times, Math.floor((counters.limitOf(counter) - 1 - count) / rise));
     }
     return times < Infinity ? times : 0;

@@ -1,5 +1,5 @@
 import { groups } from '../../common/lists.js';
-import type { CountedRepeat, Loop, Par, Pipeline, Row, Steps } from '../spec/model.js';
+import type { Abort, CountedRepeat, Loop, Par, Pipeline, Row, Stall, Steps } from '../spec/model.js';
 
 /** A step that is under way. One that has finished is `undefined`. */
 export type Activity =
@@ -8,6 +8,9 @@ export type Activity =
   | { readonly kind: 'loop'; readonly loop: Loop; readonly inner: Activity }
   | { readonly kind: 'counted'; readonly repeat: CountedRepeat; readonly passes: number; readonly inner: Activity }
   | { readonly kind: 'par'; readonly par: Par; readonly branches: readonly (Activity | undefined)[] }
+  | { readonly kind: 'stall'; readonly stall: Stall; readonly inner: Activity }
+  /** `elapsed` counts the cycles of a timeout's body before the present one. */
+  | { readonly kind: 'abort'; readonly abort: Abort; readonly elapsed: number; readonly inner: Activity }
   | PipelineActivity;
 
 export interface PipelineActivity {
@@ -58,6 +61,8 @@ export function activityKey(activity: Activity | undefined, pipelines: Map<Pipel
       return String(activity.row.index);
     case 'counted':
       return `${activityKey(activity.inner, pipelines)}*${activity.passes}`;
+    case 'abort':
+      return `${activityKey(activity.inner, pipelines)}+${activity.elapsed}`;
     case 'par':
       return `(${list(activity.branches)})`;
     case 'pipeline': {
@@ -68,6 +73,7 @@ export function activityKey(activity: Activity | undefined, pipelines: Map<Pipel
     }
     case 'sequence':
     case 'loop':
+    case 'stall':
       return activityKey(activity.inner, pipelines);
   }
 }

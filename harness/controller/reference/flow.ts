@@ -1,47 +1,68 @@
 // A small-step interpreter of the structured form. It walks the steps themselves, and knows nothing of the token graph.
 import { not } from '../spec/condition.js';
 import { durationOf, isFixed } from '../spec/duration.js';
-import { diiOf } from '../spec/model.js';
-import type {
-  Choice,
-  CountedRepeat,
-  Row,
-  Schedule,
-  Step,
-  Steps,
-  FlowSpec,
-  Loop,
-  Par,
-  Pipeline,
+import {
+  type Abort,
+  type Choice,
+  type CountedRepeat,
+  diiOf,
+  type Emit,
+  type FlowSpec,
+  type Loop,
+  type Par,
+  type Pipeline,
+  type Row,
+  type Schedule,
+  type Stall,
+  type Step,
+  type Steps,
 } from '../spec/model.js';
-import { activityKey, activeRows, withoutRedundantTokens, type Activity, type PipelineActivity } from './activity.js';
+import { outputMask } from '../spec/ports.js';
+import { activeRows, type Activity, activityKey, type PipelineActivity, withoutRedundantTokens } from './activity.js';
 import { flowCounters } from './flow-counters.js';
-import { Hazard, Unsupported, collision, makeWordMerger, overrun, overtaking, unknownSlowest } from './hazard.js';
-import type { Holds, Machine } from './machine.js';
+import {
+  collision,
+  Hazard,
+  makeWordMerger,
+  overrun,
+  overtaking,
+  secondToken,
+  unknownSlowest,
+  Unsupported,
+} from './hazard.js';
+import { type Holds, type Machine, reading } from './machine.js';
 
 export function flowMachine(spec: FlowSpec, schedule: Schedule): Machine<Activity> {
   const pipelines = new Map<Pipeline, number>();
   const idle: Activity = { kind: 'row', row: spec.idle };
-  const drive = makeWordMerger(spec);
+  const [drive, outputs] = [makeWordMerger(spec), outputMask(spec)];
   const staysIdle = not(spec.start);
   return {
     initial: idle,
     rows: (activity) => activeRows(activity),
     key: (activity) => activityKey(activity, pipelines),
     counters: flowCounters(spec, schedule),
-    step(activity, holds) {
-      const word = drive(activeRows(activity));
+    step(activity, inputsHold) {
+      const rows = activeRows(activity);
+      const stored = drive(rows);
+      const holds = reading(spec, stored, inputsHold);
       const edge = new ClockEdge(schedule, holds);
-      if (activity !== idle) return { word, next: edge.advance(activity) ?? idle };
-      return { word, next: holds(staysIdle) ? idle : (edge.sequence(spec.flow, 0) ?? idle) };
+      const next = activity !== idle ? edge.advance(activity) : holds(staysIdle) ? idle : edge.sequence(spec.flow, 0);
+      const word = edge.emits.length > 0 ? drive([...rows, ...edge.emits]) : stored;
+      return { word: word & outputs, next: next ?? idle };
     },
   };
 }
 
-type Place = Row | CountedRepeat | Par | Pipeline;
+type Place = Row | CountedRepeat | Par | Pipeline | Abort;
+
+const inStall = (stall: Stall, inner: Activity | undefined): Activity | undefined =>
+  inner && { kind: 'stall', stall, inner };
 
 /** All that happens between two cycles. Each method gives what is under way afterwards, or nothing if it is over. */
 class ClockEdge {
+  /** The emits that tokens have passed. */
+  readonly emits: Emit[] = [];
   /** The row that the token being moved has just left. */
   private left?: Row;
   private pipelineDepth = 0;
@@ -56,14 +77,13 @@ class ClockEdge {
   private enter(step: Step): Activity | undefined {
     switch (step.kind) {
       case 'do':
-        this.occupy(step.row, (other) => collision(step.row, other, this.left));
-        return { kind: 'row', row: step.row };
+        return this.inRow(step.row);
       case 'if':
         return this.sequence((step.choices.find(({ when }) => this.holds(when)) as Choice).steps, 0);
       case 'repeat':
         return this.sequence(step.copies.flat(), 0);
       case 'counted':
-        return this.inRepeat(step, 0, this.sequence(step.body, 0));
+        return this.startPass(step, 0);
       case 'while':
         return this.iterate(step);
       case 'loop':
@@ -74,6 +94,15 @@ class ClockEdge {
       }
       case 'pipeline':
         return this.issue({ kind: 'pipeline', pipeline: step, tokens: [], started: 0, wait: 0, stopped: false });
+      case 'emit':
+        this.emits.push(step);
+        return undefined;
+      case 'call':
+        return this.sequence(step.body, 0);
+      case 'stall':
+        return inStall(step, this.sequence(step.body, 0));
+      case 'abort':
+        return this.inAbort(step, 0, this.sequence(step.body, 0));
     }
   }
 
@@ -91,7 +120,7 @@ class ClockEdge {
         const { repeat, passes } = activity;
         const inner = this.advance(activity.inner);
         if (inner) return this.inRepeat(repeat, passes, inner);
-        return passes + 1 < repeat.times ? this.inRepeat(repeat, passes + 1, this.sequence(repeat.body, 0)) : undefined;
+        return passes + 1 < repeat.times ? this.startPass(repeat, passes + 1) : undefined;
       }
       case 'loop':
         return this.inLoop(activity.loop, this.advance(activity.inner));
@@ -103,7 +132,60 @@ class ClockEdge {
       }
       case 'pipeline':
         return this.issue(activity);
+      case 'stall':
+        if (!this.holds(activity.stall.when)) return inStall(activity.stall, this.advance(activity.inner));
+        if (this.pipelineDepth > 0) this.stayPut(activity);
+        return activity;
+      case 'abort': {
+        const { abort, elapsed, inner } = activity;
+        if (elapsed + 1 === abort.cycles || this.holds(abort.when)) return this.cutShort(abort, inner);
+        return this.inAbort(abort, abort.cycles < Infinity ? elapsed + 1 : 0, this.advance(inner));
+      }
     }
+  }
+
+  /** The body takes this edge as usual, but what is left of it is in the way of no token that enters now. */
+  private cutShort(abort: Abort, body: Activity): Activity | undefined {
+    const { occupied } = this;
+    this.occupied = undefined;
+    const left = this.advance(body);
+    this.occupied = occupied;
+    return left && this.sequence(abort.then, 0);
+  }
+
+  /** What a stall freezes keeps its places, which a token that enters may run into. */
+  private stayPut(activity: Activity | undefined): void {
+    switch (activity?.kind) {
+      case undefined:
+        return;
+      case 'row':
+        this.left = activity.row;
+        return void this.inRow(activity.row);
+      case 'par':
+        return activity.branches.forEach((branch) => this.stayPut(branch));
+      case 'pipeline':
+        this.occupyPipeline(activity.pipeline);
+        return activity.tokens.forEach((token) => this.stayPut(token));
+      case 'abort':
+        this.inAbort(activity.abort, activity.elapsed, activity.inner);
+        return this.stayPut(activity.inner);
+      case 'sequence':
+      case 'loop':
+      case 'counted':
+      case 'stall':
+        return this.stayPut(activity.inner);
+    }
+  }
+
+  private inRow(row: Row): Activity {
+    this.occupy(row, (other) => collision(row, other, this.left));
+    return { kind: 'row', row };
+  }
+
+  private inAbort(abort: Abort, elapsed: number, inner: Activity | undefined): Activity | undefined {
+    if (!inner) return undefined;
+    this.occupy(abort, () => secondToken(abort, activeRows(inner)));
+    return { kind: 'abort', abort, elapsed, inner };
   }
 
   sequence(steps: Steps, from: number): Activity | undefined {
@@ -114,9 +196,14 @@ class ClockEdge {
     return undefined;
   }
 
-  /** If one pass takes no cycle then neither do the rest, which see the same inputs. */
-  private inRepeat(repeat: CountedRepeat, passes: number, inner: Activity | undefined): Activity | undefined {
-    if (!inner) return undefined;
+  private startPass(repeat: CountedRepeat, passes: number): Activity | undefined {
+    const inner = this.sequence(repeat.body, 0);
+    if (inner) return this.inRepeat(repeat, passes, inner);
+    // If one pass takes no cycle then neither do the rest, which see the same inputs. A second shows their conflicts.
+    return passes + 1 < repeat.times ? this.sequence(repeat.body, 0) : undefined;
+  }
+
+  private inRepeat(repeat: CountedRepeat, passes: number, inner: Activity): Activity {
     this.occupy(
       repeat,
       () => new Hazard('collision', 'two tokens would share this counter', repeat.at, activeRows(inner)),
@@ -163,11 +250,15 @@ class ClockEdge {
     }
     this.pipelineDepth--;
     if (stopped && tokens.length === 0) return undefined;
+    this.occupyPipeline(pipeline);
+    return { kind: 'pipeline', pipeline, tokens: withoutRedundantTokens(tokens), started, wait, stopped };
+  }
+
+  private occupyPipeline(pipeline: Pipeline): void {
     // The length only decides whether the spec is refused. It never decides a word.
     this.occupy(pipeline, () =>
       isFixed(durationOf(pipeline.body, this.schedule)) ? undefined : new Unsupported(pipeline),
     );
-    return { kind: 'pipeline', pipeline, tokens: withoutRedundantTokens(tokens), started, wait, stopped };
   }
 
   /** Only inside a pipeline can two tokens be at one step. */

@@ -1,7 +1,8 @@
-import { InputError, formatPosition, type Position } from '../../common/errors.js';
+import { formatPosition, InputError, type Position } from '../../common/errors.js';
 import { maskOf } from '../../vectors/ports.js';
-import type { Par, Pipeline, Row, Word } from '../spec/model.js';
-import { defaultWord, type SpecPorts } from '../spec/ports.js';
+import { FALSE } from '../spec/condition.js';
+import type { Abort, Par, Pipeline, Row, Word } from '../spec/model.js';
+import { allResources, defaultWord, type SpecPorts } from '../spec/ports.js';
 
 export type HazardKind = 'conflict' | 'collision' | 'overtaking' | 'join overrun' | 'instant loop' | 'unknown slowest';
 
@@ -11,8 +12,8 @@ export class Hazard extends Error {
     readonly kind: HazardKind,
     message: string,
     readonly at: Position,
-    /** The rows of the tokens that are involved. */
-    readonly rows: readonly Row[] = [],
+    /** The rows of the tokens that are involved, and the emits or edges that they pass. */
+    readonly rows: readonly WordSource[] = [],
     /** The step that is involved, where the rows do not show it. */
     readonly step?: Par | Pipeline,
   ) {
@@ -24,19 +25,20 @@ export class Hazard extends Error {
   }
 }
 
-/** An active row or a taken edge. */
-export type WordSource = Row | { readonly word: Word; readonly at: Position };
+/** An active row, a passed emit or a taken edge. */
+export type WordSource = Row | { readonly kind?: 'emit'; readonly word: Word; readonly at: Position };
 
 export const isRow = (driver: object): driver is Row => 'index' in driver;
 
 /** Says where a token comes from. One that a pipeline has just started comes from no row. */
 export function describe(driver: WordSource | undefined): string {
   if (!driver) return "the pipeline's entry";
-  return `${isRow(driver) ? `row ${JSON.stringify(driver.name)}` : 'the edge'} (${formatPosition(driver.at)})`;
+  return `${isRow(driver) ? `row ${JSON.stringify(driver.name)}` : `the ${driver.kind ?? 'edge'}`} (${formatPosition(driver.at)})`;
 }
 
 /** Gives the control word: the OR of all drivers, no two of which may name one resource, and defaults for the rest. */
-export function makeWordMerger({ resources }: SpecPorts): (drivers: readonly WordSource[]) => bigint {
+export function makeWordMerger(ports: SpecPorts): (drivers: readonly WordSource[]) => bigint {
+  const resources = allResources(ports);
   const defaults = defaultWord({ resources });
   return (drivers) => {
     let [value, claims] = [0n, 0n];
@@ -45,8 +47,11 @@ export function makeWordMerger({ resources }: SpecPorts): (drivers: readonly Wor
       if (shared !== 0n) {
         const other = drivers.find(({ word }) => (word.claims & shared) !== 0n) as WordSource;
         const resource = resources.find((each) => (maskOf(each) & shared & other.word.claims) !== 0n);
-        const message = `${describe(other)} and ${describe(driver)} both drive ${resource?.name}`;
-        throw new Hazard('conflict', message, driver.at, [other, driver].filter(isRow));
+        const message =
+          other === driver
+            ? `${describe(driver)} is passed twice, and so drives ${resource?.name} twice`
+            : `${describe(other)} and ${describe(driver)} both drive ${resource?.name}`;
+        throw new Hazard('conflict', message, driver.at, [other, driver]);
       }
       value |= driver.word.value;
       claims |= driver.word.claims;
@@ -64,6 +69,11 @@ export function overtaking(pipeline: Pipeline, leaving: Row | undefined, behind:
   const where = behind ? `at ${describe(behind)}` : 'in it';
   const message = `a token leaves this pipeline from ${describe(leaving)} while an earlier one is still ${where}`;
   return new Hazard('overtaking', message, pipeline.at, [leaving ?? [], behind ?? []].flat(), pipeline);
+}
+
+export function secondToken(abort: Abort, rows: readonly Row[]): Hazard {
+  const message = `a second token enters this ${abort.when === FALSE ? 'timeout' : 'abort'}, which takes one at a time`;
+  return new Hazard('collision', message, abort.at, rows);
 }
 
 export function overrun(par: Par): Hazard {

@@ -1,6 +1,7 @@
 import type { Arm, GraphSpec, Join, Row, Transition } from '../spec/model.js';
-import { Hazard, collision, describe, makeWordMerger, isRow, type WordSource } from './hazard.js';
-import type { Holds, Machine } from './machine.js';
+import { outputMask } from '../spec/ports.js';
+import { collision, describe, Hazard, isRow, makeWordMerger, type WordSource } from './hazard.js';
+import { type Holds, type Machine, reading } from './machine.js';
 
 interface GraphState {
   readonly rows: readonly Row[];
@@ -11,14 +12,14 @@ interface GraphState {
 /** Interprets the graph form. */
 export function statesMachine(spec: GraphSpec): Machine<GraphState> {
   const armNumbers = new Map(spec.joins.flatMap(({ arms }) => arms).map((arm, number) => [arm, number]));
-  const drive = makeWordMerger(spec);
+  const [drive, outputs] = [makeWordMerger(spec), outputMask(spec)];
   return {
     initial: { rows: spec.initial, arms: [] },
     rows: ({ rows }) => rows,
     key: ({ rows, arms }) => [rows.map(({ index }) => index), arms.map((arm) => armNumbers.get(arm)).sort()].join('|'),
     step(state, holds) {
-      const { taken, next } = clockEdge(spec, state, holds);
-      return { word: drive([...state.rows, ...taken]), next };
+      const { taken, next } = clockEdge(spec, state, spec.reads ? reading(spec, drive(state.rows), holds) : holds);
+      return { word: drive([...state.rows, ...taken]) & outputs, next };
     },
   };
 }

@@ -21,11 +21,14 @@ export function readSpec(document: Located<unknown>, defaultName: string): Spec 
   const located = validate(document, specSchema);
   const { value: source, at } = located;
   if (!source.flow && !source.states) throw new InputError('a spec needs "flow" or "states".', at([]));
-  const [form, foreign] = source.flow ? (['flow', ['states', 'joins']] as const) : (['states', ['start']] as const);
+  const [form, foreign] = source.flow
+    ? (['flow', ['states', 'joins']] as const)
+    : (['states', ['start', 'flows']] as const);
   for (const key of foreign) {
     if (source[key] !== undefined) throw new InputError(`"${key}" does not go with "${form}".`, at([key]));
   }
   const reader = new SpecReader(located, defaultName);
   const body = source.flow ? readFlow(source, reader) : readStates(source, reader);
-  return { ...reader.ports, ...body, file: at([]).file, rows: reader.rows };
+  const reads = reader.listReads();
+  return { ...reader.ports, ...(reads.length > 0 && { reads }), ...body, file: at([]).file, rows: reader.rows };
 }

@@ -1,6 +1,6 @@
 // Best-case and worst-case execution time, by interval arithmetic over the syntax tree.
 import { FALSE, TRUE } from './condition.js';
-import type { Pipeline, Schedule, Step, Steps } from './model.js';
+import type { Abort, Pipeline, Schedule, Step, Steps } from './model.js';
 
 /** Bounds on a number of cycles. They are conservative: conditions are taken to be independent. */
 export interface Duration {
@@ -56,7 +56,26 @@ function stepDuration(step: Step, schedule?: Schedule): Duration {
     }
     case 'pipeline':
       return pipelineDuration(step, schedule);
+    case 'emit':
+      return { min: 0, max: 0 };
+    case 'call':
+      return durationOf(step.body, schedule);
+    case 'stall': {
+      const { min, max } = durationOf(step.body, schedule);
+      return { min, max: step.when === FALSE || max === 0 ? max : Infinity };
+    }
+    case 'abort':
+      return abortDuration(step, schedule);
   }
+}
+
+function abortDuration(step: Abort, schedule?: Schedule): Duration {
+  const [body, then] = [durationOf(step.body, schedule), durationOf(step.then, schedule)];
+  // The first cycle of the body that can be cut short, and the one that it cannot outlast.
+  const [first, last] = [step.when === FALSE ? step.cycles : 1, step.when === TRUE ? 1 : step.cycles];
+  if (body.max <= first) return body;
+  const cut = { min: first + then.min, max: Math.min(last, body.max - 1) + then.max };
+  return body.min > last ? cut : { min: Math.min(body.min, cut.min), max: Math.max(Math.min(body.max, last), cut.max) };
 }
 
 function pipelineDuration({ id, body, dii, when, until, times }: Pipeline, schedule?: Schedule): Duration {

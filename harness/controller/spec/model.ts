@@ -32,7 +32,46 @@ export type Step =
   | CountedRepeat
   | Loop
   | Par
-  | Pipeline;
+  | Pipeline
+  | Emit
+  | Stall
+  | Abort
+  | Call;
+
+/** A Mealy output: its word is driven in the cycle at whose end a token passes it. */
+export interface Emit {
+  readonly kind: 'emit';
+  readonly word: Word;
+  readonly at: Position;
+}
+
+/** While `when` holds, nothing that is in the body moves. A token may still enter. */
+export interface Stall {
+  readonly kind: 'stall';
+  readonly when: Condition;
+  readonly body: Steps;
+  readonly at: Position;
+}
+
+/** An `abort` or a `timeout`. It is Esterel's weak abort: the body takes its last clock edge as usual. */
+export interface Abort {
+  readonly kind: 'abort';
+  /** `FALSE` for a timeout. */
+  readonly when: Condition;
+  /** A timeout's length, which is at least 2. Infinity for an abort. */
+  readonly cycles: number;
+  readonly body: Steps;
+  readonly then: Steps;
+  readonly at: Position;
+}
+
+/** Each call has rows of its own here. Only the hardware shares them. */
+export interface Call {
+  readonly kind: 'call';
+  readonly name: string;
+  readonly body: Steps;
+  readonly at: Position;
+}
 
 /** An arm of an `if` or a `case`. For any inputs, `when` holds in exactly one. */
 export interface Choice {

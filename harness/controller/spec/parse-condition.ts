@@ -3,10 +3,11 @@ import { InputError, type Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Port } from '../../vectors/ports.js';
-import { compare, slice, type Operand } from './comparison.js';
-import { FALSE, TRUE, all, any, not, type Comparison, type Condition } from './condition.js';
+import { compare, type Operand, slice } from './comparison.js';
+import { all, any, type Comparison, type Condition, FALSE, input, not, TRUE } from './condition.js';
+import { readBy } from './reads.js';
 
-const GRAMMAR = 'A condition is made of inputs, comparisons, true, false, !, &&, || and brackets.';
+const GRAMMAR = 'A condition is made of inputs, resources, comparisons, true, false, !, &&, || and brackets.';
 
 const COMPARISONS = new Map<string | undefined, [Comparison['operator'], negated: boolean]>([
   ['==', ['==', false]],
@@ -24,7 +25,7 @@ export class ConditionParser {
   /** `readValue` reads a number or an op. */
   constructor(
     private readonly text: string,
-    private readonly inputs: ReadonlyMap<string, Port>,
+    private readonly ports: ReadonlyMap<string, Port>,
     private readonly at: Position,
     private readonly readValue: (operand: Operand, text: string) => bigint,
   ) {
@@ -74,8 +75,9 @@ export class ConditionParser {
     if (afterNot) this.refuse(`! binds tighter than ${this.tokens[this.next]}. Put the comparison in brackets.`);
     this.next++;
     const given = this.take(/^\w/, 'a number or an op');
-    if (this.inputs.has(given) && !operand.port.ops.has(given)) {
-      this.refuse(`${name} can be compared with a number or an op, and ${given} is an input.`);
+    if (this.ports.has(given) && !operand.port.ops.has(given)) {
+      const kind = readBy(input(this.ports.get(given)!)) ? 'a resource' : 'an input';
+      this.refuse(`${name} can be compared with a number or an op, and ${given} is ${kind}.`);
     }
     const comparison = compare(operand, operator, this.readValue(operand, given));
     return negated ? not(comparison) : comparison;
@@ -83,8 +85,8 @@ export class ConditionParser {
 
   private operand(): Operand {
     const name = this.take(/^[a-z_]/i, 'an input');
-    const port = this.inputs.get(name);
-    if (!port) throw new InputError(unknown('input', name, [...this.inputs.keys()]), this.at);
+    const port = this.ports.get(name);
+    if (!port) throw new InputError(unknown('input', name, [...this.ports.keys()]), this.at);
     if (!this.accept('[')) return slice(port);
     const bit = (): number => Number(this.take(/^\d+$/, 'the number of a bit'));
     const high = bit();

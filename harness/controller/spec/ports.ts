@@ -4,6 +4,7 @@ import { extractPort, widthOf, type Port, type Ports } from '../../vectors/ports
 export interface Resource extends Port {
   /** What it reads while no active row or taken edge names it. */
   readonly default: bigint;
+  readonly internal?: boolean;
 }
 
 /**
@@ -14,12 +15,26 @@ export interface SpecPorts {
   readonly name: string;
   readonly inputs: readonly Port[];
   readonly resources: readonly Resource[];
+  /** The resources that are no ports. In a row's word they lie above the others. */
+  readonly internals?: readonly Resource[];
+  /** The resources that conditions read. Without this list an analysis takes them for free inputs. */
+  readonly reads?: readonly Resource[];
   /** By port: another name that vector files and a user's module may use for it. */
   readonly aliases?: ReadonlyMap<string, string>;
 }
 
 export function wordWidth({ resources }: Pick<SpecPorts, 'resources'>): number {
   return widthOf(resources);
+}
+
+/** Every column of the ROM, the internal ones last. */
+export function allResources({ resources, internals = [] }: Pick<SpecPorts, 'resources' | 'internals'>): Resource[] {
+  return [...resources, ...internals];
+}
+
+/** The bits of a row's word that reach ports. */
+export function outputMask(ports: Pick<SpecPorts, 'resources'>): bigint {
+  return (1n << BigInt(wordWidth(ports))) - 1n;
 }
 
 export function inputWidth({ inputs }: Pick<SpecPorts, 'inputs'>): number {

@@ -1,13 +1,22 @@
-import { InputError, type Position } from '../../common/errors.js';
-import { LIMITS, checkLimit } from '../../common/limits.js';
+import { formatPosition, InputError, type Position } from '../../common/errors.js';
+import { checkLimit, LIMITS } from '../../common/limits.js';
 import type { Path } from '../../common/text/yaml.js';
+import { unknown } from '../../common/text/suggest.js';
 import { compare } from './comparison.js';
-import { FALSE, all, not, type Condition } from './condition.js';
+import { all, type Condition, FALSE, not, TRUE } from './condition.js';
 import { durationOf, isFixed, isSerial } from './duration.js';
-import { EMPTY_WORD, MAX_WRITTEN_OUT } from './model.js';
-import type { Choice, FlowSpec, Row, Step, Steps, Word } from './model.js';
+import {
+  type Choice,
+  EMPTY_WORD,
+  type FlowSpec,
+  MAX_WRITTEN_OUT,
+  type Row,
+  type Step,
+  type Steps,
+  type Word,
+} from './model.js';
 import type { SpecReader } from './reader.js';
-import { STEP_KEYS, type SpecSource, type StepSource } from './schema.js';
+import { type SpecSource, STEP_KEYS, type StepSource } from './schema.js';
 
 type Kind = keyof typeof STEP_KEYS;
 const KINDS = Object.keys(STEP_KEYS) as Kind[];
@@ -22,13 +31,20 @@ type NamedChoice = Choice & { readonly name: string };
 type Context = 'alone' | 'overlap' | 'measuring';
 
 /** Reads the structured form. It writes out `cycles`, `repeat` and `balance`, unless they are long. */
-export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec, 'form' | 'idle' | 'start' | 'flow'> {
+export function readFlow(
+  source: SpecSource,
+  reader: SpecReader,
+): Pick<FlowSpec, 'form' | 'idle' | 'start' | 'flow' | 'warnings'> {
   const ids = new Map<string, number>();
+  const flows = new Map(Object.entries(source.flows ?? {}));
+  const uncalled = new Set(flows.keys());
+  /** The calls that lead to the step which is being read, outermost first. */
+  const calls: { readonly name: string; readonly path: Path }[] = [];
   let stepCount = 0;
   let context: Context = 'alone';
 
   function idOf(path: Path): number {
-    const key = path.join('/');
+    const key = JSON.stringify([calls, path]);
     if (!ids.has(key)) ids.set(key, ids.size);
     return ids.get(key) as number;
   }
@@ -98,6 +114,20 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
     return [...arms, { name: 'else', when, steps: readSteps(step.else, [...path, 'else'], depth + 1) }];
   }
 
+  function readCalled(name: string, path: Path, depth: number): Step[] {
+    if (!flows.has(name)) throw new InputError(unknown('flow', name, [...flows.keys()]), reader.at(path));
+    const callers = calls.map((call) => call.name);
+    if (callers.includes(name)) {
+      const ring = [...callers.slice(callers.indexOf(name)), name].map((each) => JSON.stringify(each));
+      throw new InputError(`a flow cannot call itself: ${ring.join(' calls ')}. Use a loop.`, reader.at(path));
+    }
+    uncalled.delete(name);
+    calls.push({ name, path });
+    const body = readSteps(flows.get(name), ['flows', name], depth);
+    calls.pop();
+    return body;
+  }
+
   function readSteps(sources: readonly StepSource[] | undefined, path: Path, depth: number): Step[] {
     return (sources ?? []).map((step, index) => readStep(step, [...path, index], depth));
   }
@@ -106,7 +136,7 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
     const at = reader.at(path);
     checkLimit('steps', ++stepCount, at);
     checkLimit('levels of nesting', depth, at);
-    const condition = (key: 'if' | 'while' | 'until' | 'when', otherwise = false): Condition =>
+    const condition = (key: 'if' | 'while' | 'until' | 'when' | 'stall' | 'abort', otherwise = false): Condition =>
       reader.condition(step[key] ?? otherwise, [...path, key]);
     const steps = (key: 'then' | 'else' | 'body' | 'loop' | 'pipeline'): Step[] =>
       readSteps(step[key], [...path, key], depth + 1);
@@ -152,12 +182,33 @@ export function readFlow(source: SpecSource, reader: SpecReader): Pick<FlowSpec,
         if (dii !== 'auto') checkLimit(alone ? 'repetitions' : 'rows', dii, at);
         return { kind: 'pipeline', id, body: within(alone ? 'alone' : 'overlap', read), dii, when, until, times, at };
       }
+      case 'emit':
+        return { kind: 'emit', word: reader.mealyWord(step.emit, [...path, 'emit'], 'emit'), at };
+      case 'stall':
+        return { kind: 'stall', when: condition('stall'), body: steps('body'), at };
+      case 'abort':
+      case 'timeout': {
+        if (step.timeout !== undefined) checkLimit('repetitions', step.timeout, at);
+        // A timeout of one cycle needs no counter.
+        const [when, cycles] = step.timeout === 1 ? [TRUE, Infinity] : [condition('abort'), step.timeout ?? Infinity];
+        return { kind: 'abort', when, cycles, body: steps('body'), then: steps('then'), at };
+      }
+      case 'call': {
+        const name = String(step.call);
+        return { kind: 'call', name, body: readCalled(name, [...path, 'call'], depth + 1), at };
+      }
     }
   }
 
   const idle = reader.addRow('idle', EMPTY_WORD, reader.at([source.start === undefined ? 'flow' : 'start']));
   const start = reader.condition(source.start ?? true, ['start']);
-  return { form: 'flow', idle, start, flow: readSteps(source.flow, ['flow'], 0) };
+  const flow = readSteps(source.flow, ['flow'], 0);
+  // A flow that nothing calls takes no rows, but is still read for its mistakes.
+  const warnings = [...uncalled].map((name) => {
+    within('measuring', () => readCalled(name, ['flows', name], 0));
+    return `${formatPosition(reader.at(['flows', name]))}: flow ${JSON.stringify(name)} is never called.`;
+  });
+  return { form: 'flow', idle, start, flow, ...(warnings.length > 0 && { warnings }) };
 }
 
 function kindOf(step: StepSource, at: (key: string) => Position): Kind {
@@ -167,8 +218,8 @@ function kindOf(step: StepSource, at: (key: string) => Position): Kind {
   if (second) throw new InputError(`one step has both "${kind}" and "${second}". Start each with "- ".`, at(second));
   const allowed: readonly string[] = STEP_KEYS[kind];
   const stray = keys.find((key) => key !== kind && !allowed.includes(key));
-  if (stray)
-    throw new InputError(`"${stray}" does not go with "${kind}", which takes ${allowed.join(', ')}.`, at(stray));
+  const takes = allowed.join(', ') || 'no other key';
+  if (stray) throw new InputError(`"${stray}" does not go with "${kind}", which takes ${takes}.`, at(stray));
   if (allowed.includes('body') && !step.body) throw new InputError(`"${kind}" needs a "body".`, at(kind));
   if (kind === 'if' && !step.then && !step.else) throw new InputError('"if" needs "then" or "else".', at(kind));
   if (kind === 'case' && !step.of) throw new InputError('"case" needs "of".', at(kind));

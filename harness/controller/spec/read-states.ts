@@ -36,7 +36,7 @@ export function readStates(
       return {
         when: reader.condition(edge.when ?? true, [...path, 'when']),
         to: [edge.to ?? []].flat().map((name, place) => resolve(String(name), [...path, 'to', place])),
-        word: reader.word(edge.do, [...path, 'do']),
+        word: reader.mealyWord(edge.do, [...path, 'do'], 'edge'),
         at: reader.at(path),
       };
     });

@@ -1,25 +1,29 @@
-import { InputError, type Position } from '../../common/errors.js';
+import { formatPosition, InputError, type Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
 import { unknown } from '../../common/text/suggest.js';
 import type { Located, Path } from '../../common/text/yaml.js';
 import { maskOf, type Port } from '../../vectors/ports.js';
 import type { Operand } from './comparison.js';
-import type { Condition } from './condition.js';
-import { declarePorts, type PortDeclaration } from './declare.js';
+import { type Condition, input } from './condition.js';
+import { declarePorts, type ResourceDeclaration } from './declare.js';
 import type { Row, Word } from './model.js';
 import { uniqueNames } from './names.js';
 import { ConditionParser } from './parse-condition.js';
-import type { SpecPorts, Resource } from './ports.js';
+import { allResources, type Resource, type SpecPorts } from './ports.js';
+import { readPort, resourcesReadBy } from './reads.js';
 import type { SpecSource, WordSource } from './schema.js';
-import { ValueReader, numberIn, type ValueSource } from './values.js';
+import { numberIn, ValueReader, type ValueSource } from './values.js';
 
 /** Reads what the structured form and the graph form have in common: ports, conditions, words and rows. */
 export class SpecReader {
   readonly ports: SpecPorts;
   readonly rows: Row[] = [];
   readonly at: (path: Path) => Position;
-  private readonly inputs: ReadonlyMap<string, Port>;
+  /** What a condition may name. */
+  private readonly readable: ReadonlyMap<string, Port>;
   private readonly resources: ReadonlyMap<string, Resource>;
+  private readonly readAt = new Map<Resource, Position>();
+  private readonly mealyWords: { readonly claims: bigint; readonly what: string }[] = [];
   private readonly rowName = uniqueNames();
   private readonly values = new ValueReader();
 
@@ -36,17 +40,23 @@ export class SpecReader {
       this.port(name, given, ['resources', name]),
     );
     this.ports = declarePorts({ name: source.name ?? defaultName, at: at(['name']) }, inputs, resources);
-    this.inputs = new Map(this.ports.inputs.map((input) => [input.name, input]));
-    this.resources = new Map(this.ports.resources.map((resource) => [resource.name, resource]));
+    const columns = allResources(this.ports);
+    const readable = [...this.ports.inputs, ...columns.map((resource) => readPort(this.ports, resource))];
+    this.readable = new Map(readable.map((port) => [port.name, port]));
+    this.resources = new Map(columns.map((resource) => [resource.name, resource]));
   }
 
   condition(source: string | boolean, path: Path): Condition {
-    return this.parser(String(source), path).condition();
+    const condition = this.parser(String(source), path).condition();
+    this.noteReads(condition, path);
+    return condition;
   }
 
   /** What a `case` looks at. */
   selector(source: string, path: Path): Operand {
-    return this.parser(source, path).selector();
+    const selector = this.parser(source, path).selector();
+    this.noteReads(input(selector.port), path);
+    return selector;
   }
 
   /** The value of the arm of a `case` that is at `path`. */
@@ -66,6 +76,24 @@ export class SpecReader {
     return { value, claims };
   }
 
+  /** The word of an emit or of an edge. */
+  mealyWord(source: WordSource | undefined, path: Path, kind: 'emit' | 'edge'): Word {
+    const word = this.word(source, path);
+    if (source) this.mealyWords.push({ claims: word.claims, what: `the ${kind} at ${formatPosition(this.at(path))}` });
+    return word;
+  }
+
+  /** Gives the resources that conditions read, once all is read. A Mealy output among them could decide itself. */
+  listReads(): Resource[] {
+    for (const [resource, at] of this.readAt) {
+      const mealy = this.mealyWords.find(({ claims }) => claims & maskOf(resource));
+      if (!mealy) continue;
+      const remedy = 'Drive it from rows alone, or test the condition under which it is driven.';
+      throw new InputError(`a condition cannot read ${resource.name}, since ${mealy.what} drives it. ${remedy}`, at);
+    }
+    return [...this.readAt.keys()];
+  }
+
   addRow(name: string | undefined, word: Word, at: Position): Row {
     const index = this.rows.length;
     checkLimit('rows', index + 1, at);
@@ -74,25 +102,27 @@ export class SpecReader {
     return row;
   }
 
-  private port(
-    name: string,
-    given: SpecSource['resources'][string],
-    path: Path,
-  ): PortDeclaration & { default?: bigint } {
-    const { width, ops = {}, default: otherwise } = typeof given === 'number' ? { width: given } : given;
+  private noteReads(condition: Condition, path: Path): void {
+    for (const resource of resourcesReadBy(condition)) {
+      if (!this.readAt.has(resource)) this.readAt.set(resource, this.at(path));
+    }
+  }
+
+  private port(name: string, given: SpecSource['resources'][string], path: Path): ResourceDeclaration {
+    const { width, ops = {}, default: otherwise, internal } = typeof given === 'number' ? { width: given } : given;
     const codes = Object.entries(ops).map(([op, code]): [string, bigint] => {
       const where = [...path, 'ops', op];
       if (numberIn(op) !== undefined)
         throw new InputError(`an op cannot be called ${op}: it is a number.`, this.at(where));
       return [op, this.value({ name, width, ops: new Map() }, code, where)];
     });
-    const port = { name, width, ops: new Map(codes), at: this.at(path) };
+    const port = { name, width, ops: new Map(codes), internal, at: this.at(path) };
     return otherwise === undefined ? port : { ...port, default: this.value(port, otherwise, [...path, 'default']) };
   }
 
   private parser(text: string, path: Path): ConditionParser {
     const at = this.at(path);
-    return new ConditionParser(text, this.inputs, at, (operand, given) => this.comparedValue(operand, given, at));
+    return new ConditionParser(text, this.readable, at, (operand, given) => this.comparedValue(operand, given, at));
   }
 
   private comparedValue({ port: { ops }, field }: Operand, text: string, at: Position): bigint {

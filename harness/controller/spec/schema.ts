@@ -10,17 +10,25 @@ export const STEP_KEYS = {
   repeat: ['body'],
   par: ['sync'],
   pipeline: ['dii', 'when', 'until', 'times'],
+  emit: [],
+  stall: ['body'],
+  abort: ['body', 'then'],
+  timeout: ['body', 'then'],
+  call: [],
 } as const;
 
 const name = z.union([z.string(), z.number()]);
 const condition = z
   .union([z.string(), z.boolean()])
-  .describe('Inputs, comparisons, true, false, !, &&, || and brackets.');
+  .describe('Inputs, resources, comparisons, true, false, !, &&, || and brackets.');
 const value = z.union([z.string(), z.number(), z.bigint(), z.boolean()]);
 const word = z.record(z.string(), value).describe('An op or a number for each resource that is driven.');
 const count = z.int().min(1);
 const input = z.strictObject({ width: count, ops: z.record(z.string(), value).optional() });
-const resource = input.extend({ default: value.describe('What it reads while nothing drives it.').optional() });
+const resource = input.extend({
+  default: value.describe('What it reads while nothing drives it.').optional(),
+  internal: z.boolean().describe('Only conditions read it. It is no port.').optional(),
+});
 
 const step = z
   .strictObject({
@@ -61,6 +69,11 @@ const step = z
       .optional(),
     when: condition.optional(),
     times: count.optional(),
+    emit: word.describe('Driven in the cycle at whose end a token passes.').optional(),
+    stall: condition.describe('Freezes the body while it holds.').optional(),
+    abort: condition.describe('Ends the body when it holds, and goes on through `then`.').optional(),
+    timeout: count.describe('Ends the body after this many cycles, and goes on through `then`.').optional(),
+    call: name.describe('One of `flows`.').optional(),
   })
   .meta({
     id: 'step',
@@ -94,6 +107,7 @@ export const specSchema = z
       .describe("The ROM's columns: a width, or a width and named values."),
     start: condition.optional(),
     flow: z.array(step).optional(),
+    flows: z.record(z.string(), z.array(step)).describe('Lists of steps for `call`, by name.').optional(),
     states: z
       .record(z.string(), z.strictObject({ initial: z.boolean(), do: word, next }).partial().nullable())
       .optional(),

@@ -1,10 +1,10 @@
 import { maskOf, opName } from '../../vectors/ports.js';
-import { isGate, sourcesOf, type Edge, type Gate, type Node, type TokenGraph } from '../graph/graph.js';
+import { type Edge, type Gate, isGate, type Node, sourcesOf, type TokenGraph } from '../graph/graph.js';
 import { TRUE } from '../spec/condition.js';
-import { valueFrom } from '../spec/ports.js';
+import { allResources, valueFrom } from '../spec/ports.js';
 import { namesFor } from './module.js';
 import { OpNames } from './op-names.js';
-import { anyOf, sanitise, perhapsUnused, markdownTable, wrap, type FreshName } from './syntax.js';
+import { anyOf, type FreshName, markdownTable, perhapsUnused, sanitise, wrap } from './syntax.js';
 
 /** The prefix keeps a user's label from being a keyword, or a tool's directive at the start of a comment. */
 export function signalName(node: Node): string {
@@ -63,7 +63,7 @@ export class GateWriter {
 
   /** The ROM's contents, as lines for a comment: a column for each resource, or a list where there are too many. */
   romTable(): string[] {
-    const { nodes, resources } = this.graph;
+    const [{ nodes }, resources] = [this.graph, allResources(this.graph)];
     const columns = resources.length <= 16;
     const masks = resources.map(maskOf);
     const entries = nodes.filter((node) => node.word.claims !== 0n || isRow(node));

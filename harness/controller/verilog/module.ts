@@ -1,14 +1,24 @@
 import { uniqueNames } from '../spec/names.js';
-import { wordWidth, type SpecPorts } from '../spec/ports.js';
-import { anyOf, concatenation, indent, range, section, wrap, type FreshName, type VerilogSignal } from './syntax.js';
+import { allResources, type SpecPorts, wordWidth } from '../spec/ports.js';
+import {
+  anyOf,
+  concatenation,
+  type FreshName,
+  indent,
+  perhapsUnused,
+  range,
+  section,
+  type VerilogSignal,
+  wrap,
+} from './syntax.js';
 
 /** A controller, or a sub-controller that owns some of its resources. */
 export interface ControllerModule extends Pick<SpecPorts, 'resources'> {
   readonly body: readonly string[];
   /** How many words its ROM has. */
   readonly rows: number;
-  /** The token signals that it reads from other sub-controllers, and those that they read from it. */
-  readonly imports?: readonly string[];
+  /** The tokens and resources that it reads from other sub-controllers, and the tokens that they read from it. */
+  readonly imports?: readonly VerilogSignal[];
   readonly exports?: readonly ExportedSignal[];
 }
 
@@ -29,14 +39,24 @@ const oneBit = (name: string): VerilogSignal => ({ name, width: 1 });
 const CONTROLS = ['clk', 'rst', 'en'].map(oneBit);
 
 /** Gives names that no port has. */
-export function namesFor({ name, inputs, resources }: SpecPorts): FreshName {
-  return uniqueNames([name, ...[...inputs, ...resources].map((port) => port.name)]);
+export function namesFor(ports: SpecPorts): FreshName {
+  return uniqueNames([ports.name, ...[...ports.inputs, ...allResources(ports)].map((port) => port.name)]);
 }
 
 /** The file of a structure that has one module. */
 export function flatFile(ports: SpecPorts, structure: Structure): string {
-  const modules = structure.modules.map((module) => moduleText(ports.name, [...CONTROLS, ...ports.inputs], module));
+  const modules = structure.modules.map((module) =>
+    moduleText(ports.name, [...CONTROLS, ...ports.inputs], withoutInternalPorts(module)),
+  );
   return fileText(ports, structure, modules);
+}
+
+function withoutInternalPorts<Module extends Omit<ControllerModule, 'rows'>>(module: Module): Module {
+  const wires = module.resources
+    .filter(({ internal }) => internal)
+    .map(({ name, width }) => perhapsUnused(`wire ${range(width)}${name};`));
+  const resources = module.resources.filter(({ internal }) => !internal);
+  return { ...module, resources, body: [...section('Internal resources.', wires), ...module.body] };
 }
 
 export const partName = (ports: SpecPorts, index: number): string => `${ports.name}_part${index + 1}`;
@@ -47,7 +67,7 @@ export function partitionedFile(ports: SpecPorts, structure: Structure): string 
   const parts = structure.modules.map((module, index) => {
     const { resources, imports = [], exports = [], body } = module;
     const [name, mentioned] = [partName(ports, index), namesIn(body)];
-    const own = [...inputs.filter((input) => mentioned.has(input.name)), ...imports.map(oneBit)];
+    const own = [...inputs.filter((input) => mentioned.has(input.name)), ...imports];
     const connections = [
       ...[...own, ...resources].map((port) => `.${port.name}(${port.name})`),
       ...exports.map(({ signal, port }) => `.${port}(${signal})`),
@@ -65,7 +85,12 @@ export function partitionedFile(ports: SpecPorts, structure: Structure): string 
       parts.map(({ instance }) => instance),
     ),
   ];
-  const top = moduleText(ports.name, inputs, { resources: ports.resources, body });
+  const internals = structure.modules.flatMap(({ resources }) => resources.filter(({ internal }) => internal));
+  const top = moduleText(
+    ports.name,
+    inputs,
+    withoutInternalPorts({ resources: [...ports.resources, ...internals], body }),
+  );
   return fileText(ports, structure, [top, ...parts.map(({ text }) => text)]);
 }
 

@@ -6,7 +6,8 @@ import { literal, localparam, sanitise, type FreshName } from './syntax.js';
 /** Names the ops that a module uses, and only those: lint objects to an unused localparam. */
 export class OpNames {
   private readonly names = new Map<string, string>();
-  private readonly used = new Map<Port, Map<bigint, string>>();
+  /** By a port's name, since a resource that is read is another `Port` than the one that is driven. */
+  private readonly used = new Map<string, { width: number; names: Map<bigint, string> }>();
 
   constructor(private readonly fresh: FreshName) {}
 
@@ -17,7 +18,8 @@ export class OpNames {
     const key = `${port.name} ${op}`;
     const name = this.names.get(key) ?? this.fresh(`${port.name}_${sanitise(op)}`.toUpperCase());
     this.names.set(key, name);
-    this.used.set(port, (this.used.get(port) ?? new Map<bigint, string>()).set(value, name));
+    const names = this.used.get(port.name)?.names ?? new Map<bigint, string>();
+    this.used.set(port.name, { width: port.width, names: names.set(value, name) });
     return name;
   }
 
@@ -34,7 +36,7 @@ export class OpNames {
 
   /** The localparams for all constants given out since the last call. Each module calls it once it is written. */
   takeDeclarations(): string[] {
-    const declarations = [...this.used].flatMap(([{ width }, names]) =>
+    const declarations = [...this.used.values()].flatMap(({ width, names }) =>
       [...names].map(([value, name]) => localparam({ name, width }, value)),
     );
     this.used.clear();

@@ -1,6 +1,6 @@
 import { maskOf } from '../../vectors/ports.js';
 import type { Edge, FlipFlop, Node } from '../graph/graph.js';
-import type { Resource } from '../spec/ports.js';
+import { allResources, type Resource } from '../spec/ports.js';
 import type { GateWriter } from './gates.js';
 import type { RegisterVerilog } from './registers.js';
 import { atDefaults, stateCase, stateName, stateRegister } from './state-machine.js';
@@ -28,7 +28,7 @@ export interface CodedThread {
 /** A signal name for the thread's contribution to each resource that it drives. */
 export function writeColumns(thread: Thread, name: string, writer: GateWriter): Map<Resource, string> {
   return new Map(
-    drivenBy(thread, writer.graph.resources).map((each) => [each, writer.freshName(`${name}_${each.name}`)]),
+    drivenBy(thread, allResources(writer.graph)).map((each) => [each, writer.freshName(`${name}_${each.name}`)]),
   );
 }
 

@@ -1,16 +1,28 @@
 // A token graph as an AIG. It shares no code with the Verilog generators, whose output it is held against.
-import { isGate, type Counter, type Edge, type TokenGraph } from '../../controller/graph/graph.js';
+import { type Counter, type Edge, isGate, type Node, type TokenGraph } from '../../controller/graph/graph.js';
 import { bitBlast } from '../../controller/spec/comparison.js';
-import type { Condition } from '../../controller/spec/condition.js';
-import { defaultWord, wordWidth } from '../../controller/spec/ports.js';
-import { HIGH, LOW, not, type Aig, type AigInputs, type Literal } from '../../fpga/formal/aig.js';
+import type { Condition, InputBit } from '../../controller/spec/condition.js';
+import { allResources, defaultWord, wordWidth } from '../../controller/spec/ports.js';
+import { readBy } from '../../controller/spec/reads.js';
+import { type Aig, type AigInputs, HIGH, type Literal, LOW, not } from '../../fpga/formal/aig.js';
 import { bitOf } from '../../vectors/ports.js';
 
 /** Adds a controller, and gives the bits of its control word. */
 export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: AigInputs): Literal[] {
   const high: Literal[] = [];
   const counts = new Map<Counter, Literal[]>();
-  const holds = conditionsOn(aig, inputs);
+  const resources = allResources(graph);
+  const defaults = defaultWord({ resources });
+  const drivers = Array.from({ length: wordWidth({ resources }) }, (): Node[] => []);
+  for (const node of graph.nodes) {
+    [...node.word.value.toString(2)].reverse().forEach((digit, bit) => digit === '1' && drivers[bit]!.push(node));
+  }
+  function wordBit(bit: number): Literal {
+    const flipped = aig.any(drivers[bit]!.map(({ id }) => high[id]!));
+    return bitOf(defaults, bit) ? not(flipped) : flipped;
+  }
+  // Only rows drive what conditions read, and rows come before all gates.
+  const holds = conditionsOn(aig, (bit) => (readBy(bit) ? wordBit(readBy(bit)!.bit) : inputs[bit.index]!));
   const carries = ({ from, when, gate }: Edge): Literal => {
     const open = !gate ? HIGH : gate.is ? high[gate.node.id]! : not(high[gate.node.id]!);
     return aig.all([high[from.id]!, holds(when), open]);
@@ -40,23 +52,18 @@ export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: AigIn
     }
   }
 
-  const drivers = Array.from({ length: wordWidth(graph) }, (): Literal[] => []);
-  for (const { id, word } of graph.nodes) {
-    [...word.value.toString(2)].reverse().forEach((digit, bit) => digit === '1' && drivers[bit]!.push(high[id]!));
-  }
-  const defaults = defaultWord(graph);
-  return drivers.map((literals, bit) => (bitOf(defaults, bit) ? not(aig.any(literals)) : aig.any(literals)));
+  return Array.from({ length: wordWidth(graph) }, (_, bit) => wordBit(bit));
 }
 
 /** Conditions share operands, so each is translated once. */
-function conditionsOn(aig: Aig, inputs: readonly Literal[]): (condition: Condition) => Literal {
+export function conditionsOn(aig: Aig, literalOf: (bit: InputBit) => Literal): (condition: Condition) => Literal {
   const known = new Map<Condition, Literal>();
   const translate = (condition: Condition): Literal => {
     switch (condition.kind) {
       case 'constant':
         return condition.value ? HIGH : LOW;
       case 'input':
-        return inputs[condition.index]!;
+        return literalOf(condition);
       case 'compare':
         return holds(bitBlast(condition));
       case 'not':

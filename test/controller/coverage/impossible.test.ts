@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { coverageModel } from '../../../harness/controller/coverage/model.js';
 import { describePoint } from '../../../harness/controller/coverage/points.js';
 import { markingKey, Stepper } from '../../../harness/controller/graph/stepper.js';
-import { evaluate } from '../../../harness/controller/spec/condition.js';
 import { inputWidth } from '../../../harness/controller/spec/ports.js';
 import { safeControllers } from '../../support/random-spec.js';
 import { scaled } from '../../support/tiers.js';
@@ -19,7 +18,7 @@ function reachedPoints({ graph, points }) {
     for (let inputs = 0n; inputs < 2 ** inputWidth(graph); inputs++) {
       const marking = previous?.next ?? stepper.initial;
       const cycle = stepper.step(marking, inputs);
-      for (const point of points.hitBy(cycle, previous, (when) => evaluate(when, inputs), all)) reached.add(point);
+      for (const point of points.hitBy(cycle, previous, all)) reached.add(point);
       // A reset, a stall or a wait is taken as reached wherever its flip-flop is.
       for (const kind of ['resets', 'stalls', 'waits'])
         for (const point of points.at(marking, kind)) reached.add(point);
@@ -40,5 +39,7 @@ test('impossible() rules out no point that exhaustive search reaches', () => {
     expect([...model.ruledOut].filter((point) => reached.has(point)).map(describePoint)).toEqual([]);
     for (const { kind } of model.ruledOut) kinds.add(kind);
   }
-  expect(kinds).toEqual(new Set(['rows', 'edges', 'joins', 'pipelines', 'conditions', 'resets', 'stalls', 'waits']));
+  expect(kinds).toEqual(
+    new Set(['rows', 'edges', 'joins', 'aborts', 'pipelines', 'conditions', 'resets', 'stalls', 'waits']),
+  );
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { lowerCompactly } from '../../../harness/controller/arch/sharing.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { schedule } from '../../../harness/controller/check/schedule.js';
 import { BddManager } from '../../../harness/controller/graph/bdd.js';
@@ -10,8 +11,7 @@ import { Stepper, markingKey } from '../../../harness/controller/graph/stepper.j
 import { makeMachine } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { defaultWord } from '../../../harness/controller/spec/ports.js';
-import { allSteps } from '../../../harness/controller/spec/walk.js';
-import { awkwardSources, countedControllers, safeControllers } from '../../support/random-spec.js';
+import { awkwardSources, callingControllers, countedControllers, safeControllers } from '../../support/random-spec.js';
 import { spec } from '../../support/specs.js';
 import { scaled } from '../../support/tiers.js';
 
@@ -42,11 +42,13 @@ test.for([
   ['a random', safeControllers],
   ['an awkward', awkwardControllers],
   ['a counting', countedControllers()],
-])('the token graph of %s spec does what the interpreter does, for all inputs', ([, controllers]) => {
+  ['a calling', callingControllers, lowerCompactly],
+  ['a repeating', safeControllers, (controller) => lowerCompactly(controller, () => 0)],
+])('the token graph of %s spec does what the interpreter does, for all inputs', ([, controllers, toGraph = lower]) => {
   const numRuns = scaled(300) * Number(process.env.MTROM_FUZZ ?? 1);
   let unfinished = 0;
   const property = fc.property(controllers, (controller) => {
-    const found = difference(controller);
+    const found = difference(controller, toGraph(controller));
     if (found === 'out of budget') unfinished++;
     else expect(found).toBe('none');
   });
@@ -83,7 +85,7 @@ test('an implicit join has no state, and a pipeline no rows but those of its bod
 
 test('a counted repeat does the same with one copy of its rows', () => {
   const controller = elaborate(spec('flow: [{ repeat: 5, body: [{ do: { a: 1 }, until: x }, do: { a: 2 }] }]'));
-  const graph = lower(controller, new Set(allSteps(controller.spec.flow).filter(({ kind }) => kind === 'repeat')));
+  const graph = lowerCompactly(controller, () => 0);
   expect(graph.nodes.filter(({ row }) => row)).toHaveLength(3);
   expect(difference(controller, graph)).toBe('none');
 });

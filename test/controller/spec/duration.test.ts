@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { tryStep } from '../../../harness/controller/check/explore.js';
 import { schedule } from '../../../harness/controller/check/schedule.js';
-import { isolated } from '../../../harness/controller/check/verify.js';
+import { isolated } from '../../../harness/controller/check/abstractions.js';
 import { BddManager } from '../../../harness/controller/graph/bdd.js';
 import { Budget } from '../../../harness/controller/graph/budget.js';
 import { everyCycle } from '../../../harness/controller/graph/search.js';
@@ -49,7 +49,7 @@ test('no step takes the interpreter fewer or more cycles than its bounds say', (
     }
   });
   fc.assert(property, settings);
-  expect([...fixedKinds].sort()).toEqual(['do', 'if', 'loop', 'par', 'pipeline', 'repeat', 'while']);
+  expect([...fixedKinds].sort()).toEqual('abort call do emit if loop par pipeline repeat stall while'.split(' '));
 });
 
 test('a balanced if takes as long as its longer arm, whichever arm is taken', () => {

@@ -5,10 +5,10 @@ import { add, and, apply, get, load, locals, or, repeat, set, when, xor } from '
 import { INPUTS_PER_LANE } from '../../../vectors/random.js';
 import { laneOf, signatureLanes } from '../../../vectors/signature.js';
 import { edgesInto, type TokenGraph } from '../../graph/graph.js';
-import { defaultWord, inputWidth, wordWidth } from '../../spec/ports.js';
+import { allResources, defaultWord, inputWidth, outputMask, wordWidth } from '../../spec/ports.js';
 import { draw, emitFold } from './soak.js';
-import { WORD_BITS, isPlain, tokenCode, type TokenWord } from './tokens.js';
-import { Variables, type Variable } from './variables.js';
+import { isPlain, tokenCode, type TokenWord, WORD_BITS } from './tokens.js';
+import { type Variable, Variables } from './variables.js';
 
 /** Past this many edges that are not plain, it pays to skip the parts of the graph that hold no token. */
 const MAX_DENSE_EDGES = 200;
@@ -43,13 +43,10 @@ export function compile(graph: TokenGraph): Compiled {
   const generators = declare(Math.ceil(inputWidth(graph) / INPUTS_PER_LANE), 64);
   const inputs = declare(generators.length);
   const signature = declare(signatureLanes(wordWidth(graph)));
-  const word = declare(signature.length);
-  const tokens = tokenCode(
-    graph,
-    variables,
-    inputs.map(({ value }) => value),
-    sparse,
-  );
+  const resources = allResources(graph);
+  const word = declare(signatureLanes(wordWidth({ resources })));
+  const [drawn, flips] = [inputs.map(({ value }) => value), word.map(({ value }) => value)];
+  const tokens = tokenCode(graph, variables, { inputs: drawn, flips }, sparse);
   const stateEnd = layout.size;
 
   const rom: Compiled['rom'][number][] = [];
@@ -68,12 +65,14 @@ export function compile(graph: TokenGraph): Compiled {
     return driving ? [`${set('left', and([variable.value, driving]))}\n${when(get('left'), [eachToken])}`] : [];
   }
 
-  const defaults = defaultWord(graph);
+  const [defaults, outputs] = [defaultWord(graph), outputMask(graph)];
   const cycle = [
     ...generators.map((state, lane) => draw(state, inputs[lane]!)),
-    ...tokens.settle,
     ...word.map((lane) => lane.set(0)),
-    ...[...tokens.flipFlops, ...tokens.gates].flatMap(drive),
+    ...tokens.flipFlops.flatMap(drive),
+    ...tokens.settle,
+    ...tokens.gates.flatMap(drive),
+    ...(graph.internals ? word.map((lane, index) => lane.set(and([lane.value, laneOf(outputs, index) | 0]))) : []),
     ...word.flatMap((lane, index) => (defaults === 0n ? [] : lane.set(xor([lane.value, laneOf(defaults, index) | 0])))),
     ...signature.map((lane, index) => emitFold(lane, word[index]!.value)),
     ...tokens.commit,

@@ -1,9 +1,9 @@
 // Levelised, bit-packed code for one cycle of a token graph.
 import { chunks, groups } from '../../../common/lists.js';
-import { and, apply, get, or, set, shiftLeft, shiftRight, when, type WasmExpr } from '../../../common/wasm/text.js';
-import { isFlipFlop, isGate, type Counter, type Edge, type Node, type TokenGraph } from '../../graph/graph.js';
+import { and, apply, get, or, set, shiftLeft, shiftRight, type WasmExpr, when } from '../../../common/wasm/text.js';
+import { type Counter, type Edge, isFlipFlop, isGate, type Node, type TokenGraph } from '../../graph/graph.js';
 import { TRUE } from '../../spec/condition.js';
-import { compileCondition, invert } from './conditions.js';
+import { compileCondition, invert, type Lanes } from './conditions.js';
 import type { Variable, Variables } from './variables.js';
 
 export const WORD_BITS = 32;
@@ -35,12 +35,7 @@ export const isPlain = ({ from, when, gate }: Edge): boolean => isFlipFlop(from)
  * Where the graph is `sparse`, the code skips the parts that hold no token. Otherwise it has no branch at all, which is
  * faster for a small graph, since random inputs defeat the processor's predictions.
  */
-export function tokenCode(
-  graph: TokenGraph,
-  variables: Variables,
-  inputs: readonly WasmExpr[],
-  sparse: boolean,
-): TokenCode {
+export function tokenCode(graph: TokenGraph, variables: Variables, lanes: Lanes, sparse: boolean): TokenCode {
   const pack = (nodes: readonly Node[], declare: () => Variable): TokenWord[] =>
     chunks(nodes, WORD_BITS).map((chunk) => ({ nodes: chunk, variable: declare() }));
   const flipFlops = pack(graph.nodes.filter(isFlipFlop), () => variables.kept());
@@ -62,7 +57,7 @@ export function tokenCode(
   );
   const isHigh = (node: Node): WasmExpr => flags.get(node) ?? shiftRight(placeOf(node).word.value, placeOf(node).bit);
   const isOpen = ({ when, gate }: Edge): WasmExpr =>
-    and([compileCondition(when, inputs), !gate ? -1 : gate.is ? isHigh(gate.node) : invert(isHigh(gate.node))]);
+    and([compileCondition(when, lanes), !gate ? -1 : gate.is ? isHigh(gate.node) : invert(isHigh(gate.node))]);
   const carries = (edge: Edge): WasmExpr => and([isHigh(edge.from), isOpen(edge)]);
 
   /** Not 0 if any of the nodes is high. */

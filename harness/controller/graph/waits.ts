@@ -2,11 +2,11 @@
 // of the flip-flops. A structured spec names its loops. In the other forms they are those of a loop nesting forest.
 
 import { groupBy, groups } from '../../common/lists.js';
-import { NEVER, type Guard } from '../graph/bdd.js';
-import { isFlipFlop, type Node, type TokenGraph } from '../graph/graph.js';
-import type { Move, Moves } from '../graph/moves.js';
 import type { FlowSpec, Spec } from '../spec/model.js';
 import { allSteps } from '../spec/walk.js';
+import { type Guard, NEVER } from './bdd.js';
+import { isFlipFlop, isGate, isLoopCounter, type Node, type TokenGraph } from './graph.js';
+import type { Move, Moves } from './moves.js';
 
 /** In cycles. It outlasts an 8-bit timeout. */
 export const LONG_WAIT = 300;
@@ -45,7 +45,9 @@ export function findWaits(spec: Spec, moves: Moves): Wait[] {
     .filter((wait) => [...wait].some((id) => exitGuard(moves, wait, id) !== NEVER));
 }
 
-const isGated = ({ joins, unless }: Move): boolean => joins.length > 0 || unless.length > 0;
+/** What a move waits for beside the inputs. A pipeline's `times` never ends a wait, but a timeout does. */
+const gatesBefore = ({ unless }: Move): Node[] => unless.filter((node) => isGate(node) || isLoopCounter(node));
+const isGated = (move: Move): boolean => move.joins.length > 0 || gatesBefore(move).length > 0;
 
 /** The inputs with which the token in flip-flop `id` may leave a wait, by a move or by disappearing. */
 export function exitGuard({ guards, onward }: Moves, wait: Wait, id: number): Guard {
@@ -53,8 +55,10 @@ export function exitGuard({ guards, onward }: Moves, wait: Wait, id: number): Gu
   const inside = (moves: readonly Move[]): Guard => union(moves.filter(({ to }) => wait.has(to.id)));
   const all = onward[id] ?? [];
   // Moves through the same gates are taken together, so one that forks out of the wait beside another is no exit.
-  const gatesOf = ({ joins, unless }: Move): string =>
-    `${joins.map(({ join }) => join.id).join()}/${unless.map((gate) => gate.id).join()}`;
+  const gatesOf = (move: Move): string =>
+    `${move.joins.map(({ join }) => join.id).join()}/${gatesBefore(move)
+      .map((gate) => gate.id)
+      .join()}`;
   const leaves = groups(all, gatesOf).reduce(
     (sum, moves) => guards.or(sum, guards.and(union(moves), guards.not(inside(moves)))),
     guards.not(union(all)),
