@@ -7,7 +7,7 @@ specs:
   # Its loops of 23, 24, 25 and 29 rows first end together after 400,200 cycles, which no directed run waits for.
   - { spec: four_long_loops.yaml, budget: { coverage: 99.5 } }
   # A datapath allows only some sequences of its status, so the runs without one are those held to full coverage.
-  - spec: "{fir,gcd,spi}.yaml"
+  - spec: "{dma,fir,gcd,smoother,spi}.yaml"
     datapath: "{name}_datapath.v"
     model: "{name}_model.ts"
     budget: { coverage: 0 }

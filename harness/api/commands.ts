@@ -1,43 +1,43 @@
 import { InputError } from '../common/errors.js';
 import { isList } from '../common/lists.js';
 import type { TaskOptions } from '../common/task.js';
-import type { Arch } from '../controller/arch/names.js';
-import type { ImportOptions } from '../controller/calyx/imports.js';
-import { check as checkSpec } from '../controller/check/check.js';
 import { elaborate } from '../controller/check/elaborate.js';
-import { toCheckReport, type CheckReport } from '../controller/check/report.js';
+import { type CheckReport, toCheckReport } from '../controller/check/report.js';
 import { loadControl } from '../controller/load.js';
 import { Simulator } from '../controller/reference/simulator.js';
 import { portsOf } from '../controller/spec/ports.js';
 import { loadBoard } from '../fpga/boards/load.js';
-import { measureArea, type AreaOptions } from '../jobs/area/measure.js';
+import { type AreaOptions, measureArea } from '../jobs/area/measure.js';
 import type { AreaReport } from '../jobs/area/report.js';
+import type { DutOptions } from '../jobs/build.js';
+import { type CheckOptions, checkSource } from '../jobs/check.js';
 import { generatedFile } from '../jobs/generate.js';
 import { proveDesign, type ProveOptions, type ProveResult } from '../jobs/prove/prove.js';
 import type { RunSettings } from '../jobs/run/options.js';
 import type { RunResult } from '../jobs/run/result.js';
-import { runDesign, onBoard, type Platform } from '../jobs/run/run.js';
+import { onBoard, type Platform, runDesign } from '../jobs/run/run.js';
+import { generateWiredDesign } from '../jobs/wired-design.js';
 import { extractPort, type Ports } from '../vectors/ports.js';
 import { readSource, type SpecDefinition } from './definition.js';
 import { checkOptions } from './options.js';
-import { packVectors, type Inputs } from './vectors.js';
+import { type Inputs, packVectors } from './vectors.js';
 
 // Each function does what the command of its name does. A spec is a file's path or a definition, and for `run` and
 // `area` a Verilog file may stand in its place.
 
-export interface GenerateOptions extends Pick<RunSettings, 'board' | 'toolchain' | 'library'>, TaskOptions {
-  readonly arch?: Arch;
-  readonly partition?: boolean;
-}
+export interface GenerateOptions extends Omit<DutOptions, 'rtl'>, TaskOptions {}
 
 export interface RunOptions extends Omit<RunSettings, 'vectors'> {
   /** A CSV or VCD file, or the cycles of one run. */
   readonly vectors?: string | readonly Inputs[];
 }
 
-export async function check(spec: string | SpecDefinition, options: ImportOptions = {}): Promise<CheckReport> {
+export async function check(
+  spec: string | SpecDefinition,
+  options: CheckOptions & TaskOptions = {},
+): Promise<CheckReport> {
   checkOptions(options);
-  return toCheckReport(checkSpec((await loadControl(readSource(spec), options)).spec));
+  return toCheckReport((await checkSource(readSource(spec), options, options)).outcome);
 }
 
 /** The value of each resource in each cycle of one run from reset. */
@@ -57,6 +57,7 @@ export async function sim(
 
 export async function generate(spec: string | SpecDefinition, options: GenerateOptions = {}): Promise<string> {
   checkOptions(options);
+  if (options.datapath) return (await generateWiredDesign(readSource(spec), options, options)).verilog;
   const control = await loadControl(readSource(spec), options);
   return generatedFile(control, { ...options, board: await loadBoard(options.board) }, options);
 }

@@ -5,13 +5,15 @@ import { readText } from '../common/text/read.js';
 import { warn } from '../common/warnings.js';
 import type { ImportOptions } from '../controller/calyx/imports.js';
 import type { Program } from '../controller/calyx/program.js';
-import { elaborate } from '../controller/check/elaborate.js';
+import { check } from '../controller/check/check.js';
+import { accept } from '../controller/check/elaborate.js';
 import { isCalyxFile, loadControl } from '../controller/load.js';
 import type { Controller, Spec } from '../controller/spec/model.js';
-import { refuseVhdl, type ModuleOptions } from '../fpga/user/options.js';
+import { type ModuleOptions, refuseVhdl } from '../fpga/user/options.js';
 import { findBenches } from '../fpga/user/outline.js';
 import { isModuleFile, loadProject } from '../project/load.js';
 import type { Project, ProjectOptions } from '../project/project.js';
+import type { PairCheck, PairOptions } from './prove/pair.js';
 
 interface Files {
   /** The file that names it, and all that were read to load it. A module's own files are known only from its DUT. */
@@ -50,6 +52,17 @@ export async function loadDesign(
   options: DesignOptions = {},
   task?: TaskOptions,
 ): Promise<Design> {
+  const { design, outcome } = await examineDesign(source, options, task);
+  if (outcome) accept(outcome, task);
+  return design;
+}
+
+/** As `loadDesign`, but a spec's hazards are in `outcome`. */
+export async function examineDesign(
+  source: string | Spec,
+  options: DesignOptions & PairOptions,
+  task?: TaskOptions,
+): Promise<{ design: Design; outcome?: PairCheck }> {
   if (typeof source === 'string') refuseVhdl(source);
   const [rtl, datapath] = [[options.rtl ?? []].flat(), [options.datapath ?? []].flat()];
   const isModule = typeof source === 'string' && isModuleFile(source);
@@ -68,15 +81,20 @@ export async function loadDesign(
   const rest = project.sources.filter((path) => ![...benches, ...project.benches].includes(path));
   const verilog = project.files.length > 0 && rest.length > 0 ? rest : project.sources;
   if (isModule)
-    return { kind: 'module', file: source, files: [source, ...project.files], project, rtl: verilog, benches };
+    return {
+      design: { kind: 'module', file: source, files: [source, ...project.files], project, rtl: verilog, benches },
+    };
 
   const { spec, program, files } = await loadControl(source, options);
-  const common = { file: spec.file, files: [...files, ...project.files], project, controller: elaborate(spec, task) };
-  if (program) return { kind: 'program', ...common, program, rtl: verilog };
-  if (rtl.length > 0) return { kind: 'spec with module', ...common, rtl: verilog };
-  return datapath.length > 0
-    ? { kind: 'spec with datapath', ...common, datapath: verilog }
-    : { kind: 'spec', ...common };
+  const outcome =
+    datapath.length > 0
+      ? await (await import('./prove/pair.js')).checkPair(spec, verilog, withProject({ project }, options), task)
+      : check(spec);
+  const common = { file: spec.file, files: [...files, ...project.files], project, controller: outcome.controller };
+  if (program) return { outcome, design: { kind: 'program', ...common, program, rtl: verilog } };
+  if (rtl.length > 0) return { outcome, design: { kind: 'spec with module', ...common, rtl: verilog } };
+  if (datapath.length > 0) return { outcome, design: { kind: 'spec with datapath', ...common, datapath: verilog } };
+  return { outcome, design: { kind: 'spec', ...common } };
 }
 
 /** Finds the benches among several files. One that cannot be read is named by the step that needs it. */
@@ -88,7 +106,7 @@ export async function listBenches(paths: readonly string[]): Promise<string[]> {
 
 /** Adds what a design's project says to the options that the user gave, which come first. */
 export function withProject<Options extends ModuleOptions & { readonly board?: string }>(
-  { project }: Design,
+  { project }: Pick<Design, 'project'>,
   options: Options,
 ): Options {
   if (project.files.length === 0) return options;

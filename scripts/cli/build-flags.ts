@@ -10,10 +10,14 @@ import { wholeNumber, withLibraryFlag } from './options.js';
 // No flag here sets a default: the library has them, and a command that is printed for repeating stays short.
 
 export function withToolFlags(command: Command): Command {
+  return withToolchainFlag(
+    command.option('--board <board>', `${boardNames().join(', ')}, or a board file (default: ${DEFAULT_BOARD})`),
+  );
+}
+
+export function withToolchainFlag(command: Command): Command {
   const toolchain = "the system's FPGA tools, or npm's WebAssembly builds (default: the system's where on PATH)";
-  return command
-    .option('--board <board>', `${boardNames().join(', ')}, or a board file (default: ${DEFAULT_BOARD})`)
-    .addOption(new Option('--toolchain <kind>', toolchain).choices(TOOLCHAINS));
+  return command.addOption(new Option('--toolchain <kind>', toolchain).choices(TOOLCHAINS));
 }
 
 export function withBaudFlag(command: Command): Command {
@@ -50,8 +54,12 @@ export function withModuleFlags(command: Command): Command {
     '--rtl <file>',
     'your own Verilog, in place of the generated controller; repeat for more files',
   );
+  return withReadingFlags(command.addOption(rtl.argParser(appended).conflicts(['arch', 'partition'])));
+}
+
+/** How a user's Verilog is read. */
+export function withReadingFlags(command: Command): Command {
   return command
-    .addOption(rtl.argParser(appended).conflicts(['arch', 'partition']))
     .option('--top <name>', 'the module to test, where several could be meant')
     .option('--map <name=port,...>', "pair clk, rst, en or the spec's names with its ports; !PORT inverts", pairs(','))
     .addOption(plural(new Option('--param <name=value>', 'set a parameter of that module').argParser(pairs())))

@@ -15,6 +15,7 @@ import {
 } from '../spec/model.js';
 import { allSteps, innerSteps, isConcurrent } from '../spec/walk.js';
 import { bitsFor } from '../verilog/syntax.js';
+import { withoutIdleRow } from './idle-row.js';
 
 /** The cells of a counter up to `count`, with the gates that compare and clear it. */
 export type CounterCost = (count: number) => number;
@@ -28,7 +29,8 @@ const CELLS_PER_CALLER = 2;
 /** The token graph that becomes Verilog. */
 export function lowerCompactly(controller: Controller, counterCells = binaryCounterCells): TokenGraph {
   const { spec, schedule } = controller;
-  return lower(controller, spec.form === 'flow' ? new SharingPlan(spec.flow, schedule, counterCells) : undefined);
+  if (spec.form !== 'flow') return lower(controller);
+  return withoutIdleRow(lower(controller, new SharingPlan(spec.flow, schedule, counterCells)));
 }
 
 class SharingPlan implements Sharing {

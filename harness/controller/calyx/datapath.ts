@@ -1,11 +1,12 @@
 // The cells and groups of all instances, as one flat Verilog module.
 import type { Position } from '../../common/errors.js';
 import { toIdentifier, uniqueNames } from '../spec/names.js';
-import { anyOf, bitsFor, indent, literal, range, section, wrap, type VerilogSignal } from '../verilog/syntax.js';
+import { instanceText, moduleText } from '../verilog/hierarchy.js';
+import { anyOf, bitsFor, indent, literal, range, section, type VerilogSignal, wrap } from '../verilog/syntax.js';
 import type { Driver } from './drivers.js';
-import { primitivesOf, type Instance } from './instances.js';
-import { memoryLogic, asMemory, type Memory, type MemoryPort } from './memories.js';
-import { CLOCKING, instanceText, moduleText } from './modules.js';
+import { type Instance, primitivesOf } from './instances.js';
+import { asMemory, type Memory, memoryLogic, type MemoryPort } from './memories.js';
+import { CLOCKING } from './modules.js';
 import type { TypedCell } from './scope.js';
 import { formatAtom, type Guard } from './syntax.js';
 import type { Connection } from './threads.js';

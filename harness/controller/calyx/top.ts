@@ -2,8 +2,9 @@
 import type { Generated } from '../arch/file.js';
 import type { Spec } from '../spec/model.js';
 import { uniqueNames } from '../spec/names.js';
+import { instanceText, moduleText } from '../verilog/hierarchy.js';
 import { indent, range, type VerilogSignal } from '../verilog/syntax.js';
-import { CLOCKING, instanceText, moduleText } from './modules.js';
+import { CLOCKING } from './modules.js';
 import type { ComponentControl, Program } from './program.js';
 
 const CONTROLS = ['clk', 'rst', 'en'].map((name) => ({ name, width: 1 }));

@@ -3,11 +3,11 @@ import { Budget, withinBudget } from '../graph/budget.js';
 import { isFlipFlop } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
-import { Unsupported, type HazardKind } from '../reference/hazard.js';
+import { type HazardKind, Unsupported } from '../reference/hazard.js';
 import { describeHazard } from '../reference/simulator.js';
-import { diiOf, type Controller, type Row, type Spec } from '../spec/model.js';
-import { findDeadlock, type Deadlock } from './deadlock.js';
-import { neverActive, type Witness } from './explore.js';
+import { type Controller, diiOf, type Row, type Spec } from '../spec/model.js';
+import { type Deadlock, findDeadlock } from './deadlock.js';
+import { type Counterexample, neverActive, type Witness } from './explore.js';
 import { pairAnalysis } from './pairs.js';
 import { remedyFor } from './remedy.js';
 import { schedule } from './schedule.js';
@@ -41,13 +41,7 @@ export function check(spec: Spec): Check {
   const controller = { ...chosen, proven: verdict === 'safe' };
   const warnings = [...(spec.warnings ?? [])];
   if (typeof verdict === 'object') {
-    const { hazard, witness } = verdict;
-    const cycle = witness.length - 1;
-    if (hazard instanceof Unsupported) throw hazard.toError(cycle);
-    const message = describeHazard(hazard, cycle);
-    const remedy = remedyFor(controller, hazard, new Budget(BUDGETS.remedy));
-    const report = { kind: hazard.kind, at: hazard.at, cycle, message, remedy, witness };
-    return { result: 'hazard', controller, hazard: report, warnings };
+    return { result: 'hazard', controller, hazard: reportHazard(controller, verdict), warnings };
   }
   for (const [pipeline, reason] of passedOver) {
     const dii = diiOf(pipeline, controller.schedule);
@@ -61,6 +55,13 @@ export function check(spec: Spec): Check {
   const deadlock = findDeadlock(controller);
   if (deadlock) warnings.push(deadlock.message);
   return { result: verdict, controller, deadlock, warnings };
+}
+
+export function reportHazard(controller: Controller, { hazard, witness }: Counterexample): HazardReport {
+  const cycle = witness.length - 1;
+  if (hazard instanceof Unsupported) throw hazard.toError(cycle);
+  const remedy = remedyFor(controller, hazard, new Budget(BUDGETS.remedy));
+  return { kind: hazard.kind, at: hazard.at, cycle, message: describeHazard(hazard, cycle), remedy, witness };
 }
 
 /** The rows that no input sequence makes active. In a large controller, only those for which that can be proven. */

@@ -78,7 +78,7 @@ function twoBranches(par: Par, ...kept: number[]): Par {
 }
 
 /** Whether the firing of some join could fill all its own arms again. */
-function canRefill({ joins }: GraphSpec): boolean {
+export function canRefill({ joins }: GraphSpec): boolean {
   return [...findDownstreamJoins(joins)].some(([join, downstream]) => {
     const filled = new Set([...downstream].flatMap(({ next }) => next.flatMap(({ to }) => to)));
     return downstream.has(join) && join.arms.every((arm) => filled.has(arm));

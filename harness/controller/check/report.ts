@@ -9,6 +9,8 @@ export interface CheckReport {
   readonly result: 'safe' | 'hazard' | 'unproven';
   readonly name: string;
   readonly rows: number;
+  /** Set if it is free of hazards only with its datapath. */
+  readonly needsDatapath?: true;
   readonly hazard?: {
     readonly kind: HazardKind;
     readonly at: string;
@@ -36,7 +38,12 @@ export function toCheckReport({ result, controller, hazard, warnings }: Check): 
     };
   }
   const unreachable = unreachableRows(controller).map(({ name, at }) => ({ name, at: formatPosition(at) }));
-  return { ...common, choices: choicesOf(controller), unreachable };
+  return {
+    ...common,
+    ...(controller.needsDatapath && result === 'safe' && { needsDatapath: true }),
+    choices: choicesOf(controller),
+    unreachable,
+  };
 }
 
 function choicesOf({ spec, schedule }: Controller): CheckReport['choices'] {
@@ -47,11 +54,13 @@ function choicesOf({ spec, schedule }: Controller): CheckReport['choices'] {
   });
 }
 
-export function formatCheck({ result, name, rows, hazard, choices, unreachable, warnings }: CheckReport): string {
+export function formatCheck(report: CheckReport): string {
+  const { result, name, rows, hazard, choices, unreachable, warnings } = report;
+  const safe = report.needsDatapath ? 'safe with its datapath' : 'safe';
   if (hazard) return `${hazard.at}: ${hazard.message}\n${hazard.remedy}`;
   const hidden = unreachable.length - ROWS_SHOWN;
   return [
-    `${name}: ${result === 'safe' ? `safe: no input sequence leads to a hazard (${rows} rows).` : 'unproven.'}`,
+    `${name}: ${result === 'safe' ? `${safe}: no input sequence leads to a hazard (${rows} rows).` : 'unproven.'}`,
     ...choices.map(({ at, dii, sync }) => `${at}: ${dii ? `dii ${dii}` : `${sync} join`}`),
     ...unreachable.slice(0, ROWS_SHOWN).map((row) => `${row.at}: row ${JSON.stringify(row.name)} is unreachable.`),
     ...(hidden > 0 ? [`${hidden} more rows are unreachable; --json lists them.`] : []),

@@ -70,6 +70,7 @@ function reachesIntoSteps(spec: Spec): boolean {
 /**
  * Conflict-directed breadth-first search, for a hazard that no change in its own steps removes. A dii shifts all that
  * follows it in its thread, so any open step in the same outermost par or pipeline may be the one to change.
+ * Where steps read each other or are cut short, any at all may be.
  */
 function backtrack(start: Scheduled, fixed: Schedule, budget: Budget): [Scheduled, Schedule] | undefined {
   const { spec } = start;
@@ -83,7 +84,7 @@ function backtrack(start: Scheduled, fixed: Schedule, budget: Budget): [Schedule
     const { verdict } = trial;
     if (verdict === 'safe') return [trial, choices];
     const around = verdict === 'unproven' ? undefined : concurrent.findLast((step) => involves(verdict.hazard, step));
-    const inside = allSteps(around ? [around] : []);
+    const inside = verdict !== 'unproven' && reachesIntoSteps(spec) ? open : allSteps(around ? [around] : []);
     for (const step of open.filter(({ id }) => inside.some((each) => isConcurrent(each) && each.id === id))) {
       const next = nextChoice(trial, choices, step);
       if (next && !queue.has(keyOf(next))) queue.set(keyOf(next), next);

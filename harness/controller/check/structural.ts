@@ -109,6 +109,15 @@ export function mayBreakOrder(step: Par | Pipeline, schedule: Schedule): boolean
   return slowest !== undefined && slowest !== slowestByLength(step, schedule);
 }
 
+/** Whether no token can pass another in these steps without running into it first. */
+export function isSingleFile(steps: Steps): boolean {
+  return flattened(steps).every((step) =>
+    step.kind === 'loop'
+      ? step.body.length === 1 && step.body[0]?.kind === 'do'
+      : ['do', 'emit', 'stall'].includes(step.kind),
+  );
+}
+
 /** The most cycles that one token can gain on another, by any point of these steps. */
 function slackOf(steps: Steps, schedule: Schedule): number {
   function slack(step: Step): number {

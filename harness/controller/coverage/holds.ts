@@ -32,7 +32,11 @@ export class WaitCrosser {
   private readonly stepper: Stepper;
 
   constructor(private readonly graph: TokenGraph) {
-    this.counters = graph.nodes.some(isLoopCounter) ? markingCounters(graph) : undefined;
+    const counters = markingCounters(graph);
+    // A hold ends early enough in a timeout for its token to reach any row of the body.
+    const margins = new Map(graph.aborts.map(({ timer, rows }) => [timer?.id, rows.length]));
+    const limitOf = (id: number): number => counters.limitOf(id) - (margins.get(id) ?? 0);
+    this.counters = graph.nodes.some(isLoopCounter) ? { ...counters, limitOf } : undefined;
     this.stepper = new Stepper(graph);
   }
 

@@ -7,7 +7,7 @@ import type { Edge, TokenGraph } from '../graph/graph.js';
 import { Moves } from '../graph/moves.js';
 import { durationOf } from '../spec/duration.js';
 import type { Controller } from '../spec/model.js';
-import type { Point } from './points.js';
+import type { Point, PointOf } from './points.js';
 
 /** Those of `points` that the controller's structure rules out. It needs no search of the state space. */
 export function impossible(controller: Controller, graph: TokenGraph, points: readonly Point[]): Set<Point> {
@@ -19,6 +19,7 @@ export function impossible(controller: Controller, graph: TokenGraph, points: re
     const dead = (edges: readonly Edge[]): boolean =>
       ![...moves.approach(edges).keys()].some((flipFlop) => reached.has(flipFlop));
     const isImpossible = (point: Point): boolean => {
+      if (point.kind === 'aborts' && alwaysEndsBody(point, moves)) return true;
       if ('flipFlop' in point) return !reached.has(point.flipFlop);
       if (point.kind === 'waits') return point.wait.size > 0 && !point.flipFlops.some((each) => reached.has(each));
       if (point.kind === 'conditions') return dead([point.probe]);
@@ -35,6 +36,12 @@ export function impossible(controller: Controller, graph: TokenGraph, points: re
     for (const point of points) if (isImpossible(point)) ruledOut.add(point);
   });
   return ruledOut;
+}
+
+/** Whether the only token of a timeout's body leaves it from this row. The timer guards each move that stays inside. */
+function alwaysEndsBody({ abort: { step, timer }, flipFlop }: PointOf<'aborts'>, { onward }: Moves): boolean {
+  const staysInside = onward[flipFlop.id]?.some(({ unless }) => unless.includes(timer!));
+  return timer !== undefined && flipFlop.scope?.step === step && !staysInside;
 }
 
 /** Whether the lengths of a par's branches allow them to end in this order. */

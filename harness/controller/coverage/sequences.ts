@@ -1,14 +1,14 @@
 // Directed sequences for the faults that a transition tour does not excite: in resets, stalls, conditions and timeouts.
 
-import { ALWAYS, NEVER, type Guard } from '../graph/bdd.js';
+import { ALWAYS, type Guard, NEVER } from '../graph/bdd.js';
 import { isFlipFlop, isLoopCounter, type Node } from '../graph/graph.js';
-import type { Moves } from '../graph/moves.js';
+import type { Move, Moves } from '../graph/moves.js';
 import type { Marking } from '../graph/stepper.js';
+import { exitGuard, LONG_WAIT, type Wait } from '../graph/waits.js';
 import { inputWidth } from '../spec/ports.js';
-import type { Driver, CoverTarget } from './driver.js';
+import type { CoverTarget, Driver } from './driver.js';
 import { leavingGuard } from './points.js';
 import { along, distancesToOutput } from './strategies.js';
-import { exitGuard, LONG_WAIT, type Wait } from '../graph/waits.js';
 
 /** `to` is the flip-flop that a lost reset or enable would leave high. */
 export interface MoveTarget extends CoverTarget {
@@ -200,10 +200,17 @@ export function holdWaits(driver: Driver, waits: readonly Wait[], otherInputs: '
       guide
         .shuffled((moves.onward[id] ?? []).filter(({ to }) => wait.has(to.id) && to.id !== id))
         .reduce((narrowed, move) => guide.prefer(narrowed, move.guard), guard);
-    const holdAndRelease = (): boolean => {
+    // The way round may lead to a join that never fires, so later tries keep to where a token can leave by itself.
+    const free = withFreeExit(moves, exits);
+    const keepFree = (guard: Guard, id: number): Guard =>
+      (moves.onward[id] ?? [])
+        .filter(({ to }) => !free.has(to.id))
+        .reduce((narrowed, move) => guide.prefer(narrowed, moves.guards.not(move.guard)), guard);
+    const holdAndRelease = (isWary: boolean): boolean => {
       let inputs = driver.inputs();
       for (let cycle = 0; cycle < LONG_WAIT; cycle++) {
-        const guard = tokens().reduce(goRound, tokens().reduce(avoidExit, ALWAYS));
+        const staying = tokens().reduce(avoidExit, ALWAYS);
+        const guard = tokens().reduce(goRound, isWary ? tokens().reduce(keepFree, staying) : staying);
         driver.apply((inputs = driver.inputs(guard, otherInputs === 'random' ? undefined : inputs)));
         if (tokens().length === 0) return false;
       }
@@ -212,9 +219,22 @@ export function holdWaits(driver: Driver, waits: readonly Wait[], otherInputs: '
       return driver.follow(along(toExit, guide), () => tokens().length === 0);
     };
     for (let tries = 0; tries < HOLD_TRIES; tries++) {
-      const entered = [...wait].some((id) => driver.justify(graph.nodes[id] as Node, () => tokens().length > 0));
-      if (!entered || holdAndRelease()) break;
+      const isWary = tries >= HOLD_TRIES / 2 && free.size > 0;
+      const entries = [...(isWary ? free : wait)];
+      const isInside = (): boolean => entries.some((id) => driver.marking.has(id));
+      if (!entries.some((id) => driver.justify(graph.nodes[id] as Node, isInside)) || holdAndRelease(isWary)) break;
     }
     driver.follow(toOutput, (word) => word !== 0n);
   }
+}
+
+/** The flip-flops of a wait from which a token can reach one of its exits without passing a join. */
+function withFreeExit({ onward }: Moves, exits: ReadonlyMap<number, Guard>): Set<number> {
+  const unjoined = (id: number): Move[] =>
+    (onward[id] ?? []).filter(({ joins, unless }) => joins.length + unless.length === 0);
+  const free = new Set([...exits].flatMap(([id, guard]) => (guard !== NEVER && unjoined(id).length > 0 ? id : [])));
+  for (const target of free) {
+    for (const id of exits.keys()) if (unjoined(id).some(({ to }) => to.id === target)) free.add(id);
+  }
+  return free;
 }

@@ -3,6 +3,7 @@
 import { ALWAYS, type BddManager, type Guard, NEVER } from '../graph/bdd.js';
 import type { DistanceGuide, DistanceMap } from '../graph/distance-guide.js';
 import {
+  type AbortSite,
   type ExplicitJoin,
   isFlipFlop,
   isGate,
@@ -13,7 +14,6 @@ import {
 } from '../graph/graph.js';
 import type { Moves } from '../graph/moves.js';
 import type { Cycle, Marking } from '../graph/stepper.js';
-import { FALSE } from '../spec/condition.js';
 import { outputMask } from '../spec/ports.js';
 import { type CyclePoint, wasDelayed } from './points.js';
 
@@ -51,17 +51,29 @@ export function strategyFor(point: CyclePoint, guide: DistanceGuide, guards: Bdd
       return along(guide.toward([point.probe]), guide);
     case 'joins':
       return arrivalOrder(point.explicitJoin, point.last, guide, guards);
-    case 'aborts': {
-      const { flipFlop, abort } = point;
-      const cutting = abort.step.when === FALSE ? guide.linger(flipFlop) : guards.of(abort.step.when);
-      return along(guide.distancesTo([[flipFlop, cutting]]), guide);
-    }
+    case 'aborts':
+      return point.abort.timer
+        ? timeOutIn(point.flipFlop, point.abort, guide)
+        : along(guide.distancesTo([[point.flipFlop, guards.of(point.abort.step.when)]]), guide);
     case 'pipelines': {
       const { issue, delayed } = point;
       const [start, delay] = [along(guide.toward(issue.starts), guide), along(guide.toward(issue.delays), guide)];
       return (marking, previous) => (delayed && !wasDelayed(issue, previous) ? delay : start)(marking, previous);
     }
   }
+}
+
+/** Keeps the tokens of a timeout's body waiting until there is just time for one to reach `row`. */
+function timeOutIn(row: Node, { rows, timer }: AbortSite, guide: DistanceGuide): Strategy {
+  const paths = guide.distancesTo([[row, guide.linger(row)]]);
+  return (marking, previous) => {
+    const tokens = rows.filter(({ id }) => marking.has(id));
+    const distance = Math.min(...tokens.map(({ id }) => paths.distances.get(id) ?? Infinity));
+    const isEarly = (marking.get(timer!.id) ?? 0) + distance < timer!.limit;
+    return isEarly
+      ? tokens.reduce((guard, token) => guide.linger(token, guard), ALWAYS)
+      : along(paths, guide)(marking, previous);
+  };
 }
 
 /** Leads to the nearest cycle in which some output differs from its default. */

@@ -84,6 +84,8 @@ export interface AbortSite {
   readonly step: Abort;
   readonly rows: readonly FlipFlop[];
   readonly fires: Node;
+  /** Only a timeout has one. */
+  readonly timer?: Counter;
 }
 
 /** A controller as tokens and gates. Its control word is the OR of the high nodes' words, XORed with the defaults. */

@@ -79,7 +79,7 @@ export function lowerAbort(
     Object.assign(flipFlop, { edges: [...fresh, ...unlessCutShort(old, flipFlop)] });
   }
   for (const node of nodes) if (node.kind === 'counter') (node.clear as Edge[]).push(...flowFrom(fires));
-  graph.aborts.push({ step, rows: flipFlops.filter(({ row }) => row), fires });
+  graph.aborts.push({ step, rows: flipFlops.filter(({ row }) => row), fires, timer });
   return { instant: body.instant, finish: flowFrom(ends), stay, cutShort: flowFrom(fires) };
 }
 

@@ -191,6 +191,8 @@ export interface Controller {
   readonly schedule: Schedule;
   /** True once it is proven free of hazards. Until then only the interpreter, which sees them, may simulate it. */
   readonly proven?: boolean;
+  /** Set if it has hazards under some inputs, which only its datapath keeps from it. */
+  readonly needsDatapath?: boolean;
 }
 
 export function diiOf(pipeline: Pipeline, schedule: Schedule): number {

@@ -7,8 +7,15 @@ import { readBy } from '../../controller/spec/reads.js';
 import { type Aig, type AigInputs, HIGH, type Literal, LOW, not } from '../../fpga/formal/aig.js';
 import { bitOf } from '../../vectors/ports.js';
 
-/** Adds a controller, and gives the bits of its control word. */
-export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: AigInputs): Literal[] {
+export interface GraphSignals {
+  /** The bits of the control word. */
+  readonly word: readonly Literal[];
+  /** By node id. */
+  readonly high: readonly Literal[];
+  readonly carries: (edge: Edge) => Literal;
+}
+
+export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: AigInputs): GraphSignals {
   const high: Literal[] = [];
   const counts = new Map<Counter, Literal[]>();
   const resources = allResources(graph);
@@ -52,7 +59,7 @@ export function graphAig(aig: Aig, graph: TokenGraph, { rst, en, inputs }: AigIn
     }
   }
 
-  return Array.from({ length: wordWidth(graph) }, (_, bit) => wordBit(bit));
+  return { word: Array.from({ length: wordWidth(graph) }, (_, bit) => wordBit(bit)), high, carries };
 }
 
 /** Conditions share operands, so each is translated once. */

@@ -2,7 +2,7 @@
 import { lower } from '../../controller/graph/lower.js';
 import type { Controller } from '../../controller/spec/model.js';
 import type { DutCircuit } from '../../fpga/dut-circuit.js';
-import { Aig, HIGH, not, type Literal } from '../../fpga/formal/aig.js';
+import { Aig, type AigInputs, HIGH, type Literal, not } from '../../fpga/formal/aig.js';
 import { addCircuit } from '../../fpga/formal/circuit-aig.js';
 import type { Vector } from '../../vectors/vector.js';
 import { graphAig } from './graph-aig.js';
@@ -27,16 +27,21 @@ export const unpackFrame = (frame: bigint): MiterInputs => ({
   inputs: frame >> 2n,
 });
 
-/** `circuit` has the ports that `pausable` gives. With `anyModule`, a cycle with `rst` high or `en` low is not compared. */
-export function buildMiter(controller: Controller, circuit: DutCircuit, anyModule: boolean): Miter {
-  const aig = new Aig();
+/** Adds the inputs that a frame holds. `started` is low in the first frame, which is the reset. */
+export function addFrameInputs(aig: Aig, circuit: DutCircuit): AigInputs & { readonly started: Literal } {
   const started = aig.flipFlop();
   aig.setNext(started, HIGH);
   const rst = aig.or(not(started), aig.input());
   const en = aig.and(started, aig.input());
-  const inputs = circuit.inputs.get('inputs')!.map(() => aig.and(started, aig.input()));
+  return { started, rst, en, inputs: circuit.inputs.get('inputs')!.map(() => aig.and(started, aig.input())) };
+}
 
-  const expected = graphAig(aig, lower(controller), { rst, en, inputs });
+/** `circuit` has the ports that `pausable` gives. With `anyModule`, a cycle with `rst` high or `en` low is not compared. */
+export function buildMiter(controller: Controller, circuit: DutCircuit, anyModule: boolean): Miter {
+  const aig = new Aig();
+  const { started, rst, en, inputs } = addFrameInputs(aig, circuit);
+
+  const expected = graphAig(aig, lower(controller), { rst, en, inputs }).word;
   const actual = addCircuit(aig, circuit, { rst, en, inputs });
   const compared = anyModule ? aig.and(en, not(rst)) : started;
   return {

@@ -65,6 +65,8 @@ export async function proveDut(
 ): Promise<Proof> {
   const [{ seconds }, { name }, anyModule] = [options, dut.ports, isUserModule(dut)];
   checkBudget(seconds);
+  if (controller.needsDatapath)
+    return unproven('the spec has hazards without its datapath, and a proof leaves that out');
   const circuit = await synthesiseCircuit({ ...dut, datapath: undefined }, options, task);
   let miter: Miter;
   try {

@@ -17,7 +17,7 @@ export interface Difference {
 }
 
 /** The cycles of a counterexample, less the resets, stalls, high inputs and whole cycles that it does not need. */
-export function simplify({ aig, differs }: Miter, frames: readonly bigint[]): MiterInputs[] {
+export function simplify({ aig, differs }: Pick<Miter, 'aig' | 'differs'>, frames: readonly bigint[]): MiterInputs[] {
   const simulator = new AigSimulator(aig, [differs]);
   let cycles = frames.slice(1).map(unpackFrame);
   let work = 0;

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Image } from '../../../harness/controller/calyx/data.js';
-import { instanceText } from '../../../harness/controller/calyx/modules.js';
 import type { Program } from '../../../harness/controller/calyx/program.js';
+import { instanceText } from '../../../harness/controller/verilog/hierarchy.js';
 
 export interface IcarusRun {
   /** From `go` to `done`, as Calyx's test bench counts them. */

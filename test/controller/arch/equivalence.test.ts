@@ -9,17 +9,18 @@ import { search } from '../../../harness/controller/optimise/search.js';
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { differencesUnderIcarus } from '../../../scripts/measure/peers/icarus.js';
 import { GOLDEN, example, scratch } from '../../support/files.js';
-import { countedControllers, safeControllers } from '../../support/random-spec.js';
+import { callingControllers, countedControllers, safeControllers } from '../../support/random-spec.js';
 import { testWith } from '../../support/tools.js';
 import { AWKWARD_NAMES, LARGE_TABLE, ODD_GRAPH, WAITS, controllerOf } from './specs.js';
 
 const load = (names) => Promise.all(names.map((name) => loadController(example(`${name}.yaml`))));
-const small = await load([...GOLDEN.filter((name) => !name.startsWith('four_')), 'fir']);
+const small = await load([...GOLDEN.filter((name) => !name.startsWith('four_')), 'fir', 'dma']);
 const large = await load(['four_long_loops', 'dct8x8', 'video_line']);
 const awkward = [AWKWARD_NAMES, ODD_GRAPH].map(controllerOf);
 const random = (seed, numRuns) => [
   ...fc.sample(safeControllers, { seed, numRuns }),
   ...fc.sample(countedControllers(), { seed, numRuns: Math.ceil(numRuns / 3) }),
+  ...fc.sample(callingControllers, { seed, numRuns: Math.ceil(numRuns / 8) }),
 ];
 
 /** Two tests on one set of designs. Any warning makes Verilator fail. */

@@ -26,6 +26,7 @@ slow.for([
   `{ repeat: 1000, body: [${wait(1000)}, do: { a: 2 }] }, do: { b: 1 }`,
   '{ repeat: 100000, body: [{ do: { a: 1 }, until: x }, { do: { a: 2 }, until: y }] }, do: { b: 1 }',
   '{ repeat: 100000, body: [{ if: x, then: [do: { a: 1 }] }] }, do: { b: 1 }',
+  '{ timeout: 100000, body: [{ do: { a: 1 }, until: x }, do: { a: 2 }, do: { a: 3 }, do: {}], then: [do: { b: 1 }] }',
   `par: [[${wait(1e5)}], [{ do: { b: 1 }, until: x }]], do: { c: 1 }`,
   `par: [[loop: [${wait(6e5)}, ${wait(6e5, '')}]], [loop: [${wait(1000, 'b: 1')}, ${wait(1001, '')}]]]`,
   `{ pipeline: [do: { a: 2 }, ${wait(5e4)}, do: { a: 3 }], dii: 100000, when: x, until: y }, do: { b: 1 }`,

@@ -3,12 +3,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../../harness/common/package.js';
 import { Rng } from '../../../harness/common/rng.js';
+import { lowerCompactly } from '../../../harness/controller/arch/sharing.js';
 import { elaborate } from '../../../harness/controller/check/elaborate.js';
 import { lower } from '../../../harness/controller/graph/lower.js';
 import { loadController } from '../../../harness/controller/load.js';
 import { Simulator } from '../../../harness/controller/reference/simulator.js';
 import { inputWidth } from '../../../harness/controller/spec/ports.js';
-import { allSteps } from '../../../harness/controller/spec/walk.js';
 import { AigSimulator } from '../../../harness/fpga/formal/aig-simulator.js';
 import { Aig } from '../../../harness/fpga/formal/aig.js';
 import { addCircuit } from '../../../harness/fpga/formal/circuit-aig.js';
@@ -41,7 +41,7 @@ function simulate(add, width: number, cycles) {
 function expectSameAsReference(controller, graph = lower(controller)) {
   const width = inputWidth(controller.spec);
   const [cycles, reference] = [randomCycles(300, width), new Simulator(controller)];
-  expect(simulate((aig, drive) => graphAig(aig, graph, drive), width, cycles)).toEqual(
+  expect(simulate((aig, drive) => graphAig(aig, graph, drive).word, width, cycles)).toEqual(
     cycles.map(({ inputs, rst, en }) => reference.step(inputs, rst, en)),
   );
 }
@@ -55,8 +55,10 @@ test("a random spec's AIG does what the reference does, through stalls and reset
 
 test('and so does one with a counter', () => {
   const controller = elaborate(spec('flow: [{ repeat: 6, body: [{ do: { a: 1 }, until: x }, do: { a: 2 }] }]'));
-  const repeats = allSteps(controller.spec.flow).filter(({ kind }) => kind === 'repeat');
-  expectSameAsReference(controller, lower(controller, new Set(repeats)));
+  expectSameAsReference(
+    controller,
+    lowerCompactly(controller, () => 0),
+  );
 });
 
 slow("a netlist's AIG does what the board does, with every kind of cell and every mode of RAM", async () => {

@@ -35,7 +35,9 @@ function columns(file: string) {
 
 test.for([
   ['gcd', ['finished', 'less']],
+  ['dma', ['empty_a', 'empty_b']],
   ['fir', ['last_sample']],
+  ['smoother', []],
   ['spi', ['busy']],
 ])('the %s example computes what its model does', async ([name, status]) => {
   const result = await runOnNetlist(example(`${name}.yaml`), loop(name));
