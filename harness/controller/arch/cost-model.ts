@@ -1,5 +1,6 @@
 // What the generator assumes of the FPGA. The figures are the iCE40's. They only steer the choice between equivalent
 // circuits, so on another FPGA the Verilog is still right, if perhaps not the smallest.
+import { bitsFor } from '../verilog/syntax.js';
 
 /** The cost of a block RAM in logic cells. The iCE40s have 80 to 240 logic cells for each. */
 export const CELLS_PER_BRAM = 100;
@@ -15,3 +16,12 @@ const BRAM = { bits: 4096, widths: [2, 4, 8, 16] };
 export function bramsFor(words: number, width: number): number {
   return Math.min(...BRAM.widths.map((bits) => Math.ceil(width / bits) * Math.ceil((words * bits) / BRAM.bits)));
 }
+
+/** About what a state adds to a single thread, with its share of the outputs. */
+export const CELLS_PER_STATE = 1.3;
+
+/** The cells of a counter up to `count`, with the gates that compare and clear it. */
+export type CounterCost = (count: number) => number;
+
+export const binaryCounterCells: CounterCost = (count) => 1.5 * bitsFor(count) + 6;
+export const lfsrCounterCells: CounterCost = (count) => bitsFor(count) + 3;

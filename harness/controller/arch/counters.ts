@@ -1,7 +1,7 @@
 // A state machine with a datapath: the counters of waits, timeouts and pipelines stay outside the state table, which sees each as an input
 // that is high in the last pass, and drives it through outputs of its own.
 import { layOut, type Port } from '../../vectors/ports.js';
-import { type Counter, type Edge, type Gate, isLoopCounter, type Node, type TokenGraph } from '../graph/graph.js';
+import type { Counter, Edge, Gate, Node, TokenGraph } from '../graph/graph.js';
 import { all, type Condition, formatCondition, input, not } from '../spec/condition.js';
 import { allResources, type Resource } from '../spec/ports.js';
 import type { ControllerModule } from '../verilog/module.js';
@@ -20,12 +20,6 @@ export interface OutsideCounter {
 
 export const counterControls = ({ step, skip }: OutsideCounter): Resource[] => (skip ? [step, skip] : [step]);
 
-/** A pipeline with fewer `times` than this has its count in the state, where it costs less than a counter. */
-const MIN_COUNTED_TIMES = 16;
-
-const staysOutside = (node: Node): node is Counter =>
-  isLoopCounter(node) || (node.kind === 'counter' && node.limit + 1 >= MIN_COUNTED_TIMES);
-
 /** The graph with ports in place of its counters. */
 export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; counters: OutsideCounter[] } {
   const [inputs, resources] = [[...whole.inputs], allResources(whole)];
@@ -40,7 +34,7 @@ export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; cou
     return resource;
   }
   const outside = new Map<Node | undefined, OutsideCounter>();
-  for (const counter of whole.nodes.filter(staysOutside)) {
+  for (const counter of whole.nodes.filter((node) => node.kind === 'counter')) {
     const name = `mtrom_${counter.name}`;
     const last = bitAfter(inputs, `${name}_last`);
     inputs.push(last);
@@ -60,13 +54,7 @@ export function withCountersOutside(whole: TokenGraph): { graph: TokenGraph; cou
     if (last) return { from: copyOf(from), when: all([gate?.is ? input(last) : not(input(last)), when]) };
     return { from: copyOf(from), when, gate: gate && { ...gate, node: copyOf(gate.node) } };
   }
-  for (const node of copies.values()) {
-    Object.assign(
-      node,
-      { edges: node.edges.map(rewired) },
-      node.kind === 'counter' && { clear: node.clear.map(rewired) },
-    );
-  }
+  for (const node of copies.values()) Object.assign(node, { edges: node.edges.map(rewired) });
   // The controls lie above the internal resources, so those count as outputs until the table is minimised for a part.
   const nodes = [...copies.values()];
   const graph = { ...whole, inputs, resources, internals: [], nodes, explicitJoins: [], issues: [], aborts: [] };

@@ -1,10 +1,10 @@
-import { lower } from '../graph/lower.js';
 import type { Controller } from '../spec/model.js';
 import type { Structure } from '../verilog/module.js';
 import { binaryRegister } from '../verilog/thread.js';
 import { emitVerilog } from './file.js';
 import { minimise } from './minimise.js';
 import type { Arch } from './names.js';
+import { oneHotModule } from './onehot.js';
 import type { Part } from './partition.js';
 import { lowerCompactly } from './sharing.js';
 import { singleModule } from './single.js';
@@ -26,7 +26,8 @@ export const FIXED: Record<FixedArch, (controller: Controller, parts: readonly P
     return tokenStructure(partitioned, 'communicating state machines', coded);
   },
 
-  single: (controller, parts) => singleStructure(buildStateTable(lower(controller), controller.spec.file), parts),
+  single: (controller, parts) => singleStructure(buildStateTable(controller), parts, 'single'),
+  onehot: (controller, parts) => singleStructure(buildStateTable(controller), parts, 'onehot'),
 };
 
 /** The Verilog of a fixed architecture, without a partition. */
@@ -35,11 +36,17 @@ export function fixedVerilog(controller: Controller, arch: FixedArch): string {
   return emitVerilog(spec, FIXED[arch](controller, [spec.resources]), false).verilog;
 }
 
-export function singleStructure(table: StateTable, parts: readonly Part[]): Structure {
-  const modules = parts.map((part) => singleModule(minimise(table, part), table));
+const ENCODINGS = {
+  single: { what: 'a single-thread ROM', write: singleModule },
+  onehot: { what: 'a one-hot state machine', write: oneHotModule },
+};
+
+export function singleStructure(table: StateTable, parts: readonly Part[], arch: keyof typeof ENCODINGS): Structure {
+  const { what, write } = ENCODINGS[arch];
+  const modules = parts.map((part) => write(minimise(table, part), table));
   const merged = modules.map(({ rows }) => rows).join(' + ');
   const comment = [
     `It can reach ${table.states.length} state(s), which are ${merged} once equivalent ones are merged.`,
   ];
-  return { what: 'a single-thread ROM', comment, modules };
+  return { what, comment, modules };
 }

@@ -1,2 +1,2 @@
-export const ARCHS = ['multi', 'single', 'fsms', 'auto'] as const;
+export const ARCHS = ['multi', 'single', 'fsms', 'auto', 'onehot'] as const;
 export type Arch = (typeof ARCHS)[number];

@@ -1,7 +1,7 @@
 // Divides a controller into sub-controllers, each of which owns some resources.
 import { groupBy, groups } from '../../common/lists.js';
 import { maskOf } from '../../vectors/ports.js';
-import { type FlipFlop, isFlipFlop, type Node, sourcesOf, type TokenGraph } from '../graph/graph.js';
+import { type FlipFlop, isFlipFlop, type Node, rewire, sourcesOf, type TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { departuresOf } from '../graph/stepper.js';
 import type { Controller } from '../spec/model.js';
@@ -72,15 +72,8 @@ export function split(whole: TokenGraph, sets: readonly ExclusiveSet[], parts: r
     return groups(owned, ([owner]) => owner).map((group) => group.map(([, copy]) => copy as FlipFlop));
   });
   const placed = copies.flatMap((each) => [...each]);
-  placed.forEach(([owner, node], id) => {
-    const rewired = (edges: Node['edges']): Node['edges'] =>
-      edges.map(({ from, when, gate }) => ({
-        from: copyFor(from, owner),
-        when,
-        gate: gate && { node: copyFor(gate.node, owner), is: gate.is },
-      }));
-    Object.assign(node, { id, edges: rewired(node.edges) }, node.kind === 'counter' && { clear: rewired(node.clear) });
-  });
+  for (const [owner, node] of placed) rewire(node, (source) => copyFor(source, owner));
+  placed.forEach(([, node], id) => Object.assign(node, { id }));
   const graph = { ...whole, nodes: placed.map(([, node]) => node), explicitJoins: [], issues: [], aborts: [] };
   return { graph, owners: placed.map(([owner]) => owner), sets: splitSets };
 }

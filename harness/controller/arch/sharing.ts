@@ -8,20 +8,14 @@ import {
   type Call,
   type Controller,
   diiOf,
-  MAX_WRITTEN_OUT,
+  type Pipeline,
   type Schedule,
   type Step,
   type Steps,
 } from '../spec/model.js';
 import { allSteps, innerSteps, isConcurrent } from '../spec/walk.js';
-import { bitsFor } from '../verilog/syntax.js';
+import { binaryCounterCells, type CounterCost } from './cost-model.js';
 import { withoutIdleRow } from './idle-row.js';
-
-/** The cells of a counter up to `count`, with the gates that compare and clear it. */
-export type CounterCost = (count: number) => number;
-
-export const binaryCounterCells: CounterCost = (count) => 1.5 * bitsFor(count) + 6;
-export const lfsrCounterCells: CounterCost = (count) => bitsFor(count) + 3;
 
 /** A flip-flop that remembers the caller, and the gate by which the token returns. */
 const CELLS_PER_CALLER = 2;
@@ -36,6 +30,7 @@ export function lowerCompactly(controller: Controller, counterCells = binaryCoun
 class SharingPlan implements Sharing {
   readonly counted = new Set<Step>();
   readonly calls = new Map<Call, Call>();
+  readonly timers = new Map<Pipeline, 'counter' | 'shift register'>();
 
   constructor(
     flow: Steps,
@@ -56,7 +51,8 @@ class SharingPlan implements Sharing {
     const counter = (count: number): number => (count > 1 && count < Infinity ? this.counterCells(count) : 0);
     switch (step.kind) {
       case 'do':
-        return 1;
+        // A LUT of the OR plane takes in three more rows.
+        return 1 + step.row.word.value.toString(2).replaceAll('0', '').length / 3;
       case 'repeat': {
         const [body = [], { length }] = [step.copies[0], step.copies];
         const once = this.countRepeats(body, alone);
@@ -71,7 +67,9 @@ class SharingPlan implements Sharing {
       case 'pipeline': {
         const dii = diiOf(step, this.schedule);
         const isSerial = step.times === 1 || durationOf(step.body, this.schedule).max <= dii;
-        return inner(alone && isSerial) + Math.min(dii, MAX_WRITTEN_OUT) + 1 + counter(step.times);
+        const timer = alone ? Math.min(dii, counter(dii) + 2) : dii;
+        if (alone) this.timers.set(step, timer < dii ? 'counter' : 'shift register');
+        return inner(alone && isSerial) + timer + 1 + counter(step.times);
       }
       case 'par':
         return inner() + (this.schedule.slowest.has(step.id) ? 0 : step.branches.length);

@@ -1,13 +1,21 @@
 import { maskOf } from '../../vectors/ports.js';
-import { formatCondition, type Condition } from '../spec/condition.js';
-import type { SpecPorts, Resource } from '../spec/ports.js';
-import { namesFor, type ControllerModule } from '../verilog/module.js';
+import { type Condition, formatCondition } from '../spec/condition.js';
+import type { Resource, SpecPorts } from '../spec/ports.js';
+import { type ControllerModule, namesFor } from '../verilog/module.js';
 import { OpNames } from '../verilog/op-names.js';
-import { atDefaults, block, merged, stateCase, stateName, stateRegister } from '../verilog/state-machine.js';
-import { bitsFor, clocked, section, type FreshName } from '../verilog/syntax.js';
+import {
+  atDefaults,
+  block,
+  merged,
+  stateCase,
+  type StateLabel,
+  stateName,
+  stateRegister,
+} from '../verilog/state-machine.js';
+import { bitsFor, clocked, type FreshName, section } from '../verilog/syntax.js';
 import { withCounters } from './counters.js';
-import { microcodeBody, buildMicroprogram, belongsInBlockRam } from './microcode.js';
-import { describeState, isMoore, type TableBranch, type TableState, type StateTable } from './table.js';
+import { belongsInBlockRam, buildMicroprogram, microcodeBody } from './microcode.js';
+import { describeState, isMoore, type StateTable, type TableBranch, type TableState } from './table.js';
 
 /** A state whose rows would give it a longer name is numbered instead. */
 const MAX_NAME_LENGTH = 40;
@@ -21,15 +29,19 @@ export function singleModule(table: StateTable, whole: SpecPorts): ControllerMod
   return withCounters({ resources: table.resources, body, rows: table.states.length }, table.counters);
 }
 
-function logicBody({ states, resources }: StateTable, fresh: FreshName): string[] {
-  const width = bitsFor(states.length);
-  const [address, next] = [fresh('address'), fresh('next_address')];
-  const labels = states.map((state, code) => {
+export function labelStates(states: readonly TableState[], fresh: FreshName): StateLabel[] {
+  return states.map((state, code) => {
     const name = stateName(state.active);
     return name.length > MAX_NAME_LENGTH
       ? { name: fresh(`S_${code}`), code, comment: describeState(state) }
       : { name: fresh(name), code };
   });
+}
+
+function logicBody({ states, resources }: StateTable, fresh: FreshName): string[] {
+  const width = bitsFor(states.length);
+  const [address, next] = [fresh('address'), fresh('next_address')];
+  const labels = labelStates(states, fresh);
   const label = (number: number): string => labels[number]?.name as string;
   const ops = new OpNames(fresh);
 

@@ -1,17 +1,19 @@
 // Subset construction: each reachable marking of the token graph becomes one state of a deterministic Mealy machine.
 import { DesignError } from '../../common/errors.js';
 import { groups } from '../../common/lists.js';
-import { ALWAYS, BddManager, NEVER, type Guard } from '../graph/bdd.js';
+import { ALWAYS, BddManager, type Guard, NEVER } from '../graph/bdd.js';
 import { withinBudget } from '../graph/budget.js';
 import type { Node, TokenGraph } from '../graph/graph.js';
-import { Stepper, markingKey, type Cycle, type Marking } from '../graph/stepper.js';
+import { type Cycle, type Marking, markingKey, Stepper } from '../graph/stepper.js';
 import type { Holds } from '../reference/machine.js';
-import { all, any, evaluate, not, type Condition } from '../spec/condition.js';
+import { all, any, type Condition, evaluate, not } from '../spec/condition.js';
+import type { Controller } from '../spec/model.js';
 import type { SpecPorts } from '../spec/ports.js';
 import { signalName } from '../verilog/gates.js';
-import { MAX_STATES } from './cost-model.js';
-import { withCountersOutside, type OutsideCounter } from './counters.js';
+import { binaryCounterCells, CELLS_PER_STATE, MAX_STATES } from './cost-model.js';
+import { type OutsideCounter, withCountersOutside } from './counters.js';
 import { simplified } from './cubes.js';
+import { lowerCompactly } from './sharing.js';
 
 /** A transition: under `when`, whose BDD is `guard`, the state drives `word` and goes to state `to`. */
 export interface TableBranch {
@@ -39,18 +41,29 @@ export interface StateTable extends SpecPorts {
 const MAX_BRANCHES = 100_000;
 
 /** Throws a DesignError if the machine is too large. */
-export function buildStateTable(whole: TokenGraph, file: string): StateTable {
+export function buildStateTable(controller: Controller): StateTable {
+  const [whole, { file }] = [lowerCompactly(controller), controller.spec];
   const { graph, counters } = withCountersOutside(whole);
-  try {
-    return { ...subsetsOf(graph, file), counters };
-  } catch (error) {
-    if (counters.length === 0 || !(error instanceof DesignError)) throw error;
-    // To the table a wait may end at any time. Threads that in truth keep in step can have fewer states with the counts.
-    return { ...subsetsOf(whole, file), counters: [] };
-  }
+  const attempt = (each: TokenGraph, maxStates: number): Omit<StateTable, 'counters'> | DesignError => {
+    try {
+      return subsetsOf(each, file, maxStates);
+    } catch (error) {
+      if (error instanceof DesignError) return error;
+      throw error;
+    }
+  };
+  const outside = attempt(graph, MAX_STATES);
+  // To the table a count may end at any time. Threads that in truth keep in step can be smaller with the counts in it.
+  const counterCells = counters.reduce((sum, { limit }) => sum + binaryCounterCells(limit + 1), 0);
+  const worthwhile =
+    outside instanceof DesignError ? MAX_STATES : outside.states.length + counterCells / CELLS_PER_STATE;
+  const inside = counters.length > 0 ? attempt(whole, worthwhile) : outside;
+  if (!(inside instanceof DesignError)) return { ...inside, counters: [] };
+  if (outside instanceof DesignError) throw inside;
+  return { ...outside, counters };
 }
 
-function subsetsOf(graph: TokenGraph, file: string): Omit<StateTable, 'counters'> {
+function subsetsOf(graph: TokenGraph, file: string, maxStates: number): Omit<StateTable, 'counters'> {
   const refuse = (why: string): never => {
     throw new DesignError(`as one state machine it has ${why}. Use another --arch.`, { file });
   };
@@ -63,7 +76,7 @@ function subsetsOf(graph: TokenGraph, file: string): Omit<StateTable, 'counters'
   function numberOf(marking: Marking): number {
     const key = markingKey(marking);
     if (!numbers.has(key)) numbers.set(key, markings.push(marking) - 1);
-    if (markings.length > MAX_STATES) refuse(`more than ${MAX_STATES} states`);
+    if (markings.length > maxStates) refuse(`more than ${maxStates} states`);
     return numbers.get(key) as number;
   }
 

@@ -119,3 +119,14 @@ export function sourcesOf(node: Node): Node[] {
 export function scopesOf(scope: Scope | undefined): Scope[] {
   return scope ? [...scopesOf(scope.parent), scope] : [];
 }
+
+/** Gives a node new edges, which read `replace(source)` in place of each source. */
+export function rewire(node: Node, replace: (source: Node) => Node): void {
+  const rewired = (edges: readonly Edge[]): Edge[] =>
+    edges.map(({ from, when, gate }) => ({
+      from: replace(from),
+      when,
+      gate: gate && { ...gate, node: replace(gate.node) },
+    }));
+  Object.assign(node, { edges: rewired(node.edges) }, node.kind === 'counter' && { clear: rewired(node.clear) });
+}

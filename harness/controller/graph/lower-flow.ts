@@ -16,7 +16,7 @@ import type {
 import { hasEmit } from '../spec/walk.js';
 import { type Flow, flowFrom, gated, type GraphBuilder, guarded, type Lowered } from './builder.js';
 import type { Node, Scope } from './graph.js';
-import { issueLogic } from './lower-pipeline.js';
+import { issueLogic, type PipelineSite } from './lower-pipeline.js';
 import { lowerAbort, lowerStall } from './lower-preemption.js';
 
 /** Steps that get one copy of their rows in hardware, though the spec has several. */
@@ -25,9 +25,16 @@ export interface Sharing {
   readonly counted: ReadonlySet<Step>;
   /** For each call that shares its rows, the call that stands for them. One token at most is in them all. */
   readonly calls: ReadonlyMap<Call, Call>;
+  /** What times the dii of each pipeline that is known to have one entry under way at a time. */
+  readonly timers: ReadonlyMap<Pipeline, NonNullable<PipelineSite['timer']>>;
 }
 
-export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilder, { counted, calls }: Sharing): void {
+export function lowerFlow(
+  spec: FlowSpec,
+  schedule: Schedule,
+  graph: GraphBuilder,
+  { counted, calls, timers }: Sharing,
+): void {
   const subroutines = new Map<Call, Lowered & { name: string; top: Node; ends: Node; callers: Scope }>();
   let lastRow = spec.idle;
   // Names reach the Verilog and steer synthesis, so they count steps: a line number would move with every comment.
@@ -187,7 +194,9 @@ export function lowerFlow(spec: FlowSpec, schedule: Schedule, graph: GraphBuilde
     const busy = graph.wire(`${name}_busy`, step.at, body.stay, { watches: inside });
     return {
       instant: FALSE,
-      ...graph.within(issuing, () => issueLogic(graph, schedule, { step, name, entry, start, busy })),
+      ...graph.within(issuing, () =>
+        issueLogic(graph, schedule, { step, name, entry, start, busy, timer: timers.get(step) }),
+      ),
     };
   }
 

@@ -8,7 +8,7 @@ import { type Exits, type Flow, flowFrom, gated, type GraphBuilder, guarded } fr
 import { type Edge, type Node, scopesOf } from './graph.js';
 
 /** A pipeline whose body is already lowered. */
-interface PipelineSite {
+export interface PipelineSite {
   readonly step: Pipeline;
   readonly name: string;
   readonly entry: Flow;
@@ -16,12 +16,14 @@ interface PipelineSite {
   readonly start: Node;
   /** High while a token stays in the body. */
   readonly busy: Node;
+  /** Given only if the pipeline is known to have one entry under way at a time. */
+  readonly timer?: 'counter' | 'shift register';
 }
 
 export function issueLogic(graph: GraphBuilder, schedule: Schedule, site: PipelineSite): Exits {
   const { step, name, entry, start } = site;
   const [dii, length] = [diiOf(step, schedule), durationOf(step.body, schedule)];
-  const nested = scopesOf(graph.scope?.parent).some((scope) => scope.step.kind === 'pipeline');
+  const nested = !site.timer && scopesOf(graph.scope?.parent).some((scope) => scope.step.kind === 'pipeline');
   const reentrant = nested && isFixed(length);
   // The first token waits for `when` alone, as `until` counts only once one has started. A pipeline that never ends
   // decides on its first token as on any other.
@@ -38,7 +40,10 @@ export function issueLogic(graph: GraphBuilder, schedule: Schedule, site: Pipeli
   if (reentrant) return andWaiting(reentrantIssue(graph, site, firstStart, dii, length.max));
 
   const isLong = !nested && step.dii === dii && dii > MAX_WRITTEN_OUT && isSerial(step);
-  const timer = isLong ? countingTimer(graph, site, dii) : shiftRegister(graph, site, flowFrom(start), dii);
+  const timer =
+    isLong || site.timer === 'counter'
+      ? countingTimer(graph, site, dii)
+      : shiftRegister(graph, site, flowFrom(start), dii);
   if (isEndless) graph.connect(putOff, timer.at(-1) as Node);
   return andWaiting(countedIssue(graph, site, timer, length.max > dii));
 }

@@ -8,7 +8,7 @@ import type { Node, TokenGraph } from './graph.js';
 import { lowerFlow, type Sharing } from './lower-flow.js';
 import { lowerStates } from './lower-states.js';
 
-const NO_SHARING: Sharing = { counted: new Set(), calls: new Map() };
+const NO_SHARING: Sharing = { counted: new Set(), calls: new Map(), timers: new Map() };
 
 /** The token graph of a controller. Without `sharing`, it has a flip-flop for each row of the spec. */
 export function lower(controller: Controller, sharing = NO_SHARING): TokenGraph {

@@ -5,7 +5,6 @@ import { minimise } from '../arch/minimise.js';
 import type { Part } from '../arch/partition.js';
 import { buildStateTable, type StateTable } from '../arch/table.js';
 import { isFlipFlop } from '../graph/graph.js';
-import { lower } from '../graph/lower.js';
 import type { Controller, Spec } from '../spec/model.js';
 import type { ControllerModule, Structure } from '../verilog/module.js';
 import type { StateEncoding } from './fsm.js';
@@ -27,7 +26,7 @@ export async function listCandidates(
   const others = await mixtures(controller, parts, search);
   let table: StateTable;
   try {
-    table = buildStateTable(lower(controller), controller.spec.file);
+    table = buildStateTable(controller);
   } catch (error) {
     if (error instanceof DesignError) return { fixed, others };
     throw error;
@@ -46,7 +45,10 @@ export async function listCandidates(
     const modules = choices.map((each) => each[rank] as ControllerModule);
     others.push({ what: 'a minimised state machine', comment, modules });
   }
-  return { fixed: [...fixed, singleStructure(table, parts)], others };
+  return {
+    fixed: [...fixed, singleStructure(table, parts, 'single'), singleStructure(table, parts, 'onehot')],
+    others,
+  };
 }
 
 /** Verilog that is this long, and this many times the shortest, is not worth synthesising. */

@@ -1,7 +1,8 @@
 import { groups } from '../../common/lists.js';
 import { bitOf } from '../../vectors/ports.js';
+import { lfsrCounterCells } from '../arch/cost-model.js';
 import type { Part } from '../arch/partition.js';
-import { lfsrCounterCells, lowerCompactly } from '../arch/sharing.js';
+import { lowerCompactly } from '../arch/sharing.js';
 import { findExclusiveSets } from '../arch/threads.js';
 import { partitionGraph, tokenStructure } from '../arch/tokens.js';
 import type { TokenGraph } from '../graph/graph.js';
@@ -11,6 +12,7 @@ import type { Structure } from '../verilog/module.js';
 import { lfsrCounter } from '../verilog/registers.js';
 import { binaryRegister, type CodedThread, type Thread } from '../verilog/thread.js';
 import type { Fsm, Network } from './fsm.js';
+import { mergeRows } from './merge-rows.js';
 import type { SearchOptions } from './search.js';
 import { machineOfThread, networkThread } from './searched.js';
 import { MAX_STATES_TO_ENCODE } from './state-assignment.js';
@@ -22,13 +24,13 @@ const MIN_THREAD_STATES = 5;
 /** Thresholds on the estimated saving, in cells. The estimates are rough, so each threshold gives a candidate. */
 const MARGINS = [0, 5];
 
-/** Multi-thread ROMs with counters for repeats and encoded registers for threads, where they should save cells. */
+/** Multi-thread ROMs with merged rows, counters for repeats and encoded registers for threads, where they should save cells. */
 export async function mixtures(controller: Controller, parts: readonly Part[], search: Searcher): Promise<Structure[]> {
   const { spec } = controller;
   if (spec.form === 'table') return [];
   const structures: Structure[] = [];
-  for (const margin of [...MARGINS, Infinity]) {
-    const graph = lowerCompactly(controller, (count) => lfsrCounterCells(count) + margin);
+  for (const margin of MARGINS) {
+    const graph = mergeRows(lowerCompactly(controller, (count) => lfsrCounterCells(count) + margin));
     const sets = findExclusiveSets(graph, spec.form).flatMap((set) => groups(set, ({ scope }) => scope));
     const partitioned = partitionGraph(graph, spec.form, parts, sets);
     const threads = partitioned.threads.filter(({ flipFlops }) => flipFlops.length >= MIN_THREAD_STATES);
@@ -39,7 +41,7 @@ export async function mixtures(controller: Controller, parts: readonly Part[], s
       const coded = encodings.filter(({ saving }) => saving > threshold);
       const counters = graph.nodes.filter(({ kind }) => kind === 'counter').length;
       const what = `a multi-thread ROM with ${counters} counter(s) and ${coded.length} coded thread(s)`;
-      if (counters + coded.length > 0) structures.push(tokenStructure(partitioned, what, coded, lfsrCounter));
+      structures.push(tokenStructure(partitioned, what, coded, lfsrCounter));
     }
   }
   return structures;

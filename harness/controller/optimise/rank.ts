@@ -4,7 +4,7 @@ interface CandidateSize {
   readonly luts: number;
   readonly cells: number;
   readonly brams: number;
-  /** Whether it is `multi`, `single` or `fsms`. */
+  /** Whether it is one of the architectures that a user can name. */
   readonly fixed: boolean;
 }
 

@@ -6,8 +6,12 @@ import { ARCHS } from '../../controller/arch/names.js';
 import { chooseColumns, describeMethod } from './format.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
-/** Each architecture has one colour in every plot. These four stay apart for colour-blind readers. */
-export const ARCH_COLOURS = { domain: ARCHS, range: ['#0072b2', '#d55e00', '#009e73', '#cc79a7'], unknown: '#e69f00' };
+/** Each architecture has one colour in every plot. These stay apart for colour-blind readers. */
+export const ARCH_COLOURS = {
+  domain: ARCHS,
+  range: ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00'],
+  unknown: '#56b4e9',
+};
 
 const FIGURES = {
   cells: 'Area: logic cells (fewer is better)',

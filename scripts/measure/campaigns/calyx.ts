@@ -1,17 +1,16 @@
 // Runs the programs of a checkout of Calyx against their expected results, or measures their controllers:
-// tsx scripts/measure/campaigns/calyx.ts CHECKOUT [--polybench FOLDER] [--only PATTERN] [--icarus | --area]
+// tsx scripts/measure/campaigns/calyx.ts CHECKOUT [--polybench FOLDER] [--only PATTERN] [--icarus | --area [--share]]
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
-import { ARCHS } from '../../../harness/controller/arch/names.js';
 import { markdownTable } from '../../../harness/controller/verilog/syntax.js';
 import type { ToolOptions } from '../../../harness/fpga/ice40/toolchain.js';
 import { withToolFlags } from '../../cli/build-flags.js';
 import { inform, print } from '../../cli/terminal.js';
 import { areaTable } from './calyx/area.js';
 import { casesIn, polybenchCases } from './calyx/corpus.js';
-import { tryCase, type Trial } from './calyx/trial.js';
+import { type Trial, tryCase } from './calyx/trial.js';
 
 interface Flags extends ToolOptions {
   readonly board: string;
@@ -19,6 +18,7 @@ interface Flags extends ToolOptions {
   readonly only: string;
   readonly icarus?: boolean;
   readonly area?: boolean;
+  readonly share?: boolean;
 }
 
 const command = withToolFlags(new Command().argument('<checkout>', 'of calyxir/calyx'))
@@ -27,8 +27,9 @@ const command = withToolFlags(new Command().argument('<checkout>', 'of calyxir/c
   .option('--only <pattern>', 'the programs whose names match this regular expression', '')
   .option('--icarus', 'leave out the virtual board')
   .option('--area', 'measure the controllers in every architecture, and run nothing')
+  .option('--share', "with --area, also the controller's share of the cells of its whole program")
   .parse();
-const { board, toolchain, polybench, only, icarus, area } = command.opts<Flags>();
+const { board, toolchain, polybench, only, icarus, area, share = false } = command.opts<Flags>();
 const library = command.args[0]!;
 
 function summary(trials: readonly Trial[]): string[] {
@@ -51,8 +52,8 @@ try {
   const cases = all.filter(({ name }) => new RegExp(only).test(name));
   if (cases.length === 0) throw new Error('No program there has both data and expected results.');
   if (area) {
-    const table = await areaTable(cases, { board, toolchain, library });
-    await print(`Each cell has ${ARCHS.join(' / ')}. R is a block RAM.\n\n${table.join('\n')}\n`);
+    const table = await areaTable(cases, { board, toolchain, library }, share);
+    await print(`${table.join('\n')}\n`);
   } else {
     const trials: Trial[] = [];
     const cellsOf = ({ name, result, cycles, expectedCycles, note }: Trial): string[] =>

@@ -19,6 +19,10 @@ function row(resource: string, width: number, step: number): { do: Record<string
   return { do: { [resource]: value } };
 }
 
+const stages = (depth: number): ReturnType<typeof row>[] => range(depth).map((stage) => row(`r${stage}`, 2, 0));
+const stageResources = (depth: number): Record<string, number> =>
+  Object.fromEntries(range(depth).map((stage) => [`r${stage}`, 2]));
+
 export const FAMILIES: readonly Family[] = [
   {
     name: 'threads',
@@ -41,6 +45,18 @@ export const FAMILIES: readonly Family[] = [
     }),
   },
   {
+    name: 'lockstep',
+    axis: 'threads of fixed length',
+    sizes: [1, 2, 3, 4, 8],
+    // Threads of 15, 14, 13, ... rows that start together, so that no input decides how they line up.
+    spec: (count) => ({
+      inputs: ['go'],
+      resources: Object.fromEntries(range(count).map((thread) => [`r${thread}`, 4])),
+      start: 'go',
+      flow: [{ par: range(count).map((thread) => range(15 - thread).map((step) => row(`r${thread}`, 4, step))) }],
+    }),
+  },
+  {
     name: 'length',
     axis: 'rows in one thread',
     sizes: [4, 8, 16, 32, 64, 128, 256],
@@ -57,8 +73,29 @@ export const FAMILIES: readonly Family[] = [
     // Data may come in any cycle, so any set of the stages can be busy.
     spec: (depth) => ({
       inputs: ['valid', 'last'],
-      resources: Object.fromEntries(range(depth).map((stage) => [`r${stage}`, 2])),
-      flow: [{ pipeline: range(depth).map((stage) => row(`r${stage}`, 2, 0)), dii: 1, when: 'valid', until: 'last' }],
+      resources: stageResources(depth),
+      flow: [{ pipeline: stages(depth), dii: 1, when: 'valid', until: 'last' }],
+    }),
+  },
+  {
+    name: 'full',
+    axis: 'stages of a pipeline that runs full',
+    sizes: [2, 3, 4, 6, 8, 16],
+    spec: (depth) => ({
+      inputs: ['go'],
+      resources: stageResources(depth),
+      start: 'go',
+      flow: [{ pipeline: stages(depth), dii: 1, times: 64 }],
+    }),
+  },
+  {
+    name: 'stalled',
+    axis: 'stages under back-pressure',
+    sizes: [2, 3, 4, 6, 8, 16],
+    spec: (depth) => ({
+      inputs: ['valid', 'ready'],
+      resources: stageResources(depth),
+      flow: [{ stall: `r${depth - 1} != 0 && !ready`, body: [{ pipeline: stages(depth), dii: 1, when: 'valid' }] }],
     }),
   },
 ];

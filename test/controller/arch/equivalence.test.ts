@@ -40,6 +40,8 @@ describe.each([
   { arch: 'multi', partition: false, extra: [] },
   { arch: 'single', partition: false, extra: [controllerOf(LARGE_TABLE), ...(await load(['four_loops']))] },
   { arch: 'fsms', partition: false, extra: large },
+  { arch: 'onehot', partition: false, extra: [controllerOf(LARGE_TABLE)] },
+  { arch: 'onehot', partition: true, extra: [] },
   { arch: 'multi', partition: true, extra: large },
   { arch: 'single', partition: true, extra: [] },
   { arch: 'fsms', partition: true, extra: large },

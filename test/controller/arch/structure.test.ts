@@ -74,7 +74,7 @@ describe('single', () => {
     expect(large.brams).toBeGreaterThan(0);
     expect(large.luts).toBeLessThan(50);
     const small = await synthesise(singleSource((await generate('fir.yaml', { arch: 'single' })).verilog, 'fir'));
-    expect(small).toMatchObject({ brams: 0, ffs: 7 });
+    expect(small).toMatchObject({ brams: 0, ffs: 9 });
   });
 });
 
@@ -97,7 +97,7 @@ describe('--partition', () => {
       { partition: true },
       { onProgress: (line) => lines.push(line) },
     );
-    expect(lines.join('\n')).toMatch(/\| write_bus, output_buffer +\| 11 +\| 44 /);
+    expect(lines.join('\n')).toMatch(/\| write_bus, output_buffer +\| 5 +\| 20 /);
     expect(lines.join('\n')).toMatch(new RegExp(`\\| all +\\| +\\| ${rows} `));
     for (const line of lines) expect(verilog).toContain(`// ${line}\n`);
   });

@@ -8,6 +8,7 @@ import { Budget, withinBudget } from '../../../harness/controller/graph/budget.j
 import { lower } from '../../../harness/controller/graph/lower.js';
 import { everyCycle } from '../../../harness/controller/graph/search.js';
 import { Stepper, markingKey } from '../../../harness/controller/graph/stepper.js';
+import { mergeRows } from '../../../harness/controller/optimise/merge-rows.js';
 import { makeMachine } from '../../../harness/controller/reference/simulator.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { defaultWord } from '../../../harness/controller/spec/ports.js';
@@ -42,6 +43,11 @@ test.for([
   ['a random', safeControllers],
   ['an awkward', awkwardControllers],
   ['a counting', countedControllers()],
+  [
+    'a merged',
+    fc.oneof(safeControllers, awkwardControllers),
+    (controller) => mergeRows(lowerCompactly(controller, () => 0)),
+  ],
   ['a calling', callingControllers, lowerCompactly],
   ['a repeating', safeControllers, (controller) => lowerCompactly(controller, () => 0)],
 ])('the token graph of %s spec does what the interpreter does, for all inputs', ([, controllers, toGraph = lower]) => {
