@@ -22,7 +22,7 @@ const optionsSchema = z
       params: z.record(text, z.union([text, number, z.bigint()])),
       defines: z.record(text, z.union([text, number])),
     },
-    ...{ library: text, data: text, expect: text },
+    ...{ library: text, data: text, expect: text, pcf: text },
     ...{ datapath: z.union([text, z.array(text)]), testbench: z.union([text, z.array(text)]), testCommand: text },
     ...{
       simulator: z.enum(SIMULATOR_NAMES),

@@ -5,14 +5,16 @@ import type { Spec } from '../controller/spec/model.js';
 import { portsOf } from '../controller/spec/ports.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import type { ClockChoice } from '../fpga/clock/setting.js';
-import { HARD_BLOCKS, standardDut, type Dut } from '../fpga/dut.js';
-import { buildBitstream, shellTarget, type BitstreamOptions, type Build } from '../fpga/ice40/bitstream.js';
+import { type Dut, HARD_BLOCKS, standardDut } from '../fpga/dut.js';
+import { type BitstreamOptions, type Build, buildBitstream, shellTarget } from '../fpga/ice40/bitstream.js';
 import { TimingError } from '../fpga/ice40/timing.js';
-import { loadDatapath, loadUserDut, listUserFiles, type UserDut } from '../fpga/user/load.js';
+import { listUserFiles, loadDatapath, loadUserDut, type UserDut } from '../fpga/user/load.js';
 import type { ModuleOptions } from '../fpga/user/options.js';
-import { listRtl, loadDesign, withProject, type DesignOptions, type Design } from './design.js';
-import { controllerVerilog, type ArchOptions } from './generate.js';
+import { withAdvice } from './advice.js';
+import { type Design, type DesignOptions, listRtl, loadDesign, withProject } from './design.js';
+import { type ArchOptions, controllerVerilog } from './generate.js';
 import { programDatapath } from './program-dut.js';
+import { checkMemoriesFit } from './program-fit.js';
 
 export interface DutOptions extends DesignOptions, ModuleOptions, Omit<ArchOptions, 'board'> {
   /** A board's name or file. `icebreaker` where absent. */
@@ -68,6 +70,7 @@ export async function makeDut(
 
 /** Gives what goes onto a target. */
 export async function makeWholeDut(design: Design, options: BuildOptions, task?: TaskOptions): Promise<DesignDut> {
+  if (design.kind === 'program') checkMemoriesFit(design.program, await loadBoard(options.board), options.spram);
   const dut = await makeDut(design, { ...options, checksAssertions: design.kind !== 'program' }, task);
   return design.kind === 'program'
     ? { ...dut, datapath: await programDatapath(design.program, dut.ports, options, task) }
@@ -105,7 +108,7 @@ export async function buildDut(
       return await buildBitstream(dut, { ...options, clock }, task);
     } catch (error) {
       const maySlow = kind === 'program' && options.clock === undefined;
-      if (!(error instanceof TimingError && error.slowerMHz && maySlow)) throw error;
+      if (!(error instanceof TimingError && error.slowerMHz && maySlow)) throw withAdvice(error, dut, options.board);
       clock = error.slowerMHz;
       warn(task, `Timing is not met, so ${dut.ports.name} runs at ${clock} MHz.`);
     }

@@ -15,14 +15,30 @@ export const BLOCK_RAMS: Record<Board['device'], number> = {
   ...{ up3k: 30, up5k: 30, u1k: 20, u2k: 20, u4k: 20 },
 };
 
+export const BLOCK_RAM_BITS = 4096;
+/** In all four SPRAMs of an UltraPlus. */
+export const SPRAM_BITS = 4 * 2 ** 18;
+
+/** The chip has too few of `site`. What else than a larger one would help is for the job to say, which knows the design. */
+export class DoesNotFit extends DesignError {
+  constructor(
+    readonly site: 'logic cells' | 'block RAMs' | 'DSP blocks' | 'SPRAMs',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const hasDsps = ({ device }: Board): boolean => device.startsWith('u');
+export const hasSprams = ({ device }: Board): boolean => device.startsWith('up');
+
 /** Only an UltraPlus has SPRAM, and only it and an Ultra have DSPs. nextpnr would say that it knows no such cell. */
 export function checkBlocksExist(
   { dsps, sprams }: Pick<Synthesis, 'dsps' | 'sprams'>,
   name: string,
   board: Board,
 ): void {
-  const lacking =
-    sprams > 0 && !board.device.startsWith('up') ? 'SPRAM' : dsps > 0 && !board.device.startsWith('u') && 'DSP blocks';
+  const lacking = sprams > 0 && !hasSprams(board) ? 'SPRAM' : dsps > 0 && !hasDsps(board) && 'DSP blocks';
   if (!lacking) return;
   const remedy = 'Try --board icebreaker, or leave out --dsp and --spram.';
   throw new DesignError(
@@ -36,9 +52,9 @@ export function checkFlipFlopsFit(flipFlops: number, ports: Ports, board: Board)
   // Even a lean shell has a register for each bit.
   const shell = outputBits + inputBits;
   if (flipFlops + shell <= LOGIC_CELLS[board.device]) return;
-  throw new DesignError(
+  throw new DoesNotFit(
+    'logic cells',
     `${ports.name} does not fit ${board.name}: it has ${flipFlops} flip-flops and its test shell over ${shell}, and ` +
-      `the ${board.device.toUpperCase()} has ${LOGIC_CELLS[board.device]} logic cells. ` +
-      'Try a larger --board or another --arch.',
+      `the ${board.device.toUpperCase()} has ${LOGIC_CELLS[board.device]} logic cells. Try a larger --board.`,
   );
 }

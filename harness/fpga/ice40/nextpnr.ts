@@ -4,6 +4,7 @@ import { DesignError, InputError, RigError } from '../../common/errors.js';
 import type { Board } from '../boards/board.js';
 import { readToolJson } from '../netlist.js';
 import { ToolError } from '../tools/process.js';
+import { DoesNotFit } from './fit.js';
 import { findRouterStall } from './router-stall.js';
 
 /** What every step of nextpnr has. */
@@ -45,10 +46,16 @@ export async function readUsage(folder: string): Promise<Usage> {
   return { cells: cells.used, cellsAvailable: cells.available, brams: brams.used };
 }
 
+/** In MHz, by nextpnr's name for each clock that has a path from one of its flip-flops to another. */
+export async function readClocks(folder: string): Promise<Record<string, number>> {
+  const clocks = Object.entries((await readReport(folder)).fmax);
+  return Object.fromEntries(clocks.map(([net, { achieved }]) => [net, Math.round(achieved * 100) / 100]));
+}
+
 export async function readFmaxMHz(folder: string): Promise<number> {
-  const clocks = Object.values((await readReport(folder)).fmax);
+  const clocks = Object.values(await readClocks(folder));
   if (clocks.length === 0) throw new RigError(`nextpnr's report ${join(folder, REPORT)} has no timing.`);
-  return Math.round(Math.min(...clocks.map(({ achieved }) => achieved)) * 100) / 100;
+  return Math.min(...clocks);
 }
 
 const SITES = {
@@ -56,12 +63,13 @@ const SITES = {
   ICESTORM_DSP: 'DSP blocks',
   ICESTORM_SPRAM: 'SPRAMs',
   ICESTORM_LC: 'logic cells',
-};
+} as const;
 
-export class TooManyCells extends DesignError {}
+/** nextpnr found no room, so a leaner test shell may help. */
+export class TooManyCells extends DoesNotFit {}
 
 /** Blames the design or the board file if nextpnr's log does. Any other error is returned as it is. */
-export function explainPlacement(error: unknown, subject: string, board: Board): unknown {
+export function explainPlacement(error: unknown, subject: string, board: Board, pinFile?: string): unknown {
   if (!(error instanceof ToolError) || error.job.name !== 'nextpnr-ice40') return error;
   const seeLog = `\nnextpnr's log is ${error.job.log}`;
   const unplaced = /^ERROR: (Unable to (place|find)|Failed to (expand|route|find))/im.test(error.output);
@@ -72,14 +80,18 @@ export function explainPlacement(error: unknown, subject: string, board: Board):
     if (Number(used) > Number(available) || crowded) {
       const need = `it needs ${used} ${plural}, and the ${board.device.toUpperCase()} has ${available}`;
       const caveat = Number(used) > Number(available) ? '' : ', not all of which can be used at once';
-      const remedy = 'Try a larger --board or another --arch.';
-      const message = `${subject} does not fit ${board.name}: ${need}${caveat}. ${remedy}${seeLog}`;
-      return site === 'ICESTORM_LC' ? new TooManyCells(message) : new DesignError(message);
+      const message = `${subject} does not fit ${board.name}: ${need}${caveat}. Try a larger --board.${seeLog}`;
+      return site === 'ICESTORM_LC' ? new TooManyCells(plural, message) : new DoesNotFit(plural, message);
     }
   }
   const cause = /^ERROR: (.*)/m.exec(error.output)?.[1] ?? '';
   if (/combinat\w+ loop/i.test(cause)) {
     return new DesignError(`${subject} has a combinational loop or a latch, so it cannot be timed.${seeLog}`);
+  }
+  if (pinFile !== undefined && /\b(package|PCF|pin|IO|constraints?|bel)\b/i.test(cause)) {
+    const line = /\(on line (\d+)\)/.exec(cause)?.[1];
+    const at = { file: pinFile, ...(line && { line: Number(line) }) };
+    return new InputError(`it does not fit ${subject} on ${board.name}: ${cause}${seeLog}`, at);
   }
   if (/\bpackage\b|\bPCF\b|\bpin\b|bel '.*\/io\d'/i.test(cause)) {
     return new InputError(`The package or the pins of the board ${board.name} are wrong: ${cause}${seeLog}`);

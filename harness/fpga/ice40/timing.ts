@@ -37,7 +37,7 @@ export async function timingError(name: string, target: ShellTarget, fmaxMHz: nu
       : own.length === 0
         ? `The slowest path is in the test shell, and not in ${name}. Try ${lowerClock}, or a faster chip.`
         : `The slowest path is in the design, ${from === to ? `at ${from}` : `from ${from} to ${to}`}. ` +
-          `Try ${lowerClock}, or shorten that path: for a spec, with another --arch.`;
+          `Try ${lowerClock}, or shorten that path.`;
   const error = new TimingError(
     `${name} misses the ${toMHz(clock.hz)} MHz clock of ${board.name}${margin}: it reaches ${fmaxMHz} MHz.\n` +
       `${cause}\nThe whole path is in ${log}`,

@@ -2,20 +2,20 @@ import { readFile } from 'node:fs/promises';
 import { formatPosition, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { Ports } from '../../vectors/ports.js';
-import { readChecks, type Checked } from '../checks/read.js';
-import { HARD_BLOCKS, type Datapath, type Dut } from '../dut.js';
+import { type Checked, readChecks } from '../checks/read.js';
+import { type Datapath, type Dut, HARD_BLOCKS, type Sources } from '../dut.js';
 import { exposeEdge } from '../ice40/edge/expose.js';
-import { synthesise } from '../ice40/synthesise.js';
+import { type Synthesis, synthesise } from '../ice40/synthesise.js';
 import type { ToolOptions } from '../ice40/toolchain.js';
-import { readModule, type Module } from '../netlist.js';
+import { type Module, readModule } from '../netlist.js';
 import { describeUnchecked } from './assertions.js';
-import { findClocks, isUsedAsData, shapeCycle, type Clocks } from './clocks.js';
+import { type Clocks, findClocks, isUsedAsData, shapeCycle } from './clocks.js';
 import type { ModuleOptions } from './options.js';
-import { pairDatapath, joinPorts } from './pair-datapath.js';
-import { userSources, type SourceOptions, type UserSources } from './sources.js';
+import { joinPorts, pairDatapath } from './pair-datapath.js';
+import { type SourceOptions, userSources, type UserSources } from './sources.js';
 import type { UserFile } from './staged-sources.js';
 import { checkCellsKnown, checkSynchronous } from './synchronous.js';
-import { pairPorts, type Pairing } from './wiring.js';
+import { type Pairing, pairPorts } from './wiring.js';
 import { explainRefusal, synthesisWarnings } from './yosys-log.js';
 
 export interface UserDut extends Dut {
@@ -85,6 +85,34 @@ async function readSources(
   return options.checksAssertions ? { ...sources, ...(await readChecks(sources, paths, options, task)) } : sources;
 }
 
+/** A module that is only measured. It needs no port that a test could drive, and may have any cell. */
+export async function loadUntestedModule(
+  paths: readonly string[],
+  options: LoadOptions,
+  task: TaskOptions = {},
+): Promise<UserDut> {
+  const sources = await userSources(paths, options, task);
+  const { plain, whole, log } = await synthesiseModule(sources, options, task);
+  checkSynchronous(whole, log, sources);
+  const ports = { name: sources.top, inputs: [], outputs: [], instances: sources.instances };
+  return { ports, sources: plain, wiring: { inputs: [], outputs: [] }, files: sources.userFiles };
+}
+
+async function synthesiseModule(
+  { top, at, files, read, staged, checks }: UserSources & Partial<Checked>,
+  options: ModuleOptions & ToolOptions,
+  task: TaskOptions,
+): Promise<{ plain: Sources; synthesis: Synthesis; whole: Module; log: string }> {
+  const blocks = HARD_BLOCKS.filter((block) => options[block]);
+  const plain = { top, files, read, ...(blocks.length > 0 && { blocks }) };
+  const tools = { toolchain: options.toolchain, progress: `Synthesising ${top} with Yosys` };
+  const synthesis = await synthesise(checks?.sources ?? plain, tools, task).catch((error: unknown) => {
+    throw explainRefusal(error, staged, at);
+  });
+  const [whole, log] = await Promise.all([readModule(synthesis.netlist, top), readFile(synthesis.log, 'utf8')]);
+  return { plain, synthesis, whole, log };
+}
+
 /** Synthesises a module, refuses it if its time cannot be stopped, and has `pair` wire it. */
 export async function loadModule(
   sources: UserSources & Partial<Checked>,
@@ -92,20 +120,10 @@ export async function loadModule(
   pair: Pair,
   task: TaskOptions,
 ): Promise<UserModule> {
-  const { top, at, files, read, staged, userFiles } = sources;
+  const { top, at, staged, userFiles } = sources;
   const others = userFiles.filter(({ kind }) => kind !== 'source').map(({ path }) => path);
   if (others.length > 0) task.onProgress?.(`${top} also reads ${others.join(', ')}`);
-  const progress = `Synthesising ${top} with Yosys`;
-  const blocks = HARD_BLOCKS.filter((block) => options[block]);
-  const plain = { top, files, read, ...(blocks.length > 0 && { blocks }) };
-  const synthesis = await synthesise(
-    sources.checks?.sources ?? plain,
-    { toolchain: options.toolchain, progress },
-    task,
-  ).catch((error: unknown) => {
-    throw explainRefusal(error, staged, at);
-  });
-  const [whole, log] = await Promise.all([readModule(synthesis.netlist, top), readFile(synthesis.log, 'utf8')]);
+  const { plain, synthesis, whole, log } = await synthesiseModule(sources, options, task);
   const own = Object.entries(whole.cells).filter(([, { type }]) => !type.startsWith('mtrom_'));
   checkCellsKnown({ ...whole, cells: Object.fromEntries(own) }, at);
   const { module, traits, notes: replaced } = exposeEdge(whole, at);

@@ -54,3 +54,30 @@ export function listNeeded<File extends SourceFile>(files: readonly File[], top?
   const included = new Set(kept.flatMap(({ text }) => includedNames(text)).map((name) => basename(name)));
   return kept.filter((file) => !included.has(basename(file.path)) || outlines.get(file)!.length === 0);
 }
+
+/**
+ * Sorts files into designs, each with its top's file first. A file whose modules another uses is no design of its own.
+ * One that has only macros, packages or interfaces goes with every design.
+ */
+export function groupIntoDesigns<File extends SourceFile>(files: readonly File[]): File[][] {
+  const outlines = new Map(files.map((file) => [file, outlineModules(file.text)]));
+  const declared = (file: File): string[] => outlines.get(file)!.map(({ name }) => name);
+  function needs(file: File): File[] {
+    const words = new Set(outlines.get(file)!.flatMap(({ words }) => words));
+    for (const name of declared(file)) words.delete(name);
+    return files.filter((other) => declared(other).some((name) => words.has(name)));
+  }
+  const shared = files.filter((file) => declared(file).length === 0);
+  const withNeeds = (top: File): File[] => {
+    const needed = new Set([top]);
+    for (const file of needed) for (const other of needs(file)) needed.add(other);
+    return [top, ...files.filter((file) => file !== top && (needed.has(file) || shared.includes(file)))];
+  };
+  const designs = files.filter((file) => !shared.includes(file)).map(withNeeds);
+  // Of files that name each other's modules, the first stands for all.
+  const isPart = (design: File[], index: number): boolean =>
+    designs.some(
+      (other, at) => at !== index && other.includes(design[0]!) && (at < index || !design.includes(other[0]!)),
+    );
+  return designs.length > 0 ? designs.filter((design, index) => !isPart(design, index)) : files.map((file) => [file]);
+}

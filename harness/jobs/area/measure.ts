@@ -1,18 +1,28 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import { InputError } from '../../common/errors.js';
+import { groups } from '../../common/lists.js';
 import { jobProgress } from '../../common/progress.js';
 import { allOrNone, type TaskOptions } from '../../common/task.js';
-import { ARCHS, type Arch } from '../../controller/arch/names.js';
+import { readText } from '../../common/text/read.js';
+import { type Arch, ARCHS } from '../../controller/arch/names.js';
 import type { Spec } from '../../controller/spec/model.js';
 import type { Board } from '../../fpga/boards/board.js';
 import { loadBoard } from '../../fpga/boards/load.js';
 import { findToolchain } from '../../fpga/ice40/toolchain.js';
+import { isUserModule } from '../../fpga/user/load.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
-import { makeDut } from '../build.js';
-import { loadDesign, listRtl, withProject, listBenches, type DesignOptions, type Design } from '../design.js';
+import { groupIntoDesigns, outlineModules } from '../../fpga/user/outline.js';
+import { type Design, type DesignOptions, listBenches, listRtl, loadDesign, withProject } from '../design.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
-import { measureDut, measureWhole, describeDesignError, seedList, type MeasureOptions } from './measure-dut.js';
+import {
+  describeDesignError,
+  makeMeasuredDut,
+  measureDut,
+  type MeasureOptions,
+  measureWhole,
+  seedList,
+} from './measure-dut.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
 export interface AreaOptions extends MeasureOptions, ModuleOptions, DesignOptions {
@@ -51,11 +61,13 @@ export async function measureArea(
   task: TaskOptions = {},
 ): Promise<AreaReport> {
   const loaded: Design[] = [];
-  const files = sources.filter((source) => typeof source === 'string').filter(isVerilogFile);
-  const benches = await listBenches(files).then((found) => (found.length < files.length ? found : []));
-  if (benches.length > 0) task.onProgress?.(`Left out, as test benches: ${benches.join(', ')}`);
-  for (const source of sources.filter((each) => !benches.includes(each as string)))
-    loaded.push(await loadDesign(source, options, task));
+  for (const [source, ...parts] of await listDesigns(sources, options, task)) {
+    const rtl = parts.length > 0 ? [...(parts as string[]), ...[options.rtl ?? []].flat()] : options.rtl;
+    loaded.push(await loadDesign(source!, { ...options, rtl }, task));
+  }
+  if (options.pcf !== undefined && loaded.some((design) => listRtl(design).length === 0)) {
+    throw new InputError('A PCF is for a module of your own, and a generated controller has no pins.');
+  }
   const [name, other] = new Set(loaded.map((design) => withProject(design, options).board).filter(Boolean));
   if (other) throw new InputError(`The projects are for different boards, ${name} and ${other}. Give --board.`);
   const board = await loadBoard(name);
@@ -80,7 +92,38 @@ export async function measureArea(
     ),
   );
   const method = { tools: versions, seeds: seedList(options.seeds), stimulus: ACTIVITY_STIMULUS };
-  return { board: board.name, device: board.device, ...method, designs };
+  return {
+    board: board.name,
+    device: board.device,
+    ...method,
+    ...(options.pcf !== undefined && { pcf: options.pcf }),
+    designs,
+  };
+}
+
+/** Gives each design's files, its top's first. Verilog files that need each other are one design. */
+async function listDesigns(
+  sources: readonly (string | Spec)[],
+  { top }: AreaOptions,
+  task: TaskOptions,
+): Promise<(string | Spec)[][]> {
+  const paths = sources.filter((source) => typeof source === 'string').filter(isVerilogFile);
+  const benches = await listBenches(paths).then((found) => (found.length < paths.length ? found : []));
+  if (benches.length > 0) task.onProgress?.(`Left out, as test benches: ${benches.join(', ')}`);
+  const files: { path: string; text: string }[] = [];
+  for (const path of paths.filter((each) => !benches.includes(each))) files.push({ path, text: await readText(path) });
+  const hasTop = (design: typeof files): boolean =>
+    design.some(({ text }) => outlineModules(text).some(({ name }) => name === top));
+  const all = groupIntoDesigns(files);
+  // Two designs that share the module asked for would give it twice, unless each has its own.
+  const designs = all.some(hasTop)
+    ? groups(all.filter(hasTop), (design) => design.find((file) => hasTop([file]))).map(([first]) => first)
+    : all;
+  return sources.flatMap((source) =>
+    paths.includes(source as string)
+      ? designs.filter(([first]) => first!.path === source).map((design) => design.map(({ path }) => path))
+      : [[source]],
+  );
 }
 
 const nameDesign = (design: Design): string => (design.kind === 'module' ? design.file : design.controller.spec.name);
@@ -95,19 +138,23 @@ async function measureDesign(
   if (design.kind === 'spec with datapath')
     figures = { ...figures, wholeCells: null, wholeFmaxMHz: null, sharePercent: null };
   try {
-    const dut = await makeDut(design, { ...options, arch }, task);
+    const dut = await makeMeasuredDut(design, { ...options, arch }, task);
     figures = { ...figures, name: dut.ports.name, ...dut.rom };
     const measured = await measureDut(dut, board, options, task);
     const { luts, ffs, carries, brams, dsps, sprams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
+    const { clocks, instances } = measured;
     figures = { ...figures, luts, ffs, carries, brams, dsps, sprams, cells, fmaxMHz, fmaxRangeMHz };
+    figures = { ...figures, ...(clocks.length > 1 && { clocks }), ...(instances && { instances }) };
     if (dut.datapath) {
       const { cells: wholeCells, fmaxMHz: wholeFmaxMHz, problem } = await measureWhole(dut, board, options, task);
       const sharePercent = Math.round((1000 * cells) / wholeCells) / 10;
       figures = { ...figures, wholeCells, wholeFmaxMHz, sharePercent, problem };
     }
     if (netlist === undefined) return { ...figures, problem };
-    // Toggles are counted for each cycle of one clock.
-    return { ...figures, ...(!dut.ports.hasManyClocks && (await measureActivity(netlist, dut))) };
+    // Toggles are counted for each cycle of one clock, with the probes as inputs.
+    const canToggle =
+      !dut.ports.hasManyClocks && options.pcf === undefined && (dut.rom !== undefined || isUserModule(dut));
+    return { ...figures, ...(canToggle && (await measureActivity(netlist, dut))) };
   } catch (error) {
     return { ...figures, problem: describeDesignError(error) };
   }

@@ -3,7 +3,7 @@ import { html, type Html } from '../../common/report/html.js';
 import { page } from '../../common/report/page.js';
 import { plot } from '../../common/report/plot.js';
 import { ARCHS } from '../../controller/arch/names.js';
-import { chooseColumns, describeMethod } from './format.js';
+import { chooseColumns, describeMethod, listDetails } from './format.js';
 import type { AreaDesign, AreaReport } from './report.js';
 
 /** Each architecture has one colour in every plot. These stay apart for colour-blind readers. */
@@ -32,6 +32,7 @@ export function areaPage(report: AreaReport): string {
   const body = html`<h1>Area, speed and activity</h1>
     <p class="muted">${describeMethod(report).join(' ')}</p>
     <div class="card scroll">${table(report.designs)}</div>
+    ${report.designs.flatMap(listDetails).map(detailTable)}
     <div class="grid">${plots}</div>`;
   return page('mtrom area', body);
 }
@@ -63,6 +64,27 @@ function table(designs: readonly AreaDesign[]): Html {
       ${designs.map(row)}
     </tbody>
   </table>`;
+}
+
+function detailTable({ lines: [headings, ...rows], firstNumber }: ReturnType<typeof listDetails>[number]): Html {
+  const kind = (column: number): string => (column < firstNumber ? '' : 'number');
+  return html`<div class="card scroll">
+    <table>
+      <thead>
+        <tr>
+          ${headings!.map((heading, column) => html`<th class="${kind(column)}">${heading}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows.map(
+          (row) =>
+            html`<tr>
+              ${row.map((cell, column) => html`<td class="${kind(column)}">${cell}</td>`)}
+            </tr>`,
+        )}
+      </tbody>
+    </table>
+  </div>`;
 }
 
 function bars(designs: readonly AreaDesign[], figure: PlottedFigure): Html {

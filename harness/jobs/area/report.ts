@@ -1,5 +1,12 @@
 import type { Arch } from '../../controller/arch/names.js';
 import type { ToolVersions } from '../../fpga/ice40/toolchain.js';
+import type { InstanceArea } from '../../fpga/user/instances.js';
+
+export interface ClockSpeed {
+  readonly name: string;
+  readonly fmaxMHz: number;
+  readonly fmaxRangeMHz: readonly [number, number];
+}
 
 /** A module, or one controller in one architecture. What could not be measured is null, and `problem` says why. */
 export interface AreaDesign {
@@ -17,7 +24,7 @@ export interface AreaDesign {
   readonly sprams: number | null;
   /** Logic cells after packing. */
   readonly cells: number | null;
-  /** The median over the seeds. */
+  /** The median over the seeds, for the slowest clock. */
   readonly fmaxMHz: number | null;
   readonly fmaxRangeMHz: readonly [number, number] | null;
   /** A stand-in for power: changes of the routed nets, without the clock. */
@@ -29,6 +36,10 @@ export interface AreaDesign {
   readonly wholeFmaxMHz?: number | null;
   /** `cells` as a percentage of `wholeCells`. */
   readonly sharePercent?: number | null;
+  /** Only for a design with several clocks. */
+  readonly clocks?: readonly ClockSpeed[];
+  /** Only for a user's module that has instances in it. Their figures add up to `luts` and `ffs`. */
+  readonly instances?: readonly InstanceArea[];
   readonly problem?: string;
 }
 
@@ -40,5 +51,7 @@ export interface AreaReport {
   readonly seeds: readonly number[];
   /** The random vectors under which toggles were counted. */
   readonly stimulus: { readonly cycles: number; readonly seed: number };
+  /** The pin constraints with which the designs were placed, if any. */
+  readonly pcf?: string;
   readonly designs: readonly AreaDesign[];
 }

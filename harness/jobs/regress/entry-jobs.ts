@@ -121,7 +121,8 @@ export function listJobs(subject: SuiteSpec, suite: SuiteFile, groups: readonly 
     return (arch ? [arch, ...(datapath || entry.data ? ['with', ...own] : [])] : ['rtl', ...own]).join(' ');
   };
   const stimuli = { cycles, limit: entry.cycles || undefined, soak: datapath || !soak ? undefined : soak };
-  const common = { ...files, ...stimuli, area, prove, budget, tolerance, inputError };
+  const measuring = typeof area === 'object' && area.pcf ? { ...area, pcf: resolve(folder, area.pcf) } : area;
+  const common = { ...files, ...stimuli, area: measuring, prove, budget, tolerance, inputError };
   const labels = {
     ...(entry.name && { name: fillName(entry.name, parse(spec).name) }),
     ...(entry.run === false && { areaOnly: true as const }),

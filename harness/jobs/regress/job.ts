@@ -15,26 +15,26 @@ import type { Dut } from '../../fpga/dut.js';
 import type { Build } from '../../fpga/ice40/bitstream.js';
 import type { ToolVersions } from '../../fpga/ice40/toolchain.js';
 import { Scratch } from '../../fpga/tools/cache.js';
-import { measureDut } from '../area/measure-dut.js';
-import { buildDut, makeDut } from '../build.js';
-import { loadDesign, listRtl, type Design } from '../design.js';
+import { makeMeasuredDut, measureDut } from '../area/measure-dut.js';
+import { buildDut, type DesignDut, makeDut } from '../build.js';
+import { type Design, listRtl, loadDesign } from '../design.js';
 import { DEFAULT_BUDGET, RUN_BUDGET } from '../prove/budget.js';
 import { chooseBench } from '../run/bench.js';
 import { withCause } from '../run/cause/find.js';
 import { formatRun } from '../run/format.js';
-import { openModel, type ModelRunner } from '../run/model-runner.js';
-import { runPlan, type Plan } from '../run/plan.js';
+import { type ModelRunner, openModel } from '../run/model-runner.js';
+import { type Plan, runPlan } from '../run/plan.js';
 import { prepare, type Prepared } from '../run/prepare.js';
 import type { Verdict } from '../run/result.js';
 import type { BoardPool } from './board-pool.js';
 import type { Job } from './entry-jobs.js';
 import type { FailureFolder } from './failure-folder.js';
 import type { PastJob } from './history.js';
-import { planRuns, repeatFlags, namePlan } from './job-plans.js';
-import { keepCause, keepJob, keepShortest, keepWaveform, type Artefacts } from './keep.js';
+import { namePlan, planRuns, repeatFlags } from './job-plans.js';
+import { type Artefacts, keepCause, keepJob, keepShortest, keepWaveform } from './keep.js';
 import { checkBudget, checkTolerance } from './limits.js';
-import { toProblem, summaryFirst } from './problems.js';
-import { unfinished, type JobRecord } from './record.js';
+import { summaryFirst, toProblem } from './problems.js';
+import { type JobRecord, unfinished } from './record.js';
 import { exitCodeOf, resultOf } from './suite-run.js';
 import type { Suite } from './suite.js';
 import { windowWaveform } from './window.js';
@@ -121,16 +121,18 @@ export class JobRun {
     const { job, task, context } = this;
     const { toolchain } = context.suite;
     const options = { ...job.flags, ...job.design, ...(typeof job.area === 'object' && job.area), toolchain };
-    const dut = (this.artefacts.dut = await makeDut(await this.load(), options, task));
+    const dut = (this.artefacts.dut = await makeMeasuredDut(await this.load(), options, task));
     const tools = { mtrom: version, ...(await this.measure(dut)) };
     this.record.build = { id: '', verilogSha256: hashVerilog(dut), bitstreamSha256: '', tools };
   }
 
-  private async measure(dut: Dut): Promise<ToolVersions> {
+  private async measure(dut: DesignDut): Promise<ToolVersions> {
     const { job, record, task, context } = this;
-    const area = await measureDut(dut, job.group.board, { toolchain: context.suite.toolchain }, task);
-    const { cells, luts, ffs, brams, fmaxMHz } = area;
-    record.figures = { cells, luts, ffs, brams, ...(fmaxMHz !== null && { fmaxMHz }) };
+    const pcf = typeof job.area === 'object' ? job.area.pcf : undefined;
+    const area = await measureDut(dut, job.group.board, { toolchain: context.suite.toolchain, pcf }, task);
+    const { cells, luts, ffs, brams, dsps, sprams, fmaxMHz } = area;
+    record.figures = { cells, luts, ffs, brams, dsps, sprams, ...(fmaxMHz !== null && { fmaxMHz }) };
+    record.instances = area.instances?.map(({ path, luts, ffs }) => ({ path, luts, ffs }));
     if (area.problem) record.problems.push({ kind: 'design', message: `Fmax was not measured: ${area.problem}` });
     return area.tools;
   }

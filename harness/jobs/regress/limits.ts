@@ -5,7 +5,7 @@ export type FigureBudget = Partial<Record<Figure, number>>;
 /** An amount, or a share of the earlier figure such as "5%". */
 export type Tolerance = Partial<Record<Figure, number | string>>;
 
-type Measured = Pick<JobRecord, 'figures' | 'build'>;
+type Measured = Pick<JobRecord, 'figures' | 'build' | 'instances'>;
 
 export function checkBudget({ figures }: Measured, budget: FigureBudget): Problem[] {
   return FIGURE_NAMES.flatMap((figure) => {
@@ -51,7 +51,7 @@ export function checkTolerance(
     } else if (accept) {
       notes.push(`${message}. Accepted.`);
     } else {
-      problems.push({ kind: 'tolerance', figure, message });
+      problems.push({ kind: 'tolerance', figure, message: message + describeGrowth(base, job, figure) });
     }
   }
   if (unchecked.length > 0) {
@@ -63,6 +63,27 @@ export function checkTolerance(
   );
   const toolChange = changes.join(', ') || undefined;
   return { problems, notes, toolChange, baseline: baseline.size > 0 ? [...baseline] : undefined };
+}
+
+const MAX_INSTANCES_NAMED = 5;
+
+/** Names the instances that have grown, the most first. */
+function describeGrowth(before: Measured, now: Measured, figure: Figure): string {
+  const parts = (['luts', 'ffs'] as const).filter((part) => figure === part || figure === 'cells');
+  if (!before.instances || !now.instances) return '';
+  const earlier = new Map(before.instances.map((instance) => [instance.path, instance]));
+  const grown = now.instances.flatMap((instance) => {
+    const gains = parts
+      .map((part) => ({ part, gain: instance[part] - (earlier.get(instance.path)?.[part] ?? 0) }))
+      .filter(({ gain }) => gain > 0);
+    const text = gains.map(({ part, gain }) => `+${gain} ${FIGURES[part].label}`).join(', ');
+    return gains.length > 0
+      ? { text: `${instance.path} (${text})`, gain: Math.max(...gains.map(({ gain }) => gain)) }
+      : [];
+  });
+  const named = grown.sort((a, b) => b.gain - a.gain).slice(0, MAX_INSTANCES_NAMED);
+  const more = grown.length > named.length ? `, and ${grown.length - named.length} more` : '';
+  return named.length > 0 ? `. It grew in ${named.map(({ text }) => text).join(', ')}${more}` : '';
 }
 
 /** The last passing run that was made the baseline, or else the first. A record without `baseline` tells by its notes. */

@@ -8,6 +8,8 @@ export const FIGURES = {
   brams: { label: 'block RAMs', unit: '', worse: 1 },
   fmaxMHz: { label: 'Fmax', unit: ' MHz', worse: -1 },
   coverage: { label: 'coverage', unit: '%', worse: -1 },
+  dsps: { label: 'DSP blocks', unit: '', worse: 1 },
+  sprams: { label: 'SPRAMs', unit: '', worse: 1 },
 } as const;
 
 export type Figure = keyof typeof FIGURES;
@@ -125,6 +127,11 @@ const jobSchema = z.object({
     })
     .optional(),
   figures: z.partialRecord(z.enum(FIGURE_NAMES), z.number()),
+  /** The share of each instance in a user's module. */
+  instances: z
+    .array(z.object({ path: z.string(), luts: z.int(), ffs: z.int() }))
+    .readonly()
+    .optional(),
   /** The first of what the vectors did not reach. */
   missed: z.array(z.string()),
   mismatch: z

@@ -63,7 +63,7 @@ const entrySchema = z.strictObject({
   boards: z.array(path).min(1).optional(),
   run: z.boolean().optional(),
   ...settings,
-  area: z.union([z.boolean(), z.strictObject({ params: z.record(z.string(), value) })]).optional(),
+  area: z.union([z.boolean(), z.strictObject({ params: z.record(z.string(), value), pcf: path }).partial()]).optional(),
 });
 
 const boardSchema = z.strictObject({

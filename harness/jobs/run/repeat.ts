@@ -6,7 +6,7 @@ import type { RunSettings } from './options.js';
 const FLAGS = [
   ...['board', 'baud', 'clock', 'arch', 'partition', 'rtl', 'datapath', 'top', 'include', 'toolchain', 'port'],
   ...['programmer', 'model', 'vectors', 'soak', 'cycles', 'duration', 'seed', 'library', 'data', 'expect'],
-  ...['target', 'coresRoot', 'dsp', 'spram', 'placeSeed', ...BENCH_OPTIONS],
+  ...['target', 'coresRoot', 'dsp', 'spram', 'placeSeed', 'pcf', ...BENCH_OPTIONS],
 ] as (keyof RunSettings)[];
 
 const flagFor = (name: string): string =>

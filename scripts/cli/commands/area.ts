@@ -19,9 +19,10 @@ export function define(command: Command): void {
     .description(
       'Measures controllers or modules by themselves, with no test shell: area, Fmax, and toggles for power.',
     )
-    .argument('<spec...>', 'YAML, JSON, KISS2, Calyx or Verilog files')
+    .argument('<spec...>', 'YAML, JSON, KISS2, Calyx, Verilog or project files')
     .option('--arch <a,b>', `which of ${ARCHS.join(', ')} to measure (default: all)`, archList)
     .option('--partition', 'split each into sub-controllers that own some resources')
+    .option('--pcf <file>', 'place your top level on these pins, as your own build does')
     .option('--seeds <count>', 'how many placements Fmax is taken over (default: 3)', wholeNumber(1, 100))
     .option('--json', 'print the results as JSON')
     .option('--csv <file>', 'also write them as CSV')
@@ -31,7 +32,7 @@ export function define(command: Command): void {
       const { areaCsv, formatArea } = await import('../../../harness/jobs/area/format.js');
       const report = await measureArea([...new Set(files)], { ...flags, archs: flags.arch }, interactiveTask());
 
-      const inputs = [...files, flags.rtl, flags.datapath, flags.board].flat();
+      const inputs = [...files, flags.rtl, flags.datapath, flags.board, flags.pcf].flat();
       if (flags.csv !== undefined) await writeOutput(flags.csv, areaCsv(report), inputs);
       if (flags.html !== undefined) {
         const { areaPage } = await import('../../../harness/jobs/area/page.js');

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
-import { DesignError, InputError, check } from '../../../harness/index.js';
+import { DesignError, InputError, check, run } from '../../../harness/index.js';
 import { main, programFile } from '../../support/calyx.js';
+import { times } from '../../support/specs.js';
+import { slow } from '../../support/tiers.js';
 
 const R = 'r = std_reg(8);';
 const write = (name: string, value: number) =>
@@ -86,4 +88,29 @@ test.for([
 ])('two unguarded assignments to a port in %s are a conflict', async ([, wires]) => {
   const file = programFile(main(`${R} p = std_wire(8); q = std_wire(8);`, wires, ''));
   await expect(check(file)).rejects.toThrow('p.futil:3: conflict: in one cycle, r.in is driven by q.out here');
+});
+
+test.for([
+  ['comb_mem_d1(32, 1024, 10)', '32,768 combinational bits'],
+  ['seq_mem_d1(32, 65536, 16)', '2,097,152 sequential ones'],
+])('a program with an external %s is refused before any tool runs', async ([memory, message]) => {
+  const progress = [];
+  const running = run(programFile(main(`@external m = ${memory}; ${R}`, G, 'g;')), {
+    onProgress: (line) => progress.push(line),
+  });
+  await expect(running).rejects.toThrow(message);
+  expect(progress.join()).not.toContain('Yosys');
+});
+
+slow('so is one with far too many registers, once Yosys has counted them', async () => {
+  const names = times(400, (index) => `r${index}`);
+  const moves = names.map(
+    (name, index) =>
+      `${name}.in = ${names[index - 1] ?? 'm.read_data'}${index ? '.out' : ''}; ${name}.write_en = 1'd1;`,
+  );
+  const cells = `@external m = comb_mem_d1(8, 1, 1); ${names.map((name) => `${name} = std_reg(8);`).join(' ')}`;
+  const shift = `group g { ${moves.join(' ')} m.addr0 = 1'd0; m.write_data = r399.out; m.write_en = 1'd1; g[done] = m.done; }`;
+  await expect(run(programFile(main(cells, shift, 'g;')), { board: 'icestick' })).rejects.toThrow(
+    /its cells have 3,2\d\d register bits/,
+  );
 });

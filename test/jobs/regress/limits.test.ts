@@ -25,6 +25,16 @@ test('a tolerance is an amount or a share', () => {
   ]);
 });
 
+test('a broken tolerance names the instances that grew, the most first', () => {
+  const shares = (...luts) =>
+    ['top', 'top.alu', 'top.uart', 'top.new']
+      .slice(0, luts.length)
+      .map((path, at) => ({ path, luts: luts[at], ffs: 4 }));
+  const now = job({ figures: { cells: 130 }, instances: shares(9, 45, 50, 26) });
+  const { problems } = checkTolerance(now, pastOf(job({ instances: shares(10, 40, 50) })), { cells: 0 }, false);
+  expect(problems[0].message).toMatch(/It grew in top\.new \(\+26 LUTs, \+4 flip-flops\), top\.alu \(\+5 LUTs\)$/);
+});
+
 test('growth fails every night until it is accepted', () => {
   const grown = job({ figures: { cells: 150 } });
   const past = pastOf(job(), { ...grown, result: 'fail' }, job({ figures: {} }));

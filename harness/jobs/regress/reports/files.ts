@@ -69,10 +69,13 @@ export async function writeReports(folder: string, suiteRun: SuiteRun): Promise<
 
 function resultsCsv({ jobs }: SuiteRun): string {
   const first = ['spec', 'arch', 'board', 'target', 'result', 'outcome', 'cycles'];
+  // New columns come last, so that the others keep their places.
+  const [early, late] = [FIGURE_NAMES.slice(0, -2), FIGURE_NAMES.slice(-2)];
   const rows = jobs.map((job) => [
     ...[job.spec, job.arch, job.board, job.target, job.result, outcome(job), totalCycles(job)],
-    ...FIGURE_NAMES.map((figure) => job.figures[figure]),
+    ...early.map((figure) => job.figures[figure]),
     ...[job.build?.clockMHz, countChecked(job), job.warnings?.length, job.label],
+    ...late.map((figure) => job.figures[figure]),
   ]);
-  return spreadsheetCsv([...first, ...FIGURE_NAMES, 'clockMHz', 'checkedCycles', 'warnings', 'name'], rows);
+  return spreadsheetCsv([...first, ...early, 'clockMHz', 'checkedCycles', 'warnings', 'name', ...late], rows);
 }
