@@ -30,6 +30,11 @@ export interface MeasureOptions extends ToolOptions {
   readonly pcf?: string;
 }
 
+interface Measuring extends MeasureOptions {
+  /** If given, the design is only counted, and this is its `problem`. */
+  readonly whyUnplaced?: string;
+}
+
 interface Timing {
   /** The median for the slowest clock. Null if there is none, or if the module could not be placed and has a `problem`. */
   readonly fmaxMHz: number | null;
@@ -65,7 +70,7 @@ export function seedList(count = DEFAULT_SEEDS): number[] {
 export async function measureDut(
   dut: DesignDut,
   board: Board,
-  options: MeasureOptions = {},
+  options: Measuring = {},
   task?: TaskOptions,
 ): Promise<Measurement> {
   const synthesis = await synthesise(dut.sources, { toolchain: options.toolchain }, task);
@@ -79,7 +84,7 @@ export async function measureDut(
 export async function measureWhole(
   dut: Dut,
   board: Board,
-  options: MeasureOptions,
+  options: Measuring,
   task?: TaskOptions,
 ): Promise<Pick<Measurement, 'cells' | 'fmaxMHz' | 'problem'>> {
   const { toolchain } = options;
@@ -96,7 +101,7 @@ async function measureNetlist(
   dut: Dut,
   synthesis: Synthesis,
   board: Board,
-  options: MeasureOptions,
+  options: Measuring,
   task?: TaskOptions,
 ): Promise<Measurement> {
   const { luts, ffs, carries, brams, dsps, sprams, tools } = synthesis;
@@ -111,6 +116,7 @@ async function measureNetlist(
     cells: await packedCells(synthesis, board, task, pins),
     tools,
   };
+  if (options.whyUnplaced) return { ...size, ...UNTIMED, clocks: [], problem: options.whyUnplaced };
   try {
     const place = (seed: number): ReturnType<typeof placeAlone> => placeAlone(synthesis, board, seed, task, pins);
     // One seed goes ahead, so that a design which cannot be routed costs one deadline.

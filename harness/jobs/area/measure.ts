@@ -39,6 +39,10 @@ interface AreaJob {
   readonly arch?: Arch;
 }
 
+/** A larger one-hot machine can keep nextpnr's router busy until its deadline, so it is placed only on request. */
+const MAX_ONE_HOT_STATES_PLACED = 500;
+const UNPLACED = `with over ${MAX_ONE_HOT_STATES_PLACED} states it may take minutes to route. Name it in --arch for its Fmax.`;
+
 const UNMEASURED = {
   ...{
     rows: null,
@@ -140,13 +144,15 @@ async function measureDesign(
   try {
     const dut = await makeMeasuredDut(design, { ...options, arch }, task);
     figures = { ...figures, name: dut.ports.name, ...dut.rom };
-    const measured = await measureDut(dut, board, options, task);
+    const isTooSlow = arch === 'onehot' && !options.archs && dut.rom!.rows > MAX_ONE_HOT_STATES_PLACED;
+    const measuring = { ...options, whyUnplaced: isTooSlow ? UNPLACED : undefined };
+    const measured = await measureDut(dut, board, measuring, task);
     const { luts, ffs, carries, brams, dsps, sprams, cells, fmaxMHz, fmaxRangeMHz, netlist, problem } = measured;
     const { clocks, instances } = measured;
     figures = { ...figures, luts, ffs, carries, brams, dsps, sprams, cells, fmaxMHz, fmaxRangeMHz };
     figures = { ...figures, ...(clocks.length > 1 && { clocks }), ...(instances && { instances }) };
     if (dut.datapath) {
-      const { cells: wholeCells, fmaxMHz: wholeFmaxMHz, problem } = await measureWhole(dut, board, options, task);
+      const { cells: wholeCells, fmaxMHz: wholeFmaxMHz, problem } = await measureWhole(dut, board, measuring, task);
       const sharePercent = Math.round((1000 * cells) / wholeCells) / 10;
       figures = { ...figures, wholeCells, wholeFmaxMHz, sharePercent, problem };
     }
