@@ -49,7 +49,7 @@ export interface DesignOptions extends ImportOptions, ProjectOptions {
 /** `source` is the path of a spec, a Calyx program, a Verilog file or a project, or else a spec itself. A hazard is thrown. */
 export async function loadDesign(
   source: string | Spec,
-  options: DesignOptions = {},
+  options: DesignOptions & PairOptions = {},
   task?: TaskOptions,
 ): Promise<Design> {
   const { design, outcome } = await examineDesign(source, options, task);

@@ -94,7 +94,8 @@ class SharingPlan implements Sharing {
         allSteps(same[0].body).length > allSteps(most[0].body).length ? same : most,
       );
       const [first, { length }] = [sites[0], sites];
-      calls = calls.filter((call) => !sites.includes(call));
+      const settled = new Set(sites);
+      calls = calls.filter((call) => !settled.has(call));
       if ((length - 1) * this.cellsOf(first, true) > length * CELLS_PER_CALLER) {
         for (const call of sites) this.calls.set(call, first);
         this.shareCalls(first.body);

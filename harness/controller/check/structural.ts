@@ -30,9 +30,9 @@ export function emitsMayConflict(flow: Steps): boolean {
   if (overlap([claimsOf(flow), ...emits.map(({ word }) => word.claims)])) return true;
   // These steps can start their body again on the edge on which an older token moves in it.
   const restarting = steps.filter(({ kind }) => ['par', 'pipeline', 'abort', 'counted'].includes(kind));
-  return allSteps(restarting)
-    .flatMap(innerSteps)
-    .some((part) => part.some(({ kind }, index) => kind === 'emit' && durationOf(part.slice(0, index)).min === 0));
+  const startsWithEmit = (part: Steps): boolean =>
+    part.find((step) => step.kind === 'emit' || durationOf([step]).min > 0)?.kind === 'emit';
+  return allSteps(restarting).flatMap(innerSteps).some(startsWithEmit);
 }
 
 function mayHaveHazard(step: Step, schedule: Schedule): boolean {

@@ -5,19 +5,20 @@ import { Budget, withinBudget } from '../graph/budget.js';
 import { DistanceGuide } from '../graph/distance-guide.js';
 import { isLoopCounter, type TokenGraph } from '../graph/graph.js';
 import { Moves } from '../graph/moves.js';
+import { withoutCountedEdges } from '../graph/waits.js';
 import type { Controller } from '../spec/model.js';
 import { inputWidth, portsOf } from '../spec/ports.js';
 import { Driver, RUN_OUT, type Steering } from './driver.js';
-import { WaitCrosser, type Run } from './holds.js';
+import { type Run, WaitCrosser } from './holds.js';
+import { holdWaits } from './long-waits.js';
 import { coverageModel, type CoverageModel } from './model.js';
-import { isCyclePoint, type CyclePoint } from './points.js';
+import { type CyclePoint, isCyclePoint } from './points.js';
 import { findPrefixes } from './prefixes.js';
 import { shortestTraces } from './reachability.js';
 import * as sequences from './sequences.js';
 import { oneTokenAtATime, skews } from './strategies.js';
-import { Tour, type Goal } from './tour.js';
+import { type Goal, Tour } from './tour.js';
 import { conditionTargets, uniqueTruePoints } from './unique-points.js';
-import { withoutCountedEdges } from '../graph/waits.js';
 
 /** A part of the stimulus after the tour. It stops at `cycles`, or when its steps are spent. */
 interface Phase {
@@ -136,7 +137,7 @@ function phasesOf({ spec }: Controller, { graph, points, ruledOut }: CoverageMod
     ...(graph.nodes.some(isLoopCounter) ? [{ cycles: 60_000, write: sequences.interruptCounts }] : []),
     { cycles: 60_000, write: (driver) => sequences.resetAndRepeat(driver, flipFlops(driver), true) },
     { cycles: 60_000, write: (driver) => sequences.resetAndIdle(driver, flipFlops(driver), false) },
-    { cycles: 60_000, graph: uncounted, write: (driver) => sequences.holdWaits(driver, waits, 'random') },
+    { cycles: 60_000, graph: uncounted, write: (driver) => holdWaits(driver, waits, 'random') },
   ];
   // These go over the same ground in other ways, so that more faults reach an output.
   const further: Phase[] = [
@@ -150,7 +151,7 @@ function phasesOf({ spec }: Controller, { graph, points, ruledOut }: CoverageMod
     { cycles: 5000, write: sequences.interruptGatedChanges },
     { cycles: 10_000, write: (driver) => sequences.fillDontCares(driver, moves(driver)) },
     { cycles: 2000, write: (driver) => sequences.resetAndComplete(driver, moves(driver)) },
-    { cycles: 3000, graph: uncounted, write: (driver) => sequences.holdWaits(driver, waits, 'steady') },
+    { cycles: 3000, graph: uncounted, write: (driver) => holdWaits(driver, waits, 'steady') },
   ];
   return [...covering, ...further.map((phase) => ({ ...phase, held: HELD_PER_CYCLE * phase.cycles }))];
 }

@@ -2,10 +2,10 @@ import { Budget, withinBudget } from '../graph/budget.js';
 import type { TokenGraph } from '../graph/graph.js';
 import { lower } from '../graph/lower.js';
 import { Moves } from '../graph/moves.js';
+import { findWaits, withoutCountedEdges } from '../graph/waits.js';
 import type { Controller } from '../spec/model.js';
 import { impossible } from './impossible.js';
 import { Points, type Point } from './points.js';
-import { findWaits, withoutCountedEdges } from '../graph/waits.js';
 
 /** What the directed stimulus aims at, and what coverage counts. */
 export interface CoverageModel {

@@ -1,10 +1,9 @@
-// Directed sequences for the faults that a transition tour does not excite: in resets, stalls, conditions and timeouts.
+// Directed sequences for the faults that a transition tour does not excite: in resets, stalls, conditions and counters.
 
 import { ALWAYS, type Guard, NEVER } from '../graph/bdd.js';
 import { isFlipFlop, isLoopCounter, type Node } from '../graph/graph.js';
-import type { Move, Moves } from '../graph/moves.js';
+import type { Moves } from '../graph/moves.js';
 import type { Marking } from '../graph/stepper.js';
-import { exitGuard, LONG_WAIT, type Wait } from '../graph/waits.js';
 import { inputWidth } from '../spec/ports.js';
 import type { CoverTarget, Driver } from './driver.js';
 import { leavingGuard } from './points.js';
@@ -21,7 +20,6 @@ export interface ConditionTarget extends CoverTarget {
 }
 
 const MIN_QUIET_CYCLES = 4;
-const HOLD_TRIES = 4;
 /** What becomes of a token in a stall if both flip-flops of its move lack the enable, or the second, or the first. */
 const STALL_FAULTS = ['moved', 'copied', 'lost'] as const;
 
@@ -184,57 +182,4 @@ export function fillDontCares(driver: Driver, targets: readonly CoverTarget[]): 
   for (const fill of [0n, ones]) {
     driver.visit(targets, ({ guard }) => driver.apply(driver.inputs(guard, fill)));
   }
-}
-
-/** Holds each wait for `LONG_WAIT` cycles, and ends it. The other inputs are random, or else they stay as they are. */
-export function holdWaits(driver: Driver, waits: readonly Wait[], otherInputs: 'random' | 'steady'): void {
-  const { moves, guide, graph } = driver;
-  const toOutput = along(distancesToOutput(moves, guide), guide);
-  for (const wait of waits) {
-    const tokens = (): number[] => [...driver.marking.keys()].filter((id) => wait.has(id));
-    const exits = new Map([...wait].map((id) => [id, exitGuard(moves, wait, id)]));
-    const avoidExit = (guard: Guard, id: number): Guard =>
-      guide.prefer(guard, moves.guards.not(exits.get(id) ?? NEVER));
-    // Going round a loop comes before standing still in it, as a design may count its iterations.
-    const goRound = (guard: Guard, id: number): Guard =>
-      guide
-        .shuffled((moves.onward[id] ?? []).filter(({ to }) => wait.has(to.id) && to.id !== id))
-        .reduce((narrowed, move) => guide.prefer(narrowed, move.guard), guard);
-    // The way round may lead to a join that never fires, so later tries keep to where a token can leave by itself.
-    const free = withFreeExit(moves, exits);
-    const keepFree = (guard: Guard, id: number): Guard =>
-      (moves.onward[id] ?? [])
-        .filter(({ to }) => !free.has(to.id))
-        .reduce((narrowed, move) => guide.prefer(narrowed, moves.guards.not(move.guard)), guard);
-    const holdAndRelease = (isWary: boolean): boolean => {
-      let inputs = driver.inputs();
-      for (let cycle = 0; cycle < LONG_WAIT; cycle++) {
-        const staying = tokens().reduce(avoidExit, ALWAYS);
-        const guard = tokens().reduce(goRound, isWary ? tokens().reduce(keepFree, staying) : staying);
-        driver.apply((inputs = driver.inputs(guard, otherInputs === 'random' ? undefined : inputs)));
-        if (tokens().length === 0) return false;
-      }
-      const open = [...exits].filter(([, guard]) => guard !== NEVER);
-      const toExit = guide.distancesTo(open.map(([id, guard]) => [graph.nodes[id] as Node, guard]));
-      return driver.follow(along(toExit, guide), () => tokens().length === 0);
-    };
-    for (let tries = 0; tries < HOLD_TRIES; tries++) {
-      const isWary = tries >= HOLD_TRIES / 2 && free.size > 0;
-      const entries = [...(isWary ? free : wait)];
-      const isInside = (): boolean => entries.some((id) => driver.marking.has(id));
-      if (!entries.some((id) => driver.justify(graph.nodes[id] as Node, isInside)) || holdAndRelease(isWary)) break;
-    }
-    driver.follow(toOutput, (word) => word !== 0n);
-  }
-}
-
-/** The flip-flops of a wait from which a token can reach one of its exits without passing a join. */
-function withFreeExit({ onward }: Moves, exits: ReadonlyMap<number, Guard>): Set<number> {
-  const unjoined = (id: number): Move[] =>
-    (onward[id] ?? []).filter(({ joins, unless }) => joins.length + unless.length === 0);
-  const free = new Set([...exits].flatMap(([id, guard]) => (guard !== NEVER && unjoined(id).length > 0 ? id : [])));
-  for (const target of free) {
-    for (const id of exits.keys()) if (unjoined(id).some(({ to }) => to.id === target)) free.add(id);
-  }
-  return free;
 }

@@ -1,7 +1,7 @@
 import { formatPosition, InputError, type Position } from '../../common/errors.js';
 import { checkLimit, LIMITS } from '../../common/limits.js';
-import type { Path } from '../../common/text/yaml.js';
 import { unknown } from '../../common/text/suggest.js';
+import type { Path } from '../../common/text/yaml.js';
 import { compare } from './comparison.js';
 import { all, type Condition, FALSE, not, TRUE } from './condition.js';
 import { durationOf, isFixed, isSerial } from './duration.js';

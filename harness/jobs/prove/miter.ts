@@ -1,6 +1,9 @@
 // A miter: the spec and the design on the same inputs, with one output that is high when they differ.
+import { lowerCompactly } from '../../controller/arch/sharing.js';
+import { isFlipFlop, type Node, type TokenGraph } from '../../controller/graph/graph.js';
 import { lower } from '../../controller/graph/lower.js';
 import type { Controller } from '../../controller/spec/model.js';
+import { bitsFor } from '../../controller/verilog/syntax.js';
 import type { DutCircuit } from '../../fpga/dut-circuit.js';
 import { Aig, type AigInputs, HIGH, type Literal, not } from '../../fpga/formal/aig.js';
 import { addCircuit } from '../../fpga/formal/circuit-aig.js';
@@ -41,7 +44,7 @@ export function buildMiter(controller: Controller, circuit: DutCircuit, anyModul
   const aig = new Aig();
   const { started, rst, en, inputs } = addFrameInputs(aig, circuit);
 
-  const expected = graphAig(aig, lower(controller), { rst, en, inputs }).word;
+  const expected = graphAig(aig, nearestGraph(controller, circuit), { rst, en, inputs }).word;
   const actual = addCircuit(aig, circuit, { rst, en, inputs });
   const compared = anyModule ? aig.and(en, not(rst)) : started;
   return {
@@ -49,4 +52,13 @@ export function buildMiter(controller: Controller, circuit: DutCircuit, anyModul
     actual,
     differs: aig.and(compared, aig.any(expected.map((bit, index) => aig.xor(bit, actual[index]!)))),
   };
+}
+
+/** Induction is quick only between like circuits, so the spec gets copies or counters as the design seems to have. */
+function nearestGraph(controller: Controller, { flipFlops }: DutCircuit): TokenGraph {
+  const bitsOf = (node: Node): number => (node.kind === 'counter' ? bitsFor(node.limit + 1) : Number(isFlipFlop(node)));
+  const distance = ({ nodes }: TokenGraph): number =>
+    Math.abs(nodes.reduce((sum, node) => sum + bitsOf(node), 0) - flipFlops.length);
+  const [plain, compact] = [lower(controller), lowerCompactly(controller)];
+  return distance(compact) < distance(plain) ? compact : plain;
 }

@@ -112,7 +112,8 @@ export class JobRun {
     const { job, task } = this;
     task.signal?.throwIfAborted();
     if (job.inputError) throw job.inputError;
-    const design = (this.artefacts.design = await loadDesign(job.spec, job.design, task));
+    const options = { ...job.design, toolchain: this.context.suite.toolchain };
+    const design = (this.artefacts.design = await loadDesign(job.spec, options, task));
     if (design.kind !== 'module' && !design.controller.proven) this.record.unproven = true;
     return design;
   }
