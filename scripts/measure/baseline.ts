@@ -22,7 +22,7 @@ export function bestSingleThread(measured: Measured): AreaDesign | undefined {
 }
 
 /** Fmax is held against the faster of the two, whichever is smaller. */
-export function againstSingleThread(
+function againstSingleThread(
   measured: Measured,
   arch: Arch,
   figure: 'cells' | 'fmaxMHz' | 'togglesPerCycle' | 'clockLoad',
@@ -38,7 +38,7 @@ export function geometricMean(values: readonly (number | undefined)[]): number {
   return Math.exp(logs.reduce((sum, log) => sum + log, 0) / logs.length);
 }
 
-export function formatCells({ cells, brams }: AreaDesign): string {
+function formatCells({ cells, brams }: AreaDesign): string {
   return cells === null ? '-' : `${cells}${brams ? `+${brams}R` : ''}`;
 }
 

@@ -99,7 +99,7 @@ export class Stepper {
 }
 
 /** The values of the resources that conditions read, which rows alone drive. */
-export function readWord({ nodes, reads = [] }: TokenGraph, marking: Marking): bigint {
+function readWord({ nodes, reads = [] }: TokenGraph, marking: Marking): bigint {
   let flips = 0n;
   for (const id of marking.keys()) flips |= (nodes[id] as Node).word.value;
   return flips ^ defaultWord({ resources: reads });
