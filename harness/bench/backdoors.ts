@@ -1,6 +1,6 @@
 // A bench may reach past the ports, as in `$readmemh("fw.hex", dut.ram.mem)`. No board sees that.
 import type { Position } from '../common/errors.js';
-import { isName, isRemark, partner, tokenise, type SourceFile } from '../fpga/user/tokens.js';
+import { isName, listCodeTokens, partner, type SourceFile } from '../fpga/user/tokens.js';
 
 /** A place where a bench sets something of the design's. `name` is the first one below the instance, and may be a port's. */
 export interface Backdoor {
@@ -18,7 +18,7 @@ export function findBackdoors({ path: file, text }: SourceFile, instance: string
     .replace(/\[[^.]*\]$/, '')
     .split('.')
     .at(-1);
-  const tokens = [...tokenise(text)].filter((token) => !isRemark(token));
+  const tokens = listCodeTokens(text);
   const words = tokens.map((token) => token.text);
   return tokens.flatMap(({ line }, first) => {
     if (!isName(words[first]) || words[first - 1] === '.') return [];

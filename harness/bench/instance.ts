@@ -106,5 +106,5 @@ function readLiteral(text: string): bigint | number | string {
   const prefix = { b: '0b', o: '0o', h: '0x' }[base.toLowerCase()] ?? '';
   const number = Number(digits === undefined ? literal : prefix + digits);
   if (Number.isNaN(number)) return formatLiteral(text);
-  return number > Number.MAX_SAFE_INTEGER && /^\w+$/.test(literal.replace("'", '')) ? BigInt(prefix + digits) : number;
+  return number > Number.MAX_SAFE_INTEGER && /'|^\d+$/.test(literal) ? BigInt(prefix + digits) : number;
 }

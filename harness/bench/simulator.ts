@@ -29,7 +29,7 @@ export interface Compilation {
   /** Verilog literals for the parameters of `top`. */
   readonly parameters: readonly (readonly [string, string])[];
   readonly isSystemVerilog: boolean;
-  /** The folder of cocotb's libraries, if cocotb drives the top. */
+  /** The folders of cocotb's libraries and shared files, if cocotb drives the top. */
   readonly cocotb?: { readonly libraries: string; readonly share: string };
 }
 

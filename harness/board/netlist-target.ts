@@ -62,7 +62,7 @@ export class NetlistTarget implements Target {
     return this.outputs;
   }
 
-  /** As `clock`, for where few cycles' outputs are wanted. */
+  /** Runs a cycle as `clock` does, but leaves the conversion of its outputs until `outputs` is read. */
   advance({ inputs, rst = false, en = true }: Drive, edge: Edge = 'step'): void {
     const { inputBits, simulator } = this;
     const { driven, watched } = simulator;

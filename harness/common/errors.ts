@@ -36,3 +36,5 @@ export class RigError extends MtromError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+export const firstLine = (text: string): string => text.replace(/\n[^]*/, '');

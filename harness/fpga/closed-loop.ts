@@ -52,12 +52,11 @@ function linkModules(dut: Dut, netlists: readonly Module[], prepare: Prepare): M
   if (!dut.datapath) return modules[0]!;
 
   const builder = new NetlistBuilder();
-  const fresh = (width: number): Bit[] => Array.from({ length: width }, () => builder.net());
   const whole = outerPorts(dut);
-  const nets = new Map([...whole.inputs, ...whole.outputs].map(({ name, width }) => [name, fresh(width)]));
+  const nets = new Map([...whole.inputs, ...whole.outputs].map(({ name, width }) => [name, builder.nets(width)]));
   const netsOf = (ports: readonly Port[]): Bit[] => ports.flatMap(({ name }) => nets.get(name)!);
   const controls = Object.keys(modules[0]!.ports).filter((name) => name !== 'inputs' && name !== 'outputs');
-  const shared = Object.fromEntries(controls.map((name) => [name, fresh(1)]));
+  const shared = Object.fromEntries(controls.map((name) => [name, builder.nets(1)]));
   parts.forEach(({ ports }, index) => {
     const portOf = builder.include(PREFIXES[index]!, modules[index]!);
     for (const name of controls) builder.connect(portOf(name), shared[name]!);

@@ -109,7 +109,7 @@ export const cycleShapeOf = ({ wiring, datapath }: Dut): CycleShape => ({
   trail: wiring.cycle?.trail ?? 0,
 });
 
-export const DESIGN_FILE = 'design.v';
+const DESIGN_FILE = 'design.v';
 
 /** Left alone, Yosys would take a module with no body for a library cell. */
 export const READ_VERILOG = 'read_verilog -noblackbox';

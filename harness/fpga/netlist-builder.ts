@@ -17,6 +17,10 @@ export class NetlistBuilder {
     return ++this.lastNet;
   }
 
+  nets(width: number): Bit[] {
+    return Array.from({ length: width }, () => this.net());
+  }
+
   /** Copies a module in, and gives the nets of its ports. */
   include(prefix: string, module: Module): (port: string) => Bit[] {
     const renumbered = new Map<Bit, Bit>();

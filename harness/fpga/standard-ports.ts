@@ -18,13 +18,13 @@ export function includeWired(builder: NetlistBuilder, module: Module, wiring: Wi
   const bitsAt = ({ port, offset, width }: Pin): Bit[] => portOf(port).slice(offset, offset + width);
   const through = ({ inverted }: Pin, bits: Bit[]): Bit[] =>
     inverted ? bits.map((bit) => builder.lut([bit], (a) => ~a)) : bits;
-  const drive = (pin: Pin | undefined, bits = Array.from({ length: pin?.width ?? 1 }, () => builder.net())): Bit[] => {
+  const drive = (pin: Pin | undefined, bits = builder.nets(pin?.width ?? 1)): Bit[] => {
     if (pin) builder.connect(bitsAt(pin), through(pin, bits));
     return bits;
   };
   const waveforms: StandardNets['waveforms'] = [];
   const addWaveform = (pin: Pin): Bit[] => {
-    const stimulus = Array.from({ length: WAVEFORM_BITS }, () => builder.net());
+    const stimulus = builder.nets(WAVEFORM_BITS);
     waveforms.push({ port: bitsAt(pin)[0]!, stimulus });
     return stimulus;
   };

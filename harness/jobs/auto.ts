@@ -1,20 +1,20 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import { DesignError, RigError, messageOf } from '../common/errors.js';
+import { DesignError, firstLine, messageOf, RigError } from '../common/errors.js';
 import type { TaskOptions } from '../common/task.js';
 import type { Part } from '../controller/arch/partition.js';
 import { listCandidates, shortlist } from '../controller/optimise/candidates.js';
 import type { Searcher } from '../controller/optimise/mixtures.js';
 import { dominates, rank } from '../controller/optimise/rank.js';
-import { SEARCH_REVISION, search } from '../controller/optimise/search.js';
+import { search, SEARCH_REVISION } from '../controller/optimise/search.js';
 import type { Controller } from '../controller/spec/model.js';
 import type { Structure } from '../controller/verilog/module.js';
 import type { Board } from '../fpga/boards/board.js';
 import { loadBoard } from '../fpga/boards/load.js';
 import { singleSource } from '../fpga/dut.js';
 import { packedCells, placeAlone } from '../fpga/ice40/place.js';
-import { synthesise, type Synthesis } from '../fpga/ice40/synthesise.js';
+import { type Synthesis, synthesise } from '../fpga/ice40/synthesise.js';
 import type { ToolOptions } from '../fpga/ice40/toolchain.js';
 import { cached } from '../fpga/tools/cache.js';
 import { ToolError } from '../fpga/tools/process.js';
@@ -45,7 +45,7 @@ export async function autoStructure(
     } catch (error) {
       if (!(error instanceof ToolError) || error.status !== null) throw error;
       dropped.set(structure, error);
-      report(`warning: dropped ${structure.what}: ${error.message.split('\n')[0]}`);
+      report(`warning: dropped ${structure.what}: ${firstLine(error.message)}`);
       return undefined;
     }
   }

@@ -67,7 +67,7 @@ export interface Ports {
   readonly parameters?: ReadonlyMap<string, bigint | string>;
   /** Set if it is a module with no clock and no state. */
   readonly isCombinational?: boolean;
-  /** Set if its state is on more than one edge of one input. Its clocks are then among `inputs`. */
+  /** Set unless one edge of one input clocks all its state. Its clocks are then among `inputs`. */
   readonly hasManyClocks?: boolean;
   /** The names of the instances inside the module, at any depth. They tell its scope in a dump from theirs. */
   readonly instances?: ReadonlySet<string>;
@@ -127,3 +127,5 @@ export function portValue({ name, width }: Pick<Port, 'name' | 'width'>, given: 
   const allowed = width === 1 ? '0, 1, true or false' : `a whole number that fits ${width} bits`;
   throw new InputError(`${name} must be ${allowed}, not ${String(given)}.`, at);
 }
+
+export const countOnes = (bits: bigint): number => bits.toString(2).replaceAll('0', '').length;

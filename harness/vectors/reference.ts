@@ -30,7 +30,7 @@ export interface Reference {
   readonly datapath?: { readonly outputs: readonly string[]; readonly hasModel: boolean };
   /**
    * Gives the outputs of the next cycles, with a reset before each `first` one. It takes many at a time, since a model
-   * is in another process. A closed loop follows the status that the board `gave` in each.
+   * is in another process. A closed loop follows the status in `boardOutputs`.
    */
   predict(vectors: readonly Vector[], boardOutputs?: readonly bigint[]): Prediction[] | Promise<Prediction[]>;
   /** Gives the outputs of so many cycles with the same inputs. A reference whose stimulus has holds must have it. */
@@ -43,7 +43,7 @@ export interface Reference {
 }
 
 export interface CoverageCollector {
-  /** One cycle. A vector's `hold` is told apart, once the board has got it right. */
+  /** Records one cycle. The cycles of a vector's `hold` go to `hold`, once the board has got them right. */
   observe(vector: Vector, boardOutputs?: bigint): void;
   hold(inputs: bigint, cycles: number): void;
   report(): CoverageReport;

@@ -158,11 +158,13 @@ function awkwardSteps(depth: number, reactive = false) {
   return fc.array(step, { maxLength: 2 });
 }
 
+const aborted = fc.tuple(fc.record({ abort: awkwardCondition, body: awkwardSteps(2) }));
+
 const awkwardSource = (flow) => ({ name: 'random', inputs: ['a', 'b'], resources: { p: 1, q: 1, r: 1, s: 1 }, flow });
 
 /** The sources of structured specs with empty bodies, nested pipelines, shared resources and dead conditions. */
 export const awkwardSources = fc
-  .oneof(awkwardSteps(2), awkwardSteps(3), awkwardSteps(2, true), awkwardSteps(3, true))
+  .oneof(awkwardSteps(2), awkwardSteps(3), awkwardSteps(2, true), awkwardSteps(3, true), aborted)
   .map(awkwardSource);
 
 const STATES = ['s0', 's1', 's2', 's3', 's4', 's5'];

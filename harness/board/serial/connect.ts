@@ -65,7 +65,7 @@ async function connectOnce(
 export interface Hail {
   /** The likeliest rates. The common ones are tried after them. */
   readonly bauds: readonly number[];
-  /** The user's, in seconds. */
+  /** The user's --timeout, in seconds. Each rate gets only a part of it. */
   readonly timeout: number;
 }
 

@@ -1,5 +1,6 @@
 // Chooses, by an estimate of the cells, which steps get one copy of their rows in hardware.
 import { groups } from '../../common/lists.js';
+import { countOnes } from '../../vectors/ports.js';
 import type { TokenGraph } from '../graph/graph.js';
 import type { Sharing } from '../graph/lower-flow.js';
 import { lower } from '../graph/lower.js';
@@ -52,7 +53,7 @@ class SharingPlan implements Sharing {
     switch (step.kind) {
       case 'do':
         // A LUT of the OR plane takes in three more rows.
-        return 1 + step.row.word.value.toString(2).replaceAll('0', '').length / 3;
+        return 1 + countOnes(step.row.word.value) / 3;
       case 'repeat': {
         const [body = [], { length }] = [step.copies[0], step.copies];
         const once = this.countRepeats(body, alone);
@@ -74,7 +75,7 @@ class SharingPlan implements Sharing {
       case 'par':
         return inner() + (this.schedule.slowest.has(step.id) ? 0 : step.branches.length);
       case 'abort':
-        return inner() + 1 + counter(step.cycles);
+        return this.countRepeats(step.body, true) + this.countRepeats(step.then, alone) + 1 + counter(step.cycles);
       case 'if':
       case 'while':
       case 'loop':

@@ -23,7 +23,11 @@ export function* hazardCandidates(controller: Controller, moves: Moves, budget: 
 
   // Pairs do not show in which order tokens end, or that a ring of joins fires for ever.
   const entries = new Map<Par | Pipeline, Node>();
-  for (const flipFlop of analysis.reached) {
+  // A step that is entered on the edge of an abort can break its order there, though none of its flip-flops gets a token.
+  const abortable = moves.graph.nodes.filter(
+    (node) => isFlipFlop(node) && scopesOf(node.scope).some(({ step }) => step.kind === 'abort'),
+  );
+  for (const flipFlop of [...analysis.reached, ...abortable]) {
     for (const { step } of scopesOf(flipFlop.scope))
       if (isConcurrent(step) && !entries.has(step)) entries.set(step, flipFlop);
   }

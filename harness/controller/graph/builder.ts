@@ -95,7 +95,7 @@ export class GraphBuilder {
     name: string,
     at: Position,
     flow: Flow = [],
-    extra: Partial<Pick<Gate, 'word' | 'watches' | 'alarm' | 'scope'>> = {},
+    extra: Partial<Pick<Gate, 'word' | 'watches' | 'alarm' | 'exclusive' | 'scope'>> = {},
   ): Gate {
     return this.add({ ...this.common(name, at, flow), kind: 'wire', ...extra });
   }
@@ -154,7 +154,7 @@ export class GraphBuilder {
   /** Sorts the nodes and removes dead logic: what no row and no output depends on, unless a check needs it. */
   finish({ name, inputs, resources, internals, reads }: SpecPorts, forChecking: boolean): TokenGraph {
     // A token that no output depends on can still overtake another, or overrun a join.
-    const checked = (node: Node): boolean => node.kind !== 'wire' || node.alarm === true;
+    const checked = (node: Node): boolean => node.kind !== 'wire' || node.alarm === true || node.exclusive === true;
     const matters = (node: Node): boolean => node.word.claims !== 0n || 'row' in node || (forChecking && checked(node));
     const live = new Set(this.nodes.filter(matters));
     for (const node of live) for (const source of sourcesOf(node)) live.add(source);

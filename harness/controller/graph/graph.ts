@@ -52,6 +52,8 @@ export interface Gate extends NodeBase {
   readonly watches?: Scope;
   /** On a wire that is high when a loop goes round without taking a cycle. Only a graph made for checking has any. */
   readonly alarm?: boolean;
+  /** On a wire that two tokens must not reach together, though nothing reads it. It is for checking alone too. */
+  readonly exclusive?: boolean;
 }
 
 /** Counts the clock edges on which a token arrives, from 0, and is high at `limit`. Only an edge's `gate` reads it. */

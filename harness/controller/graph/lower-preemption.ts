@@ -76,6 +76,8 @@ export function lowerAbort(
   }
   for (const flipFlop of flipFlops) {
     const { old, fresh } = split(flipFlop);
+    // The last edge is taken as usual, so two tokens can collide even as they are dropped.
+    graph.wire(`reaching_${flipFlop.name}`, flipFlop.at, old, { exclusive: true, scope: flipFlop.scope });
     Object.assign(flipFlop, { edges: [...fresh, ...unlessCutShort(old, flipFlop)] });
   }
   for (const node of nodes) if (node.kind === 'counter') (node.clear as Edge[]).push(...flowFrom(fires));

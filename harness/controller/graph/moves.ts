@@ -38,7 +38,9 @@ export class Moves {
     this.guards = new BddManager(budget);
     const arms = new Set(graph.explicitJoins.flatMap((explicitJoin) => explicitJoin.arms.map(({ ready }) => ready)));
     this.onward = this.movesTo((node) => node.kind === 'flipFlop');
-    this.touching = this.movesTo((node) => isGate(node) && (node.alarm || node.word.claims !== 0n || arms.has(node)));
+    this.touching = this.movesTo(
+      (node) => isGate(node) && (node.alarm || node.exclusive || node.word.claims !== 0n || arms.has(node)),
+    );
   }
 
   /** Holds where conditions read `resource` as it is in a token graph's word. */

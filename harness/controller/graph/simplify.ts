@@ -40,7 +40,8 @@ export function withoutRedundantWires(nodes: readonly Node[], kept: readonly Nod
     Object.assign(node, { edges: direct(node.edges) }, node.kind === 'counter' && { clear: direct(node.clear) });
   const gates = nodes.filter(isGate).filter((gate) => {
     bypass(gate);
-    if (gate.kind === 'join' || gate.alarm || gate.word.claims !== 0n || needed.has(gate)) return true;
+    if (gate.kind === 'join' || gate.alarm || gate.exclusive || gate.word.claims !== 0n || needed.has(gate))
+      return true;
     const [[source, ...moreSources], [reader, ...moreReaders]] = [gate.edges, readers.get(gate) ?? []];
     if (!source || !reader) return true;
     if (moreReaders.length === 0 && isPlain(reader)) bypassed.set(reader, gate.edges);

@@ -1,6 +1,6 @@
-import { sumOfProducts } from '../../common/truth-table.js';
+import { ALL_ROWS, sumOfProducts } from '../../common/truth-table.js';
 import type { RegisterVerilog } from '../verilog/registers.js';
-import { anyOf, wrap, type FreshName } from '../verilog/syntax.js';
+import { anyOf, type FreshName, wrap } from '../verilog/syntax.js';
 import type { Network } from './fsm.js';
 
 /** A LUT network as Verilog, with the signal for each output. `keep` makes Yosys preserve the LUT boundaries. */
@@ -36,7 +36,7 @@ const declaration = (kind: string, names: readonly string[]): string[] =>
   names.length > 0 ? [`${kind} ${wrap(names, ', ')};`] : [];
 
 function expression(table: number, operands: readonly string[]): string {
-  const { products, inverted } = sumOfProducts(table, table ^ 0xffff, 4);
+  const { products, inverted } = sumOfProducts(table, table ^ ALL_ROWS, 4);
   const terms = products.map(({ support, positive }) => {
     const factors = operands.flatMap((operand, i) =>
       (support >> i) & 1 ? [`${(positive >> i) & 1 ? '' : '!'}${operand}`] : [],

@@ -1,15 +1,16 @@
 // Converts state tables and threads into input for the logic search, and its LUT networks into Verilog.
+import { countOnes } from '../../vectors/ports.js';
 import { withCounters } from '../arch/counters.js';
 import { expandToCubes } from '../arch/cubes.js';
 import type { StateTable } from '../arch/table.js';
 import type { FlipFlop } from '../graph/graph.js';
 import { bitBlast } from '../spec/comparison.js';
-import { atomsOf, evaluate, input, substitute, supportOf, type Condition } from '../spec/condition.js';
-import { inputWidth, valueFrom, wordWidth, type SpecPorts, type Resource } from '../spec/ports.js';
-import { namesFor, type ControllerModule } from '../verilog/module.js';
+import { atomsOf, type Condition, evaluate, input, substitute, supportOf } from '../spec/condition.js';
+import { inputWidth, type Resource, type SpecPorts, valueFrom, wordWidth } from '../spec/ports.js';
+import { type ControllerModule, namesFor } from '../verilog/module.js';
 import { clocked, concatenation, perhapsUnused, range, section } from '../verilog/syntax.js';
-import { writeColumns, drivenBy, type CodedThread, type Thread } from '../verilog/thread.js';
-import type { FsmTransition, Fsm, Network } from './fsm.js';
+import { type CodedThread, drivenBy, type Thread, writeColumns } from '../verilog/thread.js';
+import type { Fsm, FsmTransition, Network } from './fsm.js';
 import { networkRegister } from './network-verilog.js';
 
 const MAX_LINES = 4096;
@@ -18,7 +19,7 @@ const MAX_COMPARED_BITS = 16;
 
 function comparedBits(when: Condition): number {
   const mask = atomsOf(when).reduce((bits, atom) => (atom.kind === 'compare' ? bits | supportOf(atom) : bits), 0n);
-  return mask.toString(2).replaceAll('0', '').length;
+  return countOnes(mask);
 }
 
 /** Concatenates some resources' values in a token graph's word. */

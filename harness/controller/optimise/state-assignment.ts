@@ -3,8 +3,8 @@
 
 import type { Rng } from '../../common/rng.js';
 import { popCount } from '../../common/truth-table.js';
-import { bitOf } from '../../vectors/ports.js';
-import type { StateEncoding, Fsm } from './fsm.js';
+import { bitOf, countOnes } from '../../vectors/ports.js';
+import type { Fsm, StateEncoding } from './fsm.js';
 
 /** For each pair of states, the gain from codes at a small Hamming distance. */
 interface Affinities {
@@ -87,7 +87,6 @@ function affinitiesOf({ states, transitions }: Fsm): Affinities {
   const [alike, siblings] = [square(), square()];
   const counts = new Float64Array(states);
   for (const { from } of transitions) counts[from]!++;
-  const distance = (a: bigint, b: bigint): number => (a ^ b).toString(2).replaceAll('0', '').length;
   for (const a of transitions) {
     for (const b of transitions) {
       const conflicts = (a.ones & b.zeros) | (a.zeros & b.ones);
@@ -95,7 +94,7 @@ function affinitiesOf({ states, transitions }: Fsm): Affinities {
         if ((conflicts & (conflicts - 1n)) === 0n) siblings[a.to]![b.to]! += 1 / Math.sqrt(counts[a.from]!);
       } else if (conflicts === 0n) {
         const share = (a.ones === b.ones && a.zeros === b.zeros ? 2 : 1) / Math.sqrt(counts[a.from]! * counts[b.from]!);
-        alike[a.from]![b.from]! += share * ((a.to === b.to ? 2 : 0) - 0.3 * distance(a.word, b.word));
+        alike[a.from]![b.from]! += share * ((a.to === b.to ? 2 : 0) - 0.3 * countOnes(a.word ^ b.word));
       }
     }
   }

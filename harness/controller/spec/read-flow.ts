@@ -191,7 +191,9 @@ export function readFlow(
         if (step.timeout !== undefined) checkLimit('repetitions', step.timeout, at);
         // A timeout of one cycle needs no counter.
         const [when, cycles] = step.timeout === 1 ? [TRUE, Infinity] : [condition('abort'), step.timeout ?? Infinity];
-        return { kind: 'abort', when, cycles, body: steps('body'), then: steps('then'), at };
+        // It takes one token at a time, even in a pipeline.
+        const body = context === 'overlap' ? within('alone', () => steps('body')) : steps('body');
+        return { kind: 'abort', when, cycles, body, then: steps('then'), at };
       }
       case 'call': {
         const name = String(step.call);

@@ -40,7 +40,7 @@ export interface CaseOutput extends VerilogSignal {
 export const atDefaults = (variables: ReadonlyMap<Resource, string>, ops: OpNames): CaseOutput[] =>
   [...variables].map(([resource, name]) => ({ name, width: resource.width, otherwise: formatDefault(resource, ops) }));
 
-export const formatDefault = (resource: Resource, ops: OpNames): string =>
+const formatDefault = (resource: Resource, ops: OpNames): string =>
   resource.default === 0n ? literal(resource.width, 0) : ops.constant(resource, resource.default);
 
 /** A resource's value from signals that are as wide as it is. At most one of them is not at its default. */

@@ -19,7 +19,7 @@ export interface UsbIdentity {
 
 /** The settings of the Ultra chips' own oscillator, by its divider, and how far it may be from them. */
 export const OSCILLATOR_HZ = [48e6, 24e6, 12e6, 6e6];
-export const OSCILLATOR_TOLERANCE = 0.1;
+const OSCILLATOR_TOLERANCE = 0.1;
 
 /** How far a board's clock may be from `clockHz`, as a fraction. A crystal's error is too small to matter. */
 export const getClockTolerance = ({ oscillator }: Board): number =>

@@ -69,7 +69,7 @@ export async function addMonitor(dut: Dut, options: ToolOptions, task?: TaskOpti
   const design = builder.include(DESIGN_PREFIX, await linkChecks(dut, options, task));
   const ports = outerPorts(dut);
   const inputs = Object.fromEntries(['clk', ...WRAPPER_CONTROLS].map((name) => [name, [builder.net()]]));
-  const given = (inputs.inputs = Array.from({ length: widthOf(ports.inputs) + 1 }, () => builder.net()));
+  const given = (inputs.inputs = builder.nets(widthOf(ports.inputs) + 1));
 
   const probes = design('outputs').slice(widthOf(ports.outputs));
   const checks = partsOf(dut).flatMap(({ checks, wiring }) =>

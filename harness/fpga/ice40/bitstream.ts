@@ -2,23 +2,24 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RigError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import { warn } from '../../common/warnings.js';
 import { bridgeWarning, checkBaud } from '../boards/baud.js';
 import type { Board } from '../boards/board.js';
 import { formatPcf } from '../boards/pins.js';
 import { linkForBoard, shellPorts } from '../checks/monitor.js';
-import { clockSetting, explainSlowerClock, toMHz, worstCaseHz, type ClockChoice } from '../clock/setting.js';
+import { type ClockChoice, clockSetting, explainSlowerClock, toMHz, worstCaseHz } from '../clock/setting.js';
 import { partsOf } from '../closed-loop.js';
-import { cycleShapeOf, outerPorts, type Dut } from '../dut.js';
+import { cycleShapeOf, type Dut, outerPorts } from '../dut.js';
 import type { Module } from '../netlist.js';
 import {
   FEW_SLOT_BITS,
   FULL_SHELL,
   linkShell,
   shellRams,
-  shellSources,
   type ShellSize,
-  synthesiseShell,
+  shellSources,
   type ShellTarget,
+  synthesiseShell,
 } from '../shell.js';
 import { hashOf } from '../tools/cache.js';
 import { execute, fingerprint, logPath, type ToolPlan } from '../tools/plan.js';
@@ -26,17 +27,17 @@ import { ToolError } from '../tools/process.js';
 import { BLOCK_RAMS, checkBlocksExist, checkFlipFlopsFit } from './fit.js';
 import { marked } from './image.js';
 import {
-  ROUTED,
   explainPlacement,
+  NEXTPNR,
   readFmaxMHz,
   readUsage,
   routeArgs,
-  NEXTPNR,
+  ROUTED,
   TooManyCells,
   type Usage,
 } from './nextpnr.js';
 import { separateInputs } from './separate-inputs.js';
-import { isWorthPreplacing, placeShell, withPlaces, type Places } from './shell-placement.js';
+import { isWorthPreplacing, type Places, placeShell, withPlaces } from './shell-placement.js';
 import { synthesiseForBoard } from './synthesise.js';
 import { fastestClock, meetsTiming, timingError } from './timing.js';
 import { findToolchain, type ToolOptions, type ToolVersions } from './toolchain.js';
@@ -102,13 +103,11 @@ export async function buildBitstream(dut: Dut, options: BitstreamOptions, task?:
   }
   if (choice === undefined && build.clockHz !== board.clockHz) {
     const own = `the ${toMHz(board.clockHz)} MHz clock of ${board.name}`;
-    task?.onProgress?.(
-      `warning: Timing is not met at ${own}, so ${dut.ports.name} runs at ${toMHz(build.clockHz)} MHz.`,
-    );
+    warn(task ?? {}, `Timing is not met at ${own}, so ${dut.ports.name} runs at ${toMHz(build.clockHz)} MHz.`);
   }
   for (const line of describeSavings(build.shell, dut.ports.name)) task?.onProgress?.(line);
   const slower = explainSlowerClock(board, choice, build.clockHz);
-  if (slower) task?.onProgress?.(`warning: ${slower}`);
+  if (slower) warn(task ?? {}, slower);
   const warning = bridgeWarning({ ...board, clockHz: build.clockHz }, build.baud);
   if (warning) task?.onProgress?.(warning);
   return build;

@@ -32,5 +32,6 @@ export function keepBranches<Part extends Dut>(part: Part): Part {
   const elaborate = `hierarchy -top ${top}; attrmap -remove full_case -remove always_comb; proc -ifx -norom; flatten`;
   const script = `${read}; ${elaborate}; opt_expr -keepdc; opt_merge; techmap -map ${BRANCH_MAP}`;
   const sources = { top, files: { ...files, [BRANCH_MAP]: BRANCH_CELLS }, read: script };
-  return { ...part, sources, datapath: part.datapath && keepBranches(part.datapath) };
+  // Synthesis would take the sources of `checks` in place of these.
+  return { ...part, sources, checks: undefined, datapath: part.datapath && keepBranches(part.datapath) };
 }

@@ -19,7 +19,7 @@ export const BLOCK_RAM_BITS = 4096;
 /** In all four SPRAMs of an UltraPlus. */
 export const SPRAM_BITS = 4 * 2 ** 18;
 
-/** The chip has too few of `site`. What else than a larger one would help is for the job to say, which knows the design. */
+/** The chip has too few of `site`. The job, which knows the design, adds any advice other than a larger chip. */
 export class DoesNotFit extends DesignError {
   constructor(
     readonly site: 'logic cells' | 'block RAMs' | 'DSP blocks' | 'SPRAMs',

@@ -2,7 +2,7 @@
 // the cell's pin from the other. So every further input gets the net through a buffer.
 //
 //   carry(r, r, c)   becomes   carry(r, buffer(r), c)
-import { findLastNet, type Bit, type Cell, type Module } from '../netlist.js';
+import { type Bit, findLastNet, type Module, withInputs } from '../netlist.js';
 import { makeBuffer } from './cells/logic.js';
 
 /** Starts the name of each buffer, before packing and after. */
@@ -32,12 +32,8 @@ export function separateInputs(module: Module): Module {
       if (typeof net !== 'number' && net !== '1') continue;
       const copy = seen.filter((other) => other === net).length;
       seen.push(net);
-      if (copy > 0) cells[name] = rewire(cells[name]!, pin, addBuffer(net, copy));
+      if (copy > 0) cells[name] = withInputs(cells[name]!, { [pin]: addBuffer(net, copy) });
     }
   }
   return { ...module, cells };
-}
-
-function rewire(cell: Cell, pin: string, net: Bit): Cell {
-  return { ...cell, connections: { ...cell.connections, [pin]: [net] } };
 }

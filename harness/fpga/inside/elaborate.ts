@@ -4,7 +4,7 @@
 import { join } from 'node:path';
 import { groupBy } from '../../common/lists.js';
 import type { TaskOptions } from '../../common/task.js';
-import { INPUT_TABLES } from '../../common/truth-table.js';
+import { ALL_ROWS, INPUT_TABLES, multiplex } from '../../common/truth-table.js';
 import type { Sources } from '../dut.js';
 import { SIMULATION_LIBRARY, usesCells } from '../ice40/cells/library.js';
 import { makeLut } from '../ice40/cells/logic.js';
@@ -12,15 +12,15 @@ import { NAME_CELL } from '../ice40/cells/source.js';
 import { findStandIn } from '../ice40/edge/expose.js';
 import type { Toolchain } from '../ice40/toolchain.js';
 import {
+  type Bit,
+  type Cell,
   findLastNet,
   listNets,
   makeCell,
+  type Module,
   netOnPin,
   readInitialValues,
   readModule,
-  type Bit,
-  type Cell,
-  type Module,
 } from '../netlist.js';
 import { execute } from '../tools/plan.js';
 
@@ -36,7 +36,7 @@ const GATES: Readonly<Record<string, number>> = {
   $_OR_: A | B,
   $_XOR_: A ^ B,
   $_XNOR_: ~(A ^ B),
-  $_MUX_: (S & B) | (~S & A),
+  $_MUX_: multiplex(S, B, A),
 };
 /** The edge, and for an asynchronous reset its level and the value that it gives. */
 const FLIP_FLOP = /^\$_DFF_([NP])(?:([NP])([01]))?_$/;
@@ -126,7 +126,7 @@ function mapToCells(module: Module): Elaborated {
   const [cells, registers] = [{} as Module['cells'], new Map<Bit, string | undefined>()];
   let lastNet = findLastNet(module);
   function invert(input: Bit, output: Bit = ++lastNet): Bit {
-    cells[`$not${output}`] = makeLut([input], 0xffff & ~A, output);
+    cells[`$not${output}`] = makeLut([input], ALL_ROWS & ~A, output);
     return output;
   }
   function mapFlipFlop(cell: Cell, [, edge, level, value]: RegExpExecArray): Cell {
@@ -146,7 +146,7 @@ function mapToCells(module: Module): Elaborated {
   for (const [name, cell] of Object.entries(module.cells)) {
     const [table, flipFlop] = [GATES[cell.type], FLIP_FLOP.exec(cell.type)];
     const inputs = (): Bit[] => ['A', 'B', 'S'].map((pin) => netOnPin(cell, pin));
-    if (table !== undefined) cells[name] = makeLut(inputs(), 0xffff & table, listNets(cell, 'output')[0]!);
+    if (table !== undefined) cells[name] = makeLut(inputs(), ALL_ROWS & table, listNets(cell, 'output')[0]!);
     else cells[name] = flipFlop ? mapFlipFlop(cell, flipFlop) : cell;
   }
   const netnames = Object.entries(module.netnames).filter(([name]) => !name.includes('$'));

@@ -45,7 +45,7 @@ export class EventSimulator {
     for (const [net, value] of state) this.values[net] = this.values[this.graph.nextValue[net] || net] = value;
   }
 
-  /** Its RAMs need no time. */
+  /** Does nothing, since this simulator's RAMs can be read from the first clock. */
   wakeRams(): void {}
 
   readonly level = (net: Net): number => this.values[net]!;

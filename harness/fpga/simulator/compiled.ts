@@ -49,7 +49,7 @@ export class CompiledSimulator {
     this.state.writeInt32LE(-1, this.compiled.readMask);
   }
 
-  /** From 1 to `MAX_CLOCKS`. */
+  /** Runs between 1 and `MAX_CLOCKS` clocks. */
   run(clocks: number): void {
     this.code.exports.run(clocks);
   }

@@ -11,7 +11,7 @@ export interface Region {
   readonly ramWrites: readonly Ram[];
 }
 
-/** A bit of a word stands for each. */
+/** Each region has one bit in a word of flags. */
 export const MAX_REGIONS = 32;
 
 export const EMPTY_REGION: Region = { flipFlops: [], ramReads: [], ramWrites: [] };

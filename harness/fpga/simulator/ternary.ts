@@ -91,7 +91,7 @@ export class TernarySimulator {
     }
   }
 
-  /** Whether any flip-flop or bit of RAM is x. */
+  /** Whether any net or bit of RAM is x. */
   get holdsUnknown(): boolean {
     return [this.levels, ...this.memories].some((levels) => levels.some((level) => level >= X));
   }

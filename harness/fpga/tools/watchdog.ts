@@ -1,4 +1,4 @@
-// mtrom's side of scripts/watchdog.ts. One takes longer to start than many a tool to run, so it is kept for the next.
+// mtrom's side of scripts/watchdog.ts. A watchdog starts more slowly than many tools run, so it is reused.
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { quote } from 'shlex';

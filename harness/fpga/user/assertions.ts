@@ -4,7 +4,7 @@
 //     full: assert (a) else $error("lost");    becomes    full: assert (a);    or    full: assert (1);
 
 import { formatPosition, type Position } from '../../common/errors.js';
-import { isRemark, scanFiles, type SourceFile, partner, statementEnd, tokenise } from './tokens.js';
+import { listCodeTokens, partner, scanFiles, type SourceFile, statementEnd } from './tokens.js';
 
 const KEYWORD = /^(?:assert|assume|cover|restrict)$/;
 const DEFINE = /^`define[ \t]+\w+/;
@@ -34,7 +34,7 @@ export type Keeper = (line: number, condition: readonly string[] | undefined) =>
 
 export function withPlainAssertions(source: string, keeps?: Keeper, firstLine = 1): string {
   if (!/\b(?:assert|assume|cover|restrict|property|sequence|default)\b/.test(source)) return source;
-  const tokens = [...tokenise(source)].filter((token) => !isRemark(token));
+  const tokens = listCodeTokens(source);
   const words = tokens.map(({ text }) => text);
   const isApart = (at: number): boolean => tokens[at]!.offset + words[at]!.length !== tokens[at + 1]?.offset;
   const spell: Rewriting['spell'] = (from, to) =>

@@ -1,9 +1,17 @@
 // Finds places where a synthesised netlist may differ from the source's simulation, by a scan of tokens.
+import { groupBy } from '../../common/lists.js';
 import { incompleteLists } from './lint-sensitivity.js';
-import { assignedValues, isName, readPragma, scanFiles, SYNTHESIS_MACROS } from './tokens.js';
-import type { SourceFile, Token } from './tokens.js';
+import {
+  assignedValues,
+  isName,
+  readPragma,
+  scanFiles,
+  type SourceFile,
+  SYNTHESIS_MACROS,
+  type Token,
+} from './tokens.js';
 
-/** By what several findings of a kind are called. Those that stand first are the likelier to change what a design does. */
+/** The advice for each kind of finding, by its plural name. Earlier kinds are likelier to change what a design does. */
 export const REMEDIES = {
   'incomplete sensitivity lists': '',
   'tests of synthesis macros': 'Give both the same logic.',
@@ -105,13 +113,8 @@ function isDelay(words: readonly string[], index: number): boolean {
 
 /** One finding of a kind for a line, and a count in place of all but the first few. */
 function summarise(findings: readonly Finding[]): Finding[] {
-  const kinds = new Map<string, Finding[]>();
-  for (const finding of findings) {
-    const alike = kinds.get(finding.kind) ?? [];
-    if (alike.at(-1)?.line !== finding.line) alike.push(finding);
-    kinds.set(finding.kind, alike);
-  }
-  const shown = [...kinds].flatMap(([kind, alike]) => {
+  const shown = [...groupBy(findings, ({ kind }) => kind)].flatMap(([kind, all]) => {
+    const alike = all.filter(({ line }, at) => line !== all[at - 1]?.line);
     const [first, rest] = [alike.slice(0, MAX_OF_A_KIND), alike.slice(MAX_OF_A_KIND)];
     return rest[0] ? [...first, { ...rest[0], cause: `${kind}: ${rest.length} more from here on.` }] : first;
   });

@@ -1,6 +1,6 @@
 // The modules of a file, as far as its tokens show. This serves where Yosys cannot be asked, as of a test bench.
 import { basename } from 'node:path';
-import { includedNames, isName, isRemark, partner, tokenise, type SourceFile } from './tokens.js';
+import { includedNames, isName, listCodeTokens, partner, type SourceFile } from './tokens.js';
 
 export interface ModuleOutline {
   readonly name: string;
@@ -13,7 +13,7 @@ export interface ModuleOutline {
 const BENCH_NAME = /(?:^|[_.-])(?:tb|tests?|(?:test)?bench)(?:[_.\d-]|$)/i;
 
 export function outlineModules(text: string): ModuleOutline[] {
-  const tokens = [...tokenise(text)].filter((token) => !isRemark(token));
+  const tokens = listCodeTokens(text);
   const words = tokens.map(({ text }) => text);
   return tokens.flatMap(({ text, line }, index) => {
     const at = index + (/^(?:automatic|static)$/.test(words[index + 1] ?? '') ? 2 : 1);

@@ -4,12 +4,11 @@ import type { Position } from '../../common/errors.js';
 import { targets } from './lint-sensitivity.js';
 import {
   assignedValues,
-  isRemark,
+  listCodeTokens,
   nesting,
   partner,
-  statementEnd,
-  tokenise,
   type SourceFile,
+  statementEnd,
   type Token,
 } from './tokens.js';
 
@@ -52,7 +51,7 @@ export const localName = (path: string): string => path.replace(/(?:\[-?\d+\])+$
 export function locateByName(files: readonly SourceFile[], top: string): (path: string) => Position | undefined {
   const modules = new Map<string, { file: string; tokens: Token[]; words: string[] }>();
   for (const { path: file, text } of files) {
-    const all = [...tokenise(text)].filter((token) => !isRemark(token));
+    const all = listCodeTokens(text);
     const words = all.map(({ text }) => text);
     for (const [index, word] of words.entries()) {
       const end = word === 'module' ? words.indexOf('endmodule', index) : -1;
@@ -76,9 +75,7 @@ export function locateByName(files: readonly SourceFile[], top: string): (path: 
 }
 
 function scanModules(text: string): { firstLine: number; items: Item[] }[] {
-  const tokens = [...tokenise(text)].filter(
-    (token) => !isRemark(token) && !/^`(?:ifn?def|elsif|else|endif|define)\b/.test(token.text),
-  );
+  const tokens = listCodeTokens(text).filter((token) => !/^`(?:ifn?def|elsif|else|endif|define)\b/.test(token.text));
   const words = tokens.map(({ text }) => text);
   const modules = [{ firstLine: 0, items: [] as Item[] }];
   for (let [index, depth] = [0, 0]; index < words.length; index++) {

@@ -162,3 +162,6 @@ export function packagesFirst<File extends SourceFile>(files: readonly File[]): 
   for (const name of packages.keys()) visit(name);
   return [...new Set([...ordered, ...files])];
 }
+
+/** The tokens without comments and attributes, in every branch of an `ifdef. */
+export const listCodeTokens = (source: string): Token[] => [...tokenise(source)].filter((token) => !isRemark(token));

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DesignError, InputError } from '../../common/errors.js';
+import { DesignError, firstLine, InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
 import type { Board } from '../../fpga/boards/board.js';
@@ -143,7 +143,7 @@ function summarise(speeds: readonly number[]): Omit<ClockSpeed, 'name'> {
 /** That a design is too large, for the chip or for a tool's deadline, is a result. Any other error is thrown again. */
 export function describeDesignError(error: unknown): string {
   if (!(error instanceof DesignError || (error instanceof ToolError && error.status === null))) throw error;
-  return error.message.replace(/\n[^]*/, '');
+  return firstLine(error.message);
 }
 
 function median(values: readonly number[]): number {

@@ -83,30 +83,22 @@ export function listJobs(subject: SuiteSpec, suite: SuiteFile, groups: readonly 
 
   // Messages read better with paths from where the user is.
   const near = (path: string): string => (isInside('.', path) ? relative('.', path) : path);
+  const nearFolder = (path: string): string => near(resolve(folder, path)) || '.';
   const files = { spec: near(spec), vectors: vectors.map(near) };
   const { top, params, defines, map, dsp, spram, include = [], target, testCommand } = entry;
   const { simulator, instance, plusargs, failOn, benchTimeout } = entry;
   // A parameter may name a file, and that path starts from the suite's folder like any other.
-  const folders =
-    isModule || datapath ? [...include, '.'].map((path) => near(resolve(folder, path)) || '.') : entry.include;
+  const folders = isModule || datapath ? [...include, '.'].map(nearFolder) : entry.include;
   const design = {
     data: data && near(data),
     expect: expect && near(expect),
-    library: entry.library && (near(resolve(folder, entry.library)) || '.'),
+    library: entry.library && nearFolder(entry.library),
     rtl: rtl?.map(near),
     datapath: datapath?.map(near),
     model: model && near(model),
-    ...{
-      top,
-      params,
-      defines,
-      map,
-      dsp,
-      spram,
-      include: folders,
-      target,
-      coresRoot: entry.coresRoot?.map((path) => near(resolve(folder, path)) || '.'),
-    },
+    ...{ top, params, defines, map, dsp, spram, target },
+    include: folders,
+    coresRoot: entry.coresRoot?.map(nearFolder),
     ...{ testbench: testbench?.map(near), simulator, instance, plusargs, failOn, benchTimeout },
     ...(testCommand && { testCommand: fillName(testCommand, parse(spec).name), commandFolder: folder }),
   };

@@ -16,7 +16,7 @@ export class FailureFolder {
   /** Keeps a file under its own name, which a spec's module takes its name from. Returns the name. */
   async copy(file: string): Promise<string> {
     const name = basename(file);
-    const path = join(this.out, this.folder, name);
+    const path = this.pathOf(name);
     try {
       await mkdir(join(this.out, this.folder), { recursive: true });
       await copyFile(file, path);

@@ -4,7 +4,7 @@ import type { LimitFunction } from 'p-limit';
 import { BenchFailure } from '../../bench/outcome.js';
 import type { RigOptions } from '../../board/serial/options.js';
 import type { Target } from '../../board/target.js';
-import { DesignError, InputError, messageOf, MtromError, RigError } from '../../common/errors.js';
+import { DesignError, firstLine, InputError, messageOf, MtromError, RigError } from '../../common/errors.js';
 import { version } from '../../common/package.js';
 import { retry } from '../../common/retry.js';
 import type { TaskOptions } from '../../common/task.js';
@@ -153,7 +153,8 @@ export class JobRun {
         (artefacts.build = await buildDut(design, (artefacts.dut = dut), board, building)),
     });
     const [{ built: build, proof, bench }, { dut }] = [prepared, prepared.loaded];
-    artefacts.instance = bench && { top: bench.options.top, params: bench.options.params };
+    const { top, params } = { ...job.design, ...bench?.options };
+    artefacts.instance = bench && { top, params };
     record.tests = bench?.plan.bench?.tests;
     record.build = {
       id: build.id,
@@ -189,7 +190,7 @@ export class JobRun {
       if (verdict instanceof MtromError) {
         // A model that has died fails each run in the same words.
         if (record.problems.at(-1)?.message !== verdict.message) record.problems.push(toProblem(verdict));
-        artefacts.run = { ...rig, seed: this.benchSeed(plan), ...repeatFlags(plan) };
+        this.noteFailedRun(plan, rig);
         // A hazard ends the job, and a bad vector file only its own run.
         if (verdict instanceof DesignError) return void (plans.length = 0);
         plans.shift();
@@ -198,8 +199,7 @@ export class JobRun {
       const where = { board: this.job.name.board, clockMHz: toMHz(build.clockHz), port: rig.port };
       const report = formatRun({ ...verdict, name: reference.ports.name, ...where });
       artefacts.log.push(report);
-      if (verdict.result !== 'pass')
-        artefacts.run = { ...rig, seed: this.benchSeed(plan), ...repeatFlags(plan, verdict.cycles) };
+      if (verdict.result !== 'pass') this.noteFailedRun(plan, rig, verdict.cycles);
       if (verdict.result === 'error') throw new RigError(verdict.error ?? report);
 
       plans.shift();
@@ -269,9 +269,11 @@ export class JobRun {
     }
   }
 
-  /** Only cocotb draws on the run's seed. */
-  private benchSeed(plan: Plan): number | undefined {
-    return plan.kind === 'vectors' && plan.bench?.tests ? this.context.seed : undefined;
+  private noteFailedRun(plan: Plan, rig: RigOptions, cyclesRun?: number): void {
+    // Of the benches, only cocotb draws on the run's seed.
+    const seed = plan.kind === 'vectors' && plan.bench?.tests ? this.context.seed : undefined;
+    this.artefacts.run = { ...rig, seed, ...repeatFlags(plan, cyclesRun) };
+    this.artefacts.isGenerated = plan.kind !== 'vectors';
   }
 
   private noteRetry(fault: RigError): void {
@@ -288,10 +290,6 @@ export class JobRun {
     const start = performance.now();
     return work().finally(() => (this.milliseconds += performance.now() - start));
   }
-}
-
-function firstLine(text: string): string {
-  return text.replace(/\n[^]*/, '');
 }
 
 function hashVerilog(dut: Dut): string {

@@ -7,7 +7,7 @@ import { isCalyxFile } from '../../controller/load.js';
 import type { Build } from '../../fpga/ice40/bitstream.js';
 import { listUserFiles, type UserDut } from '../../fpga/user/load.js';
 import type { ModuleOptions } from '../../fpga/user/options.js';
-import { isProjectFile, isModuleFile } from '../../project/load.js';
+import { isModuleFile, isProjectFile } from '../../project/load.js';
 import type { Reference } from '../../vectors/reference.js';
 import { formatTrace } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
@@ -18,11 +18,12 @@ import type { Design } from '../design.js';
 import type { Failed } from '../run/cause/course.js';
 import { traceAroundCause } from '../run/cause/waveforms.js';
 import type { RunSettings } from '../run/options.js';
-import { runPlan, type Plan, type PlanOptions } from '../run/plan.js';
+import { type Plan, type PlanOptions, runPlan } from '../run/plan.js';
 import { repeatCommand } from '../run/repeat.js';
 import type { Cause, Mismatch } from '../run/result.js';
 import type { Job } from './entry-jobs.js';
 import type { FailureFolder } from './failure-folder.js';
+import { nameFrom } from './matching.js';
 import type { JobRecord, Problem } from './record.js';
 import { shortestVectors } from './reproduce.js';
 import { windowRecords } from './window.js';
@@ -45,6 +46,8 @@ export interface Artefacts {
   instance?: ModuleOptions;
   /** The flags of the `mtrom run` that does again what went wrong on a board. */
   run?: RunSettings;
+  /** Set if that run's stimulus came from neither a bench nor a vector file. */
+  isGenerated?: boolean;
   readonly log: string[];
 }
 
@@ -82,7 +85,7 @@ export async function keepShortest(
 export async function keepJob(
   failureFolder: FailureFolder,
   job: Job,
-  { design: loaded, dut, build, run, log, instance }: Artefacts,
+  { design: loaded, dut, build, run, log, instance, isGenerated = false }: Artefacts,
   problems: readonly Problem[],
   toolchain: RunSettings['toolchain'],
 ): Promise<JobRecord['kept']> {
@@ -91,8 +94,8 @@ export async function keepJob(
   const isTied =
     job.design.testbench ?? job.design.testCommand ?? (loaded?.kind === 'module' && loaded.benches.length > 0);
   const hasProject = [job.spec, job.design.rtl ?? [], job.design.datapath ?? []].flat().some(isProjectFile);
-  const { spec, ...design } = isTied || hasProject ? withFullPaths(job) : copied;
-  const { testCommand } = design;
+  const { spec, ...design } = isTied || hasProject || (!loaded && job.design.datapath) ? withFullPaths(job) : copied;
+  const testCommand = isGenerated ? undefined : design.testCommand;
   const given = run?.vectors;
   const isKept = given === failureFolder.pathOf(VECTORS);
   let vectors = testCommand && resolve(job.vectors[0]!);
@@ -102,15 +105,15 @@ export async function keepJob(
   const flags = { ...job.flags, ...design, toolchain: build?.tools.toolchain ?? toolchain };
   const unbuilt = { ...flags, ...FOR_RUNS };
   // Another stimulus takes the place of the bench, and needs the parameters that it gave.
-  const isOther = design.testbench && (vectors ?? run?.cycles ?? run?.soak) !== undefined;
+  const isOther = isGenerated || (design.testbench && vectors !== undefined);
   let command = repeatCommand(spec, {
     ...flags,
     ...(isOther && { ...without(BENCH_OPTIONS), ...instance }),
     ...run,
     vectors,
   });
-  if (!loaded && !isModuleFile(spec))
-    command = `${repeatCommand(spec, { library: design.library }, 'check')} --witness witness.csv`;
+  const checking = design.datapath ? { ...design, ...FOR_RUNS, arch: undefined } : { library: design.library };
+  if (!loaded && !isModuleFile(spec)) command = `${repeatCommand(spec, checking, 'check')} --witness witness.csv`;
   else if (problems.every(({ kind }) => kind === 'proof'))
     command = repeatCommand(spec, { ...unbuilt, ...(design.datapath && ALONE) }, 'prove');
   else if (job.name.areaOnly || problems.every(({ figure }) => figure && figure !== 'coverage'))
@@ -138,7 +141,7 @@ async function keepDesign(
   const files = dut ? listUserFiles(dut) : [];
   const searched = files.flatMap(({ foundIn }) => foundIn ?? []);
   const root = commonFolder([...files.map(({ path }) => dirname(path)), ...searched]);
-  const below = (path: string): string => relative(root, path).replaceAll(sep, '/');
+  const below = (path: string): string => nameFrom(root, path);
   const kept = new Map<string, string>();
   if (dut?.files.length === 0) for (const file of Object.entries(dut.sources.files)) await folder.write(...file);
   for (const { path, text } of files) kept.set(path, await folder.write(below(path), text));

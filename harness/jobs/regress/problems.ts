@@ -1,13 +1,13 @@
 // What went wrong with a job, as its record has it.
 import { BenchFailure } from '../../bench/outcome.js';
-import { DesignError, InputError, MtromError } from '../../common/errors.js';
+import { DesignError, firstLine, InputError, MtromError } from '../../common/errors.js';
 import { inSuitableBase } from '../run/format.js';
 import type { Verdict } from '../run/result.js';
 import type { Problem } from './record.js';
 
 /** Reports show a problem's first line alone, so that line must say what is wrong. */
 export function summaryFirst({ mismatch, intermittent, problem, failure, stimulus }: Verdict, report: string): string {
-  if (problem ?? failure) return `${problem ?? failure!.message.split('\n')[0]}\n${report}`;
+  if (problem ?? failure) return `${problem ?? firstLine(failure!.message)}\n${report}`;
   if (!mismatch)
     return intermittent ? `An intermittent fault in block ${intermittent.block} of the soak\n${report}` : report;
   const [expected, actual] = inSuitableBase([mismatch.expected, mismatch.actual]);

@@ -41,8 +41,8 @@ export function chooseBench(
   });
 }
 
-/** Refuses the options that do not go with a bench, or that need one. Says whether mtrom is to simulate one. */
-export function checkBench(design: Design, settings: RunSettings): boolean {
+/** Refuses the options that do not go with a bench, or that need one. */
+export function checkBench(design: Design, settings: RunSettings): void {
   const { testCommand, vectors, cycles, soak, duration, simulator, instance, plusargs, failOn, benchTimeout } =
     settings;
   const hasBench = chooseBench(design, settings).length > 0;
@@ -66,7 +66,6 @@ export function checkBench(design: Design, settings: RunSettings): boolean {
   ].find(Boolean);
   if (fault) throw new InputError(fault);
   compileFailOn(failOn);
-  return hasBench;
 }
 
 export async function runBenchStep(

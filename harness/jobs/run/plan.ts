@@ -2,20 +2,20 @@ import { statSync } from 'node:fs';
 import type { Backdoor } from '../../bench/backdoors.js';
 import type { BenchTest } from '../../bench/outcome.js';
 import type { Target } from '../../board/target.js';
-import { InputError, messageOf } from '../../common/errors.js';
+import { firstLine, InputError, messageOf } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import type { OtherFiles } from '../../common/text/write.js';
 import { collectWarnings, warn } from '../../common/warnings.js';
 import { partsOf } from '../../fpga/closed-loop.js';
-import { type LoadedDut } from '../../fpga/dut-circuit.js';
+import type { LoadedDut } from '../../fpga/dut-circuit.js';
 import { isUserModule } from '../../fpga/user/load.js';
-import { widthOf, type Ports } from '../../vectors/ports.js';
+import { type Ports, widthOf } from '../../vectors/ports.js';
 import { randomStimulus } from '../../vectors/random.js';
 import type { Reference } from '../../vectors/reference.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { DumpOptions } from '../../vectors/vcd/read.js';
-import { type Stimulus } from '../../vectors/vector.js';
+import type { Stimulus } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
 import type { Proof } from '../prove/prove.js';
@@ -138,7 +138,7 @@ async function loadInside(plan: Plan, options: PlanOptions): Promise<ReplayedSig
     options.signal?.throwIfAborted();
     warn(
       options,
-      `The waveforms have only the ports, since the host cannot replay the source: ${messageOf(error).split('\n')[0]}`,
+      `The waveforms have only the ports, since the host cannot replay the source: ${firstLine(messageOf(error))}`,
     );
     return undefined;
   });

@@ -43,3 +43,8 @@ export function withoutComment(cells: readonly string[], from: number): readonly
   }
   return cells;
 }
+
+/** How many of a line's cells are plain decimal numbers. */
+export function countNumbers(line: string, delimiter: Delimiter): number {
+  return splitCells(line, delimiter)?.filter((cell) => /^\s*\d+\s*$/.test(cell)).length ?? 0;
+}

@@ -2,8 +2,8 @@ import { InputError, type Position } from '../../common/errors.js';
 import { checkLimit } from '../../common/limits.js';
 import { didYouMean } from '../../common/text/suggest.js';
 import type { Port, Ports } from '../ports.js';
-import { COMMENT_LINE, DELIMITERS, isComment, splitCells, type Delimiter } from './cells.js';
-import { columnMatcher, plain, type Column } from './columns.js';
+import { COMMENT_LINE, countNumbers, type Delimiter, DELIMITERS, isComment, splitCells } from './cells.js';
+import { type Column, columnMatcher, plain } from './columns.js';
 
 export interface Header {
   readonly at: Required<Position>;
@@ -76,10 +76,9 @@ function checkColumns({ columns, at }: Header, ports: Ports): void {
 }
 
 function checkNoCyclesAbove({ at, delimiter, columns }: Header, lines: readonly string[]): void {
-  const above = lines.slice(0, at.line - 1).findIndex((line) => {
-    const numbers = splitCells(line, delimiter)?.filter((cell) => /^\s*\d+\s*$/.test(cell)) ?? [];
-    return numbers.length > columns.length / 2 && !isComment(line, delimiter);
-  });
+  const above = lines
+    .slice(0, at.line - 1)
+    .findIndex((line) => countNumbers(line, delimiter) > columns.length / 2 && !isComment(line, delimiter));
   if (above < 0) return;
   throw new InputError(`these values stand above the header, which is line ${at.line}.`, { ...at, line: above + 1 });
 }

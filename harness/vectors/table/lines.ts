@@ -2,14 +2,14 @@ import { InputError } from '../../common/errors.js';
 import { usualInputs } from '../clocks.js';
 import type { Port, Ports } from '../ports.js';
 import type { Vector } from '../vector.js';
-import { isComment, splitCells, withoutComment } from './cells.js';
-import { isSkipped, type Column } from './columns.js';
+import { countNumbers, isComment, splitCells, withoutComment } from './cells.js';
+import { type Column, isSkipped } from './columns.js';
 import type { Header } from './header.js';
 import { PortCells } from './port-cells.js';
 import { remembered } from './remembered.js';
 import { CellScanner } from './scanner.js';
 import { clockAdvice } from './timing-columns.js';
-import { CellError, expectedReader, inputReader, readCycle, readBit } from './values.js';
+import { CellError, expectedReader, inputReader, readBit, readCycle } from './values.js';
 
 const MAX_QUOTE_LINES = 100;
 
@@ -104,8 +104,8 @@ export class LineReader {
       throw this.error('the header stands here again. To start a new run, add a cycle column that goes back to 0.');
     }
     if (!isComment(text, delimiter)) return false;
-    const values = splitCells(text, delimiter)?.filter((cell) => /^\s*\d+\s*$/.test(cell)) ?? [];
-    if (!isSkipped(columns[0] as Column) || this.cycleColumn >= 0 || values.length < this.lastUsed) return true;
+    const numbers = countNumbers(text, delimiter);
+    if (!isSkipped(columns[0] as Column) || this.cycleColumn >= 0 || numbers < this.lastUsed) return true;
     throw this.error('this may be a comment, or a cycle whose note starts like one. Remove the line or the mark.');
   }
 

@@ -55,7 +55,7 @@ const UNITS = ['fs', 'ps', 'ns', 'us', 'ms', 's'];
 /** Gives the time in the largest unit in which it is whole. */
 export function formatTime(time: Time, timescale: string): string {
   const [, factor, unit = ''] = /^(\d+) ?(\w+)$/.exec(timescale) ?? [];
-  if (factor === undefined || !UNITS.includes(unit)) return `time ${time}`;
+  if (factor === undefined || !UNITS.includes(unit) || !Number.isInteger(Number(time))) return `time ${time}`;
   let [amount, index] = [BigInt(time) * BigInt(factor), UNITS.indexOf(unit)];
   for (; amount > 0n && amount % 1000n === 0n && index < UNITS.length - 1; index++) amount /= 1000n;
   return `${amount} ${UNITS[index]}`;

@@ -12,7 +12,7 @@ export function define(command: Command): void {
   withBuildFlags(command)
     .summary('build the bitstream')
     .description('Builds the bitstream of a design in its test shell. "run" with the same flags uses the same one.')
-    .argument('<spec>', 'a YAML, JSON, KISS2, Calyx or Verilog file')
+    .argument('<spec>', 'a YAML, JSON, KISS2, Calyx, Verilog or project file')
     .option('-o, --output <file.bin>', 'copy the bitstream there (default: it stays in the cache)')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, options: BuildOptions & { output?: string; json?: boolean }) => {

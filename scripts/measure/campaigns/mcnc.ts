@@ -13,6 +13,7 @@ import { findToolchain, formatVersions, type ToolchainChoice } from '../../../ha
 import { controllerVerilog } from '../../../harness/jobs/generate.js';
 import { withToolFlags } from '../../cli/build-flags.js';
 import { inform, print } from '../../cli/terminal.js';
+import { geometricMean } from '../baseline.js';
 import { differencesUnderIcarus } from '../peers/icarus.js';
 import { plainCase } from './plain-case.js';
 
@@ -48,8 +49,7 @@ for (const file of files) {
 }
 
 function means(title: string, some: typeof ratios): string[] {
-  const mean = (size: 'luts' | 'cells'): number =>
-    Math.exp(some.reduce((sum, ratio) => sum + Math.log(ratio[size]), 0) / some.length);
+  const mean = (size: 'luts' | 'cells'): number => geometricMean(some.map((ratio) => ratio[size]));
   return [`${title} (${some.length})`, '', '', '', '', mean('luts').toFixed(2), mean('cells').toFixed(2)];
 }
 

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { check } from '../../../harness/controller/check/check.js';
+import { resolveCandidates } from '../../../harness/controller/check/verify.js';
+import { Budget } from '../../../harness/controller/graph/budget.js';
 import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { example } from '../../support/files.js';
@@ -21,6 +23,22 @@ test.for([
   ['loop: [emit: { a: 1 }]', 'instant loop', 'without taking a cycle'],
 ])('%s has a %s', ([flow, kind, message]) => {
   expect(check(spec(`flow: [${flow}]`)).hazard).toMatchObject({ kind, message: expect.stringContaining(message) });
+});
+
+test.for([
+  ['{ abort: x, body: [{ pipeline: [{ if: "!x", then: [do: {}] }, do: { a: 1 }], dii: 1 }] }', 'collision'],
+  [
+    '{ abort: x, body: [{ do: {}, until: x }, { par: [[{ if: y, then: [do: {}] }], [{ if: "!y", then: [do: {}] }]], sync: implicit }] }',
+    'unknown slowest',
+  ],
+])('pair analysis sees a hazard on the very edge of an abort: %s', ([flow, kind]) => {
+  const { controller } = check(spec(`flow: [${flow}]`));
+  expect(resolveCandidates(controller, new Budget(1_000_000)).hazard?.kind).toBe(kind);
+});
+
+test('a wait in a timeout is a counter even in a pipeline', () => {
+  const flow = '{ pipeline: [{ timeout: 2, body: [{ do: { a: 1 }, cycles: 1000000 }] }, do: { b: 1 }], dii: 2 }';
+  expect(check(spec(`flow: [${flow}]`)).result).toBe('safe');
 });
 
 test('a stage that waits is told of stall', () => {

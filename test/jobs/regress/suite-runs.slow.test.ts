@@ -201,3 +201,17 @@ test('a SystemVerilog module is measured as it is built', async () => {
   expect((await mtrom(['regress', 'suite.json'], { cwd: path() })).code).toBe(0);
   expect((await readRun(path('reports/run.json'))).jobs[0].figures.ffs).toBe(2);
 });
+
+test('a generated stimulus that fails after a test command has passed is repeated without that command', async () => {
+  const suite = `specs: [{ spec: pulse.yaml, rtl: pulse.v, testCommand: cp idle.csv made.csv, vectors: made.csv, prove: false }]
+boards: [${JSON.stringify(FAST)}]`;
+  const path = scratch({
+    'pulse.yaml': SPEC,
+    'pulse.v': WRONG_IN_THIRD_WRITE,
+    'idle.csv': 'go,q\n0,0\n',
+    'suite.yaml': suite,
+  });
+  const { runs } = JSON.parse((await mtrom(['regress', path('suite.yaml'), '--out', path('out'), '--json'])).stdout);
+  const { folder, command } = runs[0].jobs[0].kept;
+  expect((await mtrom(split(command).slice(1), { cwd: path(`out/${folder}`) })).code, command).toBe(1);
+});

@@ -37,11 +37,12 @@ test.for([
   ['gcd', ['finished', 'less']],
   ['dma', ['empty_a', 'empty_b']],
   ['fir', ['last_sample']],
-  ['smoother', []],
+  ['smoother', undefined],
   ['spi', ['busy']],
 ])('the %s example computes what its model does', async ([name, status]) => {
   const result = await runOnNetlist(example(`${name}.yaml`), loop(name));
-  expect(result).toMatchObject({ result: 'pass', cycles: 20000, closedLoop: true, unchecked: status });
+  expect(result).toMatchObject({ result: 'pass', cycles: 20000, closedLoop: true });
+  expect(result.unchecked).toEqual(status);
 });
 
 test("the FIR filter's impulse response is its coefficients, and its trace is a vector file", async () => {

@@ -49,7 +49,7 @@ endmodule`;
 /** Holds the netlist of `built`, with 0 for each unknown input as on a board, against Icarus's dump of `design`. */
 async function compare(design: string, anywhere: boolean, { built = design, pipe = false } = {}) {
   const path = simulate(moduleWith(design), benchWith(anywhere));
-  const dut = await loadUserDut([scratch({ 'm.v': moduleWith(built) })('m.v')], {});
+  const dut = await loadUserDut([scratch({ 'm.v': moduleWith(built) })('m.v')], { checksAssertions: true });
   const stimulus = () => withStart(readVectors(path('tb.vcd'), dut.ports), 'file');
   const board = new TernarySimulator(await synthesiseCircuit(dut, {}));
   const unknownInputs = new UnknownInputs({ dut, clockHz: 12e6 }, pipe ? undefined : stimulus, {});
@@ -112,6 +112,11 @@ const BRANCHES = `always @(posedge clk) if (rst) {p, q, r} <= 0; else begin
 
 withIcarus.for([false, true])('an x counts in a branch that synthesis removes. From a pipe: %s', async (pipe) => {
   expect((await compare(BRANCHES, true, { pipe })).wrong).toBe(0);
+});
+
+withIcarus('and so it does beside an assertion', async () => {
+  const built = `${BRANCHES}\nalways @(posedge clk) assert (r < 2);`;
+  expect((await compare(BRANCHES, true, { built })).wrong).toBe(0);
 });
 
 const BUS = `always @(posedge clk) if (rst) {p, q, r, t} <= 0; else begin

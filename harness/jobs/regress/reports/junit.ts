@@ -1,5 +1,6 @@
 import { create } from 'xmlbuilder2';
-import type { SuiteRun, JobWithHistory } from '../suite-run.js';
+import { firstLine } from '../../../common/errors.js';
+import type { JobWithHistory, SuiteRun } from '../suite-run.js';
 import { describeCycles, explanation, listRemarks, outcome, printable, provenance } from './words.js';
 
 interface Case {
@@ -42,7 +43,7 @@ export function junitXml(suiteRun: SuiteRun): string {
     for (const { name, seconds, trouble, output, skipped } of cases) {
       const one = suite.ele('testcase', { classname: text(classname), name: text(name), time: seconds.toFixed(3) });
       if (trouble) {
-        const message = text(trouble.text.split('\n')[0] ?? '');
+        const message = text(firstLine(trouble.text));
         one.ele(trouble.element, { type: trouble.type, message }).txt(text(trouble.text));
       }
       if (skipped) one.ele('skipped', { message: skipped });

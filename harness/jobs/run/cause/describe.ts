@@ -27,7 +27,7 @@ export type ActualSide = 'own' | 'other';
 
 const isState = ({ kind }: Signal): boolean => kind === 'register' || kind === 'word';
 
-export function formatDigits(digits: string): string {
+function formatDigits(digits: string): string {
   if (digits.includes('x')) return /[01]/.test(digits) ? `0b${digits}` : 'x';
   const value = BigInt(`0b${digits}`);
   return digits.length > 16 ? `0x${value.toString(16)}` : `${value}`;

@@ -3,7 +3,7 @@
 
 import { statSync } from 'node:fs';
 import { NetlistTarget } from '../../../board/netlist-target.js';
-import { messageOf } from '../../../common/errors.js';
+import { firstLine, messageOf } from '../../../common/errors.js';
 import type { TaskOptions } from '../../../common/task.js';
 import { isAboutSource } from '../../../common/warnings.js';
 import { partsOf } from '../../../fpga/closed-loop.js';
@@ -15,8 +15,9 @@ import { vectorFilePath } from '../../../vectors/vcd/file-name.js';
 import type { Vector } from '../../../vectors/vector.js';
 import type { Plan } from '../plan.js';
 import type { Cause, Verdict } from '../result.js';
-import { listCycles, type Failed } from './course.js';
+import { type Failed, listCycles } from './course.js';
 import {
+  type ActualSide,
   describeFeeds,
   describeOrigin,
   explainOrigin,
@@ -24,11 +25,10 @@ import {
   listHabits,
   listUnseen,
   MAX_HABITS,
-  type ActualSide,
 } from './describe.js';
 import { formatHabit, Habits } from './habits.js';
 import { canSimulate, simulateSource } from './simulate-source.js';
-import { compareWithNetlist, traceSource, type Trace } from './trace.js';
+import { compareWithNetlist, type Trace, traceSource } from './trace.js';
 
 const SECONDS = 60;
 /** Icarus is not asked past so many cycles times gates, which take it a few seconds. */
@@ -52,9 +52,7 @@ export async function withCause(verdict: Verdict, options: CauseOptions): Promis
   try {
     await search.run(options.warnings.filter(isAboutSource));
   } catch (error) {
-    const incomplete = timeout.aborted
-      ? `it had only ${SECONDS} s`
-      : messageOf(error).split('\n')[0]!.replace(/\.$/, '');
+    const incomplete = timeout.aborted ? `it had only ${SECONDS} s` : firstLine(messageOf(error)).replace(/\.$/, '');
     search.cause = { ...search.cause, incomplete };
   } finally {
     ended.abort();

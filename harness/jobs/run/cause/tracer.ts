@@ -115,7 +115,7 @@ export class Tracer {
     return oldest;
   }
 
-  readOther(signal: number): string {
+  private readOther(signal: number): string {
     return this.replay.read(signal, this.others);
   }
 
