@@ -68,7 +68,7 @@ slow('run takes vectors by name', async () => {
 test.for([
   [
     () => api.generate(blink, { arch: 'fsm' }),
-    'options: "arch" must be "multi", or "single", or "fsms", or "auto", not "fsm".',
+    'options: "arch" must be "multi", or "single", or "fsms", or "auto", or "onehot", not "fsm".',
   ],
   [() => api.run(blink, { toolchain: 'native' }), '"toolchain" must be'],
   [() => api.run(blink, { board: 7 }), '"board" must be text, not 7.'],

@@ -8,7 +8,7 @@ import { FAMILIES, specsOf } from '../../scripts/measure/sweep/families.js';
 
 test('each family grows in the one size that it names, and is free of hazards', () => {
   const rows = FAMILIES.map((family) => specsOf(family).map((spec) => elaborate(spec).spec.rows.length - 1));
-  expect(rows).toEqual([[3, 7, 12, 19, 38], FAMILIES[1].sizes, FAMILIES[2].sizes]);
+  expect(rows).toEqual([[3, 7, 12, 19, 38], [15, 29, 42, 54, 92], ...FAMILIES.slice(2).map(({ sizes }) => sizes)]);
 });
 
 test('a chart has four panels, and shows the block RAMs that a low count of cells hides', () => {
