@@ -7,6 +7,7 @@ import { readDefinition } from '../../../harness/controller/spec/define.js';
 import { parseSpec } from '../../../harness/controller/spec/load.js';
 import { example } from '../../support/files.js';
 import { spec, times } from '../../support/specs.js';
+import { slow } from '../../support/tiers.js';
 
 const edited = (name: string, from: string, to: string) => {
   const text = readFileSync(example(name), 'utf8');
@@ -59,14 +60,14 @@ test.for([
   expect(check(edited('shared_bus.yaml', from, to)).hazard.message).toContain('both drive bus');
 });
 
-test('two threads are proven to take turns whatever their timeouts', () => {
+slow('two threads are proven to take turns whatever their timeouts', () => {
   expect(check(edited('dma.yaml', 'timeout: 12', 'timeout: 4000000000'))).toMatchObject({
     result: 'safe',
     warnings: [],
   });
 });
 
-test('and so are twelve, whose states no search could list', () => {
+slow('and so are twelve, whose states no search could list', () => {
   const waits = times(12, (thread) => `waits${thread}`);
   const thread = (own: string, rank: number) => [
     { do: {}, until: `job${rank}` },

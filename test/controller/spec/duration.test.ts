@@ -63,6 +63,6 @@ test('a balanced if takes as long as its longer arm, whichever arm is taken', ()
     const step = { if: 'a', then: source.flow, else: [{ do: {} }], balance: true };
     expect(lengthsOf([step])).toEqual([Math.max(length, 1)]);
   });
-  fc.assert(property, settings);
+  fc.assert(property, { ...settings, numRuns: scaled(600) });
   expect(balanced).toBeGreaterThan(scaled(50));
 });
