@@ -48,6 +48,23 @@ describe.runIf(hasSlang)('with slang', () => {
     expect(await run({ 'rom.hex': 'a5 5b' })).toMatchObject({ mismatch: { resource: 'word' } });
   });
 
+  test.for([
+    ['assert property (@(posedge clk) disable iff (rst) s.count == 4 |=> s.count == 0);', 5],
+    ['always_ff @(posedge clk) if (!rst) assert (s.count != 3);', 3],
+    ['always_comb assert (rst || s.count != 2);', 2],
+    ['always_ff @(posedge clk) if (!rst && s.count != 0) assert (s.count - $past(s.count) == 1 && s.count != 6);', 6],
+  ])('an assertion fails in its cycle: %s', async ([assertion, cycle]) => {
+    const path = scratch({
+      'count.sv': `module count(input logic clk, rst, output logic [2:0] q); struct packed { logic [2:0] count; } s;
+        always_ff @(posedge clk) s.count <= rst ? 0 : s.count + 1;
+        assign q = s.count;
+        ${assertion}
+        endmodule`,
+    });
+    const result = await runOnNetlist(path('count.sv'), { cycles: 20 });
+    expect(result).toMatchObject({ result: 'failed', failure: { at: `${path('count.sv')}:4`, cycle }, warnings: [] });
+  });
+
   test('a mistake has its file and line', async () => {
     await expect(run({ 'stage.sv': FILES['stage.sv'].replace('link.pair', 'link.pear') })).rejects.toThrow(
       /stage\.sv:3: .*pear/,

@@ -1,9 +1,7 @@
 // Reads a user's module once more, with as many of its assertions as Yosys takes.
 
-import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { formatPosition, InputError, type Position } from '../../common/errors.js';
-import { packagePath } from '../../common/package.js';
 import type { TaskOptions } from '../../common/task.js';
 import { CHECK_KINDS, HARD_BLOCKS, type Check, type Checks, type Sources } from '../dut.js';
 import { synthesise } from '../ice40/synthesise.js';
@@ -11,9 +9,8 @@ import { netOnPin, readModule, readParameter, type Cell, type Module } from '../
 import { placeAssertion } from '../user/declarations.js';
 import { userSources, type SourceOptions, type UserSources } from '../user/sources.js';
 import { explainRefusal } from '../user/yosys-log.js';
+import { BOXES, CHECK_CELL, loweringFiles, MAP } from './lowering.js';
 
-export const CHECK_CELL = 'mtrom_check';
-const [BOXES, MAP] = ['mtrom_boxes.v', 'lower_checks.v'];
 // Before Yosys 0.37 a clocked assertion looks at flip-flops of its own, and so would fail a cycle late.
 const CLEANING = 'opt_clean; chformal -early * t:$check %d';
 const LOWERING = [
@@ -75,11 +72,10 @@ export async function readChecks(
   for (let refusals = 0; refusals <= MAX_REFUSALS; refusals++) {
     try {
       const read = await userSources(paths, { ...options, top: plain.top, keepsAssertions }, { signal: task.signal });
-      const boxes = `module ${CHECK_CELL} #(parameter KIND = 0) (input A, EN); endmodule\nmodule mtrom_latch(input D, output Q); endmodule\n`;
       const blocks = HARD_BLOCKS.filter((block) => options[block]);
       const sources = {
         top: read.top,
-        files: { ...read.files, [BOXES]: boxes, [MAP]: readFileSync(packagePath('rtl/monitor', MAP), 'utf8') },
+        files: { ...read.files, ...loweringFiles() },
         read: [read.read, `hierarchy -top ${read.top}`, ...LOWERING].join('; '),
         ...(blocks.length > 0 && { blocks }),
       };

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { InputError, type Position } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
+import { loweringFiles, MAP } from '../checks/lowering.js';
 import type { Slang } from '../ice40/toolchain.js';
 import { execute } from '../tools/plan.js';
 import type { ToolError } from '../tools/process.js';
@@ -49,7 +50,9 @@ export async function readWithSlang(
     return `-G ${JSON.stringify(`${name}=${formatLiteral(value)}`)}`;
   });
 
-  const script = `${slang.command} -f ${ARGUMENTS}; ${emitStrip(options)}; simplemap t:$buf; write_rtlil ${DESIGN}`;
+  // The Yosys that takes the design may be too old to know these two cells.
+  const lower = `simplemap t:$buf; techmap -map ${MAP} t:$check`;
+  const script = `${slang.command} -f ${ARGUMENTS}; ${emitStrip(options)}; ${lower}; write_rtlil ${DESIGN}`;
   const steps = [{ tool: 'yosys', args: ['-p', script], mayFail: true }] as const;
   const findMissing = (_: string, failure?: ToolError): Promise<FileRequest[]> => {
     const missing = [...stripVTControlCharacters(failure?.output ?? '').matchAll(CANNOT_OPEN)]
@@ -72,9 +75,9 @@ export async function readWithSlang(
       ...names,
     ];
     const texts = staged.texts(undefined, 'as written');
-    const sources = { ...texts, [PREAMBLE]: formatDefines(options.defines), [ARGUMENTS]: words.join('\n') };
+    const own = { ...loweringFiles(), [PREAMBLE]: formatDefines(options.defines), [ARGUMENTS]: words.join('\n') };
     const { folder, value: missing } = await execute(
-      { kind: 'slang', sources, steps },
+      { kind: 'slang', sources: { ...texts, ...own }, steps },
       slang.toolchain,
       findMissing,
       task,

@@ -3,7 +3,7 @@ import { didYouMean, unknown } from '../../common/text/suggest.js';
 import { describeClock } from '../../vectors/clocks.js';
 import { controlNamed, type Control } from '../../vectors/control-names.js';
 import { layOut, type ControlPort, type Port, type Ports } from '../../vectors/ports.js';
-import { CHECK_CELL } from '../checks/read.js';
+import { CHECK_CELL } from '../checks/lowering.js';
 import { wholePort, type Pin, type Wiring } from '../dut.js';
 import type { Module } from '../netlist.js';
 import type { Clocks } from './clocks.js';

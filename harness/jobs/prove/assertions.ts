@@ -3,7 +3,8 @@
 import { formatPosition, InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
 import { linkChecks, listAllChecks } from '../../fpga/checks/monitor.js';
-import { asSymbolic, CHECK_CELL, readKind } from '../../fpga/checks/read.js';
+import { CHECK_CELL } from '../../fpga/checks/lowering.js';
+import { asSymbolic, readKind } from '../../fpga/checks/read.js';
 import { cycleShapeOf, type Check } from '../../fpga/dut.js';
 import { AigSimulator } from '../../fpga/formal/aig-simulator.js';
 import { Aig, AigTooLarge, HIGH, LOW, MAX_AIG_NODES, not, type Literal } from '../../fpga/formal/aig.js';
