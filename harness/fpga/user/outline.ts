@@ -1,5 +1,6 @@
 // The modules of a file, as far as its tokens show. This serves where Yosys cannot be asked, as of a test bench.
 import { basename } from 'node:path';
+import { groups } from '../../common/lists.js';
 import { includedNames, isName, listCodeTokens, partner, type SourceFile } from './tokens.js';
 
 export interface ModuleOutline {
@@ -57,9 +58,9 @@ export function listNeeded<File extends SourceFile>(files: readonly File[], top?
 
 /**
  * Sorts files into designs, each with its top's file first. A file whose modules another uses is no design of its own.
- * One that has only macros, packages or interfaces goes with every design.
+ * One that has only macros, packages or interfaces goes with every design. If some have the module `top`, only those count.
  */
-export function groupIntoDesigns<File extends SourceFile>(files: readonly File[]): File[][] {
+export function groupIntoDesigns<File extends SourceFile>(files: readonly File[], top?: string): File[][] {
   const outlines = new Map(files.map((file) => [file, outlineModules(file.text)]));
   const declared = (file: File): string[] => outlines.get(file)!.map(({ name }) => name);
   function needs(file: File): File[] {
@@ -68,10 +69,10 @@ export function groupIntoDesigns<File extends SourceFile>(files: readonly File[]
     return files.filter((other) => declared(other).some((name) => words.has(name)));
   }
   const shared = files.filter((file) => declared(file).length === 0);
-  const withNeeds = (top: File): File[] => {
-    const needed = new Set([top]);
+  const withNeeds = (first: File): File[] => {
+    const needed = new Set([first]);
     for (const file of needed) for (const other of needs(file)) needed.add(other);
-    return [top, ...files.filter((file) => file !== top && (needed.has(file) || shared.includes(file)))];
+    return [first, ...files.filter((file) => file !== first && (needed.has(file) || shared.includes(file)))];
   };
   const designs = files.filter((file) => !shared.includes(file)).map(withNeeds);
   // Of files that name each other's modules, the first stands for all.
@@ -79,5 +80,10 @@ export function groupIntoDesigns<File extends SourceFile>(files: readonly File[]
     designs.some(
       (other, at) => at !== index && other.includes(design[0]!) && (at < index || !design.includes(other[0]!)),
     );
-  return designs.length > 0 ? designs.filter((design, index) => !isPart(design, index)) : files.map((file) => [file]);
+  if (designs.length === 0) return files.map((file) => [file]);
+  const whole = designs.filter((design, index) => !isPart(design, index));
+  const findTop = (design: File[]): File | undefined =>
+    design.find((file) => declared(file).some((name) => name === top));
+  // Two designs that share the module asked for would give it twice, unless each has its own.
+  return whole.some(findTop) ? groups(whole.filter(findTop), findTop).map(([first]) => first) : whole;
 }

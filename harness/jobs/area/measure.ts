@@ -1,7 +1,6 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import { InputError } from '../../common/errors.js';
-import { groups } from '../../common/lists.js';
 import { jobProgress } from '../../common/progress.js';
 import { allOrNone, type TaskOptions } from '../../common/task.js';
 import { readText } from '../../common/text/read.js';
@@ -12,7 +11,7 @@ import { loadBoard } from '../../fpga/boards/load.js';
 import { findToolchain } from '../../fpga/ice40/toolchain.js';
 import { isUserModule } from '../../fpga/user/load.js';
 import { isVerilogFile, type ModuleOptions } from '../../fpga/user/options.js';
-import { groupIntoDesigns, outlineModules } from '../../fpga/user/outline.js';
+import { groupIntoDesigns } from '../../fpga/user/outline.js';
 import { type Design, type DesignOptions, listBenches, listRtl, loadDesign, withProject } from '../design.js';
 import { ACTIVITY_STIMULUS, measureActivity } from './activity.js';
 import {
@@ -44,18 +43,19 @@ const MAX_ONE_HOT_STATES_PLACED = 500;
 const UNPLACED = `with over ${MAX_ONE_HOT_STATES_PLACED} states it may take minutes to route. Name it in --arch for its Fmax.`;
 
 const UNMEASURED = {
-  ...{
-    rows: null,
-    romBits: null,
-    luts: null,
-    ffs: null,
-    carries: null,
-    brams: null,
-    dsps: null,
-    sprams: null,
-    cells: null,
-  },
-  ...{ fmaxMHz: null, fmaxRangeMHz: null, togglesPerCycle: null, clockLoad: null },
+  rows: null,
+  romBits: null,
+  luts: null,
+  ffs: null,
+  carries: null,
+  brams: null,
+  dsps: null,
+  sprams: null,
+  cells: null,
+  fmaxMHz: null,
+  fmaxRangeMHz: null,
+  togglesPerCycle: null,
+  clockLoad: null,
 };
 
 /** Measures each module, and each controller in each architecture. One that explodes or does not fit has a `problem`, and stops no other. */
@@ -116,13 +116,7 @@ async function listDesigns(
   if (benches.length > 0) task.onProgress?.(`Left out, as test benches: ${benches.join(', ')}`);
   const files: { path: string; text: string }[] = [];
   for (const path of paths.filter((each) => !benches.includes(each))) files.push({ path, text: await readText(path) });
-  const hasTop = (design: typeof files): boolean =>
-    design.some(({ text }) => outlineModules(text).some(({ name }) => name === top));
-  const all = groupIntoDesigns(files);
-  // Two designs that share the module asked for would give it twice, unless each has its own.
-  const designs = all.some(hasTop)
-    ? groups(all.filter(hasTop), (design) => design.find((file) => hasTop([file]))).map(([first]) => first)
-    : all;
+  const designs = groupIntoDesigns(files, top);
   return sources.flatMap((source) =>
     paths.includes(source as string)
       ? designs.filter(([first]) => first!.path === source).map((design) => design.map(({ path }) => path))

@@ -31,13 +31,12 @@ export function areaPage(report: AreaReport): string {
   );
   const body = html`<h1>Area, speed and activity</h1>
     <p class="muted">${describeMethod(report).join(' ')}</p>
-    <div class="card scroll">${table(report.designs)}</div>
-    ${report.designs.flatMap(listDetails).map(detailTable)}
+    ${designTable(report.designs)} ${report.designs.flatMap(listDetails).map(detailTable)}
     <div class="grid">${plots}</div>`;
   return page('mtrom area', body);
 }
 
-function table(designs: readonly AreaDesign[]): Html {
+function designTable(designs: readonly AreaDesign[]): Html {
   const columns = chooseColumns(designs);
   const row = (design: AreaDesign): Html =>
     html`<tr>
@@ -52,36 +51,27 @@ function table(designs: readonly AreaDesign[]): Html {
           <td class="muted" colspan="${columns.length + 1}">${design.problem}</td>
         </tr>`
       }`;
-  return html`<table>
-    <thead>
-      <tr>
-        <th>design</th>
-        <th>arch</th>
-        ${columns.map(([heading]) => html`<th class="number">${heading}</th>`)}
-      </tr>
-    </thead>
-    <tbody>
-      ${designs.map(row)}
-    </tbody>
-  </table>`;
+  return table(['design', 'arch', ...columns.map(([heading]) => heading)], 2, designs.map(row));
 }
 
 function detailTable({ lines: [headings, ...rows], firstNumber }: ReturnType<typeof listDetails>[number]): Html {
-  const kind = (column: number): string => (column < firstNumber ? '' : 'number');
+  const row = (cells: string[]): Html =>
+    html`<tr>
+      ${cells.map((cell, column) => html`<td class="${column < firstNumber ? '' : 'number'}">${cell}</td>`)}
+    </tr>`;
+  return table(headings!, firstNumber, rows.map(row));
+}
+
+function table(headings: readonly string[], firstNumber: number, rows: readonly Html[]): Html {
   return html`<div class="card scroll">
     <table>
       <thead>
         <tr>
-          ${headings!.map((heading, column) => html`<th class="${kind(column)}">${heading}</th>`)}
+          ${headings.map((heading, column) => html`<th class="${column < firstNumber ? '' : 'number'}">${heading}</th>`)}
         </tr>
       </thead>
       <tbody>
-        ${rows.map(
-          (row) =>
-            html`<tr>
-              ${row.map((cell, column) => html`<td class="${kind(column)}">${cell}</td>`)}
-            </tr>`,
-        )}
+        ${rows}
       </tbody>
     </table>
   </div>`;
