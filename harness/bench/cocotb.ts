@@ -42,9 +42,16 @@ export function cocotbEnvironment(
 ): Record<string, string> {
   const folders = [...modules.map((file) => resolve(dirname(file))), resolve(), process.env.PYTHONPATH ?? []].flat();
   return {
-    ...{ PYGPI_PYTHON_BIN: cocotb.python, LIBPYTHON_LOC: cocotb.libpython, PYTHONPATH: folders.join(delimiter) },
-    ...{ PYTHONDONTWRITEBYTECODE: '1', PYTHONUNBUFFERED: '1', COCOTB_ANSI_OUTPUT: '0' },
-    ...{ COCOTB_TOPLEVEL: top, TOPLEVEL_LANG: 'verilog', COCOTB_RESULTS_FILE: results, COCOTB_RANDOM_SEED: `${seed}` },
+    PYGPI_PYTHON_BIN: cocotb.python,
+    LIBPYTHON_LOC: cocotb.libpython,
+    PYTHONPATH: folders.join(delimiter),
+    PYTHONDONTWRITEBYTECODE: '1',
+    PYTHONUNBUFFERED: '1',
+    COCOTB_ANSI_OUTPUT: '0',
+    COCOTB_TOPLEVEL: top,
+    TOPLEVEL_LANG: 'verilog',
+    COCOTB_RESULTS_FILE: results,
+    COCOTB_RANDOM_SEED: `${seed}`,
     COCOTB_TEST_MODULES: modules.map((file) => basename(file).replace(/\.py$/i, '')).join(),
   };
 }

@@ -35,7 +35,10 @@ const coreSchema = z.looseObject({
     .record(
       z.string(),
       z.looseObject({
-        ...{ filesets: words, filesets_append: words, parameters: words, parameters_append: words },
+        filesets: words,
+        filesets_append: words,
+        parameters: words,
+        parameters_append: words,
         toplevel: z.union([z.string(), z.array(z.string())]).optional(),
         flags: z.record(z.string(), scalar).optional(),
       }),

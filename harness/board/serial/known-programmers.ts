@@ -48,12 +48,23 @@ const openFPGALoader: KnownProgrammer = {
   // For an iCE40 it ignores --ftdi-serial. It would read padded numbers as octal.
   pick: ({ address }) => address && ['--busdev-num', `${address.bus}:${address.device}`],
   reaching: {
-    ...{ board: { ...VALUE, short: 'b' }, cable: { ...VALUE, short: 'c' }, freq: VALUE, vid: VALUE, pid: VALUE },
-    ...{ 'busdev-num': VALUE, 'cable-index': VALUE, 'ftdi-serial': VALUE, 'ftdi-channel': VALUE },
+    board: { ...VALUE, short: 'b' },
+    cable: { ...VALUE, short: 'c' },
+    freq: VALUE,
+    vid: VALUE,
+    pid: VALUE,
+    'busdev-num': VALUE,
+    'cable-index': VALUE,
+    'ftdi-serial': VALUE,
+    'ftdi-channel': VALUE,
   },
   writing: {
-    ...{ 'write-sram': { ...FLAG, short: 'm' }, 'write-flash': { ...FLAG, short: 'f' }, 'unprotect-flash': FLAG },
-    ...{ verify: FLAG, quiet: FLAG, verbose: { ...FLAG, short: 'v' } },
+    'write-sram': { ...FLAG, short: 'm' },
+    'write-flash': { ...FLAG, short: 'f' },
+    'unprotect-flash': FLAG,
+    verify: FLAG,
+    quiet: FLAG,
+    verbose: { ...FLAG, short: 'v' },
   },
   sram: 'write-sram',
   // Its other iCE40 boards are loaded through a bootloader.

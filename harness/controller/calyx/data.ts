@@ -50,7 +50,9 @@ const dataSchema = z.record(
     format: z.object({
       numeric_type: z.enum(['bitnum', 'fixed_point', 'ieee754_float']),
       is_signed: z.boolean(),
-      ...{ width: bits, int_width: bits, frac_width: bits },
+      width: bits,
+      int_width: bits,
+      frac_width: bits,
     }),
   }),
 );

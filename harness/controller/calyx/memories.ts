@@ -105,8 +105,11 @@ export function memoryLogic(
   // With ===, a port that is left open in a simulator selects nothing.
   lines.push(`wire ${taken} = ${select.name} === ${literal(select.width, host.number)};`);
   const fromHost = {
-    ...{ reset: "1'b0", content_en: "1'b1", write_en: write.name },
-    ...{ addr0: lowBits(address, bits), write_data: lowBits(writeData, width) },
+    reset: "1'b0",
+    content_en: "1'b1",
+    write_en: write.name,
+    addr0: lowBits(address, bits),
+    write_data: lowBits(writeData, width),
   };
   for (const [pin, value] of Object.entries(fromHost)) {
     if (pins.has(pin)) pins.set(pin, `${taken} ? ${value} : ${pins.get(pin)}`);

@@ -13,8 +13,11 @@ const TOLERANCE = 0.01;
 
 /** FTDI's bridges divide these by 1, 1.5, or any number of eighths from 2 up (AN_120). */
 const FTDI_BASE_RATES: Readonly<Record<string, number>> = {
-  ...{ '0403:6010': 12e6, '0403:6011': 12e6, '0403:6014': 12e6 },
-  ...{ '0403:6001': 3e6, '0403:6015': 3e6 },
+  '0403:6010': 12e6,
+  '0403:6011': 12e6,
+  '0403:6014': 12e6,
+  '0403:6001': 3e6,
+  '0403:6015': 3e6,
 };
 /** What most other bridges make. */
 const STANDARD_RATES = [1200, 9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600, 1e6, 1.5e6, 2e6, 3e6];

@@ -105,7 +105,9 @@ export async function addMonitor(dut: Dut, options: ToolOptions, task?: TaskOpti
     `${Math.max(1, bits.length)}'b0${bits.map(Number).reverse().join('')}`;
   const widths = steered.reduceRight((all, { bits }) => (all << WIDTH_BITS) | BigInt(bits.length), 0n) || 1n;
   const parameters = {
-    ...{ ASSERTIONS: assertions.length, ASSUMPTIONS: assumptions.length, COVERS: covers.length },
+    ASSERTIONS: assertions.length,
+    ASSUMPTIONS: assumptions.length,
+    COVERS: covers.length,
     ALWAYS_CHECKS: Number(checksEveryCycle(dut)),
     PORTS: Math.max(1, steered.length),
     WIDTHS: `${Number(WIDTH_BITS) * Math.max(1, steered.length)}'h${widths.toString(16)}`,

@@ -38,7 +38,12 @@ export function buildCircuit(netlist: Module): Circuit {
     const states: Net[] = [];
     const read: CellView['read'] = (pin, unconnected = LOW) => readWire(netOnPin(cell, pin, `${unconnected}`));
     return {
-      ...{ name, cell, circuit, read, readWire, refuse },
+      name,
+      cell,
+      circuit,
+      read,
+      readWire,
+      refuse,
       readBit: (pin, bit) => readWire(cell.connections[`${pin}_${bit}`]?.[0] ?? cell.connections[pin]?.[bit]),
       state: (key = 0) => (states[key] ??= circuit.source()),
       findDrivingPin: (pin) => drivers.get(netOnPin(cell, pin))?.pin,

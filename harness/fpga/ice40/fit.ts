@@ -6,13 +6,31 @@ import type { Synthesis } from './synthesise.js';
 
 /** As nextpnr counts them: the smaller chips of a family have the die of the largest. */
 export const LOGIC_CELLS: Record<Board['device'], number> = {
-  ...{ lp1k: 1280, hx1k: 1280, lp4k: 7680, hx4k: 7680, lp8k: 7680, hx8k: 7680 },
-  ...{ up3k: 5280, up5k: 5280, u1k: 3520, u2k: 3520, u4k: 3520 },
+  lp1k: 1280,
+  hx1k: 1280,
+  lp4k: 7680,
+  hx4k: 7680,
+  lp8k: 7680,
+  hx8k: 7680,
+  up3k: 5280,
+  up5k: 5280,
+  u1k: 3520,
+  u2k: 3520,
+  u4k: 3520,
 };
 
 export const BLOCK_RAMS: Record<Board['device'], number> = {
-  ...{ lp1k: 16, hx1k: 16, lp4k: 32, hx4k: 32, lp8k: 32, hx8k: 32 },
-  ...{ up3k: 30, up5k: 30, u1k: 20, u2k: 20, u4k: 20 },
+  lp1k: 16,
+  hx1k: 16,
+  lp4k: 32,
+  hx4k: 32,
+  lp8k: 32,
+  hx8k: 32,
+  up3k: 30,
+  up5k: 30,
+  u1k: 20,
+  u2k: 20,
+  u4k: 20,
 };
 
 export const BLOCK_RAM_BITS = 4096;

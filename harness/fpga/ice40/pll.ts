@@ -21,8 +21,14 @@ const WITHOUT_PLL = ['swg16tr', 'cm36', 'cm49', 'cb81', 'qn84', 'vq100'];
 
 /** The pin whose input path the PLL's output takes over, on each die that has only one PLL to choose from. */
 const PLL_PADS: Readonly<Record<string, string>> = {
-  ...{ '1k cm81': 'H4', '1k cm121': 'J5', '1k cb121': 'L9', '1k cb132': 'P7', '1k tq144': '49' },
-  ...{ '8k cm81': 'G4', 'ultra sg48': '35', 'ultra uwg30': 'B3' },
+  '1k cm81': 'H4',
+  '1k cm121': 'J5',
+  '1k cb121': 'L9',
+  '1k cb132': 'P7',
+  '1k tq144': '49',
+  '8k cm81': 'G4',
+  'ultra sg48': '35',
+  'ultra uwg30': 'B3',
 };
 
 const within = (value: number, [least, most]: Range, tolerance = 0): boolean =>

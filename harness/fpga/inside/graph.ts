@@ -129,7 +129,10 @@ export class Graph {
     const width = words[0]!.length;
     const memory = { name, width, first: words[0]![0]!, bits: width * words.length, reads: [], writes: [] };
     const toPort = (port: SourceMemory['reads'][number]): MemoryPort => ({
-      ...{ memory, enables: [], places: count(width, -offset * width), ...port },
+      memory,
+      enables: [],
+      places: count(width, -offset * width),
+      ...port,
       weights: port.address.map((_, bit) => width * 2 ** bit),
     });
     this.addPorts(memory, reads.map(toPort), writes.map(toPort));
@@ -142,7 +145,10 @@ export class Graph {
     for (let bit = 0; bit < memory.bits; bit++)
       if ((initial[Math.floor(bit / WORD_BITS)]! >> (bit % WORD_BITS)) & 1) this.initiallyHigh.push(memory.first + bit);
     const toPort = ({ word, firstBit }: RamPort, data: readonly Net[], enables: readonly Net[] = []): MemoryPort => ({
-      ...{ memory, data, enables, address: [...firstBit, ...word] },
+      memory,
+      data,
+      enables,
+      address: [...firstBit, ...word],
       weights: [...firstBit.map((_, bit) => 2 ** bit), ...word.map((_, bit) => WORD_BITS * 2 ** bit)],
       places: count(data.length, 0, WORD_BITS / data.length),
     });

@@ -104,13 +104,14 @@ function outlineSources(staged: StagedSources): {
   const outlines = staged.sources.flatMap((file) => outlineModules(file.text).map((module) => ({ ...module, file })));
   const declared = new Map(outlines.map(({ name, words }) => [name, words]));
   const modules = outlines.map(({ name, line, hasPorts, words, file }) => ({
-    ...{
-      name,
-      hasPorts,
-      place: `${staged.nameOf(file)}:${line}`,
-      children: words.filter((word) => declared.has(word)),
-    },
-    ...{ instances: [], assertions: [], readsMemoryFiles: false, needsStripping: false },
+    name,
+    hasPorts,
+    place: `${staged.nameOf(file)}:${line}`,
+    children: words.filter((word) => declared.has(word)),
+    instances: [],
+    assertions: [],
+    readsMemoryFiles: false,
+    needsStripping: false,
   }));
   return { modules, declared };
 }

@@ -145,7 +145,9 @@ export class JobRun {
     const options = { ...job.flags, ...job.design, ...task, toolchain: context.suite.toolchain, seed: context.seed };
     const hasBench = chooseBench(design, { ...options, vectors: job.vectors[0] }).length > 0;
     const prepared = await prepare(design, {
-      ...{ ...options, modelRunner, scratch },
+      ...options,
+      modelRunner,
+      scratch,
       // In a suite, the other stimuli run after the bench's.
       ...(!hasBench && { vectors: job.vectors[0], cycles: job.limit }),
       proofSeconds: typeof prove === 'object' ? prove.seconds : prove ? DEFAULT_BUDGET : undefined,

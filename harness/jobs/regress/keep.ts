@@ -126,8 +126,14 @@ function withFullPaths({ spec, design }: Job): Job['design'] & { spec: string } 
   const full = (paths?: readonly string[]): string[] | undefined => paths?.map((path) => resolve(path));
   const { rtl, datapath, testbench, include, coresRoot, model, testCommand, commandFolder = '.' } = design;
   return {
-    ...{ ...design, spec: resolve(spec), model: model && resolve(model), rtl: full(rtl), datapath: full(datapath) },
-    ...{ testbench: full(testbench), include: full(include), coresRoot: full(coresRoot) },
+    ...design,
+    spec: resolve(spec),
+    model: model && resolve(model),
+    rtl: full(rtl),
+    datapath: full(datapath),
+    testbench: full(testbench),
+    include: full(include),
+    coresRoot: full(coresRoot),
     testCommand: testCommand && `cd ${quote(commandFolder)} && ${testCommand}`,
   };
 }

@@ -55,7 +55,9 @@ const causeSchema = wrongSignalSchema.partial().extend({
   time: z.string().optional(),
   at: z.string().optional(),
   trail: z.array(wrongSignalSchema).readonly().optional(),
-  ...{ unseen: texts, habits: texts, warnings: texts },
+  unseen: texts,
+  habits: texts,
+  warnings: texts,
   incomplete: z.string().optional(),
 });
 

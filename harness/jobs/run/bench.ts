@@ -117,7 +117,11 @@ async function simulateBench(
   const name = modules[0]?.path ?? (benches.find((file) => declares(file, benchTop)) ?? benches[0]!).path;
   const files = { name, file: design.file, design: sources, benches, modules, copies: project.copies };
   const simulation = {
-    ...{ ...settings, ...files, benchTop, top, seed: settings.seed ?? DEFAULT_SEED },
+    ...settings,
+    ...files,
+    benchTop,
+    top,
+    seed: settings.seed ?? DEFAULT_SEED,
     params: { ...project.params, ...settings.params },
     defines: { ...project.benchDefines, ...settings.defines },
     plusargs: [...(settings.plusargs ?? []), ...project.plusargs],

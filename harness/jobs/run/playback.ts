@@ -126,8 +126,13 @@ export class Playback {
     this.#cycle += cycles;
     this.heldCycles += cycles;
     const records = predictions.slice(write ? 0 : -CYCLES_BEFORE).map(({ outputs, rows }, index, { length }) => ({
-      ...{ cycle: this.#cycle - length + index, inputs, rst: false, en: true },
-      ...{ rows, expected: outputs, actual: outputs },
+      cycle: this.#cycle - length + index,
+      inputs,
+      rst: false,
+      en: true,
+      rows,
+      expected: outputs,
+      actual: outputs,
     }));
     if (comparison.failed) return records;
     coverage?.hold(inputs, cycles);

@@ -96,7 +96,10 @@ async function runToVerdict(source: string | Spec, given: RunSettings, platform:
 
   const searches = asked.kind === 'directed' && options.prove !== false && design.kind === 'spec with module';
   const prepared = await prepare(design, {
-    ...{ ...options, modelRunner, scratch, proofSeconds: searches ? RUN_BUDGET : undefined },
+    ...options,
+    modelRunner,
+    scratch,
+    proofSeconds: searches ? RUN_BUDGET : undefined,
     async build(dut, board, task, own) {
       await checkStimulus(own ?? asked, outerPorts(dut), task);
       return platform(design, dut, board, task);
@@ -162,9 +165,16 @@ async function reportFailure(
 ): Promise<Omit<RunResult, 'warnings'>> {
   const board = await loadBoard(options.board);
   return {
-    ...{ name: parse(design.file).name, board: board.name, buildId: '', clockMHz: toMHz(board.clockHz) },
+    name: parse(design.file).name,
+    board: board.name,
+    buildId: '',
+    clockMHz: toMHz(board.clockHz),
     ...({ result: 'failed', target: 'virtual', stimulus: { kind: 'bench', file: bench }, failure, tests } as const),
-    ...{ cycles: 0, checkedCycles: 0, boardSeconds: 0, retries: 0, repeat: repeatCommand(design.file, options) },
+    cycles: 0,
+    checkedCycles: 0,
+    boardSeconds: 0,
+    retries: 0,
+    repeat: repeatCommand(design.file, options),
   };
 }
 

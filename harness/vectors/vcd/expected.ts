@@ -74,8 +74,10 @@ export class ExpectedReader {
       Array.from({ length: part.width }, (_, bit) => ({ history: this.follow(part), bit })),
     );
     const bits = pins.map((pin, bit) => ({
-      ...{ level: 1n << BigInt(port.offset + bit), enable: 1n << BigInt(enable.offset + bit) },
-      ...{ pin, source: this.findSource(enable.pad!.sources![bit]!) },
+      level: 1n << BigInt(port.offset + bit),
+      enable: 1n << BigInt(enable.offset + bit),
+      pin,
+      source: this.findSource(enable.pad!.sources![bit]!),
     }));
     if (bits.some(({ source }) => source === undefined)) this.blindPads.push(port.name);
     return bits;

@@ -83,18 +83,14 @@ export const benchmark: Benchmark = {
           const { peer } = await race(3, { peer: async () => SIMULATED / (await seconds(simulate)) });
           const rate = (soak.cycles - short.cycles) / (soak.boardSeconds - short.boardSeconds);
           rows.push({
-            ...{
-              Design: name,
-              Cells: area!.cells!,
-              Assumes: hasHandshake ? 'a handshake' : 'nothing',
-              MHz: soak.clockMHz,
-            },
+            Design: name,
+            Cells: area!.cells!,
+            Assumes: hasHandshake ? 'a handshake' : 'nothing',
+            MHz: soak.clockMHz,
             '% of clocks': (100 * rate) / (1e6 * soak.clockMHz),
-            ...{
-              'Board time, M cycles/s': rate / 1e6,
-              'Verilator, M cycles/s': peer / 1e6,
-              'Times as fast': rate / peer,
-            },
+            'Board time, M cycles/s': rate / 1e6,
+            'Verilator, M cycles/s': peer / 1e6,
+            'Times as fast': rate / peer,
           });
         }
       }

@@ -23,8 +23,16 @@ const USUAL = { clk: 'clk', rst: 'rst', en: 'en' };
 const MAPS: Record<string, Record<string, string>> = {
   burst: USUAL,
   cache: {
-    ...{ clk: 'clk_i', rst: '!rst_ni', access: 'req_i', hit: 'hit_i', dirty: 'dirty_i', mem_ack: 'ack_i' },
-    ...{ mem: 'cmd_o', update: 'tag_we_o', respond: 'valid_o', stall: 'busy_o' },
+    clk: 'clk_i',
+    rst: '!rst_ni',
+    access: 'req_i',
+    hit: 'hit_i',
+    dirty: 'dirty_i',
+    mem_ack: 'ack_i',
+    mem: 'cmd_o',
+    update: 'tag_we_o',
+    respond: 'valid_o',
+    stall: 'busy_o',
   },
   mac: USUAL,
 };

@@ -51,7 +51,9 @@ export const MEMORY: CellModel = {
     const words = count(size).map(() => count(width).map(() => circuit.source()));
     const nets = (pin: string, port: number): Net[] => slicePort(cell, pin, port).map(readWire);
     circuit.memories.push({
-      ...{ name, offset, words },
+      name,
+      offset,
+      words,
       initial: words.flat().filter((_, bit) => cell.parameters.INIT!.at(-1 - bit) === '1'),
       reads: listPorts(cell, 'RD').map((port) => ({ address: nets('RD_ADDR', port), data: nets('RD_DATA', port) })),
       writes: listPorts(cell, 'WR').map((port) => ({

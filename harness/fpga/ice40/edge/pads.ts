@@ -53,7 +53,10 @@ export function splitPad(
     driver && typeof driver.enable === 'number' ? findSources(driver) : driver?.enable === '1',
   );
   const port = (own: string, role: 'outside' | 'level' | 'enable', nets: Bit[]): NewPort => ({
-    ...{ name: own, direction: role === 'outside' ? 'input' : 'output', bits: nets, like: name },
+    name: own,
+    direction: role === 'outside' ? 'input' : 'output',
+    bits: nets,
+    like: name,
     traits: { pad: { name, role, ...(role === 'enable' && { sources }) } },
   });
   return [

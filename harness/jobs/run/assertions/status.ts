@@ -63,12 +63,13 @@ export function parseStatus(dut: Dut, bits: readonly number[]): Status {
   const readCounter = (): number => left.splice(0, COUNTER_BITS).reduceRight((count, bit) => 2 * count + bit, 0);
   return {
     wasResetIllegal: left.shift() === 1,
-    ...{ failed: pick('assert'), neverEnabled: pick('assert', 0), violated: pick('assume'), blocking: pick('assume') },
-    ...{
-      covered: pick('cover'),
-      steps: readCounter(),
-      checkedCycles: checksEveryCycle(dut) ? undefined : readCounter(),
-    },
+    failed: pick('assert'),
+    neverEnabled: pick('assert', 0),
+    violated: pick('assume'),
+    blocking: pick('assume'),
+    covered: pick('cover'),
+    steps: readCounter(),
+    checkedCycles: checksEveryCycle(dut) ? undefined : readCounter(),
   };
 }
 

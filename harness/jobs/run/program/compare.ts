@@ -29,7 +29,9 @@ export async function compareProgram(
 
   const { cycle, done, fault } = session.ending!;
   const failure = (problem: string, mismatch: Pick<Mismatch, 'resource' | 'expected' | 'actual' | 'at'>): Findings => ({
-    ...{ result: 'mismatch', cycles: findings.cycles, problem },
+    result: 'mismatch',
+    cycles: findings.cycles,
+    problem,
     mismatch: { cycle, run: 0, ...mismatch, against: 'file', rows: [], window: [] },
   });
   if (!done && fault > 0) {
@@ -45,7 +47,9 @@ export async function compareProgram(
   const images = session.images();
   const compared = images.filter(({ memory }) => expected?.memories.has(memory.name));
   const results = {
-    ...{ programCycles: cycle, expectedCycles: expected?.cycles, memories: decodeImages(images) },
+    programCycles: cycle,
+    expectedCycles: expected?.cycles,
+    memories: decodeImages(images),
     wordsCompared: compared.reduce((sum, { words }) => sum + words.length, 0),
   };
   const wrong = expected ? wrongWords(images, expected) : [];
