@@ -21,6 +21,9 @@ import type { Proof } from './prove.js';
 
 type Options = ToolOptions & { readonly seconds: number };
 
+/** Assumptions that no run meets for so many cycles out of reset would make any assertion hold. */
+const SHORTEST_RUN = 16;
+
 /** One cycle's stimulus. `rst` and `en` are the first two inputs of the AIG. */
 interface Frame {
   readonly aig: Aig;
@@ -46,14 +49,21 @@ function openFrame({ wiring, ports }: UserModule): Frame {
   };
 }
 
-/** `nets` has for each check whether it is enabled and whether it holds. Gives which assertions fail while all is legal. */
-function listFailing({ aig }: Frame, kinds: readonly Check['kind'][], nets: readonly Literal[]): Literal[] {
+interface Judgement {
+  /** High until an assumption is broken. */
+  readonly isLegal: Literal;
+  /** For each assertion: it fails while all is legal. */
+  readonly failing: Literal[];
+}
+
+/** `nets` has for each check whether it is enabled and whether it holds. */
+function judge({ aig }: Frame, kinds: readonly Check['kind'][], nets: readonly Literal[]): Judgement {
   const list = (wanted: Check['kind']): Literal[] =>
     kinds.flatMap((kind, index) => (kind === wanted ? aig.and(nets[2 * index]!, not(nets[2 * index + 1]!)) : []));
   const wasIllegal = aig.flipFlop();
-  const isIllegal = aig.any([wasIllegal, ...list('assume')]);
-  aig.setNext(wasIllegal, isIllegal);
-  return list('assert').map((fails) => aig.and(fails, not(isIllegal)));
+  const isLegal = not(aig.any([wasIllegal, ...list('assume')]));
+  aig.setNext(wasIllegal, not(isLegal));
+  return { isLegal, failing: list('assert').map((fails) => aig.and(fails, isLegal)) };
 }
 
 export async function proveAssertions(module: UserModule, options: Options, task: TaskOptions): Promise<Proof> {
@@ -71,7 +81,7 @@ export async function proveAssertions(module: UserModule, options: Options, task
     const frame = openFrame(module);
     const circuit = { ...buildCircuit(await linkChecks(module, options, task)), cycle: cycleShapeOf(module) };
     const nets = addCircuit(frame.aig, circuit, frame).slice(widthOf(module.ports.outputs));
-    const failing = listFailing(
+    const { failing } = judge(
       frame,
       list.map(({ kind }) => kind),
       nets,
@@ -145,15 +155,34 @@ async function findObstacle(module: UserModule, options: Options, task: TaskOpti
   );
   for (const [cell, bits] of next) bits.forEach((bit, at) => aig.setNext(stored.get(cell)![at]!, bit));
 
+  const { isLegal, failing } = judge(frame, cells.map(readKind), outputs);
   // In the first reset, a register has yet to get its value.
-  const fails = aig.and(
-    aig.any(listFailing(frame, cells.map(readKind), outputs)),
-    module.wiring.rst ? hasStarted : HIGH,
-  );
+  const fails = aig.and(aig.any(failing), module.wiring.rst ? hasStarted : HIGH);
   const answer = await modelCheck(aig, fails, options, task);
   const values = 'other values of what the source leaves undefined or free';
   if (answer.result === 'reached') return `the assertions hold in the netlist, but one fails for ${values}`;
-  return answer.result === 'unknown'
-    ? `the assertions hold in the netlist, but for ${values} there was ${answer.reason}`
-    : undefined;
+  if (answer.result === 'unknown')
+    return `the assertions hold in the netlist, but for ${values} there was ${answer.reason}`;
+  return cells.map(readKind).includes('assume') ? findVacuity(module, frame, isLegal, options, task) : undefined;
+}
+
+async function findVacuity(
+  module: UserModule,
+  { aig, rst }: Frame,
+  isLegal: Literal,
+  options: Options,
+  task: TaskOptions,
+): Promise<string | undefined> {
+  let hasRun = not(rst);
+  for (let cycle = 1; cycle < SHORTEST_RUN; cycle++) {
+    const hadRun = aig.flipFlop();
+    aig.setNext(hadRun, hasRun);
+    hasRun = aig.and(hadRun, not(rst));
+  }
+  const answer = await modelCheck(aig, aig.and(hasRun, isLegal), options, task);
+  if (answer.result === 'reached') return undefined;
+  const run = `run of ${SHORTEST_RUN} cycles${module.wiring.rst ? ' after a first cycle of reset' : ''}`;
+  return answer.result === 'never'
+    ? `the assumptions allow no ${run}, so any assertion might hold`
+    : `the assertions hold, but on whether the assumptions allow a ${run} there was ${answer.reason}`;
 }

@@ -173,9 +173,20 @@ describe('a proof', () => {
     ['reg kept;\nalways @(posedge clk) begin kept <= kept && !a[0]; if (!rst) assert (!kept); end', 'unproven'],
     ['(* anyconst *) reg [15:0] k;\nalways @* assert (k != 7);', 'unproven'],
     ['(* anyconst *) reg [15:0] k;\nalways @(posedge clk) if (!rst) assert (k == $past(k));', 'proven'],
+    ['(* anyconst *) reg [15:0] k;\nalways @* begin assume (k > 9); assert (k != 7); end', 'proven'],
     ['always @* assert (a == a);\nassert property (@(posedge clk) a |-> ##2 0);', 'unproven'],
   ])('of %s is %s', async ([body, result]) => {
     expect((await prove(writeModule(body)('m.sv'))).result).toBe(result);
+  });
+
+  test.for([
+    'always @* assume (!rst);',
+    'always @* assume (rst);',
+    'always @* begin assume (a < 3); assume (a > 5); end',
+    'reg [2:0] age = 0; always @(posedge clk) age <= age + 1; always @* assume (age != 5);',
+  ])('is not given where %s leaves no run', async (assumption) => {
+    const proof = await prove(writeModule(`${assumption}\nalways @* assert (q != 9);`)('m.sv'));
+    expect(proof).toMatchObject({ result: 'unproven', reason: expect.stringContaining('allow no run') });
   });
 });
 
