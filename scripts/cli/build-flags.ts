@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { SIMULATOR_NAMES, DEFAULT_BENCH_TIMEOUT } from '../../harness/bench/options.js';
 import { DEFAULT_TIMEOUT } from '../../harness/board/serial/options.js';
+import { InputError } from '../../harness/common/errors.js';
 import { ARCHS } from '../../harness/controller/arch/names.js';
 import { DEFAULT_BOARD, boardNames } from '../../harness/fpga/boards/board.js';
 import type { ClockChoice } from '../../harness/fpga/clock/setting.js';
@@ -58,7 +59,7 @@ export function withModuleFlags(command: Command): Command {
 }
 
 /** How a user's Verilog is read. */
-export function withReadingFlags(command: Command): Command {
+function withReadingFlags(command: Command): Command {
   return command
     .option('--top <name>', 'the module to test, where several could be meant')
     .option('--map <name=port,...>', "pair clk, rst, en or the spec's names with its ports; !PORT inverts", pairs(','))
@@ -89,6 +90,17 @@ export function withDatapathFlag(command: Command): Command {
     'your Verilog, wired by name to the generated controller; repeat for more files',
   );
   return command.addOption(datapath.argParser(appended).conflicts('rtl'));
+}
+
+/** For a command that reads no Verilog but a datapath's. */
+export function withSoleDatapathFlags(command: Command): Command {
+  const { length } = withDatapathFlag(command).options;
+  const reading = withReadingFlags(command).options.slice(length);
+  return command.hook('preAction', () => {
+    const given = command.opts();
+    const idle = reading.find((option) => given[option.attributeName()] !== undefined);
+    if (idle && !given.datapath) throw new InputError(`${idle.long} is for a datapath. Give its file with --datapath.`);
+  });
 }
 
 function clockChoice(text: string): ClockChoice {

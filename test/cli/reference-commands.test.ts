@@ -40,6 +40,11 @@ test('check tells what it chose and what is unreachable', async () => {
   ]);
 });
 
+test.for(['check', 'generate'])('%s refuses a flag for a datapath that it is not given', async (command) => {
+  const stderr = 'error: --param is for a datapath. Give its file with --datapath.\n';
+  expect(await mtrom([command, SPEC, '--param', 'WIDTH=8'])).toEqual({ code: 2, stdout: '', stderr });
+});
+
 test('graph prints DOT, and the coverage of the vectors that it is given', async () => {
   const { stdout, stderr } = await mtrom(['graph', SPEC, '--cycles', '3']);
   expect(stdout).toMatch(/^digraph "branch_and_loop" \{/);

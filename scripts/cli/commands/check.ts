@@ -6,12 +6,12 @@ import { type CheckOptions, checkSource } from '../../../harness/jobs/check.js';
 import { DEFAULT_BUDGET } from '../../../harness/jobs/prove/budget.js';
 import { batches, type Vector } from '../../../harness/vectors/vector.js';
 import { vectorCsv } from '../../../harness/vectors/write-csv.js';
-import { withDatapathFlag, withReadingFlags, withToolchainFlag } from '../build-flags.js';
+import { withSoleDatapathFlags, withToolchainFlag } from '../build-flags.js';
 import { withLibraryFlag } from '../options.js';
 import { interactiveTask, print, printJson } from '../terminal.js';
 
 export function define(command: Command): void {
-  withLibraryFlag(withToolchainFlag(withReadingFlags(withDatapathFlag(command))))
+  withLibraryFlag(withToolchainFlag(withSoleDatapathFlags(command)))
     .summary('prove a spec free of hazards')
     .description(
       'Decides every hazard for all input sequences, or for those that a datapath can give, and reports rows that ' +

@@ -4,14 +4,14 @@ import { writeOutput } from '../../../harness/common/text/write.js';
 import { loadControl } from '../../../harness/controller/load.js';
 import type { DutOptions } from '../../../harness/jobs/build.js';
 import { generatedFile } from '../../../harness/jobs/generate.js';
-import { withArchFlags, withDatapathFlag, withReadingFlags, withToolFlags } from '../build-flags.js';
+import { withArchFlags, withSoleDatapathFlags, withToolFlags } from '../build-flags.js';
 import { withLibraryFlag } from '../options.js';
 import { interactiveTask, print } from '../terminal.js';
 
 type Flags = DutOptions & { readonly output?: string };
 
 export function define(command: Command): void {
-  withLibraryFlag(withToolFlags(withReadingFlags(withDatapathFlag(withArchFlags(command)))))
+  withLibraryFlag(withToolFlags(withSoleDatapathFlags(withArchFlags(command))))
     .summary('print the Verilog')
     .description(
       'Checks a spec and prints its controller as Verilog. With --datapath it is wired to that module. Only that and --arch auto need a toolchain.',
