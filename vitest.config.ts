@@ -9,7 +9,10 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 const outsideHome = (name: string) => fileURLToPath(new URL(`node_modules/.cache/${name}`, import.meta.url));
 
 /** The longest files come first, and those that run Yosys follow one another while its WebAssembly is still compiled. */
-const FIRST = [/restore\.slow|modules\.test|run\.test/, /slow|soak|link|user|toolchain|engines|other-tools/];
+const FIRST = [
+  /restore\.slow|modules\.test|run\.test/,
+  /slow|soak|assertions|cause|link|user|toolchain|engines|other-tools/,
+];
 
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {

@@ -43,6 +43,7 @@ const idle: Watchdog[] = [];
 
 class Watchdog {
   private expiry?: NodeJS.Timeout;
+  private hasEnded = false;
   private onReport?: (report: WatchdogReport) => void;
 
   constructor(private readonly running: ProcessPromise) {
@@ -51,6 +52,7 @@ class Watchdog {
     if (running.child?.stdout)
       createInterface(running.child.stdout).on('line', (line) => this.onReport?.(parseReport(line)));
     void running.then((ending) => {
+      this.hasEnded = true;
       this.leavePool();
       this.onReport?.(reportOfEnding(ending));
     });
@@ -71,6 +73,7 @@ class Watchdog {
   };
 
   joinPool(): void {
+    if (this.hasEnded) return;
     idle.push(this);
     this.expiry = setTimeout(this.stop, KEPT_MS).unref();
   }
@@ -100,6 +103,10 @@ function reportOfEnding({ cause, ok, exitCode, signal, stderr }: ProcessOutput):
   return { exitCode, signal, timedOut: false };
 }
 
+/** A tool that refuses its input exits with 1. Higher codes can stand for a signal or a crash. */
+const isPlainExit = (report: WatchdogReport): boolean =>
+  'exitCode' in report && !report.timedOut && (report.exitCode === 0 || report.exitCode === 1);
+
 /** Runs a request under a watchdog. It travels as JSON, so no word of it passes through a shell. */
 export async function runWatched(request: WatchdogRequest, signal?: AbortSignal): Promise<WatchdogReport> {
   const { $ } = await import('zx/core');
@@ -113,7 +120,7 @@ export async function runWatched(request: WatchdogRequest, signal?: AbortSignal)
   const report = await watchdog.run(request);
   signal?.removeEventListener('abort', watchdog.stop);
   // After anything but a plain exit, the watchdog itself may have been hit.
-  if ('exitCode' in report && report.exitCode === 0 && !signal?.aborted) watchdog.joinPool();
+  if (isPlainExit(report) && !signal?.aborted) watchdog.joinPool();
   else watchdog.stop();
   return report;
 }

@@ -70,6 +70,7 @@ slow(
       return Number(pid);
     };
     const watchdog = await parentOf('first', 2);
+    await expect(runJob(job(['sh', '-c', 'exit 1']))).rejects.toThrow('failed with exit code 1');
     expect(await parentOf('second')).toBe(watchdog);
     process.kill(watchdog, 'SIGKILL');
     await vi.waitFor(async () => expect(await parentOf('third', 60)).not.toBe(watchdog), 30_000);
