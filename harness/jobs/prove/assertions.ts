@@ -2,8 +2,8 @@
 
 import { formatPosition, InputError } from '../../common/errors.js';
 import type { TaskOptions } from '../../common/task.js';
-import { linkChecks, listAllChecks } from '../../fpga/checks/monitor.js';
 import { CHECK_CELL } from '../../fpga/checks/lowering.js';
+import { linkChecks, listAllChecks } from '../../fpga/checks/monitor.js';
 import { asSymbolic, readKind } from '../../fpga/checks/read.js';
 import { cycleShapeOf, type Check } from '../../fpga/dut.js';
 import { AigSimulator } from '../../fpga/formal/aig-simulator.js';
