@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { packagePath } from '../../../harness/common/package.js';
 import { boardNames } from '../../../harness/fpga/boards/board.js';
 import { buildDesign } from '../../../harness/jobs/build.js';
-import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
 import { mtrom } from '../../support/cli.js';
 import { example, scratch } from '../../support/files.js';
 import { testWith } from '../../support/tools.js';
+import { compileChip } from './decoded-chip.js';
 import { SPEC, terminal } from './stand-in.js';
 
 const SOME = [['icebreaker'], ['icestick', 96], ['upduino']];
@@ -22,10 +21,11 @@ testWith('iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat').for(CA
   async ([board, clock]) => {
     const build = await buildDesign(SPEC, { board, clock });
     const path = scratch();
-    const decoded = await decodeBitstream(build, path());
+    const decoded = await compileChip(build);
     expect(decoded.clockHz).toBe(clock === 6 ? 12e6 : build.clockHz);
-    const chip = await verilateBitstream(decoded, packagePath('test/board/serial/uart-bench.cpp'), path(), '-O0');
-    const tty = await terminal(`exec:${chip} ${((build.board.oscillator ? SLOW : 1) * decoded.clockHz) / build.baud}`);
+    const tty = await terminal(
+      `exec:${decoded.program} ${((build.board.oscillator ? SLOW : 1) * decoded.clockHz) / build.baud}`,
+    );
     const flags = ['--board', board, '--port', tty.path, '--no-program', '--timeout', '60', '--json'];
     if (clock) flags.push('--clock', String(clock));
     const run = async (...stimulus) => JSON.parse((await mtrom(['run', SPEC, ...flags, ...stimulus])).stdout);

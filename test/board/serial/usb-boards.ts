@@ -21,9 +21,9 @@ import { onTestFinished } from 'vitest';
 import { packagePath } from '../../../harness/common/package.js';
 import { loadBoard } from '../../../harness/fpga/boards/load.js';
 import type { Build } from '../../../harness/fpga/ice40/bitstream.js';
-import { cached, inWorkFolder } from '../../../harness/fpga/tools/cache.js';
-import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
+import { cached } from '../../../harness/fpga/tools/cache.js';
 import { scratch } from '../../support/files.js';
+import { compileChip } from './decoded-chip.js';
 import { listen, standIn, terminal } from './stand-in.js';
 
 export const USB_TOOLS = ['umockdev-run', 'gcc', 'iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'socat'];
@@ -59,22 +59,6 @@ async function compileMock() {
   return join(folder, 'ft2232h.so');
 }
 
-/** The simulator of an image, or undefined where an FPGA would reject it. All test files share one of each configuration. */
-async function simulatorOf(bitstream: string) {
-  const unpacked = await run('iceunpack', [bitstream], { maxBuffer: 1 << 26 }).catch(() => undefined);
-  if (!unpacked) return undefined;
-  const bench = packagePath('test/board/serial/uart-bench.cpp');
-  const code = [bench, packagePath('scripts/measure/peers/decoded.ts')].map((file) => readFileSync(file, 'utf8'));
-  const { folder } = await cached('simulator', [unpacked.stdout, code], async (entry) => {
-    await inWorkFolder(async (work) => {
-      const chip = await decodeBitstream({ bitstream, board: icestick }, work);
-      copyFileSync(await verilateBitstream(chip, bench, work, '-O0'), join(entry, 'chip'));
-    });
-    return null;
-  });
-  return join(folder, 'chip');
-}
-
 interface BoardOptions {
   bridge?: keyof typeof BRIDGES;
   product?: string;
@@ -102,9 +86,9 @@ async function decodingFpga() {
   async function boot(image: string) {
     chip?.kill();
     chip = undefined;
-    const simulator = await simulatorOf(image);
+    const simulator = await compileChip({ bitstream: image, board: icestick });
     if (!simulator) return false;
-    chip = spawn(simulator, [String(icestick.clockHz / icestick.baud)]);
+    chip = spawn(simulator.program, [String(icestick.clockHz / icestick.baud)]);
     chip.stdin.on('error', () => {});
     chip.stdout.on('data', (bytes) => host.write(bytes));
     return true;

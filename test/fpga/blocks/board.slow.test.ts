@@ -3,9 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { run } from '../../../harness/index.js';
 import { listCellModels } from '../../../harness/bench/cell-models.js';
-import { packagePath } from '../../../harness/common/package.js';
 import { buildDesign } from '../../../harness/jobs/build.js';
-import { decodeBitstream, verilateBitstream } from '../../../scripts/measure/peers/decoded.js';
+import { compileChip } from '../../board/serial/decoded-chip.js';
 import { terminal } from '../../board/serial/stand-in.js';
 import { runOnNetlist } from '../../support/netlist.js';
 import { testWith } from '../../support/tools.js';
@@ -22,7 +21,7 @@ async function simulate({ verilog, bench }) {
   writeFileSync(path('first.v'), '`timescale 1ns / 1ps\n`define NO_ICE40_DEFAULT_ASSIGNMENTS\n');
   execFileSync('iverilog', ['-s', 'bench', '-s', 'dump', '-o', 'bench', 'first.v', ...files], { cwd: path() });
   execFileSync('vvp', ['bench'], { cwd: path() });
-  return { design, vectors: path('dump.vcd'), path };
+  return { design, vectors: path('dump.vcd') };
 }
 
 testWith('iverilog').for(Object.keys(DESIGNS))('a bug planted in %s is caught', async (name) => {
@@ -39,17 +38,16 @@ testWith('iverilog', 'iceunpack', 'icebox_vlog', 'verilator', 'make', 'g++', 'so
   ['a gated and a divided clock', 'pins that go both ways', 'a PLL and an oscillator'],
 ])('%s, %s and so on pass on the virtual board, and from their decoded bitstream', async (names) => {
   const whole = combine(names);
-  const { design, vectors, path } = await simulate(whole);
+  const { design, vectors } = await simulate(whole);
   const options = { board: BOARD, ...whole.options };
   const virtual = await run(design, { ...options, vectors });
   expect(virtual).toMatchObject({ result: 'pass', target: 'virtual' });
   expect([virtual.unchecked, virtual.partlyChecked]).toEqual([undefined, undefined]);
 
   const build = await buildDesign(design, options);
-  const decoded = await decodeBitstream(build, path());
+  const decoded = await compileChip(build);
   expect(decoded.verilog.match(/^SB_(?:MAC16|SPRAM256KA)/gm)?.length).toBe(options.dsp ? 3 : undefined);
-  const chip = await verilateBitstream(decoded, packagePath('test/board/serial/uart-bench.cpp'), path(), '-O0');
-  const tty = await terminal(`exec:${chip} ${decoded.clockHz / build.baud}`);
+  const tty = await terminal(`exec:${decoded.program} ${decoded.clockHz / build.baud}`);
   const real = await run(design, { ...options, vectors, port: tty.path, program: false, timeout: 60 });
   expect(real).toMatchObject({ result: 'pass', target: 'serial', checkedCycles: virtual.checkedCycles });
 });
