@@ -12,11 +12,11 @@ function roughly(seconds: number): string {
   return seconds < 90 * 60 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-/** ` (40%, about 3 min left)` for work that began at `start`, or nothing where its share is not known. */
-export function estimate(share: number, start: number): string {
-  if (!(share > 0 && share < 1)) return '';
+/** ` (40%, about 3 min left)` for work of which `before` was done at `start`, or nothing where that gives no pace. */
+function estimate(share: number, start: number, before = 0): string {
+  if (!(share > before && share < 1)) return '';
   const seconds = (performance.now() - start) / 1000;
-  return ` (${Math.floor(100 * share)}%, about ${roughly((seconds * (1 - share)) / share)} left)`;
+  return ` (${Math.floor(100 * share)}%, about ${roughly((seconds * (1 - share)) / (share - before))} left)`;
 }
 
 /** A function to call as often as one likes with the cycles done. It updates the status, or else logs now and then. */
@@ -25,15 +25,18 @@ export function trackProgress(
   verb: string,
   shareAfter?: (cycles: number) => number,
 ): (cycles: number) => void {
-  const start = performance.now();
   let interval = onStatus ? STATUS_INTERVAL_MS : LOG_INTERVAL_MS;
-  let due = start + interval;
+  let due = performance.now() + interval;
+  // The wait for the first cycles says nothing of the pace.
+  let first: { time: number; share: number } | undefined;
   return (cycles) => {
+    first ??= { time: performance.now(), share: shareAfter?.(cycles) ?? 0 };
     if (performance.now() < due) return;
     // Ever more seldom, so that a night's soak does not fill its log.
     if (!onStatus) interval = Math.min(1.1 * interval, MAX_LOG_INTERVAL_MS);
     due = performance.now() + interval;
-    (onStatus ?? onProgress)?.(`${verb} ${count(cycles, 'cycle')}${estimate(shareAfter?.(cycles) ?? 0, start)}`);
+    const left = estimate(shareAfter?.(cycles) ?? 0, first.time, first.share);
+    (onStatus ?? onProgress)?.(`${verb} ${count(cycles, 'cycle')}${left}`);
   };
 }
 

@@ -28,6 +28,16 @@ test('a log gets a line now and then, with an estimate where the length is known
   expect(lines.length).toBeLessThan(100);
 });
 
+test('a slow start is no part of the pace', () => {
+  const lines = [];
+  const progress = trackProgress({ onProgress: (line) => lines.push(line) }, 'Streamed', (cycles) => cycles / 1024);
+  for (const cycles of [2, 513]) {
+    vi.advanceTimersByTime(10_000);
+    progress(cycles);
+  }
+  expect(lines).toEqual(['Streamed 2 cycles', 'Streamed 513 cycles (50%, about 10 s left)']);
+});
+
 test('a status line takes the place of the log, and counts jobs too', () => {
   const task = { onProgress: vi.fn(), onStatus: vi.fn() };
   work(task, 3, 10_803_000);
