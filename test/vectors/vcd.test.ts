@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { InputError } from '../../harness/common/errors.js';
 import { checkVectors } from '../../harness/vectors/read.js';
 import { formatTrace } from '../../harness/vectors/trace.js';
@@ -32,6 +32,24 @@ test('samples just before each rising edge', async () => {
     { first: false, expected: { at: { line: 5 } } },
   ]);
   expect(Object.keys(vectors[1]).sort()).toEqual(['expected', 'first', 'inputs']);
+});
+
+test("a second pass through a bench's dump settles its races alike, with no second search", async () => {
+  // The flip-flop took the new value of d at the first edge.
+  const text = dump('#0 0c 0d b0 q #5 b1 q 1c 1d #10 0c #15 1c #20 0c #25 1c #30');
+  const settlement = {};
+  async function pass() {
+    const step = vi.fn(([q], { inputs }) => ({ outputs: BigInt(q), unknown: 0n, next: [String(inputs)] }));
+    const loadMachine = async () => ({ powerOn: ['0'], afterReset: ['0'], unknown: ['0'], step });
+    const inputs = [];
+    for await (const vectors of vcdVectors([text], { file: 'v' }, PORTS, { loadMachine, settlement }))
+      inputs.push(...vectors.map((vector) => vector.inputs));
+    return { inputs, steps: step.mock.calls.length };
+  }
+  const [first, second] = [await pass(), await pass()];
+  expect(first.inputs).toEqual([1n, 1n, 1n]);
+  expect(second.inputs).toEqual(first.inputs);
+  expect(second.steps).toBeLessThan(first.steps);
 });
 
 test.for(

@@ -3,7 +3,7 @@ import { Lanes } from '../../vectors/lanes.js';
 import type { Drive, MachineState, MachineStep, StateMachine } from '../../vectors/machine.js';
 import type { Net } from '../circuit.js';
 import type { DutCircuit } from '../dut-circuit.js';
-import { TernarySimulator, X } from './ternary.js';
+import { TernarySimulator, X, type Level } from './ternary.js';
 
 /** A circuit that can be stepped from any state. A state has a text for each register and RAM, with a level to a letter. */
 export class TernaryMachine implements StateMachine {
@@ -53,17 +53,21 @@ export class TernaryMachine implements StateMachine {
 
   private save(): MachineState {
     const { levels, memories, written } = this.simulator;
-    const spell = (bits: ArrayLike<number>): string => {
-      const letters = Buffer.allocUnsafe(bits.length);
-      for (let bit = 0; bit < bits.length; bit++) letters[bit] = Math.min(bits[bit]!, X);
-      return letters.toString('latin1');
-    };
-    const known = this.present.slice(this.registers.length);
+    const { present, registers } = this;
+    const spellRegister = (nets: readonly Net[], known = ''): string =>
+      nets.every((net, bit) => levels[net] === known.charCodeAt(bit)) ? known : spell(nets.map((net) => levels[net]!));
+    const known = present.slice(registers.length);
     this.present = [
-      ...this.registers.map((nets) => spell(nets.map((net) => levels[net]!))),
+      ...registers.map((nets, index) => spellRegister(nets, present[index])),
       ...memories.map((memory, index) => (!written[index] && known[index]) || spell(memory)),
     ];
     written.fill(false);
     return this.present;
   }
+}
+
+function spell(levels: ArrayLike<Level>): string {
+  const letters = Buffer.allocUnsafe(levels.length);
+  for (let bit = 0; bit < levels.length; bit++) letters[bit] = Math.min(levels[bit]!, X);
+  return letters.toString('latin1');
 }

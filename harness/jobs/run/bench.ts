@@ -131,7 +131,7 @@ async function simulateBench(
   return {
     design: { ...design, rtl, project: { ...project, params: {}, settled: [] } },
     options: { ...instance, include, isReplayed: given.model === undefined },
-    plan: { kind: 'vectors', file: vectors, bench: { name, tests, backdoors } },
+    plan: { kind: 'vectors', file: vectors, bench: { name, tests, backdoors, settlement: {} } },
     files: paths,
   };
 }

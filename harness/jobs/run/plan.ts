@@ -15,6 +15,7 @@ import type { Reference } from '../../vectors/reference.js';
 import { openTrace, type TraceFile } from '../../vectors/trace.js';
 import { vectorFilePath } from '../../vectors/vcd/file-name.js';
 import type { DumpOptions } from '../../vectors/vcd/read.js';
+import type { Settlement } from '../../vectors/vcd/replay.js';
 import type { Stimulus } from '../../vectors/vector.js';
 import { traceCsv } from '../../vectors/write-csv.js';
 import { traceVcd } from '../../vectors/write-vcd.js';
@@ -40,6 +41,7 @@ export interface VectorsPlan {
     readonly name: string;
     readonly tests?: readonly BenchTest[];
     readonly backdoors: readonly Backdoor[];
+    readonly settlement: Settlement;
   };
 }
 

@@ -48,5 +48,5 @@ function describeOrigin({ bench }: VectorsPlan, { inputs, controls = [] }: Ports
     cause: `${formatPosition(backdoor.at)} sets ${backdoor.name} inside the design, which no board can be given`,
     remedy: 'Give it through a port, a parameter or a $readmemh in the design.',
   };
-  return { origin: bench?.name, doubt };
+  return { origin: bench?.name, doubt, settlement: bench?.settlement };
 }

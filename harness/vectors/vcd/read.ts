@@ -7,13 +7,14 @@ import { asDumped, withInnerSignals } from './as-dumped.js';
 import { ChangesReader } from './changes.js';
 import { DefinitionsReader, isIcarus, type Definitions, type VcdScope, type VcdVariable } from './definitions.js';
 import { InnerReader, type InnerRequest } from './inner.js';
-import { Replay } from './replay.js';
+import { Replay, type ReplayOptions } from './replay.js';
 import { Sampler, type SamplerOptions } from './sampler.js';
 import { absentNames, bindScopes, CONTROL_WORDS, wantedNames, findUnclockedScope, type Binding } from './scopes.js';
 import { SettledSampler } from './settled.js';
 import { Tokenizer } from './tokens.js';
 
-export interface DumpOptions extends TaskOptions, Pick<SamplerOptions, 'onParameters'> {
+export interface DumpOptions
+  extends TaskOptions, Pick<SamplerOptions, 'onParameters'>, Pick<ReplayOptions, 'settlement'> {
   /** The bench that mtrom made the dump from. Messages name that and a time, in place of the dump and a line. */
   readonly origin?: string;
   /** What is known beforehand to make a right design differ from the dump. */
@@ -76,7 +77,7 @@ export async function* vcdVectors(
     const replay = new Replay(sampler, {
       ...shared,
       loadMachine: task.loadMachine,
-      settlesRaces: task.origin !== undefined,
+      settlement: task.settlement,
     });
     const outputs = binding.fault
       ? []

@@ -31,6 +31,12 @@ interface WonRace {
   readonly before?: WonRace;
 }
 
+export interface PlayableReading {
+  readonly drives: ReadonlyMap<number, Drive>;
+  readonly isExact: boolean;
+  readonly doubt: Doubt;
+}
+
 /** Gives what another reading assumes, if one agrees with all of `vectors`, where the first of `starts` does not. */
 export function findOtherReading(
   machine: StateMachine,
@@ -52,7 +58,7 @@ export function findPlayableReading(
   state: MachineState,
   vectors: readonly Vector[],
   races: ReadonlyMap<number, Race>,
-): { drives: Map<number, Drive>; isExact: boolean; doubt: Doubt } | undefined {
+): PlayableReading | undefined {
   const exact = search(machine, [{ state }], vectors, races, false);
   const reading = exact ?? search(machine, [{ state }], vectors, races, true);
   const drives = new Map<number, Drive>();

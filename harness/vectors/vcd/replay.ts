@@ -2,7 +2,7 @@
 import { contradicts, isSameState, type MachineState, type StateMachine } from '../machine.js';
 import type { Doubt, Vector } from '../vector.js';
 import { KEPT_CYCLES } from './races.js';
-import { doubtRace, findOtherReading, findPlayableReading, type Start } from './readings.js';
+import { doubtRace, findOtherReading, findPlayableReading, type PlayableReading, type Start } from './readings.js';
 import type { Sampler } from './sampler.js';
 
 /** Another reading must agree with the dump for so many cycles after a difference. */
@@ -23,12 +23,19 @@ const EARLY_RESET: Doubt = {
   remedy: 'Hold the reset over a clock edge.',
 };
 
+/** How the races of one dump were settled. Finding out is slow, so each pass through that dump shares it. */
+export interface Settlement {
+  isKnown?: boolean;
+  /** Absent where the dump is played as it stands. */
+  reading?: PlayableReading;
+}
+
 export interface ReplayOptions {
   readonly loadMachine?: () => Promise<StateMachine>;
   /** True where a clock that starts at its active level may be an edge. */
   readonly isIcarus: boolean;
-  /** True where the dump is known to be of this very design, so that its outputs may say who won each race. */
-  readonly settlesRaces: boolean;
+  /** Given where the dump is known to be of this very design, so that its outputs may say who won each race. */
+  readonly settlement?: Settlement;
   readonly warn: (message: string, line: number) => void;
 }
 
@@ -51,8 +58,8 @@ export class Replay {
     const { vectors, cycles, opening } = sampler;
     if (!this.options.loadMachine) return vectors.splice(0);
     const isOpen = opening !== undefined || sampler.startTime > 0;
-    const { settlesRaces } = this.options;
-    const held = settlesRaces ? KEPT_CYCLES + CONFIRMING_CYCLES : isOpen ? TRIAL_CYCLES : CONFIRMING_CYCLES;
+    const { settlement } = this.options;
+    const held = settlement ? KEPT_CYCLES + CONFIRMING_CYCLES : isOpen ? TRIAL_CYCLES : CONFIRMING_CYCLES;
     if (!this.starts && !isAtEnd && cycles <= held) return [];
     if (isOpen || sampler.races.size > 0 || sampler.isResetBeforeClock)
       this.machine ??= await this.options.loadMachine();
@@ -65,18 +72,20 @@ export class Replay {
     if (!this.machine) return released;
     const count = released.length;
     const started = sampler.isLate ? this.startLate(this.machine, released) : this.startOnTime(this.machine, released);
-    return settlesRaces && sampler.races.size > 0
-      ? this.settleRaces(this.machine, started, started.length - count)
+    return settlement && sampler.races.size > 0
+      ? this.settleRaces(this.machine, settlement, started, started.length - count)
       : started;
   }
 
   /** Plays each race as the simulator settled it. `added` cycles stand before the dump's first. */
-  private settleRaces(machine: StateMachine, vectors: Vector[], added: number): Vector[] {
+  private settleRaces(machine: StateMachine, settlement: Settlement, vectors: Vector[], added: number): Vector[] {
     const { history, sampler } = this;
     const recalled = this.recall(machine, history.length);
     let { state } = this.starts![0]!;
-    if (countAgreeing(machine, state, recalled) === recalled.length) return vectors;
-    const reading = findPlayableReading(machine, state, recalled, sampler.races);
+    if (!settlement.isKnown && countAgreeing(machine, state, recalled) < recalled.length)
+      settlement.reading = findPlayableReading(machine, state, recalled, sampler.races);
+    settlement.isKnown = true;
+    const { reading } = settlement;
     if (!reading) return vectors;
     for (const [cycle, vector] of recalled.entries()) {
       const drive = reading.drives.get(cycle);
