@@ -54,12 +54,12 @@ export class TernaryMachine implements StateMachine {
   private save(): MachineState {
     const { levels, memories, written } = this.simulator;
     const { present, registers } = this;
+    // Most registers keep their value in a cycle, and a new text for each is slow.
     const spellRegister = (nets: readonly Net[], known = ''): string =>
       nets.every((net, bit) => levels[net] === known.charCodeAt(bit)) ? known : spell(nets.map((net) => levels[net]!));
-    const known = present.slice(registers.length);
     this.present = [
       ...registers.map((nets, index) => spellRegister(nets, present[index])),
-      ...memories.map((memory, index) => (!written[index] && known[index]) || spell(memory)),
+      ...memories.map((memory, index) => (!written[index] && present[registers.length + index]) || spell(memory)),
     ];
     written.fill(false);
     return this.present;

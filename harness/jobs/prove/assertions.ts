@@ -155,7 +155,8 @@ async function findObstacle(module: UserModule, options: Options, task: TaskOpti
   );
   for (const [cell, bits] of next) bits.forEach((bit, at) => aig.setNext(stored.get(cell)![at]!, bit));
 
-  const { isLegal, failing } = judge(frame, cells.map(readKind), outputs);
+  const kinds = cells.map(readKind);
+  const { isLegal, failing } = judge(frame, kinds, outputs);
   // In the first reset, a register has yet to get its value.
   const fails = aig.and(aig.any(failing), module.wiring.rst ? hasStarted : HIGH);
   const answer = await modelCheck(aig, fails, options, task);
@@ -163,7 +164,7 @@ async function findObstacle(module: UserModule, options: Options, task: TaskOpti
   if (answer.result === 'reached') return `the assertions hold in the netlist, but one fails for ${values}`;
   if (answer.result === 'unknown')
     return `the assertions hold in the netlist, but for ${values} there was ${answer.reason}`;
-  return cells.map(readKind).includes('assume') ? findVacuity(module, frame, isLegal, options, task) : undefined;
+  return kinds.includes('assume') ? findVacuity(module, frame, isLegal, options, task) : undefined;
 }
 
 async function findVacuity(
